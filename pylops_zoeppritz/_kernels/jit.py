@@ -1,0 +1,64 @@
+"""The compiler settings that all kernels share."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Full fastmath would assume away the NaNs and infinities that we test for.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+# Kernels that only other kernels call compile faster without Python wrappers.
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_REORDER = {"fastmath": {"contract", "reassoc"}}
+
+
+def _sources_digest() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(p.read_bytes() for p in sources)).hexdigest()[:12]
+
+
+_DIGEST = _sources_digest()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels may call."""
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def scalar(function: Function) -> Function:
+    """Compile a function that must be inlined for its caller's loop to vectorise."""
+    return cast(Function, numba.njit(**_INNER, forceinline=True)(function))
+
+
+def summing(function: Function) -> Function:
+    """Like `kernel`, and free to reorder a sum, without which it cannot vectorise."""
+    return cast(Function, numba.njit(**_INNER | _REORDER)(function))
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls: cached, and free of the GIL."""
+    return _cached(function, _OPTIONS)
+
+
+def summing_entry(function: Function) -> Function:
+    """Like `entry`, with the freedom of `summing`."""
+    return _cached(function, _OPTIONS | _REORDER)
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    # Numba checks only the function's own file, so after an upgrade it would
+    # run stale callees. The digest in the name gives each version its own cache.
+    function.__qualname__ += f"_{_DIGEST}"
+    options = options | {"nogil": True, "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(**options, cache=True)(function))
+    except RuntimeError:  # No writable folder for a cache.
+        return cast(Function, numba.njit(**options)(function))

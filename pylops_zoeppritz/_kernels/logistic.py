@@ -1,0 +1,95 @@
+"""The logistic map from free variables to a bounded model.
+
+A trace's ``box`` is ``(2, 4, nt)``: the lower and upper limits of vp, vs, rho
+and vs / vp. The second variable places vs within what both its own limits and
+those of the ratio allow. So slack ratio limits give the (vp, vs, rho)
+parameterization, and slack vs limits give (vp, vs / vp, rho).
+"""
+
+import math
+
+from .jit import Array, entry, kernel, scalar
+
+# A start on a bound would have no gradient, so it moves inside by this share
+# of its value or of the range, whichever is less.
+_INSET = 0.01
+# A longer first step could land where the map is flat, and stay there.
+FIRST_STEP = 0.5
+
+
+@scalar
+def logistic(free: float) -> float:
+    """Return ``1 / (1 + exp(-free))`` in operations that vectorise, unlike ``exp``."""
+    x = -min(max(free, -36.0), 36.0) / 512.0
+    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x * (1 / 40320)))
+    grown = x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * tail))))
+    for _ in range(9):  # expm1(2 x) from expm1(x), up to 512 x.
+        grown *= grown + 2.0
+    return 1.0 / (2.0 + grown)
+
+
+@scalar
+def _shear_limits(box: Array, vp: float, i: int) -> tuple[float, float]:
+    return max(box[0, 1, i], box[0, 3, i] * vp), min(box[1, 1, i], box[1, 3, i] * vp)
+
+
+@kernel
+def to_model(free: Array, box: Array, model: Array, slopes: Array) -> None:
+    """Fill ``model``, and ``slopes``: each row by its variable, then vs by vp."""
+    nt = free.shape[1]
+    for k in range(3):
+        for i in range(nt):
+            slopes[k, i] = logistic(free[k, i])
+    for k in (0, 2):
+        for i in range(nt):
+            share, width = slopes[k, i], box[1, k, i] - box[0, k, i]
+            model[k, i] = min(box[0, k, i] + width * share, box[1, k, i])
+            slopes[k, i] = width * share * (1.0 - share)
+    for i in range(nt):
+        share, vp, least, most = slopes[1, i], model[0, i], box[0, 3, i], box[1, 3, i]
+        low, high = _shear_limits(box, vp, i)
+        model[1, i] = min(low + (high - low) * share, high)
+        slopes[1, i] = (high - low) * share * (1.0 - share)
+        slopes[3, i] = (low == least * vp) * least * (1.0 - share) + (
+            (high == most * vp) * most * share
+        )
+
+
+@kernel
+def pull_back(slopes: Array, gradient: Array) -> None:
+    """Turn a gradient by the model into one by the free variables, in place."""
+    for i in range(gradient.shape[1]):
+        gradient[0, i] = (gradient[0, i] + slopes[3, i] * gradient[1, i]) * slopes[0, i]
+        gradient[1, i] *= slopes[1, i]
+        gradient[2, i] *= slopes[2, i]
+
+
+@kernel
+def to_free(model: Array, box: Array, free: Array) -> None:
+    """Invert `to_model`. A value outside the box goes just inside it."""
+    for k in range(3):
+        for i in range(model.shape[1]):
+            low, high = box[0, k, i], box[1, k, i]
+            if k == 1:
+                low, high = _shear_limits(box, min(max(model[0, i], box[0, 0, i]), box[1, 0, i]), i)
+            inset = _INSET * min(high - low, max(model[k, i], low))
+            value = min(max(model[k, i], low + inset), high - inset)
+            free[k, i] = math.log((value - low) / (high - value)) if low < value < high else 0.0
+
+
+@entry
+def to_model_traces(free: Array, box: Array, model: Array, slopes: Array) -> None:
+    for t in range(len(free)):
+        to_model(free[t], box[t], model[t], slopes[t])
+
+
+@entry
+def pull_back_traces(slopes: Array, gradient: Array) -> None:
+    for t in range(len(slopes)):
+        pull_back(slopes[t], gradient[t])
+
+
+@entry
+def to_free_traces(model: Array, box: Array, free: Array) -> None:
+    for t in range(len(model)):
+        to_free(model[t], box[t], free[t])

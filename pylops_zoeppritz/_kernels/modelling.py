@@ -1,0 +1,223 @@
+"""One trace's data, misfit and derivatives, a channel at a time.
+
+A *channel* is one column of the data: a wave type, a wavelet, and the rays that
+are stacked into it. Each is finished while its rows are still in the cache.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .contrasts import (
+    contrasts_adjoint,
+    contrasts_tangent,
+    fill_contrasts,
+    is_physical,
+    split_adjoint,
+)
+from .convolution import BLOCK, correlate
+from .jit import Array, Indices, entry, kernel
+from .reflectivity import ZOEPPRITZ, add_post_critical, find_events, real_terms
+from .simd import aligned_rows
+from .vectors import add_scaled, dot, set_scaled
+
+
+class Channels(NamedTuple):
+    kind: int  # Index into REFLECTIVITIES.
+    nprimary: int  # The channels from this one on are PS.
+    rays: Array  # (nrays, 3): sine, cosine and share.
+    first_ray: Indices  # (nchannels + 1,)
+    taps: Array  # (nchannels, 2, ntaps): the wavelet reversed, and as it is.
+    half_length: Indices  # (nchannels,): the first 2 * half_length + 1 taps count.
+    quadrature: Array  # (nchannels, nlags): the wavelet for Im R, centred; or no lags.
+
+
+class Workspace(NamedTuple):
+    contrasts: Array
+    terms: Array
+    sums: Array  # By contrast: a gradient, or a change.
+    spare: Array
+    padded: Array  # A signal with zeros on both sides.
+    trace: Array
+    back: Array  # A residual correlated with the wavelet.
+    events: Indices
+    imaginary: Array
+
+
+@kernel
+def new_workspace(channels: Channels, nt: int) -> Workspace:
+    rows = aligned_rows(18, nt + BLOCK)
+    padded = np.zeros(nt + channels.taps.shape[2] + 2 * BLOCK)
+    events, imaginary = np.empty(nt, np.int64), np.empty((nt, 5))
+    return Workspace(
+        rows[:4], rows[4:9], rows[9:13], rows[13:16], padded, rows[16], rows[17], events, imaginary
+    )
+
+
+@kernel
+def _prepare(channels: Channels, model: Array, work: Workspace) -> Indices:
+    """Compute the contrasts, and return the interfaces that turn post-critical."""
+    fill_contrasts(model, work.contrasts)
+    cosine = 1.0
+    for r in range(len(channels.rays) if channels.kind == ZOEPPRITZ else 0):
+        cosine = min(cosine, channels.rays[r, 1])
+    return work.events[: find_events(work.contrasts, model.shape[1] - 1, cosine, work.events)]
+
+
+@kernel
+def _reflect(
+    channels: Channels, j: int, slopes: bool, nt: int, events: Indices, work: Workspace
+) -> None:
+    rays = channels.rays[channels.first_ray[j] : channels.first_ray[j + 1]]
+    converted = j >= channels.nprimary
+    real_terms(channels.kind, converted, slopes, rays, work.contrasts, nt - 1, work.terms)
+    add_post_critical(converted, rays, work.contrasts, events, work.terms, work.imaginary)
+
+
+@kernel
+def _signal(channels: Channels, nt: int, work: Workspace) -> Array:
+    """Return the samples of ``work.padded`` that `_filter` reads."""
+    margin = channels.taps.shape[2] // 2
+    return work.padded[margin : margin + nt]
+
+
+@kernel
+def _filter(channels: Channels, j: int, adjoint: int, nt: int, work: Workspace, out: Array) -> None:
+    half = channels.half_length[j]
+    start = channels.taps.shape[2] // 2 - half
+    correlate(work.padded[start:], channels.taps[j, adjoint, : 2 * half + 1], nt, out)
+
+
+@kernel
+def _quadrature_at(channels: Channels, j: int, i: int, nt: int) -> Array:
+    """Return the quadrature wavelet with its time zero on sample ``i``."""
+    start = channels.quadrature.shape[1] // 2 - i
+    return channels.quadrature[j, start : start + nt]
+
+
+@kernel
+def _synthesise(channels: Channels, j: int, nt: int, events: Indices, work: Workspace) -> None:
+    """Turn the first of the terms into ``work.trace``."""
+    set_scaled(1.0, work.terms[0, :nt], _signal(channels, nt, work))
+    _filter(channels, j, 0, nt, work, work.trace)
+    # Im R is zero but for a few events, so its convolution is a short sum.
+    for event in range(len(events) if channels.quadrature.size else 0):
+        if work.imaginary[event, 0] != 0.0:
+            wavelet = _quadrature_at(channels, j, events[event], nt)
+            add_scaled(work.imaginary[event, 0], wavelet, work.trace)
+
+
+@kernel
+def _pull_back(channels: Channels, j: int, nt: int, events: Indices, work: Workspace) -> None:
+    """Take the residual in `_signal` to the contrasts. Channel 0 restarts the sums."""
+    sums, terms, back = work.sums, work.terms, work.back
+    _filter(channels, j, 1, nt, work, back)
+    for k in range(4):
+        for i in range(nt - 1):
+            sums[k, i] = (sums[k, i] if j else 0.0) + back[i] * terms[k + 1, i]
+    for event in range(len(events) if channels.quadrature.size else 0):
+        if work.imaginary[event, 2] != 0.0:
+            i = events[event]
+            weight = dot(_quadrature_at(channels, j, i, nt), _signal(channels, nt, work))
+            for k in range(4):
+                sums[k, i] += weight * work.imaginary[event, k + 1]
+
+
+@kernel
+def misfit(
+    channels: Channels, model: Array, data: Array, weights: Array, work: Workspace, gradient: Array
+) -> float:
+    """Return half the squared, weighted residual, and fill its gradient.
+
+    Empty ``weights`` mean ones. An unphysical model costs infinity.
+    """
+    if not is_physical(model):
+        return np.inf
+    nt = model.shape[1]
+    events = _prepare(channels, model, work)
+    residual, trace = _signal(channels, nt, work), work.trace
+    total = 0.0
+    for j in range(len(data)):
+        _reflect(channels, j, True, nt, events, work)
+        _synthesise(channels, j, nt, events, work)
+        for i in range(nt):
+            residual[i] = trace[i] - data[j, i]
+        if weights.size:
+            for i in range(nt):
+                trace[i] = residual[i]
+                residual[i] *= weights[j, i] * weights[j, i]
+        total += dot(residual, trace if weights.size else residual)
+        _pull_back(channels, j, nt, events, work)
+    contrasts_adjoint(model, work.contrasts, work.sums, work.spare, gradient)
+    return 0.5 * total
+
+
+@entry
+def misfit_traces(
+    channels: Channels, model: Array, data: Array, weights: Array, cost: Array, gradient: Array
+) -> None:
+    work = new_workspace(channels, model.shape[2])
+    for t in range(len(model)):
+        cost[t] = misfit(channels, model[t], data[t], weights[t], work, gradient[t])
+
+
+@entry
+def forward_traces(channels: Channels, model: Array, change: Array, out: Array) -> None:
+    """Fill ``out`` with the data or, given a ``change``, with its linearised data."""
+    nt = model.shape[2]
+    work = new_workspace(channels, nt)
+    for t in range(len(model)):
+        events = _prepare(channels, model[t], work)
+        if change.size:
+            contrasts_tangent(model[t], work.contrasts, change[t], work.sums)
+        for j in range(out.shape[1]):
+            _reflect(channels, j, change.size > 0, nt, events, work)
+            if change.size:
+                _linearise(nt, events, work)
+            _synthesise(channels, j, nt, events, work)
+            set_scaled(1.0, work.trace[:nt], out[t, j])
+
+
+@kernel
+def _linearise(nt: int, events: Indices, work: Workspace) -> None:
+    """Replace R by its change, for the change of contrasts in ``work.sums``."""
+    terms, change, imaginary = work.terms, work.sums, work.imaginary
+    for k in range(4):
+        for i in range(nt - 1):
+            terms[0, i] = (terms[0, i] if k else 0.0) + terms[k + 1, i] * change[k, i]
+        for event, i in enumerate(events):
+            part = imaginary[event, k + 1] * change[k, i]
+            imaginary[event, 0] = (imaginary[event, 0] if k else 0.0) + part
+
+
+@entry
+def adjoint_traces(channels: Channels, model: Array, data: Array, out: Array) -> None:
+    nt = model.shape[2]
+    work = new_workspace(channels, nt)
+    for t in range(len(model)):
+        events = _prepare(channels, model[t], work)
+        for j in range(data.shape[1]):
+            _reflect(channels, j, True, nt, events, work)
+            set_scaled(1.0, data[t, j], _signal(channels, nt, work))
+            _pull_back(channels, j, nt, events, work)
+        contrasts_adjoint(model[t], work.contrasts, work.sums, work.spare, out[t])
+
+
+@kernel
+def sensitivities(channels: Channels, model: Array, work: Workspace, out: Array) -> None:
+    """Fill ``out[part, j]`` with the derivatives of Re R and, if there is room, Im R.
+
+    For each sample, rows 0 to 2 are those of the interface under it by its vp,
+    vs and rho. Rows 3 to 5 are those of the interface over it.
+    """
+    nt = model.shape[1]
+    events = _prepare(channels, model, work)
+    for j in range(out.shape[1]):
+        _reflect(channels, j, True, nt, events, work)
+        split_adjoint(model, work.contrasts, work.terms[1:], out[0, j, :3], out[0, j, 3:])
+        if len(out) > 1:
+            work.sums.fill(0.0)
+            for event, i in enumerate(events):
+                for k in range(4):
+                    work.sums[k, i] = work.imaginary[event, k + 1]
+            split_adjoint(model, work.contrasts, work.sums, out[1, j, :3], out[1, j, 3:])

@@ -1,0 +1,29 @@
+"""Vector arithmetic. BLAS is avoided: its sums depend on its thread count."""
+
+from .jit import Array, entry, summing_entry
+
+
+@summing_entry
+def dot(first: Array, second: Array) -> float:
+    total = 0.0
+    for i in range(first.size):
+        total += first[i] * second[i]
+    return total
+
+
+@entry
+def add_scaled(factor: float, source: Array, target: Array) -> None:
+    for i in range(source.size):
+        target[i] += factor * source[i]
+
+
+@entry
+def set_scaled(factor: float, source: Array, target: Array) -> None:
+    for i in range(source.size):
+        target[i] = factor * source[i]
+
+
+@entry
+def combine(base: Array, factor: float, source: Array, target: Array) -> None:
+    for i in range(source.size):
+        target[i] = base[i] + factor * source[i]
