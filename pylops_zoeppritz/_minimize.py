@@ -1,0 +1,39 @@
+"""The kernels' L-BFGS, around an objective written in Python."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ._checks import Array
+from ._kernels import lbfgs
+
+
+class Objective(NamedTuple):
+    """The functions that `lbfgs.build_minimizer` describes, and one told of each iteration."""
+
+    evaluate: Callable[[Array, Array], float]
+    precondition: Callable[[Array], None]
+    report: Callable[[float], None] = lambda _cost: None
+
+
+def _prepare(objective: Objective, _iteration: int, cost: float, _gradient: Array) -> int:
+    objective.report(cost)
+    return lbfgs.PROCEED
+
+
+_minimize = lbfgs.build_minimizer(
+    lambda objective, x, gradient: objective.evaluate(x, gradient),
+    lambda objective, vector: objective.precondition(vector),
+    _prepare,
+    lambda function: function,
+)
+
+
+def minimize(
+    objective: Objective, x: Array, niter: int, stopping: lbfgs.Stopping
+) -> tuple[int, Array]:
+    """Improve the flat ``x`` in place, and return a status and the cost history."""
+    cost = np.empty(niter + 1)
+    status, done = _minimize(objective, x, lbfgs.new_memory(x.size), stopping, cost)
+    return status, cost[: done + 1].copy()

@@ -1,0 +1,55 @@
+"""Checks of seismic data and of their weights."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._checks import LAS_NULL, check_finite, check_not_negative, element, first, real_array
+
+_REMEDY = "Set missing samples to zero, and give them a weight of zero."
+
+
+def check_samples(name: str, data: NDArray[Any]) -> None:
+    """Refuse time-first data that hold NaN or a null value."""
+    check_finite(name, data, _REMEDY)
+    nulls = null_samples(data)
+    if nulls.any():
+        raise ValueError(f"{element(name, first(nulls))} is {LAS_NULL}, a null value. {_REMEDY}")
+
+
+def null_samples(data: NDArray[Any]) -> NDArray[np.bool_]:
+    """Find null values. In loud data, a lone sample may have that value by chance."""
+    found: NDArray[np.bool_] = data == LAS_NULL
+    if found.any():
+        loud = (np.abs(data) > -LAS_NULL / 2) & ~found
+        repeated = found & (np.roll(found, 1, axis=0) | np.roll(found, -1, axis=0))
+        found &= repeated | ~loud.any(axis=0)
+    return found
+
+
+def weight_array(name: str, weights: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Return weights with the axes of time-first data, some of length one."""
+    array = real_array(name, weights)
+    check_finite(name, array)
+    check_not_negative(name, array)
+    if not array.any():
+        raise ValueError(f"{name} is all zero, which mutes all the data. Leave some above zero.")
+    given = array.shape
+    if array.ndim == 1 and len(shape) > 1:
+        if array.size == shape[0] == shape[1]:
+            raise ValueError(
+                f"{name} has length {array.size}, which could mean time or angle. "
+                f"Pass {name}[:, None] for time, or {name}[None, :] for angle."
+            )
+        if array.size == shape[1]:
+            array = array[None]
+        elif array.size == np.prod(shape):
+            array = array.reshape(shape)
+    array = array.reshape(array.shape + (1,) * (len(shape) - array.ndim))
+    if array.ndim > len(shape) or any(array.shape[k] not in (1, n) for k, n in enumerate(shape)):
+        raise ValueError(
+            f"{name} has shape {given}, and the data {shape}. Give a weight for each angle, "
+            "an array of (nt0, ntheta), or one shaped like the data."
+        )
+    return array

@@ -1,0 +1,1 @@
+"""Inversion: the objective, its solvers and its result."""

@@ -1,0 +1,66 @@
+"""Collecting solved batches into a result."""
+
+import numpy as np
+
+from .._checks import Array
+from .._traces import take_traces
+from ..operators._prestack import predict
+from ._independent import Solution, padded
+from ._problem import Part, Problem
+from ._result import Result, Setup, Status
+
+
+class Assembly:
+    """The output arrays of a problem. Threads may fill different traces at once."""
+
+    def __init__(self, problem: Problem) -> None:
+        nt0, _, ntraces = problem.shape
+        self._problem, self._channels = problem, problem.acquisition.channels(nt0)
+        self._model = np.empty((nt0, 3, ntraces))
+        self._predicted = [np.empty(gathers.data.shape) for gathers in problem.gathers]
+        self._residual = [np.empty(gathers.data.shape) for gathers in problem.gathers]
+        self._status, self._iterations = np.empty((2, ntraces), np.int64)
+        self._cost = np.zeros(1)
+
+    def store(self, traces: slice, part: Part, solution: Solution) -> None:
+        problem = self._problem
+        model = problem.unknown.restore(solution.model, part, traces)
+        dead = solution.status == Status.DEAD
+        if dead.any():
+            model[dead] = take_traces(problem.unknown.background, traces)[dead]
+        self._model[:, :, traces] = model.T
+        self._status[traces], self._iterations[traces] = solution.status, solution.iterations
+        predicted = predict(self._channels, model, threads=1)
+        waves = np.split(predicted, [problem.acquisition.nprimary], axis=1)
+        for k, gathers in enumerate(problem.gathers):
+            self._predicted[k][:, :, traces] = waves[k].T
+            self._residual[k][:, :, traces] = (take_traces(gathers.data, traces) - waves[k]).T
+
+    def add_cost(self, history: Array) -> None:
+        """Call this from one thread, in the order of the traces."""
+        length = max(len(history), len(self._cost))
+        self._cost = padded(self._cost, length) + padded(history, length)
+
+    def result(self, noise_std: float | None) -> Result:
+        problem = self._problem
+        spatdims = problem.gathers[0].spatdims
+        model, *data = (
+            array.reshape(array.shape[:2] + spatdims)
+            for pair in ([self._model], *zip(self._predicted, self._residual, strict=True))
+            for array in pair
+        )
+        names = ("predicted", "residual", "ps_predicted", "ps_residual")
+        weights = tuple(None if g.weights is None else g.weights.copy() for g in problem.gathers)
+        return Result(
+            model=model,
+            **dict(zip(names, data, strict=False)),
+            cost=self._cost * problem.cost_unit,
+            status=self._status.reshape(spatdims)[()],
+            iterations=self._iterations.reshape(spatdims)[()],
+            m0=np.broadcast_to(
+                problem.unknown.background.astype(np.float64), self._model.shape
+            ).reshape(model.shape),
+            regularization=problem.regularization,
+            noise_std=noise_std,
+            _setup=Setup(problem.acquisition, weights),
+        )

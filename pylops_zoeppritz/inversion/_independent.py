@@ -1,0 +1,92 @@
+"""Solving trace by trace, on threads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+from .._kernels.solver import Schedule, solve_traces
+from ..operators._acquisition import Acquisition, centred
+from ._problem import Part
+from ._result import Status
+from ._units import standard_acquisition
+
+# A residual of this share of the data's energy is rounding error.
+ROUNDING = 1e-17
+_WARM_UP, _PERIOD = 100, 20
+# The Hessian leaves out this share of a wavelet's energy, or more of a very long one.
+_TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
+
+
+@dataclass(frozen=True, eq=False)
+class Effort:
+    """When a solver stops."""
+
+    niter: int
+    tol: float
+    stop: NDArray[np.int64]  # Set to end all running solves.
+
+
+class Solution(NamedTuple):
+    """Some traces' models, trace first and in standard units, and how each was reached."""
+
+    model: Array
+    status: NDArray[np.int64]
+    iterations: NDArray[np.int64]
+    cost: Array  # (ntraces, longest history): each padded with its last value.
+
+
+class Descent:
+    """L-BFGS on each trace from its start: the paper's recipe."""
+
+    def __init__(self, acquisition: Acquisition, nt0: int, effort: Effort) -> None:
+        standard = standard_acquisition(acquisition)
+        self.channels, self.effort = standard.channels(nt0), effort
+        reach = max(_reach(centred(wavelet, nt0)) for wavelet in standard.wavelets)
+        self.schedule = Schedule(_WARM_UP, _PERIOD, min(reach, _LONGEST_REACH))
+
+    def __call__(
+        self, part: Part, effort: Effort | None = None, schedule: Schedule | None = None
+    ) -> Solution:
+        effort, model = effort or self.effort, part.start.copy()
+        cost = np.empty((len(model), effort.niter + 1))
+        outcome = np.empty((len(model), 2), np.int64)
+        problem = (self.channels, part.batch, part.prior, schedule or self.schedule)
+        solve_traces(
+            *problem, effort.tol, ROUNDING * part.energy, effort.stop, model, cost, outcome
+        )
+        status, iterations = outcome.T
+        steps = np.minimum(np.arange(iterations.max(initial=0) + 1), iterations[:, None])
+        return Solution(model, status, iterations, np.take_along_axis(cost, steps, axis=1))
+
+
+def _reach(wavelet: Array) -> int:
+    lags = np.abs(np.arange(len(wavelet)) - len(wavelet) // 2)
+    beyond = np.cumsum(np.bincount(lags, wavelet**2)[::-1])[::-1]
+    return max(int(np.sum(beyond > _TAIL_ENERGY * beyond[0])) - 1, 0)
+
+
+def solve_part(method: Callable[[Part], Solution], part: Part) -> Solution:
+    """Apply ``method`` to the live traces. The dead ones get the background."""
+    live = part.energy > 0
+    if live.all():
+        return method(part)
+    solved = method(part.select(live))
+    count = len(live)
+    whole = Solution(
+        part.prior.reference.copy(),
+        np.full(count, Status.DEAD.value),
+        np.zeros(count, np.int64),
+        np.zeros((count, solved.cost.shape[1])),
+    )
+    for target, source in zip(whole, solved, strict=True):
+        target[live] = source
+    return whole
+
+
+def padded(cost: Array, length: int) -> Array:
+    """Extend histories, along their last axis, with their last values."""
+    return cost[..., np.minimum(np.arange(length), cost.shape[-1] - 1)]

@@ -1,0 +1,141 @@
+"""The inversion of angle gathers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm.auto import tqdm
+
+from .._checks import Array, positive_number, whole_number
+from .._traces import in_threads, thread_count
+from ..operators._acquisition import Acquisition
+from ._assembly import Assembly
+from ._bounds import Bounds
+from ._independent import Descent, Effort, solve_part
+from ._observations import Gathers
+from ._problem import Problem, Unknown, batches, check_prior_options, choose_prior, survey_levels
+from ._regularization import Regularization
+from ._result import Result
+
+
+def invert(
+    data: ArrayLike,
+    theta: ArrayLike,
+    wav: Any,
+    m0: ArrayLike,
+    *,
+    snr: float | None = None,
+    noise_std: float | None = None,
+    regularization: Regularization | None = None,
+    weights: ArrayLike | None = None,
+    bounds: tuple[ArrayLike, ArrayLike] | None = None,
+    parameterization: str = "vp_vs_rho",
+    ratio_bounds: tuple[float, float] | None = None,
+    start: ArrayLike | None = None,
+    reflectivity: str = "zoeppritz",
+    post_critical: str = "real",
+    niter: int = 1000,
+    tol: float = 1e-5,
+    threads: int | None = None,
+    show: bool = False,
+) -> Result:
+    r"""Invert angle gathers for vp, vs and density.
+
+    Parameters
+    ----------
+    data : array_like
+        ``(nt0, ntheta, *spatdims)``: one gather, a section or a cube. A stack
+        that is all zero at a trace counts as missing there.
+    theta : array_like
+        Incidence angles in degrees, in the order of the data. An item
+        ``(low, high)`` is a partial stack, modelled as the mean over that range.
+    wav : array_like or list
+        One wavelet ``(nwav,)``, or one for each angle: ``(nwav, ntheta)``, or a
+        list. Time zero is sample ``len(wav) // 2``. Its scale and polarity must
+        be those of the data.
+    m0 : array_like
+        The smooth background, ``(nt0, 3, *spatdims)`` or one ``(nt0, 3)`` profile:
+        vp, vs and rho in any consistent units, not logarithms. Where vs is zero
+        the model stays fluid.
+    snr : float, optional
+        Variance of the signal over that of the noise, which sets the weights of
+        `Regularization.generic`. By default it is estimated from the data.
+    noise_std : float, optional
+        In place of ``snr``: the noise's standard deviation, in data units.
+    regularization : Regularization, optional
+        In place of either: the weights themselves.
+    weights : array_like, optional
+        Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
+        the data. Zero mutes a sample. The noise level is that of the weighted data.
+    bounds : tuple, optional
+        ``(lower, upper)`` on vp, vs and rho: three values each, profiles, or whole
+        models. By default, within factors of 3, 4 and 2 of ``m0``.
+    parameterization : {"vp_vs_rho", "vp_ratio_rho"}
+        The second variable is vs, or vs / vp. The objective is the same.
+    ratio_bounds : tuple of float, optional
+        The least and greatest vs / vp, for ``"vp_ratio_rho"``. By default, within
+        a factor of 3 of ``m0``'s, and below 0.866.
+    start : array_like, optional
+        The first model, if not ``m0``. The penalties still measure from ``m0``.
+    reflectivity : {"zoeppritz", "akirichards"}
+        The exact coefficient, or its approximation.
+    post_critical : {"real", "phase"}
+        As in `PrestackModelling`. Recorded data have the phase rotation.
+    niter : int
+        The most iterations for a trace.
+    tol : float
+        A trace has converged when its last three iterations have, on average,
+        lowered its cost by less than this share.
+    threads : int, optional
+        By default Numba's number of threads. The result does not depend on it.
+    show : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Result
+
+    Notes
+    -----
+    The objective is :math:`\frac12 \| w (d - G(m)) \|^2` plus the penalty of
+    `Regularization`, with :math:`G` the `PrestackModelling` operator.
+
+    Examples
+    --------
+    >>> model = pz.datasets.layered_earth(200)
+    >>> m0 = scipy.ndimage.gaussian_filter1d(model, 20, axis=0)
+    >>> wav = pylops.utils.wavelets.ricker(np.arange(31) * 0.002, 30)[0]
+    >>> data = pz.PrestackModelling(wav, [8, 22, 37], nt0=200) @ model
+    >>> result = pz.invert(data, [8, 22, 37], wav, m0)
+    >>> print(result.message, result.fit > 0.99)
+    converged True
+    """
+    threads = thread_count(threads)
+    effort = Effort(
+        whole_number("niter", niter, 0),
+        positive_number("tol", tol, or_zero=True),
+        np.zeros(1, np.int64),
+    )
+    estimate = check_prior_options(snr, noise_std, regularization)
+    acquisition = Acquisition.checked(wav, theta, "pp", reflectivity, post_critical)
+    gathers = Gathers.checked("", data, weights, acquisition)
+    shape = (len(gathers.data), 3, *gathers.spatdims)
+    unknown = Unknown.checked(
+        shape, m0, start, Bounds.checked(bounds, parameterization, ratio_bounds, shape)
+    )
+    levels = survey_levels(gathers, estimate, threads)
+    regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
+    problem = Problem((gathers,), unknown, regularization)
+    method, assembly = Descent(problem.acquisition, shape[0], effort), Assembly(problem)
+
+    def work(traces: slice) -> Array:
+        part = problem.take(traces)
+        solution = solve_part(method, part)
+        assembly.store(traces, part, solution)
+        return solution.cost
+
+    with tqdm(total=problem.shape[2], unit="trace", disable=not show) as bar:
+        for cost in in_threads(work, batches(problem.shape), threads, effort.stop):
+            assembly.add_cost(cost.sum(axis=0))
+            bar.update(len(cost))
+    return assembly.result(noise_std)

@@ -1,0 +1,82 @@
+"""The observed data of an inversion: checked, and served a batch at a time."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import Array, real_array
+from .._seismic import check_samples, weight_array
+from .._traces import flatten_traces, take_traces
+from ..operators._acquisition import Acquisition
+
+
+@dataclass(frozen=True, eq=False)
+class ConvertedWaves:
+    """PS data, for `invert` to fit together with the PP data.
+
+    Parameters
+    ----------
+    data : array_like
+        ``(nt0, ntheta, *spatdims)``, registered to PP time, with the polarity of `rps`.
+    theta : array_like
+        Incidence angles of the P wave, in degrees, or ``(low, high)`` ranges.
+    wav : array_like or list
+        The wavelet in PP time, or one for each angle.
+    weights : float or array_like, optional
+        Factors on the PS residual: one, or as for `invert`. The right one is the
+        noise deviation of PP over that of PS. By default the two are taken to
+        have the same signal-to-noise ratio.
+    """
+
+    data: ArrayLike
+    theta: ArrayLike
+    wav: Any
+    weights: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Gathers:
+    """The data of one wave type. Arrays are ``(nt0, ntheta, ntraces)``, and not copied."""
+
+    name: str
+    acquisition: Acquisition
+    data: NDArray[Any]
+    weights: NDArray[Any] | None  # Any axis may have length one.
+    spatdims: tuple[int, ...]
+
+    @classmethod
+    def checked(
+        cls, prefix: str, data: ArrayLike, weights: ArrayLike | None, acquisition: Acquisition
+    ) -> "Gathers":
+        name, ntheta = f"{prefix}data", len(acquisition)
+        array = real_array(name, data)
+        if array.ndim < 2 or array.shape[1] != ntheta or len(array) < 2 or array.size == 0:
+            hint = " They look transposed: move the axes." * (
+                ntheta in array.shape and array.ndim > 1
+            )
+            raise ValueError(
+                f"{name} has shape {array.shape}, and {prefix}theta has {ntheta} angles. Data are "
+                f"(nt0, ntheta, *spatdims), time first, with two samples or more.{hint}"
+            )
+        check_samples(name, array)
+        factors = None
+        if weights is not None:
+            factors = weight_array(f"{prefix}weights", weights, array.shape)
+            if np.prod(factors.shape[2:]) > 1:
+                factors = np.broadcast_to(factors, factors.shape[:2] + array.shape[2:])
+            factors = flatten_traces(factors)
+        return cls(name, acquisition, flatten_traces(array), factors, array.shape[2:])
+
+    def with_weight(self, weight: float) -> "Gathers":
+        return replace(self, weights=np.full((1, 1, 1), weight))
+
+    def take(self, traces: slice) -> tuple[Array, Array]:
+        """Return data and weights, trace first. A stack of zeros is missing: it weighs nothing."""
+        data = take_traces(self.data, traces)
+        weights = np.empty_like(data)
+        weights[:] = data.any(axis=2, keepdims=True)
+        if self.weights is not None:
+            weights *= take_traces(self.weights, traces)
+        return data, weights

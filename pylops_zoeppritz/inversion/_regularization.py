@@ -1,0 +1,256 @@
+"""The penalties along time, and how their weights follow from a prior."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import (
+    LAS_NULL,
+    PARAMETERS,
+    Array,
+    check_model,
+    finite_array,
+    positive_number,
+    real_array,
+    three_weights,
+)
+from .._kernels.penalty import Prior
+from ._units import rounded
+
+# Typical of clastic logs about a smooth background, as shares of that background.
+GENERIC_SPREAD = np.array([0.07, 0.09, 0.035])
+GENERIC_CORRELATION = np.array([[1.0, 0.8, 0.5], [0.8, 1.0, 0.4], [0.5, 0.4, 1.0]])
+_TV_PER_SPREAD, _EPS_PER_SPREAD = 0.5, 0.1
+# Smoothed TV's curvature over frequency, in units of weight / eps, once steps have formed.
+_TV_CURVATURE = 1.0
+
+
+class Regularization:
+    r"""Tikhonov and total-variation weights on the departure from ``m0``.
+
+    The weights are in the units of the data and the model. To have them chosen
+    for you, use `from_well` or `generic`, or leave the choice to `invert`.
+
+    Parameters
+    ----------
+    tikhonov : array_like, optional
+        :math:`\beta`: one weight, three for vp, vs and rho, or a symmetric
+        3 x 3 matrix :math:`B`. Zero by default.
+    tv : array_like, optional
+        :math:`\alpha`: one weight or three. Zero by default.
+    tv_eps : array_like, optional
+        :math:`\varepsilon`: the size of step below which TV turns quadratic, one
+        or three. By default 0.7, 0.9 and 0.35 % of each trace's mean ``m0``.
+    relative : bool
+        Measure departures and their steps as shares of ``m0``.
+
+    Attributes
+    ----------
+    tikhonov : numpy.ndarray
+        Always the 3 x 3 matrix.
+
+    Notes
+    -----
+    With :math:`x = m - m_0` on (vp, vs, rho), the penalty is
+
+    .. math:: \sum_i x_i^T B x_i + \sum_k \alpha_k \sum_i
+              \sqrt{(x_{k,i+1} - x_{k,i})^2 + \varepsilon_k^2}
+
+    Examples
+    --------
+    >>> pz.Regularization(tikhonov=(1, 2, 8), tv=0.1)
+    Regularization(tikhonov=[1, 2, 8], tv=[0.1, 0.1, 0.1])
+    """
+
+    def __init__(
+        self,
+        tikhonov: ArrayLike | None = None,
+        tv: ArrayLike | None = None,
+        tv_eps: ArrayLike | None = None,
+        *,
+        relative: bool = False,
+    ) -> None:
+        self.tikhonov = _matrix("tikhonov", 0.0 if tikhonov is None else tikhonov)
+        self.tv = three_weights("tv", 0.0 if tv is None else tv)
+        self.tv_eps = None if tv_eps is None else three_weights("tv_eps", tv_eps)
+        self.relative = bool(relative)
+        if self.tv_eps is not None and (self.tv[self.tv_eps == 0] > 0).any():
+            raise ValueError(
+                "tv_eps holds a zero, where TV has no gradient. Make it positive; "
+                "for unsmoothed TV, leave it out and use solver='proximal'."
+            )
+
+    @classmethod
+    def from_covariance(
+        cls, covariance: ArrayLike, noise_std: float, *, relative: bool = False
+    ) -> "Regularization":
+        r"""Derive all weights from the covariance of ``m - m0`` and the noise.
+
+        Parameters
+        ----------
+        covariance : array_like
+            :math:`C`, 3 x 3, or its diagonal, in the model's units squared.
+        noise_std : float
+            :math:`\sigma`, the standard deviation of the noise, in data units.
+        relative : bool
+            The covariance is that of ``(m - m0) / m0``.
+
+        Returns
+        -------
+        Regularization
+            :math:`B = \sigma^2 C^{-1} / 2`, :math:`\alpha = \sigma^2 / (2 s)` and
+            :math:`\varepsilon = s / 10`, where :math:`s^2` is the diagonal of :math:`C`.
+        """
+        variance = positive_number("noise_std", noise_std) ** 2
+        matrix = _matrix("covariance", covariance)
+        spread = np.sqrt(np.diag(matrix))
+        if not spread.all() or np.linalg.eigvalsh(matrix / np.outer(spread, spread))[0] < 1e-12:
+            raise ValueError("covariance is singular. Give each parameter a variance of its own.")
+        inverse = np.linalg.inv(matrix / np.outer(spread, spread)) / np.outer(spread, spread)
+        tv, tv_eps = _TV_PER_SPREAD * variance / spread, _EPS_PER_SPREAD * spread
+        return cls(variance * (inverse + inverse.T) / 4, tv, tv_eps, relative=relative)
+
+    @classmethod
+    def generic(cls, noise_std: float) -> "Regularization":
+        """The prior that `invert` uses when it is given none.
+
+        vp, vs and rho depart from the background by 7, 9 and 3.5 %. The
+        correlations are 0.8 (vp, vs), 0.5 (vp, rho) and 0.4 (vs, rho).
+
+        Parameters
+        ----------
+        noise_std : float
+            Standard deviation of the noise, in data units.
+
+        Returns
+        -------
+        Regularization
+        """
+        covariance = GENERIC_CORRELATION * np.outer(GENERIC_SPREAD, GENERIC_SPREAD)
+        return cls.from_covariance(covariance, noise_std, relative=True)
+
+    @classmethod
+    def from_well(
+        cls, logs: ArrayLike, background: ArrayLike, noise_std: float
+    ) -> "Regularization":
+        """Derive all weights from how a well's logs depart from the background.
+
+        Parameters
+        ----------
+        logs : array_like
+            ``(n, 3)``: vp, vs and rho at the seismic sampling, in the units of
+            ``m0``. Rows with NaN, and fluids, are left out.
+        background : array_like
+            ``(n, 3)``: the smooth model at the well.
+        noise_std : float
+            Standard deviation of the noise, in data units.
+
+        Returns
+        -------
+        Regularization
+            `from_covariance` of ``logs - background``. A log that was computed
+            from the others is given 1 % of variance of its own.
+        """
+        departures = _departures(real_array("logs", logs), real_array("background", background))
+        covariance = np.cov(departures.T)
+        variances = np.diag(covariance)
+        least = np.linalg.eigvalsh(covariance / np.sqrt(np.outer(variances, variances)))[0]
+        return cls.from_covariance(
+            covariance + max(0.01 - least, 0) * np.diag(variances), noise_std
+        )
+
+    def __repr__(self) -> str:
+        def text(values: Any) -> str:
+            return f"[{', '.join(map(text, values))}]" if np.ndim(values) else f"{values:.4g}"
+
+        diagonal = np.diag(self.tikhonov)
+        is_diagonal = np.array_equal(np.diag(diagonal), self.tikhonov)
+        parts = [
+            f"tikhonov={text(diagonal if is_diagonal else self.tikhonov)}",
+            f"tv={text(self.tv)}",
+        ]
+        parts += [] if self.tv_eps is None else [f"tv_eps={text(self.tv_eps)}"]
+        parts += ["relative=True"] if self.relative else []
+        return f"Regularization({', '.join(parts)})"
+
+
+def build_prior(
+    regularization: Regularization, background: Array, unit: Array, cost_unit: float
+) -> Prior:
+    """Lay out the penalties for the kernels, about trace-first backgrounds.
+
+    The backgrounds are in units of ``unit``, and the cost will be in ``cost_unit``.
+    """
+    scale, unit = np.ones_like(background), unit[:, :, 0]
+    if regularization.relative:
+        unit = np.ones_like(unit)
+        scale = np.divide(scale, background, out=np.zeros_like(scale), where=background > 0)
+    size = (background * scale).mean(axis=2)
+    size[size == 0] = 1.0  # The vs of a trace that is all fluid.
+    if regularization.tv_eps is None:
+        eps = _EPS_PER_SPREAD * GENERIC_SPREAD * size
+    else:
+        eps = rounded(regularization.tv_eps / unit)
+    eps[eps == 0] = 1.0  # Its weight is zero too.
+    tikhonov = rounded(regularization.tikhonov * unit[:, :, None] * unit[:, None, :] / cost_unit)
+    tv = rounded(regularization.tv * unit / cost_unit)
+    curvature = 2 * tikhonov + np.eye(3) * (_TV_CURVATURE * tv / eps)[:, None]
+    return Prior(background, background, scale, tikhonov, tv, eps, _inverse(curvature, size))
+
+
+def _inverse(curvature: Array, size: Array) -> Array:
+    """Invert 3 x 3 curvatures. An unpenalised parameter is given the weakest of the others'."""
+    sizes = size[:, :, None] * size[:, None, :]
+    relative = curvature * sizes
+    diagonal = np.einsum("tkk->tk", relative)
+    weakest = np.min(diagonal, axis=1, keepdims=True, where=diagonal > 0, initial=np.inf)
+    diagonal += np.where(diagonal > 0, 1e-3 * diagonal, np.where(weakest < np.inf, weakest, 1e-60))
+    return np.asarray(np.linalg.inv(relative) * sizes)
+
+
+def _matrix(name: str, value: ArrayLike) -> Array:
+    matrix = finite_array(name, value)
+    if matrix.shape != (3, 3):
+        return np.diag(three_weights(name, matrix))
+    spread = np.sqrt(np.abs(np.diag(matrix)))
+    scaled = matrix / np.outer(*[np.where(spread > 0, spread, 1.0)] * 2)
+    if np.abs(scaled - scaled.T).max() > 1e-5 or np.linalg.eigvalsh(scaled)[0] < -1e-9:
+        raise ValueError(
+            f"{name} is {matrix.tolist()}. A 3 x 3 matrix must be symmetric and positive "
+            "semi-definite, like a covariance or its inverse."
+        )
+    return (matrix + matrix.T) / 2
+
+
+def _departures(logs: Any, background: Any) -> Array:
+    if logs.ndim != 2 or logs.shape[1] != 3 or logs.shape != background.shape:
+        raise ValueError(
+            f"logs has shape {logs.shape} and background {background.shape}. "
+            "Both must be (n, 3): vp, vs and rho on the same time samples."
+        )
+    gaps = np.isnan(logs).any(axis=1) | np.isnan(background).any(axis=1)
+    usable = ~gaps & (logs[:, 1] != 0)
+    if usable.sum() < 8:
+        raise ValueError(
+            f"logs has {usable.sum()} complete rows of rock, too few for a covariance. "
+            "Give at least 8, or use snr= instead."
+        )
+    for name, array in (("logs", logs), ("background", background)):
+        if (array == LAS_NULL).any():
+            row = np.argwhere(array == LAS_NULL)[0, 0]
+            raise ValueError(f"{name}[{row}] holds {LAS_NULL}, a null value. Replace it with NaN.")
+        # A stand-in for each gap keeps the row numbers in any message right.
+        check_model(name, np.where(gaps[:, None], array[usable][0], array))
+    rock, smooth = logs[usable].astype(float), background[usable].astype(float)
+    for k, name in enumerate(PARAMETERS):
+        if not 0.5 < rock[:, k].mean() / max(smooth[:, k].mean(), 1e-300) < 2:
+            raise ValueError(
+                f"{name} averages {rock[:, k].mean():.4g} in logs but {smooth[:, k].mean():.4g} "
+                "in background. Convert both to the units of m0."
+            )
+        if np.std(rock[:, k] - smooth[:, k]) < 1e-9 * rock[:, k].mean():
+            raise ValueError(
+                f"{name} in logs does not vary about background. Pass the unsmoothed log."
+            )
+    return np.asarray(rock - smooth)

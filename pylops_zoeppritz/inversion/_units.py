@@ -1,0 +1,41 @@
+"""Standard units, in which a problem is the same to the last bit whatever the user's.
+
+L-BFGS amplifies rounding errors, and at wide angles one can tip it into another
+minimum. So the solvers see each trace in units of its own background and
+wavelets, rounded far below float32 precision but far above what a change of
+units disturbs.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._checks import Array
+from ..operators._acquisition import Acquisition
+
+_DROPPED_BITS = 21  # Of 52: a relative step of about 3e-10.
+_AMPLITUDE_STEP = 2.0**-34
+
+
+def rounded(values: Array) -> Array:
+    bits = np.ascontiguousarray(values, dtype=np.float64).view(np.int64)
+    return ((bits + (1 << (_DROPPED_BITS - 1))) & -(1 << _DROPPED_BITS)).view(np.float64)
+
+
+def rounded_amplitudes(values: Array, peak: Array | float) -> Array:
+    """Divide by a wavelet's peak and round, evenly, since amplitudes pass through zero."""
+    return np.rint(values * (1 / (peak * _AMPLITUDE_STEP))) * _AMPLITUDE_STEP
+
+
+def wavelet_peaks(acquisition: Acquisition) -> Array:
+    return np.array([np.abs(wavelet).max() for wavelet in acquisition.wavelets])
+
+
+def standard_acquisition(acquisition: Acquisition) -> Acquisition:
+    wavelets = map(rounded_amplitudes, acquisition.wavelets, wavelet_peaks(acquisition))
+    return replace(acquisition, wavelets=tuple(wavelets))
+
+
+def model_units(background: Array) -> Array:
+    """Return ``(ntraces, 3, 1)``: a velocity for both vp and vs, and a density."""
+    return np.asarray(background.max(axis=2, keepdims=True)[:, [0, 0, 2]])

@@ -1,0 +1,1 @@
+"""The PyLops face: coefficients, nonlinear operators and their composition."""

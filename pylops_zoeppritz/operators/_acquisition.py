@@ -1,0 +1,171 @@
+"""Angles and wavelets: checked, and packed for the kernels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, check_choice, element, finite_array, first, warn
+from .._kernels.modelling import Channels
+from .._kernels.reflectivity import REFLECTIVITIES
+
+WAVES = ("pp", "ps")
+_DEGREES_PER_RAY = 1.0
+
+
+def check_degrees(name: str, theta: Array, *, grazing: bool = False) -> None:
+    bad = (theta < 0) | (theta > 90 if grazing else theta >= 90)
+    if bad.any():
+        raise ValueError(
+            f"{element(name, first(bad))} is {theta[first(bad)]:g}. Give incidence angles in "
+            f"degrees, from 0 to {'' if grazing else 'below '}90: not offsets, and without a sign."
+        )
+    if theta.size and theta.max() <= np.pi / 2 and (theta % 1).any():
+        warn(
+            f"{name} reaches only {theta.max():.3g}, which looks like radians. "
+            f"Angles are in degrees: pass np.degrees({name}) if so."
+        )
+
+
+def angle_ranges(name: str, theta: Any) -> Array:
+    """Return ``(ntheta, 2)``: each stack's least and greatest angle."""
+    items = [finite_array(f"{name}[{j}]", item) for j, item in enumerate(_as_list(theta))]
+    if not items or any(item.shape not in ((), (2,)) for item in items):
+        raise ValueError(
+            f"{name} must list an angle, or a (low, high) range, for each stack, "
+            "such as [8, 22, (30, 42)]. Angles cannot vary with time or position."
+        )
+    ranges = np.array([np.full(2, item) for item in items])
+    check_degrees(name, ranges if any(item.ndim for item in items) else ranges[:, 0])
+    return np.sort(ranges, axis=1)
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if np.iterable(value) else [value]
+
+
+def wavelet_list(name: str, wav: Any, ntheta: int) -> tuple[Array, ...]:
+    """Return one wavelet for each angle."""
+    if isinstance(wav, list | tuple) and any(np.iterable(item) for item in wav):
+        wavelets = [finite_array(f"{name}[{j}]", item) for j, item in enumerate(wav)]
+    else:
+        array = finite_array(name, wav)
+        if array.ndim == 0 or array.size == 0 or np.prod(array.shape[2:]) > 1:
+            raise ValueError(f"{name} has shape {array.shape}. Use (nwav,) or (nwav, ntheta).")
+        wavelets = list(array.reshape(len(array), -1).T)
+    if any(w.ndim != 1 for w in wavelets):
+        raise ValueError(
+            f"{name} must list one 1-D wavelet for each angle. "
+            "If it came from pylops' ricker, pass the first of the three items."
+        )
+    if len(wavelets) not in (1, ntheta):
+        raise ValueError(
+            f"{name} holds {len(wavelets)} wavelets for {ntheta} angles. Give one, or one for "
+            f"each: a list, or an array of shape (nwav, {ntheta}), transposed if need be."
+        )
+    for j, wavelet in enumerate(wavelets):
+        if not wavelet.any():
+            raise ValueError(f"{name} is all zero for angle {j}. Give the wavelet of the data.")
+    return tuple(wavelets * (ntheta // len(wavelets)))
+
+
+@dataclass(frozen=True, eq=False)
+class Acquisition:
+    """How data were recorded and are modelled: PP channels, then PS channels."""
+
+    ranges: Array
+    wavelets: tuple[Array, ...]
+    nprimary: int
+    reflectivity: str
+    post_critical: str
+
+    @classmethod
+    def checked(
+        cls,
+        wav: Any,
+        theta: ArrayLike,
+        wave: str,
+        reflectivity: str,
+        post_critical: str,
+        prefix: str = "",
+    ) -> "Acquisition":
+        check_choice("wave", wave, WAVES)
+        check_choice("reflectivity", reflectivity, REFLECTIVITIES)
+        check_choice("post_critical", post_critical, ("real", "phase"))
+        if post_critical == "phase" and reflectivity != "zoeppritz":
+            raise ValueError(
+                f"post_critical='phase' needs a critical angle, and reflectivity={reflectivity!r} "
+                "has none. Drop one of the two options."
+            )
+        ranges = angle_ranges(f"{prefix}theta", theta)
+        wavelets = wavelet_list(f"{prefix}wav", wav, len(ranges))
+        return cls(ranges, wavelets, len(ranges) * (wave == "pp"), reflectivity, post_critical)
+
+    def __len__(self) -> int:
+        return len(self.ranges)
+
+    def joined(self, converted: "Acquisition") -> "Acquisition":
+        ranges = np.concatenate([self.ranges, converted.ranges])
+        wavelets = self.wavelets + converted.wavelets
+        return Acquisition(ranges, wavelets, len(self), self.reflectivity, self.post_critical)
+
+    def subset(self, keep: Any) -> "Acquisition":
+        """Return the channels that a boolean mask selects."""
+        wavelets = tuple(self.wavelets[j] for j in np.flatnonzero(keep))
+        nprimary = int(np.sum(keep[: self.nprimary]))
+        return Acquisition(
+            self.ranges[keep], wavelets, nprimary, self.reflectivity, self.post_critical
+        )
+
+    def channels(self, nt0: int) -> Channels:
+        rays = [_rays(low, high) for low, high in self.ranges]
+        wavelets = [centred(wavelet, nt0) for wavelet in self.wavelets]
+        taps = np.zeros((len(self), 2, max(map(len, wavelets))))
+        for j, wavelet in enumerate(wavelets):
+            taps[j, :, : len(wavelet)] = wavelet[::-1], wavelet
+        quadrature = np.empty((len(self), 0))
+        if self.post_critical == "phase":
+            quadrature = np.array([_quadrature(wavelet, nt0) for wavelet in self.wavelets])
+        return Channels(
+            kind=REFLECTIVITIES.index(self.reflectivity),
+            nprimary=self.nprimary,
+            rays=np.concatenate(rays),
+            first_ray=np.cumsum([0, *map(len, rays)], dtype=np.int64),
+            taps=taps,
+            half_length=np.array([len(wavelet) // 2 for wavelet in wavelets], dtype=np.int64),
+            quadrature=quadrature,
+        )
+
+
+def _rays(low: float, high: float) -> Array:
+    """Return the sines, cosines and Gauss-Legendre shares of a mean over angle."""
+    nodes, shares = np.zeros(1), np.ones(1)
+    if high > low:
+        nodes, shares = np.polynomial.legendre.leggauss(int((high - low) / _DEGREES_PER_RAY) + 2)
+    angles = np.radians(low + (high - low) * (nodes + 1) / 2)
+    return np.column_stack([np.sin(angles), np.cos(angles), shares / shares.sum()])
+
+
+def centred(wavelet: Array, nt0: int) -> Array:
+    """Return an odd wavelet centred on time zero, less the taps that cannot matter.
+
+    Those are beyond the trace, or below rounding error, where they may also be
+    denormal and slow.
+    """
+    centre = len(wavelet) // 2
+    lags = np.flatnonzero(np.abs(wavelet) > 1e-17 * np.abs(wavelet).max()) - centre
+    half = min(int(np.abs(lags).max()), nt0 - 1)
+    return np.append(wavelet, 0.0)[centre - half : centre + half + 1]
+
+
+def _quadrature(wavelet: Array, nt0: int) -> Array:
+    """Return the Hilbert transform at lags of up to ``nt0 - 1`` either way.
+
+    Convolving with the ideal filter is the limit of ``scipy.signal.hilbert``
+    under endless padding, so no tail wraps round.
+    """
+    centre = len(wavelet) // 2
+    lags = np.arange(1 - nt0 - (len(wavelet) - 1 - centre), nt0 + centre)
+    ideal = np.divide(2 / np.pi, lags, out=np.zeros(len(lags)), where=lags % 2 == 1)
+    return np.convolve(ideal, wavelet, mode="valid")

@@ -1,0 +1,1 @@
+"""The pyproximal face: the data misfit and total variation."""

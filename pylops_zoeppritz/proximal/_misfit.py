@@ -1,0 +1,141 @@
+"""The data misfit of a nonlinear operator, for pyproximal and SciPy."""
+
+from typing import Any
+
+import numpy as np
+import pyproximal
+from numpy.typing import ArrayLike
+
+from .._checks import (
+    Array,
+    DomainError,
+    check_finite,
+    positive_number,
+    warn,
+    whole_number,
+)
+from .._kernels.lbfgs import Stopping
+from .._minimize import Objective, minimize
+from .._seismic import check_samples, weight_array
+from ..operators._composition import Operator, as_nonlinear
+from ..operators._nonlinear import flat_vector
+
+
+class Misfit(pyproximal.ProxOperator):
+    r"""Half the squared residual of an operator, as a pyproximal operator.
+
+    Models may be flat or shaped like ``Op.dims``. Outside the operator's domain,
+    such as where vs exceeds vp, the misfit is infinite and its gradient zero.
+
+    Parameters
+    ----------
+    Op : NonlinearOperator or pylops.LinearOperator
+        The modelling operator.
+    data : array_like
+        Observed data, flat or shaped like ``Op.dimsd``. They are copied.
+    weights : array_like, optional
+        Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
+        the data. Zero mutes a sample.
+    niter : int
+        The most L-BFGS iterations in one call of `prox`.
+
+    Notes
+    -----
+    :math:`f(x) = \frac12 \| w \, (\mathrm{Op}(x) - d) \|^2`. The value and
+    gradient at the last two points are kept, because pyproximal's backtracking
+    asks for each several times.
+
+    Examples
+    --------
+    >>> model = pz.datasets.layered_earth(60)
+    >>> Gop = pz.PrestackModelling([-0.5, 1, -0.5], [10, 30], nt0=60)
+    >>> f = pz.Misfit(Gop, Gop @ model)
+    >>> f(model) < 1e-25, f(-model)
+    (True, inf)
+    """
+
+    def __init__(
+        self, Op: Operator, data: ArrayLike, *, weights: ArrayLike | None = None, niter: int = 100
+    ) -> None:
+        operator = as_nonlinear("Op", Op)
+        super().__init__(operator, True)
+        observed = flat_vector("data", data, operator.dimsd).copy()
+        check_samples("data", observed.reshape(operator.dimsd))
+        if weights is not None:
+            factors = weight_array("weights", weights, operator.dimsd)
+            weights = np.broadcast_to(factors, operator.dimsd).astype(np.float64).ravel()
+        self.niter = whole_number("niter", niter, 1)
+        self._least_squares = operator._least_squares(observed, weights)
+        self._recent: list[tuple[Array, float, Array]] = []
+        self._last_inside: Array | None = None
+
+    def _evaluate(self, x: Array) -> tuple[float, Array]:
+        recent = self._recent
+        found = next((item for item in recent if np.array_equal(item[0], x)), None)
+        if found is None:
+            found = (x.copy(), *evaluate_safely(self._least_squares, x))
+            if found[1] < np.inf:
+                self._last_inside = found[0]
+        self._recent = [found, *(item for item in recent if item is not found)][:2]
+        return found[1], found[2]
+
+    def __call__(self, x: ArrayLike) -> float:
+        """Return the misfit at ``x``."""
+        return self._evaluate(flat_vector("x", x, self.Op.dims))[0]
+
+    def fungrad(self, x: ArrayLike) -> tuple[float, Array]:
+        """Return the misfit and its gradient, for ``scipy.optimize.minimize(jac=True)``."""
+        cost, gradient = self._evaluate(flat_vector("x", x, self.Op.dims))
+        return cost, gradient.reshape(np.shape(x)).copy()
+
+    def grad(self, x: ArrayLike) -> Array:
+        """Return the gradient, shaped like ``x``."""
+        cost, gradient = self.fungrad(x)
+        if cost == np.inf:  # A solver with a fixed step would never find out.
+            warn(
+                "The gradient was asked for outside the physical domain, where it is zero. "
+                "Take shorter steps, or add bounds.",
+                RuntimeWarning,
+            )
+        return gradient
+
+    def prox(self, x: ArrayLike, tau: float, **kwargs: Any) -> Array:
+        """Return a local minimiser of ``f(y) + |y - x|**2 / (2 * tau)``, by L-BFGS.
+
+        The search starts from ``x`` or, if that is outside the domain, from the
+        last point seen inside it.
+        """
+        if kwargs:
+            raise TypeError(f"prox takes no option {next(iter(kwargs))!r}. Set niter on Misfit.")
+        step, centre = positive_number("tau", tau), flat_vector("x", x, self.Op.dims)
+        check_finite("x", centre.reshape(self.Op.dims))
+        start = centre if self._evaluate(centre)[0] < np.inf else self._last_inside
+        if start is None:
+            self.Op(centre)  # Raises with the place.
+            raise DomainError("The misfit is infinite at x. Start from a physical model.")
+
+        def evaluate(y: Array, gradient: Array) -> float:
+            cost, slope = self._evaluate(y)
+            offset = y - centre
+            gradient[:] = slope + offset / step
+            return cost + float(np.sum(offset * offset)) / (2 * step)
+
+        def precondition(vector: Array) -> None:
+            vector *= step
+
+        y = start.copy()
+        stopping = Stopping(1e-12, 0.0, 0.1 * float(np.abs(y).max()) or 1.0)
+        minimize(Objective(evaluate, precondition), y, self.niter, stopping)
+        return y.reshape(np.shape(x))
+
+
+def evaluate_safely(least_squares: Any, x: Array) -> tuple[float, Array]:
+    """Return the cost and gradient, or infinity and zeros outside the domain."""
+    try:
+        with np.errstate(all="ignore"):
+            cost, gradient = least_squares(x)
+        if np.isfinite(cost) and np.isfinite(gradient).all():
+            return cost, np.asarray(gradient, dtype=np.float64)
+    except DomainError:
+        pass
+    return np.inf, np.zeros(x.size)

@@ -1,0 +1,83 @@
+"""Test problems and scores."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pylops
+from scipy.ndimage import gaussian_filter1d
+
+import pylops_zoeppritz as pz
+
+WIDE = np.arange(0, 61, 5)
+
+
+def ricker(frequency, dt, ntaps=61):
+    phase = (np.pi * frequency * dt * (np.arange(ntaps) - ntaps // 2)) ** 2
+    return (1 - 2 * phase) * np.exp(-phase)
+
+
+def smooth(model, samples):
+    return gaussian_filter1d(model, samples, axis=0, mode="nearest")
+
+
+def rms_error(model, true):
+    error = (model.T - true.T).T
+    return np.sqrt(np.mean(error**2, axis=(0, *range(2, error.ndim))))
+
+
+def r_squared(model, true):
+    return 1 - rms_error(model, true) ** 2 / true.var(axis=(0, *range(2, true.ndim)))
+
+
+def correlations(model, logs):
+    return np.array([np.corrcoef(model[:, k], logs[:, k])[0, 1] for k in range(3)])
+
+
+def synthetic(true, theta, wav, snr, smoothing, seed=0, **physics):
+    spatdims = true.shape[2:] or None
+    operator = pz.PrestackModelling(wav, theta, len(true), spatdims, **physics)
+    clean = operator @ true
+    sigma = clean.std() / np.sqrt(snr)
+    data = clean + sigma * np.random.default_rng(seed).standard_normal(clean.shape)
+    m0 = smooth(true, smoothing)
+    return SimpleNamespace(
+        true=true, theta=theta, wav=wav, data=data, m0=m0, sigma=sigma, operator=operator,
+        args=(data, theta, wav, m0),
+    )  # fmt: skip
+
+
+def layers(nt0=80, spatdims=None, snr=10, seed=0, theta=(8, 22, 37)):
+    """A mild problem with one minimum, in km/s and g/cm3."""
+    true = pz.datasets.layered_earth(nt0, spatdims, spread=(0.04, 0.05, 0.02), seed=seed) / 1000
+    return synthetic(true, list(theta), ricker(30, 0.002, 41), snr, 10, seed)
+
+
+def rough_model(nt0, seed=0):
+    """Contrasts so strong that both the P and the S wave turn evanescent."""
+    rng = np.random.default_rng(seed)
+    vp = rng.uniform(1.6, 5.5, nt0)
+    return np.column_stack([vp, vp * rng.uniform(0.3, 0.62, nt0), rng.uniform(1.8, 2.9, nt0)])
+
+
+def well(public, snr, draws=20):
+    """The log of the paper's examples, with one trace for each draw of the noise."""
+    log = np.loadtxt(public / "grana/data3log.dat")[:, :3]
+    problem = synthetic(np.repeat(log[:, :, None], draws, 2), WIDE, ricker(45, 0.001, 81), snr, 10)
+    problem.prior = pz.Regularization.from_well(log, problem.m0[:, :, 0], problem.sigma)
+    return problem
+
+
+def assert_taylor(operator, x, seed=0):
+    """The Jacobian passes the dot test, and its remainder is of second order."""
+    rng = np.random.default_rng(seed)
+    jacobian = operator.jacobian(x)
+    assert isinstance(jacobian, pylops.LinearOperator)
+    assert (jacobian.dims, jacobian.dimsd) == (operator.dims, operator.dimsd)
+    u, v = rng.standard_normal(operator.shape[1]), rng.standard_normal(operator.shape[0])
+    np.testing.assert_allclose((jacobian @ u) @ v, u @ (jacobian.H @ v), rtol=1e-11)
+    step = x * u.reshape(x.shape)
+    errors = [
+        np.linalg.norm(operator(x + h * step) - operator(x) - h * (jacobian @ step))
+        for h in (1e-5, 1e-6)
+    ]
+    assert 90 < errors[0] / errors[1] < 110
