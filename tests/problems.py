@@ -67,6 +67,50 @@ def well(public, snr, draws=20):
     return problem
 
 
+def marmousi(public, columns, seed=0):
+    """Columns of Marmousi-2 below the water, in time, with 5 % multiplicative noise."""
+    cubes = [
+        np.fromfile(public / f"marmousi/{name}_351x1701_10m.bin", "<f4").reshape(1701, 351)
+        for name in ("vp", "vs", "ro")
+    ]
+    profiles = []
+    for column in columns:
+        cells = np.column_stack([cube[column, 50:] for cube in cubes]).astype(float) / 1000
+        bases = np.cumsum(2 * 0.01 / cells[:, 0])
+        profiles.append(cells[np.searchsorted(bases, np.arange(900) * 0.002).clip(max=300)])
+    true, wav = np.stack(profiles, axis=2), ricker(45, 0.002, 41)
+    clean = pz.PrestackModelling(wav, WIDE, 900, len(columns)) @ true
+    data = clean * np.random.default_rng(seed).uniform(0.95, 1.05, clean.shape)
+    m0 = smooth(true, 25)
+    return SimpleNamespace(
+        true=true, theta=WIDE, wav=wav, data=data, m0=m0, args=(data, WIDE, wav, m0)
+    )
+
+
+def carbonates(seed, post_critical="real", nt0=300):
+    """One column of clastics with carbonate or salt beds, at 0 to 60 degrees and SNR 10."""
+    true = pz.datasets.layered_earth(nt0, hard_beds=nt0 // 100, seed=seed) / 1000
+    return synthetic(true, WIDE, ricker(30, 0.002), 10, 25, seed, post_critical=post_critical)
+
+
+def near_angles(problem):
+    """The arguments of `invert` for 0 to 30 degrees alone."""
+    near = np.asarray(problem.theta) <= 30
+    return problem.data[:, near], problem.theta[near], problem.wav, problem.m0
+
+
+def costs(problem, model, regularization, **physics):
+    """The objective of each trace of a section."""
+    arrays = (problem.data, problem.m0, model)
+    return np.array([
+        pz.invert(
+            data, problem.theta, problem.wav, m0, start=start, regularization=regularization,
+            niter=0, **physics,
+        ).cost[0]
+        for data, m0, start in zip(*(np.moveaxis(a, 2, 0) for a in arrays), strict=True)
+    ])  # fmt: skip
+
+
 def assert_taylor(operator, x, seed=0):
     """The Jacobian passes the dot test, and its remainder is of second order."""
     rng = np.random.default_rng(seed)

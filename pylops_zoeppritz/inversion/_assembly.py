@@ -1,6 +1,9 @@
 """Collecting solved batches into a result."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Array
 from .._traces import take_traces
@@ -19,6 +22,7 @@ class Assembly:
         self._model = np.empty((nt0, 3, ntraces))
         self._predicted = [np.empty(gathers.data.shape) for gathers in problem.gathers]
         self._residual = [np.empty(gathers.data.shape) for gathers in problem.gathers]
+        self._unfitted = [np.zeros(gathers.data.shape, bool) for gathers in problem.gathers]
         self._status, self._iterations = np.empty((2, ntraces), np.int64)
         self._cost = np.zeros(1)
 
@@ -35,6 +39,10 @@ class Assembly:
         for k, gathers in enumerate(problem.gathers):
             self._predicted[k][:, :, traces] = waves[k].T
             self._residual[k][:, :, traces] = (take_traces(gathers.data, traces) - waves[k]).T
+        if solution.unfitted is not None:
+            flags = np.split(solution.unfitted, [problem.acquisition.nprimary], axis=1)
+            for target, source in zip(self._unfitted, flags, strict=False):
+                target[:, :, traces] = source.T
 
     def add_cost(self, history: Array) -> None:
         """Call this from one thread, in the order of the traces."""
@@ -44,16 +52,19 @@ class Assembly:
     def result(self, noise_std: float | None) -> Result:
         problem = self._problem
         spatdims = problem.gathers[0].spatdims
-        model, *data = (
-            array.reshape(array.shape[:2] + spatdims)
-            for pair in ([self._model], *zip(self._predicted, self._residual, strict=True))
-            for array in pair
-        )
-        names = ("predicted", "residual", "ps_predicted", "ps_residual")
+
+        def shaped(array: NDArray[Any]) -> NDArray[Any]:
+            return array.reshape(array.shape[:2] + spatdims)
+
+        model, data = shaped(self._model), dict[str, Any]()
+        for k, prefix in enumerate(("", "ps_")[: len(problem.gathers)]):
+            data[f"{prefix}predicted"] = shaped(self._predicted[k])
+            data[f"{prefix}residual"] = shaped(self._residual[k])
+            data[f"{prefix}unfitted"] = shaped(self._unfitted[k])
         weights = tuple(None if g.weights is None else g.weights.copy() for g in problem.gathers)
         return Result(
             model=model,
-            **dict(zip(names, data, strict=False)),
+            **data,
             cost=self._cost * problem.cost_unit,
             status=self._status.reshape(spatdims)[()],
             iterations=self._iterations.reshape(spatdims)[()],

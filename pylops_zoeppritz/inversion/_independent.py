@@ -1,8 +1,8 @@
 """Solving trace by trace, on threads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,7 @@ class Solution(NamedTuple):
     status: NDArray[np.int64]
     iterations: NDArray[np.int64]
     cost: Array  # (ntraces, longest history): each padded with its last value.
+    unfitted: NDArray[np.bool_] | None = None  # Shaped like the data.
 
 
 class Descent:
@@ -81,9 +82,12 @@ def solve_part(method: Callable[[Part], Solution], part: Part) -> Solution:
         np.full(count, Status.DEAD.value),
         np.zeros(count, np.int64),
         np.zeros((count, solved.cost.shape[1])),
+        None if solved.unfitted is None else np.zeros(part.batch.data.shape, bool),
     )
-    for target, source in zip(whole, solved, strict=True):
-        target[live] = source
+    pairs: Iterable[tuple[Any, Any]] = zip(whole, solved, strict=True)
+    for target, source in pairs:
+        if target is not None:
+            target[live] = source
     return whole
 
 

@@ -1,21 +1,33 @@
 """The inversion of angle gathers."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from tqdm.auto import tqdm
 
-from .._checks import Array, positive_number, whole_number
+from .._checks import Array, check_choice, positive_number, whole_number
 from .._traces import in_threads, thread_count
 from ..operators._acquisition import Acquisition
 from ._assembly import Assembly
 from ._bounds import Bounds
-from ._independent import Descent, Effort, solve_part
-from ._observations import Gathers
-from ._problem import Problem, Unknown, batches, check_prior_options, choose_prior, survey_levels
+from ._independent import Descent, Effort, Solution, solve_part
+from ._observations import ConvertedWaves, Gathers
+from ._problem import (
+    Part,
+    Problem,
+    Unknown,
+    batches,
+    check_prior_options,
+    choose_prior,
+    converted_gathers,
+    survey_levels,
+)
 from ._regularization import Regularization
 from ._result import Result
+from ._units import rounded
+from ._wide_angles import RobustDescent
 
 
 def invert(
@@ -34,6 +46,8 @@ def invert(
     start: ArrayLike | None = None,
     reflectivity: str = "zoeppritz",
     post_critical: str = "real",
+    wide_angles: str = "robust",
+    ps: ConvertedWaves | None = None,
     niter: int = 1000,
     tol: float = 1e-5,
     threads: int | None = None,
@@ -81,8 +95,14 @@ def invert(
         The exact coefficient, or its approximation.
     post_critical : {"real", "phase"}
         As in `PrestackModelling`. Recorded data have the phase rotation.
+    wide_angles : {"robust", "plain"}
+        ``"robust"`` solves again, with a search for post-critical steps, each
+        trace that looks trapped near a critical angle. ``"plain"`` is the paper's
+        recipe: one descent on all angles.
+    ps : ConvertedWaves, optional
+        PS data to fit as well. The noise level is always that of the PP data.
     niter : int
-        The most iterations for a trace.
+        The most iterations in a descent.
     tol : float
         A trace has converged when its last three iterations have, on average,
         lowered its cost by less than this share.
@@ -116,6 +136,7 @@ def invert(
         positive_number("tol", tol, or_zero=True),
         np.zeros(1, np.int64),
     )
+    check_choice("wide_angles", wide_angles, ("robust", "plain"))
     estimate = check_prior_options(snr, noise_std, regularization)
     acquisition = Acquisition.checked(wav, theta, "pp", reflectivity, post_critical)
     gathers = Gathers.checked("", data, weights, acquisition)
@@ -125,8 +146,14 @@ def invert(
     )
     levels = survey_levels(gathers, estimate, threads)
     regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
-    problem = Problem((gathers,), unknown, regularization)
-    method, assembly = Descent(problem.acquisition, shape[0], effort), Assembly(problem)
+    problem = Problem(
+        (gathers, *converted_gathers(ps, gathers, levels, threads)), unknown, regularization
+    )
+    descent, assembly = Descent(problem.acquisition, shape[0], effort), Assembly(problem)
+    method: Callable[[Part], Solution] = descent
+    if wide_angles == "robust" and reflectivity == "zoeppritz":
+        variance = rounded(np.array([(noise_std or 0) ** 2 / problem.cost_unit]))
+        method = RobustDescent(descent, problem.acquisition, variance.item())
 
     def work(traces: slice) -> Array:
         part = problem.take(traces)

@@ -13,7 +13,6 @@ from ..operators._acquisition import Acquisition, centred
 _FALLBACK_SNR = 10.0
 # No wavelet is known well enough, nor any earth simple enough, to do better.
 _BEST_SNR = 100.0
-_WORST_SNR = 0.1
 # Beyond this angle, exact coefficients part from a three-term fit.
 _LINEAR_DEGREES = 40.0
 
@@ -34,16 +33,15 @@ class Levels(NamedTuple):
     def power(self) -> float:
         return self.energy / max(self.samples, 1)
 
-    def snr(self) -> float:
-        """Estimate the signal-to-noise ratio."""
-        if not self.probed_energy:
-            return _FALLBACK_SNR
-        share = self.probed_noise / self.probed_energy + 1 / (1 + _BEST_SNR)
-        return max(1 / share - 1, _WORST_SNR)
-
-    def noise_std(self, snr: float) -> float:
-        # Dead data have no level, and need none.
-        return float(np.sqrt(self.power / (1 + snr))) or 1.0
+    def noise_std(self, snr: float | None) -> float:
+        """Return the noise level for a given signal-to-noise ratio, or estimate it."""
+        if snr is None and self.probed_energy:
+            # Measured at the near angles alone, so that adding wide ones does not raise it.
+            noise = self.probed_noise + self.probed_energy / _BEST_SNR
+            variance = min(noise, self.probed_energy) / self.probed
+        else:
+            variance = self.power / (1 + (snr or _FALLBACK_SNR))
+        return float(np.sqrt(variance)) or 1.0  # Dead data have no level, and need none.
 
 
 NO_LEVELS = Levels(0, 0, 0, 0, 0)
@@ -96,11 +94,12 @@ class NoiseProbe:
         counts = live.sum(axis=1)
         ordered = np.sort(np.where(live, power, np.inf), axis=1)
         medians = np.where(counts > 0, ordered[np.arange(len(data)), counts // 2], 0.0)
-        energy = np.sum(np.mean(data * data, axis=1) * live)
+        gain = np.mean(weights[:, self._keep] ** 2, axis=1) * live
+        energy = np.sum(np.mean(data * data, axis=1) * gain)
         return (
             float(counts.sum()),
             float(energy),
-            float(np.sum(counts * medians) / chi_square_median),
+            float(np.sum(gain.sum(axis=1) * medians) / chi_square_median),
         )
 
 

@@ -14,7 +14,7 @@ from .._traces import flatten_traces, in_threads, split, take_traces
 from ..operators._acquisition import Acquisition
 from ._bounds import Bounds
 from ._noise import NO_LEVELS, Levels, NoiseProbe, check_scale, measure
-from ._observations import Gathers
+from ._observations import ConvertedWaves, Gathers
 from ._regularization import Regularization, build_prior
 from ._units import model_units, rounded, rounded_amplitudes, wavelet_peaks
 
@@ -66,6 +66,28 @@ def survey_levels(gathers: Gathers, with_noise: bool, threads: int) -> Levels:
     return sum((part[0] for part in parts), NO_LEVELS)
 
 
+def converted_gathers(
+    ps: ConvertedWaves | None, primary: Gathers, levels: Levels, threads: int
+) -> tuple[Gathers, ...]:
+    """Return the checked PS data, if any, with their weights."""
+    if ps is None:
+        return ()
+    if not isinstance(ps, ConvertedWaves):
+        raise TypeError(f"ps is a {type(ps).__name__}. Pass ConvertedWaves(data, theta, wav).")
+    physics = primary.acquisition.reflectivity, primary.acquisition.post_critical
+    acquisition = Acquisition.checked(ps.wav, ps.theta, "ps", *physics, prefix="ps.")
+    gathers = Gathers.checked("ps.", ps.data, ps.weights, acquisition)
+    if (len(gathers.data), gathers.spatdims) != (len(primary.data), primary.spatdims):
+        raise ValueError(
+            f"ps.data has {len(gathers.data)} samples and traces {gathers.spatdims}, but data has "
+            f"{len(primary.data)} and {primary.spatdims}. Register PS to the grid of PP."
+        )
+    power = survey_levels(gathers, False, threads).power
+    if ps.weights is None and power and levels.power:
+        gathers = gathers.with_weight(np.sqrt(levels.power / power))
+    return (gathers,)
+
+
 def check_prior_options(snr: Any, noise_std: Any, regularization: Any) -> bool:
     """Check the three ways to set the weights, and tell whether none was taken."""
     options = {"snr": snr, "noise_std": noise_std, "regularization": regularization}
@@ -91,7 +113,7 @@ def choose_prior(
     if regularization is not None:
         return regularization, None
     if noise_std is None:
-        noise_std = levels.noise_std(levels.snr() if snr is None else snr)
+        noise_std = levels.noise_std(snr)
     return Regularization.generic(noise_std), float(noise_std)
 
 

@@ -20,7 +20,8 @@ from ._units import rounded
 
 # Typical of clastic logs about a smooth background, as shares of that background.
 GENERIC_SPREAD = np.array([0.07, 0.09, 0.035])
-GENERIC_CORRELATION = np.array([[1.0, 0.8, 0.5], [0.8, 1.0, 0.4], [0.5, 0.4, 1.0]])
+_GENERIC_CORRELATION = np.array([[1.0, 0.8, 0.5], [0.8, 1.0, 0.4], [0.5, 0.4, 1.0]])
+GENERIC_COVARIANCE = _GENERIC_CORRELATION * np.outer(GENERIC_SPREAD, GENERIC_SPREAD)
 _TV_PER_SPREAD, _EPS_PER_SPREAD = 0.5, 0.1
 # Smoothed TV's curvature over frequency, in units of weight / eps, once steps have formed.
 _TV_CURVATURE = 1.0
@@ -127,8 +128,7 @@ class Regularization:
         -------
         Regularization
         """
-        covariance = GENERIC_CORRELATION * np.outer(GENERIC_SPREAD, GENERIC_SPREAD)
-        return cls.from_covariance(covariance, noise_std, relative=True)
+        return cls.from_covariance(GENERIC_COVARIANCE, noise_std, relative=True)
 
     @classmethod
     def from_well(

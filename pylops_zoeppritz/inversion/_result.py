@@ -24,6 +24,8 @@ class Status(enum.IntEnum):
     """No step lowered the cost."""
     DEAD = 10
     """The trace has no data, and its model is ``m0``."""
+    UNFITTED = 11
+    """Some wide-angle events could not be fitted, and were given less weight."""
 
 
 _MESSAGES = {
@@ -31,6 +33,7 @@ _MESSAGES = {
     Status.ITERATION_LIMIT: "stopped at the iteration limit: raise niter",
     Status.NO_DESCENT: "no step lowered the cost: add regularization, or tighten the bounds",
     Status.DEAD: "dead trace: all samples are zero or muted, so the model is m0",
+    Status.UNFITTED: "wide-angle events were not fitted, and weighed less: see Result.unfitted",
 }
 
 
@@ -56,11 +59,16 @@ class Result:
         The data that ``model`` gives.
     residual : numpy.ndarray
         Observed minus predicted data, without weights.
-    ps_predicted, ps_residual : numpy.ndarray or None
+    unfitted : numpy.ndarray
+        True for the wide-angle samples that no model was found to explain, and
+        that were therefore given little weight.
+    ps_predicted, ps_residual, ps_unfitted : numpy.ndarray or None
         The same for PS data, if there were any.
     cost : numpy.ndarray
         The objective, summed over the live traces, at the start and after each
-        iteration. A trace that has stopped keeps its last value.
+        iteration. A trace that has stopped keeps its last value. The search
+        for post-critical steps counts as one iteration, and can raise the cost
+        of a trace whose status is `Status.UNFITTED`.
     status : numpy.ndarray
         A `Status` for each trace.
     iterations : numpy.ndarray
@@ -76,8 +84,10 @@ class Result:
     model: Array
     predicted: Array
     residual: Array
+    unfitted: NDArray[np.bool_]
     ps_predicted: Array | None = None
     ps_residual: Array | None = None
+    ps_unfitted: NDArray[np.bool_] | None = None
     cost: Array
     status: NDArray[np.int64]
     iterations: NDArray[np.int64]

@@ -1,0 +1,93 @@
+"""More angles must not give a worse model."""
+
+import numpy as np
+import pytest
+from problems import (
+    WIDE,
+    carbonates,
+    costs,
+    layers,
+    marmousi,
+    near_angles,
+    ricker,
+    rms_error,
+    smooth,
+    synthetic,
+)
+
+import pylops_zoeppritz as pz
+
+
+def hard_bed(post_critical="real", water=0):
+    true = np.tile([2.4, 1.1, 2.2], (120, 1))
+    true[60:85] = 4.4, 2.5, 2.5
+    true[:water] = 1.5, 0.0, 1.03
+    problem = synthetic(true, WIDE, ricker(35, 0.002, 41), 100, 15, post_critical=post_critical)
+    problem.m0[water:], problem.m0[:water] = smooth(true[water:], 15), true[:water]
+    return problem
+
+
+def test_marmousi_gains_from_wide_angles(public):
+    p = marmousi(public, np.linspace(20, 1680, 40).astype(int))
+    wide, near = pz.invert(*p.args), pz.invert(*near_angles(p))
+    assert (rms_error(wide.model, p.true) <= rms_error(near.model, p.true)).all()
+    misfit = np.linalg.norm(wide.residual, axis=(0, 1)) / np.linalg.norm(p.data, axis=(0, 1))
+    assert np.median(misfit) <= 0.1
+    reached = costs(p, wide.model, wide.regularization) <= costs(p, p.true, wide.regularization)
+    assert reached.mean() > 0.75
+
+
+@pytest.mark.parametrize("mode", ["real", "phase"])
+def test_carbonates_gain_from_wide_angles(mode):
+    wide, near, misfit = [], [], []
+    for seed in range(100, 112):
+        p = carbonates(seed, mode)
+        result = pz.invert(*p.args, post_critical=mode)
+        wide.append(result.model - p.true)
+        near.append(pz.invert(*near_angles(p), post_critical=mode).model - p.true)
+        misfit.append(result.residual.std() / p.sigma)
+    assert (np.square(wide).mean(axis=(0, 1)) <= np.square(near).mean(axis=(0, 1))).all()
+    assert np.median(misfit) < 1.05
+
+
+@pytest.mark.parametrize("water", [0, 15])
+@pytest.mark.parametrize("mode", ["real", "phase"])
+def test_a_hard_bed_traps_the_plain_recipe_only(mode, water):
+    p = hard_bed(mode, water)
+    robust = pz.invert(*p.args, post_critical=mode)
+    plain = pz.invert(*p.args, post_critical=mode, wide_angles="plain")
+    assert robust.residual.std() < 1.2 * p.sigma < plain.residual.std() / 1.5
+    assert np.argmax(np.diff(robust.vp[20:])) == 39
+    assert not robust.vs[:water].any()
+    assert len(robust.cost) == robust.iterations + 1
+
+
+def test_the_search_keeps_to_the_bounds():
+    p = hard_bed()
+    lower, upper = [2.0, 0.8, 2.0], [4.0, 2.3, 2.6]
+    model = pz.invert(*p.args, bounds=(lower, upper)).model
+    assert ((model >= lower) & (model <= upper)).all()
+
+
+def test_the_search_does_not_depend_on_units():
+    p = hard_bed()
+    units = np.array([3280.84, 3280.84, 1000])
+    other = pz.invert(70 * p.data, p.theta, 70 * p.wav, p.m0 * units)
+    np.testing.assert_allclose(other.model / units, pz.invert(*p.args).model, rtol=1e-7)
+
+
+def test_data_far_from_critical_get_the_plain_descent():
+    p = layers(150, 10)
+    robust, plain = pz.invert(*p.args), pz.invert(*p.args, wide_angles="plain")
+    np.testing.assert_array_equal(robust.model, plain.model)
+    np.testing.assert_array_equal(robust.cost, plain.cost)
+
+
+def test_an_event_that_no_earth_explains_is_flagged():
+    p = hard_bed()
+    p.data[5:46, 10] += 0.8 * p.wav
+    result = pz.invert(*p.args)
+    assert result.status == pz.Status.UNFITTED
+    assert "unfitted" in result.message
+    assert result.unfitted[25].any()
+    assert not result.unfitted[45:].any()
