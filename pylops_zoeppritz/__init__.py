@@ -3,20 +3,29 @@
 from . import datasets
 from ._checks import DomainError
 from .inversion._invert import invert
+from .inversion._invert_operator import invert_operator
+from .inversion._lateral import Lateral
 from .inversion._observations import ConvertedWaves
 from .inversion._regularization import Regularization
 from .inversion._result import Result, Status
 from .operators._coefficients import rpp, rps
 from .operators._composition import chain, stack
+from .operators._maps import BoundsMap, ImpedanceMap, LogMap
 from .operators._nonlinear import NonlinearOperator
 from .operators._prestack import PrestackModelling, ZoeppritzReflectivity
 from .proximal._misfit import Misfit
+from .proximal._tv import TV
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "TV",
+    "BoundsMap",
     "ConvertedWaves",
     "DomainError",
+    "ImpedanceMap",
+    "Lateral",
+    "LogMap",
     "Misfit",
     "NonlinearOperator",
     "PrestackModelling",
@@ -27,6 +36,7 @@ __all__ = [
     "chain",
     "datasets",
     "invert",
+    "invert_operator",
     "rpp",
     "rps",
     "stack",

@@ -68,8 +68,8 @@ def gather(model, wav, theta, post_critical="real", reflectivity="zoeppritz", wa
 
 def penalty(model, m0, reg):
     x = model - m0
-    scale = 1 / m0 if reg.relative else np.ones_like(m0)
-    steps = jnp.diff(x, axis=0) * np.minimum(scale[1:], scale[:-1])
+    scale = 1 / m0 if reg.relative else jnp.ones_like(m0)
+    steps = jnp.diff(x, axis=0) * jnp.minimum(scale[1:], scale[:-1])
     tikhonov = jnp.einsum("ij,jk,ik", x * scale, reg.tikhonov, x * scale)
     return tikhonov + jnp.sum(reg.tv * jnp.sqrt(steps**2 + reg.tv_eps**2))
 

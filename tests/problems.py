@@ -52,6 +52,12 @@ def layers(nt0=80, spatdims=None, snr=10, seed=0, theta=(8, 22, 37)):
     return synthetic(true, list(theta), ricker(30, 0.002, 41), snr, 10, seed)
 
 
+def section(ntraces=200, snr=10, nt0=500, theta=(8, 22, 37), seed=0):
+    """Blocky layers under three stacks, in km/s and g/cm3."""
+    true = pz.datasets.layered_earth(nt0, ntraces, seed=seed) / 1000
+    return synthetic(true, list(theta), ricker(30, 0.002), snr, 25, seed)
+
+
 def rough_model(nt0, seed=0):
     """Contrasts so strong that both the P and the S wave turn evanescent."""
     rng = np.random.default_rng(seed)
@@ -118,7 +124,7 @@ def assert_taylor(operator, x, seed=0):
     assert isinstance(jacobian, pylops.LinearOperator)
     assert (jacobian.dims, jacobian.dimsd) == (operator.dims, operator.dimsd)
     u, v = rng.standard_normal(operator.shape[1]), rng.standard_normal(operator.shape[0])
-    np.testing.assert_allclose((jacobian @ u) @ v, u @ (jacobian.H @ v), rtol=1e-11)
+    np.testing.assert_allclose(jacobian.matvec(u) @ v, u @ jacobian.rmatvec(v), rtol=1e-11)
     step = x * u.reshape(x.shape)
     errors = [
         np.linalg.norm(operator(x + h * step) - operator(x) - h * (jacobian @ step))

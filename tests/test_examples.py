@@ -30,3 +30,9 @@ def test_the_readme_example_improves_the_model():
 def test_docstrings(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert not doctest.testmod(importlib.import_module(name), extraglobs=NAMES).failed
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/*.rst")), ids=lambda page: page.name)
+def test_manual(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert not doctest.testfile(str(page), False, extraglobs=NAMES, encoding="utf-8").failed

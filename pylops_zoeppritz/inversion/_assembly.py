@@ -10,6 +10,7 @@ from .._traces import take_traces
 from ..operators._prestack import predict
 from ._independent import Solution, padded
 from ._problem import Part, Problem
+from ._regularization import Regularization
 from ._result import Result, Setup, Status
 
 
@@ -26,11 +27,11 @@ class Assembly:
         self._status, self._iterations = np.empty((2, ntraces), np.int64)
         self._cost = np.zeros(1)
 
-    def store(self, traces: slice, part: Part, solution: Solution) -> None:
+    def store(self, traces: slice, part: Part, solution: Solution, keep_dead: bool = False) -> None:
         problem = self._problem
         model = problem.unknown.restore(solution.model, part, traces)
         dead = solution.status == Status.DEAD
-        if dead.any():
+        if dead.any() and not keep_dead:
             model[dead] = take_traces(problem.unknown.background, traces)[dead]
         self._model[:, :, traces] = model.T
         self._status[traces], self._iterations[traces] = solution.status, solution.iterations
@@ -49,7 +50,7 @@ class Assembly:
         length = max(len(history), len(self._cost))
         self._cost = padded(self._cost, length) + padded(history, length)
 
-    def result(self, noise_std: float | None) -> Result:
+    def result(self, regularization: Regularization, noise_std: float | None) -> Result:
         problem = self._problem
         spatdims = problem.gathers[0].spatdims
 
@@ -68,10 +69,8 @@ class Assembly:
             cost=self._cost * problem.cost_unit,
             status=self._status.reshape(spatdims)[()],
             iterations=self._iterations.reshape(spatdims)[()],
-            m0=np.broadcast_to(
-                problem.unknown.background.astype(np.float64), self._model.shape
-            ).reshape(model.shape),
-            regularization=problem.regularization,
+            m0=problem.unknown.whole_background(),
+            regularization=regularization,
             noise_std=noise_std,
             _setup=Setup(problem.acquisition, weights),
         )

@@ -37,7 +37,8 @@ class Solution(NamedTuple):
     status: NDArray[np.int64]
     iterations: NDArray[np.int64]
     cost: Array  # (ntraces, longest history): each padded with its last value.
-    unfitted: NDArray[np.bool_] | None = None  # Shaped like the data.
+    # Shaped like the data; or None if no trace was changed by the wide-angle search.
+    unfitted: NDArray[np.bool_] | None = None
 
 
 class Descent:
@@ -89,6 +90,29 @@ def solve_part(method: Callable[[Part], Solution], part: Part) -> Solution:
         if target is not None:
             target[live] = source
     return whole
+
+
+def shared_solution(model: Array, status: int, cost: Array) -> Solution:
+    """Return the solution of traces that were solved as one, with one history for all."""
+    count = len(model)
+    return Solution(model, np.full(count, status), np.full(count, len(cost) - 1), cost[None])
+
+
+def joined(solutions: list[Solution], data_shape: tuple[int, ...]) -> Solution:
+    """Join the solutions of consecutive traces."""
+    if not solutions:
+        nothing = np.zeros(0, np.int64)
+        return Solution(np.empty((0, 3, data_shape[2])), nothing, nothing, np.empty((0, 1)))
+    longest = max(solution.cost.shape[1] for solution in solutions)
+    model, status, iterations = (np.concatenate([s[k] for s in solutions]) for k in range(3))
+    cost = np.concatenate([padded(solution.cost, longest) for solution in solutions])
+    if all(solution.unfitted is None for solution in solutions):
+        return Solution(model, status, iterations, cost)
+    unfitted = [
+        np.zeros((len(s.model), *data_shape[1:]), bool) if s.unfitted is None else s.unfitted
+        for s in solutions
+    ]
+    return Solution(model, status, iterations, cost, np.concatenate(unfitted))
 
 
 def padded(cost: Array, length: int) -> Array:

@@ -1,24 +1,20 @@
 """The inversion of angle gathers."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
+import pylops
 from numpy.typing import ArrayLike
-from tqdm.auto import tqdm
 
-from .._checks import Array, check_choice, positive_number, whole_number
-from .._traces import in_threads, thread_count
+from .._checks import check_choice
+from .._traces import thread_count
 from ..operators._acquisition import Acquisition
-from ._assembly import Assembly
 from ._bounds import Bounds
-from ._independent import Descent, Effort, Solution, solve_part
+from ._lateral import Lateral
 from ._observations import ConvertedWaves, Gathers
 from ._problem import (
-    Part,
     Problem,
     Unknown,
-    batches,
     check_prior_options,
     choose_prior,
     converted_gathers,
@@ -26,8 +22,7 @@ from ._problem import (
 )
 from ._regularization import Regularization
 from ._result import Result
-from ._units import rounded
-from ._wide_angles import RobustDescent
+from ._strategy import GatherSolver, Strategy
 
 
 def invert(
@@ -39,6 +34,8 @@ def invert(
     snr: float | None = None,
     noise_std: float | None = None,
     regularization: Regularization | None = None,
+    lateral: str | Lateral | None = None,
+    penalties: Sequence[pylops.LinearOperator] = (),
     weights: ArrayLike | None = None,
     bounds: tuple[ArrayLike, ArrayLike] | None = None,
     parameterization: str = "vp_vs_rho",
@@ -48,6 +45,7 @@ def invert(
     post_critical: str = "real",
     wide_angles: str = "robust",
     ps: ConvertedWaves | None = None,
+    solver: str = "lbfgs",
     niter: int = 1000,
     tol: float = 1e-5,
     threads: int | None = None,
@@ -78,6 +76,10 @@ def invert(
         In place of ``snr``: the noise's standard deviation, in data units.
     regularization : Regularization, optional
         In place of either: the weights themselves.
+    lateral : {"smooth", "tv"} or Lateral, optional
+        Couple neighbouring traces of a section or cube.
+    penalties : list of pylops.LinearOperator, optional
+        Each ``P`` adds ``|P (m - m0)|**2 / 2``. Scale it to weigh it.
     weights : array_like, optional
         Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
         the data. Zero mutes a sample. The noise level is that of the weighted data.
@@ -101,11 +103,14 @@ def invert(
         recipe: one descent on all angles.
     ps : ConvertedWaves, optional
         PS data to fit as well. The noise level is always that of the PP data.
+    solver : {"lbfgs", "proximal"}
+        ``"proximal"`` leaves TV unsmoothed, so that ``tv_eps`` plays no part, and
+        solves by pyproximal's accelerated proximal gradient. It is slower.
     niter : int
         The most iterations in a descent.
     tol : float
         A trace has converged when its last three iterations have, on average,
-        lowered its cost by less than this share.
+        lowered its cost by less than this share; for ``"proximal"``, its last ten in all.
     threads : int, optional
         By default Numba's number of threads. The result does not depend on it.
     show : bool
@@ -131,38 +136,16 @@ def invert(
     converged True
     """
     threads = thread_count(threads)
-    effort = Effort(
-        whole_number("niter", niter, 0),
-        positive_number("tol", tol, or_zero=True),
-        np.zeros(1, np.int64),
-    )
     check_choice("wide_angles", wide_angles, ("robust", "plain"))
     estimate = check_prior_options(snr, noise_std, regularization)
     acquisition = Acquisition.checked(wav, theta, "pp", reflectivity, post_critical)
     gathers = Gathers.checked("", data, weights, acquisition)
     shape = (len(gathers.data), 3, *gathers.spatdims)
-    unknown = Unknown.checked(
-        shape, m0, start, Bounds.checked(bounds, parameterization, ratio_bounds, shape)
-    )
+    strategy = Strategy.checked(shape, solver, lateral, penalties, niter, tol, show)
+    limits = Bounds.checked(bounds, parameterization, ratio_bounds, shape)
+    unknown = Unknown.checked(shape, m0, start, limits)
     levels = survey_levels(gathers, estimate, threads)
     regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
-    problem = Problem(
-        (gathers, *converted_gathers(ps, gathers, levels, threads)), unknown, regularization
-    )
-    descent, assembly = Descent(problem.acquisition, shape[0], effort), Assembly(problem)
-    method: Callable[[Part], Solution] = descent
-    if wide_angles == "robust" and reflectivity == "zoeppritz":
-        variance = rounded(np.array([(noise_std or 0) ** 2 / problem.cost_unit]))
-        method = RobustDescent(descent, problem.acquisition, variance.item())
-
-    def work(traces: slice) -> Array:
-        part = problem.take(traces)
-        solution = solve_part(method, part)
-        assembly.store(traces, part, solution)
-        return solution.cost
-
-    with tqdm(total=problem.shape[2], unit="trace", disable=not show) as bar:
-        for cost in in_threads(work, batches(problem.shape), threads, effort.stop):
-            assembly.add_cost(cost.sum(axis=0))
-            bar.update(len(cost))
-    return assembly.result(noise_std)
+    converted = converted_gathers(ps, gathers, levels, threads)
+    problem = Problem((gathers, *converted), unknown, regularization)
+    return GatherSolver(problem, strategy, wide_angles == "robust", noise_std, threads).solve()

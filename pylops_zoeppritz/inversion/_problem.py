@@ -1,5 +1,6 @@
 """A checked inverse problem, and the batches of it that the kernels solve."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -111,7 +112,7 @@ def choose_prior(
     regularization: Regularization | None,
 ) -> tuple[Regularization, float | None]:
     if regularization is not None:
-        return regularization, None
+        return regularization, regularization.noise_std
     if noise_std is None:
         noise_std = levels.noise_std(snr)
     return Regularization.generic(noise_std), float(noise_std)
@@ -163,16 +164,24 @@ class Unknown:
         cost_unit: float,
         data: Array,
         weights: Array,
+        shared_units: bool = False,
     ) -> Part:
         """Join the model's side of some traces to their data, which are in standard units."""
         background = take_traces(self.background, traces)
         unit = model_units(background)
+        if shared_units:
+            unit[:] = unit.max(axis=0)
         start = background = rounded(background / unit)
         if self.start is not None:
             start = rounded(take_traces(self.start, traces) / unit)
         batch = Batch(data, weights, self.bounds.box(background, traces, unit))
         prior = build_prior(regularization, background, unit, cost_unit)
         return Part(batch, prior, start, unit, 0.5 * np.sum((weights * data) ** 2, axis=(1, 2)))
+
+    def whole_background(self) -> Array:
+        """Return a read-only copy, shaped like the model."""
+        flat = (*self.shape[:2], math.prod(self.shape[2:]))
+        return np.broadcast_to(self.background.astype(np.float64), flat).reshape(self.shape)
 
     def restore(self, model: Array, part: Part, traces: slice) -> Array:
         """Return trace-first models in the user's units."""
@@ -203,9 +212,11 @@ class Problem:
         nt0, _, ntraces = self.gathers[0].data.shape
         return nt0, len(self.acquisition), ntraces
 
-    def take(self, traces: slice) -> Part:
+    def take(self, traces: slice, shared_units: bool = False) -> Part:
         taken = [gathers.take(traces) for gathers in self.gathers]
         data, weights = (np.concatenate(arrays, axis=1) for arrays in zip(*taken, strict=True))
         data = rounded_amplitudes(data, self._peaks)
         weights = rounded(weights * (self._peaks / self._peaks.max()))
-        return self.unknown.part(traces, self.regularization, self.cost_unit, data, weights)
+        return self.unknown.part(
+            traces, self.regularization, self.cost_unit, data, weights, shared_units
+        )

@@ -1,5 +1,6 @@
 """The penalties along time, and how their weights follow from a prior."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,8 @@ class Regularization:
     ----------
     tikhonov : numpy.ndarray
         Always the 3 x 3 matrix.
+    noise_std : float or None
+        The noise level, if the weights were derived from one.
 
     Notes
     -----
@@ -76,6 +79,7 @@ class Regularization:
         self.tv = three_weights("tv", 0.0 if tv is None else tv)
         self.tv_eps = None if tv_eps is None else three_weights("tv_eps", tv_eps)
         self.relative = bool(relative)
+        self.noise_std: float | None = None
         if self.tv_eps is not None and (self.tv[self.tv_eps == 0] > 0).any():
             raise ValueError(
                 "tv_eps holds a zero, where TV has no gradient. Make it positive; "
@@ -110,7 +114,9 @@ class Regularization:
             raise ValueError("covariance is singular. Give each parameter a variance of its own.")
         inverse = np.linalg.inv(matrix / np.outer(spread, spread)) / np.outer(spread, spread)
         tv, tv_eps = _TV_PER_SPREAD * variance / spread, _EPS_PER_SPREAD * spread
-        return cls(variance * (inverse + inverse.T) / 4, tv, tv_eps, relative=relative)
+        derived = cls(variance * (inverse + inverse.T) / 4, tv, tv_eps, relative=relative)
+        derived.noise_std = math.sqrt(variance)
+        return derived
 
     @classmethod
     def generic(cls, noise_std: float) -> "Regularization":

@@ -23,7 +23,7 @@ class Status(enum.IntEnum):
     NO_DESCENT = lbfgs.NO_DESCENT
     """No step lowered the cost."""
     DEAD = 10
-    """The trace has no data, and its model is ``m0``."""
+    """The trace has no data. Its model is ``m0`` or, if coupled, follows its neighbours."""
     UNFITTED = 11
     """Some wide-angle events could not be fitted, and were given less weight."""
 
@@ -32,7 +32,7 @@ _MESSAGES = {
     Status.CONVERGED: "converged",
     Status.ITERATION_LIMIT: "stopped at the iteration limit: raise niter",
     Status.NO_DESCENT: "no step lowered the cost: add regularization, or tighten the bounds",
-    Status.DEAD: "dead trace: all samples are zero or muted, so the model is m0",
+    Status.DEAD: "dead trace: all samples are zero or muted, so they did not shape the model",
     Status.UNFITTED: "wide-angle events were not fitted, and weighed less: see Result.unfitted",
 }
 
@@ -78,7 +78,7 @@ class Result:
     regularization : Regularization
         The weights that were used.
     noise_std : float or None
-        The noise level behind those weights, unless you gave the weights.
+        The noise level behind those weights, unless you set them one by one.
     """
 
     model: Array

@@ -57,14 +57,15 @@ class RobustDescent:
         if not suspect.any():
             return plain
         cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
-        unfitted = np.zeros(part.batch.data.shape, bool)
+        unfitted, changed = np.zeros(part.batch.data.shape, bool), False
         for t in np.flatnonzero(suspect):
             better = _Trace(self, part.select([t])).escape(plain.model[t], cost[t, -1])
             if better is not None:  # In the history, the whole search is one more iteration.
-                plain.iterations[t] = min(plain.iterations[t] + 1, niter)
-                plain.model[t], plain.status[t], cost[t, plain.iterations[t] :], unfitted[t] = (
-                    better
-                )
+                last = plain.iterations[t] = min(plain.iterations[t] + 1, niter)
+                plain.model[t], plain.status[t], cost[t, last:], unfitted[t] = better
+                changed = True
+        if not changed:
+            return plain
         return plain._replace(cost=cost[:, : plain.iterations.max() + 1], unfitted=unfitted)
 
 

@@ -9,6 +9,7 @@ import pylops
 import scipy.sparse.linalg
 
 from .._checks import Array
+from ._maps import ParameterMap
 from ._nonlinear import LeastSquares, NonlinearOperator
 
 Operator: TypeAlias = NonlinearOperator | pylops.LinearOperator
@@ -94,12 +95,33 @@ def stack(*operators: Operator, axis: int | None = None) -> NonlinearOperator:
 def as_nonlinear(name: str, operator: Any) -> NonlinearOperator:
     if isinstance(operator, NonlinearOperator):
         return operator
+    return _Linear(linear_operator(name, operator))
+
+
+def linear_operator(name: str, operator: Any) -> pylops.LinearOperator:
     if not isinstance(operator, pylops.LinearOperator | scipy.sparse.linalg.LinearOperator):
         raise TypeError(
-            f"{name} is a {type(operator).__name__}, not an operator. Pass a NonlinearOperator or "
-            "a PyLops operator; wrap a matrix in pylops.MatrixMult."
+            f"{name} is a {type(operator).__name__}, not an operator that can be used here. "
+            "Pass a PyLops operator; wrap a matrix in pylops.MatrixMult."
         )
-    return _Linear(name, pylops.aslinearoperator(operator))
+    if operator.dtype.kind == "c":
+        raise ValueError(f"{name} is complex. Make it real with its toreal method.")
+    return pylops.aslinearoperator(operator)
+
+
+def check_takes(name: str, operator: pylops.LinearOperator, shape: tuple[int, ...]) -> None:
+    if not _fits(operator.dims, shape):
+        raise ValueError(f"{name} takes dims {operator.dims}. Build it for the model, {shape}.")
+
+
+def split_maps(operator: NonlinearOperator) -> tuple[NonlinearOperator, list[ParameterMap]]:
+    """Separate the parameter maps at the right-hand end of a chain."""
+    links = list(operator._links) if isinstance(operator, _Chain) else [operator]
+    maps: list[ParameterMap] = []
+    while len(links) > 1 and isinstance(last := links[-1], ParameterMap):
+        maps.insert(0, last)
+        links.pop()
+    return (_Chain(links), maps) if maps else (operator, maps)
 
 
 def _nonlinear(function: str, operators: tuple[Operator, ...]) -> list[NonlinearOperator]:
@@ -122,9 +144,7 @@ def _richest(*shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 
 class _Linear(NonlinearOperator):
-    def __init__(self, name: str, operator: pylops.LinearOperator) -> None:
-        if operator.dtype.kind == "c":
-            raise ValueError(f"{name} is complex. Make it real with its toreal method.")
+    def __init__(self, operator: pylops.LinearOperator) -> None:
         super().__init__(operator.dims, operator.dimsd)
         self._operator = operator
 
@@ -139,7 +159,9 @@ class _Linear(NonlinearOperator):
 class _Chain(NonlinearOperator):
     def __init__(self, links: list[NonlinearOperator]) -> None:
         super().__init__(_outer_shape(links[::-1], "dims"), _outer_shape(links, "dimsd"))
-        self._links = links
+        self._links: list[NonlinearOperator] = []
+        for link in links:
+            self._links += link._links if isinstance(link, _Chain) else [link]
 
     def _points(self, x: Array) -> list[Array]:
         """Return the input of each link."""

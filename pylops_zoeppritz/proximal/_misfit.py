@@ -18,7 +18,8 @@ from .._kernels.lbfgs import Stopping
 from .._minimize import Objective, minimize
 from .._seismic import check_samples, weight_array
 from ..operators._composition import Operator, as_nonlinear
-from ..operators._nonlinear import flat_vector
+from ..operators._nonlinear import NonlinearOperator, flat_vector
+from ._smooth import Smooth
 
 
 class Misfit(pyproximal.ProxOperator):
@@ -59,25 +60,9 @@ class Misfit(pyproximal.ProxOperator):
     ) -> None:
         operator = as_nonlinear("Op", Op)
         super().__init__(operator, True)
-        observed = flat_vector("data", data, operator.dimsd).copy()
-        check_samples("data", observed.reshape(operator.dimsd))
-        if weights is not None:
-            factors = weight_array("weights", weights, operator.dimsd)
-            weights = np.broadcast_to(factors, operator.dimsd).astype(np.float64).ravel()
         self.niter = whole_number("niter", niter, 1)
-        self._least_squares = operator._least_squares(observed, weights)
-        self._recent: list[tuple[Array, float, Array]] = []
-        self._last_inside: Array | None = None
-
-    def _evaluate(self, x: Array) -> tuple[float, Array]:
-        recent = self._recent
-        found = next((item for item in recent if np.array_equal(item[0], x)), None)
-        if found is None:
-            found = (x.copy(), *evaluate_safely(self._least_squares, x))
-            if found[1] < np.inf:
-                self._last_inside = found[0]
-        self._recent = [found, *(item for item in recent if item is not found)][:2]
-        return found[1], found[2]
+        self._smooth = Smooth(operator._least_squares(*flat_observations(operator, data, weights)))
+        self._evaluate = self._smooth.evaluate
 
     def __call__(self, x: ArrayLike) -> float:
         """Return the misfit at ``x``."""
@@ -109,7 +94,7 @@ class Misfit(pyproximal.ProxOperator):
             raise TypeError(f"prox takes no option {next(iter(kwargs))!r}. Set niter on Misfit.")
         step, centre = positive_number("tau", tau), flat_vector("x", x, self.Op.dims)
         check_finite("x", centre.reshape(self.Op.dims))
-        start = centre if self._evaluate(centre)[0] < np.inf else self._last_inside
+        start = centre if self._evaluate(centre)[0] < np.inf else self._smooth.last_inside
         if start is None:
             self.Op(centre)  # Raises with the place.
             raise DomainError("The misfit is infinite at x. Start from a physical model.")
@@ -129,13 +114,13 @@ class Misfit(pyproximal.ProxOperator):
         return y.reshape(np.shape(x))
 
 
-def evaluate_safely(least_squares: Any, x: Array) -> tuple[float, Array]:
-    """Return the cost and gradient, or infinity and zeros outside the domain."""
-    try:
-        with np.errstate(all="ignore"):
-            cost, gradient = least_squares(x)
-        if np.isfinite(cost) and np.isfinite(gradient).all():
-            return cost, np.asarray(gradient, dtype=np.float64)
-    except DomainError:
-        pass
-    return np.inf, np.zeros(x.size)
+def flat_observations(
+    operator: NonlinearOperator, data: ArrayLike, weights: ArrayLike | None
+) -> tuple[Array, Array | None]:
+    """Return checked, flat copies of an operator's data and their weights."""
+    observed = flat_vector("data", data, operator.dimsd).copy()
+    check_samples("data", observed.reshape(operator.dimsd))
+    if weights is None:
+        return observed, None
+    factors = weight_array("weights", weights, operator.dimsd)
+    return observed, np.broadcast_to(factors, operator.dimsd).astype(np.float64).ravel()

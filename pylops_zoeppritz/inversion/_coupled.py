@@ -1,0 +1,87 @@
+"""L-BFGS on all traces at once, for objectives that tie them together."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pylops
+
+from .._checks import Array
+from .._kernels import logistic, preconditioner
+from .._kernels.lbfgs import Stopping
+from .._minimize import Objective, minimize
+from .._traces import time_first, trace_first
+from ._independent import ROUNDING, Effort, Solution, shared_solution
+from ._problem import Part
+from ._terms import Term, prior_term, total
+
+
+class _Bounded:
+    """The objective by the free variables of the logistic map."""
+
+    def __init__(self, terms: list[Term], part: Part) -> None:
+        self._terms, self._part = [*terms, prior_term(part.prior)], part
+        self.model, self.start = np.empty_like(part.start), np.empty_like(part.start)
+        self._slopes, self._inverse = np.empty((2, len(part.start), 4, part.start.shape[2]))
+        logistic.to_free_traces(part.start, part.batch.box, self.start)
+        self.move_to(self.start)
+        preconditioner.invert_scaled_slopes_traces(self._slopes, part.prior.scale, self._inverse)
+
+    def move_to(self, free: Array) -> None:
+        free = free.reshape(self.model.shape)
+        logistic.to_model_traces(free, self._part.batch.box, self.model, self._slopes)
+
+    def evaluate(self, free: Array, gradient: Array) -> float:
+        self.move_to(free)
+        rows = gradient.reshape(self.model.shape)
+        cost = total(self._terms, self.model, rows)
+        logistic.pull_back_traces(self._slopes, rows)
+        return cost
+
+    def precondition(self, vector: Array) -> None:
+        rows = vector.reshape(self.model.shape)
+        preconditioner.apply_covariance_traces(self._inverse, self._part.prior.covariance, rows)
+
+
+class _InBasis:
+    """The same objective, by the coefficients of the change in the free variables."""
+
+    def __init__(self, bounded: _Bounded, basis: pylops.LinearOperator) -> None:
+        self._bounded, self._basis, self.start = bounded, basis, np.zeros(basis.shape[1])
+
+    def _expand(self, coefficients: Array) -> Array:
+        return trace_first(self._basis.matvec(coefficients).reshape(self._bounded.model.T.shape))
+
+    def _reduce(self, rows: Array) -> Array:
+        return np.asarray(self._basis.rmatvec(time_first(rows, (-1,))))
+
+    def move_to(self, coefficients: Array) -> None:
+        self._bounded.move_to(self._bounded.start + self._expand(coefficients))
+
+    def evaluate(self, coefficients: Array, gradient: Array) -> float:
+        rows = np.empty_like(self._bounded.start)
+        cost = self._bounded.evaluate(self._bounded.start + self._expand(coefficients), rows)
+        gradient[:] = self._reduce(rows)
+        return cost
+
+    def precondition(self, vector: Array) -> None:
+        rows = self._expand(vector)
+        self._bounded.precondition(rows)
+        vector[:] = self._reduce(rows)
+
+
+def solve_coupled(
+    terms: list[Term],
+    part: Part,
+    effort: Effort,
+    report: Callable[[float], None],
+    basis: pylops.LinearOperator | None = None,
+) -> Solution:
+    """Minimise ``terms`` plus the part's own penalties."""
+    bounded = _Bounded(terms, part)
+    space = bounded if basis is None else _InBasis(bounded, basis)
+    x = space.start.flatten()
+    stopping = Stopping(effort.tol, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)
+    objective = Objective(space.evaluate, space.precondition, report)
+    status, cost = minimize(objective, x, effort.niter, stopping)
+    space.move_to(x)
+    return shared_solution(bounded.model, status, cost)

@@ -1,0 +1,176 @@
+"""The inversion of any operator on an elastic model."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pylops
+from numpy.typing import ArrayLike
+
+from .._traces import time_first
+from ..operators._composition import Operator, as_nonlinear, linear_operator, split_maps
+from ..operators._maps import BoundsMap, ParameterMap
+from ..operators._nonlinear import NonlinearOperator, flat_vector
+from ..proximal._misfit import flat_observations
+from ._bounds import Bounds
+from ._lateral import Lateral, shared_prior
+from ._noise import Levels
+from ._problem import Unknown, check_prior_options, choose_prior
+from ._regularization import Regularization
+from ._result import Result
+from ._strategy import Strategy
+from ._terms import user_term
+
+
+def invert_operator(
+    Op: Operator,
+    data: ArrayLike,
+    m0: ArrayLike,
+    *,
+    snr: float | None = None,
+    noise_std: float | None = None,
+    regularization: Regularization | None = None,
+    lateral: str | Lateral | None = None,
+    penalties: Sequence[pylops.LinearOperator] = (),
+    weights: ArrayLike | None = None,
+    bounds: tuple[ArrayLike, ArrayLike] | None = None,
+    parameterization: str = "vp_vs_rho",
+    ratio_bounds: tuple[float, float] | None = None,
+    start: ArrayLike | None = None,
+    basis: pylops.LinearOperator | None = None,
+    solver: str = "lbfgs",
+    niter: int = 1000,
+    tol: float = 1e-5,
+    show: bool = False,
+) -> Result:
+    """Invert the data of any operator for vp, vs and density.
+
+    All traces are solved at once, in one descent, with no search for
+    post-critical steps. For those, take ``start`` from `invert`.
+
+    Parameters
+    ----------
+    Op : NonlinearOperator or pylops.LinearOperator
+        From a model ``(nt0, 3, *spatdims)`` to the data. If it is a `chain` that
+        begins with parameter maps, such as `LogMap`, give ``m0`` and ``start`` in
+        its variables. The penalties, the bounds and the result are always in vp,
+        vs and rho, so a map does not change the answer.
+    data : array_like
+        Flat, or shaped like ``Op.dimsd``.
+    m0 : array_like
+        The smooth background: a model, or one profile for all traces.
+    snr, noise_std, regularization : optional
+        As in `invert`, but that the noise is not estimated: ``snr`` is 10 by default.
+    lateral, penalties, weights, bounds, parameterization, ratio_bounds, start : optional
+        As in `invert`.
+    basis : pylops.LinearOperator, optional
+        From coefficients to an array shaped like the model: a smoothing, an
+        interpolation, or an inverse transform. The update is confined to its
+        range, before the logistic map that keeps the bounds. L-BFGS only.
+    solver, niter, tol, show : optional
+        As in `invert`.
+
+    Returns
+    -------
+    Result
+        Its ``predicted`` and ``residual`` are shaped like ``Op.dimsd``.
+
+    Examples
+    --------
+    >>> model = pz.datasets.layered_earth(120)
+    >>> m0 = scipy.ndimage.gaussian_filter1d(model, 15, axis=0)
+    >>> Gop = pz.PrestackModelling([-0.5, 1, -0.5], [8, 22, 37], nt0=120)
+    >>> Op = pz.chain(pylops.Restriction(Gop.dimsd, np.arange(10, 110), axis=0), Gop)
+    >>> result = pz.invert_operator(Op, Op @ model, m0, snr=100)
+    >>> print(result.message, result.predicted.shape)
+    converged (100, 3)
+    """
+    check_prior_options(snr, noise_std, regularization)
+    operator, maps = split_maps(as_nonlinear("Op", Op))
+    m0, start, bounds = _physical(maps, m0, start, bounds)
+    shape = _model_shape(operator, m0)
+    strategy = Strategy.checked(shape, solver, lateral, penalties, niter, tol, show)
+    basis = None if basis is None else _checked_basis(basis, shape, solver)
+    limits = Bounds.checked(bounds, parameterization, ratio_bounds, shape)
+    unknown = Unknown.checked(
+        shape, np.reshape(m0, shape) if np.ndim(m0) == 1 else m0, start, limits
+    )
+    observed, factors, levels = _observations(operator, data, weights)
+    regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
+    regularization = shared_prior(regularization, strategy.lateral, shape[2:])
+
+    traces, cost_unit = slice(0, math.prod(shape[2:])), levels.power or 1.0
+    nothing = np.empty((traces.stop, 0, 0))
+    part = unknown.part(traces, regularization, cost_unit, nothing, nothing, shared_units=True)
+    part = part._replace(energy=np.full(traces.stop, levels.samples / (2 * traces.stop)))
+    operator(time_first(part.start * part.unit, (-1,)))  # Raises if the start is unusable.
+    misfit = user_term(operator._least_squares(observed, factors), part, cost_unit)
+    solution = strategy.solve_whole(misfit, part, regularization, cost_unit, basis)
+
+    model = time_first(unknown.restore(solution.model, part, traces), shape)
+    predicted = operator(model.ravel()).reshape(operator.dimsd)
+    return Result(
+        model=model,
+        predicted=predicted,
+        residual=observed.reshape(operator.dimsd) - predicted,
+        unfitted=np.zeros(operator.dimsd, bool),
+        cost=solution.cost[0] * cost_unit,
+        status=solution.status.reshape(shape[2:])[()],
+        iterations=solution.iterations.reshape(shape[2:])[()],
+        m0=unknown.whole_background(),
+        regularization=regularization,
+        noise_std=noise_std,
+    )
+
+
+def _physical(maps: list[ParameterMap], m0: Any, start: Any, bounds: Any) -> tuple[Any, Any, Any]:
+    """Take ``m0`` and ``start`` through the maps, and their bounds from a `BoundsMap`."""
+    for position, parameter_map in enumerate(reversed(maps), 1):
+        if isinstance(parameter_map, BoundsMap):
+            if bounds is not None or position < len(maps):
+                raise ValueError(
+                    "Op holds a BoundsMap, and there are other bounds or maps after it. "
+                    "Drop the BoundsMap, and pass bounds on vp, vs and rho."
+                )
+            bounds = parameter_map.bounds
+        m0 = _through(parameter_map, "m0", m0)
+        start = None if start is None else _through(parameter_map, "start", start)
+    return m0, start, bounds
+
+
+def _through(parameter_map: ParameterMap, name: str, value: Any) -> Any:
+    dims = parameter_map.dims
+    if np.shape(value) == dims[:2]:
+        value = np.broadcast_to(np.transpose(value), dims[::-1]).T
+    return parameter_map(flat_vector(name, value, dims)).reshape(dims)
+
+
+def _model_shape(operator: NonlinearOperator, m0: Any) -> tuple[int, ...]:
+    shape = operator.dims
+    if len(shape) == 1 and np.size(m0) == shape[0]:
+        shape = np.shape(m0)
+    if shape[1:2] != (3,):
+        raise ValueError(
+            f"Op takes dims {operator.dims}, not a model (nt0, 3, *spatdims). If it begins with "
+            "a change of basis, leave that out of the chain and pass it as basis=."
+        )
+    return shape
+
+
+def _checked_basis(basis: Any, shape: tuple[int, ...], solver: str) -> pylops.LinearOperator:
+    operator = linear_operator("basis", basis)
+    if solver != "lbfgs":
+        raise ValueError("basis needs solver='lbfgs': TV has no exact prox in another basis.")
+    if operator.shape[0] != math.prod(shape) or operator.dimsd not in (shape, operator.shape[:1]):
+        raise ValueError(f"basis gives dimsd {operator.dimsd}. Build it to give a model, {shape}.")
+    return operator
+
+
+def _observations(
+    operator: NonlinearOperator, data: ArrayLike, weights: ArrayLike | None
+) -> tuple[Any, Any, Levels]:
+    observed, factors = flat_observations(operator, data, weights)
+    weighted = observed if factors is None else observed * factors
+    count = observed.size if factors is None else int(np.count_nonzero(factors))
+    return observed, factors, Levels(count, float(np.sum(weighted * weighted)), 0, 0, 0)

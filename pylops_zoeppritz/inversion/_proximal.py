@@ -1,0 +1,78 @@
+"""The objective with unsmoothed TV, by pyproximal's accelerated proximal gradient."""
+
+from collections.abc import Callable
+
+import numpy as np
+from pyproximal.optimization.cls_primal import ProximalGradient
+
+from .._checks import Array
+from .._kernels.lbfgs import CONVERGED, INTERRUPTED, ITERATION_LIMIT, NO_DESCENT
+from ..proximal._smooth import Smooth
+from ._independent import ROUNDING, Effort, Solution, shared_solution
+from ._lateral import Coupling
+from ._nonsmooth import Nonsmooth
+from ._problem import Part
+from ._terms import Term, prior_term, total
+
+# A gradient step gains less than a quasi-Newton one, so more are averaged.
+_WINDOW = 10
+# pyproximal's backtracking only shrinks the step, so we let it grow again.
+_GROWTH = 1.03
+# An inexact prox improves with each call, so a failed step is tried again.
+_RETRIES = 25
+
+
+def solve_proximal(
+    terms: list[Term],
+    part: Part,
+    effort: Effort,
+    report: Callable[[float], None],
+    coupling: Coupling | None = None,
+) -> Solution:
+    """Minimise ``terms``, the part's own penalties, and ``coupling``'s TV."""
+    rough = Nonsmooth(part, coupling)
+    terms = [*terms, prior_term(part.prior._replace(tv=np.zeros_like(part.prior.tv)))]
+
+    def evaluate(x: Array) -> tuple[float, Array]:
+        gradient = np.empty_like(part.start)
+        return total(terms, rough.model(x), gradient), (gradient * rough.size).ravel()
+
+    smooth, solver = Smooth(evaluate), ProximalGradient()
+    x = rough.variables(part.start).ravel()
+    x, y = solver.setup(
+        smooth, rough, x, tau=_first_step(smooth, x), backtracking=True, acceleration="fista"
+    )
+    cost, failures, floor = [solver.pfg], 0, ROUNDING * part.energy.sum()
+    while (status := _status(cost, failures, floor, effort)) is None:
+        trial, y = solver.step(x, y)
+        value = smooth(trial) + rough(trial)
+        if value < cost[-1]:
+            x, failures, solver.tau = trial, 0, solver.tau * _GROWTH
+            cost.append(value)
+            report(value)
+        else:  # Restart the momentum, which pyproximal's FISTA never does.
+            y, solver.t = x, 1.0
+            failures += _RETRIES // 2 if rough.is_exact else 1
+    if status == CONVERGED and failures and smooth(trial) == np.inf:
+        status = NO_DESCENT
+    return shared_solution(rough.model(x), status, np.array(cost))
+
+
+def _first_step(smooth: Smooth, x: Array) -> float:
+    """Return the inverse of the curvature along the gradient, which backtracking refines."""
+    gradient = smooth.grad(x)
+    if not gradient.any():
+        return 1.0
+    move = 1e-4 * gradient / np.abs(gradient).max()
+    change = np.sum((smooth.grad(x - move) - gradient) ** 2)
+    return float(np.sqrt(np.sum(move**2) / change)) if change else 1.0
+
+
+def _status(cost: list[float], failures: int, floor: float, effort: Effort) -> int | None:
+    if cost[-1] <= floor or failures > _RETRIES:
+        return CONVERGED
+    if len(cost) > _WINDOW and cost[-1 - _WINDOW] - cost[-1] <= effort.tol * cost[-1]:
+        return CONVERGED
+    if len(cost) > effort.niter:
+        return ITERATION_LIMIT
+    return INTERRUPTED if effort.stop[0] else None
