@@ -25,12 +25,17 @@ def flatten_traces(array: NDArray[Any]) -> NDArray[Any]:
 
 def trace_first(array: NDArray[Any]) -> Array:
     """Copy ``(nt0, n, *spatdims)`` to the kernels' ``(ntraces, n, nt0)``."""
-    return np.array(flatten_traces(array).T, dtype=np.float64, order="C")
+    return flatten_traces(array).T.astype(np.float64, order="C")
 
 
 def time_first(array: Array, shape: tuple[int, ...]) -> Array:
     """Undo `trace_first`."""
-    return np.ascontiguousarray(array.T).reshape(shape)
+    if len(array) > 1 or array.shape[1] > 4:
+        return np.ascontiguousarray(array.T).reshape(shape)
+    out = np.empty(array.shape[:0:-1])
+    for k, row in enumerate(array[0]):  # NumPy is slow to copy along so short an axis.
+        out[:, k] = row
+    return out.reshape(shape)
 
 
 def take_traces(array: NDArray[Any], traces: slice) -> Array:

@@ -153,13 +153,13 @@ def test_the_proximal_solver_finds_the_bounded_minimum(by_ratio):
         p.m0[:, 1] = 0.48 * p.m0[:, 0]
         limits = {"parameterization": "vp_ratio_rho", "ratio_bounds": (0.475, 0.485)}
     prior = pz.Regularization.generic(p.sigma)
-    weights = pz.Regularization(prior.tikhonov, prior.tv, 1e-5, relative=True)
+    weights = pz.Regularization(prior.tikhonov, prior.tv, 1e-4, relative=True)
     free, exact, smoothed = (
         pz.invert(*p.args, regularization=weights, tol=1e-8, niter=5000, **options)
         for options in ({"solver": "proximal"}, {"solver": "proximal", **limits}, limits)
     )
     # The logistic map is slow to reach a bound, so L-BFGS stops a little higher.
-    assert 0.99 < exact.cost[-1] / smoothed.cost[-1] < 1.0001
+    assert 0.99 < exact.cost[-1] / smoothed.cost[-1] < 1
     assert exact.cost[-1] > 1.005 * free.cost[-1]
     lower, upper = limits.get("bounds", (0, 9))
     least, most = limits.get("ratio_bounds", (0, 1))

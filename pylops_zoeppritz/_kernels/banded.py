@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel, scalar
+from .jit import Array, allocating, kernel, scalar
 from .simd import LANES, aligned_rows, lane_sum, load, multiply_add, splat, store
 
 
@@ -21,7 +21,7 @@ class Band(NamedTuple):
     vector: Array  # The unknowns, with room for a column after the last.
 
 
-@kernel
+@allocating
 def new_band(nt: int, nlags: int) -> Band:
     columns = aligned_rows(3 * nt, 3 * nlags + 2 * LANES)
     return Band(columns, np.empty((nt, 6)), 3 * nlags, np.zeros(3 * nt + columns.shape[1]))
@@ -36,7 +36,7 @@ def _inverse_root(pivot: float) -> float:
 @kernel
 def factorise(band: Band) -> None:
     """Replace the lower triangle in ``band.columns`` by its factor."""
-    flat, stride, width = band.columns.ravel(), band.columns.shape[1], band.width
+    flat, stride, width = band.columns.reshape(-1), band.columns.shape[1], band.width
     zero, minus = splat(0.0), splat(-1.0)
     for i in range(len(band.pivots)):
         c0, c1, c2 = 3 * i * stride, (3 * i + 1) * stride, (3 * i + 2) * stride
@@ -85,7 +85,7 @@ def _pivots_at(band: Band, i: int) -> tuple[float, ...]:
 @kernel
 def solve_lower(band: Band) -> None:
     """Replace ``band.vector`` by the factor's inverse times it."""
-    flat, stride, y = band.columns.ravel(), band.columns.shape[1], band.vector
+    flat, stride, y = band.columns.reshape(-1), band.columns.shape[1], band.vector
     for i in range(len(band.pivots)):
         d0, d1, d2, l10, l20, l21 = _pivots_at(band, i)
         y0 = y[3 * i] * d0
@@ -102,7 +102,7 @@ def solve_lower(band: Band) -> None:
 @kernel
 def solve_upper(band: Band) -> None:
     """Replace ``band.vector`` by the inverse of the factor's transpose times it."""
-    flat, stride, y = band.columns.ravel(), band.columns.shape[1], band.vector
+    flat, stride, y = band.columns.reshape(-1), band.columns.shape[1], band.vector
     for i in range(len(band.pivots) - 1, -1, -1):
         s0 = s1 = s2 = splat(0.0)
         # The nearest unknowns were written last, so they are read last.

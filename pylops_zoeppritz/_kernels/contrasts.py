@@ -10,7 +10,7 @@ With medium 1 above medium 2, they are, in order::
 They do not depend on the angle, so a trace computes them once.
 """
 
-from .jit import Array, kernel, scalar
+from .jit import Array, entry, kernel, scalar
 
 Contrasts = tuple[float, float, float, float]
 
@@ -45,6 +45,14 @@ def is_physical(model: Array) -> bool:
         vp, vs, rho = model[0, i], model[1, i], model[2, i]
         good += (vs >= 0.0) & (vs < vp) & (rho > 0.0) & (vp + rho < 1e100)
     return good == model.shape[1]
+
+
+@entry
+def all_physical(models: Array) -> bool:
+    good = True
+    for model in models:
+        good &= is_physical(model)
+    return good
 
 
 @kernel

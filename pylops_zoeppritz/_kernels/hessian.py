@@ -11,7 +11,7 @@ import numpy as np
 
 from .banded import Band, new_band
 from .convolution import BLOCK, correlate
-from .jit import Array, kernel
+from .jit import Array, allocating, kernel
 from .modelling import Channels, Workspace, sensitivities
 from .penalty import Prior, scaled_step
 from .simd import aligned_rows
@@ -27,7 +27,7 @@ class Hessian(NamedTuple):
     products: Array
 
 
-@kernel
+@allocating
 def new_hessian(channels: Channels, nt: int, reach: int) -> Hessian:
     count, parts = len(channels.taps), 2 if channels.quadrature.size else 1
     return Hessian(

@@ -17,6 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Kernels that only other kernels call compile faster without Python wrappers.
 _INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Counting references to arrays took a tenth of the solver's time.
+_BORROWING = _INNER | {"_nrt": False}
 _REORDER = {"fastmath": {"contract", "reassoc"}}
 
 
@@ -29,18 +31,28 @@ _DIGEST = _sources_digest()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only other kernels may call."""
+    """Compile a function that only other kernels call. It cannot create or return an array."""
+    return cast(Function, numba.njit(**_BORROWING)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Like `kernel`, for a function that creates arrays."""
     return cast(Function, numba.njit(**_INNER)(function))
+
+
+def pasted(function: Function) -> Function:
+    """Paste a function into its callers: it may return a view, and is not compiled apart."""
+    return cast(Function, numba.njit(**_INNER, inline="always")(function))
 
 
 def scalar(function: Function) -> Function:
     """Compile a function that must be inlined for its caller's loop to vectorise."""
-    return cast(Function, numba.njit(**_INNER, forceinline=True)(function))
+    return cast(Function, numba.njit(**_BORROWING, forceinline=True)(function))
 
 
 def summing(function: Function) -> Function:
     """Like `kernel`, and free to reorder a sum, without which it cannot vectorise."""
-    return cast(Function, numba.njit(**_INNER | _REORDER)(function))
+    return cast(Function, numba.njit(**_BORROWING | _REORDER)(function))
 
 
 def entry(function: Function) -> Function:

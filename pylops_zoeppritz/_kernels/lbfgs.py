@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .jit import Array, entry
-from .vectors import add_scaled, combine, dot, set_scaled
+from .vectors import add_scaled_and_dot, combine, dot, set_scaled
 
 CONVERGED, ITERATION_LIMIT, NO_DESCENT, INTERRUPTED = range(4)
 
@@ -32,10 +32,14 @@ class Stopping(NamedTuple):
     first_step: float  # No variable moves further in a step without history.
 
 
+class Memory(NamedTuple):
+    vectors: Array  # The steps, the changes of gradient, and four working vectors.
+    scalars: Array  # Two for each step.
+
+
 @entry
-def new_memory(size: int) -> Array:
-    """Return room for the step pairs and four working vectors."""
-    return np.empty((2 * MEMORY + 4, size))
+def new_memory(size: int) -> Memory:
+    return Memory(np.empty((2 * MEMORY + 4, size)), np.empty((2, MEMORY)))
 
 
 @entry
@@ -74,7 +78,7 @@ def build_minimizer(
     precondition: Callable[[Any, Array], None],
     prepare: Callable[[Any, int, float, Array], int],
     decorate: Callable[[Any], Any],
-) -> Callable[[Any, Array, Array, Stopping, Array], tuple[int, int]]:
+) -> Callable[[Any, Array, Memory, Stopping, Array], tuple[int, int]]:
     """Return ``minimize(problem, x, memory, stopping, cost)``.
 
     ``objective(problem, x, gradient)`` returns the cost, infinite outside its
@@ -89,18 +93,20 @@ def build_minimizer(
     def descend(problem: Any, memory: Array, pairs: int, scalars: Array, scale: float) -> None:
         """Put the quasi-Newton direction in ``memory[-1]``: the two-loop recursion."""
         direction, inverse, weight = memory[-1], scalars[0], scalars[1]
-        set_scaled(-1.0, memory[-2], direction)
+        set_scaled(-scale, memory[-2], direction)
         oldest = max(pairs - MEMORY, 0)
+        # Each update also takes the product that the next one needs.
+        product = dot(memory[(pairs - 1) % MEMORY], direction) if pairs else 0.0
         for pair in range(pairs - 1, oldest - 1, -1):
-            k = pair % MEMORY
-            weight[k] = inverse[k] * dot(memory[k], direction)
-            add_scaled(-weight[k], memory[MEMORY + k], direction)
+            k, following = pair % MEMORY, memory[max(pair - 1, oldest) % MEMORY]
+            weight[k] = inverse[k] * product
+            product = add_scaled_and_dot(-weight[k], memory[MEMORY + k], direction, following)
         precondition(problem, direction)
-        set_scaled(scale, direction, direction)
+        product = dot(memory[MEMORY + oldest % MEMORY], direction) if pairs else 0.0
         for pair in range(oldest, pairs):
-            k = pair % MEMORY
-            factor = weight[k] - inverse[k] * dot(memory[MEMORY + k], direction)
-            add_scaled(factor, memory[k], direction)
+            k, following = pair % MEMORY, memory[MEMORY + min(pair + 1, pairs - 1) % MEMORY]
+            factor = weight[k] / scale - inverse[k] * product
+            product = add_scaled_and_dot(factor, memory[k], direction, following)
 
     @decorate
     def search(
@@ -130,23 +136,29 @@ def build_minimizer(
         return 0.0, cost, True
 
     @decorate
-    def remember(problem: Any, memory: Array, step: float, k: int, scalars: Array) -> float:
-        """Store the latest step as pair ``k``, and return the scale that it suggests."""
+    def remember(
+        problem: Any, memory: Array, step: float, pairs: int, scalars: Array, scale: float
+    ) -> float:
+        """Store the latest step as a pair, and return the scale that it suggests, or zero."""
+        k = pairs % MEMORY
         moved, change, scratch = memory[k], memory[MEMORY + k], memory[-1]
         set_scaled(step, memory[-1], moved)
         combine(memory[-3], -1.0, memory[-2], change)
-        set_scaled(1.0, change, scratch)
-        precondition(problem, scratch)
-        curvature, size = dot(moved, change), dot(change, scratch)
-        if not (curvature > 0.0 and size > 0.0):
+        curvature = dot(moved, change)
+        if not curvature > 0.0:
             return 0.0
         scalars[0, k] = 1.0 / curvature
-        return curvature / size
+        if pairs % 2:  # The scale changes slowly, and costs a preconditioning.
+            return scale
+        set_scaled(1.0, change, scratch)
+        precondition(problem, scratch)
+        size = dot(change, scratch)
+        return curvature / size if size > 0.0 else 0.0
 
     def minimize(
-        problem: Any, x: Array, memory: Array, stopping: Stopping, cost: Array
+        problem: Any, x: Array, room: Memory, stopping: Stopping, cost: Array
     ) -> tuple[int, int]:
-        scalars = np.empty((2, MEMORY))
+        memory, scalars = room
         cost[0] = objective(problem, x, memory[-2])
         if not cost[0] < np.inf:
             return NO_DESCENT, 0
@@ -168,7 +180,7 @@ def build_minimizer(
             if step > 0.0:
                 done += 1
                 cost[done] = new
-                suggested = remember(problem, memory, step, pairs % MEMORY, scalars)
+                suggested = remember(problem, memory, step, pairs, scalars, scale)
                 pairs, scale = (pairs + 1, suggested) if suggested > 0.0 else (0, scale)
                 set_scaled(1.0, memory[-4], x)
                 set_scaled(1.0, memory[-3], memory[-2])
@@ -182,4 +194,4 @@ def build_minimizer(
         # Against the edge of the domain, small gains do not mean a minimum.
         return (NO_DESCENT if blocked else CONVERGED), done
 
-    return decorate(minimize)
+    return minimize

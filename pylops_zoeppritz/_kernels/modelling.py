@@ -16,9 +16,9 @@ from .contrasts import (
     split_adjoint,
 )
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, entry, kernel
-from .reflectivity import ZOEPPRITZ, add_post_critical, find_events, real_terms
-from .simd import aligned_rows
+from .jit import Array, Indices, allocating, entry, kernel, pasted, summing
+from .reflectivity import ZOEPPRITZ, find_events, real_terms, set_post_critical
+from .simd import LANES, aligned_rows, load, multiply_add, splat, store
 from .vectors import add_scaled, dot, set_scaled
 
 
@@ -44,17 +44,18 @@ class Workspace(NamedTuple):
     imaginary: Array
 
 
-@kernel
+@allocating
 def new_workspace(channels: Channels, nt: int) -> Workspace:
-    rows = aligned_rows(18, nt + BLOCK)
+    stacked = len(channels.rays) > len(channels.taps)  # Then the terms need scratch rows.
+    rows = aligned_rows(23 if stacked else 18, nt + BLOCK)
     padded = np.zeros(nt + channels.taps.shape[2] + 2 * BLOCK)
     events, imaginary = np.empty(nt, np.int64), np.empty((nt, 5))
     return Workspace(
-        rows[:4], rows[4:9], rows[9:13], rows[13:16], padded, rows[16], rows[17], events, imaginary
+        rows[:4], rows[13:], rows[4:8], rows[8:11], padded, rows[11], rows[12], events, imaginary
     )
 
 
-@kernel
+@pasted
 def _prepare(channels: Channels, model: Array, work: Workspace) -> Indices:
     """Compute the contrasts, and return the interfaces that turn post-critical."""
     fill_contrasts(model, work.contrasts)
@@ -64,31 +65,34 @@ def _prepare(channels: Channels, model: Array, work: Workspace) -> Indices:
     return work.events[: find_events(work.contrasts, model.shape[1] - 1, cosine, work.events)]
 
 
-@kernel
+@pasted
 def _reflect(
     channels: Channels, j: int, slopes: bool, nt: int, events: Indices, work: Workspace
 ) -> None:
     rays = channels.rays[channels.first_ray[j] : channels.first_ray[j + 1]]
     converted = j >= channels.nprimary
-    real_terms(channels.kind, converted, slopes, rays, work.contrasts, nt - 1, work.terms)
-    add_post_critical(converted, rays, work.contrasts, events, work.terms, work.imaginary)
+    # Whole vectors spare a remainder in scalar code, which is eight times slower.
+    count = (nt + 6) // 8 * 8
+    real_terms(channels.kind, converted, np.bool_(slopes), rays, work.contrasts, count, work.terms)
+    work.terms[0, nt - 1] = 0.0
+    set_post_critical(converted, rays, work.contrasts, events, work.terms, work.imaginary)
 
 
-@kernel
+@pasted
 def _signal(channels: Channels, nt: int, work: Workspace) -> Array:
     """Return the samples of ``work.padded`` that `_filter` reads."""
     margin = channels.taps.shape[2] // 2
     return work.padded[margin : margin + nt]
 
 
-@kernel
+@pasted
 def _filter(channels: Channels, j: int, adjoint: int, nt: int, work: Workspace, out: Array) -> None:
     half = channels.half_length[j]
     start = channels.taps.shape[2] // 2 - half
     correlate(work.padded[start:], channels.taps[j, adjoint, : 2 * half + 1], nt, out)
 
 
-@kernel
+@pasted
 def _quadrature_at(channels: Channels, j: int, i: int, nt: int) -> Array:
     """Return the quadrature wavelet with its time zero on sample ``i``."""
     start = channels.quadrature.shape[1] // 2 - i
@@ -108,19 +112,46 @@ def _synthesise(channels: Channels, j: int, nt: int, events: Indices, work: Work
 
 
 @kernel
+def _accumulate(add: bool, first: Array, second: Array, count: int, sums: Array) -> None:
+    """Set or add products, in whole vectors."""
+    for i in range(0, count, LANES):
+        old = load(sums, i) if add else splat(0.0)
+        store(sums, i, multiply_add(load(first, i), load(second, i), old))
+
+
+@kernel
 def _pull_back(channels: Channels, j: int, nt: int, events: Indices, work: Workspace) -> None:
     """Take the residual in `_signal` to the contrasts. Channel 0 restarts the sums."""
     sums, terms, back = work.sums, work.terms, work.back
     _filter(channels, j, 1, nt, work, back)
     for k in range(4):
-        for i in range(nt - 1):
-            sums[k, i] = (sums[k, i] if j else 0.0) + back[i] * terms[k + 1, i]
+        _accumulate(j > 0, back, terms[k + 1], nt - 1, sums[k])
     for event in range(len(events) if channels.quadrature.size else 0):
         if work.imaginary[event, 2] != 0.0:
             i = events[event]
             weight = dot(_quadrature_at(channels, j, i, nt), _signal(channels, nt, work))
             for k in range(4):
                 sums[k, i] += weight * work.imaginary[event, k + 1]
+
+
+@summing
+def _residual(trace: Array, data: Array, out: Array) -> float:
+    total = 0.0
+    for i in range(out.size):
+        out[i] = difference = trace[i] - data[i]
+        total += difference * difference
+    return total
+
+
+@summing
+def _weighted_residual(trace: Array, data: Array, weights: Array, out: Array) -> float:
+    """Return the sum of squares, and fill ``out`` with half its gradient."""
+    total = 0.0
+    for i in range(out.size):
+        difference = weights[i] * (trace[i] - data[i])
+        out[i] = weights[i] * difference
+        total += difference * difference
+    return total
 
 
 @kernel
@@ -140,13 +171,10 @@ def misfit(
     for j in range(len(data)):
         _reflect(channels, j, True, nt, events, work)
         _synthesise(channels, j, nt, events, work)
-        for i in range(nt):
-            residual[i] = trace[i] - data[j, i]
         if weights.size:
-            for i in range(nt):
-                trace[i] = residual[i]
-                residual[i] *= weights[j, i] * weights[j, i]
-        total += dot(residual, trace if weights.size else residual)
+            total += _weighted_residual(trace, data[j], weights[j], residual)
+        else:
+            total += _residual(trace, data[j], residual)
         _pull_back(channels, j, nt, events, work)
     contrasts_adjoint(model, work.contrasts, work.sums, work.spare, gradient)
     return 0.5 * total
@@ -183,11 +211,11 @@ def _linearise(nt: int, events: Indices, work: Workspace) -> None:
     """Replace R by its change, for the change of contrasts in ``work.sums``."""
     terms, change, imaginary = work.terms, work.sums, work.imaginary
     for k in range(4):
-        for i in range(nt - 1):
-            terms[0, i] = (terms[0, i] if k else 0.0) + terms[k + 1, i] * change[k, i]
+        _accumulate(k > 0, terms[k + 1], change[k], nt - 1, terms[0])
         for event, i in enumerate(events):
             part = imaginary[event, k + 1] * change[k, i]
             imaginary[event, 0] = (imaginary[event, 0] if k else 0.0) + part
+    terms[0, nt - 1] = 0.0
 
 
 @entry
@@ -203,7 +231,7 @@ def adjoint_traces(channels: Channels, model: Array, data: Array, out: Array) ->
         contrasts_adjoint(model[t], work.contrasts, work.sums, work.spare, out[t])
 
 
-@kernel
+@pasted
 def sensitivities(channels: Channels, model: Array, work: Workspace, out: Array) -> None:
     """Fill ``out[part, j]`` with the derivatives of Re R and, if there is room, Im R.
 

@@ -1,17 +1,28 @@
 """The inverse Hessians that L-BFGS starts from, by the free variables.
 
-There are two: the prior's covariance at each sample, which costs almost nothing,
-and the banded Gauss-Newton Hessian. Each is built by the model, and reached
+There are two: the prior's covariance at each sample, less what the data resolve
+best, which costs one convolution; and the banded Gauss-Newton Hessian.
+Each is built by the model, and reached
 through the logistic map's ``inverse`` slopes: those of the free variables by
 vp, vs and rho, then that of vs by vp.
 """
 
+from typing import NamedTuple
+
 from . import banded
 from .banded import Band
-from .jit import Array, entry, kernel, scalar
+from .convolution import correlate
+from .jit import Array, entry, kernel, pasted, scalar
 
 # Keeps a factor finite where nothing constrains the model.
 _RIDGE = 1e-10
+
+
+class Damping(NamedTuple):
+    """What the data take from the prior's covariance. The first axis is the trace."""
+
+    direction: Array  # (3,): the mix of parameters that they see best, or zeros.
+    taps: Array  # A symmetric filter: the share of its variance that they explain.
 
 
 @scalar
@@ -53,6 +64,34 @@ def apply_covariance(inverse: Array, covariance: Array, vector: Array) -> None:
 
 
 @kernel
+def apply_damped(
+    inverse: Array,
+    covariance: Array,
+    direction: Array,
+    taps: Array,
+    padded: Array,
+    filtered: Array,
+    vector: Array,
+) -> None:
+    """Like `apply_covariance`, less the `Damping`. ``padded`` has zeros at both ends."""
+    nt, u0, u1, u2 = vector.shape[1], direction[0], direction[1], direction[2]
+    if u0 == u1 == u2 == 0.0:
+        apply_covariance(inverse, covariance, vector)
+        return
+    seen = padded[taps.size // 2 :]
+    for i in range(nt):
+        y1 = vector[1, i] * inverse[1, i]
+        y0 = vector[0, i] * inverse[0, i] - inverse[3, i] * y1
+        seen[i] = u0 * y0 + u1 * y1 + u2 * vector[2, i] * inverse[2, i]
+    correlate(padded, taps, nt, filtered)
+    apply_covariance(inverse, covariance, vector)
+    for i in range(nt):
+        vector[0, i] -= filtered[i] * u0 * inverse[0, i]
+        vector[1, i] -= filtered[i] * (u1 - inverse[3, i] * u0) * inverse[1, i]
+        vector[2, i] -= filtered[i] * u2 * inverse[2, i]
+
+
+@pasted
 def factorise(inverse: Array, gradient: Array, band: Band) -> None:
     """Add the logistic map's curvature to a Hessian, and factorise it.
 

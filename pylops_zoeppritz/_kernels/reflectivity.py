@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from . import akirichards, zoeppritz
 from .contrasts import contrasts, contrasts_at
-from .jit import Array, Indices, entry, kernel, scalar
+from .jit import Array, Indices, entry, kernel, pasted, scalar
+from .vectors import add_scaled, set_scaled
 
 REFLECTIVITIES = ("zoeppritz", "akirichards")
 ZOEPPRITZ = REFLECTIVITIES.index("zoeppritz")
@@ -23,59 +24,58 @@ def is_post_critical(slowness: float, cosine: float) -> bool:
     return slowness + cosine * cosine < 0.0
 
 
-def _real_loop(coefficient: Callable[..., Any], turns_complex: bool) -> Callable[..., None]:
+def _real_loop(coefficient: Callable[..., Any]) -> Callable[..., None]:
     """Compile the vectorised loop over interfaces for one reflectivity."""
 
     @scalar
     def loop(
-        converted: bool, slopes: bool, ray: Array, add: bool, rows: Array, count: int, terms: Array
+        converted: bool, slopes: bool, ray: Array, rows: Array, count: int, out: Array
     ) -> None:
-        sine, cosine, share = ray[0], ray[1], ray[2]
+        sine, cosine = ray[0], ray[1]
         for i in range(count):
             new = coefficient(converted, contrasts_at(rows, i), sine, cosine)
-            skip = turns_complex and is_post_critical(rows[1, i], cosine)
-            _put(terms, 0, i, add, share * (0.0 if skip else new[0]))
+            out[0, i] = new[0]
             if slopes:
-                _put(terms, 1, i, add, share * (0.0 if skip else new[1]))
-                _put(terms, 2, i, add, share * (0.0 if skip else new[2]))
-                _put(terms, 3, i, add, share * (0.0 if skip else new[3]))
-                _put(terms, 4, i, add, share * (0.0 if skip else new[4]))
+                out[1, i], out[2, i], out[3, i], out[4, i] = new[1], new[2], new[3], new[4]
 
     @kernel
     def specialised(
-        converted: bool, slopes: bool, ray: Array, add: bool, rows: Array, count: int, terms: Array
+        converted: bool, slopes: bool, ray: Array, rows: Array, count: int, out: Array
     ) -> None:
         # Constant flags give each case a loop of its own, with no dead work.
         if converted:
-            loop(True, True, ray, add, rows, count, terms)
+            loop(True, True, ray, rows, count, out)
         elif slopes:
-            loop(False, True, ray, add, rows, count, terms)
+            loop(False, True, ray, rows, count, out)
         else:
-            loop(False, False, ray, add, rows, count, terms)
+            loop(False, False, ray, rows, count, out)
 
     return specialised
 
 
-@scalar
-def _put(terms: Array, row: int, i: int, add: bool, value: float) -> None:
-    old = terms[row, i]  # A load inside the branch would stop vectorisation.
-    terms[row, i] = (old if add else 0.0) + value
+_zoeppritz = _real_loop(zoeppritz.before_critical)
+_akirichards = _real_loop(akirichards.coefficient)
 
 
-_zoeppritz = _real_loop(zoeppritz.before_critical, turns_complex=True)
-_akirichards = _real_loop(akirichards.coefficient, turns_complex=False)
-
-
-@kernel
+@pasted
 def real_terms(
-    kind: int, converted: bool, slopes: bool, rays: Array, rows: Array, count: int, terms: Array
+    kind: int, converted: bool, slopes: Any, rays: Array, rows: Array, count: int, terms: Array
 ) -> None:
-    """Set ``terms`` to the sum over rays, leaving out what is post-critical."""
+    """Set five rows of ``terms`` to the sum over rays, using five more as scratch.
+
+    The terms of a post-critical interface are left meaningless.
+    """
+    out = terms if len(rays) == 1 else terms[5:]
     for r in range(len(rays)):
         if kind == ZOEPPRITZ:
-            _zoeppritz(converted, slopes, rays[r], r > 0, rows, count, terms)
+            _zoeppritz(converted, slopes, rays[r], rows, count, out)
         else:
-            _akirichards(converted, slopes, rays[r], r > 0, rows, count, terms)
+            _akirichards(converted, slopes, rays[r], rows, count, out)
+        for k in range((5 if slopes else 1) if len(rays) > 1 else 0):
+            if r:
+                add_scaled(rays[r, 2], out[k, :count], terms[k])
+            else:
+                set_scaled(rays[r, 2], out[k, :count], terms[k])
 
 
 @kernel
@@ -93,20 +93,21 @@ def find_events(rows: Array, count: int, cosine: float, events: Indices) -> int:
 
 
 @kernel
-def add_post_critical(
+def set_post_critical(
     converted: bool, rays: Array, rows: Array, events: Indices, terms: Array, imaginary: Array
 ) -> None:
-    """Add what `real_terms` left out. ``imaginary`` gets five terms an event."""
+    """Replace the terms that `real_terms` got wrong. ``imaginary`` gets five an event."""
     for event, i in enumerate(events):
+        turned = is_post_critical(rows[1, i], rays[-1, 1])  # The last ray is the widest.
         for k in range(5):
             imaginary[event, k] = 0.0
-        for r in range(len(rays)):
+            terms[k, i] = 0.0 if turned else terms[k, i]
+        for r in range(len(rays) if turned else 0):
             sine, cosine, share = rays[r, 0], rays[r, 1], rays[r, 2]
-            if is_post_critical(rows[1, i], cosine):
-                new = zoeppritz.at_any_angle(converted, contrasts_at(rows, i), sine, cosine)
-                for k in range(5):
-                    terms[k, i] += share * new[k].real
-                    imaginary[event, k] += share * new[k].imag
+            new = zoeppritz.at_any_angle(converted, contrasts_at(rows, i), sine, cosine)
+            for k in range(5):
+                terms[k, i] += share * new[k].real
+                imaginary[event, k] += share * new[k].imag
 
 
 @entry

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from .jit import Array, kernel
+from .jit import Array, allocating
 
 
 def _lanes() -> int:
@@ -105,7 +105,7 @@ def lane_sum(_typing: Any, vector: Any) -> Any:
     return types.float64(_vector), generate
 
 
-@kernel
+@allocating
 def aligned_rows(nrows: int, length: int) -> Array:
     """Return zeros whose rows start on a cache line, for faster vector loads."""
     length = (length + 7) // 8 * 8

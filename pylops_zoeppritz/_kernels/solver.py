@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from . import logistic, preconditioner
+from .convolution import BLOCK
 from .hessian import Hessian, add_penalty, new_hessian, set_misfit
-from .jit import Array, Indices, entry, kernel
+from .jit import Array, Indices, entry, kernel, pasted
 from .lbfgs import PROCEED, RENEWED, STOP, Stopping, build_minimizer, new_memory
 from .modelling import Channels, Workspace, misfit, new_workspace
 from .penalty import Prior, penalty
+from .preconditioner import Damping
 
 
 class Batch(NamedTuple):
@@ -36,6 +38,7 @@ class _Trace(NamedTuple):
     channels: Channels
     batch: Batch
     prior: Prior
+    damping: Damping
     schedule: Schedule
     t: int
     work: Workspace
@@ -43,6 +46,7 @@ class _Trace(NamedTuple):
     model: Array
     slopes: Array
     inverse: Array
+    padded: Array
     has_hessian: Indices
     stop: Indices
 
@@ -65,10 +69,19 @@ def _precondition(trace: _Trace, vector: Array) -> None:
     if trace.has_hessian[0]:
         preconditioner.apply_band(trace.inverse, trace.hessian.band, rows)
     else:
-        preconditioner.apply_covariance(trace.inverse, trace.prior.covariance[trace.t], rows)
+        t, work = trace.t, trace.work
+        preconditioner.apply_damped(
+            trace.inverse,
+            trace.prior.covariance[t],
+            trace.damping.direction[t],
+            trace.damping.taps[t],
+            trace.padded,
+            work.back,
+            rows,
+        )
 
 
-@kernel
+@pasted
 def _prepare(trace: _Trace, iteration: int, _cost: float, gradient: Array) -> int:
     if trace.stop[0]:
         return STOP
@@ -86,7 +99,7 @@ def _prepare(trace: _Trace, iteration: int, _cost: float, gradient: Array) -> in
     return RENEWED
 
 
-_minimize = build_minimizer(_objective, _precondition, _prepare, kernel)
+_minimize = kernel(build_minimizer(_objective, _precondition, _prepare, pasted))
 
 
 @entry
@@ -94,6 +107,7 @@ def solve_traces(
     channels: Channels,
     batch: Batch,
     prior: Prior,
+    damping: Damping,
     schedule: Schedule,
     tol: float,
     floor: Array,
@@ -110,12 +124,14 @@ def solve_traces(
     work, memory = new_workspace(channels, nt), new_memory(3 * nt)
     hessian, flag = new_hessian(channels, nt, schedule.reach), np.empty(1, np.int64)
     free, slopes, inverse = np.empty((3, nt)), np.empty((4, nt)), np.empty((4, nt))
+    padded = np.zeros(nt + damping.taps.shape[1] + 2 * BLOCK)
     for t in range(len(model)):
         logistic.to_free(model[t], batch.box[t], free)
         trace = _Trace(
             channels,
             batch,
             prior,
+            damping,
             schedule,
             t,
             work,
@@ -123,6 +139,7 @@ def solve_traces(
             model[t],
             slopes,
             inverse,
+            padded,
             flag,
             stop,
         )

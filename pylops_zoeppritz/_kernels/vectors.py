@@ -17,6 +17,16 @@ def add_scaled(factor: float, source: Array, target: Array) -> None:
         target[i] += factor * source[i]
 
 
+@summing_entry
+def add_scaled_and_dot(factor: float, source: Array, target: Array, other: Array) -> float:
+    """Do `add_scaled`, and return `dot` of the new target and ``other``, in one pass."""
+    total = 0.0
+    for i in range(source.size):
+        target[i] += factor * source[i]
+        total += target[i] * other[i]
+    return total
+
+
 @entry
 def set_scaled(factor: float, source: Array, target: Array) -> None:
     for i in range(source.size):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._checks import Array
 from .._kernels.solver import Schedule, solve_traces
 from ..operators._acquisition import Acquisition, centred
+from ._linearised import Linearised
 from ._problem import Part
 from ._result import Status
 from ._units import standard_acquisition
@@ -47,6 +48,7 @@ class Descent:
     def __init__(self, acquisition: Acquisition, nt0: int, effort: Effort) -> None:
         standard = standard_acquisition(acquisition)
         self.channels, self.effort = standard.channels(nt0), effort
+        self.linear = Linearised(standard)
         reach = max(_reach(centred(wavelet, nt0)) for wavelet in standard.wavelets)
         self.schedule = Schedule(_WARM_UP, _PERIOD, min(reach, _LONGEST_REACH))
 
@@ -56,7 +58,13 @@ class Descent:
         effort, model = effort or self.effort, part.start.copy()
         cost = np.empty((len(model), effort.niter + 1))
         outcome = np.empty((len(model), 2), np.int64)
-        problem = (self.channels, part.batch, part.prior, schedule or self.schedule)
+        problem = (
+            self.channels,
+            part.batch,
+            part.prior,
+            self.linear.damping(part),
+            schedule or self.schedule,
+        )
         solve_traces(
             *problem, effort.tol, ROUNDING * part.energy, effort.stop, model, cost, outcome
         )

@@ -47,7 +47,7 @@ def invert(
     ps: ConvertedWaves | None = None,
     solver: str = "lbfgs",
     niter: int = 1000,
-    tol: float = 1e-5,
+    tol: float = 5e-5,
     threads: int | None = None,
     show: bool = False,
 ) -> Result:

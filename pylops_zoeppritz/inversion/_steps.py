@@ -5,15 +5,12 @@ puts a cusp in the misfit, so no gradient leads to the right step. Here steps
 are tried outright: at each position near a large residual, and of each size.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from .._checks import Array
 from .._kernels.modelling import Channels
-from ..operators._acquisition import Acquisition
 from ..operators._prestack import predict
 from ._regularization import GENERIC_COVARIANCE
 
@@ -30,13 +27,6 @@ _ABSORBED = 0.03
 _NOTICEABLE, _LEAST_GAIN, _LEAST_SHARE = 2.0, 20.0, 0.05
 # A smaller step in ln(vp) may be ringing.
 _SHARP = 0.06
-
-
-def linear_avo(acquisition: Acquisition, rock: Array) -> Array:
-    """Return ``(nchannels, 3)``: R for unit relative contrasts about one rock."""
-    spikes = replace(acquisition, wavelets=(np.ones(1),) * len(acquisition), post_critical="real")
-    model = np.tile(rock[:, None], (3, 1, 2))
-    return predict(spikes.channels(2), model, model * np.eye(3)[:, :, None] * [0, 1])[:, :, 0].T
 
 
 def with_steps(window: Array, positions: NDArray[np.int64], contrasts: Array, flank: int) -> Array:

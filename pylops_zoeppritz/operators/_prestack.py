@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, check_model, check_not_logarithmic, shape_tuple, whole_number
 from .._kernels import modelling
+from .._kernels.contrasts import all_physical
 from .._kernels.modelling import Channels
 from .._traces import over_traces, time_first, trace_first
 from ._acquisition import Acquisition
@@ -30,7 +31,10 @@ def misfit(
     channels: Channels, model: Array, data: Array, weights: Array, threads: int | None = None
 ) -> tuple[Array, Array]:
     """Return each trace's misfit, and its gradient, trace first."""
-    cost, gradient = np.empty(len(model)), np.empty_like(model)
+    cost, gradient = np.empty(len(model)), np.empty(model.shape)
+    if len(model) == 1:  # Slicing would take a twentieth of the time.
+        modelling.misfit_traces(channels, model, data, weights, cost, gradient)
+        return cost, gradient
 
     def work(t: slice) -> None:
         modelling.misfit_traces(channels, model[t], data[t], weights[t], cost[t], gradient[t])
@@ -46,8 +50,12 @@ class _Prestack(NonlinearOperator):
         self._channels = acquisition.channels(nt0)
 
     def _model(self, x: Array) -> Array:
-        check_model("model", x.reshape(self.dims))
-        return trace_first(x.reshape(self.dims))
+        model = x.reshape(self.dims)
+        rows = trace_first(model)
+        # The compiled test is quick, and the slow one names the place.
+        check = check_not_logarithmic if all_physical(rows) else check_model
+        check("model", model)
+        return rows
 
     def _forward(self, x: Array) -> Array:
         return time_first(predict(self._channels, self._model(x)), (-1,))

@@ -1,5 +1,6 @@
 """A smooth term for pyproximal's solvers, which ask for each point several times."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,7 +16,7 @@ def evaluate_safely(function: ValueAndGradient, x: Array) -> tuple[float, Array]
     try:
         with np.errstate(all="ignore"):
             cost, gradient = function(x)
-        if np.isfinite(cost) and np.isfinite(gradient).all():
+        if math.isfinite(cost) and math.isfinite(gradient.sum()):
             return cost, np.asarray(gradient, dtype=np.float64)
     except DomainError:
         pass
@@ -28,18 +29,25 @@ class Smooth(pyproximal.ProxOperator):
     def __init__(self, function: ValueAndGradient) -> None:
         super().__init__(None, True)
         self._function = function
-        self._recent: list[tuple[Array, float, Array]] = []
-        self.last_inside: Array | None = None
+        self._recent: list[tuple[bytes, float, Array]] = []
+        self._inside: bytes | None = None
+
+    @property
+    def last_inside(self) -> Array | None:
+        """The last point at which the function was finite."""
+        return None if self._inside is None else np.frombuffer(self._inside)
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
-        recent = self._recent
-        found = next((item for item in recent if np.array_equal(item[0], x)), None)
-        if found is None:
-            found = (x.copy(), *evaluate_safely(self._function, x))
-            if found[1] < np.inf:
-                self.last_inside = found[0]
-        self._recent = [found, *(item for item in recent if item is not found)][:2]
-        return found[1], found[2]
+        recent, key = self._recent, x.tobytes()
+        for position, (known, cost, gradient) in enumerate(recent):
+            if known == key:
+                self._recent = recent[::-1] if position else recent
+                return cost, gradient
+        cost, gradient = evaluate_safely(self._function, x)
+        self._recent = [(key, cost, gradient), *recent[:1]]
+        if cost < np.inf:
+            self._inside = key
+        return cost, gradient
 
     def __call__(self, x: Array) -> float:
         return self.evaluate(x)[0]

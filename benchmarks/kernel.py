@@ -1,0 +1,63 @@
+"""Whether the hot loops are vectorised, and how near they come to the core's limit."""
+
+from .timing import race, report  # isort: skip
+
+import re
+
+import numba
+import numpy as np
+
+import pylops_zoeppritz as pz
+from pylops_zoeppritz._kernels import convolution, logistic, modelling, penalty, reflectivity
+from pylops_zoeppritz._kernels.simd import LANES, lane_sum, multiply_add, splat
+from tests import problems
+
+NT0, NTHETA, NTAPS = 1000, 13, 61
+# Multiplies and multiply-adds for one interface and angle, from the assembly of the PP loop.
+REFLECTIVITY_MULTIPLIES = 86
+
+
+@numba.njit
+def multiply_adds(count: int, x: float) -> float:
+    """Twelve independent chains in registers: nothing can multiply and add faster."""
+    f = splat(x)
+    a, b, c, d, e, g = splat(1.0), splat(2.0), splat(3.0), splat(4.0), splat(5.0), splat(6.0)
+    chains = (a, b, c, d, e, g, splat(7.0), splat(8.0), splat(9.0), splat(1.5), splat(2.5), f)
+    a, b, c, d, e, g, h, i, j, k, m, n = chains
+    for _ in range(count // (12 * LANES)):
+        a, b, c = multiply_add(a, f, f), multiply_add(b, f, f), multiply_add(c, f, f)
+        d, e, g = multiply_add(d, f, f), multiply_add(e, f, f), multiply_add(g, f, f)
+        h, i, j = multiply_add(h, f, f), multiply_add(i, f, f), multiply_add(j, f, f)
+        k, m, n = multiply_add(k, f, f), multiply_add(m, f, f), multiply_add(n, f, f)
+    total = 0.0
+    for chain in (a, b, c, d, e, g, h, i, j, k, m, n):
+        total += lane_sum(chain)
+    return total
+
+
+def vector_instructions() -> None:
+    """Count packed arithmetic on x86. The inner kernels exist only where they were compiled."""
+    for name, function in {
+        "reflectivity": reflectivity._zoeppritz,
+        "convolution": convolution.correlate,
+        "residual": modelling._weighted_residual,
+        "bounds": logistic.to_model,
+        "smoothed TV": penalty._smoothed_tv,
+    }.items():
+        assembly = function.inspect_asm(function.signatures[0])
+        packed = re.findall(r"v(?:fn?m|mul|add|sub|div|sqrt)\w*pd.*[yz]mm", assembly)
+        print(f"{name}: {len(packed)} packed arithmetic instructions")
+
+
+if __name__ == "__main__":
+    true, wav = pz.datasets.layered_earth(NT0), problems.ricker(30, 0.002, NTAPS)
+    p = problems.synthetic(true, np.linspace(0, 36, NTHETA), wav, 10, 25)
+    pz.invert(*p.args)
+    vector_instructions()
+    model, data = true.T[None].copy(), p.data.T[None].copy()
+    arguments = (p.operator._channels, model, data, np.empty((1, 0, 0)), np.empty(1), model.copy())
+    count = NT0 * NTHETA * (2 * NTAPS + REFLECTIVITY_MULTIPLIES + 5)
+    ours, limit = race(
+        lambda: modelling.misfit_traces(*arguments), lambda: multiply_adds(count, 0.5), rounds=200
+    )
+    report("misfit kernel, share of the multiply-add limit", limit / ours, f"{ours * 1e6:.0f} us")

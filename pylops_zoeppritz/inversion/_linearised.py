@@ -1,0 +1,75 @@
+"""The data's sensitivity about a trace's mean rock, and the preconditioner that follows.
+
+There the problem is a convolution, and the data mostly see one mix of the
+parameters, much like the impedance. Damping that mix within the wavelet's band
+saves a third of the iterations.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.fft
+
+from .._checks import Array
+from .._kernels.preconditioner import Damping
+from ..operators._acquisition import Acquisition
+from ..operators._prestack import predict
+from ._noise import spectrum
+from ._problem import Part
+from ._units import rounded_amplitudes
+
+# The filter is designed on this many frequencies, and has one tap fewer.
+_LENGTH = 64
+# A short filter cannot follow a deeper notch.
+_MOST_DAMPING = 30.0
+# At wider angles, or where the data outweigh the prior by more, damping saves nothing.
+# It also fits weak features before strong ones have settled, which ends in higher minima.
+_WIDEST_DEGREES, _SHARPEST = 45.0, 1000.0
+
+
+class Linearised:
+    def __init__(self, acquisition: Acquisition) -> None:
+        spikes = (np.ones(1),) * len(acquisition)
+        self._spikes = replace(acquisition, wavelets=spikes, post_critical="real").channels(2)
+        self._wide = acquisition.ranges[:, 1] > _WIDEST_DEGREES
+        difference = 2 - 2 * np.cos(2 * np.pi * scipy.fft.rfftfreq(_LENGTH))
+        self._power = np.abs([spectrum(w, _LENGTH) for w in acquisition.wavelets]) ** 2 * difference
+        lags = np.minimum(np.arange(_LENGTH), _LENGTH - np.arange(_LENGTH))
+        self._taper = np.maximum(1 - lags / (_LENGTH // 4), 0)  # A triangle adds no ripple.
+
+    def avo(self, rocks: Array) -> Array:
+        """Return ``(nrocks, nchannels, 3)``: R for unit relative contrasts about each rock."""
+        model = np.tile(np.repeat(rocks, 3, axis=0)[:, :, None], 2)
+        change = model * np.tile(np.eye(3), (len(rocks), 1))[:, :, None] * [0, 1]
+        values = predict(self._spikes, model, change, threads=1)[:, :, 0]
+        return values.reshape(len(rocks), 3, len(self._power)).swapaxes(1, 2)
+
+    def damping(self, part: Part) -> Damping:
+        wide = part.batch.weights[:, self._wide].any(axis=(1, 2))
+        if np.all(wide):
+            return Damping(np.zeros((len(part.start), 3)), np.zeros((len(part.start), 1)))
+        # Sums are NumPy's own, since those of BLAS depend on the other traces.
+        prior, rocks = part.prior, part.prior.reference.mean(axis=2)
+        size = np.mean(prior.reference * prior.scale, axis=2)[:, None]
+        avo = self.avo(rocks) / np.where(size > 0, size, np.inf)
+        avo *= part.batch.weights.max(axis=2, keepdims=True)
+        spread = np.sum(avo[:, :, None, :] * prior.covariance[:, None], axis=3)
+        # The mix is that of the stack of all channels, each with the sign of the strongest.
+        strength = np.sum(avo * spread, axis=2) * self._power.max(axis=1)
+        strongest = np.take_along_axis(spread, strength.argmax(axis=1)[:, None, None], axis=1)
+        shares = np.sum(avo * strongest, axis=2, keepdims=True)
+        direction = np.sum(shares * spread, axis=1)
+        norm = np.sum(direction * np.sum(shares * avo, axis=1), axis=1, keepdims=True)
+        direction /= np.sqrt(np.where(norm > 0, norm, np.inf))
+        seen = np.sum(avo * direction[:, None], axis=2, keepdims=True) ** 2
+        curvature = np.sum(seen * self._power, axis=1)
+        direction[wide | (curvature.max(axis=1) > _SHARPEST)] = 0.0
+        return Damping(direction, self._taps(curvature))
+
+    def _taps(self, curvature: Array) -> Array:
+        """Return the filter for ``curvature / (1 + curvature)``, below one at all frequencies."""
+        # One minus the filter is the autocorrelation of a short filter, and so is positive.
+        left = 1 / (1 + np.minimum(curvature, _MOST_DAMPING))
+        root = scipy.fft.irfft(np.sqrt(left), _LENGTH) * self._taper
+        taps = scipy.fft.irfft(1 - np.abs(scipy.fft.rfft(root)) ** 2, _LENGTH)
+        return rounded_amplitudes(np.roll(taps, _LENGTH // 2 - 1, axis=1)[:, :-1], 1.0)
