@@ -1,0 +1,1 @@
+"""From logs and seismic data to wavelets, a tie and a background."""
