@@ -1,0 +1,216 @@
+"""Logs from depth to two-way time, and into seismic samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pylops_zoeppritz._checks import Array, finite_array, first, positive_number, warn
+from pylops_zoeppritz.io._checkshots import Checkshots
+from pylops_zoeppritz.io._deviation import Deviation
+from pylops_zoeppritz.io._records import increasing, log_array, series
+from pylops_zoeppritz.io._well import Well
+from pylops_zoeppritz.wells._conditioning import condition
+
+_MAX_DRIFT = 1.25  # Sonic and seismic velocities differ by a few percent.
+_MAX_TIME = 30.0  # s; anything later is in ms.
+
+
+@dataclass(frozen=True, eq=False)
+class TimeLogs:
+    """Elastic logs against two-way time. The arrays are read-only copies.
+
+    Parameters
+    ----------
+    time : (n,) array
+        Two-way time in s, increasing. Each value of a log holds halfway to its neighbours.
+    logs : (n, 3) array
+        vp and vs in m/s and rho in kg/m³, with NaN in gaps.
+    depth : (n,) array, optional
+        The measured depth in m of each time.
+    """
+
+    time: Array
+    logs: Array
+    depth: Array | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "time", _seconds(increasing("time", self.time)))
+        object.__setattr__(self, "logs", log_array(self.logs, len(self.time)))
+        if self.depth is not None:
+            object.__setattr__(self, "depth", increasing("depth", self.depth, len(self.time)))
+
+    def sampled(self, time: ArrayLike, *, shift: float = 0.0) -> Array:
+        """Average the logs into seismic samples.
+
+        Parameters
+        ----------
+        time : (nt0,) array_like
+            Regular times in s. Sample ``i`` stands for the interval that ends at ``time[i]``.
+        shift : float, optional
+            A delay of the logs, in s.
+
+        Returns
+        -------
+        (nt0, 3) array
+            The mean of each log, or NaN where it covers less than half of the interval.
+        """
+        time = _seconds(series("time", time))
+        step = (time[-1] - time[0]) / (len(time) - 1)
+        if step <= 0 or np.abs(np.diff(time) - step).max() > 1e-2 * step:
+            raise ValueError("time is not regular. Give times that increase in equal steps.")
+        delay = finite_array("shift", shift)
+        if delay.ndim:
+            raise ValueError(f"shift has shape {delay.shape}. Give one delay in s.")
+        ends = np.concatenate([[time[0] - step], time]) - delay
+        edges, integrals = self._integrals
+        sums = np.diff([np.interp(ends, edges, integral) for integral in integrals]).T
+        total, covered = sums[:, :3], sums[:, 3:]
+        enough = covered >= (0.5 - 1e-9) * step
+        return np.divide(total, covered, out=np.full(total.shape, np.nan), where=enough)
+
+    @cached_property
+    def _integrals(self) -> tuple[Array, Array]:
+        """The edges of the log samples, and the integrals there of each log and of its cover."""
+        time = self.time
+        padded = np.concatenate([[2 * time[0] - time[1]], time, [2 * time[-1] - time[-2]]])
+        edges = (padded[:-1] + padded[1:]) / 2
+        values = np.vstack([np.nan_to_num(self.logs.T), ~np.isnan(self.logs.T)])
+        return edges, np.pad(np.cumsum(values * np.diff(edges), axis=1), ((0, 0), (1, 0)))
+
+
+def _seconds(time: Array) -> Array:
+    if time[-1] > _MAX_TIME:
+        raise ValueError(f"time reaches {time[-1]:g}. Give it in s, not ms.")
+    return time
+
+
+def logs_to_time(
+    well: Well,
+    *,
+    checkshots: Checkshots | None = None,
+    deviation: Deviation | Literal["vertical"] | None = None,
+    anchor: tuple[float, float] | None = None,
+    despike: float | Literal[False] | None = 0.25,
+    max_gap: float = 5.0,
+) -> TimeLogs:
+    """Repair the logs of a well and put them in two-way time.
+
+    Parameters
+    ----------
+    well : Well
+    checkshots : Checkshots, optional
+        The time is exact at each level within the sonic log. The integrated sonic is stretched
+        to fit between levels, and carries the time past the outer ones.
+    deviation : Deviation or "vertical", optional
+        Without it the well is taken as vertical. Checkshots in TVD need it stated.
+    anchor : (float, float), optional
+        In place of checkshots: a measured depth in m and its two-way time in s, from which the
+        sonic is integrated.
+    despike : float or None, optional
+        A value that differs by more than this fraction from the median of the surrounding 2 m
+        is replaced by that median. None keeps every value.
+    max_gap : float, optional
+        Gaps up to this length in m are interpolated. Longer ones stay NaN.
+
+    Returns
+    -------
+    TimeLogs
+        At the resolution of the logs, from the first value of vp to the last.
+    """
+    _check_sources(well, checkshots, deviation, anchor)
+    tolerance = None if despike is None or despike is False else positive_number("despike", despike)
+    max_gap = positive_number("max_gap", max_gap, or_zero=True)
+    md, logs = condition(well.depth, well.logs, tolerance, max_gap)
+    md, logs = _with_sonic(md, logs)
+    tvd = deviation.tvd(md) if isinstance(deviation, Deviation) else md
+    if (level := np.diff(tvd) < 1e-3 * np.diff(md)).any():
+        end = first(level)[0] + 1
+        warn(f"The well stops descending at {md[end - 1]:g} m. The logs below are left out.")
+        md, logs = _with_sonic(md[:end], logs[:end])
+        tvd = tvd[: len(md)]
+    sonic = _integrated_sonic(tvd, logs[:, 0])
+    if checkshots is None:
+        knots, times = _anchor_knot(anchor, md, sonic)
+    else:
+        knots, times = _shot_knots(checkshots, md if checkshots.depth_kind == "md" else tvd, sonic)
+    held = np.clip(sonic, knots[0], knots[-1])
+    _warn_of_blind_gaps(md, np.isnan(logs[:, 0]) & (held != sonic), max_gap)
+    return TimeLogs(np.interp(held, knots, times) + (sonic - held), logs, md)
+
+
+def _check_sources(well: object, checkshots: object, deviation: object, anchor: object) -> None:
+    if not isinstance(well, Well):
+        raise TypeError(f"well is a {type(well).__name__}. Pass a Well, as from read_well.")
+    if not isinstance(checkshots, Checkshots | None):
+        raise TypeError("checkshots must be Checkshots, as from read_checkshots.")
+    vertical = isinstance(deviation, str) and deviation == "vertical"
+    if not vertical and not isinstance(deviation, Deviation | None):
+        raise TypeError("deviation must be a Deviation, as from read_deviation, or 'vertical'.")
+    if (checkshots is None) == (anchor is None):
+        raise ValueError("Pass either checkshots or anchor=(measured depth, two-way time).")
+    if checkshots is not None and checkshots.depth_kind == "tvd" and deviation is None:
+        raise ValueError(
+            "The checkshots are in true vertical depth, and the logs in measured depth. "
+            "Pass deviation=read_deviation(...), or deviation='vertical'."
+        )
+
+
+def _with_sonic(md: Array, logs: Array) -> tuple[Array, Array]:
+    valid = np.flatnonzero(~np.isnan(logs[:, 0]))
+    if len(valid) < 2:
+        raise ValueError("The well has under two values of vp where it descends. Check its sonic.")
+    return md[valid[0] : valid[-1] + 1], logs[valid[0] : valid[-1] + 1]
+
+
+def _integrated_sonic(tvd: Array, vp: Array) -> Array:
+    """Return two-way time from the top of the log, bridging its gaps."""
+    valid = ~np.isnan(vp)
+    slowness = np.interp(tvd, tvd[valid], 1 / vp[valid])
+    return np.concatenate([[0], np.cumsum(np.diff(tvd) * (slowness[:-1] + slowness[1:]))])
+
+
+def _anchor_knot(anchor: ArrayLike | None, md: Array, sonic: Array) -> tuple[Array, Array]:
+    pair = finite_array("anchor", np.asarray(anchor))
+    if pair.shape != (2,) or abs(pair[1]) > _MAX_TIME:
+        raise ValueError(f"anchor is {anchor!r}. Give (measured depth in m, two-way time in s).")
+    # A depth that was rounded may lie just outside the log.
+    if not md[0] - 0.5 <= pair[0] <= md[-1] + 0.5:
+        raise ValueError(
+            f"The anchor is at {pair[0]:g} m. Give a depth within the sonic log, "
+            f"{md[0]:g} to {md[-1]:g} m."
+        )
+    return np.interp(pair[:1], md, sonic), pair[1:]
+
+
+def _shot_knots(shots: Checkshots, depth: Array, sonic: Array) -> tuple[Array, Array]:
+    """Return the sonic's time and the true time at the levels within the log."""
+    inside = (shots.depth >= depth[0]) & (shots.depth <= depth[-1])
+    if not inside.any():
+        if shots.depth[-1] < depth[0] or shots.depth[0] > depth[-1]:
+            raise ValueError(
+                f"The checkshots ({shots.depth[0]:g} to {shots.depth[-1]:g} m) do not reach the "
+                f"sonic log ({depth[0]:g} to {depth[-1]:g} m). Check their unit, or pass anchor=."
+            )
+        warn("No checkshot lies within the sonic log, so the time of its middle is interpolated.")
+        middle = np.array([depth[0] + depth[-1]]) / 2
+        return np.interp(middle, depth, sonic), np.interp(middle, shots.depth, shots.time)
+    knots, times = np.interp(shots.depth[inside], depth, sonic), shots.time[inside]
+    if np.ptp(knots) > 0.02 and not 1 / _MAX_DRIFT < np.ptp(times) / np.ptp(knots) < _MAX_DRIFT:
+        warn(
+            f"The checkshots take {np.ptp(times):.3f} s over an interval where the sonic takes "
+            f"{np.ptp(knots):.3f} s. Check two_way, the units and the deviation."
+        )
+    return knots, times
+
+
+def _warn_of_blind_gaps(md: Array, blind: NDArray[np.bool_], max_gap: float) -> None:
+    """Warn of gaps in vp that no checkshot spans, since their error shifts all beyond."""
+    length = np.gradient(md)[blind].sum()
+    if length > max(max_gap, 5.0):
+        warn(
+            f"Time is carried across {length:.0f} m without sonic or checkshots, from "
+            f"{md[blind][0]:g} m. Times beyond that gap are estimates."
+        )
