@@ -1,0 +1,221 @@
+"""Angle gathers in one SEG-Y file, and stacking them into ranges."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, finite_array, positive_number, warn
+from ..operators._acquisition import check_degrees
+from ._segy_headers import OFFSET, Integers
+from ._segy_index import SeismicFiles, build_index
+from ._segy_scan import FilePath, Scan, Selection, Span, header_byte, place, scan
+from ._segy_stacks import ascending_angles
+from ._stacks import Stacks
+
+MAX_ANGLES = 360
+_DECIMALS = 5  # So that 3 * 0.1 degrees is 0.3 degrees.
+_LOPSIDED = 1.0  # Degrees between the middle of a range and that of its traces.
+
+
+def read_gathers(
+    path: FilePath,
+    *,
+    angles: Any = None,
+    angle_byte: int = OFFSET,
+    angle_scale: float = 1.0,
+    trace_angles: ArrayLike | None = None,
+    window: Span | None = None,
+    inlines: Span | None = None,
+    crosslines: Span | None = None,
+    inline_byte: int | None = None,
+    crossline_byte: int | None = None,
+) -> Stacks:
+    """Read angle gathers from a SEG-Y file, and optionally stack them into ranges.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The file. Its traces may be in any order.
+    angles : list, optional
+        The stacks to make, each a ``(low, high)`` range or one angle, in degrees.
+        A stack is the mean of the traces that are not flagged dead, nor all zero
+        in the window. Both ends of a range count, so a trace on an edge that two
+        ranges share goes into both. By default, every angle of the file is kept.
+    angle_byte : int, optional
+        First byte of the angle in the trace header; by default the offset field.
+    angle_scale : float, optional
+        Degrees per unit of that field: 0.01 if it holds hundredths of a degree.
+    trace_angles : array_like, optional
+        For headers without angles: the angle of each trace of a gather, in
+        degrees and in the order of the file. Every gather must be complete.
+    window, inlines, crosslines, inline_byte, crossline_byte
+        As in `read_stacks`.
+
+    Returns
+    -------
+    Stacks
+        An angle without a live trace at a location is zeros there, which
+        `invert` treats as missing. NaN is passed through.
+
+    See Also
+    --------
+    open_gathers : The same, without reading the samples.
+
+    Examples
+    --------
+    >>> stacks = pz.read_gathers("gathers.sgy", angles=[(5, 15), (16, 30)])  # doctest: +SKIP
+    """
+    return open_gathers(
+        path,
+        angles=angles,
+        angle_byte=angle_byte,
+        angle_scale=angle_scale,
+        trace_angles=trace_angles,
+        window=window,
+        inlines=inlines,
+        crosslines=crosslines,
+        inline_byte=inline_byte,
+        crossline_byte=crossline_byte,
+    ).read()
+
+
+def open_gathers(
+    path: FilePath,
+    *,
+    angles: Any = None,
+    angle_byte: int = OFFSET,
+    angle_scale: float = 1.0,
+    trace_angles: ArrayLike | None = None,
+    window: Span | None = None,
+    inlines: Span | None = None,
+    crosslines: Span | None = None,
+    inline_byte: int | None = None,
+    crossline_byte: int | None = None,
+) -> SeismicFiles:
+    """Check and index angle gathers, leaving their samples on disk.
+
+    Parameters
+    ----------
+    path, angles, angle_byte, angle_scale, trace_angles
+        As in `read_gathers`.
+    window, inlines, crosslines, inline_byte, crossline_byte
+        As in `read_stacks`.
+
+    Returns
+    -------
+    SeismicFiles
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path is {path!r}. Give one file; for a file an angle, use read_stacks.")
+    selection = Selection.checked(window, inlines, crosslines, inline_byte, crossline_byte)
+    byte, scale = header_byte("angle_byte", angle_byte), positive_number("angle_scale", angle_scale)
+    theta = None if angles is None else _stack_angles(angles)
+    stated = None if trace_angles is None else _checked_trace_angles(trace_angles, byte, scale)
+    gathers = scan(path, selection, (byte,))
+    if not gathers.live.any():
+        raise ValueError(
+            f"{gathers.source.file.path} has only dead traces (bytes 29-30) in the chosen lines. "
+            "Choose other lines."
+        )
+    found = _from_header(gathers, byte, scale) if stated is None else _by_position(gathers, stated)
+    found = np.where(gathers.live, found.round(_DECIMALS), np.nan)
+    if theta is None:
+        theta = _every_angle(gathers, found)
+    members = [(gathers, _rows_in(gathers, found, np.min(item), np.max(item))) for item in theta]
+    return build_index(theta, [gathers], members)
+
+
+def _stack_angles(angles: Any) -> Array:
+    if isinstance(angles, tuple) and len(angles) == 2 and not any(map(np.iterable, angles)):
+        low, high = angles
+        raise ValueError(
+            f"angles is {angles}, which could mean one range or two angles. "
+            f"Pass [({low}, {high})] for the range, or [{low}, {high}] for the angles."
+        )
+    return ascending_angles("angles", angles)[0]
+
+
+def _checked_trace_angles(trace_angles: ArrayLike, byte: int, scale: float) -> Array:
+    if (byte, scale) != (OFFSET, 1):
+        raise ValueError(
+            "trace_angles replaces the angles of the headers. "
+            "Drop it, or drop angle_byte and angle_scale."
+        )
+    stated = finite_array("trace_angles", trace_angles)
+    if stated.ndim != 1 or not 0 < len(stated) == len(np.unique(stated)):
+        raise ValueError("trace_angles must list a different angle for each trace of a gather.")
+    check_degrees("trace_angles", stated)
+    return stated
+
+
+def _from_header(gathers: Scan, byte: int, scale: float) -> Array:
+    """Return the angle of each trace, refusing a field that cannot hold angles."""
+    path, values = gathers.source.file.path, gathers.extra[byte]
+    found = values.astype(np.float64) * scale
+    remedy = "Pass angle_byte if another field has the angles, or state them in trace_angles."
+    bad = gathers.live & ((found < 0) | (found >= 90))
+    if bad.any():
+        row = bad.argmax()
+        raise ValueError(
+            f"{path}: trace {gathers.traces[row] + 1} has {values[row]} at byte {byte}, which "
+            f"gives {found[row]:g}, not an angle from 0 to below 90 degrees. If these are "
+            "offsets, convert the gathers to angle first. If they are scaled angles, pass "
+            f"angle_scale, such as 0.01 for hundredths of a degree. {remedy}"
+        )
+    if np.ptp(values[gathers.live]) == 0:
+        raise ValueError(
+            f"{path} has no angles at byte {byte}: every trace has {values[gathers.live][0]}. "
+            f"{remedy} If the file is a stack, use read_stacks."
+        )
+    if rows := gathers.repeat(values):
+        raise gathers.repeat_error(rows, f", with the angle {found[rows[0]]:g}", remedy)
+    return found
+
+
+def _by_position(gathers: Scan, stated: Array) -> Array:
+    """Deal the stated angles to the traces of each gather, in the order of the file."""
+    keys, counts = np.unique(gathers.keys, return_counts=True)
+    wrong = counts != len(stated)
+    if wrong.any():
+        raise ValueError(
+            f"{gathers.source.file.path} has {counts[wrong][0]} traces at {place(keys[wrong][0])}, "
+            f"and trace_angles has {len(stated)}. Give an angle for each trace of a gather, and "
+            "pass inline_byte and crossline_byte if the line numbers are in other bytes."
+        )
+    found = np.empty(len(gathers.keys))
+    found[np.argsort(gathers.keys, kind="stable")] = np.tile(stated, len(keys))
+    return found
+
+
+def _every_angle(gathers: Scan, found: Array) -> Array:
+    theta = np.unique(found[gathers.live])
+    if len(theta) > MAX_ANGLES:
+        raise ValueError(
+            f"{gathers.source.file.path} has {len(theta)} different angles, and the limit is "
+            f"{MAX_ANGLES}. Stack them into ranges, such as angles=[(5, 15), (16, 30)]."
+        )
+    return theta
+
+
+def _rows_in(gathers: Scan, found: Array, low: float, high: float) -> Integers:
+    """Return the live traces of a range, which should be what the range says it is."""
+    path = gathers.source.file.path
+    rows = np.flatnonzero(
+        (found >= np.round(low, _DECIMALS)) & (found <= np.round(high, _DECIMALS))
+    )
+    if not rows.size:
+        nearest = found[np.nanargmin(np.abs(found - (low + high) / 2))]
+        raise ValueError(
+            f"{path} has no live trace from {low:g} to {high:g} degrees. Its angles run from "
+            f"{np.nanmin(found):g} to {np.nanmax(found):g}, and the nearest is {nearest:g}. "
+            "Change angles."
+        )
+    least, most = found[rows].min(), found[rows].max()
+    if abs(least + most - low - high) / 2 > _LOPSIDED:
+        warn(
+            f"{path} fills only {least:g} to {most:g} of the range {low:g} to {high:g} degrees, "
+            f"but all of the range will be modelled. Pass ({least:g}, {most:g}) in angles."
+        )
+    return rows

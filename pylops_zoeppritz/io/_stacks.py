@@ -1,0 +1,119 @@
+"""Angle stacks in memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+
+_MAX_CELLS_PER_TRACE = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stacks:
+    """Seismic data by time, angle and location, from `read_stacks` or `read_gathers`.
+
+    Attributes
+    ----------
+    data : numpy.ndarray
+        Amplitudes, ``(nt0, ntheta, ntraces)``. A missing or dead trace is zeros.
+    theta : numpy.ndarray
+        Ascending angles in degrees, as `invert` takes them: ``(ntheta,)``, or
+        ``(ntheta, 2)`` if any stack is a range.
+    time : numpy.ndarray
+        Time of each sample, in s.
+    dt : float
+        Sample interval, in s.
+    inline, crossline : numpy.ndarray
+        Line numbers of each trace, sorted by inline and then by crossline.
+    x, y : numpy.ndarray
+        Coordinates of each trace, scaled, in the unit of the file.
+    """
+
+    data: Array
+    theta: Array
+    time: Array
+    dt: float
+    inline: NDArray[np.int32]
+    crossline: NDArray[np.int32]
+    x: Array
+    y: Array
+
+    def __repr__(self) -> str:
+        return f"<Stacks: {summary(self.time, self.theta, self.inline, self.crossline)}>"
+
+    def at(self, inline: int, crossline: int) -> Array:
+        """Return the gather at one location.
+
+        Parameters
+        ----------
+        inline, crossline : int
+            Line numbers, not indices. A 2-D line has inline 0.
+
+        Returns
+        -------
+        numpy.ndarray
+            A copy, ``(nt0, ntheta)``.
+        """
+        found = np.flatnonzero((self.inline == inline) & (self.crossline == crossline))
+        if not found.size:
+            near = np.hypot(self.inline - float(inline), self.crossline - float(crossline)).argmin()
+            raise ValueError(
+                f"There is no trace at inline {inline}, crossline {crossline}. The nearest is at "
+                f"inline {self.inline[near]}, crossline {self.crossline[near]}."
+            )
+        return self.data[:, :, found[0]].copy()
+
+    @property
+    def inline_axis(self) -> NDArray[np.int64]:
+        """The evenly spaced inline numbers of `cube`."""
+        return np.array(_axis(self.inline))
+
+    @property
+    def crossline_axis(self) -> NDArray[np.int64]:
+        """The evenly spaced crossline numbers of `cube`."""
+        return np.array(_axis(self.crossline))
+
+    def cube(self) -> Array:
+        """Return the data on the grid of `inline_axis` and `crossline_axis`.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, ntheta, ninline, ncrossline)``, with zeros where traces are missing.
+        """
+        axes = _axis(self.inline), _axis(self.crossline)
+        if len(axes[0]) * len(axes[1]) > _MAX_CELLS_PER_TRACE * len(self.inline):
+            raise ValueError(
+                f"The {len(self.inline)} traces would leave a grid of {len(axes[0])} by "
+                f"{len(axes[1])} lines almost empty. Use .data, or choose fewer lines."
+            )
+        rows, columns = (
+            (numbers.astype(np.int64) - axis.start) // axis.step
+            for numbers, axis in zip((self.inline, self.crossline), axes, strict=True)
+        )
+        cube = np.zeros((*self.data.shape[:2], *map(len, axes)), self.data.dtype)
+        cube[:, :, rows, columns] = self.data
+        return cube
+
+
+def _axis(numbers: NDArray[np.int32]) -> range:
+    """Return the coarsest even spacing that holds all the numbers."""
+    lines = np.unique(numbers).astype(np.int64)
+    return range(lines[0], lines[-1] + 1, int(np.gcd.reduce(np.diff(lines))) or 1)
+
+
+def summary(
+    time: Array, theta: Array, inline: NDArray[np.int32], crossline: NDArray[np.int32]
+) -> str:
+    text = (
+        f"{len(time)} samples from {time[0]:g} to {time[-1]:g} s, "
+        f"{len(theta)} angles from {theta.min():g} to {theta.max():g}, {len(inline)} traces"
+    )
+    if not len(inline):
+        return text
+    return (
+        f"{text} in inlines {inline.min()} to {inline.max()} "
+        f"and crosslines {crossline.min()} to {crossline.max()}"
+    )
