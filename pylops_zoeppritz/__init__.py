@@ -1,6 +1,6 @@
 """Nonlinear pre-stack AVO inversion with the exact Zoeppritz equations, for PyLops."""
 
-from . import datasets
+from . import datasets, plot
 from ._checks import DomainError
 from .inversion._invert import invert
 from .inversion._invert_operator import invert_operator
@@ -8,6 +8,7 @@ from .inversion._lateral import Lateral
 from .inversion._observations import ConvertedWaves
 from .inversion._regularization import Regularization
 from .inversion._result import Result, Status
+from .inversion._search import WeightSearch, search_weights
 from .operators._coefficients import rpp, rps
 from .operators._composition import chain, stack
 from .operators._maps import BoundsMap, ImpedanceMap, LogMap
@@ -15,11 +16,15 @@ from .operators._nonlinear import NonlinearOperator
 from .operators._prestack import PrestackModelling, ZoeppritzReflectivity
 from .proximal._misfit import Misfit
 from .proximal._tv import TV
+from .wells._background import Background
+from .wells._tie import Tie, tie_well
+from .wells._wavelets import statistical_wavelets
 
 __version__ = "0.1.0"
 
 __all__ = [
     "TV",
+    "Background",
     "BoundsMap",
     "ConvertedWaves",
     "DomainError",
@@ -32,12 +37,18 @@ __all__ = [
     "Regularization",
     "Result",
     "Status",
+    "Tie",
+    "WeightSearch",
     "ZoeppritzReflectivity",
     "chain",
     "datasets",
     "invert",
     "invert_operator",
+    "plot",
     "rpp",
     "rps",
+    "search_weights",
     "stack",
+    "statistical_wavelets",
+    "tie_well",
 ]

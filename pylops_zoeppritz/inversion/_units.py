@@ -6,8 +6,6 @@ wavelets, rounded far below float32 precision but far above what a change of
 units disturbs.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._checks import Array
@@ -33,7 +31,7 @@ def wavelet_peaks(acquisition: Acquisition) -> Array:
 
 def standard_acquisition(acquisition: Acquisition) -> Acquisition:
     wavelets = map(rounded_amplitudes, acquisition.wavelets, wavelet_peaks(acquisition))
-    return replace(acquisition, wavelets=tuple(wavelets))
+    return acquisition.with_wavelets(wavelets)
 
 
 def model_units(background: Array) -> Array:

@@ -1,6 +1,7 @@
 """Angles and wavelets: checked, and packed for the kernels."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -110,13 +111,8 @@ class Acquisition:
         wavelets = self.wavelets + converted.wavelets
         return Acquisition(ranges, wavelets, len(self), self.reflectivity, self.post_critical)
 
-    def subset(self, keep: Any) -> "Acquisition":
-        """Return the channels that a boolean mask selects."""
-        wavelets = tuple(self.wavelets[j] for j in np.flatnonzero(keep))
-        nprimary = int(np.sum(keep[: self.nprimary]))
-        return Acquisition(
-            self.ranges[keep], wavelets, nprimary, self.reflectivity, self.post_critical
-        )
+    def with_wavelets(self, wavelets: Iterable[Array]) -> "Acquisition":
+        return replace(self, wavelets=tuple(wavelets))
 
     def channels(self, nt0: int) -> Channels:
         rays = [_rays(low, high) for low, high in self.ranges]
@@ -126,7 +122,7 @@ class Acquisition:
             taps[j, :, : len(wavelet)] = wavelet[::-1], wavelet
         quadrature = np.empty((len(self), 0))
         if self.post_critical == "phase":
-            quadrature = np.array([_quadrature(wavelet, nt0) for wavelet in self.wavelets])
+            quadrature = np.array([hilbert_transform(wavelet, nt0) for wavelet in self.wavelets])
         return Channels(
             kind=REFLECTIVITIES.index(self.reflectivity),
             nprimary=self.nprimary,
@@ -159,7 +155,7 @@ def centred(wavelet: Array, nt0: int) -> Array:
     return np.append(wavelet, 0.0)[centre - half : centre + half + 1]
 
 
-def _quadrature(wavelet: Array, nt0: int) -> Array:
+def hilbert_transform(wavelet: Array, nt0: int) -> Array:
     """Return the Hilbert transform at lags of up to ``nt0 - 1`` either way.
 
     Convolving with the ideal filter is the limit of ``scipy.signal.hilbert``

@@ -1,0 +1,205 @@
+"""The paper's search for the six weights."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.optimize
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import Array, positive_number, real_array, whole_number
+from .._traces import flatten_traces
+from ._invert import invert
+from ._regularization import Regularization
+from ._result import Result
+
+_POPULATION, _FEWEST_SAMPLES = 12, 8
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WeightSearch:
+    """Every trial of a search, in order. The first has the starting weights.
+
+    Attributes
+    ----------
+    tikhonov, tv : numpy.ndarray
+        ``(ntrials, 3)``: the diagonal of the Tikhonov matrix, and the TV weights.
+    correlation : numpy.ndarray
+        ``(ntrials, 3)``: of vp, vs and rho with the logs that were not held out.
+    held_out : numpy.ndarray or None
+        The same with the logs that were. The search never sees it.
+    fit : numpy.ndarray
+        ``(ntrials,)``: `Result.fit`.
+    result : Result
+        The inversion with the best weights.
+    """
+
+    tikhonov: Array
+    tv: Array
+    correlation: Array
+    held_out: Array | None
+    fit: Array
+    result: Result
+
+    @property
+    def score(self) -> Array:
+        """The mean correlation plus the fit, for each trial."""
+        return np.asarray(self.correlation.mean(axis=1) + self.fit)
+
+    @property
+    def best(self) -> int:
+        """The index of the best trial."""
+        return int(np.argmax(self.score))
+
+    @property
+    def regularization(self) -> Regularization:
+        """The best weights."""
+        return self.result.regularization
+
+    def __repr__(self) -> str:
+        k = self.best
+        held = "" if self.held_out is None else f", held out {self.held_out[k].mean():.3f}"
+        return (
+            f"<WeightSearch of {len(self.fit)} trials: correlation "
+            f"{self.correlation[k].mean():.3f}, fit {self.fit[k]:.3f}{held}>"
+        )
+
+
+def search_weights(
+    data: ArrayLike,
+    theta: ArrayLike,
+    wav: Any,
+    m0: ArrayLike,
+    logs: ArrayLike,
+    *,
+    hold_out: ArrayLike | None = None,
+    ntrials: int = 200,
+    decades: float = 2.0,
+    seed: int = 0,
+    **options: Any,
+) -> WeightSearch:
+    """Search for the Tikhonov and TV weights that best match the wells and the data.
+
+    The score is the paper's: the mean correlation with the logs, plus the fit. It
+    rewards fitting noise, and flatters at the tuning well. So hold something out.
+
+    Parameters
+    ----------
+    data, theta, wav, m0
+        As for `invert`: the gather at a well, or ``(nt0, ntheta, nwells)``.
+    logs : array_like
+        ``(nt0, 3)`` or ``(nt0, 3, nwells)``, in the units of ``m0``, NaN in gaps.
+    hold_out : array_like of bool, optional
+        True for the logs to score apart: ``(nt0,)`` for an interval, ``(nwells,)``
+        for wells, or ``(nt0, nwells)``. For a blind test, leave them out of the
+        wavelet, the background and the starting weights too.
+    ntrials : int
+        The number of inversions, by `scipy.optimize.differential_evolution`.
+    decades : float
+        Each weight ranges over this many powers of ten either way.
+    seed : int
+        Seed of the search.
+    **options
+        For `invert`. Their ``regularization``, ``snr`` or ``noise_std`` gives the
+        starting weights, whose correlations and ``tv_eps`` are kept.
+
+    Returns
+    -------
+    WeightSearch
+
+    Examples
+    --------
+    >>> logs = pz.datasets.layered_earth(100)
+    >>> wav, m0 = [-0.5, 1, -0.5], scipy.ndimage.gaussian_filter1d(logs, 10, axis=0)
+    >>> data = pz.PrestackModelling(wav, [8, 22, 37], nt0=100) @ logs
+    >>> search = pz.search_weights(data, [8, 22, 37], wav, m0, logs, ntrials=30)
+    >>> print(search.tv.shape, search.score[search.best] > search.score[0])
+    (30, 3) True
+    """
+    ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
+    first = invert(data, theta, wav, m0, **options)
+    centre, scorer = first.regularization, _Scorer(logs, hold_out, first.model.shape)
+    if not (np.diag(centre.tikhonov).all() and centre.tv.all()):
+        raise ValueError("regularization has a zero weight, which no factor moves. Give all six.")
+    options = {k: v for k, v in options.items() if k not in ("snr", "noise_std", "regularization")}
+    trials, best = [scorer.trial(first)], [first]
+
+    def loss(exponents: Array) -> float:
+        if not exponents.any():
+            return -trials[0][0]
+        if len(trials) == ntrials:
+            return np.inf
+        result = invert(data, theta, wav, m0, regularization=_scaled(centre, exponents), **options)
+        trials.append(scorer.trial(result))
+        if trials[-1][0] > max(trial[0] for trial in trials[:-1]):
+            best[0] = result
+        return -trials[-1][0]
+
+    rng = np.random.default_rng(seed)
+    population = np.vstack([np.zeros(6), rng.uniform(-decades, decades, (_POPULATION - 1, 6))])
+    scipy.optimize.differential_evolution(
+        loss, [(-decades, decades)] * 6, init=population, seed=rng, polish=False, tol=0,
+        maxiter=ntrials // _POPULATION,
+    )  # fmt: skip
+    _, tikhonov, tv, correlation, held_out, fit = map(np.array, zip(*trials, strict=True))
+    return WeightSearch(
+        tikhonov=tikhonov, tv=tv, correlation=correlation, fit=fit, result=best[0],
+        held_out=None if hold_out is None else held_out,
+    )  # fmt: skip
+
+
+def _scaled(centre: Regularization, exponents: Array) -> Regularization:
+    root, tv = np.sqrt(10 ** exponents[:3]), centre.tv * 10 ** exponents[3:]
+    tikhonov = centre.tikhonov * np.outer(root, root)
+    return Regularization(tikhonov, tv, centre.tv_eps, relative=centre.relative)
+
+
+class _Scorer:
+    def __init__(self, logs: ArrayLike, hold_out: ArrayLike | None, shape: tuple[int, ...]) -> None:
+        array = real_array("logs", logs)
+        if array.shape[:2] != shape[:2] or array.size != np.prod(shape):
+            raise ValueError(
+                f"logs has shape {array.shape}, and the model {shape}. "
+                "Pass only the gathers at the wells, each with its logs."
+            )
+        self._logs = flatten_traces(array)
+        if (self._logs < 0).any() or np.isinf(self._logs).any():
+            raise ValueError("logs holds a negative or infinite value. Mark gaps with NaN.")
+        held = _mask(hold_out, self._logs[:, 0].shape)
+        known = ~np.isnan(self._logs).any(axis=1)
+        self._tuning, self._held = known & ~held, known & held
+        for mask in [self._tuning] + [self._held] * (hold_out is not None):
+            if mask.sum(axis=0).max() < _FEWEST_SAMPLES:
+                raise ValueError(
+                    f"logs and hold_out leave fewer than {_FEWEST_SAMPLES} complete samples "
+                    "on one side. Give more logs, or move the held-out part."
+                )
+
+    def trial(self, result: Result) -> tuple[Any, ...]:
+        model, weights = flatten_traces(result.model), result.regularization
+        tuning, held = (self._correlation(model, mask) for mask in (self._tuning, self._held))
+        score = float(tuning.mean() + result.fit)
+        return score, np.diag(weights.tikhonov), weights.tv, tuning, held, result.fit
+
+    def _correlation(self, model: Array, mask: NDArray[np.bool_]) -> Array:
+        """Return each parameter's correlation, as a mean over the wells."""
+        wells = np.flatnonzero(mask.sum(axis=0) >= _FEWEST_SAMPLES)
+        total = np.zeros(3)
+        for well in wells:
+            one, other = (array[mask[:, well], :, well] for array in (model, self._logs))
+            spread = one.std(axis=0) * other.std(axis=0)
+            product = np.mean((one - one.mean(axis=0)) * (other - other.mean(axis=0)), axis=0)
+            total += product / np.where(spread > 0, spread, np.inf)
+        return total / max(len(wells), 1)
+
+
+def _mask(hold_out: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    mask = np.asarray(False if hold_out is None else hold_out)
+    if mask.shape == shape[:1]:
+        mask = mask[:, None]
+    if mask.dtype != bool or mask.shape not in ((), shape, shape[1:], (shape[0], 1)):
+        raise ValueError(
+            f"hold_out is {mask.dtype} of shape {mask.shape}. "
+            f"Give booleans for the {shape[0]} samples, the {shape[1]} wells, or both."
+        )
+    return np.broadcast_to(mask, shape)

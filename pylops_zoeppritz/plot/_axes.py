@@ -1,0 +1,75 @@
+"""Axes, labels and units that the figures share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+from .._extras import require
+from ..operators._acquisition import angle_ranges
+from ..wells._profiles import time_axis
+
+NAMES = ("Vp", "Vs", "Density")
+
+
+def grid(axes: Any, nrows: int, ncols: int, size: tuple[float, float], **sharing: Any) -> Any:
+    """Return a 2-D array of axes: the caller's, or those of a new figure."""
+    if axes is None:
+        pyplot = require("matplotlib.pyplot", "plot")
+        options = {"squeeze": False, "figsize": size, "layout": "constrained"}
+        return pyplot.subplots(nrows, ncols, **options, **sharing)[1]
+    if np.size(axes) != nrows * ncols:
+        raise ValueError(f"{np.size(axes)} axes were given. This figure needs {nrows} x {ncols}.")
+    return np.reshape(axes, (nrows, ncols))
+
+
+def vertical(time: ArrayLike | None, nt0: int) -> tuple[Array, str]:
+    if time is None:
+        return np.arange(nt0, dtype=np.float64), "Time (samples)"
+    return time_axis(time, nt0), "Time (s)"
+
+
+def downward(axes: Any, time: Array, label: str) -> None:
+    """Run time down every axis of a grid, and label the first column."""
+    for ax in axes.flat:
+        ax.set_ylim(time[-1], time[0])
+    for ax in axes[:, 0]:
+        ax.set_ylabel(label)
+
+
+def image(ax: Any, values: Any, time: Array, **style: Any) -> Any:
+    half = (time[1] - time[0]) / 2
+    extent = (-0.5, values.shape[1] - 0.5, time[-1] + half, time[0] - half)
+    return ax.imshow(values, aspect="auto", extent=extent, **style)
+
+
+def parameter_labels(model: Any, units: tuple[str, str] | None) -> list[str]:
+    """Label vp, vs and rho. Without ``units``, their sizes tell them."""
+    if units is None:
+        vp, rho = np.nanmedian(model[:, 0]), np.nanmedian(model[:, 2])
+        units = (
+            "km/s" if vp < 30 else "m/s" if vp < 7000 else "ft/s",
+            "g/cm³" if rho < 30 else "kg/m³",
+        )
+    return [literal(f"{name} ({units[name == NAMES[2]]})") for name in NAMES]
+
+
+def angle_labels(theta: Any, count: int) -> list[str]:
+    ranges = angle_ranges("theta", theta)
+    if len(ranges) != count:
+        raise ValueError(f"theta has {len(ranges)} angles, for {count} stacks. Give one for each.")
+    return [f"{low:.3g}" if low == high else f"{low:.3g}-{high:.3g}" for low, high in ranges]
+
+
+def literal(text: Any) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def legend(ax: Any) -> None:
+    """Put the legend under the figure, where it hides nothing. Every line is listed."""
+    lines = [a for a in (*ax.lines, *ax.collections) if not a.get_label().startswith("_child")]
+    labels = [line.get_label() for line in lines]
+    place = "outside lower center" if ax.figure.get_layout_engine() else "lower center"
+    ax.figure.legend(lines, labels, loc=place, ncols=min(len(lines), 5), frameon=False)

@@ -1,0 +1,129 @@
+"""Figures of wavelets, ties and the progress of a solver."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import positive_number
+from ..inversion._search import WeightSearch
+from ..operators._acquisition import angle_ranges, wavelet_list
+from ..wells._tie import Tie
+from ._axes import NAMES, angle_labels, downward, grid, legend, literal, parameter_labels
+from ._seismic import wiggles
+
+
+def wavelets(wav: Any, theta: ArrayLike, dt: float, *, axes: Any = None) -> Any:
+    """Draw each stack's wavelet, and its amplitude spectrum.
+
+    Parameters
+    ----------
+    wav : array_like or list
+        As for `invert`.
+    theta : array_like
+        Angles in degrees, or ``(low, high)`` ranges.
+    dt : float
+        The sample interval, in s.
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The two axes.
+    """
+    count, dt = len(angle_ranges("theta", theta)), positive_number("dt", dt)
+    shape, spectrum = row = grid(axes, 1, 2, (8, 4), width_ratios=(1, 2))[0]
+    for taps, label in zip(
+        wavelet_list("wav", wav, count), angle_labels(theta, count), strict=True
+    ):
+        shape.plot(taps, (np.arange(len(taps)) - len(taps) // 2) * dt, label=f"{label}°")
+        spectrum.plot(np.fft.rfftfreq(8 * len(taps), dt), np.abs(np.fft.rfft(taps, 8 * len(taps))))
+    shape.set(
+        xlabel="Amplitude (data units)", ylabel="Time (s)", ylim=sorted(shape.get_ylim())[::-1]
+    )
+    spectrum.set(xlabel="Frequency (Hz)", ylabel="Amplitude spectrum (data units)")
+    legend(shape)
+    return row
+
+
+def tie(tie: Tie, *, units: tuple[str, str] | None = None, axes: Any = None) -> Any:
+    """Draw a tie: the logs, and the synthetic over the data.
+
+    Parameters
+    ----------
+    tie : Tie
+    units : tuple of str, optional
+        Of velocity and density. By default they are told from the sizes.
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The four axes.
+    """
+    axes = grid(axes, 1, 4, (10, 5.5), sharey=True, width_ratios=(1, 1, 1, 3))
+    for ax, log, label in zip(axes[0], tie.logs.T, parameter_labels(tie.logs, units), strict=False):
+        ax.step(log, tie.time, "k", where="post", lw=1)
+        ax.set_xlabel(label)
+    traces, peak = axes[0, 3], np.abs(tie.data[tie.used]).max()
+    synthetic = np.where(tie.used[:, None], tie.synthetic, np.nan)
+    wiggles(traces, tie.data, tie.theta, tie.time, peak, label="Observed")
+    wiggles(traces, synthetic, tie.theta, tie.time, peak, color="C3", lw=1.2, label="Synthetic")
+    traces.set_title(repr(tie)[6:-1].replace(", phase", ",\nphase").capitalize(), size="medium")
+    first, last = np.flatnonzero(tie.used)[[0, -1]]
+    downward(axes, tie.time[max(first - 8, 0) : last + 9], "Time (s)")
+    legend(traces)
+    return axes[0]
+
+
+def convergence(results: Any, *, ax: Any = None) -> Any:
+    """Draw the objective against the iteration.
+
+    Parameters
+    ----------
+    results : Result or dict
+        One result, or several by their labels.
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax = grid(ax, 1, 1, (6, 4))[0, 0]
+    named = results if isinstance(results, Mapping) else {"Result": results}
+    for name, result in named.items():
+        ax.plot(result.cost, label=literal(name))
+    positive = all(result.cost.min() > 0 for result in named.values())
+    ax.set(
+        xlabel="Iteration", ylabel="Objective (data units²)", yscale="log" if positive else "linear"
+    )
+    if len(named) > 1:
+        ax.legend(ax.lines, [line.get_label() for line in ax.lines])
+    return ax
+
+
+def search(search: WeightSearch, *, axes: Any = None) -> Any:
+    """Draw each trial's score against each of the six weights, and star the best.
+
+    Parameters
+    ----------
+    search : WeightSearch
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes, ``(2, 3)``.
+    """
+    axes, score = grid(axes, 2, 3, (10, 5.5), sharey=True), search.score
+    for row, (kind, weights) in zip(
+        axes, {"TV": search.tv, "Tikhonov": search.tikhonov}.items(), strict=True
+    ):
+        for ax, name, values in zip(row, NAMES, weights.T, strict=True):
+            dots = ax.scatter(values, score, 12, np.arange(len(score)))
+            ax.plot(values[search.best], score.max(), "*", color="C3", ms=13)
+            ax.set(xscale="log", xlabel=f"{kind} weight, {name}")
+        row[0].set_ylabel("Correlation + fit")
+    axes[0, 0].figure.colorbar(dots, ax=axes, label="Trial", aspect=40)
+    return axes

@@ -1,0 +1,141 @@
+"""A smooth model and bounds, from wells."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter1d
+
+from .._checks import Array, finite_array, positive_number
+from ._horizon import Horizon
+from ._profiles import complete, sampled_logs, time_axis, without_gaps
+
+
+class Background:
+    """A smooth starting model, spread from one well or more.
+
+    Parameters
+    ----------
+    time : array_like
+        ``(nt0,)``: the seismic time axis, in s.
+    logs : TimeLogs or array_like, or a list of them
+        For each well, the result of `logs_to_time`, or ``(nt0, 3)`` with NaN in
+        gaps, such as ``Tie.logs``. Gaps are bridged, and the ends held.
+    positions : array_like, optional
+        ``(inline, crossline)`` of each well. Needed for several, or a horizon.
+        Wells are weighed by their inverse squared distance in line numbers.
+    smoothing : float
+        Standard deviation of the Gaussian along time, in s.
+    horizon : array_like, optional
+        ``(npicks, 3)``: inline, crossline and time in s. The logs move up and
+        down with it. It is linear between picks, and the nearest pick beyond them.
+
+    Examples
+    --------
+    >>> background = pz.Background(np.arange(100) * 0.004, pz.datasets.layered_earth(100))
+    >>> background.at().shape, background.at([1, 1], [7, 8]).shape
+    ((100, 3), (100, 3, 2))
+    """
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        logs: Any,
+        *,
+        positions: ArrayLike | None = None,
+        smoothing: float = 0.04,
+        horizon: ArrayLike | None = None,
+    ) -> None:
+        self.time = time_axis(time)
+        if positive_number("smoothing", smoothing) > 2:
+            raise ValueError(f"smoothing is {smoothing:g}. Give it in seconds, such as 0.04.")
+        several = isinstance(logs, Sequence) and len(logs) and np.ndim(logs[0]) != 1
+        named = {f"logs[{k}]": log for k, log in enumerate(logs)} if several else {"logs": logs}
+        self._logs = np.array([sampled_logs(*item, self.time) for item in named.items()])
+        width = smoothing / (self.time[1] - self.time[0])
+        self._profiles = np.array(
+            [_smooth(*item, width) for item in zip(named, self._logs, strict=True)]
+        )
+        if (np.ptp(np.log(self._profiles[:, :, ::2].mean(axis=1)), axis=0) > np.log(3)).any():
+            raise ValueError(
+                "The wells in logs differ threefold in vp or rho. Use one set of units."
+            )
+        self._horizon = None if horizon is None else Horizon(horizon, self.time)
+        self._positions = np.zeros((1, 2))
+        if positions is not None:
+            self._positions = np.atleast_2d(finite_array("positions", positions))
+        if self._positions.shape != (len(named), 2) or (positions is None and self._horizon):
+            raise ValueError(
+                f"positions must give (inline, crossline) for each of {len(named)} wells."
+            )
+
+    def at(self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None) -> Array:
+        """Return the model at some traces.
+
+        Parameters
+        ----------
+        inline, crossline : array_like, optional
+            Line numbers, which broadcast. A lone well without a horizon needs none.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, 3, *shape)``, for line numbers of that shape.
+        """
+        if inline is None or crossline is None:
+            if self._horizon or len(self._profiles) > 1 or inline is not crossline:
+                raise ValueError("Pass both inline and crossline: this background varies.")
+            inline = crossline = 0
+        lines = np.broadcast_arrays(
+            finite_array("inline", inline), finite_array("crossline", crossline)
+        )
+        points = np.column_stack([line.ravel() for line in lines])
+        shares = 1 / (np.sum((points - self._positions[:, None]) ** 2, axis=2) + 1e-12)
+        shares /= shares.sum(axis=0)
+        depths = self._horizon(np.vstack([self._positions, points])) if self._horizon else None
+        model = np.zeros((len(self.time), 3, len(points)))
+        for k, (profile, share) in enumerate(zip(self._profiles, shares, strict=True)):
+            delays = np.zeros(1) if depths is None else depths[len(shares) :] - depths[k]
+            for p in range(3):
+                model[:, p] += share * np.interp(
+                    self.time[:, None] - delays, self.time, profile[:, p]
+                )
+        return model.reshape(model.shape[:2] + lines[0].shape)
+
+    def bounds(self, margin: float = 0.15) -> tuple[Array, Array]:
+        """Return bounds for `invert`: the range of the logs, widened by a share.
+
+        Parameters
+        ----------
+        margin : float
+            The share, below one. Allow for rocks that no well has met.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            Three values each.
+        """
+        if positive_number("margin", margin, or_zero=True) >= 1:
+            raise ValueError(f"margin is {margin:g}. Give a share below 1, such as 0.15.")
+        least, most = np.nanmin(self._logs, axis=(0, 1)), np.nanmax(self._logs, axis=(0, 1))
+        return least * (1 - margin), most * (1 + margin)
+
+
+def _smooth(name: str, logs: Array, width: float) -> Array:
+    """Smooth over the logged samples alone, so that no end value is given extra weight."""
+    known = complete(logs)
+    if not known.any():
+        raise ValueError(
+            f"{name} has no sample with vp, vs and rho within time. "
+            "Check the time-depth relation, or widen the window."
+        )
+    filled = without_gaps(name, logs)
+    fluid = filled[:, 1] == 0
+    rock = (known & ~fluid)[:, None] * 1.0
+    total, count = (
+        gaussian_filter1d(x, width, axis=0, mode="constant") for x in (filled * rock, rock)
+    )
+    smooth = np.divide(total, count, out=np.full_like(total, np.nan), where=rock > 0)
+    smooth[fluid] = filled[fluid]  # Water stays water, and does not soften the seabed.
+    return without_gaps(name, smooth)
