@@ -68,10 +68,12 @@ def curve_units(
             problems.append(
                 _doubt(table.label(index), stated or table.units[index], values, fitting)
             )
+            likely = found.get("vp", remedy.get("vp"))  # The two sonics mostly share a unit.
+            fitting = [unit for unit in fitting if unit == likely] or fitting
             remedy[role] = fitting[0] if len(fitting) == 1 else "..."
     if problems:
         raise ValueError(
-            f"{table.path}: {' '.join(problems)} State what is right with units={remedy}, "
+            f"{table.path}: {' '.join(problems)} State the right units, as in units={remedy}, "
             "or choose other curves."
         )
     return found

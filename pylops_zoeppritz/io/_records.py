@@ -34,7 +34,7 @@ def increasing(name: str, value: ArrayLike, length: int | None = None) -> Array:
 def log_array(value: ArrayLike, length: int) -> Array:
     """Return a read-only copy of physical logs in SI units, with NaN in their gaps."""
     if np.ma.isMaskedArray(value):
-        value = np.ma.asarray(value).astype(np.float64).filled(np.nan)
+        value = np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
     logs = real_array("logs", value).astype(np.float64)
     if logs.shape != (length, 3):
         raise ValueError(f"logs has shape {logs.shape}. Give ({length}, 3): vp, vs and rho.")

@@ -5,18 +5,20 @@ import re
 from collections import Counter
 
 from pylops_zoeppritz.io._columns import NULL_WORDS, Row, Table, decimal_mark, is_number, key
-from pylops_zoeppritz.io._text import MAX_COLUMNS, Line
+from pylops_zoeppritz.io._text import MAX_COLUMNS, MAX_LINE_LENGTH, Line
 from pylops_zoeppritz.io._units import split_heading, standard_unit
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|!|//)+\s*")
+# An error value of a spreadsheet, such as #N/A or #DIV/0!, starts no comment.
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|%|!|//)+\s*")
 _RULE = re.compile(r"[\s\-=_*+|,;\"#]*")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _SAMPLE = 200
 
 
 def parse_table(path: str, lines: list[Line], decimal: str | None) -> Table:
     """Find the table among titles, comments and notes."""
-    lines = [line for line in lines if not _RULE.fullmatch(line[1])]
+    lines = [line for line in _join_quoted(lines) if not _RULE.fullmatch(line[1])]
     bare = [(n, text[m.end() :] if (m := _COMMENT.match(text)) else text) for n, text in lines]
     # A table that was cut from the comments of a LAS file has a mark on every line.
     for candidates in ([line for line in lines if not _COMMENT.match(line[1])], bare):
@@ -31,7 +33,10 @@ def parse_table(path: str, lines: list[Line], decimal: str | None) -> Table:
     if width > MAX_COLUMNS:
         raise ValueError(f"{path} has over {MAX_COLUMNS} columns. Export only those you need.")
     above = [text for number, text in bare if number < rows[0][0]]
-    names, units = _header(above[-50:], delimiter, width)
+    plain = [text for number, text in candidates if number < rows[0][0]]
+    # Comments supply the header only where no other line is wide enough to be one.
+    wide = any(all(_headings(text, delimiter, width) or [""]) for text in plain[-50:])
+    names, units = _header((plain if wide else above)[-50:], delimiter, width)
     # A header that is repeated on each page is no row.
     repeated = {tuple(split(text, delimiter)) for text in above}
     rows = [row for row in rows if tuple(row[1]) not in repeated or _count(row[1]) > 1]
@@ -39,6 +44,20 @@ def parse_table(path: str, lines: list[Line], decimal: str | None) -> Table:
     rows = _regular(path, rows, len(names), period)
     mark = decimal_mark(path, rows, decimal, usual=None if delimiter == ";" else ".")
     return Table(path, names[:period], units[:period], rows, mark)
+
+
+def _join_quoted(lines: list[Line]) -> list[Line]:
+    """Undo the line breaks that a spreadsheet keeps within a quoted cell."""
+    joined: list[Line] = []
+    for i, (number, text) in enumerate(lines):
+        last = joined[-1][1] if joined and len(joined[-1][1]) < MAX_LINE_LENGTH // 10 else ""
+        is_open = last.count('"') % 2 and _OPEN_QUOTE.search(last)
+        # A quote that is not closed soon is a slip, and must not swallow the rows below.
+        if is_open and any(later.count('"') % 2 for _, later in lines[i : i + 3]):
+            joined[-1] = (joined[-1][0], f"{last} {text}")
+        else:
+            joined.append((number, text))
+    return joined
 
 
 def split(text: str, delimiter: str) -> list[str]:
@@ -97,6 +116,8 @@ def _body(rows: list[Row]) -> tuple[list[Row], int]:
         return all(is_number(cells[i]) or cells[i].lower() in NULL_WORDS for i in numeric)
 
     def is_damaged(cells: list[str]) -> bool:
+        if len(cells) == width and 2 * _count([cells[i] for i in numeric]) >= len(numeric):
+            return True
         return starts_with_number(cells) or _count(cells) > max(1, len(numeric) / 2)
 
     start = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), None)
@@ -112,11 +133,12 @@ def _body(rows: list[Row]) -> tuple[list[Row], int]:
 def _header(above: list[str], delimiter: str, width: int) -> tuple[list[str], list[str]]:
     """Return the names and units from the lines above the data."""
     found = [cells for text in above if (cells := _headings(text, delimiter, width))]
+    found = [cells for cells in found if 2 * _count(cells) < len(cells)]  # Not a disabled row.
     if not found:
         return [""] * width, [""] * width
     units = [""] * len(found[-1])
     if len(found) > 1 and any(map(standard_unit, found[-1])):
-        units = found.pop()
+        units = ["" if cell.lower() in NULL_WORDS else cell for cell in found.pop()]
     headings = [split_heading(cell) for cell in found[-1]]
     units += [""] * len(headings)
     return [name for name, _ in headings], [

@@ -21,6 +21,8 @@ _MARKS = (
 )
 # Marks, the DOS end of file, typographic spaces, and the minus sign.
 _PLAIN = {"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
+# Full-width brackets, and a micro sign of UTF-8 in a file that is otherwise not.
+_PLAIN |= {"\uff08": "(", "\uff09": ")", "\xc2\xb5": "\xb5"}
 
 
 def read_lines(path: FilePath, encoding: str | None) -> list[Line]:
