@@ -9,6 +9,13 @@ from .inversion._observations import ConvertedWaves
 from .inversion._regularization import Regularization
 from .inversion._result import Result, Status
 from .inversion._search import WeightSearch, search_weights
+from .io._checkshots import Checkshots, read_checkshots
+from .io._deviation import Deviation, read_deviation
+from .io._segy_gathers import open_gathers, read_gathers
+from .io._segy_index import SeismicFiles
+from .io._segy_stacks import open_stacks, read_stacks
+from .io._stacks import Stacks
+from .io._well import Well, read_well
 from .operators._coefficients import rpp, rps
 from .operators._composition import chain, stack
 from .operators._maps import BoundsMap, ImpedanceMap, LogMap
@@ -18,6 +25,7 @@ from .proximal._misfit import Misfit
 from .proximal._tv import TV
 from .wells._background import Background
 from .wells._tie import Tie, tie_well
+from .wells._time import TimeLogs, logs_to_time
 from .wells._wavelets import statistical_wavelets
 
 __version__ = "0.1.0"
@@ -26,7 +34,9 @@ __all__ = [
     "TV",
     "Background",
     "BoundsMap",
+    "Checkshots",
     "ConvertedWaves",
+    "Deviation",
     "DomainError",
     "ImpedanceMap",
     "Lateral",
@@ -36,15 +46,27 @@ __all__ = [
     "PrestackModelling",
     "Regularization",
     "Result",
+    "SeismicFiles",
+    "Stacks",
     "Status",
     "Tie",
+    "TimeLogs",
     "WeightSearch",
+    "Well",
     "ZoeppritzReflectivity",
     "chain",
     "datasets",
     "invert",
     "invert_operator",
+    "logs_to_time",
+    "open_gathers",
+    "open_stacks",
     "plot",
+    "read_checkshots",
+    "read_deviation",
+    "read_gathers",
+    "read_stacks",
+    "read_well",
     "rpp",
     "rps",
     "search_weights",

@@ -93,6 +93,47 @@ def marmousi(public, columns, seed=0):
     )
 
 
+def volve(public):
+    """From the raw files to a tie and a background."""
+    folder = public / "volve"
+    stacks = pz.read_gathers(
+        folder / "volve_15_9_19A_gather.sgy",
+        angles=[(5, 11), (13, 19), (21, 27), (29, 35)],
+        window=(2.48, 2.78),
+    )
+    shots = folder / "volve_checkshot_15_9_19A.txt"
+    logs = pz.logs_to_time(
+        pz.read_well(folder / "15_9-19.csv"),
+        checkshots=pz.read_checkshots(shots, depth_unit="m", time_unit="ms"),
+        deviation=pz.read_deviation(folder / "volve_path_15_9-19_A.txt", depth_unit="m"),
+    )
+    return tied(stacks, pz.tie_well(stacks.at(0, 0), stacks.theta, stacks.time, logs))
+
+
+def poseidon(public):
+    folder = public / "poseidon"
+    names = {12: "NS", 24: "MS", 36: "FS"}
+    paths = {angle: folder / f"{name}2990-2200_3000-2210.sgy" for angle, name in names.items()}
+    stacks = pz.read_stacks(paths, window=(3.0, 3.4))
+    logs = pz.logs_to_time(
+        pz.read_well(folder / "Boreas1Decim.las"),
+        checkshots=pz.read_checkshots(folder / "Boreas1_vel.txt", depth_kind="md", depth_unit="m"),
+        deviation=pz.read_deviation(folder / "Boreas1_dev.txt", depth_unit="m"),
+    )
+    wav = pz.statistical_wavelets(stacks.data)
+    tie = pz.tie_well(stacks.at(2992, 2203), stacks.theta, stacks.time, logs, wav=wav)
+    return tied(stacks, tie, paths=paths)
+
+
+def tied(stacks, tie, **more):
+    m0 = pz.Background(stacks.time, tie.logs).at()
+    return SimpleNamespace(
+        stacks=stacks, tie=tie, m0=m0, args=(tie.data, tie.theta, tie.wav, m0),
+        prior=pz.Regularization.from_well(tie.logs, m0, tie.noise_std),
+        score=lambda model, at=tie.used: correlations(model[at], tie.logs[at]), **more,
+    )  # fmt: skip
+
+
 def carbonates(seed, post_critical="real", nt0=300):
     """One column of clastics with carbonate or salt beds, at 0 to 60 degrees and SNR 10."""
     true = pz.datasets.layered_earth(nt0, hard_beds=nt0 // 100, seed=seed) / 1000

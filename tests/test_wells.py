@@ -15,7 +15,7 @@ LOGS = pz.datasets.layered_earth(300, spread=(0.05, 0.07, 0.03))
 
 def rotated(wavelet, degrees):
     analytic = scipy.signal.hilbert(np.pad(wavelet, 2000))[1970:-1970]
-    return np.cos(np.radians(degrees)) * analytic.real + np.sin(np.radians(degrees)) * analytic.imag
+    return np.real(analytic * np.exp(1j * np.radians(degrees)))
 
 
 def test_the_statistical_wavelet_of_white_reflectivity_is_the_wavelet():

@@ -37,7 +37,7 @@ class Tie:
     shift : float
         How much the logs were delayed, in s.
     phase : float
-        The rotation in degrees, from -90 to 90: ``cos(phase) w + sin(phase) H[w]``.
+        The rotation in degrees, from -90 to 90: ``cos(phase) w - sin(phase) H[w]``.
     polarity : int
         1 if a rise of impedance is a peak in the data, and -1 if it is a trough.
     scale, stack_correlation, stack_noise : numpy.ndarray
@@ -267,7 +267,7 @@ class _Comparison:
 
 
 def _turn(degrees: Array) -> Array:
-    return np.stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))], axis=-1)
+    return np.stack([np.cos(np.radians(degrees)), -np.sin(np.radians(degrees))], axis=-1)
 
 
 def _warn_if_doubtful(tie: Tie, rival: float, at_limit: bool) -> None:
