@@ -18,7 +18,7 @@ def test_volve_reaches_the_papers_field_figures(public):
 
 def test_poseidon_has_reversed_polarity_and_inverts(public):
     p = poseidon(public)
-    result = pz.invert(p.stacks.cube(), *p.args[1:], noise_std=p.tie.noise_std)
+    result = pz.invert(p.stacks.cube(), *p.args[1:], regularization=p.prior)
     assert p.tie.polarity == -1
     assert np.all(result.converged)
     assert p.score(result.model[:, :, 2, 3]).mean() > p.score(p.m0).mean()
