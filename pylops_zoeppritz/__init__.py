@@ -2,6 +2,7 @@
 
 from . import datasets, plot
 from ._checks import DomainError
+from ._version import __version__
 from .inversion._invert import invert
 from .inversion._invert_operator import invert_operator
 from .inversion._lateral import Lateral
@@ -9,6 +10,7 @@ from .inversion._observations import ConvertedWaves
 from .inversion._regularization import Regularization
 from .inversion._result import Result, Status
 from .inversion._search import WeightSearch, search_weights
+from .inversion._storage import load_result, save_result
 from .io._checkshots import Checkshots, read_checkshots
 from .io._deviation import Deviation, read_deviation
 from .io._segy_gathers import open_gathers, read_gathers
@@ -23,12 +25,11 @@ from .operators._nonlinear import NonlinearOperator
 from .operators._prestack import PrestackModelling, ZoeppritzReflectivity
 from .proximal._misfit import Misfit
 from .proximal._tv import TV
+from .survey._invert_survey import SurveyResult, invert_survey
 from .wells._background import Background
 from .wells._tie import Tie, tie_well
 from .wells._time import TimeLogs, logs_to_time
 from .wells._wavelets import statistical_wavelets
-
-__version__ = "0.1.0"
 
 __all__ = [
     "TV",
@@ -49,15 +50,19 @@ __all__ = [
     "SeismicFiles",
     "Stacks",
     "Status",
+    "SurveyResult",
     "Tie",
     "TimeLogs",
     "WeightSearch",
     "Well",
     "ZoeppritzReflectivity",
+    "__version__",
     "chain",
     "datasets",
     "invert",
     "invert_operator",
+    "invert_survey",
+    "load_result",
     "logs_to_time",
     "open_gathers",
     "open_stacks",
@@ -69,6 +74,7 @@ __all__ = [
     "read_well",
     "rpp",
     "rps",
+    "save_result",
     "search_weights",
     "stack",
     "statistical_wavelets",

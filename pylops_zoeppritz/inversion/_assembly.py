@@ -50,7 +50,9 @@ class Assembly:
         length = max(len(history), len(self._cost))
         self._cost = padded(self._cost, length) + padded(history, length)
 
-    def result(self, regularization: Regularization, noise_std: float | None) -> Result:
+    def result(
+        self, regularization: Regularization, noise_std: float | None, coupled: bool
+    ) -> Result:
         problem = self._problem
         spatdims = problem.gathers[0].spatdims
 
@@ -72,5 +74,5 @@ class Assembly:
             m0=problem.unknown.whole_background(),
             regularization=regularization,
             noise_std=noise_std,
-            _setup=Setup(problem.acquisition, weights),
+            _setup=Setup(problem.acquisition, weights, problem.regularization, coupled),
         )

@@ -1,28 +1,17 @@
 """The inversion of angle gathers."""
 
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import pylops
 from numpy.typing import ArrayLike
 
-from .._checks import check_choice
-from .._traces import thread_count
-from ..operators._acquisition import Acquisition
-from ._bounds import Bounds
 from ._lateral import Lateral
-from ._observations import ConvertedWaves, Gathers
-from ._problem import (
-    Problem,
-    Unknown,
-    check_prior_options,
-    choose_prior,
-    converted_gathers,
-    survey_levels,
-)
+from ._observations import ConvertedWaves
+from ._options import gather_solver
 from ._regularization import Regularization
 from ._result import Result
-from ._strategy import GatherSolver, Strategy
 
 
 def invert(
@@ -135,17 +124,4 @@ def invert(
     >>> print(result.message, result.fit > 0.99)
     converged True
     """
-    threads = thread_count(threads)
-    check_choice("wide_angles", wide_angles, ("robust", "plain"))
-    estimate = check_prior_options(snr, noise_std, regularization)
-    acquisition = Acquisition.checked(wav, theta, "pp", reflectivity, post_critical)
-    gathers = Gathers.checked("", data, weights, acquisition)
-    shape = (len(gathers.data), 3, *gathers.spatdims)
-    strategy = Strategy.checked(shape, solver, lateral, penalties, niter, tol, show)
-    limits = Bounds.checked(bounds, parameterization, ratio_bounds, shape)
-    unknown = Unknown.checked(shape, m0, start, limits)
-    levels = survey_levels(gathers, estimate, threads)
-    regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
-    converted = converted_gathers(ps, gathers, levels, threads)
-    problem = Problem((gathers, *converted), unknown, regularization)
-    return GatherSolver(problem, strategy, wide_angles == "robust", noise_std, threads).solve()
+    return gather_solver(data, m0, SimpleNamespace(**locals())).solve()

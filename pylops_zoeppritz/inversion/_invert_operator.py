@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,12 @@ from ..operators._composition import Operator, as_nonlinear, linear_operator, sp
 from ..operators._maps import BoundsMap, ParameterMap
 from ..operators._nonlinear import NonlinearOperator, flat_vector
 from ..proximal._misfit import flat_observations
-from ._bounds import Bounds
 from ._lateral import Lateral, shared_prior
 from ._noise import Levels
-from ._problem import Unknown, check_prior_options, choose_prior
+from ._options import checked_strategy, checked_unknown
+from ._problem import check_prior_options, choose_prior
 from ._regularization import Regularization
 from ._result import Result
-from ._strategy import Strategy
 from ._terms import user_term
 
 
@@ -86,16 +86,15 @@ def invert_operator(
     >>> print(result.message, result.predicted.shape)
     converged (100, 3)
     """
+    options = SimpleNamespace(**locals())
     check_prior_options(snr, noise_std, regularization)
     operator, maps = split_maps(as_nonlinear("Op", Op))
     m0, start, bounds = _physical(maps, m0, start, bounds)
     shape = _model_shape(operator, m0)
-    strategy = Strategy.checked(shape, solver, lateral, penalties, niter, tol, show)
+    options.start, options.bounds = start, bounds
+    strategy = checked_strategy(shape, options)
+    unknown = checked_unknown(shape, np.reshape(m0, shape) if np.ndim(m0) == 1 else m0, options)
     basis = None if basis is None else _checked_basis(basis, shape, solver)
-    limits = Bounds.checked(bounds, parameterization, ratio_bounds, shape)
-    unknown = Unknown.checked(
-        shape, np.reshape(m0, shape) if np.ndim(m0) == 1 else m0, start, limits
-    )
     observed, factors, levels = _observations(operator, data, weights)
     regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
     regularization = shared_prior(regularization, strategy.lateral, shape[2:])

@@ -63,6 +63,13 @@ class Lateral:
             positive_number("length", self.length)
 
 
+@dataclass(frozen=True, eq=False)
+class TileLateral(Lateral):
+    """The coupling in one tile of a survey, whose weights are those of the whole grid."""
+
+    grid: tuple[int, ...] = ()
+
+
 def check_lateral(lateral: Any, spatdims: tuple[int, ...]) -> Lateral | None:
     if isinstance(lateral, str):
         check_choice("lateral", lateral, ("smooth", "tv"))
@@ -89,8 +96,10 @@ def shared_prior(
     if regularization.noise_std is None:
         return regularization
     # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
+    spatdims = lateral.grid if isinstance(lateral, TileLateral) else spatdims
     axes = [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in spatdims]
-    share = np.mean(1 / (1 + lateral.length**2 * sum(np.ix_(*axes))))
+    rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
+    share = np.mean([np.mean(1 / (1 + lateral.length**2 * (row + rest))) for row in axes[0]])
     return Regularization(
         share * regularization.tikhonov,
         np.sqrt(share) * regularization.tv,

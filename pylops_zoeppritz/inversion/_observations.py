@@ -10,6 +10,7 @@ from .._checks import Array, real_array
 from .._seismic import check_samples, weight_array
 from .._traces import flatten_traces, take_traces
 from ..operators._acquisition import Acquisition
+from ._noise import NoiseProbe
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,11 @@ class Gathers:
 
     def with_weight(self, weight: float) -> "Gathers":
         return replace(self, weights=np.full((1, 1, 1), weight))
+
+    def noise_probe(self) -> NoiseProbe:
+        nt0, ntheta, _ = self.data.shape
+        used = np.full(ntheta, True if self.weights is None else self.weights.any(axis=(0, 2)))
+        return NoiseProbe(self.acquisition, nt0, used)
 
     def take(self, traces: slice) -> tuple[Array, Array]:
         """Return data and weights, trace first. A stack of zeros is missing: it weighs nothing."""

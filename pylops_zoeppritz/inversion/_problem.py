@@ -14,7 +14,7 @@ from .._kernels.solver import Batch
 from .._traces import flatten_traces, in_threads, split, take_traces
 from ..operators._acquisition import Acquisition
 from ._bounds import Bounds
-from ._noise import NO_LEVELS, Levels, NoiseProbe, check_scale, measure
+from ._noise import NO_LEVELS, Levels, check_scale, measure
 from ._observations import ConvertedWaves, Gathers
 from ._regularization import Regularization, build_prior
 from ._units import model_units, rounded, rounded_amplitudes, wavelet_peaks
@@ -48,9 +48,7 @@ def starting_model(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArr
 
 def survey_levels(gathers: Gathers, with_noise: bool, threads: int) -> Levels:
     """Measure the data in one pass, and check their scale against the wavelets'."""
-    nt0, ntheta, _ = gathers.data.shape
-    used = np.full(ntheta, True if gathers.weights is None else gathers.weights.any(axis=(0, 2)))
-    probe = NoiseProbe(gathers.acquisition, nt0, used) if with_noise else None
+    probe = gathers.noise_probe() if with_noise else None
 
     def work(traces: slice) -> tuple[Levels, Array]:
         data, weights = gathers.take(traces)

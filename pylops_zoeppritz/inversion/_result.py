@@ -26,6 +26,8 @@ class Status(enum.IntEnum):
     """The trace has no data. Its model is ``m0`` or, if coupled, follows its neighbours."""
     UNFITTED = 11
     """Some wide-angle events could not be fitted, and were given less weight."""
+    INVALID = 12
+    """In a survey: the trace holds NaN or null values, and its model is ``m0``."""
 
 
 _MESSAGES = {
@@ -34,7 +36,13 @@ _MESSAGES = {
     Status.NO_DESCENT: "no step lowered the cost: add regularization, or tighten the bounds",
     Status.DEAD: "dead trace: all samples are zero or muted, so they did not shape the model",
     Status.UNFITTED: "wide-angle events were not fitted, and weighed less: see Result.unfitted",
+    Status.INVALID: "the trace holds NaN or null values, so the model is m0",
 }
+
+
+def summary(status: NDArray[np.int64]) -> str:
+    codes, counts = np.unique(status, return_counts=True)
+    return "; ".join(f"{n} {_MESSAGES[code]}" for code, n in zip(codes, counts, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +51,8 @@ class Setup:
 
     acquisition: Acquisition
     weights: tuple[NDArray[Any] | None, ...]  # For PP, then PS, as in Gathers.
+    prior: Regularization  # Of one trace alone.
+    coupled: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -147,6 +157,4 @@ class Result:
         return words[()]
 
     def __repr__(self) -> str:
-        codes, counts = np.unique(self.status, return_counts=True)
-        summary = "; ".join(f"{n} {_MESSAGES[code]}" for code, n in zip(codes, counts, strict=True))
-        return f"<Result {self.model.shape}, fit {self.fit:.3f}. Traces: {summary}>"
+        return f"<Result {self.model.shape}, fit {self.fit:.3f}. Traces: {summary(self.status)}>"

@@ -2,23 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pylops
 from tqdm.auto import tqdm
 
-from .._checks import Array, check_choice, positive_number, whole_number
+from .._checks import Array
 from .._traces import in_threads
 from ._assembly import Assembly
 from ._coupled import solve_coupled
 from ._independent import Descent, Effort, Solution, joined, solve_part
-from ._lateral import Coupling, Lateral, check_lateral, shared_prior
+from ._lateral import Coupling, Lateral, shared_prior
 from ._problem import Part, Problem, batches
 from ._proximal import solve_proximal
 from ._regularization import Regularization
 from ._result import Result, Status
-from ._terms import Term, check_penalties, misfit_term, penalty_term
+from ._terms import Term, misfit_term, penalty_term
 from ._units import rounded
 from ._wide_angles import RobustDescent
 
@@ -33,22 +32,6 @@ class Strategy:
     penalties: list[pylops.LinearOperator]
     effort: Effort
     show: bool
-
-    @classmethod
-    def checked(
-        cls,
-        shape: tuple[int, ...],
-        solver: str,
-        lateral: Any,
-        penalties: Any,
-        niter: int,
-        tol: float,
-        show: bool,
-    ) -> "Strategy":
-        check_choice("solver", solver, ("lbfgs", "proximal"))
-        limits = whole_number("niter", niter, 0), positive_number("tol", tol, or_zero=True)
-        lateral, penalties = check_lateral(lateral, shape[2:]), check_penalties(penalties, shape)
-        return cls(shape, solver, lateral, penalties, Effort(*limits, np.zeros(1, np.int64)), show)
 
     def solve_whole(
         self,
@@ -71,6 +54,8 @@ class Strategy:
         with tqdm(total=self.effort.niter, unit="iteration", disable=not self.show) as bar:
 
             def report(_cost: float) -> None:
+                if self.effort.stop[0]:  # Another thread had Ctrl-C, or failed.
+                    raise InterruptedError
                 bar.update()
 
             if self.solver == "proximal":
@@ -100,11 +85,12 @@ class GatherSolver:
     def solve(self) -> Result:
         strategy = self._strategy
         prior = shared_prior(self._problem.regularization, strategy.lateral, strategy.shape[2:])
-        if strategy.lateral or strategy.penalties:
+        coupled = bool(strategy.lateral or strategy.penalties)
+        if coupled:
             self._together(replace(self._problem, regularization=prior))
         else:
             self._apart()
-        return self._assembly.result(prior, self._noise_std)
+        return self._assembly.result(prior, self._noise_std, coupled)
 
     def _apart(self) -> None:
         problem, strategy = self._problem, self._strategy

@@ -89,10 +89,7 @@ class Stacks:
                 f"The {len(self.inline)} traces would leave a grid of {len(axes[0])} by "
                 f"{len(axes[1])} lines almost empty. Use .data, or choose fewer lines."
             )
-        rows, columns = (
-            (numbers.astype(np.int64) - axis.start) // axis.step
-            for numbers, axis in zip((self.inline, self.crossline), axes, strict=True)
-        )
+        rows, columns = grid_cells(self.inline, self.crossline)
         cube = np.zeros((*self.data.shape[:2], *map(len, axes)), self.data.dtype)
         cube[:, :, rows, columns] = self.data
         return cube
@@ -102,6 +99,11 @@ def _axis(numbers: NDArray[np.int32]) -> range:
     """Return the coarsest even spacing that holds all the numbers."""
     lines = np.unique(numbers).astype(np.int64)
     return range(lines[0], lines[-1] + 1, int(np.gcd.reduce(np.diff(lines))) or 1)
+
+
+def grid_cells(*lines: NDArray[np.int32]) -> tuple[NDArray[np.int64], ...]:
+    """Return each trace's row and column on the evenly spaced grid."""
+    return tuple((line.astype(np.int64) - line.min()) // _axis(line).step for line in lines)
 
 
 def summary(

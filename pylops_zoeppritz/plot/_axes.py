@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array
 from .._extras import require
+from .._unit_names import unit_names
 from ..operators._acquisition import angle_ranges
 from ..wells._profiles import time_axis
 
@@ -45,14 +46,9 @@ def image(ax: Any, values: Any, time: Array, **style: Any) -> Any:
 
 
 def parameter_labels(model: Any, units: tuple[str, str] | None) -> list[str]:
-    """Label vp, vs and rho. Without ``units``, their sizes tell them."""
-    if units is None:
-        vp, rho = np.nanmedian(model[:, 0]), np.nanmedian(model[:, 2])
-        units = (
-            "km/s" if vp < 30 else "m/s" if vp < 7000 else "ft/s",
-            "g/cm³" if rho < 30 else "kg/m³",
-        )
-    return [literal(f"{name} ({units[name == NAMES[2]]})") for name in NAMES]
+    velocity, density = unit_names(model, units)
+    pairs = zip(NAMES, (velocity, velocity, density), strict=True)
+    return [literal(f"{name} ({unit})") for name, unit in pairs]
 
 
 def angle_labels(theta: Any, count: int) -> list[str]:

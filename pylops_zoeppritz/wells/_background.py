@@ -1,6 +1,7 @@
 """A smooth model and bounds, from wells."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -90,18 +91,17 @@ class Background:
         lines = np.broadcast_arrays(
             finite_array("inline", inline), finite_array("crossline", crossline)
         )
-        points = np.column_stack([line.ravel() for line in lines])
-        shares = 1 / (np.sum((points - self._positions[:, None]) ** 2, axis=2) + 1e-12)
-        shares /= shares.sum(axis=0)
-        depths = self._horizon(np.vstack([self._positions, points])) if self._horizon else None
-        model = np.zeros((len(self.time), 3, len(points)))
-        for k, (profile, share) in enumerate(zip(self._profiles, shares, strict=True)):
-            delays = np.zeros(1) if depths is None else depths[len(shares) :] - depths[k]
-            for p in range(3):
-                model[:, p] += share * np.interp(
-                    self.time[:, None] - delays, self.time, profile[:, p]
-                )
+        model = self._loader(lines[0].ravel(), lines[1].ravel())()
         return model.reshape(model.shape[:2] + lines[0].shape)
+
+    def _loader(self, inline: Any, crossline: Any) -> Callable[[], Array]:
+        """Return a function that builds the model, and pickles without the horizon."""
+        points = np.column_stack([inline, crossline]).astype(np.float64)
+        shares = 1 / (np.sum((points - self._positions[:, None]) ** 2, axis=2) + 1e-12)
+        delays = np.zeros((len(shares), 1))
+        if self._horizon:
+            delays = self._horizon(points) - self._horizon(self._positions)[:, None]
+        return partial(_blend, self.time, self._profiles, shares / shares.sum(axis=0), delays)
 
     def bounds(self, margin: float = 0.15) -> tuple[Array, Array]:
         """Return bounds for `invert`: the range of the logs, widened by a share.
@@ -120,6 +120,14 @@ class Background:
             raise ValueError(f"margin is {margin:g}. Give a share below 1, such as 0.15.")
         least, most = np.nanmin(self._logs, axis=(0, 1)), np.nanmax(self._logs, axis=(0, 1))
         return least * (1 - margin), most * (1 + margin)
+
+
+def _blend(time: Array, profiles: Array, shares: Array, delays: Array) -> Array:
+    model = np.zeros((len(time), 3, shares.shape[1]))
+    for profile, share, delay in zip(profiles, shares, delays, strict=True):
+        for k in range(3):
+            model[:, k] += share * np.interp(time[:, None] - delay, time, profile[:, k])
+    return model
 
 
 def _smooth(name: str, logs: Array, width: float) -> Array:

@@ -24,9 +24,6 @@ class Horizon:
                 "Give positive seconds, and NaN where there is no pick."
             )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"picks": self.picks}
-
     @cached_property
     def _interpolators(self) -> tuple[Any, Any]:
         from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator

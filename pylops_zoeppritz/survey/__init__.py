@@ -1,0 +1,1 @@
+"""Whole surveys: files in, files out, in chunks."""

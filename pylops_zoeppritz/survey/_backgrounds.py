@@ -1,0 +1,77 @@
+"""A survey's starting model, served a chunk at a time."""
+
+import os
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import PARAMETERS, Array, model_array
+from ..io._segy_index import SeismicFiles
+from ..io._segy_stacks import open_stacks
+from ..wells._background import Background
+
+Indices = NDArray[np.int64]
+# Small enough to send to a worker, where it gives (nt0, 3, ntraces or 1).
+Loader = Callable[[], Array]
+
+
+class Backgrounds:
+    def __init__(self, m0: Any, files: SeismicFiles, header_bytes: dict[str, Any]) -> None:
+        self._files, self.paths = files, tuple[Path, ...]()
+        if isinstance(m0, Mapping) and set(m0) == set(PARAMETERS):
+            m0 = [m0[name] for name in PARAMETERS]
+        if isinstance(m0, Background):
+            self._check_times("m0", m0.time)
+        elif isinstance(m0, list | tuple) and all(isinstance(p, str | os.PathLike) for p in m0):
+            m0 = self._volumes(m0, header_bytes)
+        elif isinstance(m0, str | os.PathLike | Mapping) or np.shape(m0) != (len(files.time), 3):
+            raise ValueError(
+                f"m0 must be a profile of {(len(files.time), 3)} on the survey's time samples, "
+                "a Background, or three SEG-Y files: (vp, vs, rho)."
+            )
+        else:
+            m0 = model_array("m0", m0).astype(np.float64)[:, :, None]
+        self._source = m0
+
+    def _check_times(self, name: str, time: Array) -> None:
+        ours = self._files.time
+        if len(time) != len(ours) or np.abs(time - ours).max() > 1e-7:
+            raise ValueError(
+                f"{name} has {len(time)} samples from {time[0]:g} to {time[-1]:g} s, and the "
+                f"survey {len(ours)} from {ours[0]:g} to {ours[-1]:g} s. "
+                "Resample m0, or change window."
+            )
+
+    def _volumes(self, paths: Any, header_bytes: dict[str, Any]) -> SeismicFiles:
+        if len(paths) != 3:
+            raise ValueError(f"m0 lists {len(paths)} files. Give three: vp, vs and rho.")
+        files = self._files
+        window = (files.time[0] - files.dt / 100, files.time[-1] + files.dt / 100)
+        volumes = open_stacks(dict(enumerate(paths)), window=window, **header_bytes)
+        self._check_times(f"m0 ({paths[0]})", volumes.time)
+        self.paths, theirs, ours = volumes.paths, _keys(volumes), _keys(files)
+        places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
+        if (theirs[places] != ours).any():
+            k = np.argmax(theirs[places] != ours)
+            raise ValueError(
+                f"m0 ({paths[0]}) has no trace at inline {files.inline[k]}, crossline "
+                f"{files.crossline[k]}. Extend it, or limit inlines and crosslines."
+            )
+        self._places = places
+        return volumes
+
+    def loader(self, traces: Indices) -> Loader:
+        source = self._source
+        if isinstance(source, SeismicFiles):
+            return source._select(self._places[traces])._data
+        if isinstance(source, Background):
+            return source._loader(self._files.inline[traces], self._files.crossline[traces])
+        return partial(np.asarray, source)
+
+
+def _keys(files: SeismicFiles) -> Indices:
+    return files.inline.astype(np.int64) * 2**32 + files.crossline

@@ -1,0 +1,58 @@
+"""The pass over a survey that comes before its inversion.
+
+It measures the noise once for all chunks, finds bad input before hours are spent,
+and takes a digest by which a resumed run knows its inputs.
+"""
+
+import hashlib
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from ..inversion._noise import Levels, check_scale, measure
+from ..inversion._options import checked_gathers, checked_unknown
+from ._chunks import Chunk
+
+
+class Findings(NamedTuple):
+    levels: Levels
+    peaks: Array  # For each channel.
+    places: list[str]
+    digest: bytes
+
+
+def inspect(options: SimpleNamespace, with_noise: bool, chunk: Chunk) -> Findings:
+    data, background, invalid = chunk.load()
+    _check_background(options, chunk, background)
+    gathers = checked_gathers(data, options)
+    rows, weights = gathers.take(slice(0, data.shape[2]))
+    levels = measure(rows, weights, gathers.noise_probe() if with_noise else None)
+    peaks = np.max(np.abs(rows) * (weights > 0), axis=2)
+    places = [f"Stack {j} at {chunk.place(trace)}" for j, trace in enumerate(peaks.argmax(axis=0))]
+    digest = hashlib.sha256()
+    for array in (data, background, invalid, chunk.files._headers()):
+        digest.update(np.ascontiguousarray(array).data)
+    return Findings(levels, peaks.max(axis=0), places, digest.digest())
+
+
+def _check_background(options: SimpleNamespace, chunk: Chunk, background: Array) -> None:
+    try:
+        checked_unknown(background.shape, background, options)
+    except ValueError:
+        for trace in range(background.shape[2] if background.shape[2] > 1 else 0):
+            try:
+                checked_unknown(background.shape[:2], background[:, :, trace], options)
+            except ValueError as error:
+                raise ValueError(f"At {chunk.place(trace)}: {error}") from None
+        raise
+
+
+def combined(findings: list[Findings], acquisition: Any) -> tuple[Levels, bytes]:
+    """Check the scale of the whole survey, and return its levels and digest."""
+    peaks = np.array([found.peaks for found in findings])
+    places = [findings[block].places[j] for j, block in enumerate(peaks.argmax(axis=0))]
+    check_scale("stacks", peaks.max(axis=0), places, acquisition)
+    levels = Levels(*np.sum([found.levels for found in findings], axis=0).tolist())
+    return levels, hashlib.sha256(b"".join(found.digest for found in findings)).digest()

@@ -1,0 +1,172 @@
+"""The inversion of a survey that need not fit in memory."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm.auto import tqdm
+
+from .._checks import Array
+from ..inversion._noise import Levels
+from ..inversion._problem import choose_prior
+from ..inversion._regularization import Regularization
+from ..inversion._result import summary
+from ..io._segy_output import file_header
+from ._inspection import combined, inspect
+from ._job import Job, stamps
+from ._plan import Plan
+from ._products import QUALITY, description, gather_columns, write_quality, write_volume
+from ._progress import Folder, fingerprint
+from ._workers import Workers
+
+_MEASUREMENT_SYSTEM = 3255
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SurveyResult:
+    """What `invert_survey` wrote, and how each trace fared.
+
+    Attributes
+    ----------
+    paths : dict
+        From ``"vp"``, ``"residual_22"``, ``"quality"`` and so on, to the file.
+    inline, crossline : numpy.ndarray
+        Line numbers of the traces, in the order of the files.
+    fit, status, iterations : numpy.ndarray
+        For each trace, as in `Result`.
+    regularization : Regularization
+        The weights of every trace, before any lateral coupling.
+    noise_std : float or None
+        The noise level behind them.
+    """
+
+    paths: dict[str, Path]
+    inline: NDArray[np.int32]
+    crossline: NDArray[np.int32]
+    fit: Array
+    status: NDArray[np.int64]
+    iterations: NDArray[np.int64]
+    regularization: Regularization
+    noise_std: float | None
+
+    def __repr__(self) -> str:
+        return (
+            f"<SurveyResult: {', '.join(self.paths)}. Median fit {np.median(self.fit):.3f}. "
+            f"Traces: {summary(self.status)}>"
+        )
+
+
+def invert_survey(
+    stacks: Any,
+    wav: Any,
+    m0: Any,
+    out: str | os.PathLike[str],
+    client: Any = None,
+    *,
+    outputs: Iterable[str] = (),
+    units: tuple[str, str] | None = None,
+    chunk_size: int | None = None,
+    overlap: int | None = None,
+    overwrite: bool = False,
+    threads: int | None = None,
+    show: bool = True,
+    **options: Any,
+) -> SurveyResult:
+    """Invert SEG-Y files chunk by chunk, and write vp, vs and rho as SEG-Y.
+
+    The answer is that of `invert` on all the traces at once. After any
+    interruption, the same call goes on from the finished chunks.
+
+    Parameters
+    ----------
+    stacks : dict, path or SeismicFiles
+        From angles to stack files, or one file of gathers, or the result of
+        `open_stacks` or `open_gathers`.
+    wav : array_like or list
+        As for `invert`, in the order of ascending angle.
+    m0 : array_like, Background, or three paths
+        One ``(nt0, 3)`` profile; a model from wells; or SEG-Y files of vp, vs and
+        rho, whose traces are matched by their line numbers.
+    out : str or os.PathLike
+        The folder to write to.
+    client : dask.distributed.Client, optional
+        Run on its workers, which must see the files under the same paths.
+    outputs : list of str, optional
+        Any of ``"p_impedance"``, ``"s_impedance"``, ``"vp_vs"``, ``"residual"`` (a
+        file for each stack) and ``"quality"`` (a table of each trace's fit and status).
+    units : tuple of str, optional
+        Those of velocity and density in ``m0``, for the text headers. By default
+        they are told from the sizes.
+    chunk_size : int, optional
+        Traces in a chunk. By default, about a second's work.
+    overlap : int, optional
+        With ``lateral``: the extra traces solved on each side of a chunk. By
+        default, four times the coupling's length.
+    overwrite : bool
+        Replace the outputs of an earlier run, and discard an unfinished run that
+        had other inputs.
+    threads : int, optional
+        Without ``client``: the number of local threads.
+    show : bool
+        Show progress bars, with the time left.
+    **options
+        Those of `open_stacks` or `open_gathers`, such as ``window``; and those of
+        `invert`, but for ``ps``, ``penalties`` and ``start``. ``weights`` and
+        ``bounds`` must be the same for all traces.
+
+    Returns
+    -------
+    SurveyResult
+    """
+    workers = Workers(client, threads)
+    extras = [outputs] if isinstance(outputs, str) else list(outputs)
+    plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap)
+    names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
+    folder = Folder(Path(out).expanduser().absolute(), names, plan.paths, overwrite)
+    inputs, labels = stamps(plan.paths), plan.units(units)
+    levels, digest = _inspect(plan, workers, show)
+    work = folder.begin(fingerprint(digest, *plan.identity()))
+
+    done = folder.finished(len(plan.files))
+    job = Job(plan.options, levels, plan.volumes, work, inputs, workers.stop)
+    with tqdm(
+        desc="Inverting", total=len(done), initial=int(done.sum()), unit="trace", disable=not show
+    ) as bar:
+        for _, count in workers.run(job, plan.chunks(plan.extents(done, len(workers)))):
+            bar.update(count)
+
+    prior, noise_std = choose_prior(levels, *plan.prior_options)
+    settings, columns = plan.settings(prior, noise_std), gather_columns(work, len(done))
+    files, system = plan.files, plan.files._binary_header[_MEASUREMENT_SYSTEM]
+    headers = [
+        (
+            volume.name,
+            file_header(description(volume, labels, settings), files.time, files.dt, system),
+        )
+        for volume in plan.volumes
+    ]
+    written = workers.run(partial(write_volume, work), headers)
+    list(tqdm(written, desc="Writing", total=len(headers), unit="file", disable=not show))
+    columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
+    if QUALITY in names:
+        write_quality(work, columns)
+    folder.publish({"units": labels, "settings": settings})
+    return SurveyResult(
+        paths={Path(name).stem: folder.out / name for name in names},
+        **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
+        regularization=prior,
+        noise_std=noise_std,
+    )
+
+
+def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Levels, bytes]:
+    blocks = plan.blocks()
+    found = workers.run(partial(inspect, plan.options, plan.estimates_noise), plan.chunks(blocks))
+    bar = tqdm(found, desc="Checking", total=len(blocks), unit="block", disable=not show)
+    by_number = dict(iter(bar))
+    return combined([by_number[k] for k in range(len(blocks))], plan.acquisition)

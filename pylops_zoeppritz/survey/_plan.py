@@ -1,0 +1,160 @@
+"""A survey's arguments, checked, and the chunks that follow from them."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import bound_arrays, whole_number
+from .._seismic import weight_array
+from .._unit_names import unit_names
+from .._version import __version__
+from ..inversion._invert import invert
+from ..inversion._lateral import TileLateral, shared_prior
+from ..inversion._options import checked_acquisition, checked_strategy, options_of
+from ..inversion._problem import check_prior_options
+from ..inversion._regularization import Regularization
+from ..io._segy_gathers import open_gathers
+from ..io._segy_index import SeismicFiles
+from ..io._segy_output import time_scalar
+from ..io._segy_stacks import open_stacks
+from ..io._stacks import grid_cells
+from ._backgrounds import Backgrounds
+from ._chunks import Chunk, Extent, in_rows, in_tiles
+from ._products import volumes
+
+_IN_MEMORY_ONLY = ("ps", "penalties", "start")
+# The size of a block is fixed, so that no sum over the survey depends on the chunks.
+_BLOCK_SAMPLES, _CHUNK_SAMPLES, _TILE_SAMPLES = 200_000, 750_000, 4_000_000
+_OVERLAP_LENGTHS = 4
+
+
+def _open(stacks: Any, reading: dict[str, Any]) -> SeismicFiles:
+    if isinstance(stacks, Mapping):
+        return open_stacks(stacks, **reading)
+    if isinstance(stacks, str | os.PathLike):
+        return open_gathers(stacks, **reading)
+    if not isinstance(stacks, SeismicFiles):
+        raise TypeError(
+            f"stacks is a {type(stacks).__name__}. Pass {{angle: path}}, the path of gathers, or "
+            "what open_stacks returns. For data in memory, use invert."
+        )
+    if reading:
+        raise TypeError(f"stacks is already open. Pass {next(iter(reading))} when you open it.")
+    return stacks
+
+
+def _extremes(lower: Any, upper: Any) -> str:
+    least, most = np.atleast_2d(lower).min(axis=0), np.atleast_2d(upper).max(axis=0)
+    return ", ".join(f"{low:.5g} to {high:.5g}" for low, high in zip(least, most, strict=True))
+
+
+class Plan:
+    def __init__(
+        self,
+        stacks: Any,
+        wav: Any,
+        m0: Any,
+        given: dict[str, Any],
+        outputs: list[str],
+        chunk_size: int | None,
+        overlap: int | None,
+    ) -> None:
+        reading = {name: given[name] for name in options_of(open_gathers) if name in given}
+        solving = {name: value for name, value in given.items() if name not in reading}
+        for name in solving:
+            if name not in options_of(invert) or name in _IN_MEMORY_ONLY:
+                raise TypeError(f"invert_survey takes no option {name!r}. See its documentation.")
+        self.files = files = _open(stacks, reading)
+        time_scalar(files.time[0])
+        defaults = options_of(invert) | {"theta": files.theta, "wav": wav, "threads": 1}
+        self.options = options = SimpleNamespace(**defaults | solving)
+        self.prior_options = options.snr, options.noise_std, options.regularization
+        self.estimates_noise = check_prior_options(*self.prior_options)
+        self.acquisition = checked_acquisition(options)
+        self.volumes = volumes(outputs, self.acquisition.ranges)
+        self._check_uniform()
+        header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
+        self._backgrounds = Backgrounds(m0, files, header_bytes)
+        self.paths = [*files.paths, *self._backgrounds.paths]
+        self._size = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
+        self._samples = len(files.time) * max(len(self.acquisition), 3)
+        self._overlap = self._couple(overlap)
+
+    def _check_uniform(self) -> None:
+        nt0, options = len(self.files.time), self.options
+        if options.weights is not None:
+            options.weights = weight_array("weights", options.weights, (nt0, len(self.acquisition)))
+        if options.bounds is not None:
+            bound_arrays(options.bounds, (nt0, 3))
+
+    def _couple(self, overlap: int | None) -> int:
+        """Fix the lateral weights for the whole grid, and return the overlap."""
+        lateral = checked_strategy((len(self.files.time), 3, 1), self.options).lateral
+        if lateral is None:
+            if overlap is not None:
+                raise ValueError("overlap has no effect without lateral. Leave it out.")
+            return 0
+        grid = tuple(
+            int(cells.max()) + 1 for cells in grid_cells(self.files.inline, self.files.crossline)
+        )
+        self.options.lateral = TileLateral(lateral.kind, lateral.length, lateral.weights, grid)
+        shared_prior(self.options.regularization or Regularization(1, 1), lateral, grid)
+        if overlap is None and lateral.length is None:
+            raise ValueError("lateral has weights and no length. Pass overlap=, in traces.")
+        reach = math.ceil(_OVERLAP_LENGTHS * (lateral.length or 0))
+        return whole_number("overlap", reach if overlap is None else overlap, 0)
+
+    def blocks(self) -> list[Extent]:
+        return in_rows(np.arange(len(self.files)), max(_BLOCK_SAMPLES // self._samples, 1))
+
+    def extents(self, done: NDArray[np.bool_], nworkers: int) -> list[Extent]:
+        """Return the chunks that are left to do."""
+        if self.options.lateral is not None:
+            size = self._size or max(_TILE_SAMPLES // self._samples, 1)
+            tiles = in_tiles(
+                grid_cells(self.files.inline, self.files.crossline), size, self._overlap
+            )
+            return [tile for tile in tiles if not done[tile.traces[tile.kept]].all()]
+        size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
+        return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
+
+    def chunks(self, extents: Iterable[Extent]) -> Iterator[Chunk]:
+        for extent in extents:
+            traces = extent.traces
+            yield Chunk(extent, self.files._select(traces), self._backgrounds.loader(traces))
+
+    def identity(self) -> tuple[Any, ...]:
+        """Return all that shapes the chunks' contents, but for the samples themselves."""
+        options = vars(self.options) | {"wav": self.acquisition.wavelets}
+        tiling = (self._size, self._overlap) if self.options.lateral else None
+        return __version__, options, self.volumes, self.files.time, tiling
+
+    def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
+        return unit_names(self._backgrounds.loader(np.zeros(1, np.int64))(), given)
+
+    def settings(self, prior: Regularization, noise_std: float | None) -> dict[str, str]:
+        """Describe the run, for people."""
+        options, time = self.options, self.files.time
+        names = ("reflectivity", "post_critical", "wide_angles", "solver", "parameterization")
+        lateral = options.lateral
+        described = {
+            "Made by": f"pylops-zoeppritz {__version__}",
+            "Times": f"{len(time)} samples of {self.files.dt:.9g} s from {time[0]:.9g} s",
+            "Line numbers": "inline at byte {}, crossline at byte {}".format(
+                *self.files._line_bytes
+            ),
+            "Angles": np.round(options.theta, 2).tolist(),
+            "Options": ", ".join(f"{n}={getattr(options, n)}" for n in (*names, "niter", "tol")),
+            "Noise deviation": noise_std and f"{noise_std:.6g}",
+            "Prior": prior,
+            "Lateral": lateral
+            and f"{lateral.kind}, length {lateral.length}, overlap {self._overlap}",
+            "Bounds": options.bounds is not None and _extremes(*options.bounds),
+            "Inputs": ", ".join(path.name for path in self.paths),
+        }
+        return {name: str(value) for name, value in described.items() if value}

@@ -1,0 +1,103 @@
+"""What a survey can write, and how each file describes itself."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array, check_choice
+from .._files import whole_file
+from ..inversion._result import Result, Status
+from ..io._segy_output import FILE_HEADER, trace_records
+from ._progress import chunk_files, read_chunk
+
+QUALITY = "quality.csv"
+_PROPERTIES = {
+    "vp": "P velocity, in {velocity}",
+    "vs": "S velocity, in {velocity}",
+    "rho": "Density, in {density}",
+    "p_impedance": "P impedance, in {velocity} x {density}",
+    "s_impedance": "S impedance, in {velocity} x {density}",
+    "vp_vs": "Vp/Vs, without unit, and zero in a fluid",
+}
+
+
+class Volume(NamedTuple):
+    name: str  # Of its file, without the suffix.
+    title: str
+    source: str  # An attribute of Result.
+    channel: int | None = None
+
+    def samples(self, result: Result) -> Array:
+        """Return ``(nt0, ntraces)``."""
+        values = getattr(result, self.source)
+        values = values if self.channel is None else values[:, self.channel]
+        return np.where(np.isinf(values), 0.0, values).reshape(len(values), -1)
+
+
+def volumes(outputs: Iterable[str], ranges: Array) -> list[Volume]:
+    wanted = ["vp", "vs", "rho", *outputs]
+    for name in wanted:
+        check_choice("An item of outputs", name, [*_PROPERTIES, "residual", "quality"])
+    found = [Volume(name, title, name) for name, title in _PROPERTIES.items() if name in wanted]
+    for j, (low, high) in enumerate(ranges if "residual" in wanted else ()):
+        angle = f"{low:g}" if low == high else f"{low:g}-{high:g}"
+        title = f"Observed minus predicted data at {angle} degrees, in the data's units"
+        found.append(Volume(f"residual_{angle}", title, "residual", j))
+    return found
+
+
+def description(volume: Volume, units: tuple[str, str], settings: dict[str, Any]) -> list[str]:
+    """Return the lines of a text header."""
+    meaning = "The sample at time t stands for the interval that ends at t."
+    if volume.source == "residual":
+        meaning = "Each sample is at its own time, as in the input."
+    return [
+        volume.title.format(velocity=units[0], density=units[1]),
+        meaning,
+        "Trace headers are the input's. Samples are 4-byte IEEE floats.",
+        *(f"{name}: {value}"[:220] for name, value in settings.items() if value is not None),
+    ]
+
+
+def write_volume(work: Path, task: tuple[str, bytes]) -> None:
+    """Join one volume's chunks, each run of traces at its own place in the file."""
+    name, header = task
+    with whole_file(work / f"{name}.sgy") as stream:
+        stream.write(header)
+        for path in chunk_files(work):
+            traces, headers, samples = read_chunk(path, "traces", "headers", name)
+            records, breaks = (
+                trace_records(headers, samples),
+                np.flatnonzero(np.diff(traces) > 1) + 1,
+            )
+            for first, run in zip(traces[[0, *breaks]], np.split(records, breaks), strict=True):
+                stream.seek(FILE_HEADER + int(first) * records.shape[1])
+                stream.write(run.tobytes())
+
+
+def gather_columns(work: Path, ntraces: int) -> dict[str, Any]:
+    """Return each trace's place and outcome."""
+    kinds = {"x": float, "y": float, "fit": float, "iterations": np.int64, "status": np.int64}
+    columns = {name: np.full(ntraces, -1, kind) for name, kind in kinds.items()}
+    for path in chunk_files(work):
+        traces, *values = read_chunk(path, "traces", *columns)
+        for column, part in zip(columns.values(), values, strict=True):
+            column[traces] = part
+    if (columns["status"] < 0).any():
+        raise OSError(
+            f"Finished chunks are missing from {work}. Check that all workers share that folder "
+            "and that no other run uses it, then repeat the call."
+        )
+    return columns
+
+
+def write_quality(work: Path, columns: dict[str, Any]) -> None:
+    names = {status.value: status.name.lower() for status in Status}
+    with whole_file(work / QUALITY) as stream:
+        stream.write(b"inline,crossline,x,y,fit,iterations,status\n")
+        order = ("inline", "crossline", "x", "y", "fit", "iterations", "status")
+        for *numbers, code in zip(*(columns[name] for name in order), strict=True):
+            row = "{},{},{:.12g},{:.12g},{:.5f},{},{}\n".format(*numbers, names[code])
+            stream.write(row.encode())

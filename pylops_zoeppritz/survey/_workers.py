@@ -1,0 +1,58 @@
+"""Running tasks on local threads, or on a Dask cluster."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .._extras import require
+from .._traces import in_threads, thread_count
+
+
+class Workers:
+    def __init__(self, client: Any, threads: int | None) -> None:
+        if client is not None and threads is not None:
+            raise ValueError("threads has no effect with client. Set the threads of its workers.")
+        if client is not None and not isinstance(client, require("distributed", "dask").Client):
+            raise TypeError(f"client is a {type(client).__name__}. Pass a dask.distributed.Client.")
+        self._client, self._threads = client, thread_count(threads)
+        self.stop = np.zeros(1, np.int64)  # Ends the solves that are running on local threads.
+
+    def __len__(self) -> int:
+        return (
+            self._threads if self._client is None else max(sum(self._client.nthreads().values()), 1)
+        )
+
+    def run(self, work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
+        """Yield each item's number and ``work(item)``, in any order, with few items in hand."""
+        if self._client is None:
+            yield from enumerate(in_threads(work, items, self._threads, self.stop))
+            return
+        waiting, running = enumerate(items), dict[Any, int]()
+        finished = require("distributed", "dask").as_completed(loop=self._client.loop)
+        try:
+            while True:
+                # A cluster may grow, so its size is asked for each time.
+                for number, item in itertools.islice(waiting, max(3 * len(self) - len(running), 0)):
+                    future = self._client.submit(_Task(work, item), pure=False)
+                    running[future] = number
+                    finished.add(future)
+                if not running:
+                    return
+                future = next(finished)
+                yield running.pop(future), future.result()
+        finally:
+            self._client.cancel(list(running))
+
+
+class _Task:
+    """Keeps Dask from looking inside an item for tasks of its own."""
+
+    __name__ = "zoeppritz"
+
+    def __init__(self, work: Callable[[Any], Any], item: Any) -> None:
+        self._work, self._item = work, item
+
+    def __call__(self) -> Any:
+        return self._work(self._item)
