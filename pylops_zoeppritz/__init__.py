@@ -3,10 +3,12 @@
 from . import datasets, plot
 from ._checks import DomainError
 from ._version import __version__
+from .inversion._ensemble import Ensemble, ensemble
 from .inversion._invert import invert
 from .inversion._invert_operator import invert_operator
 from .inversion._lateral import Lateral
 from .inversion._observations import ConvertedWaves
+from .inversion._posterior import Posterior, posterior
 from .inversion._regularization import Regularization
 from .inversion._result import Result, Status
 from .inversion._search import WeightSearch, search_weights
@@ -39,11 +41,13 @@ __all__ = [
     "ConvertedWaves",
     "Deviation",
     "DomainError",
+    "Ensemble",
     "ImpedanceMap",
     "Lateral",
     "LogMap",
     "Misfit",
     "NonlinearOperator",
+    "Posterior",
     "PrestackModelling",
     "Regularization",
     "Result",
@@ -59,6 +63,7 @@ __all__ = [
     "__version__",
     "chain",
     "datasets",
+    "ensemble",
     "invert",
     "invert_operator",
     "invert_survey",
@@ -67,6 +72,7 @@ __all__ = [
     "open_gathers",
     "open_stacks",
     "plot",
+    "posterior",
     "read_checkshots",
     "read_deviation",
     "read_gathers",

@@ -96,6 +96,12 @@ def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
     raise ValueError(f"{name} is {value!r}. Give one finite number {least}.")
 
 
+def probability_level(level: Any) -> float:
+    if positive_number("level", level) >= 1:
+        raise ValueError(f"level is {level!r}. Give a share between 0 and 1, such as 0.9.")
+    return float(level)
+
+
 def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} is {value!r}. Give an integer of at least {least}.")

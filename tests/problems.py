@@ -33,6 +33,13 @@ def correlations(model, logs):
     return np.array([np.corrcoef(model[:, k], logs[:, k])[0, 1] for k in range(3)])
 
 
+def coverage(spread, true):
+    """The share of each parameter's known samples within the 90 % band."""
+    lower, upper = (limit.T for limit in spread.band(0.9))
+    inside = np.where(np.isnan(true.T), np.nan, (lower <= true.T) & (upper >= true.T))
+    return np.nanmean(inside.T, axis=(0, *range(2, true.ndim)))
+
+
 def synthetic(true, theta, wav, snr, smoothing, seed=0, **physics):
     spatdims = true.shape[2:] or None
     operator = pz.PrestackModelling(wav, theta, len(true), spatdims, **physics)

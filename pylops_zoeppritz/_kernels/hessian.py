@@ -5,7 +5,7 @@ of taps kept on each side of time zero, so the band has ``2 * reach + 2`` lags.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -95,8 +95,8 @@ def set_misfit(
 
 
 @kernel
-def add_penalty(prior: Prior, t: int, model: Array, band: Band) -> None:
-    """Add Tikhonov's curvature, and that of the parabola which touches TV from above."""
+def add_penalty(prior: Prior, t: int, model: Array, exact: Any, band: Band) -> None:
+    """Add the penalties' curvature. For TV, unless ``exact``, that of a parabola above it."""
     nt, columns, scale = model.shape[1], band.columns, prior.scale[t]
     for k in range(3):
         for r in range(3):
@@ -106,7 +106,9 @@ def add_penalty(prior: Prior, t: int, model: Array, band: Band) -> None:
         values, trend, eps = model[k], prior.trend[t, k], prior.tv_eps[t, k]
         for i in range(nt - 1):
             step, factor = scaled_step(values, trend, scale[k], i)
-            curvature = prior.tv[t, k] * factor * factor / math.sqrt(step * step + eps * eps)
+            square = step * step + eps * eps
+            curvature = prior.tv[t, k] * factor * factor / math.sqrt(square)
+            curvature *= eps * eps / square if exact else 1.0
             columns[3 * i + k, k] += curvature
             columns[3 * i + k, 3 + k] -= curvature
             columns[3 * i + 3 + k, k] += curvature

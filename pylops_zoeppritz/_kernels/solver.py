@@ -93,7 +93,7 @@ def _prepare(trace: _Trace, iteration: int, _cost: float, gradient: Array) -> in
         return PROCEED
     model, band = trace.model, trace.hessian.band
     set_misfit(trace.channels, model, trace.batch.weights[trace.t], trace.work, trace.hessian)
-    add_penalty(trace.prior, trace.t, model, band)
+    add_penalty(trace.prior, trace.t, model, np.bool_(False), band)
     preconditioner.invert_slopes(trace.slopes, trace.inverse)
     preconditioner.factorise(trace.inverse, gradient.reshape(model.shape), band)
     return RENEWED

@@ -79,10 +79,15 @@ class Gathers:
         return NoiseProbe(self.acquisition, nt0, used)
 
     def take(self, traces: slice) -> tuple[Array, Array]:
-        """Return data and weights, trace first. A stack of zeros is missing: it weighs nothing."""
+        """Return data and weights, trace first."""
         data = take_traces(self.data, traces)
-        weights = np.empty_like(data)
-        weights[:] = data.any(axis=2, keepdims=True)
-        if self.weights is not None:
-            weights *= take_traces(self.weights, traces)
-        return data, weights
+        return data, live_weights(data, self.weights, traces)
+
+
+def live_weights(data: Array, given: NDArray[Any] | None, traces: slice) -> Array:
+    """Return the weights of trace-first data. A stack of zeros is missing: it weighs nothing."""
+    weights = np.empty_like(data)
+    weights[:] = data.any(axis=2, keepdims=True)
+    if given is not None:
+        weights *= take_traces(given, traces)
+    return weights

@@ -31,7 +31,7 @@ def batches(shape: tuple[int, ...]) -> list[slice]:
 def starting_model(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
     """Return ``(nt0, 3, ntraces or 1)``, given a profile or a model of ``shape``."""
     model = model_array(name, value)
-    if model.shape not in (shape, shape[:2], shape[:2] + (1,) * len(shape[2:])):
+    if model.shape != shape and (len(model), model.size) != (shape[0], 3 * shape[0]):
         raise ValueError(
             f"{name} has shape {model.shape}, but the data need {shape}, or one profile of "
             f"{shape[:2]} for all traces. Put both on the same time samples and traces."

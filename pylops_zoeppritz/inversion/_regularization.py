@@ -75,7 +75,7 @@ class Regularization:
         *,
         relative: bool = False,
     ) -> None:
-        self.tikhonov = _matrix("tikhonov", 0.0 if tikhonov is None else tikhonov)
+        self.tikhonov = weight_matrix("tikhonov", 0.0 if tikhonov is None else tikhonov)
         self.tv = three_weights("tv", 0.0 if tv is None else tv)
         self.tv_eps = None if tv_eps is None else three_weights("tv_eps", tv_eps)
         self.relative = bool(relative)
@@ -108,7 +108,7 @@ class Regularization:
             :math:`\varepsilon = s / 10`, where :math:`s^2` is the diagonal of :math:`C`.
         """
         variance = positive_number("noise_std", noise_std) ** 2
-        matrix = _matrix("covariance", covariance)
+        matrix = weight_matrix("covariance", covariance)
         spread = np.sqrt(np.diag(matrix))
         if not spread.all() or np.linalg.eigvalsh(matrix / np.outer(spread, spread))[0] < 1e-12:
             raise ValueError("covariance is singular. Give each parameter a variance of its own.")
@@ -215,7 +215,7 @@ def _inverse(curvature: Array, size: Array) -> Array:
     return np.asarray(np.linalg.inv(relative) * sizes)
 
 
-def _matrix(name: str, value: ArrayLike) -> Array:
+def weight_matrix(name: str, value: ArrayLike) -> Array:
     matrix = finite_array(name, value)
     if matrix.shape != (3, 3):
         return np.diag(three_weights(name, matrix))

@@ -11,7 +11,7 @@ from .._checks import Array
 from .._traces import in_threads
 from ._assembly import Assembly
 from ._coupled import solve_coupled
-from ._independent import Descent, Effort, Solution, joined, solve_part
+from ._independent import Descent, Effort, Solution, joined, padded, solve_part
 from ._lateral import Coupling, Lateral, shared_prior
 from ._problem import Part, Problem, batches
 from ._proximal import solve_proximal
@@ -92,7 +92,16 @@ class GatherSolver:
             self._apart()
         return self._assembly.result(prior, self._noise_std, coupled)
 
-    def _apart(self) -> None:
+    def solve_with_histories(self) -> tuple[Result, Array]:
+        """Solve independent traces, and return each one's history too, along the first axis."""
+        histories: list[Array] = []
+        self._apart(histories.append)
+        longest = max(cost.shape[1] for cost in histories)
+        cost = np.concatenate([padded(cost, longest) for cost in histories]).T
+        result = self._assembly.result(self._problem.regularization, self._noise_std, False)
+        return result, cost * self._problem.cost_unit
+
+    def _apart(self, keep: Callable[[Array], None] = lambda _cost: None) -> None:
         problem, strategy = self._problem, self._strategy
         method: Callable[[Part], Solution] = self._robust or self._descent
         if strategy.solver == "proximal":
@@ -108,6 +117,7 @@ class GatherSolver:
         with tqdm(total=problem.shape[2], unit="trace", disable=not strategy.show) as bar:
             for cost in in_threads(work, batches(problem.shape), self._threads, stop):
                 self._assembly.add_cost(cost.sum(axis=0))
+                keep(cost)
                 bar.update(len(cost))
 
     def _proximal(self, part: Part) -> Solution:

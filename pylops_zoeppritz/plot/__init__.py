@@ -3,5 +3,17 @@
 from ._diagnostics import convergence, search, tie, wavelets
 from ._models import logs, sections
 from ._seismic import fit, gather
+from ._uncertainty import bands, costs
 
-__all__ = ["convergence", "fit", "gather", "logs", "search", "sections", "tie", "wavelets"]
+__all__ = [
+    "bands",
+    "convergence",
+    "costs",
+    "fit",
+    "gather",
+    "logs",
+    "search",
+    "sections",
+    "tie",
+    "wavelets",
+]

@@ -97,8 +97,9 @@ def invert_survey(
     client : dask.distributed.Client, optional
         Run on its workers, which must see the files under the same paths.
     outputs : list of str, optional
-        Any of ``"p_impedance"``, ``"s_impedance"``, ``"vp_vs"``, ``"residual"`` (a
-        file for each stack) and ``"quality"`` (a table of each trace's fit and status).
+        Any of ``"p_impedance"``, ``"s_impedance"``, ``"vp_vs"``, ``"std"`` (the
+        `posterior` deviation of each property written), ``"residual"`` (a file for
+        each stack) and ``"quality"`` (a table of each trace's fit and status).
     units : tuple of str, optional
         Those of velocity and density in ``m0``, for the text headers. By default
         they are told from the sizes.

@@ -12,6 +12,7 @@ from .._checks import Array
 from .._traces import flatten_traces
 from ..inversion._noise import Levels
 from ..inversion._options import gather_solver
+from ..inversion._posterior import laplace_posterior
 from ..inversion._result import Status
 from ..io._segy_headers import OFFSET, coordinates
 from ..io._segy_output import retimed
@@ -67,8 +68,11 @@ class Job:
             "status": np.where(invalid, Status.INVALID, result.status.ravel()[places]),
             "iterations": result.iterations.ravel()[places],
         }
+        spread = None
+        if any(volume.is_deviation for volume in self.volumes) and result._setup:
+            spread = laplace_posterior(result, result._setup, result.noise_std or 0.0, 1)
         for volume in self.volumes:
-            arrays[volume.name] = volume.samples(result).T[places].astype(np.float32)
+            arrays[volume.name] = volume.samples(result, spread).T[places].astype(np.float32)
         write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})
         return int(extent.kept.sum())
 

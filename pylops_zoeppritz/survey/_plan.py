@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import bound_arrays, whole_number
+from .._checks import bound_arrays, warn, whole_number
 from .._seismic import weight_array
 from .._unit_names import unit_names
 from .._version import __version__
 from ..inversion._invert import invert
 from ..inversion._lateral import TileLateral, shared_prior
 from ..inversion._options import checked_acquisition, checked_strategy, options_of
+from ..inversion._posterior import COUPLED, check_proper
 from ..inversion._problem import check_prior_options
 from ..inversion._regularization import Regularization
 from ..io._segy_gathers import open_gathers
@@ -84,6 +85,10 @@ class Plan:
         self._size = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
         self._samples = len(files.time) * max(len(self.acquisition), 3)
         self._overlap = self._couple(overlap)
+        if "std" in outputs and options.regularization is not None:
+            check_proper(options.regularization, options.regularization.noise_std)
+        if "std" in outputs and options.lateral is not None:
+            warn(COUPLED)
 
     def _check_uniform(self) -> None:
         nt0, options = len(self.files.time), self.options

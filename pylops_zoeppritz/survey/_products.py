@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, check_choice
+from .._checks import PARAMETERS, Array, check_choice
 from .._files import whole_file
+from ..inversion._posterior import Posterior
 from ..inversion._result import Result, Status
 from ..io._segy_output import FILE_HEADER, trace_records
 from ._progress import chunk_files, read_chunk
@@ -26,21 +27,28 @@ _PROPERTIES = {
 class Volume(NamedTuple):
     name: str  # Of its file, without the suffix.
     title: str
-    source: str  # An attribute of Result.
+    source: str  # An attribute of Result or, if it ends in "std", of Posterior.
     channel: int | None = None
 
-    def samples(self, result: Result) -> Array:
+    @property
+    def is_deviation(self) -> bool:
+        return self.source.endswith("std")
+
+    def samples(self, result: Result, spread: Posterior | None) -> Array:
         """Return ``(nt0, ntraces)``."""
-        values = getattr(result, self.source)
+        values = getattr(spread if self.is_deviation else result, self.source)
         values = values if self.channel is None else values[:, self.channel]
         return np.where(np.isinf(values), 0.0, values).reshape(len(values), -1)
 
 
 def volumes(outputs: Iterable[str], ranges: Array) -> list[Volume]:
-    wanted = ["vp", "vs", "rho", *outputs]
+    wanted = [*PARAMETERS, *outputs]
     for name in wanted:
-        check_choice("An item of outputs", name, [*_PROPERTIES, "residual", "quality"])
+        check_choice("An item of outputs", name, [*_PROPERTIES, "std", "residual", "quality"])
     found = [Volume(name, title, name) for name, title in _PROPERTIES.items() if name in wanted]
+    for k, (name, title, _, _) in enumerate(found.copy() if "std" in wanted else ()):
+        source = ("std", k) if name in PARAMETERS else (f"{name}_std", None)
+        found.append(Volume(f"{name}_std", f"Standard deviation of: {title}", *source))
     for j, (low, high) in enumerate(ranges if "residual" in wanted else ()):
         angle = f"{low:g}" if low == high else f"{low:g}-{high:g}"
         title = f"Observed minus predicted data at {angle} degrees, in the data's units"

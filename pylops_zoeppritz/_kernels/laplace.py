@@ -1,0 +1,75 @@
+"""The inverse of a trace's Hessian: its diagonal blocks, and samples of its Gaussian."""
+
+import numpy as np
+
+from .banded import Band, factorise, solve_upper
+from .hessian import add_penalty, new_hessian, set_misfit
+from .jit import Array, entry, kernel
+from .modelling import Channels, new_workspace
+from .penalty import Prior
+from .vectors import dot
+
+
+@kernel
+def _inverse_blocks(band: Band, window: Array, column: Array, out: Array) -> None:
+    """Fill ``out[3 * k + r]`` with the inverse's 3 x 3 blocks, from a factor.
+
+    This is Takahashi's recursion. Within the band, each row of the inverse follows
+    from the rows below it, so only a window of them is kept: unknown ``c`` has row
+    ``c % width``, with its diagonal in column ``width``.
+    """
+    width, count = band.width, len(band.columns)
+    for c in range(count - 1, -1, -1):
+        i, k = c // 3, c % 3
+        pivot, below = band.pivots[i, k], min(width - k, count - c) - 1
+        for r in range(k + 1, k + 1 + below):
+            factor = band.columns[c, r] if r > 2 else band.pivots[i, 2 + k + r]
+            column[r - k - 1] = -factor * pivot
+        row = window[c % width]
+        row[:] = 0.0
+        for j in range(1, below + 1):
+            other = window[(c + j) % width]
+            row[width + j] = other[width - j] = dot(column[:below], other[width - j + 1 :])
+        row[width] = pivot * pivot + dot(column[:below], row[width + 1 :])
+        for r in range(k, 3):
+            out[3 * k + r, i] = out[3 * r + k, i] = row[width + r - k]
+
+
+@entry
+def laplace_traces(
+    channels: Channels,
+    weights: Array,
+    prior: Prior,
+    model: Array,
+    reach: int,
+    blocks: Array,
+    draws: Array,
+) -> bool:
+    """Invert each trace's Hessian, and tell whether all were positive definite.
+
+    ``blocks`` is ``(ntraces, 9, nt)``, or empty. ``draws`` is ``(ntraces, ndraws, 3 * nt)``:
+    standard normal numbers, which are given the inverse as their covariance.
+    """
+    nt = model.shape[2]
+    work, hessian = new_workspace(channels, nt), new_hessian(channels, nt, reach)
+    band = hessian.band
+    window, column = np.zeros((band.width, 2 * band.width)), np.empty(band.width)
+    for t in range(len(model)):
+        set_misfit(channels, model[t], weights[t], work, hessian)
+        add_penalty(prior, t, model[t], np.bool_(True), band)
+        for i in range(nt):
+            if model[t, 1, i] == 0.0:  # A fluid's vs is known.
+                band.columns[3 * i + 1, 1] = 1e300
+        factorise(band)
+        for i in range(3 * nt):
+            if not band.pivots[i // 3, i % 3] > 0.0:
+                return False
+        if blocks.size:
+            _inverse_blocks(band, window, column, blocks[t])
+        for draw in draws[t]:
+            for i in range(3 * nt):
+                band.vector[i] = draw[i]
+            solve_upper(band)
+            for i in range(3 * nt):
+                draw[i] = band.vector[i]
+    return True

@@ -1,0 +1,240 @@
+"""Error bars from the Laplace approximation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.special
+
+from .._checks import Array, positive_number, probability_level, warn, whole_number
+from .._kernels.laplace import laplace_traces
+from .._traces import flatten_traces, in_threads, take_traces, thread_count, time_first
+from ._observations import live_weights
+from ._problem import batches
+from ._regularization import Regularization, build_prior
+from ._result import Result, Setup, Status
+
+
+class _Laplace:
+    """The Hessians of a result's traces, in the user's units."""
+
+    def __init__(self, result: Result, setup: Setup, threads: int) -> None:
+        self._result, self._setup, self._threads = result, setup, threads
+        self._model = flatten_traces(result.model)
+        self._channels = setup.acquisition.channels(len(self._model))
+
+    def _weights(self, traces: slice) -> Array:
+        parts = []
+        for prefix, given in zip(("", "ps_"), self._setup.weights, strict=False):
+            predicted, residual, unfitted = (
+                take_traces(flatten_traces(getattr(self._result, prefix + name)), traces)
+                for name in ("predicted", "residual", "unfitted")
+            )
+            parts.append(live_weights(predicted + residual, given, traces) * (1 - unfitted))
+        return np.concatenate(parts, axis=1)
+
+    def _invert(self, with_data: bool, blocks: Array, draws: Array) -> None:
+        reach = int(self._channels.half_length.max()) if with_data else 0
+
+        def work(t: slice) -> bool:
+            background = take_traces(flatten_traces(self._result.m0), t)
+            prior = build_prior(
+                self._setup.prior, background, np.ones((len(background), 3, 1)), 1.0
+            )
+            weights, model = self._weights(t) * with_data, take_traces(self._model, t)
+            return laplace_traces(self._channels, weights, prior, model, reach, blocks[t], draws[t])
+
+        if not all(list(in_threads(work, batches(self._model.shape), self._threads))):
+            raise ValueError(
+                "The Hessian is singular to rounding. Invert with larger tikhonov weights."
+            )
+
+    def covariance(self, with_data: bool) -> Array:
+        """Return ``(nt0, 3, 3, *spatdims)``, for unit noise."""
+        nt0, _, ntraces = self._model.shape
+        blocks = np.empty((ntraces, 9, nt0))
+        self._invert(with_data, blocks, np.empty((ntraces, 0, 0)))
+        blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fluid's vs.
+        return time_first(blocks, (nt0, 3, *self._result.model.shape[1:]))
+
+    def draws(self, count: int, seed: int) -> Array:
+        """Return ``(nt0, 3, *spatdims, count)``, for unit noise."""
+        nt0, _, ntraces = self._model.shape
+        draws = np.random.default_rng(seed).standard_normal((ntraces, count, 3 * nt0))
+        self._invert(True, np.empty((ntraces, 0, 0)), draws)
+        draws[np.abs(draws) < 1e-100] = 0.0
+        return np.moveaxis(draws, 2, 0).reshape(*self._result.model.shape, count)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Posterior:
+    """A Gaussian about an inverted model, from `posterior`.
+
+    Attributes
+    ----------
+    mean : numpy.ndarray
+        The inverted model, ``(nt0, 3, *spatdims)``.
+    covariance : numpy.ndarray
+        ``(nt0, 3, 3, *spatdims)``: between vp, vs and rho at each sample.
+    prior_std : numpy.ndarray
+        What `std` would be without the data.
+    noise_std : float
+        The noise level that was assumed.
+    """
+
+    mean: Array
+    covariance: Array
+    prior_std: Array
+    noise_std: float
+    _laplace: _Laplace
+
+    @property
+    def std(self) -> Array:
+        """The standard deviation, shaped like the model."""
+        return _deviations(self.covariance)
+
+    @property
+    def narrowing(self) -> Array:
+        """``1 - std / prior_std``: near zero where the data have taught nothing."""
+        return 1 - np.divide(self.std, self.prior_std, np.ones_like(self.mean), where=self.mean > 0)
+
+    @property
+    def p_impedance_std(self) -> Array:
+        """That of ``vp * rho``, ``(nt0, *spatdims)``, to first order."""
+        return self._combined({0: self.mean[:, 2], 2: self.mean[:, 0]})
+
+    @property
+    def s_impedance_std(self) -> Array:
+        """That of ``vs * rho``."""
+        return self._combined({1: self.mean[:, 2], 2: self.mean[:, 1]})
+
+    @property
+    def vp_vs_std(self) -> Array:
+        """That of ``vp / vs``; zero in a fluid."""
+        inverse = 1 / np.where(self.mean[:, 1] > 0, self.mean[:, 1], np.inf)
+        return self._combined({0: inverse, 1: -self.mean[:, 0] * inverse**2})
+
+    def _combined(self, slopes: dict[int, Array]) -> Array:
+        terms = [slopes[j] * slopes[k] * self.covariance[:, j, k] for j in slopes for k in slopes]
+        return np.asarray(np.sqrt(np.maximum(np.sum(terms, axis=0), 0.0)))
+
+    def band(self, level: float = 0.9) -> tuple[Array, Array]:
+        """Return the central interval that holds each value with a given probability.
+
+        Parameters
+        ----------
+        level : float
+            The probability, such as 0.68 or 0.9.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            Shaped like the model.
+        """
+        half = scipy.special.ndtri((1 + probability_level(level)) / 2) * self.std
+        return self.mean - half, self.mean + half
+
+    def sample(self, count: int = 1, *, seed: int = 0) -> Array:
+        """Draw models, correlated in time and between parameters. They ignore the bounds.
+
+        Parameters
+        ----------
+        count : int
+            The number of models.
+        seed : int
+            Seed of the random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, 3, *spatdims, count)``.
+        """
+        draws = self._laplace.draws(whole_number("count", count, 1), seed)
+        return self.mean[..., None] + self.noise_std * draws
+
+    def __repr__(self) -> str:
+        shares = np.mean(flatten_traces(self.narrowing), axis=(0, 2))
+        return "<Posterior: the data narrow vp by {:.0%}, vs by {:.0%} and rho by {:.0%}>".format(
+            *shares
+        )
+
+
+def _deviations(covariance: Array) -> Array:
+    return np.sqrt(covariance[:, range(3), range(3)])
+
+
+def posterior(
+    result: Result, noise_std: float | None = None, *, threads: int | None = None
+) -> Posterior:
+    r"""Estimate the uncertainty of an inversion, trace by trace.
+
+    Parameters
+    ----------
+    result : Result
+        From `invert`. Its Tikhonov weights must constrain all three parameters.
+    noise_std : float, optional
+        The standard deviation of the noise in the weighted data. By default, the
+        one from which the weights were derived.
+    threads : int, optional
+        As in `invert`.
+
+    Returns
+    -------
+    Posterior
+
+    Notes
+    -----
+    The objective over :math:`\sigma^2` is read as the negative logarithm of the
+    posterior, so the covariance is :math:`\sigma^2 H^{-1}`. :math:`H` is the
+    Gauss-Newton Hessian of the misfit plus the Hessian of the penalties. It is
+    banded, and the cost is linear in the trace length.
+
+    The bands are too narrow, or misplaced, near a critical angle, on a bound, with
+    strong TV, and with correlated noise: see :doc:`/uncertainty`.
+
+    Examples
+    --------
+    >>> model = pz.datasets.layered_earth(100)
+    >>> wav, m0 = [-0.5, 1, -0.5], scipy.ndimage.gaussian_filter1d(model, 10, axis=0)
+    >>> data = pz.PrestackModelling(wav, [8, 22, 37], nt0=100) @ model
+    >>> pz.posterior(pz.invert(data, [8, 22, 37], wav, m0, snr=10)).std.shape
+    (100, 3)
+    """
+    if not isinstance(result, Result) or result._setup is None:
+        raise TypeError("result must come from invert: other operators have no banded Hessian.")
+    setup, sigma = result._setup, result.noise_std if noise_std is None else noise_std
+    check_proper(setup.prior, sigma)
+    if setup.coupled:
+        warn(COUPLED)
+    if np.any(result.status == Status.UNFITTED):
+        warn("Some traces have unfitted wide-angle events. Their bands are too narrow.")
+    return laplace_posterior(
+        result, setup, positive_number("noise_std", sigma), thread_count(threads)
+    )
+
+
+COUPLED = "The posterior leaves out lateral and penalties: its bands are those of lone traces."
+
+
+def check_proper(prior: Regularization, noise_std: float | None) -> None:
+    if noise_std is None:
+        raise ValueError(
+            "The weights were set one by one, so the noise level is unknown. Pass noise_std to "
+            "posterior, or derive the weights, as Regularization.from_covariance does."
+        )
+    spread = np.sqrt(np.diag(prior.tikhonov))
+    if not spread.all() or np.linalg.eigvalsh(prior.tikhonov / np.outer(spread, spread))[0] < 1e-12:
+        raise ValueError(
+            "The regularization leaves a parameter free, and reflections fix no absolute level, so "
+            "its uncertainty is infinite. Invert with three tikhonov weights above zero."
+        )
+
+
+def laplace_posterior(result: Result, setup: Setup, noise_std: float, threads: int) -> Posterior:
+    laplace = _Laplace(result, setup, threads)
+    return Posterior(
+        mean=result.model.copy(),
+        covariance=noise_std**2 * laplace.covariance(with_data=True),
+        prior_std=noise_std * _deviations(laplace.covariance(with_data=False)),
+        noise_std=noise_std,
+        _laplace=laplace,
+    )

@@ -1,0 +1,148 @@
+"""The Laplace posterior, and the ensemble of starts."""
+
+import jax
+import matplotlib.pyplot as plt
+import numpy as np
+import oracles
+import pytest
+from problems import coverage, layers, ricker, synthetic
+from surveys import run, samples, write_survey
+
+import pylops_zoeppritz as pz
+
+SPREAD = np.array([0.15, 0.1, 0.06])
+COVARIANCE = np.array([[1, 0.7, 0.4], [0.7, 1, 0.3], [0.4, 0.3, 1]]) * np.outer(SPREAD, SPREAD)
+
+
+def dense_covariance(result, operator, weights, sigma):
+    jacobian = np.ravel(weights)[:, None] * operator.jacobian(result.model).todense()
+    penalty = jax.hessian(lambda m: oracles.penalty(m, result.m0, result.regularization))
+    prior = np.asarray(penalty(result.model)).reshape(result.model.size, -1)
+    return [sigma**2 * np.linalg.inv(h) for h in (jacobian.T @ jacobian + prior, prior)]
+
+
+@pytest.mark.parametrize(
+    ("nt0", "ntaps", "relative"), [(70, 21, True), (12, 40, False), (30, 1, False)]
+)
+def test_the_banded_inverse_is_the_dense_one(nt0, ntaps, relative):
+    rng = np.random.default_rng(0)
+    wav = [ricker(60, 0.002, n) + 0.1 * rng.standard_normal(n) for n in (ntaps, 5, ntaps)]
+    p = synthetic(layers(nt0).true, [8, (15, 25), 37], wav, 10, 10)
+    weights = rng.uniform(0, 2, p.data.shape).round()
+    prior = pz.Regularization.from_covariance(COVARIANCE, p.sigma, relative=relative)
+    result = pz.invert(*p.args, regularization=prior, weights=weights)
+    found = pz.posterior(result)
+    dense, before = dense_covariance(result, p.operator, weights, p.sigma)
+    blocks = np.einsum("ijik->ijk", dense.reshape(nt0, 3, nt0, 3))
+    np.testing.assert_allclose(found.covariance, blocks, rtol=1e-8, atol=1e-9 * blocks.max())
+    np.testing.assert_allclose(found.std.ravel(), np.sqrt(np.diag(dense)), rtol=1e-8)
+    np.testing.assert_allclose(
+        found.narrowing.ravel(), 1 - np.sqrt(np.diag(dense) / np.diag(before)), atol=1e-8
+    )
+
+
+def test_the_band_is_calibrated_on_a_gaussian_earth():
+    m0, rng = np.linspace([2.6, 1.2, 2.2], [3.4, 1.75, 2.4], 150), np.random.default_rng(0)
+    true = m0[:, :, None] + np.linalg.cholesky(COVARIANCE) @ rng.standard_normal((150, 3, 100))
+    p = synthetic(true, [8, 22, 37], ricker(30, 0.002), 10, 10, seed=1)
+    prior = pz.Regularization(p.sigma**2 / 2 * np.linalg.inv(COVARIANCE))
+    result = pz.invert(p.data, p.theta, p.wav, m0, regularization=prior)
+    shares = coverage(pz.posterior(result, noise_std=p.sigma), true)
+    assert ((shares >= 0.875) & (shares <= 0.925)).all()
+
+
+def test_samples_are_seeded_and_have_the_whole_covariance():
+    p = layers(20)
+    result = pz.invert(*p.args, noise_std=p.sigma)
+    found = pz.posterior(result)
+    draws = found.sample(20000, seed=3)
+    np.testing.assert_array_equal(draws, found.sample(20000, seed=3))
+    dense = dense_covariance(result, p.operator, np.ones(60), p.sigma)[0]
+    scale = np.outer(found.std, found.std)
+    np.testing.assert_allclose(np.cov(draws.reshape(60, -1)) / scale, dense / scale, atol=0.04)
+    vp, vs, rho = np.moveaxis(draws, 1, 0)
+    for name, values in {
+        "p_impedance": vp * rho,
+        "s_impedance": vs * rho,
+        "vp_vs": vp / vs,
+    }.items():
+        np.testing.assert_allclose(getattr(found, f"{name}_std"), values.std(axis=1), rtol=0.04)
+
+
+def test_water_dead_traces_and_converted_waves():
+    p = layers(40, (2, 2))
+    p.m0[:5, 1], p.data[:, :, 1, 0] = 0, 0
+    ps = synthetic(p.true, [15, 30], p.wav, 10, 10, wave="ps")
+    alone = pz.posterior(pz.invert(*p.args, snr=10))
+    joint = pz.posterior(pz.invert(*p.args, snr=10, ps=pz.ConvertedWaves(*ps.args[:3])))
+    assert not alone.std[:5, 1].any()
+    assert not alone.sample(2)[:5, 1].any()
+    assert np.isfinite(alone.vp_vs_std).all()
+    np.testing.assert_allclose(alone.narrowing[:, :, 1, 0], 0, atol=1e-12)
+    assert joint.narrowing[:, 1].mean() > alone.narrowing[:, 1].mean() + 0.02
+
+
+def test_a_saved_result_gives_the_same_posterior(tmp_path):
+    result = pz.invert(*layers(40).args)
+    pz.save_result(result, tmp_path / "r.npz")
+    again = pz.posterior(pz.load_result(tmp_path / "r.npz"))
+    np.testing.assert_array_equal(again.std, pz.posterior(result).std)
+
+
+def test_a_survey_writes_the_deviations(tmp_path):
+    s = write_survey(tmp_path)
+    paths = run(s, outputs=["std", "vp_vs"], chunk_size=7).paths
+    expected = pz.posterior(pz.invert(s.data, s.theta, s.wav, s.profile))
+    np.testing.assert_allclose(samples(paths["rho_std"]), expected.std[:, 2], rtol=2e-7)
+    np.testing.assert_allclose(samples(paths["vp_vs_std"]), expected.vp_vs_std, rtol=2e-7)
+
+
+def test_a_posterior_that_would_mislead_says_so():
+    p = layers(30, 3)
+    with pytest.raises(ValueError, match="Pass noise_std"):
+        pz.posterior(pz.invert(*p.args, regularization=pz.Regularization(1.0)))
+    with pytest.raises(ValueError, match="infinite"):
+        pz.posterior(pz.invert(*p.args, regularization=pz.Regularization((1, 1, 0))), 0.1)
+    with pytest.warns(UserWarning, match="lone traces"):
+        pz.posterior(pz.invert(*p.args, lateral="tv"))
+
+
+def test_starts_have_the_covariance_and_the_correlation_length():
+    p = layers(100)
+    found = pz.ensemble(*p.args, covariance=COVARIANCE / 9, correlation_length=6, niter=0)
+    logs = np.log(found.starts / p.m0[:, :, None])
+    np.testing.assert_allclose(np.cov(logs.swapaxes(0, 1).reshape(3, -1)), COVARIANCE / 9, rtol=0.1)
+    assert np.mean(logs[6:] * logs[:-6]) / np.mean(logs**2) == pytest.approx(1 / np.e, abs=0.03)
+
+
+@pytest.mark.parametrize("reference", ["fixed", "start"])
+def test_each_member_is_an_inversion_from_its_start_within_the_bounds(reference):
+    p = layers(50)
+    options = {"bounds": (0.95 * p.m0, 1.05 * p.m0), "weights": [1, 2, 1]}
+    found = pz.ensemble(*p.args, members=9, reference=reference, **options)
+    assert np.abs(found.starts / p.m0[:, :, None] - 1).max() < 0.05
+    m0, start = (
+        (p.m0, found.starts[:, :, 4]) if reference == "fixed" else (found.starts[:, :, 4], None)
+    )
+    alone = pz.invert(*p.args[:3], m0, start=start, **options)
+    np.testing.assert_allclose(found.members[:, :, 4], alone.model)
+    np.testing.assert_allclose(found.cost[: len(alone.cost), 4], alone.cost)
+    assert found.final_cost[4] == pytest.approx(alone.cost[-1])
+
+
+def test_a_moving_reference_keeps_the_spread_that_a_fixed_one_removes():
+    p = layers(50)
+    fixed, moving = (pz.ensemble(*p.args, members=40, reference=r) for r in ("fixed", "start"))
+    np.testing.assert_array_equal(fixed.starts, moving.starts)
+    assert np.ptp(moving.band(0.68), axis=0).mean() > 5 * np.ptp(fixed.band(0.68), axis=0).mean()
+    assert coverage(moving, moving.members) == pytest.approx(0.9, abs=0.03)
+
+
+def test_the_figures_draw_the_bands_and_every_member():
+    p = layers(50)
+    found = pz.ensemble(*p.args, members=12)
+    for spread in (found, pz.posterior(pz.invert(*p.args))):
+        ax = pz.plot.bands(spread, p.true)[1]
+        assert ax.collections[0].get_paths()[0].vertices[:, 0].max() == spread.band()[1][:, 1].max()
+    assert sum(bar.get_height() for bar in pz.plot.costs(found)[1].patches) == 12
+    plt.close("all")
