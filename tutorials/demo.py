@@ -3,32 +3,26 @@
 import sys
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 from pylops.utils.wavelets import ricker
 from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
 
-true = pz.datasets.layered_earth(300, 100)
-theta, wav = [8, 22, 37], ricker(np.arange(31) * 0.002, 30)[0]
+true, time = pz.datasets.layered_earth(300, 100), np.arange(300) * 0.002
+theta, wav = [8, 22, 37], ricker(time[:31], 30)[0]
 data = pz.PrestackModelling(wav, theta, 300, 100) @ true
 data += np.random.default_rng(0).normal(0, data.std() / np.sqrt(10), data.shape)
 m0 = gaussian_filter1d(true, 25, axis=0)
+print("Inverting. The first run also compiles the kernels, which takes most of a minute.")
 result = pz.invert(data, theta, wav, m0, show=True)
 print(result)
 
-figure, axes = plt.subplots(3, 3, sharex=True, sharey=True, figsize=(10, 8), layout="constrained")
-for k, label in enumerate(["vp (m/s)", "vs (m/s)", "rho (kg/m³)"]):
-    limits = {"vmin": true[:, k].min(), "vmax": true[:, k].max()}
-    for ax, (name, model) in zip(
-        axes[k], {"true": true, "start": m0, "result": result.model}.items(), strict=True
-    ):
-        score = 1 - np.mean((model - true)[:, k] ** 2) / true[:, k].var()
-        print(f"{label:12} {name:7} R² = {score:.2f}")
-        image = ax.imshow(model[:, k], aspect="auto", extent=(0, 100, 0.6, 0), **limits)
-        ax.set(title=name, xlabel="Trace", ylabel="Time (s)")
-        ax.label_outer()
-    figure.colorbar(image, ax=axes[k], label=label)
-Path(sys.argv[1]).parent.mkdir(exist_ok=True)
-figure.savefig(sys.argv[1])
+for name, model in {"start": m0, "result": result.model}.items():
+    scores = 1 - np.mean((model - true) ** 2, axis=(0, 2)) / true.var(axis=(0, 2))
+    print("{:7} R2 of vp {:.2f}, vs {:.2f}, rho {:.2f}".format(name, *scores))
+
+path = Path(sys.argv[1] if len(sys.argv) > 1 else "demo.png")
+path.parent.mkdir(exist_ok=True)
+pz.plot.sections({"True": true, "Start": m0, "Result": result}, time)[0, 0].figure.savefig(path)
+print(f"Saved {path}")
