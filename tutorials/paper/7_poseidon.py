@@ -1,0 +1,91 @@
+"""
+From SEG-Y to SEG-Y: Poseidon
+=============================
+
+Three angle stacks go in, and SEG-Y files of Vp, Vs and density come out. The data are a small crop
+of the Poseidon survey, off north-west Australia, around the well Boreas-1.
+
+Take this as a lesson in the workflow, and not as a study of the reservoir. The stacks are 8-bit
+exports with some clipped samples, their angles are nominal, and the shear log is short, so the tie
+and the background rest on few samples.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import pylops_zoeppritz as pz
+
+names = {12: "NS", 24: "MS", 36: "FS"}
+files = {a: pz.datasets.fetch(f"poseidon/{n}2990-2200_3000-2210.sgy") for a, n in names.items()}
+shots = pz.datasets.fetch("poseidon/Boreas1_vel.txt")
+path = pz.datasets.fetch("poseidon/Boreas1_dev.txt")
+print(pz.datasets.credit("poseidon/Boreas1Decim.las"))
+
+window, inline, crossline = (3.0, 3.4), 2992, 2203
+stacks = pz.read_stacks(files, window=window)
+logs = pz.logs_to_time(
+    pz.read_well(pz.datasets.fetch("poseidon/Boreas1Decim.las")),
+    checkshots=pz.read_checkshots(shots, depth_kind="md", depth_unit="m"),
+    deviation=pz.read_deviation(path, depth_unit="m"),
+)
+print(stacks)
+
+# %%
+# The tie
+# -------
+# The tie reports reversed polarity: in these files, a rise of impedance is a trough. ``tie.wav``
+# carries that sign and each stack's scale, so the data need no editing.
+
+wav = pz.statistical_wavelets(stacks.data)
+tie = pz.tie_well(stacks.at(inline, crossline), stacks.theta, stacks.time, logs, wav=wav)
+logged = stacks.time[tie.used]
+print(tie)
+print(f"All three logs cover {len(logged)} samples, from {logged[0]:.3f} to {logged[-1]:.3f} s")
+pz.plot.tie(tie)
+
+# %%
+# The survey
+# ----------
+# :func:`~pylops_zoeppritz.invert_survey` reads the files a chunk at a time, so the same call serves
+# a survey that does not fit in memory. Its outputs are ordinary SEG-Y, and we read them back as if
+# they were three stacks, numbered in place of angles.
+
+background = pz.Background(stacks.time, tie.logs)
+m0 = background.at()
+prior = pz.Regularization.from_well(tie.logs, m0, tie.noise_std)
+
+with tempfile.TemporaryDirectory() as folder:
+    done = pz.invert_survey(
+        files, tie.wav, background, folder, window=window, regularization=prior, show=False
+    )
+    print("Written:", *sorted(file.name for file in Path(folder).iterdir()))
+    inverted = pz.read_stacks(dict(enumerate(done.paths[name] for name in ("vp", "vs", "rho"))))
+
+print(f"{np.sum(done.status == pz.Status.CONVERGED)} of {done.status.size} traces converged")
+print(f"Fit to the data: median {np.median(done.fit):.2f}, least {done.fit.min():.2f}")
+
+# %%
+# This is the inline through the well. Outside the interval with all three logs the background is
+# merely held constant, so the result has no reliable level there.
+
+line = inverted.inline == inline
+axes = pz.plot.sections({"Start": m0, f"Inline {inline}": inverted.data[:, :, line]}, inverted.time)
+for ax in axes[-1]:
+    ax.set_xticks(np.arange(line.sum())[::3], inverted.crossline[line][::3])
+    ax.set_xlabel("Crossline")
+
+# %%
+# At the well
+# -----------
+# This well gave the wavelets, the background and the weights, so the match is no blind test. Even
+# so, the inversion does not improve on the start for every property. Above the shear log, the Vp
+# log shows how far a constant background is from the truth: band-limited data cannot repair that.
+
+at_well = inverted.at(inline, crossline)
+print(f"{'Correlation with the logs':26}{'Vp':>8}{'Vs':>8}{'Density':>8}")
+for label, model in {"Start": m0, "Result": at_well}.items():
+    r = [np.corrcoef(model[tie.used, k], tie.logs[tie.used, k])[0, 1] for k in range(3)]
+    print(f"{label:26}" + "".join(f"{value:8.2f}" for value in r))
+pz.plot.logs({"Log": tie.logs, "Start": m0, "Result": at_well}, inverted.time)
