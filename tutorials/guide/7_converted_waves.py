@@ -1,0 +1,72 @@
+"""
+PP with PS
+==========
+
+At moderate angles, PP data say less about vs than about vp. Converted waves respond mainly to vs
+and density, so fitting both kinds together adds what PP lacks.
+"""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from pylops.utils.wavelets import ricker
+from scipy.ndimage import gaussian_filter1d
+
+import pylops_zoeppritz as pz
+
+# %%
+# The data
+# --------
+# PS data must already be registered to PP time, and have the polarity of
+# :func:`~pylops_zoeppritz.rps`. Their angles are those of the incident P wave. They have a wavelet
+# of their own, and may have other angles than the PP data. We give both the same noise.
+
+nt0, noise_std = 250, 0.015
+time = np.arange(nt0) * 0.002
+theta_pp, theta_ps = np.arange(0, 31, 5), np.arange(10, 41, 5)
+wav_pp, wav_ps = ricker(time[:41], f0=30)[0], ricker(time[:41], f0=25)[0]
+
+true = pz.datasets.layered_earth(nt0)
+m0 = gaussian_filter1d(true, 20, axis=0)
+rng = np.random.default_rng(0)
+pp = pz.PrestackModelling(wav_pp, theta_pp, nt0) @ true
+ps = pz.PrestackModelling(wav_ps, theta_ps, nt0, wave="ps") @ true
+pp += rng.normal(0, noise_std, pp.shape)
+ps += rng.normal(0, noise_std, ps.shape)
+
+figure, axes = plt.subplots(1, 2, figsize=(8, 5), sharey=True, layout="constrained")
+peak = max(np.abs(pp).max(), np.abs(ps).max())
+for ax, title, data, theta in zip(axes, ["PP", "PS"], [pp, ps], [theta_pp, theta_ps], strict=True):
+    mesh = ax.pcolormesh(theta, time, data, cmap="RdBu_r", vmin=-peak, vmax=peak)
+    ax.set(title=title, xlabel="Angle (degrees)")
+axes[0].set(ylabel="Time (s)", ylim=(time[-1], time[0]))
+colorbar = figure.colorbar(mesh, ax=axes, label="Amplitude (data units)")
+
+# %%
+# Alone and together
+# ------------------
+# ``noise_std`` is that of the PP data. The right weight for the PS data is the noise deviation of
+# PP over that of PS, which is one here.
+
+converted = pz.ConvertedWaves(ps, theta_ps, wav_ps, weights=1.0)
+alone = pz.invert(pp, theta_pp, wav_pp, m0, noise_std=noise_std)
+joint = pz.invert(pp, theta_pp, wav_pp, m0, noise_std=noise_std, ps=converted)
+print(f"Residual deviation: PP {joint.residual.std():.4f}, PS {joint.ps_residual.std():.4f}")
+
+models = {"Start": m0, "PP": alone.model, "PP and PS": joint.model}
+print("RMS error (%)     vp     vs    rho")
+for name, model in models.items():
+    error = 100 * np.sqrt(np.mean((model / true - 1) ** 2, axis=0))
+    print(f"{name:13}" + "".join(f"{value:7.2f}" for value in error))
+
+axes = pz.plot.logs({"True": true} | models, time)
+
+# %%
+# What PS adds
+# ------------
+# The posterior measures the gain without the truth, so it can do so on real data too. It takes the
+# registration as exact; an error there moves the PS events to the wrong layers.
+
+print("Mean posterior deviation (%)     vp     vs    rho")
+for name, result in {"PP": alone, "PP and PS": joint}.items():
+    deviation = 100 * np.mean(pz.posterior(result).std / result.model, axis=0)
+    print(f"{name:28}" + "".join(f"{value:7.2f}" for value in deviation))
