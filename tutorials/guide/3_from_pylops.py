@@ -94,5 +94,5 @@ axes = pz.plot.logs(
 
 # %%
 # At these contrasts and angles, the gain comes from the prior: the exact physics alone brings none.
-# A one-sample spike in the result of ``invert`` is no bed: a wavelet cannot resolve one.
+# Distrust a spike of one or two samples in a result: the wavelet cannot resolve such a bed.
 # For reflections near a critical angle, see :doc:`/wide_angles`.

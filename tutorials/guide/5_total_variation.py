@@ -93,7 +93,7 @@ each = pyproximal.VStack(
     [pyproximal.TV((nt0,), sigma=float(weight), niter=20, rtol=0) for weight in alpha],
     restr=[pylops.Restriction(m0.size, index[:, k]) for k in range(3)],
 ).precomposition(1.0, -m0.ravel())
-x = ProximalGradient(f, each, m0.ravel(), tau=tau, acceleration="fista", niter=250)
+x = ProximalGradient(f, each, m0.ravel(), tau=tau, acceleration="fista", niter=150)
 stock["pyproximal.TV"] = x.reshape(Gop.dims)
 
 # %%
@@ -115,14 +115,14 @@ norms = {
 }
 for name, norm in norms.items():
     shifted = norm.precomposition(1.0, -(Aop @ m0.ravel()))
-    x = PrimalDual(pz.Misfit(Op, target, niter=3), shifted, Aop, m0.ravel(), 1.0, 0.24, niter=300)
+    x = PrimalDual(pz.Misfit(Op, target, niter=3), shifted, Aop, m0.ravel(), 1.0, 0.24, niter=200)
     stock[name] = x.reshape(Gop.dims)
 
 report({"invert, exact TV": exact.model} | stock)
 
 # %%
 # All but ``L21`` minimise the objective in the table, and their departures from ``m0`` nearly
-# coincide. ``PrimalDual`` flattens a step only in the limit, so fewer of its steps count as flat.
+# coincide.
 
 figure, axes = plt.subplots(1, 3, figsize=(9, 5.5), sharey=True, layout="constrained")
 for k, (ax, label) in enumerate(
