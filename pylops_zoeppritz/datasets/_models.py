@@ -73,7 +73,7 @@ def marmousi(
     nt0 = None if nt0 is None else whole_number("nt0", nt0, 2)
     cells = np.stack([_grid(name)[chosen.ravel()] for name in ("vp", "vs", "ro")], axis=2)
     bases = np.cumsum(2 * _CELL_SIZE / cells[:, :, 0], axis=1)
-    time = dt * np.arange(nt0 or int(bases[:, -1].min() / dt) + 1)
+    time: Array = dt * np.arange(nt0 or int(bases[:, -1].min() / dt) + 1, dtype=np.float64)
     profiles = [
         column[np.searchsorted(base[:-1], time - dt / 2)]
         for column, base in zip(cells, bases, strict=True)
