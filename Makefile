@@ -2,23 +2,34 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-oldest lint docs bench
 
 demo: $(VENV)/.plot
 	$(BIN)/python tutorials/demo.py build/demo.png
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Pins every lower bound in pyproject.toml, but for the build backend's.
+test-oldest:
+	$(PYTHON) -m venv build/oldest
+	sed -nE '/^requires/d; s/.*"([a-z]+)(\[[a-z]+\])?>=([0-9.]+)".*/\1==\3/p' pyproject.toml > build/oldest/pins.txt
+	build/oldest/bin/pip install --quiet --constraint build/oldest/pins.txt --editable ".[test]"
+	NUMBA_CACHE_DIR=build/oldest/cache build/oldest/bin/pytest --numprocesses auto
+
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build -W --keep-going -q docs build/html
+
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed
 	NUMBA_CACHE_DIR=$$(mktemp -d) $(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.resources
+	$(BIN)/python -m benchmarks.survey
 
 # A stamp for each extra, so that a target installs only what it needs.
 $(VENV)/.%: pyproject.toml

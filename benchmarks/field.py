@@ -27,11 +27,15 @@ def compare(name: str, p: Any) -> None:
     for label, result in {
         "no options": pz.invert(*p.args),
         "from_well": pz.invert(*p.args, regularization=p.prior),
+        "search, r_squared": pz.search_weights(
+            *p.args, p.tie.logs, regularization=p.prior, measure="r_squared"
+        ).result,
         "search": pz.search_weights(*p.args, p.tie.logs, regularization=p.prior).result,
     }.items():
         rows[label] = result.model, result.fit
     for label, (model, fit) in rows.items():
-        report(label, p.score(model), f"mean {p.score(model).mean():.3f}, fit {fit:.3f}")
+        error = problems.rms_error(model[p.tie.used], p.tie.logs[p.tie.used]).round()
+        report(label, p.score(model), f"mean {p.score(model).mean():.3f}, fit {fit:.3f}, {error}")
 
 
 def held_out(p: Any, start: float) -> None:

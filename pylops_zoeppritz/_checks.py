@@ -50,6 +50,9 @@ def real_array(name: str, value: ArrayLike) -> NDArray[Any]:
         array = np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} has rows of unequal length. Pass a regular array.") from error
+    if array.dtype.kind == "O" and not array.ndim:
+        hint = ", such as that of its at method" * hasattr(value, "at")
+        raise ValueError(f"{name} is a {type(value).__name__}. Pass an array{hint}.")
     if array.dtype.kind not in "fiub":
         raise ValueError(f"{name} holds {array.dtype} values. Pass an array of real numbers.")
     return array

@@ -30,12 +30,7 @@ def trace_first(array: NDArray[Any]) -> Array:
 
 def time_first(array: Array, shape: tuple[int, ...]) -> Array:
     """Undo `trace_first`."""
-    if len(array) > 1 or array.shape[1] > 4:
-        return np.ascontiguousarray(array.T).reshape(shape)
-    out = np.empty(array.shape[:0:-1])
-    for k, row in enumerate(array[0]):  # NumPy is slow to copy along so short an axis.
-        out[:, k] = row
-    return out.reshape(shape)
+    return np.ascontiguousarray(array.T).reshape(shape)
 
 
 def take_traces(array: NDArray[Any], traces: slice) -> Array:

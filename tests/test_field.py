@@ -1,19 +1,31 @@
 """The field workflow, from the raw files."""
 
 import numpy as np
-from problems import poseidon, volve
+import pytest
+from problems import poseidon, rms_error, volve
 
 import pylops_zoeppritz as pz
 
 
 def test_volve_reaches_the_papers_field_figures(public):
     p = volve(public)
-    search = pz.search_weights(*p.args, p.tie.logs, regularization=p.prior)
+    with pytest.warns(UserWarning, match="vs is further from its log"):
+        search = pz.search_weights(*p.args, p.tie.logs, regularization=p.prior)
     assert p.tie.correlation >= 0.88
     assert p.tie.polarity == 1
     for result in (pz.invert(*p.args), search.result):
         assert p.score(result.model).mean() >= 0.88
         assert result.fit >= 0.93
+
+
+def test_a_search_that_sees_amplitude_comes_nearer_every_log(public):
+    p = volve(public)
+    search = pz.search_weights(*p.args, p.tie.logs, regularization=p.prior, measure="r_squared")
+    before, after = (
+        rms_error(m[p.tie.used], p.tie.logs[p.tie.used]) for m in (p.m0, search.result.model)
+    )
+    np.testing.assert_allclose(search.error[search.best], after)
+    assert (after < 0.8 * before).all()
 
 
 def test_poseidon_has_reversed_polarity_and_inverts(public):

@@ -223,3 +223,18 @@ def test_a_real_gather(public):
     result = pz.invert(tied["data"], tied["theta"], tied["wav"], tied["m0"], regularization=reg)
     assert correlations(result.model, tied["logs"]).mean() >= 0.88
     assert result.fit >= 0.93
+
+
+def test_the_fit_leaves_out_muted_samples():
+    p, mute = layers(), np.ones((80, 3))
+    mute[:40, 2] = 0
+    result = pz.invert(p.data * mute, *p.args[1:], weights=mute)
+    expected = 1 - np.sum((mute * result.residual) ** 2) / np.sum((mute * p.data) ** 2)
+    assert result.fit == pytest.approx(expected)
+
+
+def test_weights_in_the_wrong_units_get_a_warning():
+    p = layers()
+    prior = pz.Regularization.from_well(p.true, p.m0, p.sigma)
+    with pytest.warns(UserWarning, match="explains none of the data"):
+        pz.invert(*p.args[:3], 1000 * p.m0, regularization=prior)

@@ -51,11 +51,11 @@ def test_logs_are_drawn_as_given_on_the_callers_axes(factor, label):
 def test_a_users_label_stays_text():
     figure = pz.plot.logs({r"_well $\bad$": P.true})[0].figure
     figure.canvas.draw()
-    assert [text.get_text() for text in figure.legends[0].texts] == [r"_well \$\bad\$"]
+    assert [text.get_text() for text in figure.legends[0].texts] == [r" _well \$\bad\$"]
 
 
 def test_convergence_and_search_show_every_value():
-    search = pz.search_weights(*P.args, P.true, ntrials=15)
+    search = pz.search_weights(*P.args, P.true, ntrials=15, measure="r_squared")
     line = pz.plot.convergence(search.result).lines[0]
     np.testing.assert_array_equal(line.get_ydata(), search.result.cost)
     dots = pz.plot.search(search)[0, 1].collections[0].get_offsets()

@@ -60,8 +60,9 @@ def test_a_background_from_wells(s):
     picks = [(100, 7, 2.05), (100, 14, 2.06), (108, 10, 2.07)]
     wells = {"logs": [s.profile, 1.03 * s.profile], "positions": [(100, 7), (108, 14)]}
     background = pz.Background(2 + np.arange(80) * 0.002, **wells, horizon=picks)
-    run(s, background, chunk_size=9)
-    assert_same(s.out, pz.invert(s.data, s.theta, s.wav, background.at(s.inline, s.crossline)))
+    run(s, background, chunk_size=9, window=(2.02, 2.138))
+    m0 = background.at(s.inline, s.crossline)
+    assert_same(s.out, pz.invert(s.data[10:70], s.theta, s.wav, m0[10:70]))
 
 
 @pytest.mark.parametrize("lateral", [None, "tv"])
@@ -124,6 +125,13 @@ def test_overlap_closes_the_seams(tmp_path, shape, size):
         run(s, chunk_size=size, overlap=overlap, overwrite=True, **options)
         seams.append(np.abs(model_in(s.out) / whole.reshape(50, 3, -1) - 1).max())
     assert seams[1] < min(0.15 * seams[0], 2e-3)
+
+
+@pytest.mark.parametrize("place", [21, 17])
+def test_a_line_with_its_numbers_elsewhere_reads_back(tmp_path, place):
+    s = write_survey(tmp_path, (1, 6), fields={189: 0, 193: 0, place: np.arange(6) + 50})
+    found = run(s, **({} if place == 21 else {"crossline_byte": place}))
+    np.testing.assert_array_equal(found.read_model(crosslines=(52, 53)), model_in(s.out)[:, :, 2:4])
 
 
 def test_progress_shows_the_time_left(s, capsys):

@@ -66,6 +66,16 @@ def test_a_lone_background_is_the_smoothed_log_and_bridges_gaps():
     assert np.isfinite(profile).all()
 
 
+def test_beyond_a_short_shear_log_the_background_keeps_to_vp():
+    logs = LOGS.copy()
+    logs[:200, 1] = np.nan
+    profile, whole = pz.Background(TIME, logs).at(), pz.Background(TIME, LOGS).at()
+    np.testing.assert_allclose(profile[:, ::2], whole[:, ::2])
+    np.testing.assert_allclose(
+        profile[:200, 1] / profile[:200, 0], profile[200, 1] / profile[200, 0]
+    )
+
+
 def test_a_background_honours_each_well_and_its_bounds_hold_it():
     wells, places = [LOGS, 1.1 * LOGS], [(10, 100), (10, 120)]
     background = pz.Background(TIME, wells, positions=places)
@@ -91,6 +101,7 @@ def test_water_stays_out_of_the_rocks_background():
     assert profile[30:, 0].min() > 2300
 
 
+@pytest.mark.filterwarnings("ignore:With the best weights")
 def test_the_search_is_seeded_and_returns_every_trial():
     p = layers(80)
     one, same, other = (pz.search_weights(*p.args, p.true, ntrials=40, seed=s) for s in (1, 1, 2))
@@ -110,7 +121,7 @@ def test_the_search_never_sees_what_is_held_out(hold_out):
     held = (hold_out,) if len(hold_out) == 80 else (slice(None), slice(None), hold_out)
     spoiled[held] = spoiled[held][::-1]
     one, other = (
-        pz.search_weights(*p.args, logs, hold_out=hold_out, ntrials=30)
+        pz.search_weights(*p.args, logs, hold_out=hold_out, ntrials=30, measure="r_squared")
         for logs in (p.true, spoiled)
     )
     np.testing.assert_array_equal(one.tv, other.tv)
@@ -129,6 +140,8 @@ def test_the_search_never_sees_what_is_held_out(hold_out):
         (lambda: pz.Background(TIME, [LOGS, LOGS / 1000]), "one set of units"),
         (lambda: pz.Background(TIME, LOGS, horizon=[(1, 1, 1200)]), "positive seconds"),
         (lambda: pz.search_weights(*layers().args, layers().true, hold_out=[3]), "booleans"),
+        (lambda: pz.search_weights(*layers().args, 1000 * layers().true), "units of m0"),
+        (lambda: pz.invert(LOGS, THETA, WAV, pz.Background(TIME, LOGS)), "its at method"),
     ],
 )
 def test_bad_input_is_named(call, message):

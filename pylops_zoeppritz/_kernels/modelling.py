@@ -190,6 +190,22 @@ def misfit_traces(
 
 
 @entry
+def misfit_gather(
+    channels: Channels, model: Array, data: Array, weights: Array, gradient: Array
+) -> float:
+    """Like `misfit`, for a flat, time-first model. Here NumPy would take a tenth of the time."""
+    nt = data.shape[1]
+    rows, slopes = np.empty((3, nt)), np.empty((3, nt))
+    for i in range(nt):
+        rows[0, i], rows[1, i], rows[2, i] = model[3 * i], model[3 * i + 1], model[3 * i + 2]
+    cost = misfit(channels, rows, data, weights, new_workspace(channels, nt), slopes)
+    for i in range(nt):
+        for k in range(3):
+            gradient[3 * i + k] = slopes[k, i]
+    return cost
+
+
+@entry
 def forward_traces(channels: Channels, model: Array, change: Array, out: Array) -> None:
     """Fill ``out`` with the data or, given a ``change``, with its linearised data."""
     nt = model.shape[2]

@@ -7,11 +7,14 @@ from typing import Any
 import pylops
 from numpy.typing import ArrayLike
 
+from .._checks import warn
 from ._lateral import Lateral
 from ._observations import ConvertedWaves
 from ._options import gather_solver
 from ._regularization import Regularization
 from ._result import Result
+
+_NOTHING = 0.01
 
 
 def invert(
@@ -124,4 +127,11 @@ def invert(
     >>> print(result.message, result.fit > 0.99)
     converged True
     """
-    return gather_solver(data, m0, SimpleNamespace(**locals())).solve()
+    result = gather_solver(data, m0, SimpleNamespace(**locals())).solve()
+    stuck = result.cost[-1] > (1 - _NOTHING) * result.cost[0] > 0
+    if stuck and result.converged.any() and result.fit < _NOTHING:
+        warn(
+            "The result explains none of the data, and is close to its start. Check that the "
+            "regularization is in the units of m0 and the data, and the scale of wav."
+        )
+    return result

@@ -57,6 +57,7 @@ class Gathers:
             hint = " They look transposed: move the axes." * (
                 ntheta in array.shape and array.ndim > 1
             )
+            hint += f" For one stack, pass {name}[:, None]." * (ntheta == 1)
             raise ValueError(
                 f"{name} has shape {array.shape}, and {prefix}theta has {ntheta} angles. Data are "
                 f"(nt0, ntheta, *spatdims), time first, with two samples or more.{hint}"

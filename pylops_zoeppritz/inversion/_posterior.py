@@ -219,7 +219,7 @@ def check_proper(prior: Regularization, noise_std: float | None) -> None:
     if noise_std is None:
         raise ValueError(
             "The weights were set one by one, so the noise level is unknown. Pass noise_std to "
-            "posterior, or derive the weights, as Regularization.from_covariance does."
+            "posterior or, for a survey, derive them with Regularization.from_covariance."
         )
     spread = np.sqrt(np.diag(prior.tikhonov))
     if not spread.all() or np.linalg.eigvalsh(prior.tikhonov / np.outer(spread, spread))[0] < 1e-12:

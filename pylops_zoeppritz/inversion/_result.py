@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from .._checks import Array
 from .._kernels import lbfgs
+from .._traces import flatten_traces, split
 from ..operators._acquisition import Acquisition
 from ._regularization import Regularization
+
+_BLOCK = 100_000
 
 
 class Status(enum.IntEnum):
@@ -33,7 +36,7 @@ class Status(enum.IntEnum):
 _MESSAGES = {
     Status.CONVERGED: "converged",
     Status.ITERATION_LIMIT: "stopped at the iteration limit: raise niter",
-    Status.NO_DESCENT: "no step lowered the cost: add regularization, or tighten the bounds",
+    Status.NO_DESCENT: "no step lowered the cost: raise tikhonov, or tighten the bounds",
     Status.DEAD: "dead trace: all samples are zero or muted, so they did not shape the model",
     Status.UNFITTED: "wide-angle events were not fitted, and weighed less: see Result.unfitted",
     Status.INVALID: "the trace holds NaN or null values, so the model is m0",
@@ -139,9 +142,23 @@ class Result:
 
     @property
     def fit(self) -> float:
-        """``1 - |residual|**2 / |data|**2`` over all the (PP) data, without weights."""
-        energy = np.sum((self.predicted + self.residual) ** 2)
-        return float(1 - np.sum(self.residual**2) / energy) if energy else 0.0
+        """``1 - |residual|**2 / |data|**2`` over the (PP) data that are not muted."""
+        energy, left = (float(part.sum()) for part in self._energies())
+        return 1 - left / energy if energy else 0.0
+
+    def _energies(self) -> tuple[Array, Array]:
+        """Return those of each trace's data and residual, without copying either."""
+        predicted, residual = (
+            flatten_traces(np.atleast_2d(a)) for a in (self.predicted, self.residual)
+        )
+        weights = None if self._setup is None else self._setup.weights[0]
+        used = np.broadcast_to(True if weights is None else weights > 0, residual.shape)
+        energy, left = np.zeros((2, residual.shape[2]))
+        for rows in split(len(residual), max(_BLOCK // residual[0].size, 1)):
+            data = predicted[rows] + residual[rows]
+            energy += np.sum(data * data, axis=(0, 1), where=used[rows])
+            left += np.sum(residual[rows] ** 2, axis=(0, 1), where=used[rows])
+        return energy, left
 
     @property
     def converged(self) -> NDArray[np.bool_]:

@@ -7,13 +7,22 @@ import numpy as np
 import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, positive_number, real_array, whole_number
+from .._checks import (
+    PARAMETERS,
+    Array,
+    check_choice,
+    positive_number,
+    real_array,
+    warn,
+    whole_number,
+)
 from .._traces import flatten_traces
 from ._invert import invert
 from ._regularization import Regularization
 from ._result import Result
 
 _POPULATION, _FEWEST_SAMPLES = 12, 8
+_NOTICEABLE = 1.1
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,6 +37,10 @@ class WeightSearch:
         ``(ntrials, 3)``: of vp, vs and rho with the logs that were not held out.
     held_out : numpy.ndarray or None
         The same with the logs that were. The search never sees it.
+    error : numpy.ndarray
+        ``(ntrials, 3)``: the RMS difference from the logs that were not held out.
+    score : numpy.ndarray
+        ``(ntrials,)``: what the search maximised.
     fit : numpy.ndarray
         ``(ntrials,)``: `Result.fit`.
     result : Result
@@ -38,13 +51,10 @@ class WeightSearch:
     tv: Array
     correlation: Array
     held_out: Array | None
+    error: Array
+    score: Array
     fit: Array
     result: Result
-
-    @property
-    def score(self) -> Array:
-        """The mean correlation plus the fit, for each trial."""
-        return np.asarray(self.correlation.mean(axis=1) + self.fit)
 
     @property
     def best(self) -> int:
@@ -73,6 +83,7 @@ def search_weights(
     logs: ArrayLike,
     *,
     hold_out: ArrayLike | None = None,
+    measure: str = "correlation",
     ntrials: int = 200,
     decades: float = 2.0,
     seed: int = 0,
@@ -82,6 +93,8 @@ def search_weights(
 
     The score is the paper's: the mean correlation with the logs, plus the fit. It
     rewards fitting noise, and flatters at the tuning well. So hold something out.
+    A correlation also ignores amplitude: if the best model is further from a log
+    than ``m0`` is, there is a warning.
 
     Parameters
     ----------
@@ -93,6 +106,8 @@ def search_weights(
         True for the logs to score apart: ``(nt0,)`` for an interval, ``(nwells,)``
         for wells, or ``(nt0, nwells)``. For a blind test, leave them out of the
         wavelet, the background and the starting weights too.
+    measure : {"correlation", "r_squared"}
+        What is added to the fit. The coefficient of determination sees amplitude.
     ntrials : int
         The number of inversions, by `scipy.optimize.differential_evolution`.
     decades : float
@@ -117,8 +132,9 @@ def search_weights(
     (30, 3) True
     """
     ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
+    check_choice("measure", measure, ("correlation", "r_squared"))
     first = invert(data, theta, wav, m0, **options)
-    centre, scorer = first.regularization, _Scorer(logs, hold_out, first.model.shape)
+    centre, scorer = first.regularization, _Scorer(logs, hold_out, first.m0, measure)
     if not (np.diag(centre.tikhonov).all() and centre.tv.all()):
         raise ValueError("regularization has a zero weight, which no factor moves. Give all six.")
     options = {k: v for k, v in options.items() if k not in ("snr", "noise_std", "regularization")}
@@ -141,8 +157,12 @@ def search_weights(
         loss, [(-decades, decades)] * 6, init=population, seed=rng, polish=False, tol=0,
         maxiter=ntrials // _POPULATION,
     )  # fmt: skip
-    _, tikhonov, tv, correlation, held_out, fit = map(np.array, zip(*trials, strict=True))
+    score, tikhonov, tv, correlation, held_out, error, fit = map(
+        np.array, zip(*trials, strict=True)
+    )
+    scorer.check_amplitudes(best[0])
     return WeightSearch(
+        score=score, error=error,
         tikhonov=tikhonov, tv=tv, correlation=correlation, fit=fit, result=best[0],
         held_out=None if hold_out is None else held_out,
     )  # fmt: skip
@@ -155,8 +175,11 @@ def _scaled(centre: Regularization, exponents: Array) -> Regularization:
 
 
 class _Scorer:
-    def __init__(self, logs: ArrayLike, hold_out: ArrayLike | None, shape: tuple[int, ...]) -> None:
-        array = real_array("logs", logs)
+    def __init__(
+        self, logs: ArrayLike, hold_out: ArrayLike | None, m0: Array, measure: str
+    ) -> None:
+        array, self._measure = real_array("logs", logs), measure
+        shape = m0.shape
         if array.shape[:2] != shape[:2] or array.size != np.prod(shape):
             raise ValueError(
                 f"logs has shape {array.shape}, and the model {shape}. "
@@ -175,11 +198,33 @@ class _Scorer:
                     "on one side. Give more logs, or move the held-out part."
                 )
 
+        level = np.mean(flatten_traces(m0).swapaxes(1, 2)[known], axis=0)
+        if (self._error(m0) > 0.75 * level).any():
+            raise ValueError("logs is far from m0. Give vp, vs and rho, in the units of m0.")
+
     def trial(self, result: Result) -> tuple[Any, ...]:
         model, weights = flatten_traces(result.model), result.regularization
         tuning, held = (self._correlation(model, mask) for mask in (self._tuning, self._held))
-        score = float(tuning.mean() + result.fit)
-        return score, np.diag(weights.tikhonov), weights.tv, tuning, held, result.fit
+        error, match = self._error(model), tuning
+        if self._measure == "r_squared":
+            variance = np.var(self._logs.swapaxes(1, 2)[self._tuning], axis=0)
+            match = 1 - error**2 / np.where(variance > 0, variance, np.inf)
+        score = float(match.mean() + result.fit)
+        return score, np.diag(weights.tikhonov), weights.tv, tuning, held, error, result.fit
+
+    def _error(self, model: Array) -> Array:
+        differences = (flatten_traces(model) - self._logs).swapaxes(1, 2)[self._tuning]
+        return np.asarray(np.sqrt(np.mean(differences**2, axis=0)))
+
+    def check_amplitudes(self, result: Result) -> None:
+        after, before = self._error(result.model), self._error(result.m0)
+        k = int(np.argmax(after - _NOTICEABLE * before > 0))
+        if after[k] > _NOTICEABLE * before[k]:
+            warn(
+                f"With the best weights, {PARAMETERS[k]} is further from its log than m0 is: by "
+                f"{after[k]:.3g} against {before[k]:.3g}, RMS. Keep the starting weights, or "
+                "search with measure='r_squared'."
+            )
 
     def _correlation(self, model: Array, mask: NDArray[np.bool_]) -> Array:
         """Return each parameter's correlation, as a mean over the wells."""

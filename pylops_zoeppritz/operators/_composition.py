@@ -127,6 +127,8 @@ def split_maps(operator: NonlinearOperator) -> tuple[NonlinearOperator, list[Par
 def _nonlinear(function: str, operators: tuple[Operator, ...]) -> list[NonlinearOperator]:
     if not operators:
         raise ValueError(f"{function} got no operators. Pass at least one.")
+    if isinstance(operators[0], list | tuple):
+        raise TypeError(f"{function} got a list. Unpack it: {function}(*operators).")
     return [as_nonlinear(f"Operator {i} of {function}", op) for i, op in enumerate(operators)]
 
 

@@ -32,9 +32,6 @@ def misfit(
 ) -> tuple[Array, Array]:
     """Return each trace's misfit, and its gradient, trace first."""
     cost, gradient = np.empty(len(model)), np.empty(model.shape)
-    if len(model) == 1:  # Slicing would take a twentieth of the time.
-        modelling.misfit_traces(channels, model, data, weights, cost, gradient)
-        return cost, gradient
 
     def work(t: slice) -> None:
         modelling.misfit_traces(channels, model[t], data[t], weights[t], cost[t], gradient[t])
@@ -69,13 +66,21 @@ class _Prestack(NonlinearOperator):
         if weights is not None:
             scales = trace_first(weights.reshape(self.dimsd))
 
+        first_data, first_scales = rows[0], scales[0]
+
         def evaluate(x: Array) -> tuple[float, Array]:
             model = x.reshape(self.dims)
-            cost, gradient = misfit(self._channels, trace_first(model), rows, scales)
-            total = float(cost.sum())
+            if len(rows) == 1 and x.flags.writeable:  # A read-only x would compile it again.
+                gradient = np.empty(x.size)
+                total = modelling.misfit_gather(
+                    self._channels, x, first_data, first_scales, gradient
+                )
+            else:
+                cost, slopes = misfit(self._channels, trace_first(model), rows, scales)
+                total, gradient = float(cost.sum()), time_first(slopes, (-1,))
             if total < np.inf:
                 check_not_logarithmic("model", model)
-            return total, time_first(gradient, (-1,))
+            return total, gradient
 
         return evaluate
 

@@ -59,13 +59,15 @@ def angle_labels(theta: Any, count: int) -> list[str]:
 
 
 def literal(text: Any) -> str:
-    """Keep matplotlib from reading a user's text as mathematics."""
-    return str(text).replace("$", r"\$")
+    """Keep matplotlib from reading a user's text as mathematics, or hiding it."""
+    return " " * str(text).startswith("_") + str(text).replace("$", r"\$")
 
 
 def legend(ax: Any) -> None:
-    """Put the legend under the figure, where it hides nothing. Every line is listed."""
-    lines = [a for a in (*ax.lines, *ax.collections) if not a.get_label().startswith("_child")]
+    """Put the legend under the figure, where it hides nothing."""
+    lines = [a for a in (*ax.lines, *ax.collections) if not a.get_label().startswith("_")]
     labels = [line.get_label() for line in lines]
+    if any([t.get_text() for t in old.texts] == labels for old in ax.figure.legends):
+        return
     place = "outside lower center" if ax.figure.get_layout_engine() else "lower center"
     ax.figure.legend(lines, labels, loc=place, ncols=min(len(lines), 5), frameon=False)

@@ -124,6 +124,6 @@ def search(search: WeightSearch, *, axes: Any = None) -> Any:
             dots = ax.scatter(values, score, 12, np.arange(len(score)))
             ax.plot(values[search.best], score.max(), "*", color="C3", ms=13)
             ax.set(xscale="log", xlabel=f"{kind} weight, {name}")
-        row[0].set_ylabel("Correlation + fit")
+        row[0].set_ylabel("Score")
     axes[0, 0].figure.colorbar(dots, ax=axes, label="Trial", aspect=40)
     return axes

@@ -16,7 +16,7 @@ def evaluate_safely(function: ValueAndGradient, x: Array) -> tuple[float, Array]
     try:
         with np.errstate(all="ignore"):
             cost, gradient = function(x)
-        if math.isfinite(cost) and math.isfinite(gradient.sum()):
+        if math.isfinite(cost) and math.isfinite(np.add.reduce(gradient)):
             return cost, np.asarray(gradient, dtype=np.float64)
     except DomainError:
         pass

@@ -25,7 +25,9 @@ class Backgrounds:
         if isinstance(m0, Mapping) and set(m0) == set(PARAMETERS):
             m0 = [m0[name] for name in PARAMETERS]
         if isinstance(m0, Background):
-            self._check_times("m0", m0.time)
+            first = int(np.abs(m0.time - files.time[0]).argmin())
+            self._rows = slice(first, first + len(files.time))
+            self._check_times("m0", m0.time[self._rows])
         elif isinstance(m0, list | tuple) and all(isinstance(p, str | os.PathLike) for p in m0):
             m0 = self._volumes(m0, header_bytes)
         elif isinstance(m0, str | os.PathLike | Mapping) or np.shape(m0) != (len(files.time), 3):
@@ -41,7 +43,7 @@ class Backgrounds:
         ours = self._files.time
         if len(time) != len(ours) or np.abs(time - ours).max() > 1e-7:
             raise ValueError(
-                f"{name} has {len(time)} samples from {time[0]:g} to {time[-1]:g} s, and the "
+                f"{name} gives {len(time)} samples from {time[0]:g} to {time[-1]:g} s, and the "
                 f"survey {len(ours)} from {ours[0]:g} to {ours[-1]:g} s. "
                 "Resample m0, or change window."
             )
@@ -69,7 +71,9 @@ class Backgrounds:
         if isinstance(source, SeismicFiles):
             return source._select(self._places[traces])._data
         if isinstance(source, Background):
-            return source._loader(self._files.inline[traces], self._files.crossline[traces])
+            return source._loader(
+                self._files.inline[traces], self._files.crossline[traces], self._rows
+            )
         return partial(np.asarray, source)
 
 

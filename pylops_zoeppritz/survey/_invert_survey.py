@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm.auto import tqdm
 
-from .._checks import Array
+from .._checks import PARAMETERS, Array
 from ..inversion._noise import Levels
 from ..inversion._problem import choose_prior
 from ..inversion._regularization import Regularization
 from ..inversion._result import summary
 from ..io._segy_output import file_header
+from ..io._segy_stacks import read_stacks
 from ._inspection import combined, inspect
 from ._job import Job, stamps
 from ._plan import Plan
@@ -53,6 +54,26 @@ class SurveyResult:
     iterations: NDArray[np.int64]
     regularization: Regularization
     noise_std: float | None
+    _line_bytes: tuple[int, int]
+
+    def read_model(self, **selection: Any) -> Array:
+        """Read vp, vs and rho back from their files.
+
+        Parameters
+        ----------
+        **selection
+            ``window``, ``inlines`` and ``crosslines``, as for `read_stacks`.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, 3, ntraces)``.
+        """
+        paths = dict(enumerate(self.paths[name] for name in PARAMETERS))
+        places: dict[str, Any] = dict(
+            zip(("inline_byte", "crossline_byte"), self._line_bytes, strict=True)
+        )
+        return read_stacks(paths, **places | selection).data
 
     def __repr__(self) -> str:
         return (
@@ -162,6 +183,7 @@ def invert_survey(
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
         regularization=prior,
         noise_std=noise_std,
+        _line_bytes=files._line_bytes,
     )
 
 

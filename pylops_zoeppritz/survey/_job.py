@@ -57,12 +57,12 @@ class Job:
         model, residual = flatten_traces(result.model), flatten_traces(result.residual)
         model[:, :, places[invalid]] = flatten_traces(result.m0)[:, :, places[invalid]]
         residual[:, :, places[invalid]] = 0.0
-        energy, left = (np.einsum("ijt,ijt->t", a, a) for a in (data, residual))
+        energy, left = (part[places] * ~invalid for part in result._energies())
         x, y = coordinates(headers, chunk.files._line_bytes)
         arrays: dict[str, Any] = {
             "traces": extent.traces,
             "headers": headers,
-            "fit": 1 - np.divide(left[places], energy, out=np.ones_like(energy), where=energy > 0),
+            "fit": 1 - np.divide(left, energy, out=np.ones_like(energy), where=energy > 0),
             "x": x,
             "y": y,
             "status": np.where(invalid, Status.INVALID, result.status.ravel()[places]),

@@ -22,7 +22,8 @@ class Background:
         ``(nt0,)``: the seismic time axis, in s.
     logs : TimeLogs or array_like, or a list of them
         For each well, the result of `logs_to_time`, or ``(nt0, 3)`` with NaN in
-        gaps, such as ``Tie.logs``. Gaps are bridged, and the ends held.
+        gaps, such as ``Tie.logs``. Gaps are bridged, and the ends held; where
+        only vp was logged, vs / vp is.
     positions : array_like, optional
         ``(inline, crossline)`` of each well. Needed for several, or a horizon.
         Wells are weighed by their inverse squared distance in line numbers.
@@ -94,14 +95,16 @@ class Background:
         model = self._loader(lines[0].ravel(), lines[1].ravel())()
         return model.reshape(model.shape[:2] + lines[0].shape)
 
-    def _loader(self, inline: Any, crossline: Any) -> Callable[[], Array]:
+    def _loader(
+        self, inline: Any, crossline: Any, rows: slice = slice(None)
+    ) -> Callable[[], Array]:
         """Return a function that builds the model, and pickles without the horizon."""
         points = np.column_stack([inline, crossline]).astype(np.float64)
         shares = 1 / (np.sum((points - self._positions[:, None]) ** 2, axis=2) + 1e-12)
         delays = np.zeros((len(shares), 1))
         if self._horizon:
             delays = self._horizon(points) - self._horizon(self._positions)[:, None]
-        return partial(_blend, self.time, self._profiles, shares / shares.sum(axis=0), delays)
+        return partial(_blend, self.time, rows, self._profiles, shares / shares.sum(axis=0), delays)
 
     def bounds(self, margin: float = 0.15) -> tuple[Array, Array]:
         """Return bounds for `invert`: the range of the logs, widened by a share.
@@ -122,11 +125,11 @@ class Background:
         return least * (1 - margin), most * (1 + margin)
 
 
-def _blend(time: Array, profiles: Array, shares: Array, delays: Array) -> Array:
-    model = np.zeros((len(time), 3, shares.shape[1]))
+def _blend(time: Array, rows: slice, profiles: Array, shares: Array, delays: Array) -> Array:
+    model = np.zeros((len(time[rows]), 3, shares.shape[1]))
     for profile, share, delay in zip(profiles, shares, delays, strict=True):
         for k in range(3):
-            model[:, k] += share * np.interp(time[:, None] - delay, time, profile[:, k])
+            model[:, k] += share * np.interp(time[rows, None] - delay, time, profile[:, k])
     return model
 
 
@@ -139,11 +142,16 @@ def _smooth(name: str, logs: Array, width: float) -> Array:
             "Check the time-depth relation, or widen the window."
         )
     filled = without_gaps(name, logs)
-    fluid = filled[:, 1] == 0
-    rock = (known & ~fluid)[:, None] * 1.0
-    total, count = (
-        gaussian_filter1d(x, width, axis=0, mode="constant") for x in (filled * rock, rock)
-    )
-    smooth = np.divide(total, count, out=np.full_like(total, np.nan), where=rock > 0)
+    fluid, samples, smooth = filled[:, 1] == 0, np.arange(len(logs)), filled.copy()
+    for k in (0, 2, 1) if (known & ~fluid).any() else ():
+        rock = ~np.isnan(logs[:, k]) & ~fluid
+        if (logs[rock, k] <= 0).any():
+            row = samples[rock][np.argmax(logs[rock, k] <= 0)]
+            raise ValueError(f"{name}[{row}, {k}] is {logs[row, k]:g}. Mark gaps with NaN.")
+        values, weights = np.where(rock, logs[:, k], 0.0), rock * 1.0
+        total, count = gaussian_filter1d([values, weights], width, mode="constant")[:, rock]
+        # Beyond its own log, vs follows vp.
+        guide = smooth[:, 0] if k == 1 else np.ones(len(logs))
+        smooth[:, k] = guide * np.interp(samples, samples[rock], total / count / guide[rock])
     smooth[fluid] = filled[fluid]  # Water stays water, and does not soften the seabed.
-    return without_gaps(name, smooth)
+    return smooth

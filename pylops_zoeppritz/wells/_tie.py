@@ -220,7 +220,7 @@ class _Comparison:
             raise ValueError(
                 f"Only {used.sum()} samples from {self._time[0]:g} to {self._time[-1]:g} s have "
                 "all three logs and lie in the window, or a stack is dead there. A tie needs "
-                f"{_FEWEST_SAMPLES} live ones: check the time-depth relation, and widen the window."
+                f"{_FEWEST_SAMPLES} live ones: check the time-depth relation, and the window, in s."
             )
         return np.asarray(used)
 

@@ -68,7 +68,6 @@ limits = np.column_stack([0.99 * shown.min(axis=0), 1.01 * shown.max(axis=0)])
 for snr, named in spreads.items():
     figure, axes = plt.subplots(3, 3, figsize=(9, 10), sharey=True, layout="constrained")
     for row, (name, spread) in zip(axes, named.items(), strict=True):
-        figure.legends.clear()  # One legend serves all rows.
         pz.plot.bands(spread, log, time, axes=row)
         row[1].set_title(f"{name}, SNR {snr}")
         for ax, limit in zip(row, limits, strict=True):

@@ -7,6 +7,8 @@ weights. We follow that workflow on open data: an angle gather at well 15/9-19 A
 from the raw files to the result.
 """
 
+import warnings
+
 import numpy as np
 
 import pylops_zoeppritz as pz
@@ -54,7 +56,9 @@ pz.plot.wavelets(tie.wav, theta, stacks.dt)
 
 m0 = pz.Background(time, tie.logs).at()
 prior = pz.Regularization.from_well(tie.logs, m0, tie.noise_std)
-search = pz.search_weights(data, theta, tie.wav, m0, tie.logs, regularization=prior)
+with warnings.catch_warnings(record=True) as doubts:
+    search = pz.search_weights(data, theta, tie.wav, m0, tie.logs, regularization=prior)
+print(search, *(doubt.message for doubt in doubts), sep="\n")
 result = search.result
 pz.plot.search(search)
 
@@ -66,10 +70,14 @@ print(f"Fit to the data: {result.fit:.3f}")
 pz.plot.fit(result, theta, time)
 
 # %%
-# For comparison, we also invert with the first weights, without a search.
+# A correlation is blind to the size of a contrast, so the search can raise its score while the
+# result overshoots the logs. It warns when it does. Scoring by R² in its place sees amplitude.
 
 unsearched = pz.invert(data, theta, tie.wav, m0, regularization=prior)
-pz.plot.logs({"Log": tie.logs, "Start": m0, "Result": result, "First weights": unsearched}, time)
+by_r2 = pz.search_weights(
+    data, theta, tie.wav, m0, tie.logs, regularization=prior, measure="r_squared"
+).result
+pz.plot.logs({"Log": tie.logs, "Start": m0, "By correlation": result, "By R²": by_r2}, time)
 
 # %%
 # How good is it?
@@ -84,7 +92,9 @@ shallow = np.where(deep[:, None], np.nan, tie.logs)
 blind_tie = pz.tie_well(data, theta, time, shallow, max_shift=0)
 blind_m0 = pz.Background(time, shallow).at()
 blind_prior = pz.Regularization.from_well(shallow, blind_m0, blind_tie.noise_std)
-blind = pz.search_weights(data, theta, blind_tie.wav, blind_m0, shallow, regularization=blind_prior)
+blind = pz.search_weights(
+    data, theta, blind_tie.wav, blind_m0, shallow, regularization=blind_prior, measure="r_squared"
+)
 
 
 def report(label, model, rows):
@@ -101,11 +111,12 @@ print(f"{'':26}{'Correlation':>32}{'RMS (m/s, kg/m³)':>24}")
 print(f"{'':26}" + "".join(f"{n:>8}" for n in ["Vp", "Vs", "rho", "mean", "Vp", "Vs", "rho"]))
 report("Whole log: start", m0, tie.used)
 report("Whole log: first weights", unsearched.model, tie.used)
-report("Whole log: result", result.model, tie.used)
+report("Whole log: by correlation", result.model, tie.used)
+report("Whole log: by R²", by_r2.model, tie.used)
 report("Deep, seen: start", m0, deep)
-report("Deep, seen: result", result.model, deep)
+report("Deep, seen: by R²", by_r2.model, deep)
 report("Deep, held out: start", blind_m0, deep)
-report("Deep, held out: result", blind.result.model, deep)
+report("Deep, held out: by R²", blind.result.model, deep)
 
 axes = pz.plot.logs({"Log": tie.logs, "Start": blind_m0, "Blind result": blind.result}, time)
 axes[0].figure.suptitle("The logs in the shaded interval were held out")
@@ -116,7 +127,3 @@ for ax in axes:
 # For Troll, the paper reports a mean correlation of 0.88 and a fit of 0.93, at the well that tuned
 # its weights. The rows for the whole log make the same test. The held-out rows are the better guide
 # to what happens away from a well, though they rest on one short interval.
-#
-# Correlation is blind to the size of a contrast, so the search can raise its score while the result
-# overshoots the logs. It does so here, most of all in Vs: by RMS error, the first weights give the
-# better model. Look at both before you keep the weights of a search.

@@ -49,8 +49,7 @@ pz.plot.tie(tie)
 # The survey
 # ----------
 # :func:`~pylops_zoeppritz.invert_survey` reads the files a chunk at a time, so the same call serves
-# a survey that does not fit in memory. Its outputs are ordinary SEG-Y, and we read them back as if
-# they were three stacks, numbered in place of angles.
+# a survey that does not fit in memory. Its outputs are ordinary SEG-Y, and we read one inline back.
 
 background = pz.Background(stacks.time, tie.logs)
 m0 = background.at()
@@ -61,31 +60,30 @@ with tempfile.TemporaryDirectory() as folder:
         files, tie.wav, background, folder, window=window, regularization=prior, show=False
     )
     print("Written:", *sorted(file.name for file in Path(folder).iterdir()))
-    inverted = pz.read_stacks(dict(enumerate(done.paths[name] for name in ("vp", "vs", "rho"))))
+    inverted = done.read_model(inlines=(inline, inline))
 
 print(f"{np.sum(done.status == pz.Status.CONVERGED)} of {done.status.size} traces converged")
 print(f"Fit to the data: median {np.median(done.fit):.2f}, least {done.fit.min():.2f}")
 
 # %%
-# This is the inline through the well. Outside the interval with all three logs the background is
-# merely held constant, so the result has no reliable level there.
+# This is the inline through the well. Below the logs the background is merely held constant, and
+# above the shear log its Vs only follows Vp, so the result has no reliable level there.
 
-line = inverted.inline == inline
-axes = pz.plot.sections({"Start": m0, f"Inline {inline}": inverted.data[:, :, line]}, inverted.time)
+crosslines = done.crossline[done.inline == inline]
+axes = pz.plot.sections({"Start": m0, f"Inline {inline}": inverted}, stacks.time)
 for ax in axes[-1]:
-    ax.set_xticks(np.arange(line.sum())[::3], inverted.crossline[line][::3])
+    ax.set_xticks(range(0, len(crosslines), 3), crosslines[::3])
     ax.set_xlabel("Crossline")
 
 # %%
 # At the well
 # -----------
-# This well gave the wavelets, the background and the weights, so the match is no blind test. Even
-# so, the inversion does not improve on the start for every property. Above the shear log, the Vp
-# log shows how far a constant background is from the truth: band-limited data cannot repair that.
+# This well gave the wavelets, the background and the weights, so the match is no blind test. The
+# start is made from the same logs: judge the result by what it adds to each property.
 
-at_well = inverted.at(inline, crossline)
+at_well = inverted[:, :, crosslines.tolist().index(crossline)]
 print(f"{'Correlation with the logs':26}{'Vp':>8}{'Vs':>8}{'Density':>8}")
 for label, model in {"Start": m0, "Result": at_well}.items():
     r = [np.corrcoef(model[tie.used, k], tie.logs[tie.used, k])[0, 1] for k in range(3)]
     print(f"{label:26}" + "".join(f"{value:8.2f}" for value in r))
-pz.plot.logs({"Log": tie.logs, "Start": m0, "Result": at_well}, inverted.time)
+pz.plot.logs({"Log": tie.logs, "Start": m0, "Result": at_well}, stacks.time)

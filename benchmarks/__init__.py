@@ -1,0 +1,1 @@
+"""Run these from the top folder, as in ``python -m benchmarks.speed``."""

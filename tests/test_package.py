@@ -1,0 +1,52 @@
+"""The shape of the package: its layers, and its public names."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pylops_zoeppritz as pz
+
+PACKAGE = Path(pz.__file__).parent
+LAYERS = [
+    "_kernels",
+    "operators",
+    "proximal",
+    "inversion",
+    "io",
+    "wells",
+    "survey",
+    "datasets",
+    "plot",
+]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down(layer):
+    imported = {
+        (node.module or "").split(".")[0]
+        for path in (PACKAGE / layer).glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.level == 2
+    }
+    assert not imported & {"", *LAYERS[LAYERS.index(layer) + 1 :]}
+
+
+def test_the_reference_lists_exactly_the_public_names():
+    page = (Path(__file__).parent.parent / "docs/api.rst").read_text("utf-8")
+    public = set(pz.__all__) - {"plot", "datasets", "__version__"}
+    public |= {
+        f"{name}.{item}" for name in ("plot", "datasets") for item in getattr(pz, name).__all__
+    }
+    assert set(re.findall(r"^   ([\w.]+)$", page, re.MULTILINE)) == public
+    modules = {path.stem for path in PACKAGE.glob("[a-z]*/[a-z]*.py")}
+    assert not modules
+
+
+def test_importing_needs_no_extra():
+    blocked = dict.fromkeys(["matplotlib", "pooch", "dask", "distributed"])
+    code = f"import sys; sys.modules.update({blocked}); import pylops_zoeppritz"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
