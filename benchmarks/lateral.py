@@ -38,11 +38,11 @@ def best(function: Any, *grids: tuple[float, ...]) -> tuple[str, np.ndarray]:
 
 
 if __name__ == "__main__":
-    note, alone = best(error, (0.03, 0.1, 0.3, 1), (0.5, 1, 2), (0.4, 1))
+    note, alone = best(error, (0.05, 0.15, 0.5, 1.5), (0.25, 0.5, 1), (0.4, 1))
     rows = {
         "start": ("", problems.rms_error(P.m0, P.true)),
         "trace by trace": (note, alone),
-        "lateral TV": best(error, (0.01, 0.02, 0.04), (0.2, 0.4), (0.4, 1), (1.5, 3)),
+        "lateral TV": best(error, (0.03, 0.06), (0.1, 0.2), (0.4, 1), (0.75, 1.5)),
         "PyLops (damp, epsR)": best(linear_error, (0.03, 0.1, 0.3), (0.3, 1, 3)),
     }
     for kind, solver in itertools.product((None, "smooth", "tv"), ("lbfgs", "proximal")):

@@ -2,6 +2,7 @@ import jax
 import numpy as np
 import oracles
 import pytest
+import scipy.ndimage
 import scipy.optimize
 from problems import WIDE, correlations, layers, r_squared, ricker, rms_error, synthetic, well
 
@@ -236,5 +237,13 @@ def test_the_fit_leaves_out_muted_samples():
 def test_weights_in_the_wrong_units_get_a_warning():
     p = layers()
     prior = pz.Regularization.from_well(p.true, p.m0, p.sigma)
-    with pytest.warns(UserWarning, match="explains none of the data"):
+    with pytest.warns(UserWarning, match="explains almost none of the data"):
         pz.invert(*p.args[:3], 1000 * p.m0, regularization=prior)
+
+
+def test_the_generic_prior_seldom_invents_a_step():
+    true = np.stack([pz.datasets.layered_earth(250, seed=k) for k in range(100, 160)], axis=2)
+    p = synthetic(true, [8, 22, 37], ricker(30, 0.002), 10, 20)
+    found, real = (np.diff(np.log(m[:, 0]), axis=0) for m in (pz.invert(*p.args).model, true))
+    nearby = scipy.ndimage.maximum_filter1d(np.abs(real), 3, axis=0)
+    assert ((found > 0.1) & (nearby < found / 2)).any(axis=0).mean() <= 0.1

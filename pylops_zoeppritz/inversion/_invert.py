@@ -14,7 +14,8 @@ from ._options import gather_solver
 from ._regularization import Regularization
 from ._result import Result
 
-_NOTHING = 0.01
+# A smooth start may itself explain a few per cent of the data.
+_LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
 
 
 def invert(
@@ -128,10 +129,10 @@ def invert(
     converged True
     """
     result = gather_solver(data, m0, SimpleNamespace(**locals())).solve()
-    stuck = result.cost[-1] > (1 - _NOTHING) * result.cost[0] > 0
-    if stuck and result.converged.any() and result.fit < _NOTHING:
+    stuck = result.cost[-1] > (1 - _LEAST_GAIN) * result.cost[0] > 0
+    if stuck and result.converged.any() and result.fit < _LEAST_FIT:
         warn(
-            "The result explains none of the data, and is close to its start. Check that the "
-            "regularization is in the units of m0 and the data, and the scale of wav."
+            "The result explains almost none of the data, and is close to its start. Check that "
+            "the regularization is in the units of m0 and the data, and the scale of wav."
         )
     return result

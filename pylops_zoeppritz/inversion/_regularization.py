@@ -23,6 +23,9 @@ from ._units import rounded
 GENERIC_SPREAD = np.array([0.07, 0.09, 0.035])
 _GENERIC_CORRELATION = np.array([[1.0, 0.8, 0.5], [0.8, 1.0, 0.4], [0.5, 0.4, 1.0]])
 GENERIC_COVARIANCE = _GENERIC_CORRELATION * np.outer(GENERIC_SPREAD, GENERIC_SPREAD)
+# A prior that is not the earth's own resists some true AVO, which a false spike in vp can
+# then supply. These factors cut such spikes to a third, and lower the error on most tests.
+_GENERIC_TIKHONOV, _GENERIC_TV = 0.7, 2.0
 _TV_PER_SPREAD, _EPS_PER_SPREAD = 0.5, 0.1
 # Smoothed TV's curvature over frequency, in units of weight / eps, once steps have formed.
 _TV_CURVATURE = 1.0
@@ -123,7 +126,9 @@ class Regularization:
         """The prior that `invert` uses when it is given none.
 
         vp, vs and rho depart from the background by 7, 9 and 3.5 %. The
-        correlations are 0.8 (vp, vs), 0.5 (vp, rho) and 0.4 (vs, rho).
+        correlations are 0.8 (vp, vs), 0.5 (vp, rho) and 0.4 (vs, rho). Since that
+        fits no earth exactly, the Tikhonov weights of `from_covariance` are
+        multiplied by 0.7, and the TV weights by 2, which guards against false spikes.
 
         Parameters
         ----------
@@ -134,7 +139,10 @@ class Regularization:
         -------
         Regularization
         """
-        return cls.from_covariance(GENERIC_COVARIANCE, noise_std, relative=True)
+        prior = cls.from_covariance(GENERIC_COVARIANCE, noise_std, relative=True)
+        prior.tikhonov *= _GENERIC_TIKHONOV
+        prior.tv *= _GENERIC_TV
+        return prior
 
     @classmethod
     def from_well(

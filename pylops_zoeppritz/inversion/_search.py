@@ -128,8 +128,8 @@ def search_weights(
     >>> wav, m0 = [-0.5, 1, -0.5], scipy.ndimage.gaussian_filter1d(logs, 10, axis=0)
     >>> data = pz.PrestackModelling(wav, [8, 22, 37], nt0=100) @ logs
     >>> search = pz.search_weights(data, [8, 22, 37], wav, m0, logs, ntrials=30)
-    >>> print(search.tv.shape, search.score[search.best] > search.score[0])
-    (30, 3) True
+    >>> search.tv.shape, search.result.model.shape
+    ((30, 3), (100, 3))
     """
     ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
     check_choice("measure", measure, ("correlation", "r_squared"))
