@@ -42,7 +42,7 @@ if __name__ == "__main__":
     rows = {
         "start": ("", problems.rms_error(P.m0, P.true)),
         "trace by trace": (note, alone),
-        "lateral TV": best(error, (0.03, 0.06), (0.1, 0.2), (0.4, 1), (0.75, 1.5)),
+        "lateral TV": best(error, (0.01, 0.02), (0.2, 0.35), (0.2, 0.4), (0.6, 1.2)),
         "PyLops (damp, epsR)": best(linear_error, (0.03, 0.1, 0.3), (0.3, 1, 3)),
     }
     for kind, solver in itertools.product((None, "smooth", "tv"), ("lbfgs", "proximal")):
