@@ -26,12 +26,15 @@ LAYERS = [
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_down(layer):
-    imported = {
-        (node.module or "").split(".")[0]
+    nodes = [
+        node
         for path in (PACKAGE / layer).glob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level == 2
-    }
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    ]
+    # An absolute import of the package would slip past the test of layers.
+    assert not [line for line in map(ast.unparse, nodes) if "pylops_zoeppritz" in line]
+    imported = {(n.module or "").split(".")[0] for n in nodes if getattr(n, "level", 0) == 2}
     assert not imported & {"", *LAYERS[LAYERS.index(layer) + 1 :]}
 
 

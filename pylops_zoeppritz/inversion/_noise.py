@@ -47,11 +47,12 @@ class Levels(NamedTuple):
 NO_LEVELS = Levels(0, 0, 0, 0, 0)
 
 
-def measure(data: Array, weights: Array, probe: "NoiseProbe | None") -> Levels:
-    """Measure trace-first data."""
+def measure(data: Array, weights: Array, probe: "NoiseProbe | None") -> tuple[Levels, Array]:
+    """Return the levels of trace-first data, and each stack's largest unmuted sample."""
     weighted = data * weights
     noise = (0.0, 0.0, 0.0) if probe is None else probe(data, weights)
-    return Levels(int(np.count_nonzero(weights)), float(np.sum(weighted * weighted)), *noise)
+    levels = Levels(int(np.count_nonzero(weights)), float(np.sum(weighted * weighted)), *noise)
+    return levels, np.max(np.abs(data) * (weights > 0), axis=2)
 
 
 class NoiseProbe:

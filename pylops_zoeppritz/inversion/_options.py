@@ -35,10 +35,8 @@ def gather_solver(
     stop: NDArray[np.int64] | None = None,
 ) -> GatherSolver:
     """Check the arguments of `invert`. A survey gives its own ``levels``, and a flag to stop."""
-    threads, prior = (
-        thread_count(options.threads),
-        (options.snr, options.noise_std, options.regularization),
-    )
+    threads = thread_count(options.threads)
+    prior = options.snr, options.noise_std, options.regularization
     estimate, gathers = check_prior_options(*prior), checked_gathers(data, options)
     shape = (len(gathers.data), 3, *gathers.spatdims)
     strategy, unknown = checked_strategy(shape, options, stop), checked_unknown(shape, m0, options)

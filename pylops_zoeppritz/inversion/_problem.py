@@ -51,8 +51,7 @@ def survey_levels(gathers: Gathers, with_noise: bool, threads: int) -> Levels:
     probe = gathers.noise_probe() if with_noise else None
 
     def work(traces: slice) -> tuple[Levels, Array]:
-        data, weights = gathers.take(traces)
-        return measure(data, weights, probe), np.max(np.abs(data) * (weights > 0), axis=2)
+        return measure(*gathers.take(traces), probe)
 
     parts = list(in_threads(work, batches(gathers.data.shape), threads))
     peaks = np.concatenate([part[1] for part in parts])

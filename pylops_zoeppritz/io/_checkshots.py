@@ -6,12 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from pylops_zoeppritz._checks import Array, check_choice, first
-from pylops_zoeppritz.io._columns import Column, Null, Table
-from pylops_zoeppritz.io._records import increasing
-from pylops_zoeppritz.io._table import parse_table
-from pylops_zoeppritz.io._text import FilePath, read_lines
-from pylops_zoeppritz.io._units import LENGTH, TIME, to_si
+from .._checks import Array, check_choice, first
+from ._columns import Column, Null, Table
+from ._records import increasing
+from ._table import parse_table
+from ._text import FilePath, read_lines
+from ._units import LENGTH, TIME, to_si
 
 Meaning = TypeVar("Meaning")
 

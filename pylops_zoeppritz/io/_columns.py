@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pylops_zoeppritz._checks import Array, finite_array
-from pylops_zoeppritz.io._units import given_unit, split_heading, standard_unit
+from .._checks import Array, finite_array
+from ._units import given_unit, split_heading, standard_unit
 
 Column = str | int
 Null = float | Sequence[float] | None

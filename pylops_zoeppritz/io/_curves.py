@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pylops_zoeppritz._checks import Array
-from pylops_zoeppritz.io._columns import Column, Null, Table, key
-from pylops_zoeppritz.io._records import LIMITS
-from pylops_zoeppritz.io._units import DENSITY, LENGTH, SLOWNESS, VELOCITY, given_unit, to_si
+from .._checks import Array
+from ._columns import Column, Null, Table, key
+from ._records import LIMITS
+from ._units import DENSITY, LENGTH, SLOWNESS, VELOCITY, given_unit, to_si
 
 # In order of preference.
 MNEMONICS = {

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pylops_zoeppritz._checks import Array, finite_array, first, warn
-from pylops_zoeppritz.io._columns import Column, Null, Table, key
-from pylops_zoeppritz.io._records import increasing, series
-from pylops_zoeppritz.io._table import parse_table
-from pylops_zoeppritz.io._text import FilePath, read_lines
-from pylops_zoeppritz.io._units import ANGLE, LENGTH, to_si
+from .._checks import Array, finite_array, first, warn
+from ._columns import Column, Null, Table, key
+from ._records import increasing, series
+from ._table import parse_table
+from ._text import FilePath, read_lines
+from ._units import ANGLE, LENGTH, to_si
 
 _NAMES = {
     "md": "MD MEASURED_DEPTH DEPTH_MD MDKB MDRT DEPTH DEPT",

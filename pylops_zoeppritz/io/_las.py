@@ -4,11 +4,11 @@ import io
 import re
 from typing import Any
 
-from pylops_zoeppritz._checks import warn
-from pylops_zoeppritz.io._columns import Row, Table, decimal_mark, is_number
-from pylops_zoeppritz.io._table import split
-from pylops_zoeppritz.io._text import MAX_COLUMNS, MAX_LINES, Line
-from pylops_zoeppritz.io._units import LENGTH, standard_unit
+from .._checks import warn
+from ._columns import Row, Table, decimal_mark, is_number
+from ._table import split
+from ._text import MAX_COLUMNS, MAX_LINES, Line
+from ._units import LENGTH, standard_unit
 
 _ITEMS = re.compile(r"(VERS|WRAP|DLM|STRT|STOP|STEP|NULL|WELL)\s*\.", re.IGNORECASE)
 _RUN_ON = re.compile(r"(?<=\d)-(?=\d)")

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
+from ._segy_headers import DELAY, INTERVAL, SAMPLES, TIME_SCALAR, TRACE_ID, scaled
 
 FILE_HEADER = 3600
 _CARDS, _COLUMNS = 40, 80
-# Byte numbers, from one. The time scalar applies to the ten fields from the first time on.
-_TRACE_ID, _FIRST_TIME, _DELAY, _SAMPLES, _INTERVAL, _TIME_SCALAR = 29, 95, 109, 115, 117, 215
+_FIRST_TIME = 95  # The time scalar applies to the ten fields from this byte on.
 
 
 def file_header(lines: list[str], time: Array, dt: float, measurement_system: int) -> bytes:
@@ -40,17 +40,17 @@ def _printable(line: str) -> str:
 def retimed(headers: NDArray[np.uint8], time: Array, dt: float) -> NDArray[np.uint8]:
     """Return ``(n, 240)`` trace headers for live traces on another time axis."""
     words = np.ascontiguousarray(headers).view(">i2").copy()
-    old, new = words[:, _TIME_SCALAR // 2].astype(float), time_scalar(time[0])
+    old, new = words[:, TIME_SCALAR // 2].astype(float), time_scalar(time[0])
     times = words[:, _FIRST_TIME // 2 :][:, :10]
     times[:] = np.clip(np.rint(times * (_factor(old) / _factor(new))[:, None]), -32767, 32767)
-    words[:, _TIME_SCALAR // 2] = np.where(_factor(old) == _factor(new), old, new)
-    words[:, _DELAY // 2], words[:, _TRACE_ID // 2] = round(1000 * time[0] / _factor(new)), 1
-    words.view(">u2")[:, [_SAMPLES // 2, _INTERVAL // 2]] = len(time), round(dt * 1e6)
+    words[:, TIME_SCALAR // 2] = np.where(_factor(old) == _factor(new), old, new)
+    words[:, DELAY // 2], words[:, TRACE_ID // 2] = round(1000 * time[0] / _factor(new)), 1
+    words.view(">u2")[:, [SAMPLES // 2, INTERVAL // 2]] = len(time), round(dt * 1e6)
     return words.view(np.uint8)
 
 
 def _factor(scalar: Any) -> Any:
-    return np.maximum(np.abs(scalar), 1.0) ** np.sign(scalar)
+    return scaled(np.ones(()), scalar)
 
 
 def time_scalar(start: float) -> int:

@@ -4,9 +4,9 @@ import csv
 import re
 from collections import Counter
 
-from pylops_zoeppritz.io._columns import NULL_WORDS, Row, Table, decimal_mark, is_number, key
-from pylops_zoeppritz.io._text import MAX_COLUMNS, MAX_LINE_LENGTH, Line
-from pylops_zoeppritz.io._units import split_heading, standard_unit
+from ._columns import NULL_WORDS, Row, Table, decimal_mark, is_number, key
+from ._text import MAX_COLUMNS, MAX_LINE_LENGTH, Line
+from ._units import split_heading, standard_unit
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 # An error value of a spreadsheet, such as #N/A or #DIV/0!, starts no comment.

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pylops_zoeppritz._checks import Array
+from .._checks import Array
 
 FOOT = 0.3048
 

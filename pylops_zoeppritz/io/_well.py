@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pylops_zoeppritz._checks import PARAMETERS, Array, first, warn
-from pylops_zoeppritz.io._columns import Column, Null, Table
-from pylops_zoeppritz.io._curves import choose_curve, curve_units
-from pylops_zoeppritz.io._las import is_las, parse_las
-from pylops_zoeppritz.io._records import LIMITS, increasing, log_array
-from pylops_zoeppritz.io._table import parse_table
-from pylops_zoeppritz.io._text import FilePath, read_lines
-from pylops_zoeppritz.io._units import to_si
+from .._checks import PARAMETERS, Array, first, warn
+from ._columns import Column, Null, Table
+from ._curves import choose_curve, curve_units
+from ._las import is_las, parse_las
+from ._records import LIMITS, increasing, log_array
+from ._table import parse_table
+from ._text import FilePath, read_lines
+from ._units import to_si
 
 _ESTIMATES = {"vs": "mudrock", "rho": "gardner"}
 _MAX_DEPTH = 20_000.0

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._checks import PARAMETERS, Array, model_array
 from ..io._segy_index import SeismicFiles
+from ..io._segy_scan import location_keys, place
 from ..io._segy_stacks import open_stacks
 from ..wells._background import Background
 
@@ -55,13 +56,13 @@ class Backgrounds:
         window = (files.time[0] - files.dt / 100, files.time[-1] + files.dt / 100)
         volumes = open_stacks(dict(enumerate(paths)), window=window, **header_bytes)
         self._check_times(f"m0 ({paths[0]})", volumes.time)
-        self.paths, theirs, ours = volumes.paths, _keys(volumes), _keys(files)
+        self.paths = volumes.paths
+        theirs, ours = (location_keys(f.inline, f.crossline) for f in (volumes, files))
         places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
         if (theirs[places] != ours).any():
-            k = np.argmax(theirs[places] != ours)
             raise ValueError(
-                f"m0 ({paths[0]}) has no trace at inline {files.inline[k]}, crossline "
-                f"{files.crossline[k]}. Extend it, or limit inlines and crosslines."
+                f"m0 ({paths[0]}) has no trace at {place(ours[theirs[places] != ours][0])}. "
+                "Extend it, or limit inlines and crosslines."
             )
         self._places = places
         return volumes
@@ -75,7 +76,3 @@ class Backgrounds:
                 self._files.inline[traces], self._files.crossline[traces], self._rows
             )
         return partial(np.asarray, source)
-
-
-def _keys(files: SeismicFiles) -> Indices:
-    return files.inline.astype(np.int64) * 2**32 + files.crossline

@@ -27,9 +27,8 @@ def inspect(options: SimpleNamespace, with_noise: bool, chunk: Chunk) -> Finding
     data, background, invalid = chunk.load()
     _check_background(options, chunk, background)
     gathers = checked_gathers(data, options)
-    rows, weights = gathers.take(slice(0, data.shape[2]))
-    levels = measure(rows, weights, gathers.noise_probe() if with_noise else None)
-    peaks = np.max(np.abs(rows) * (weights > 0), axis=2)
+    probe = gathers.noise_probe() if with_noise else None
+    levels, peaks = measure(*gathers.take(slice(0, data.shape[2])), probe)
     places = [f"Stack {j} at {chunk.place(trace)}" for j, trace in enumerate(peaks.argmax(axis=0))]
     digest = hashlib.sha256()
     for array in (data, background, invalid, chunk.files._headers()):

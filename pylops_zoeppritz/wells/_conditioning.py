@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from pylops_zoeppritz._checks import Array
+from .._checks import Array
 
 _SPIKE_REACH = 1.0  # m to each side; a bed thicker than this outvotes its surroundings.
 

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pylops_zoeppritz._checks import Array, finite_array, first, positive_number, warn
-from pylops_zoeppritz.io._checkshots import Checkshots
-from pylops_zoeppritz.io._deviation import Deviation
-from pylops_zoeppritz.io._records import increasing, log_array, series
-from pylops_zoeppritz.io._well import Well
-from pylops_zoeppritz.wells._conditioning import condition
+from .._checks import Array, finite_array, first, positive_number, warn
+from ..io._checkshots import Checkshots
+from ..io._deviation import Deviation
+from ..io._records import increasing, log_array, series
+from ..io._well import Well
+from ._conditioning import condition
 
 _MAX_DRIFT = 1.25  # Sonic and seismic velocities differ by a few percent.
 _MAX_TIME = 30.0  # s; anything later is in ms.
