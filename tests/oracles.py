@@ -82,3 +82,11 @@ def objective(data, theta, wav, m0, reg, weights=1.0, **physics):
         return 0.5 * jnp.sum(residual**2) + penalty(model, m0, reg)
 
     return cost
+
+
+def covariance(result, operator, weights, sigma):
+    """The dense Laplace covariance of one gather, with its data and without."""
+    jacobian = np.ravel(weights)[:, None] * operator.jacobian(result.model).todense()
+    curvature = jax.hessian(lambda m: penalty(m, result.m0, result.regularization))
+    prior = np.asarray(curvature(result.model)).reshape(result.model.size, -1)
+    return [sigma**2 * np.linalg.inv(h) for h in (jacobian.T @ jacobian + prior, prior)]

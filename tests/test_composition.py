@@ -1,6 +1,8 @@
 """Our operators among PyLops' own, and the inversion of what they make."""
 
+import jax
 import numpy as np
+import oracles
 import pylops
 import pytest
 from problems import assert_taylor, layers, ricker, rms_error
@@ -91,10 +93,13 @@ def test_inverting_a_composition_lowers_the_model_error(name):
 
 
 @pytest.mark.parametrize("parameter_map", MAPS, ids=repr)
-def test_a_map_does_not_change_the_answer(parameter_map):
-    mapped = pz.invert_operator(G @ parameter_map, P.data, parameter_map.inverse(P.m0), tol=1e-11)
-    direct = pz.invert_operator(G, P.data, P.m0, tol=1e-11)
-    np.testing.assert_allclose(mapped.model, direct.model, rtol=2e-4)
+def test_through_a_map_the_answer_is_the_minimum_in_vp_vs_and_rho(parameter_map):
+    p, reg = layers(60), pz.Regularization((0.02, 0.05, 0.1), 5e-4, 0.01)
+    data, m0 = (np.repeat(a[:, :, None], 4, 2) for a in (p.data, p.m0))
+    options = {"regularization": reg, "tol": 1e-13}
+    found = pz.invert_operator(G @ parameter_map, data, parameter_map.inverse(m0), **options)
+    slope = jax.grad(oracles.objective(*p.args, reg))
+    assert np.abs(slope(found.model[:, :, 2])).max() < 1e-4 * np.abs(slope(p.m0)).max()
 
 
 def test_a_basis_confines_the_update():

@@ -4,7 +4,18 @@ import oracles
 import pytest
 import scipy.ndimage
 import scipy.optimize
-from problems import WIDE, correlations, layers, r_squared, ricker, rms_error, synthetic, well
+import scipy.stats
+from problems import (
+    WIDE,
+    correlations,
+    layers,
+    r_squared,
+    ricker,
+    rms_error,
+    section,
+    synthetic,
+    well,
+)
 
 import pylops_zoeppritz as pz
 
@@ -135,6 +146,16 @@ def test_the_result_is_consistent():
     assert len(result.cost) == result.iterations.max() + 1
 
 
+def test_damping_the_best_seen_mix_saves_iterations():
+    p = section(20, nt0=300)
+    assert pz.invert(*p.args, noise_std=p.sigma).iterations.mean() < 35  # 42 without it.
+
+
+def test_the_gauss_newton_hessian_finishes_clean_data():
+    p = layers(150, 4, snr=1e5, theta=range(0, 46, 5))
+    assert pz.invert(*p.args, noise_std=p.sigma).iterations.mean() < 350  # 760 without it.
+
+
 def test_the_iteration_limit_is_reported():
     result = pz.invert(*layers().args, niter=3)
     assert (result.converged, result.iterations) == (False, 3)
@@ -187,14 +208,23 @@ def test_show_gives_a_progress_bar(capsys):
     assert "5/5" in capsys.readouterr().err
 
 
-def test_weights_from_a_well_follow_its_covariance():
+def test_weights_from_a_well_make_the_penalty_the_logs_own_gaussian():
     p = layers(200)
     logs = p.true.copy()
     logs[50:60, 1] = np.nan
-    covariance = np.cov(np.delete(p.true - p.m0, np.s_[50:60], axis=0).T)
-    reg, spread = pz.Regularization.from_well(logs, p.m0, 0.1), np.sqrt(np.diag(covariance))
-    np.testing.assert_allclose(reg.tikhonov, 0.01 * np.linalg.inv(covariance) / 2)
-    np.testing.assert_allclose([reg.tv, reg.tv_eps], [0.005 / spread, 0.1 * spread])
+    reg = pz.Regularization.from_well(logs, p.m0, 0.1)
+    departures = np.delete(p.true - p.m0, np.s_[50:60], axis=0)
+    departures -= departures.mean(axis=0)
+    density = scipy.stats.multivariate_normal(cov=np.cov(departures.T))
+    surprise = density.logpdf(np.zeros(3)) - density.logpdf(departures)
+    penalty = np.einsum("ij,jk,ik->i", departures, reg.tikhonov, departures)
+    np.testing.assert_allclose(penalty / 0.1**2, surprise)
+
+
+def test_the_weights_of_a_known_covariance():
+    reg = pz.Regularization.from_covariance([0.04, 0.01, 0.0025], 0.1)
+    np.testing.assert_allclose(reg.tikhonov, np.diag([0.125, 0.5, 2]))
+    np.testing.assert_allclose([reg.tv, reg.tv_eps], [[0.025, 0.05, 0.1], [0.02, 0.01, 0.005]])
 
 
 def test_a_shear_log_computed_from_vp_still_gives_a_prior():

@@ -24,18 +24,21 @@ LAYERS = [
 ]
 
 
+def imports(layer):
+    """Yield each file of a layer, with each module of ours that it imports, as a path of names."""
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert "pylops_zoeppritz" not in ast.unparse(node), f"{path}: use a relative import"
+            if getattr(node, "level", 0):
+                folder = path.relative_to(PACKAGE).parts[: -node.level]
+                yield path, (*folder, *(node.module or node.names[0].name).split("."))
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_down(layer):
-    nodes = [
-        node
-        for path in (PACKAGE / layer).glob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Import | ast.ImportFrom)
-    ]
-    # An absolute import of the package would slip past the test of layers.
-    assert not [line for line in map(ast.unparse, nodes) if "pylops_zoeppritz" in line]
-    imported = {(n.module or "").split(".")[0] for n in nodes if getattr(n, "level", 0) == 2}
-    assert not imported & {"", *LAYERS[LAYERS.index(layer) + 1 :]}
+    above = LAYERS[LAYERS.index(layer) + 1 :]
+    assert [(path, target) for path, target in imports(layer) if target[0] in above] == []
 
 
 def test_the_reference_lists_exactly_the_public_names():

@@ -81,3 +81,12 @@ def test_converted_waves_on_another_grid_are_refused():
 def test_phase_without_a_critical_angle_is_refused():
     with pytest.raises(ValueError, match="Drop one"):
         pz.PrestackModelling([1.0], WIDE, 9, reflectivity="akirichards", post_critical="phase")
+
+
+def test_the_automatic_ps_weight_undoes_the_gain_of_the_ps_data():
+    pp, ps = joint(None)
+    quiet, loud = (
+        pz.invert(*pp.args, snr=5, ps=pz.ConvertedWaves(gain * ps.data, ps.theta, gain * ps.wav))
+        for gain in (1, 50)
+    )
+    np.testing.assert_allclose(loud.model, quiet.model, rtol=1e-6)

@@ -1,6 +1,8 @@
 """TV, Misfit in the stock solvers, and the proximal route of invert."""
 
+import jax
 import numpy as np
+import oracles
 import pylops
 import pyproximal
 import pytest
@@ -154,12 +156,25 @@ def test_the_proximal_solver_finds_the_bounded_minimum(by_ratio):
         limits = {"parameterization": "vp_ratio_rho", "ratio_bounds": (0.475, 0.485)}
     prior = pz.Regularization.generic(p.sigma)
     weights = pz.Regularization(prior.tikhonov, prior.tv, 1e-4, relative=True)
-    free, exact, smoothed = (
+    free, exact = (
         pz.invert(*p.args, regularization=weights, tol=1e-8, niter=5000, **options)
-        for options in ({"solver": "proximal"}, {"solver": "proximal", **limits}, limits)
+        for options in ({"solver": "proximal"}, {"solver": "proximal", **limits})
     )
-    # The logistic map is slow to reach a bound, so L-BFGS stops a little higher.
-    assert 0.99 < exact.cost[-1] / smoothed.cost[-1] < 1
+    # SciPy minimises the smoothed objective over (vp, vs / vp or vs, rho), within the same limits.
+    objective = oracles.objective(*p.args, weights)
+
+    def cost(x):
+        vp, second, rho = x.reshape(60, 3).T
+        return 1e4 * objective(jax.numpy.stack([vp, second * vp if by_ratio else second, rho], 1))
+
+    box = np.array([0.5 * p.m0, 2 * p.m0] if by_ratio else limits["bounds"])
+    if by_ratio:
+        box[:, :, 1] = np.array(limits["ratio_bounds"])[:, None]
+    found = scipy.optimize.minimize(
+        jax.jit(jax.value_and_grad(cost)), box.mean(axis=0).ravel(), jac=True, method="L-BFGS-B",
+        bounds=box.reshape(2, -1).T, options={"ftol": 1e-13, "maxiter": 5000},
+    )  # fmt: skip
+    assert objective(exact.model) == pytest.approx(found.fun / 1e4, rel=2e-3)
     assert exact.cost[-1] > 1.005 * free.cost[-1]
     lower, upper = limits.get("bounds", (0, 9))
     least, most = limits.get("ratio_bounds", (0, 1))

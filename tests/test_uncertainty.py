@@ -1,6 +1,5 @@
 """The Laplace posterior, and the ensemble of starts."""
 
-import jax
 import matplotlib.pyplot as plt
 import numpy as np
 import oracles
@@ -14,13 +13,6 @@ SPREAD = np.array([0.15, 0.1, 0.06])
 COVARIANCE = np.array([[1, 0.7, 0.4], [0.7, 1, 0.3], [0.4, 0.3, 1]]) * np.outer(SPREAD, SPREAD)
 
 
-def dense_covariance(result, operator, weights, sigma):
-    jacobian = np.ravel(weights)[:, None] * operator.jacobian(result.model).todense()
-    penalty = jax.hessian(lambda m: oracles.penalty(m, result.m0, result.regularization))
-    prior = np.asarray(penalty(result.model)).reshape(result.model.size, -1)
-    return [sigma**2 * np.linalg.inv(h) for h in (jacobian.T @ jacobian + prior, prior)]
-
-
 @pytest.mark.parametrize(
     ("nt0", "ntaps", "relative"), [(70, 21, True), (12, 40, False), (30, 1, False)]
 )
@@ -32,7 +24,7 @@ def test_the_banded_inverse_is_the_dense_one(nt0, ntaps, relative):
     prior = pz.Regularization.from_covariance(COVARIANCE, p.sigma, relative=relative)
     result = pz.invert(*p.args, regularization=prior, weights=weights)
     found = pz.posterior(result)
-    dense, before = dense_covariance(result, p.operator, weights, p.sigma)
+    dense, before = oracles.covariance(result, p.operator, weights, p.sigma)
     blocks = np.einsum("ijik->ijk", dense.reshape(nt0, 3, nt0, 3))
     np.testing.assert_allclose(found.covariance, blocks, rtol=1e-8, atol=1e-9 * blocks.max())
     np.testing.assert_allclose(found.std.ravel(), np.sqrt(np.diag(dense)), rtol=1e-8)
@@ -57,7 +49,7 @@ def test_samples_are_seeded_and_have_the_whole_covariance():
     found = pz.posterior(result)
     draws = found.sample(20000, seed=3)
     np.testing.assert_array_equal(draws, found.sample(20000, seed=3))
-    dense = dense_covariance(result, p.operator, np.ones(60), p.sigma)[0]
+    dense = oracles.covariance(result, p.operator, np.ones(60), p.sigma)[0]
     scale = np.outer(found.std, found.std)
     np.testing.assert_allclose(np.cov(draws.reshape(60, -1)) / scale, dense / scale, atol=0.04)
     vp, vs, rho = np.moveaxis(draws, 1, 0)
@@ -135,7 +127,12 @@ def test_a_moving_reference_keeps_the_spread_that_a_fixed_one_removes():
     fixed, moving = (pz.ensemble(*p.args, members=40, reference=r) for r in ("fixed", "start"))
     np.testing.assert_array_equal(fixed.starts, moving.starts)
     assert np.ptp(moving.band(0.68), axis=0).mean() > 5 * np.ptp(fixed.band(0.68), axis=0).mean()
-    assert coverage(moving, moving.members) == pytest.approx(0.9, abs=0.03)
+
+
+def test_the_band_of_an_ensemble_holds_the_members_of_another():
+    p = layers(50)
+    one, other = (pz.ensemble(*p.args, members=100, reference="start", seed=k) for k in (0, 1))
+    assert coverage(one, other.members) == pytest.approx(0.88, abs=0.04)
 
 
 def test_the_figures_draw_the_bands_and_every_member():

@@ -1,6 +1,7 @@
 """More angles must not give a worse model."""
 
 import numpy as np
+import oracles
 import pytest
 from problems import (
     WIDE,
@@ -83,11 +84,26 @@ def test_data_far_from_critical_get_the_plain_descent():
     np.testing.assert_array_equal(robust.cost, plain.cost)
 
 
-def test_an_event_that_no_earth_explains_is_flagged():
+def unexplained():
     p = hard_bed()
     p.data[5:46, 10] += 0.8 * p.wav
-    result = pz.invert(*p.args)
-    assert result.status == pz.Status.UNFITTED
-    assert "unfitted" in result.message
+    return p
+
+
+@pytest.mark.parametrize("options", [{}, {"lateral": "tv"}, {"solver": "proximal"}])
+def test_an_event_that_no_earth_explains_is_flagged(options):
+    p = unexplained()
+    result = pz.invert(np.repeat(p.data[:, :, None], 2, 2), *p.args[1:], **options)
+    assert (result.status == pz.Status.UNFITTED).all()
+    assert "unfitted" in result.message[0]
     assert result.unfitted[25].any()
     assert not result.unfitted[45:].any()
+
+
+def test_the_posterior_learns_nothing_from_unfitted_samples():
+    p = unexplained()
+    result = pz.invert(*p.args, noise_std=p.sigma)
+    with pytest.warns(UserWarning, match="unfitted"):
+        found = pz.posterior(result)
+    dense = oracles.covariance(result, p.operator, ~result.unfitted, p.sigma)[0]
+    np.testing.assert_allclose(found.std.ravel(), np.sqrt(np.diag(dense)), rtol=1e-6)

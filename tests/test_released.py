@@ -1,0 +1,42 @@
+"""Programs written against a release keep working, and keep their answers."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from released import DATA, calls, signatures
+from surveys import run, write_survey
+
+CALLS = calls()
+
+
+def test_every_released_name_takes_its_released_arguments():
+    today = signatures()
+    for name, then in json.loads((DATA / "signatures.json").read_text()).items():
+        assert name in today
+        assert [p for p in then if p not in today[name]] == [], name
+        positional = [p for p in then if p[1].startswith("POSITIONAL")]
+        assert today[name][: len(positional)] == positional, name
+        required = [p for p in today[name] if p[2] is None and not p[1].startswith("VAR")]
+        assert [p for p in required if p not in then] == [], name
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_call_that_states_its_weights_keeps_its_answer(name):
+    result, then = CALLS[name](), np.load(DATA / "results.npz")
+    # The search for steps stops early, at a point that depends on the processor's rounding.
+    slack = 200 if name == "wide angles" else 1
+    assert result.cost[0] == pytest.approx(then[f"{name}.cost"][0], rel=1e-8)
+    assert result.cost[-1] == pytest.approx(then[f"{name}.cost"][1], rel=slack * 1e-5)
+    np.testing.assert_allclose(result.model, then[f"{name}.model"], rtol=slack * 2e-4)
+
+
+def test_a_survey_record_of_version_1_still_names_its_files(tmp_path):
+    s = write_survey(tmp_path, (1, 3), nt0=30)
+    s.out.mkdir()
+    shutil.copy(DATA / "survey_v1.json", s.out / "survey.json")
+    for name in ("vp_vs.sgy", "notes.txt"):
+        (s.out / name).touch()
+    run(s, snr=10, overwrite=True)
+    assert [(s.out / name).exists() for name in ("vp_vs.sgy", "notes.txt")] == [False, True]
