@@ -7,8 +7,8 @@ import scipy.optimize
 import scipy.special
 
 from pylops_zoeppritz._kernels import lbfgs
+from pylops_zoeppritz._kernels.driver import Objective, run_lbfgs
 from pylops_zoeppritz._kernels.logistic import logistic
-from pylops_zoeppritz._minimize import Objective, minimize
 
 
 def test_the_logistic_function_is_accurate():
@@ -24,7 +24,7 @@ def rosenbrock(wall):
 
     x = np.array([-1.2, 1.0])
     objective = Objective(evaluate, lambda vector: None)
-    status, cost = minimize(objective, x, 100, lbfgs.Stopping(1e-9, 1e-20, 0.1))
+    status, cost = run_lbfgs(objective, x, 100, lbfgs.Stopping(1e-9, 1e-20, 0.1))
     assert (np.diff(cost) < 0).all()
     return status, x
 
@@ -47,4 +47,6 @@ def test_lbfgs_admits_that_a_wrong_gradient_gives_no_descent():
         return x @ x
 
     objective = Objective(evaluate, lambda vector: None)
-    assert minimize(objective, np.ones(3), 9, lbfgs.Stopping(1e-9, 0.0, 1.0))[0] == lbfgs.NO_DESCENT
+    assert (
+        run_lbfgs(objective, np.ones(3), 9, lbfgs.Stopping(1e-9, 0.0, 1.0))[0] == lbfgs.NO_DESCENT
+    )

@@ -3,3 +3,39 @@
 Time is the last axis here, so that every inner loop runs over contiguous
 samples. A trace's model is ``(3, nt)`` and its data are ``(nchannels, nt)``.
 """
+
+from .contrasts import all_physical
+from .denoise import denoise_traces
+from .driver import Objective, run_lbfgs
+from .laplace import laplace_traces
+from .lbfgs import CONVERGED, INTERRUPTED, ITERATION_LIMIT, NO_DESCENT, Stopping
+from .logistic import to_free_traces, to_model_traces
+from .modelling import Channels
+from .penalty import Prior, penalty_traces
+from .preconditioner import Damping
+from .reflectivity import REFLECTIVITIES, fill_coefficients
+from .solver import Batch, Schedule, solve_traces
+
+__all__ = [
+    "CONVERGED",
+    "INTERRUPTED",
+    "ITERATION_LIMIT",
+    "NO_DESCENT",
+    "REFLECTIVITIES",
+    "Batch",
+    "Channels",
+    "Damping",
+    "Objective",
+    "Prior",
+    "Schedule",
+    "Stopping",
+    "all_physical",
+    "denoise_traces",
+    "fill_coefficients",
+    "laplace_traces",
+    "penalty_traces",
+    "run_lbfgs",
+    "solve_traces",
+    "to_free_traces",
+    "to_model_traces",
+]

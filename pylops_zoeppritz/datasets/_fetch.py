@@ -4,8 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from .._checks import check_choice
-from .._extras import require
+from .._support import check_choice, require
 from . import _catalogue
 
 _OFFLINE = "PYLOPS_ZOEPPRITZ_DATA"

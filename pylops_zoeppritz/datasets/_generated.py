@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, shape_tuple, three_weights, whole_number
+from .._support import Array, shape_tuple, three_weights, whole_number
 
 _CORRELATION = np.array([[1.0, 0.7, 0.4], [0.7, 1.0, 0.3], [0.4, 0.3, 1.0]])
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, positive_number, real_array, whole_number
+from .._support import Array, positive_number, real_array, whole_number
 from ._fetch import fetch
 
 _COLUMNS, _CELLS, _CELL_SIZE = 1701, 351, 10.0

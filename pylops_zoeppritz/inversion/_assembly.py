@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._traces import take_traces
-from ..operators._prestack import predict
+from .._support import Array, take_traces
+from ..operators import predict
 from ._independent import Solution, padded
 from ._problem import Part, Problem
 from ._regularization import Regularization

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import (
+from .._support import (
     PARAMETERS,
     Array,
     bound_arrays,
@@ -16,8 +16,9 @@ from .._checks import (
     element,
     finite_array,
     first,
+    flatten_traces,
+    take_traces,
 )
-from .._traces import flatten_traces, take_traces
 from ._units import rounded
 
 # By default each parameter may differ from m0 by these factors: enough for salt

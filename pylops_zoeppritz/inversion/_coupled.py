@@ -5,11 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pylops
 
-from .._checks import Array
-from .._kernels import logistic, preconditioner
-from .._kernels.lbfgs import Stopping
-from .._minimize import Objective, minimize
-from .._traces import time_first, trace_first
+from .._kernels import Objective, Stopping, logistic, preconditioner, run_lbfgs
+from .._support import Array, time_first, trace_first
 from ._independent import ROUNDING, Effort, Solution, shared_solution
 from ._problem import Part
 from ._terms import Term, prior_term, total
@@ -82,6 +79,6 @@ def solve_coupled(
     x = space.start.flatten()
     stopping = Stopping(effort.tol, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)
     objective = Objective(space.evaluate, space.precondition, report)
-    status, cost = minimize(objective, x, effort.niter, stopping)
+    status, cost = run_lbfgs(objective, x, effort.niter, stopping)
     space.move_to(x)
     return shared_solution(bounded.model, status, cost)

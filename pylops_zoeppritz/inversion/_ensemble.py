@@ -8,9 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from .._checks import Array, check_choice, positive_number, probability_level, whole_number
-from .._kernels.logistic import to_free_traces, to_model_traces
-from .._traces import time_first, trace_first
+from .._kernels import to_free_traces, to_model_traces
+from .._support import (
+    Array,
+    check_choice,
+    positive_number,
+    probability_level,
+    time_first,
+    trace_first,
+    whole_number,
+)
 from ._invert import invert
 from ._options import checked_gathers, checked_unknown, gather_solver, options_of
 from ._problem import Unknown, survey_levels

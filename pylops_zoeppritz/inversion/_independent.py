@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._kernels.solver import Schedule, solve_traces
-from ..operators._acquisition import Acquisition, centred
+from .._kernels import Schedule, solve_traces
+from .._support import Array
+from ..operators import Acquisition, centred
 from ._linearised import Linearised
 from ._problem import Part
 from ._result import Status

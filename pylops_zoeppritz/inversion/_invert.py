@@ -7,7 +7,7 @@ from typing import Any
 import pylops
 from numpy.typing import ArrayLike
 
-from .._checks import warn
+from .._support import warn
 from ._lateral import Lateral
 from ._observations import ConvertedWaves
 from ._options import gather_solver

@@ -9,11 +9,18 @@ import numpy as np
 import pylops
 from numpy.typing import ArrayLike
 
-from .._traces import time_first
-from ..operators._composition import Operator, as_nonlinear, linear_operator, split_maps
-from ..operators._maps import BoundsMap, ParameterMap
-from ..operators._nonlinear import NonlinearOperator, flat_vector
-from ..proximal._misfit import flat_observations
+from .._support import time_first
+from ..operators import (
+    BoundsMap,
+    NonlinearOperator,
+    Operator,
+    ParameterMap,
+    as_nonlinear,
+    flat_vector,
+    linear_operator,
+    split_maps,
+)
+from ..proximal import flat_observations
 from ._lateral import Lateral, shared_prior
 from ._noise import Levels
 from ._options import checked_strategy, checked_unknown

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, check_choice, positive_number, three_weights
+from .._support import Array, check_choice, positive_number, three_weights
 from ._problem import Part
 from ._regularization import Regularization
 

@@ -10,10 +10,9 @@ from dataclasses import replace
 import numpy as np
 import scipy.fft
 
-from .._checks import Array
-from .._kernels.preconditioner import Damping
-from ..operators._acquisition import Acquisition
-from ..operators._prestack import predict
+from .._kernels import Damping
+from .._support import Array
+from ..operators import Acquisition, predict
 from ._noise import spectrum
 from ._problem import Part
 from ._units import rounded_amplitudes

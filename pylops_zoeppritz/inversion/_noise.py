@@ -6,8 +6,8 @@ import numpy as np
 import scipy.fft
 import scipy.special
 
-from .._checks import Array, warn
-from ..operators._acquisition import Acquisition, centred
+from .._support import Array, warn
+from ..operators import Acquisition, centred
 
 # Without three angles to compare, the noise cannot be told from the signal.
 _FALLBACK_SNR = 10.0

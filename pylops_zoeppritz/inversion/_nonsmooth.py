@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pyproximal
 
-from .._checks import Array
-from .._kernels.denoise import denoise_traces
+from .._kernels import denoise_traces
+from .._support import Array
 from ._lateral import Coupling
 from ._problem import Part
 

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, real_array
-from .._seismic import check_samples, weight_array
-from .._traces import flatten_traces, take_traces
-from ..operators._acquisition import Acquisition
+from .._support import Array, check_samples, flatten_traces, real_array, take_traces, weight_array
+from ..operators import Acquisition
 from ._noise import NoiseProbe
 
 

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import check_choice, positive_number, whole_number
-from .._traces import thread_count
-from ..operators._acquisition import Acquisition
+from .._support import check_choice, positive_number, thread_count, whole_number
+from ..operators import Acquisition
 from ._bounds import Bounds
 from ._independent import Effort
 from ._lateral import check_lateral

@@ -5,9 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.special
 
-from .._checks import Array, positive_number, probability_level, warn, whole_number
-from .._kernels.laplace import laplace_traces
-from .._traces import flatten_traces, in_threads, take_traces, thread_count, time_first
+from .._kernels import laplace_traces
+from .._support import (
+    Array,
+    flatten_traces,
+    in_threads,
+    positive_number,
+    probability_level,
+    take_traces,
+    thread_count,
+    time_first,
+    warn,
+    whole_number,
+)
 from ._observations import live_weights
 from ._problem import batches
 from ._regularization import Regularization, build_prior

@@ -8,11 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, element, model_array, positive_number
-from .._kernels.penalty import Prior
-from .._kernels.solver import Batch
-from .._traces import flatten_traces, in_threads, split, take_traces
-from ..operators._acquisition import Acquisition
+from .._kernels import Batch, Prior
+from .._support import (
+    Array,
+    element,
+    flatten_traces,
+    in_threads,
+    model_array,
+    positive_number,
+    split,
+    take_traces,
+)
+from ..operators import Acquisition
 from ._bounds import Bounds
 from ._noise import NO_LEVELS, Levels, check_scale, measure
 from ._observations import ConvertedWaves, Gathers

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from pyproximal.optimization.cls_primal import ProximalGradient
 
-from .._checks import Array
-from .._kernels.lbfgs import CONVERGED, INTERRUPTED, ITERATION_LIMIT, NO_DESCENT
-from ..proximal._smooth import Smooth
+from .._kernels import CONVERGED, INTERRUPTED, ITERATION_LIMIT, NO_DESCENT
+from .._support import Array
+from ..proximal import Smooth
 from ._independent import ROUNDING, Effort, Solution, shared_solution
 from ._lateral import Coupling
 from ._nonsmooth import Nonsmooth

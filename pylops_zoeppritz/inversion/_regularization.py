@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import (
+from .._kernels import Prior
+from .._support import (
     LAS_NULL,
     PARAMETERS,
     Array,
@@ -16,7 +17,6 @@ from .._checks import (
     real_array,
     three_weights,
 )
-from .._kernels.penalty import Prior
 from ._units import rounded
 
 # Typical of clastic logs about a smooth background, as shares of that background.

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from .._checks import Array
-from .._kernels.solver import Batch
-from ..operators._prestack import predict
+from .._kernels import Batch
+from .._support import Array
+from ..operators import predict
 from ._independent import Descent
 
 _NEAR_DEGREES = 30.0

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
 from .._kernels import lbfgs
-from .._traces import flatten_traces, split
-from ..operators._acquisition import Acquisition
+from .._support import Array, flatten_traces, split
+from ..operators import Acquisition
 from ._regularization import Regularization
 
 _BLOCK = 100_000

@@ -7,16 +7,16 @@ import numpy as np
 import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import (
+from .._support import (
     PARAMETERS,
     Array,
     check_choice,
+    flatten_traces,
     positive_number,
     real_array,
     warn,
     whole_number,
 )
-from .._traces import flatten_traces
 from ._invert import invert
 from ._regularization import Regularization
 from ._result import Result

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from .._checks import Array
-from .._kernels.modelling import Channels
-from ..operators._prestack import predict
+from .._kernels import Channels
+from .._support import Array
+from ..operators import predict
 from ._regularization import GENERIC_COVARIANCE
 
 # Steps in ln(vp). Their spacing is well below that of the cusps of 5-degree angles.

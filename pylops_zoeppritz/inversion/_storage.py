@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._files import whole_file
-from ..operators._acquisition import Acquisition
+from .._support import whole_file
+from ..operators import Acquisition
 from ._regularization import Regularization
 from ._result import Result, Setup
 

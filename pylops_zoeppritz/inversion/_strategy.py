@@ -7,8 +7,7 @@ import numpy as np
 import pylops
 from tqdm.auto import tqdm
 
-from .._checks import Array
-from .._traces import in_threads
+from .._support import Array, in_threads
 from ._assembly import Assembly
 from ._coupled import solve_coupled
 from ._independent import Descent, Effort, Solution, joined, padded, solve_part

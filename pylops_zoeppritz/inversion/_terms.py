@@ -10,13 +10,10 @@ from typing import Any
 import numpy as np
 import pylops
 
-from .._checks import Array
-from .._kernels.modelling import Channels
-from .._kernels.penalty import Prior, penalty_traces
-from .._traces import time_first, trace_first
-from ..operators._composition import check_takes, linear_operator
-from ..operators._prestack import misfit
-from ..proximal._smooth import ValueAndGradient, evaluate_safely
+from .._kernels import Channels, Prior, penalty_traces
+from .._support import Array, time_first, trace_first
+from ..operators import check_takes, linear_operator, misfit
+from ..proximal import ValueAndGradient, evaluate_safely
 from ._problem import Part
 
 Term = Callable[[Array, Array], float]

@@ -8,8 +8,8 @@ units disturbs.
 
 import numpy as np
 
-from .._checks import Array
-from ..operators._acquisition import Acquisition
+from .._support import Array
+from ..operators import Acquisition
 
 _DROPPED_BITS = 21  # Of 52: a relative step of about 3e-10.
 _AMPLITUDE_STEP = 2.0**-34

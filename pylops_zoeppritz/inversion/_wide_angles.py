@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from ..operators._acquisition import Acquisition
+from .._support import Array
+from ..operators import Acquisition
 from ._independent import Descent, Solution, padded
 from ._problem import Part
 from ._residuals import Residuals

@@ -1,1 +1,41 @@
 """Reading and writing the files of the trade: SEG-Y, LAS and tables."""
+
+from ._checkshots import Checkshots, read_checkshots
+from ._deviation import Deviation, read_deviation
+from ._records import increasing, log_array, series
+from ._segy_gathers import open_gathers, read_gathers
+from ._segy_headers import OFFSET, coordinates
+from ._segy_index import SeismicFiles
+from ._segy_output import FILE_HEADER, file_header, retimed, time_scalar, trace_records
+from ._segy_scan import location_keys, place
+from ._segy_stacks import open_stacks, read_stacks
+from ._stacks import Stacks, grid_cells
+from ._well import Well, read_well
+
+__all__ = [
+    "FILE_HEADER",
+    "OFFSET",
+    "Checkshots",
+    "Deviation",
+    "SeismicFiles",
+    "Stacks",
+    "Well",
+    "coordinates",
+    "file_header",
+    "grid_cells",
+    "increasing",
+    "location_keys",
+    "log_array",
+    "open_gathers",
+    "open_stacks",
+    "place",
+    "read_checkshots",
+    "read_deviation",
+    "read_gathers",
+    "read_stacks",
+    "read_well",
+    "retimed",
+    "series",
+    "time_scalar",
+    "trace_records",
+]

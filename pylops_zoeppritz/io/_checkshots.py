@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._checks import Array, check_choice, first
+from .._support import Array, check_choice, first
 from ._columns import Column, Null, Table
 from ._records import increasing
 from ._table import parse_table

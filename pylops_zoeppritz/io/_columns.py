@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, finite_array
+from .._support import Array, finite_array
 from ._units import given_unit, split_heading, standard_unit
 
 Column = str | int

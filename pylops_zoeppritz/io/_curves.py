@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 from ._columns import Column, Null, Table, key
 from ._records import LIMITS
 from ._units import DENSITY, LENGTH, SLOWNESS, VELOCITY, given_unit, to_si

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite_array, first, warn
+from .._support import Array, finite_array, first, warn
 from ._columns import Column, Null, Table, key
 from ._records import increasing, series
 from ._table import parse_table

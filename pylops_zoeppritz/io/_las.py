@@ -4,7 +4,7 @@ import io
 import re
 from typing import Any
 
-from .._checks import warn
+from .._support import warn
 from ._columns import Row, Table, decimal_mark, is_number
 from ._table import split
 from ._text import MAX_COLUMNS, MAX_LINES, Line

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import PARAMETERS, Array, finite_array, first, real_array
+from .._support import PARAMETERS, Array, finite_array, first, real_array
 
 # The widest values that a log can hold, in m/s and kg/m3.
 LIMITS = {"vp": (300.0, 9000.0), "vs": (30.0, 5500.0), "rho": (800.0, 6000.0)}

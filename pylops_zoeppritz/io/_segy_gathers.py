@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite_array, positive_number, warn
-from ..operators._acquisition import check_degrees
+from .._support import Array, finite_array, positive_number, warn
+from ..operators import check_degrees
 from ._segy_headers import OFFSET, Integers
 from ._segy_index import SeismicFiles, build_index
 from ._segy_scan import FilePath, Scan, Selection, Span, header_byte, place, scan

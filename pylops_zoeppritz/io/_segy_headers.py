@@ -7,7 +7,7 @@ import numpy as np
 import segyio
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._support import Array
 
 Bytes = NDArray[np.uint8]
 Integers = NDArray[np.integer[Any]]

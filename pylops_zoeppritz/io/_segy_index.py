@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._support import Array
 from ._segy_file import BLOCK_BYTES
 from ._segy_headers import HEADER_SIZE, Bytes, Integers, coordinates
 from ._segy_scan import Scan, Source, line_numbers

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._support import Array
 from ._segy_headers import DELAY, INTERVAL, SAMPLES, TIME_SCALAR, TRACE_ID, scaled
 
 FILE_HEADER = 3600

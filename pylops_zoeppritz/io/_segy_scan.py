@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array, real_array, warn, whole_number
+from .._support import Array, real_array, warn, whole_number
 from . import _segy_headers as headers
 from ._segy_file import SegyFile
 from ._segy_headers import Integers

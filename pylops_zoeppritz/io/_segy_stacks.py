@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, warn
-from ..operators._acquisition import angle_ranges
+from .._support import Array, warn
+from ..operators import angle_ranges
 from ._segy_index import SeismicFiles, build_index
 from ._segy_scan import FilePath, Scan, Selection, Span, location_keys, place, scan
 from ._stacks import Stacks

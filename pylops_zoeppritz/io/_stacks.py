@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._support import Array
 
 _MAX_CELLS_PER_TRACE = 100
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 
 FOOT = 0.3048
 

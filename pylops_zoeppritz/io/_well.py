@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import PARAMETERS, Array, first, warn
+from .._support import PARAMETERS, Array, first, warn
 from ._columns import Column, Null, Table
 from ._curves import choose_curve, curve_units
 from ._las import is_las, parse_las

@@ -1,1 +1,51 @@
 """The PyLops face: coefficients, nonlinear operators and their composition."""
+
+from ._acquisition import (
+    Acquisition,
+    angle_ranges,
+    centred,
+    check_degrees,
+    hilbert_transform,
+    wavelet_list,
+)
+from ._coefficients import rpp, rps
+from ._composition import (
+    Operator,
+    as_nonlinear,
+    chain,
+    check_takes,
+    linear_operator,
+    split_maps,
+    stack,
+)
+from ._maps import BoundsMap, ImpedanceMap, LogMap, ParameterMap
+from ._nonlinear import NonlinearOperator, flat_vector
+from ._prestack import PrestackModelling, ZoeppritzReflectivity, misfit, predict
+
+__all__ = [
+    "Acquisition",
+    "BoundsMap",
+    "ImpedanceMap",
+    "LogMap",
+    "NonlinearOperator",
+    "Operator",
+    "ParameterMap",
+    "PrestackModelling",
+    "ZoeppritzReflectivity",
+    "angle_ranges",
+    "as_nonlinear",
+    "centred",
+    "chain",
+    "check_degrees",
+    "check_takes",
+    "flat_vector",
+    "hilbert_transform",
+    "linear_operator",
+    "misfit",
+    "predict",
+    "rpp",
+    "rps",
+    "split_maps",
+    "stack",
+    "wavelet_list",
+]

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, check_choice, element, finite_array, first, warn
-from .._kernels.modelling import Channels
-from .._kernels.reflectivity import REFLECTIVITIES
+from .._kernels import REFLECTIVITIES, Channels
+from .._support import Array, check_choice, element, finite_array, first, warn
 
 WAVES = ("pp", "ps")
 _DEGREES_PER_RAY = 1.0

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import PARAMETERS, check_media, finite_array, real_array
-from .._kernels.reflectivity import fill_coefficients
+from .._kernels import fill_coefficients
+from .._support import PARAMETERS, check_media, finite_array, real_array
 from ._acquisition import check_degrees
 
 _NAMES = tuple(f"{parameter}{side}" for side in "12" for parameter in PARAMETERS)

@@ -8,7 +8,7 @@ import numpy as np
 import pylops
 import scipy.sparse.linalg
 
-from .._checks import Array
+from .._support import Array
 from ._maps import ParameterMap
 from ._nonlinear import LeastSquares, NonlinearOperator
 

@@ -7,7 +7,7 @@ import pylops
 import scipy.special
 from numpy.typing import ArrayLike
 
-from .._checks import (
+from .._support import (
     Array,
     DomainError,
     bound_arrays,

@@ -9,7 +9,7 @@ import numpy as np
 import pylops
 from numpy.typing import ArrayLike
 
-from .._checks import Array, check_finite, real_array, shape_tuple
+from .._support import Array, check_finite, real_array, shape_tuple
 
 # Takes a flat model; returns the misfit and its flat gradient.
 LeastSquares = Callable[[Array], tuple[float, Array]]

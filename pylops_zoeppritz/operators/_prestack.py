@@ -6,11 +6,17 @@ import numpy as np
 import pylops
 from numpy.typing import ArrayLike
 
-from .._checks import Array, check_model, check_not_logarithmic, shape_tuple, whole_number
-from .._kernels import modelling
-from .._kernels.contrasts import all_physical
-from .._kernels.modelling import Channels
-from .._traces import over_traces, time_first, trace_first
+from .._kernels import Channels, all_physical, modelling
+from .._support import (
+    Array,
+    check_model,
+    check_not_logarithmic,
+    over_traces,
+    shape_tuple,
+    time_first,
+    trace_first,
+    whole_number,
+)
 from ._acquisition import Acquisition
 from ._nonlinear import LeastSquares, NonlinearOperator
 

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
-from .._extras import require
-from .._unit_names import unit_names
-from ..operators._acquisition import angle_ranges
-from ..wells._profiles import time_axis
+from .._support import Array, require, unit_names
+from ..operators import angle_ranges
+from ..wells import time_axis
 
 NAMES = ("Vp", "Vs", "Density")
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import positive_number
-from ..inversion._search import WeightSearch
-from ..operators._acquisition import angle_ranges, wavelet_list
-from ..wells._tie import Tie
+from .._support import positive_number
+from ..inversion import WeightSearch
+from ..operators import angle_ranges, wavelet_list
+from ..wells import Tie
 from ._axes import NAMES, angle_labels, downward, grid, legend, literal, parameter_labels
 from ._seismic import wiggles
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import real_array
-from .._traces import flatten_traces
+from .._support import flatten_traces, real_array
 from ._axes import downward, grid, image, legend, literal, parameter_labels, vertical
 
 _STYLES = {"log": {"color": "k"}, "true": {"color": "k"}, "start": {"color": "0.5", "ls": "--"}}

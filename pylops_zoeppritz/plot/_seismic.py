@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, real_array
-from ..inversion._result import Result
+from .._support import Array, real_array
+from ..inversion import Result
 from ._axes import angle_labels, downward, grid, image, vertical
 
 _MOST_LABELS, _MOST_ROWS = 9, 4

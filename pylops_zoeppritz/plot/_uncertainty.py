@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inversion._ensemble import Ensemble
-from ..inversion._posterior import Posterior
+from ..inversion import Ensemble, Posterior
 from ._axes import grid, legend, vertical
 from ._models import draw_profiles
 

@@ -6,19 +6,18 @@ import numpy as np
 import pyproximal
 from numpy.typing import ArrayLike
 
-from .._checks import (
+from .._kernels import Objective, Stopping, run_lbfgs
+from .._support import (
     Array,
     DomainError,
     check_finite,
+    check_samples,
     positive_number,
     warn,
+    weight_array,
     whole_number,
 )
-from .._kernels.lbfgs import Stopping
-from .._minimize import Objective, minimize
-from .._seismic import check_samples, weight_array
-from ..operators._composition import Operator, as_nonlinear
-from ..operators._nonlinear import NonlinearOperator, flat_vector
+from ..operators import NonlinearOperator, Operator, as_nonlinear, flat_vector
 from ._smooth import Smooth
 
 
@@ -110,7 +109,7 @@ class Misfit(pyproximal.ProxOperator):
 
         y = start.copy()
         stopping = Stopping(1e-12, 0.0, 0.1 * float(np.abs(y).max()) or 1.0)
-        minimize(Objective(evaluate, precondition), y, self.niter, stopping)
+        run_lbfgs(Objective(evaluate, precondition), y, self.niter, stopping)
         return y.reshape(np.shape(x))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pyproximal
 
-from .._checks import Array, DomainError
+from .._support import Array, DomainError
 
 ValueAndGradient = Callable[[Array], tuple[float, Array]]
 

@@ -6,7 +6,8 @@ import numpy as np
 import pyproximal
 from numpy.typing import ArrayLike
 
-from .._checks import (
+from .._kernels import denoise_traces
+from .._support import (
     Array,
     bound_arrays,
     check_finite,
@@ -14,10 +15,10 @@ from .._checks import (
     positive_number,
     shape_tuple,
     three_weights,
+    time_first,
+    trace_first,
 )
-from .._kernels.denoise import denoise_traces
-from .._traces import time_first, trace_first
-from ..operators._nonlinear import flat_vector
+from ..operators import flat_vector
 
 
 class TV(pyproximal.ProxOperator):

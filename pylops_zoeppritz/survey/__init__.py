@@ -1,1 +1,5 @@
 """Whole surveys: files in, files out, in chunks."""
+
+from ._invert_survey import SurveyResult, invert_survey
+
+__all__ = ["SurveyResult", "invert_survey"]

@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import PARAMETERS, Array, model_array
-from ..io._segy_index import SeismicFiles
-from ..io._segy_scan import location_keys, place
-from ..io._segy_stacks import open_stacks
-from ..wells._background import Background
+from .._support import PARAMETERS, Array, model_array
+from ..io import SeismicFiles, location_keys, open_stacks, place
+from ..wells import Background
 
 Indices = NDArray[np.int64]
 # Small enough to send to a worker, where it gives (nt0, 3, ntraces or 1).

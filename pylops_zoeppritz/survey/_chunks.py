@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._seismic import null_samples
-from .._traces import split
-from ..io._segy_index import SeismicFiles
+from .._support import Array, null_samples, split
+from ..io import SeismicFiles
 from ._backgrounds import Indices, Loader
 
 

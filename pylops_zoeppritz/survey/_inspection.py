@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from ..inversion._noise import Levels, check_scale, measure
-from ..inversion._options import checked_gathers, checked_unknown
+from .._support import Array
+from ..inversion import Levels, check_scale, checked_gathers, checked_unknown, measure
 from ._chunks import Chunk
 
 

@@ -11,13 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm.auto import tqdm
 
-from .._checks import PARAMETERS, Array
-from ..inversion._noise import Levels
-from ..inversion._problem import choose_prior
-from ..inversion._regularization import Regularization
-from ..inversion._result import summary
-from ..io._segy_output import file_header
-from ..io._segy_stacks import read_stacks
+from .._support import PARAMETERS, Array
+from ..inversion import Levels, Regularization, choose_prior, summary
+from ..io import file_header, read_stacks
 from ._inspection import combined, inspect
 from ._job import Job, stamps
 from ._plan import Plan

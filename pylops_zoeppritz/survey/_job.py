@@ -8,14 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._traces import flatten_traces
-from ..inversion._noise import Levels
-from ..inversion._options import gather_solver
-from ..inversion._posterior import laplace_posterior
-from ..inversion._result import Status
-from ..io._segy_headers import OFFSET, coordinates
-from ..io._segy_output import retimed
+from .._support import Array, flatten_traces
+from ..inversion import Levels, Status, gather_solver, laplace_posterior
+from ..io import OFFSET, coordinates, retimed
 from ._chunks import Chunk, Extent
 from ._products import Volume
 from ._progress import write_chunk

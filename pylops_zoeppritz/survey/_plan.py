@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import bound_arrays, warn, whole_number
-from .._seismic import weight_array
-from .._unit_names import unit_names
+from .._support import bound_arrays, unit_names, warn, weight_array, whole_number
 from .._version import __version__
-from ..inversion._invert import invert
-from ..inversion._lateral import TileLateral, shared_prior
-from ..inversion._options import checked_acquisition, checked_strategy, options_of
-from ..inversion._posterior import COUPLED, check_proper
-from ..inversion._problem import check_prior_options
-from ..inversion._regularization import Regularization
-from ..io._segy_gathers import open_gathers
-from ..io._segy_index import SeismicFiles
-from ..io._segy_output import time_scalar
-from ..io._segy_stacks import open_stacks
-from ..io._stacks import grid_cells
+from ..inversion import (
+    COUPLED,
+    Regularization,
+    TileLateral,
+    check_prior_options,
+    check_proper,
+    checked_acquisition,
+    checked_strategy,
+    invert,
+    options_of,
+    shared_prior,
+)
+from ..io import SeismicFiles, grid_cells, open_gathers, open_stacks, time_scalar
 from ._backgrounds import Backgrounds
 from ._chunks import Chunk, Extent, in_rows, in_tiles
 from ._products import volumes

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import PARAMETERS, Array, check_choice
-from .._files import whole_file
-from ..inversion._posterior import Posterior
-from ..inversion._result import Result, Status
-from ..io._segy_output import FILE_HEADER, trace_records
+from .._support import PARAMETERS, Array, check_choice, whole_file
+from ..inversion import Posterior, Result, Status
+from ..io import FILE_HEADER, trace_records
 from ._progress import chunk_files, read_chunk
 
 QUALITY = "quality.csv"

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._files import whole_file
+from .._support import whole_file
 
 RECORD, VERSION = "survey.json", 1
 _PUBLISHING = "publishing"

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from .._traces import in_threads, thread_count
+from .._support import in_threads, require, thread_count
 
 
 class Workers:

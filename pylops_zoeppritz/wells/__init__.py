@@ -1,1 +1,17 @@
 """From logs and seismic data to wavelets, a tie and a background."""
+
+from ._background import Background
+from ._profiles import time_axis
+from ._tie import Tie, tie_well
+from ._time import TimeLogs, logs_to_time
+from ._wavelets import statistical_wavelets
+
+__all__ = [
+    "Background",
+    "Tie",
+    "TimeLogs",
+    "logs_to_time",
+    "statistical_wavelets",
+    "tie_well",
+    "time_axis",
+]

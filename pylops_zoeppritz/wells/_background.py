@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from .._checks import Array, finite_array, positive_number
+from .._support import Array, finite_array, positive_number
 from ._horizon import Horizon
 from ._profiles import complete, sampled_logs, time_axis, without_gaps
 

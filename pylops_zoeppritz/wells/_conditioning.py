@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from .._checks import Array
+from .._support import Array
 
 _SPIKE_REACH = 1.0  # m to each side; a bed thicker than this outvotes its surroundings.
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite_array, real_array
+from .._support import Array, finite_array, real_array
 
 
 class Horizon:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, check_model, finite_array, real_array
+from .._support import Array, check_model, finite_array, real_array
 
 
 def time_axis(time: ArrayLike, nt0: int | None = None) -> Array:

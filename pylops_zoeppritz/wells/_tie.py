@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, finite_array, positive_number, real_array, warn
-from .._seismic import check_samples
-from .._traces import trace_first
-from ..operators._acquisition import Acquisition, hilbert_transform
-from ..operators._prestack import predict
+from .._support import (
+    Array,
+    check_samples,
+    finite_array,
+    positive_number,
+    real_array,
+    trace_first,
+    warn,
+)
+from ..operators import Acquisition, hilbert_transform, predict
 from ._profiles import complete, sampled_logs, time_axis, without_gaps
 from ._wavelets import statistical_wavelets
 

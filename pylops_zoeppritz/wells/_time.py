@@ -7,11 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, finite_array, first, positive_number, warn
-from ..io._checkshots import Checkshots
-from ..io._deviation import Deviation
-from ..io._records import increasing, log_array, series
-from ..io._well import Well
+from .._support import Array, finite_array, first, positive_number, warn
+from ..io import Checkshots, Deviation, Well, increasing, log_array, series
 from ._conditioning import condition
 
 _MAX_DRIFT = 1.25  # Sonic and seismic velocities differ by a few percent.

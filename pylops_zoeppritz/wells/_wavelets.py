@@ -4,9 +4,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from .._checks import Array, real_array, whole_number
-from .._seismic import check_samples
-from .._traces import flatten_traces, split
+from .._support import Array, check_samples, flatten_traces, real_array, split, whole_number
 
 
 def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:

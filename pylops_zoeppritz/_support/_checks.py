@@ -25,7 +25,7 @@ class DomainError(ValueError):
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the caller's line, however deep in the package we are."""
-    package = str(Path(__file__).parent)
+    package = str(Path(__file__).parent.parent)
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1

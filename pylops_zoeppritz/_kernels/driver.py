@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Array
-from ._kernels import lbfgs
+from . import lbfgs
+from .jit import Array
 
 
 class Objective(NamedTuple):
@@ -30,7 +30,7 @@ _minimize = lbfgs.build_minimizer(
 )
 
 
-def minimize(
+def run_lbfgs(
     objective: Objective, x: Array, niter: int, stopping: lbfgs.Stopping
 ) -> tuple[int, Array]:
     """Improve the flat ``x`` in place, and return a status and the cost history."""
