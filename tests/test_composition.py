@@ -1,5 +1,7 @@
 """Our operators among PyLops' own, and the inversion of what they make."""
 
+import pickle
+
 import jax
 import numpy as np
 import oracles
@@ -124,3 +126,51 @@ def test_a_basis_confines_the_update():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+IMPEDANCE = MAPS[1]
+HIDDEN_MAPS = {
+    "scaled": 2.0 * (G @ IMPEDANCE),
+    "stacked": pz.stack(G @ IMPEDANCE, 0.5 * (R @ pz.ImpedanceMap(DIMS))),
+    "stacked in a chain": pz.chain(pylops.Identity(2 * G.shape[0]), pz.stack(*[G @ IMPEDANCE] * 2)),
+}
+
+
+@pytest.mark.parametrize("name", HIDDEN_MAPS)
+def test_a_map_is_found_inside_scaled_and_stacked_operators(name):
+    operator = HIDDEN_MAPS[name]
+    data = operator @ IMPEDANCE.inverse(P.true)
+    found = pz.invert_operator(operator, data, IMPEDANCE.inverse(P.m0), snr=100)
+    assert rms_error(found.model, P.true)[0] < 0.8 * rms_error(P.m0, P.true)[0]
+    np.testing.assert_allclose(
+        found.predicted, operator @ IMPEDANCE.inverse(found.model), atol=1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    "operator",
+    [
+        pz.stack(G @ IMPEDANCE, G),
+        pz.stack(G @ IMPEDANCE, G @ MAPS[0]),
+        G @ (2.0 * IMPEDANCE),
+        pz.chain(G, IMPEDANCE, pylops.Smoothing1D(3, DIMS, axis=0)),
+    ],
+)
+def test_a_map_that_cannot_be_undone_is_refused(operator):
+    with pytest.raises(ValueError, match="parameter map"):
+        pz.invert_operator(operator, np.ones(operator.dimsd), IMPEDANCE.inverse(P.m0))
+
+
+PLAIN = {"modelling": G, "impedance": G @ IMPEDANCE} | {repr(m): m for m in MAPS}
+
+
+@pytest.mark.parametrize("name", [*COMPOSITIONS, *PLAIN])
+def test_misfits_and_jacobians_pickle_and_compose_with_flat_operators(name):
+    operator = (COMPOSITIONS | PLAIN)[name]
+    misfit, jacobian = pz.Misfit(operator, np.ones(operator.dimsd)), operator.jacobian(P.true)
+    copies, x = pickle.loads(pickle.dumps((misfit, jacobian))), P.m0.ravel()
+    np.testing.assert_array_equal(copies[0].grad(x), misfit.grad(x))
+    np.testing.assert_array_equal(copies[1] @ x, jacobian @ x)
+    for flat in (True, False):
+        after, before = (pylops.Identity(n, forceflat=flat) for n in (operator.dimsd, DIMS))
+        np.testing.assert_allclose(np.ravel(after @ jacobian @ before @ x), np.ravel(jacobian @ x))

@@ -9,18 +9,19 @@ from ._acquisition import (
     wavelet_list,
 )
 from ._coefficients import rpp, rps
-from ._composition import (
+from ._maps import BoundsMap, ImpedanceMap, LogMap, ParameterMap
+from ._nonlinear import (
+    NonlinearOperator,
     Operator,
     as_nonlinear,
     chain,
     check_takes,
+    flat_vector,
     linear_operator,
-    split_maps,
-    stack,
 )
-from ._maps import BoundsMap, ImpedanceMap, LogMap, ParameterMap
-from ._nonlinear import NonlinearOperator, flat_vector
 from ._prestack import PrestackModelling, ZoeppritzReflectivity, misfit, predict
+from ._stack import stack
+from ._unmapping import split_maps
 
 __all__ = [
     "Acquisition",

@@ -96,22 +96,25 @@ class ImpedanceMap(ParameterMap):
         return model.ravel()
 
     def _jacobian(self, x: Array) -> pylops.LinearOperator:
-        model = self._forward(x).reshape(self.dims)
-        velocities, rho = model[:, :2], model[:, 2:]
-
-        def forward(change: Array) -> Array:
-            impedances, density = np.split(change.reshape(self.dims), [2], axis=1)
-            return np.hstack([(impedances - velocities * density) / rho, density]).ravel()
-
-        def adjoint(gradient: Array) -> Array:
-            by_velocity, by_rho = np.split(gradient.reshape(self.dims), [2], axis=1)
-            through = np.sum(by_velocity * velocities / rho, axis=1, keepdims=True)
-            return np.hstack([by_velocity / rho, by_rho - through]).ravel()
-
-        return pylops.FunctionOperator(forward, adjoint, *self.shape)
+        return _ImpedanceJacobian(self._forward(x).reshape(self.dims))
 
     def _inverse(self, model: Array) -> Array:
         return np.hstack([model[:, :2] * model[:, 2:], model[:, 2:]])
+
+
+class _ImpedanceJacobian(pylops.LinearOperator):
+    def __init__(self, model: Array) -> None:
+        super().__init__(dtype=np.float64, dims=model.shape, dimsd=model.shape)
+        self._velocities, self._rho = model[:, :2], model[:, 2:]
+
+    def _matvec(self, change: Array) -> Array:
+        impedances, density = np.split(change.reshape(self.dims), [2], axis=1)
+        return np.hstack([(impedances - self._velocities * density) / self._rho, density]).ravel()
+
+    def _rmatvec(self, gradient: Array) -> Array:
+        by_velocity, by_rho = np.split(gradient.reshape(self.dims), [2], axis=1)
+        through = np.sum(by_velocity * self._velocities / self._rho, axis=1, keepdims=True)
+        return np.hstack([by_velocity / self._rho, by_rho - through]).ravel()
 
 
 class BoundsMap(ParameterMap):

@@ -1,12 +1,15 @@
-"""The base of all nonlinear operators."""
+"""Nonlinear operators, and what their ``@`` and ``*`` make of them."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import pylops
+import scipy.sparse.linalg
 from numpy.typing import ArrayLike
 
 from .._support import Array, check_finite, real_array, shape_tuple
@@ -81,17 +84,14 @@ class NonlinearOperator(ABC):
 
     def _least_squares(self, data: Array, weights: Array | None) -> LeastSquares:
         """Bind flat data and weights. An operator overrides this to fuse the steps."""
+        return partial(self._unfused_misfit, data, weights)
 
-        def evaluate(x: Array) -> tuple[float, Array]:
-            residual = np.ravel(self._forward(x)) - data
-            if weights is not None:
-                residual *= weights
-            cost = 0.5 * float(np.sum(residual * residual))
-            return cost, self._jacobian(x).rmatvec(
-                residual if weights is None else residual * weights
-            )
-
-        return evaluate
+    def _unfused_misfit(self, data: Array, weights: Array | None, x: Array) -> tuple[float, Array]:
+        residual = np.ravel(self._forward(x)) - data
+        if weights is not None:
+            residual *= weights
+        cost = 0.5 * float(np.sum(residual * residual))
+        return cost, self._jacobian(x).rmatvec(residual if weights is None else residual * weights)
 
     def _input(self, x: ArrayLike) -> Array:
         flat = flat_vector("x", x, self.dims)
@@ -117,13 +117,11 @@ class NonlinearOperator(ABC):
             The Jacobian at ``x``, with this operator's ``dims`` and ``dimsd``.
         """
         linear = self._jacobian(self._input(x).copy())
-        return pylops.LinearOperator(
-            linear, dims=self.dims, dimsd=self.dimsd, explicit=False, forceflat=False
-        )
+        shaped = pylops.LinearOperator(linear, dims=self.dims, dimsd=self.dimsd, explicit=False)
+        shaped.forceflat = None  # PyLops refuses to compose operators that state different ones.
+        return shaped
 
     def __matmul__(self, other: Any) -> Any:
-        from ._composition import chain
-
         is_operator = isinstance(other, NonlinearOperator | pylops.LinearOperator)
         return chain(self, other) if is_operator else self(other)
 
@@ -136,22 +134,170 @@ class NonlinearOperator(ABC):
                 f"Only a finite real number can scale {self!r}. "
                 "For anything else use chain, as in chain(pylops.Diagonal(weights), Op)."
             )
-        return _Scaled(float(factor), self)
+        return Scaled(float(factor), self)
 
     def __neg__(self) -> "NonlinearOperator":
-        return _Scaled(-1.0, self)
+        return Scaled(-1.0, self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__.lstrip('_')} from {self.dims} to {self.dimsd}>"
 
 
-class _Scaled(NonlinearOperator):
+class Scaled(NonlinearOperator):
     def __init__(self, factor: float, operator: NonlinearOperator) -> None:
         super().__init__(operator.dims, operator.dimsd)
-        self._factor, self._operator = factor, operator
+        self.factor, self.operator = factor, operator
 
     def _forward(self, x: Array) -> Array:
-        return self._factor * self._operator._forward(x)
+        return self.factor * self.operator._forward(x)
 
     def _jacobian(self, x: Array) -> pylops.LinearOperator:
-        return self._factor * self._operator._jacobian(x)
+        return self.factor * self.operator._jacobian(x)
+
+
+Operator: TypeAlias = NonlinearOperator | pylops.LinearOperator
+
+
+def chain(*operators: Operator) -> NonlinearOperator:
+    """Compose PyLops and nonlinear operators, applied from right to left.
+
+    PyLops raises on ``Cop @ Rop`` when ``Rop`` is nonlinear, hence a function.
+
+    Parameters
+    ----------
+    *operators : NonlinearOperator or pylops.LinearOperator
+        Each one's ``dims`` must be the ``dimsd`` of the next, unless one of the
+        two is flat and their sizes agree.
+
+    Returns
+    -------
+    NonlinearOperator
+        With the ``dims`` of the last operator and the ``dimsd`` of the first.
+
+    Examples
+    --------
+    >>> Rop = pz.ZoeppritzReflectivity([10, 30], nt0=50)
+    >>> pz.chain(pylops.Restriction(Rop.dimsd, np.arange(5, 45), axis=0), Rop)
+    <Chain from (50, 3) to (40, 2)>
+    """
+    links = operands("chain", operators)
+    for position, (outer, inner) in enumerate(itertools.pairwise(links)):
+        if not fits(outer.dims, inner.dimsd):
+            raise ValueError(
+                f"In chain, {operand_name(operators, position + 1)} gives dimsd {inner.dimsd}, but "
+                f"{operand_name(operators, position)} takes dims {outer.dims}. Operators apply "
+                "from right to left: build each with the dimsd of the one on its right."
+            )
+    return Chain(links)
+
+
+def as_nonlinear(name: str, operator: Any) -> NonlinearOperator:
+    if isinstance(operator, NonlinearOperator):
+        return operator
+    return Linear(linear_operator(name, operator))
+
+
+def linear_operator(name: str, operator: Any) -> pylops.LinearOperator:
+    if not isinstance(operator, pylops.LinearOperator | scipy.sparse.linalg.LinearOperator):
+        raise TypeError(
+            f"{name} is a {type(operator).__name__}, not an operator that can be used here. "
+            "Pass a PyLops operator; wrap a matrix in pylops.MatrixMult."
+        )
+    if operator.dtype.kind == "c":
+        raise ValueError(f"{name} is complex. Make it real with its toreal method.")
+    return pylops.aslinearoperator(operator)
+
+
+def check_takes(name: str, operator: pylops.LinearOperator, shape: tuple[int, ...]) -> None:
+    if not fits(operator.dims, shape):
+        raise ValueError(f"{name} takes dims {operator.dims}. Build it for the model, {shape}.")
+
+
+def operands(function: str, operators: tuple[Operator, ...]) -> list[NonlinearOperator]:
+    if not operators:
+        raise ValueError(f"{function} got no operators. Pass at least one.")
+    if isinstance(operators[0], list | tuple):
+        raise TypeError(f"{function} got a list. Unpack it: {function}(*operators).")
+    return [as_nonlinear(f"Operator {i} of {function}", op) for i, op in enumerate(operators)]
+
+
+def operand_name(operators: tuple[Operator, ...], position: int) -> str:
+    return f"operator {position} ({type(operators[position]).__name__.lstrip('_')})"
+
+
+def fits(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    one, other = (tuple(n for n in dims if n > 1) for dims in (one, other))
+    return one == other or (min(len(one), len(other)) <= 1 and math.prod(one) == math.prod(other))
+
+
+class Linear(NonlinearOperator):
+    def __init__(self, operator: pylops.LinearOperator) -> None:
+        super().__init__(operator.dims, operator.dimsd)
+        self._operator = operator
+
+    def _forward(self, x: Array) -> Array:
+        # Some operators return their input, which the next one could overwrite.
+        return np.array(self._operator.matvec(x), dtype=np.float64)
+
+    def _jacobian(self, x: Array) -> pylops.LinearOperator:
+        return self._operator
+
+
+class Chain(NonlinearOperator):
+    def __init__(self, links: list[NonlinearOperator]) -> None:
+        super().__init__(_outer_shape(links[::-1], "dims"), _outer_shape(links, "dimsd"))
+        self.links: list[NonlinearOperator] = []
+        for link in links:
+            self.links += link.links if isinstance(link, Chain) else [link]
+
+    def _points(self, x: Array) -> list[Array]:
+        """Return the input of each link."""
+        points = [x]
+        for link in self.links[:0:-1]:
+            points.insert(0, np.ravel(link._forward(points[0])))
+        return points
+
+    def _forward(self, x: Array) -> Array:
+        return self.links[0]._forward(self._points(x)[0])
+
+    def _jacobian(self, x: Array) -> pylops.LinearOperator:
+        return Product(
+            [link._jacobian(at) for link, at in zip(self.links, self._points(x), strict=True)]
+        )
+
+    def _least_squares(self, data: Array, weights: Array | None) -> LeastSquares:
+        return partial(self._pulled_back, self.links[0]._least_squares(data, weights))
+
+    def _pulled_back(self, outermost: LeastSquares, x: Array) -> tuple[float, Array]:
+        points = self._points(x)
+        cost, gradient = outermost(points[0])
+        for link, at in zip(self.links[1:], points[1:], strict=True):
+            gradient = link._jacobian(at).rmatvec(gradient)
+        return cost, gradient
+
+
+def _outer_shape(links: list[NonlinearOperator], side: str) -> tuple[int, ...]:
+    """Return the first link's shape, looking through flat, square links such as a Diagonal."""
+    for link in links:
+        shape: tuple[int, ...] = getattr(link, side)
+        if len(link.dims) > 1 or link.dims != link.dimsd:
+            break
+    return shape
+
+
+class Product(pylops.LinearOperator):
+    """Unlike PyLops' own product, this takes operators whose ``forceflat`` differ."""
+
+    def __init__(self, factors: list[pylops.LinearOperator]) -> None:
+        super().__init__(dtype=np.float64, shape=(factors[0].shape[0], factors[-1].shape[1]))
+        self._factors = factors
+
+    def _matvec(self, x: Array) -> Array:
+        for factor in reversed(self._factors):
+            x = factor.matvec(x)
+        return x
+
+    def _rmatvec(self, y: Array) -> Array:
+        for factor in self._factors:
+            y = factor.rmatvec(y)
+        return y

@@ -1,5 +1,6 @@
 """Reflectivity and seismic data as operators on an elastic model."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -71,24 +72,19 @@ class _Prestack(NonlinearOperator):
         scales = np.empty((len(rows), 0, 0))
         if weights is not None:
             scales = trace_first(weights.reshape(self.dimsd))
+        return partial(self._fused_misfit, rows, scales)
 
-        first_data, first_scales = rows[0], scales[0]
-
-        def evaluate(x: Array) -> tuple[float, Array]:
-            model = x.reshape(self.dims)
-            if len(rows) == 1 and x.flags.writeable:  # A read-only x would compile it again.
-                gradient = np.empty(x.size)
-                total = modelling.misfit_gather(
-                    self._channels, x, first_data, first_scales, gradient
-                )
-            else:
-                cost, slopes = misfit(self._channels, trace_first(model), rows, scales)
-                total, gradient = float(cost.sum()), time_first(slopes, (-1,))
-            if total < np.inf:
-                check_not_logarithmic("model", model)
-            return total, gradient
-
-        return evaluate
+    def _fused_misfit(self, data: Array, weights: Array, x: Array) -> tuple[float, Array]:
+        model = x.reshape(self.dims)
+        if len(data) == 1 and x.flags.writeable:  # A read-only x would compile it again.
+            gradient = np.empty(x.size)
+            total = modelling.misfit_gather(self._channels, x, data[0], weights[0], gradient)
+        else:
+            cost, slopes = misfit(self._channels, trace_first(model), data, weights)
+            total, gradient = float(cost.sum()), time_first(slopes, (-1,))
+        if total < np.inf:
+            check_not_logarithmic("model", model)
+        return total, gradient
 
 
 class _Jacobian(pylops.LinearOperator):

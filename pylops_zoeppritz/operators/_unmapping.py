@@ -1,0 +1,58 @@
+"""Taking the parameter maps off the input of an operator, to leave one on vp, vs and rho."""
+
+import numpy as np
+import pylops
+
+from ._maps import ParameterMap
+from ._nonlinear import Chain, Linear, NonlinearOperator, Scaled
+from ._stack import Stack
+
+
+def split_maps(operator: NonlinearOperator) -> tuple[NonlinearOperator, list[ParameterMap]]:
+    """Return an operator and maps that, chained in that order, make ``operator``."""
+    if isinstance(operator, ParameterMap):
+        return Linear(pylops.Identity(operator.dims)), [operator]
+    if isinstance(operator, Scaled):
+        inner, maps = split_maps(operator.operator)
+        return Scaled(operator.factor, inner), maps
+    if isinstance(operator, Stack):
+        parts, found = zip(*map(split_maps, operator.parts), strict=True)
+        if not all(
+            len(maps) == len(found[0]) and all(map(_same, maps, found[0])) for maps in found
+        ):
+            raise ValueError(
+                "The parts of a stack in Op begin with different parameter maps, so its input has "
+                "no one meaning. Put the map outside: chain(stack(...), map)."
+            )
+        return Stack(list(parts), operator.order), found[0]
+    return _split_chain(list(operator.links)) if isinstance(operator, Chain) else (operator, [])
+
+
+def _split_chain(links: list[NonlinearOperator]) -> tuple[NonlinearOperator, list[ParameterMap]]:
+    maps: list[ParameterMap] = []
+    while len(links) > 1 and isinstance(links[-1], ParameterMap):
+        maps = split_maps(links.pop())[1] + maps
+    last, found = split_maps(links[-1])
+    # Behind a linear operator, a map still takes its own variables, and we could not undo it.
+    first = next((link for link in reversed(links) if not _is_linear(link)), None)
+    behind = first is not None and first is not links[-1] and split_maps(first)[1]
+    if behind or (found and len(links) > 1 and _is_linear(last)):
+        raise ValueError(
+            "Op has a parameter map with a linear operator or a factor beside it, so its input is "
+            "not vp, vs and rho. Make the map the last operator of the chain, right before the "
+            "modelling, and pass a smoothing or a transform as basis=."
+        )
+    return Chain([*links[:-1], last]), found + maps
+
+
+def _is_linear(operator: NonlinearOperator) -> bool:
+    return (
+        _is_linear(operator.operator)
+        if isinstance(operator, Scaled)
+        else isinstance(operator, Linear)
+    )
+
+
+def _same(one: ParameterMap, other: ParameterMap) -> bool:
+    ours, theirs = (getattr(parameter_map, "bounds", ()) for parameter_map in (one, other))
+    return type(one) is type(other) and np.array_equal(ours, theirs)
