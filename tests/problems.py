@@ -147,6 +147,22 @@ def carbonates(seed, post_critical="real", nt0=300):
     return synthetic(true, WIDE, ricker(30, 0.002), 10, 25, seed, post_critical=post_critical)
 
 
+def hard_bed(post_critical="real", water=0):
+    true = np.tile([2.4, 1.1, 2.2], (120, 1))
+    true[60:85] = 4.4, 2.5, 2.5
+    true[:water] = 1.5, 0.0, 1.03
+    problem = synthetic(true, WIDE, ricker(35, 0.002, 41), 100, 15, post_critical=post_critical)
+    problem.m0[water:], problem.m0[:water] = smooth(true[water:], 15), true[:water]
+    return problem
+
+
+def unexplained():
+    """The hard bed, with an event at 50 degrees that no earth gives."""
+    p = hard_bed()
+    p.data[5:46, 10] += 0.8 * p.wav
+    return p
+
+
 def near_angles(problem):
     """The arguments of `invert` for 0 to 30 degrees alone."""
     near = np.asarray(problem.theta) <= 30

@@ -9,10 +9,12 @@ from pathlib import Path
 import pytest
 
 import pylops_zoeppritz as pz
+from pylops_zoeppritz.inversion import Options
 
 PACKAGE = Path(pz.__file__).parent
 LAYERS = [
     "_kernels",
+    "_support",
     "operators",
     "proximal",
     "inversion",
@@ -39,6 +41,29 @@ def imports(layer):
 def test_imports_point_down(layer):
     above = LAYERS[LAYERS.index(layer) + 1 :]
     assert [(path, target) for path, target in imports(layer) if target[0] in above] == []
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_other_layers_are_entered_through_their_init(layer):
+    assert [(path, to) for path, to in imports(layer) if to[0] != layer and len(to) > 1] == []
+
+
+def test_a_survey_reads_no_private_attribute_of_another_layer():
+    for path in (PACKAGE / "survey").glob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        private = [n for n in nodes if isinstance(n, ast.Attribute) and re.match("_[^_]", n.attr)]
+        assert {ast.unparse(node.value) for node in private} <= {"self"}, path
+
+
+def test_no_import_waits_inside_a_function_to_hide_a_cycle():
+    for path in PACKAGE.rglob("*.py"):
+        assert not re.search(r"^ +from \.", path.read_text("utf-8"), re.MULTILINE), path
+
+
+def test_the_options_have_the_defaults_of_the_functions_that_take_them():
+    for function in (pz.invert, pz.invert_operator):
+        for name, default in function.__kwdefaults__.items():
+            assert getattr(Options(), name) == default
 
 
 def test_the_reference_lists_exactly_the_public_names():

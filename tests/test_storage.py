@@ -9,9 +9,11 @@ import pylops_zoeppritz as pz
 
 
 def assert_equal(one, other):
-    if dataclasses.is_dataclass(one) or isinstance(one, pz.Regularization):
-        for name, value in vars(one).items():
-            assert_equal(value, getattr(other, name))
+    if dataclasses.is_dataclass(one):
+        for field in dataclasses.fields(one):
+            assert_equal(getattr(one, field.name), getattr(other, field.name))
+    elif isinstance(one, pz.Regularization):
+        assert_equal(tuple(vars(one).values()), tuple(vars(other).values()))
     elif isinstance(one, tuple):
         for pair in zip(one, other, strict=True):
             assert_equal(*pair)
@@ -29,6 +31,12 @@ def joint():
 RESULTS = {
     "gather": lambda: pz.invert(*layers().args, regularization=pz.Regularization(1.0)),
     "joint": joint,
+    "bounded": lambda: pz.invert(
+        *layers().args,
+        bounds=([1, 0.5, 1], [5, 3, 3]),
+        parameterization="vp_ratio_rho",
+        ratio_bounds=(0.3, 0.7),
+    ),
     "operator": lambda: pz.invert_operator(layers().operator, layers().data, layers().m0),
 }
 
@@ -40,12 +48,27 @@ def test_a_result_comes_back_whole(name, tmp_path):
     assert_equal(result, pz.load_result(tmp_path / "my result"))
 
 
-def test_a_file_of_version_1_opens():
-    result = pz.load_result(Path(__file__).parent / "data/result_v1.npz")
+@pytest.mark.parametrize(("version", "release"), [(1, None), (2, "0.2.0")])
+def test_a_file_of_each_version_opens(version, release):
+    result = pz.load_result(Path(__file__).parent / f"data/result_v{version}.npz")
     p = layers(30, 2)
     np.testing.assert_allclose(result.predicted + result.residual, p.data, atol=1e-12)
     np.testing.assert_allclose(p.operator @ result.model, result.predicted, atol=1e-12)
-    assert result.ps_residual.shape == (30, 1, 2)
+    assert (result.ps_residual.shape, result.release) == ((30, 1, 2), release)
+    with pytest.warns(UserWarning, match="lone traces"):
+        assert pz.posterior(result).narrowing[:, 0].mean() > 0.05
+
+
+def test_a_saved_result_records_its_options_and_the_release(tmp_path):
+    p = layers(30, 2)
+    result = pz.invert(*p.args, snr=4, lateral="tv", weights=[1, 2, 1], start=p.true, niter=7)
+    pz.save_result(result, tmp_path / "r.npz")
+    loaded = pz.load_result(tmp_path / "r.npz")
+    assert loaded.release == pz.__version__
+    assert loaded.options.items() >= {"snr": 4, "niter": 7, "solver": "lbfgs"}.items()
+    assert loaded.options["lateral"] == {"kind": "tv", "length": 6, "weights": None}
+    assert loaded.options["weights"] == [1, 2, 1]
+    assert loaded.options["start"] == "<array of shape (30, 3, 2)>"
 
 
 def test_other_files_are_refused_and_none_is_replaced(tmp_path):
@@ -54,7 +77,7 @@ def test_other_files_are_refused_and_none_is_replaced(tmp_path):
     with pytest.raises(FileExistsError, match="overwrite=True"):
         pz.save_result(result, path)
     items = dict(np.load(path))
-    for change, message in [({"version": 2}, "Upgrade"), ({"model": np.array([{}])}, "damaged")]:
+    for change, message in [({"version": 99}, "Upgrade"), ({"model": np.array([{}])}, "damaged")]:
         np.savez(path, **items | change)
         with pytest.raises(ValueError, match=message):
             pz.load_result(path)

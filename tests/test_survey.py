@@ -1,12 +1,13 @@
 """Files in, files out: one answer, in files that other software reads."""
 
 import csv
+import warnings
 
 import numpy as np
 import pytest
 import segyio
-from problems import poseidon
-from segy_files import write_gathers, write_segy
+from problems import poseidon, unexplained
+from segy_files import write_gathers, write_segy, write_stacks
 from surveys import assert_same, model_in, run, samples, write_survey
 
 import pylops_zoeppritz as pz
@@ -155,6 +156,36 @@ def test_bad_input_is_named_before_anything_is_written(s, options, error, messag
     with pytest.raises(error, match=message):
         run(s, **options)
     assert not s.out.exists()
+
+
+def warnings_of(call):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        call()
+    return sorted(str(warning.message).replace("stacks", "data") for warning in caught)
+
+
+@pytest.mark.parametrize("fault", ["units", "weak", "radians", "lateral", "unfitted"])
+def test_a_survey_gives_the_warnings_of_invert_and_posterior_once(tmp_path, fault):
+    s, options = write_survey(tmp_path, (1, 6)), {"snr": 10}
+    if fault == "units":
+        options = {"regularization": pz.Regularization.from_covariance([0.02, 0.01, 0.005], 0.01)}
+        s.profile = 1000 * s.profile
+    elif fault == "weak":
+        s.wav = 1e5 * s.wav
+    elif fault == "radians":
+        s.theta = np.radians(s.theta)
+    elif fault == "lateral":
+        options["lateral"] = "smooth"
+    else:
+        p = unexplained()
+        s.data = np.repeat(p.data[:, :, None], 6, 2).astype(np.float32)
+        s.theta, s.wav, s.profile, options = p.theta, p.wav, p.m0, {"noise_std": p.sigma}
+    s.paths = write_stacks(tmp_path, s.data, s.theta, s.inline, s.crossline, interval=2000)
+    args = s.data, s.theta, s.wav, s.profile
+    expected = warnings_of(lambda: pz.posterior(pz.invert(*args, **options)))
+    found = warnings_of(lambda: run(s, outputs=["std"], chunk_size=2, **options))
+    assert found == expected != []
 
 
 def test_a_bad_trace_is_named_by_its_lines(s, tmp_path):

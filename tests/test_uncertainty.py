@@ -143,3 +143,46 @@ def test_the_figures_draw_the_bands_and_every_member():
         assert ax.collections[0].get_paths()[0].vertices[:, 0].max() == spread.band()[1][:, 1].max()
     assert sum(bar.get_height() for bar in pz.plot.costs(found)[1].patches) == 12
     plt.close("all")
+
+
+def test_a_result_shares_nothing_with_the_callers_arguments():
+    p, weights = layers(60), np.ones((60, 3))
+    prior, bounds = pz.Regularization.generic(p.sigma), (0.5 * p.m0, 2 * p.m0)
+    result = pz.invert(*p.args, regularization=prior, weights=weights, bounds=bounds)
+    before, fit, tikhonov = pz.posterior(result).std, result.fit, prior.tikhonov.copy()
+    for array in (prior.tikhonov, weights[:30], p.data, p.wav, p.m0, *bounds):
+        array[:] = 0
+    np.testing.assert_array_equal(pz.posterior(result).std, before)
+    np.testing.assert_array_equal(result.regularization.tikhonov, tikhonov)
+    assert result.fit == fit
+
+
+def test_the_result_of_a_weight_search_has_a_posterior():
+    p = layers(100)
+    search = pz.search_weights(*p.args, p.true, ntrials=40, noise_std=10 * p.sigma)
+    assert search.best > 0
+    assert pz.posterior(search.result).noise_std == pytest.approx(10 * p.sigma)
+
+
+def test_what_equal_bounds_fix_has_no_deviation_and_conditions_the_rest():
+    p = layers(30)
+    bounds = p.m0 * [0.5, 0.5, 1], p.m0 * [1.5, 1.5, 1]
+    result = pz.invert(*p.args, noise_std=p.sigma, bounds=bounds)
+    found = pz.posterior(result)
+    assert not found.std[:, 2].any()
+    assert not found.narrowing[:, 2].any()
+    np.testing.assert_array_equal(found.sample()[:, 2, 0], p.m0[:, 2])
+    free = np.arange(90) % 3 < 2
+    hessian = np.linalg.inv(oracles.covariance(result, p.operator, np.ones(90), p.sigma)[0])
+    expected = np.sqrt(np.diag(np.linalg.inv(hessian[np.ix_(free, free)])))
+    np.testing.assert_allclose(found.std[:, :2].ravel(), expected, rtol=1e-6)
+
+
+def test_equal_ratio_bounds_leave_vp_vs_no_deviation():
+    p = layers(30)
+    p.m0[:, 1] = p.m0[:, 0] / 2
+    found = pz.posterior(
+        pz.invert(*p.args, parameterization="vp_ratio_rho", ratio_bounds=(0.5, 0.5))
+    )
+    assert found.vp_vs_std.max() < 1e-4
+    assert found.std.min() > 0.01

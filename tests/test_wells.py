@@ -147,3 +147,13 @@ def test_the_search_never_sees_what_is_held_out(hold_out):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("logged", [slice(100, None), slice(None, 100), slice(90, 130)])
+def test_a_background_keeps_vp_vs_beyond_a_short_shear_log(logged):
+    time = np.arange(200) * 0.004
+    vp = np.where(time < 0.4, 3000.0, 4500.0)
+    logs = np.c_[vp, np.full(200, np.nan), np.full(200, 2400.0)]
+    logs[logged, 1] = vp[logged] / 2
+    m0 = pz.Background(time, logs).at()
+    np.testing.assert_allclose(m0[:, 0] / m0[:, 1], 2)

@@ -4,28 +4,17 @@ import numpy as np
 import oracles
 import pytest
 from problems import (
-    WIDE,
     carbonates,
     costs,
+    hard_bed,
     layers,
     marmousi,
     near_angles,
-    ricker,
     rms_error,
-    smooth,
-    synthetic,
+    unexplained,
 )
 
 import pylops_zoeppritz as pz
-
-
-def hard_bed(post_critical="real", water=0):
-    true = np.tile([2.4, 1.1, 2.2], (120, 1))
-    true[60:85] = 4.4, 2.5, 2.5
-    true[:water] = 1.5, 0.0, 1.03
-    problem = synthetic(true, WIDE, ricker(35, 0.002, 41), 100, 15, post_critical=post_critical)
-    problem.m0[water:], problem.m0[:water] = smooth(true[water:], 15), true[:water]
-    return problem
 
 
 def test_marmousi_gains_from_wide_angles(public):
@@ -82,12 +71,6 @@ def test_data_far_from_critical_get_the_plain_descent():
     robust, plain = pz.invert(*p.args), pz.invert(*p.args, wide_angles="plain")
     np.testing.assert_array_equal(robust.model, plain.model)
     np.testing.assert_array_equal(robust.cost, plain.cost)
-
-
-def unexplained():
-    p = hard_bed()
-    p.data[5:46, 10] += 0.8 * p.wav
-    return p
 
 
 @pytest.mark.parametrize("options", [{}, {"lateral": "tv"}, {"solver": "proximal"}])

@@ -8,17 +8,16 @@ from .contrasts import all_physical
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
 from .laplace import laplace_traces
-from .lbfgs import CONVERGED, INTERRUPTED, ITERATION_LIMIT, NO_DESCENT, Stopping
+from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
 from .logistic import to_free_traces, to_model_traces
 from .modelling import Channels
-from .penalty import Prior, penalty_traces
+from .penalty import TracePrior, penalty_traces
 from .preconditioner import Damping
 from .reflectivity import REFLECTIVITIES, fill_coefficients
 from .solver import Batch, Schedule, solve_traces
 
 __all__ = [
     "CONVERGED",
-    "INTERRUPTED",
     "ITERATION_LIMIT",
     "NO_DESCENT",
     "REFLECTIVITIES",
@@ -26,9 +25,9 @@ __all__ = [
     "Channels",
     "Damping",
     "Objective",
-    "Prior",
     "Schedule",
     "Stopping",
+    "TracePrior",
     "all_physical",
     "denoise_traces",
     "fill_coefficients",

@@ -13,7 +13,7 @@ from .banded import Band, new_band
 from .convolution import BLOCK, correlate
 from .jit import Array, allocating, kernel
 from .modelling import Channels, Workspace, sensitivities
-from .penalty import Prior, scaled_step
+from .penalty import TracePrior, scaled_step
 from .simd import aligned_rows
 
 
@@ -95,7 +95,7 @@ def set_misfit(
 
 
 @kernel
-def add_penalty(prior: Prior, t: int, model: Array, exact: Any, band: Band) -> None:
+def add_penalty(prior: TracePrior, t: int, model: Array, exact: Any, band: Band) -> None:
     """Add the penalties' curvature. For TV, unless ``exact``, that of a parabola above it."""
     nt, columns, scale = model.shape[1], band.columns, prior.scale[t]
     for k in range(3):
@@ -103,9 +103,9 @@ def add_penalty(prior: Prior, t: int, model: Array, exact: Any, band: Band) -> N
             weight = 2.0 * prior.tikhonov[t, k, r]
             for i in range(nt):
                 columns[3 * i + k, r] += weight * scale[k, i] * scale[r, i]
-        values, trend, eps = model[k], prior.trend[t, k], prior.tv_eps[t, k]
+        values, reference, eps = model[k], prior.reference[t, k], prior.tv_eps[t, k]
         for i in range(nt - 1):
-            step, factor = scaled_step(values, trend, scale[k], i)
+            step, factor = scaled_step(values, reference, scale[k], i)
             square = step * step + eps * eps
             curvature = prior.tv[t, k] * factor * factor / math.sqrt(square)
             curvature *= eps * eps / square if exact else 1.0

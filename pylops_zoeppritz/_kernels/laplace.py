@@ -6,7 +6,7 @@ from .banded import Band, factorise, solve_upper
 from .hessian import add_penalty, new_hessian, set_misfit
 from .jit import Array, entry, kernel
 from .modelling import Channels, new_workspace
-from .penalty import Prior
+from .penalty import TracePrior
 from .vectors import dot
 
 
@@ -35,11 +35,28 @@ def _inverse_blocks(band: Band, window: Array, column: Array, out: Array) -> Non
             out[3 * k + r, i] = out[3 * r + k, i] = row[width + r - k]
 
 
+@kernel
+def _hold_fixed(box: Array, band: Band) -> None:
+    """Take all variance from what equal bounds fix. A fluid's vs is one such."""
+    columns = band.columns
+    for i in range(box.shape[2]):
+        ratio = box[0, 3, i]
+        if ratio == box[1, 3, i] > 0.0:  # A stiff spring ties vs to vp.
+            stiffness = 1e9 * columns[3 * i + 1, 1]
+            columns[3 * i, 0] += stiffness * ratio * ratio
+            columns[3 * i, 1] -= stiffness * ratio
+            columns[3 * i + 1, 1] += stiffness
+        for k in range(3):
+            if box[0, k, i] == box[1, k, i]:
+                columns[3 * i + k, k] = 1e300
+
+
 @entry
 def laplace_traces(
     channels: Channels,
     weights: Array,
-    prior: Prior,
+    prior: TracePrior,
+    box: Array,
     model: Array,
     reach: int,
     blocks: Array,
@@ -57,9 +74,7 @@ def laplace_traces(
     for t in range(len(model)):
         set_misfit(channels, model[t], weights[t], work, hessian)
         add_penalty(prior, t, model[t], np.bool_(True), band)
-        for i in range(nt):
-            if model[t, 1, i] == 0.0:  # A fluid's vs is known.
-                band.columns[3 * i + 1, 1] = 1e300
+        _hold_fixed(box[t], band)
         factorise(band)
         for i in range(3 * nt):
             if not band.pivots[i // 3, i % 3] > 0.0:

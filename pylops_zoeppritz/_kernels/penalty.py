@@ -6,11 +6,10 @@ from typing import NamedTuple
 from .jit import Array, entry, kernel, scalar, summing
 
 
-class Prior(NamedTuple):
+class TracePrior(NamedTuple):
     """The penalties of a batch of traces. The first axis is the trace."""
 
-    reference: Array  # (3, nt): Tikhonov measures from here.
-    trend: Array  # (3, nt): TV measures from here.
+    reference: Array  # (3, nt): deviations are measured from here.
     scale: Array  # (3, nt): multiplies each deviation.
     tikhonov: Array  # (3, 3), symmetric.
     tv: Array  # (3,)
@@ -19,10 +18,10 @@ class Prior(NamedTuple):
 
 
 @scalar
-def scaled_step(model: Array, trend: Array, scale: Array, i: int) -> tuple[float, float]:
+def scaled_step(model: Array, reference: Array, scale: Array, i: int) -> tuple[float, float]:
     """Return the deviation's step after sample ``i``, and the scale applied to it."""
     factor = min(scale[i], scale[i + 1])
-    return factor * ((model[i + 1] - trend[i + 1]) - (model[i] - trend[i])), factor
+    return factor * ((model[i + 1] - reference[i + 1]) - (model[i] - reference[i])), factor
 
 
 @summing
@@ -47,12 +46,12 @@ def _tikhonov(model: Array, reference: Array, scale: Array, matrix: Array, out: 
 
 @summing
 def _smoothed_tv(
-    model: Array, trend: Array, scale: Array, weight: float, eps: float, flux: Array, out: Array
+    model: Array, reference: Array, scale: Array, weight: float, eps: float, flux: Array, out: Array
 ) -> float:
     last = model.size - 1
     total = 0.0
     for i in range(last):
-        step, factor = scaled_step(model, trend, scale, i)
+        step, factor = scaled_step(model, reference, scale, i)
         length = math.sqrt(step * step + eps * eps)
         total += length
         flux[i + 1] = weight * factor * step / length
@@ -63,20 +62,22 @@ def _smoothed_tv(
 
 
 @kernel
-def penalty(prior: Prior, t: int, model: Array, scratch: Array, gradient: Array) -> float:
+def penalty(prior: TracePrior, t: int, model: Array, scratch: Array, gradient: Array) -> float:
     """Return trace ``t``'s penalties and add their gradient. ``scratch`` has nt + 1."""
-    trend, scale = prior.trend[t], prior.scale[t]
-    total = _tikhonov(model, prior.reference[t], scale, prior.tikhonov[t], gradient)
+    reference, scale = prior.reference[t], prior.scale[t]
+    total = _tikhonov(model, reference, scale, prior.tikhonov[t], gradient)
     for k in range(3):
         weight, eps = prior.tv[t, k], prior.tv_eps[t, k]
         if weight > 0.0:
-            total += _smoothed_tv(model[k], trend[k], scale[k], weight, eps, scratch, gradient[k])
+            total += _smoothed_tv(
+                model[k], reference[k], scale[k], weight, eps, scratch, gradient[k]
+            )
     return total
 
 
 @entry
 def penalty_traces(
-    prior: Prior, model: Array, scratch: Array, cost: Array, gradient: Array
+    prior: TracePrior, model: Array, scratch: Array, cost: Array, gradient: Array
 ) -> None:
     for t in range(len(model)):
         cost[t] += penalty(prior, t, model[t], scratch, gradient[t])

@@ -10,7 +10,7 @@ from .hessian import Hessian, add_penalty, new_hessian, set_misfit
 from .jit import Array, Indices, entry, kernel, pasted
 from .lbfgs import PROCEED, RENEWED, STOP, Stopping, build_minimizer, new_memory
 from .modelling import Channels, Workspace, misfit, new_workspace
-from .penalty import Prior, penalty
+from .penalty import TracePrior, penalty
 from .preconditioner import Damping
 
 
@@ -37,7 +37,7 @@ class Schedule(NamedTuple):
 class _Trace(NamedTuple):
     channels: Channels
     batch: Batch
-    prior: Prior
+    prior: TracePrior
     damping: Damping
     schedule: Schedule
     t: int
@@ -106,7 +106,7 @@ _minimize = kernel(build_minimizer(_objective, _precondition, _prepare, pasted))
 def solve_traces(
     channels: Channels,
     batch: Batch,
-    prior: Prior,
+    prior: TracePrior,
     damping: Damping,
     schedule: Schedule,
     tol: float,

@@ -1,57 +1,60 @@
 """Inversion: the objective, its solvers and its result."""
 
-from ._ensemble import Ensemble, ensemble
+from ._building import checked_acquisition, checked_model, chosen_regularization, gather_problem
 from ._invert import invert
 from ._invert_operator import invert_operator
-from ._lateral import Lateral, TileLateral, shared_prior
-from ._noise import Levels, check_scale, measure
-from ._observations import ConvertedWaves
-from ._options import (
-    checked_acquisition,
-    checked_gathers,
-    checked_strategy,
-    checked_unknown,
-    gather_solver,
-    options_of,
-)
-from ._posterior import COUPLED, Posterior, check_proper, laplace_posterior, posterior
-from ._problem import check_prior_options, choose_prior
-from ._regularization import Regularization
-from ._result import Result, Status, summary
-from ._search import WeightSearch, search_weights
+from ._levels import Levels, check_scale, measure, total_levels
+from ._options import ConvertedWaves, Options
+from ._result import Result, Status, energies, fit_from, status_summary, warn_if_stuck
 from ._storage import load_result, save_result
+from ._weighting import Weighting, checked_factors
+from .analysis import (
+    Ensemble,
+    Posterior,
+    WeightSearch,
+    check_proper,
+    ensemble,
+    laplace_posterior,
+    posterior,
+    search_weights,
+    warn_of_bands,
+)
+from .priors import Lateral, Regularization
+from .solvers import solve
 
 __all__ = [
-    "COUPLED",
     "ConvertedWaves",
     "Ensemble",
     "Lateral",
     "Levels",
+    "Options",
     "Posterior",
     "Regularization",
     "Result",
     "Status",
-    "TileLateral",
     "WeightSearch",
-    "check_prior_options",
+    "Weighting",
     "check_proper",
     "check_scale",
     "checked_acquisition",
-    "checked_gathers",
-    "checked_strategy",
-    "checked_unknown",
-    "choose_prior",
+    "checked_factors",
+    "checked_model",
+    "chosen_regularization",
+    "energies",
     "ensemble",
-    "gather_solver",
+    "fit_from",
+    "gather_problem",
     "invert",
     "invert_operator",
     "laplace_posterior",
     "load_result",
     "measure",
-    "options_of",
     "posterior",
     "save_result",
     "search_weights",
-    "shared_prior",
-    "summary",
+    "solve",
+    "status_summary",
+    "total_levels",
+    "warn_if_stuck",
+    "warn_of_bands",
 ]

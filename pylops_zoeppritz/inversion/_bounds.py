@@ -138,7 +138,7 @@ def _limits(bounds: Any, shape: tuple[int, ...]) -> tuple[NDArray[Any], NDArray[
     for k in range(2):
         check_finite(f"bounds[{k}]", np.asarray(bounds[k]), "The logistic map needs finite bounds.")
         check_not_negative(f"bounds[{k}]", np.asarray(bounds[k]))
-    return flatten_traces(lower), flatten_traces(upper)
+    return flatten_traces(lower).copy(), flatten_traces(upper).copy()
 
 
 def _ratio(ratio_bounds: Any) -> tuple[float, float]:

@@ -1,21 +1,16 @@
 """The inversion of angle gathers."""
 
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import pylops
 from numpy.typing import ArrayLike
 
-from .._support import warn
-from ._lateral import Lateral
-from ._observations import ConvertedWaves
-from ._options import gather_solver
-from ._regularization import Regularization
-from ._result import Result
-
-# A smooth start may itself explain a few per cent of the data.
-_LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
+from ._building import checked_acquisition, gather_problem
+from ._options import ConvertedWaves, Options
+from ._result import Result, warn_if_stuck
+from .priors import Lateral, Regularization
+from .solvers import solve
 
 
 def invert(
@@ -128,11 +123,29 @@ def invert(
     >>> print(result.message, result.fit > 0.99)
     converged True
     """
-    result = gather_solver(data, m0, SimpleNamespace(**locals())).solve()
-    stuck = result.cost[-1] > (1 - _LEAST_GAIN) * result.cost[0] > 0
-    if stuck and result.converged.any() and result.fit < _LEAST_FIT:
-        warn(
-            "The result explains almost none of the data, and is close to its start. Check that "
-            "the regularization is in the units of m0 and the data, and the scale of wav."
-        )
+    options = Options(
+        snr=snr,
+        noise_std=noise_std,
+        regularization=regularization,
+        lateral=lateral,
+        penalties=penalties,
+        weights=weights,
+        bounds=bounds,
+        parameterization=parameterization,
+        ratio_bounds=ratio_bounds,
+        start=start,
+        reflectivity=reflectivity,
+        post_critical=post_critical,
+        wide_angles=wide_angles,
+        ps=ps,
+        solver=solver,
+        niter=niter,
+        tol=tol,
+        threads=threads,
+        show=show,
+    )
+    result = solve(
+        gather_problem(data, checked_acquisition(theta, wav, options), m0, options), options
+    )
+    warn_if_stuck(result.cost, result.status, lambda: result.fit)
     return result

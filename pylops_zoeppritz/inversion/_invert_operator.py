@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pylops
 from numpy.typing import ArrayLike
 
-from .._support import time_first
 from ..operators import (
     BoundsMap,
     NonlinearOperator,
@@ -20,14 +18,11 @@ from ..operators import (
     linear_operator,
     split_maps,
 )
-from ..proximal import flat_observations
-from ._lateral import Lateral, shared_prior
-from ._noise import Levels
-from ._options import checked_strategy, checked_unknown
-from ._problem import check_prior_options, choose_prior
-from ._regularization import Regularization
-from ._result import Result
-from ._terms import user_term
+from ._building import operator_problem
+from ._options import Options
+from ._result import Result, warn_if_stuck
+from .priors import Lateral, Regularization
+from .solvers import solve
 
 
 def invert_operator(
@@ -64,7 +59,8 @@ def invert_operator(
         its variables. The penalties, the bounds and the result are always in vp,
         vs and rho, so a map does not change the answer.
     data : array_like
-        Flat, or shaped like ``Op.dimsd``.
+        Flat, or shaped like ``Op.dimsd``. As in `invert`, a series that is zero at
+        all times is missing.
     m0 : array_like
         The smooth background: a model, or one profile for all traces.
     snr, noise_std, regularization : optional
@@ -93,41 +89,34 @@ def invert_operator(
     >>> print(result.message, result.predicted.shape)
     converged (100, 3)
     """
-    options = SimpleNamespace(**locals())
-    check_prior_options(snr, noise_std, regularization)
     operator, maps = split_maps(as_nonlinear("Op", Op))
     m0, start, bounds = _physical(maps, m0, start, bounds)
     shape = _model_shape(operator, m0)
-    options.start, options.bounds = start, bounds
-    strategy = checked_strategy(shape, options)
-    unknown = checked_unknown(shape, np.reshape(m0, shape) if np.ndim(m0) == 1 else m0, options)
-    basis = None if basis is None else _checked_basis(basis, shape, solver)
-    observed, factors, levels = _observations(operator, data, weights)
-    regularization, noise_std = choose_prior(levels, snr, noise_std, regularization)
-    regularization = shared_prior(regularization, strategy.lateral, shape[2:])
-
-    traces, cost_unit = slice(0, math.prod(shape[2:])), levels.power or 1.0
-    nothing = np.empty((traces.stop, 0, 0))
-    part = unknown.part(traces, regularization, cost_unit, nothing, nothing, shared_units=True)
-    part = part._replace(energy=np.full(traces.stop, levels.samples / (2 * traces.stop)))
-    operator(time_first(part.start * part.unit, (-1,)))  # Raises if the start is unusable.
-    misfit = user_term(operator._least_squares(observed, factors), part, cost_unit)
-    solution = strategy.solve_whole(misfit, part, regularization, cost_unit, basis)
-
-    model = time_first(unknown.restore(solution.model, part, traces), shape)
-    predicted = operator(model.ravel()).reshape(operator.dimsd)
-    return Result(
-        model=model,
-        predicted=predicted,
-        residual=observed.reshape(operator.dimsd) - predicted,
-        unfitted=np.zeros(operator.dimsd, bool),
-        cost=solution.cost[0] * cost_unit,
-        status=solution.status.reshape(shape[2:])[()],
-        iterations=solution.iterations.reshape(shape[2:])[()],
-        m0=unknown.whole_background(),
-        regularization=regularization,
+    basis = None if basis is None else _checked_basis(basis, shape)
+    options = Options(
+        snr=snr,
         noise_std=noise_std,
+        regularization=regularization,
+        lateral=lateral,
+        penalties=penalties,
+        weights=weights,
+        bounds=bounds,
+        parameterization=parameterization,
+        ratio_bounds=ratio_bounds,
+        start=start,
+        basis=basis,
+        solver=solver,
+        niter=niter,
+        tol=tol,
+        show=show,
     )
+    m0 = np.reshape(m0, shape) if np.ndim(m0) == 1 else m0
+    problem = operator_problem(operator, data, shape, m0, options)
+    first = problem.background if problem.start is None else problem.start
+    operator(np.broadcast_to(first, (*shape[:2], problem.ntraces)).ravel())  # Raises if unusable.
+    result = solve(problem, options)
+    warn_if_stuck(result.cost, result.status, lambda: result.fit)
+    return result
 
 
 def _physical(maps: list[ParameterMap], m0: Any, start: Any, bounds: Any) -> tuple[Any, Any, Any]:
@@ -164,19 +153,8 @@ def _model_shape(operator: NonlinearOperator, m0: Any) -> tuple[int, ...]:
     return shape
 
 
-def _checked_basis(basis: Any, shape: tuple[int, ...], solver: str) -> pylops.LinearOperator:
+def _checked_basis(basis: Any, shape: tuple[int, ...]) -> pylops.LinearOperator:
     operator = linear_operator("basis", basis)
-    if solver != "lbfgs":
-        raise ValueError("basis needs solver='lbfgs': TV has no exact prox in another basis.")
     if operator.shape[0] != math.prod(shape) or operator.dimsd not in (shape, operator.shape[:1]):
         raise ValueError(f"basis gives dimsd {operator.dimsd}. Build it to give a model, {shape}.")
     return operator
-
-
-def _observations(
-    operator: NonlinearOperator, data: ArrayLike, weights: ArrayLike | None
-) -> tuple[Any, Any, Levels]:
-    observed, factors = flat_observations(operator, data, weights)
-    weighted = observed if factors is None else observed * factors
-    count = observed.size if factors is None else int(np.count_nonzero(factors))
-    return observed, factors, Levels(count, float(np.sum(weighted * weighted)), 0, 0, 0)

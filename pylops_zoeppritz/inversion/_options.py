@@ -1,81 +1,142 @@
-"""From the arguments of `invert` to a solver."""
+"""The options of an inversion, checked as far as they can be without the data."""
 
-import inspect
-from types import SimpleNamespace
+import copy
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import pylops
+from numpy.typing import ArrayLike
 
-from .._support import check_choice, positive_number, thread_count, whole_number
-from ..operators import Acquisition
-from ._bounds import Bounds
-from ._independent import Effort
-from ._lateral import check_lateral
-from ._noise import Levels
-from ._observations import Gathers
-from ._problem import (
-    Problem,
-    Unknown,
-    check_prior_options,
-    choose_prior,
-    converted_gathers,
-    survey_levels,
-)
-from ._strategy import GatherSolver, Strategy
-from ._terms import check_penalties
+from .._support import check_choice, positive_number, whole_number
+from .priors import Lateral, Regularization, check_couplable, checked_lateral
+
+_LONGEST_LISTED = 12
 
 
-def gather_solver(
-    data: ArrayLike,
-    m0: ArrayLike,
-    options: SimpleNamespace,
-    levels: Levels | None = None,
-    stop: NDArray[np.int64] | None = None,
-) -> GatherSolver:
-    """Check the arguments of `invert`. A survey gives its own ``levels``, and a flag to stop."""
-    threads = thread_count(options.threads)
-    prior = options.snr, options.noise_std, options.regularization
-    estimate, gathers = check_prior_options(*prior), checked_gathers(data, options)
-    shape = (len(gathers.data), 3, *gathers.spatdims)
-    strategy, unknown = checked_strategy(shape, options, stop), checked_unknown(shape, m0, options)
-    levels = levels or survey_levels(gathers, estimate, threads)
-    regularization, noise_std = choose_prior(levels, *prior)
-    converted = converted_gathers(options.ps, gathers, levels, threads)
-    problem = Problem((gathers, *converted), unknown, regularization)
-    return GatherSolver(problem, strategy, options.wide_angles == "robust", noise_std, threads)
+@dataclass(frozen=True, eq=False)
+class ConvertedWaves:
+    """PS data, for `invert` to fit together with the PP data.
+
+    Parameters
+    ----------
+    data : array_like
+        ``(nt0, ntheta, *spatdims)``, registered to PP time, with the polarity of `rps`.
+    theta : array_like
+        Incidence angles of the P wave, in degrees, or ``(low, high)`` ranges.
+    wav : array_like or list
+        The wavelet in PP time, or one for each angle.
+    weights : float or array_like, optional
+        Factors on the PS residual: one, or as for `invert`. The right one is the
+        noise deviation of PP over that of PS. By default the two are taken to
+        have the same signal-to-noise ratio.
+    """
+
+    data: ArrayLike
+    theta: ArrayLike
+    wav: Any
+    weights: ArrayLike | None = None
 
 
-def checked_acquisition(options: SimpleNamespace) -> Acquisition:
-    check_choice("wide_angles", options.wide_angles, ("robust", "plain"))
-    physics = options.reflectivity, options.post_critical
-    return Acquisition.checked(options.wav, options.theta, "pp", *physics)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Options:
+    """Those of `invert`, with its defaults, and the ``basis`` of `invert_operator`."""
+
+    snr: float | None = None
+    noise_std: float | None = None
+    regularization: Regularization | None = None
+    lateral: str | Lateral | None = None
+    penalties: Sequence[Any] = ()
+    weights: ArrayLike | None = None
+    bounds: tuple[ArrayLike, ArrayLike] | None = None
+    parameterization: str = "vp_vs_rho"
+    ratio_bounds: tuple[float, float] | None = None
+    start: ArrayLike | None = None
+    reflectivity: str = "zoeppritz"
+    post_critical: str = "real"
+    wide_angles: str = "robust"
+    ps: ConvertedWaves | None = None
+    basis: pylops.LinearOperator | None = None
+    solver: str = "lbfgs"
+    niter: int = 1000
+    tol: float = 5e-5
+    threads: int | None = None
+    show: bool = False
+
+    @classmethod
+    def named(cls, caller: str, given: dict[str, Any], refused: Collection[str] = ()) -> "Options":
+        """Build from the ``**options`` that ``caller`` passes on to `invert`."""
+        known = {field.name for field in fields(cls)} - {"basis", *refused}
+        for name in given:
+            if name not in known:
+                raise TypeError(f"{caller} takes no option {name!r}. See its documentation.")
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        self._check_weighting()
+        check_choice("wide_angles", self.wide_angles, ("robust", "plain"))
+        check_choice("solver", self.solver, ("lbfgs", "proximal"))
+        if self.basis is not None and self.solver != "lbfgs":
+            raise ValueError("basis needs solver='lbfgs': TV has no exact prox in another basis.")
+        if not isinstance(self.ps, ConvertedWaves | None):
+            raise TypeError(
+                f"ps is a {type(self.ps).__name__}. Pass ConvertedWaves(data, theta, wav)."
+            )
+        listed = isinstance(self.penalties, list | tuple)
+        for name, value in {
+            "regularization": copy.deepcopy(self.regularization),  # The caller may change theirs.
+            "lateral": checked_lateral(self.lateral),
+            "penalties": tuple(self.penalties) if listed else (self.penalties,),
+            "niter": whole_number("niter", self.niter, 0),
+            "tol": positive_number("tol", self.tol, or_zero=True),
+        }.items():
+            object.__setattr__(self, name, value)
+        if self.coupling and self.regularization:
+            check_couplable(self.coupling, self.regularization)
+
+    def _check_weighting(self) -> None:
+        names = ("snr", "noise_std", "regularization")
+        given = [name for name in names if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} each set the weights. Pass only one of them.")
+        if not isinstance(self.regularization, Regularization | None):
+            raise TypeError(
+                f"regularization is a {type(self.regularization).__name__}. Pass a Regularization, "
+                "such as Regularization(tikhonov=(1, 1, 1)), or use snr=."
+            )
+        if given and self.regularization is None:
+            object.__setattr__(self, given[0], positive_number(given[0], getattr(self, given[0])))
+
+    @property
+    def coupling(self) -> Lateral | None:
+        return checked_lateral(self.lateral)
+
+    @property
+    def estimates_noise(self) -> bool:
+        return self.snr is None and self.noise_std is None and self.regularization is None
+
+    def described(self, of_operator: bool) -> dict[str, Any]:
+        """Return those of the call that shape its answer, as plain values for JSON."""
+        others = (
+            ("reflectivity", "post_critical", "wide_angles", "ps") if of_operator else ("basis",)
+        )
+        names = [
+            field.name for field in fields(self) if field.name not in ("threads", "show", *others)
+        ]
+        return {name: _plain(getattr(self, name)) for name in names}
 
 
-def checked_gathers(data: ArrayLike, options: SimpleNamespace) -> Gathers:
-    return Gathers.checked("", data, options.weights, checked_acquisition(options))
-
-
-def checked_unknown(shape: tuple[int, ...], m0: ArrayLike, options: SimpleNamespace) -> Unknown:
-    limits = Bounds.checked(options.bounds, options.parameterization, options.ratio_bounds, shape)
-    return Unknown.checked(shape, m0, options.start, limits)
-
-
-def checked_strategy(
-    shape: tuple[int, ...], options: SimpleNamespace, stop: NDArray[np.int64] | None = None
-) -> Strategy:
-    check_choice("solver", options.solver, ("lbfgs", "proximal"))
-    effort = Effort(
-        whole_number("niter", options.niter, 0),
-        positive_number("tol", options.tol, or_zero=True),
-        np.zeros(1, np.int64) if stop is None else stop,
-    )
-    lateral = check_lateral(options.lateral, shape[2:])
-    penalties = check_penalties(options.penalties, shape)
-    return Strategy(shape, options.solver, lateral, penalties, effort, options.show)
-
-
-def options_of(function: Any) -> dict[str, Any]:
-    """Return a function's keyword-only options and their defaults."""
-    parameters = inspect.signature(function).parameters.values()
-    return {p.name: p.default for p in parameters if p.kind == p.KEYWORD_ONLY}
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, Lateral | ConvertedWaves):
+        return {name: _plain(item) for name, item in vars(value).items()}
+    if isinstance(value, list | tuple) and len(value) <= _LONGEST_LISTED:
+        return [_plain(item) for item in value]
+    if not (isinstance(value, list | tuple | int | float) or hasattr(value, "__array__")):
+        return repr(value)
+    if isinstance(value, list | tuple):
+        return f"<list of {len(value)}>"
+    array = np.asarray(value)
+    return array.tolist() if array.size <= _LONGEST_LISTED else f"<array of shape {array.shape}>"

@@ -1,18 +1,22 @@
 """What an inversion returns."""
 
 import enum
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import lbfgs
-from .._support import Array, flatten_traces, split
-from ..operators import Acquisition
-from ._regularization import Regularization
+from .._support import Array, take_traces, warn
+from ._problem import Problem, batches
+from ._weighting import Weighting, as_traces
+from .priors import Regularization
 
-_BLOCK = 100_000
+# A smooth start may itself explain a few per cent of the data.
+_LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
+_UNWEIGHTED = Weighting((None,))
 
 
 class Status(enum.IntEnum):
@@ -42,19 +46,9 @@ _MESSAGES = {
 }
 
 
-def summary(status: NDArray[np.int64]) -> str:
+def status_summary(status: NDArray[np.int64]) -> str:
     codes, counts = np.unique(status, return_counts=True)
     return "; ".join(f"{n} {_MESSAGES[code]}" for code, n in zip(codes, counts, strict=True))
-
-
-@dataclass(frozen=True, eq=False)
-class Setup:
-    """What later steps need to know of how the data were modelled."""
-
-    acquisition: Acquisition
-    weights: tuple[NDArray[Any] | None, ...]  # For PP, then PS, as in Gathers.
-    prior: Regularization  # Of one trace alone.
-    coupled: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,6 +85,10 @@ class Result:
         The weights that were used.
     noise_std : float or None
         The noise level behind those weights, unless you set them one by one.
+    options : dict
+        The options of the call, as plain values. Large arrays are given by their shape.
+    release : str or None
+        The version of this package that made the result, if it was recorded.
     """
 
     model: Array
@@ -106,7 +104,12 @@ class Result:
     m0: Array
     regularization: Regularization
     noise_std: float | None
-    _setup: Setup | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    release: str | None = None
+    # That of lone traces, less its data, which are predicted + residual. None for an operator.
+    _problem: Problem | None = None
+    _weighting: Weighting = _UNWEIGHTED
+    _has_penalties: bool = False
 
     @property
     def vp(self) -> Array:
@@ -141,23 +144,8 @@ class Result:
 
     @property
     def fit(self) -> float:
-        """``1 - |residual|**2 / |data|**2`` over the (PP) data that are not muted."""
-        energy, left = (float(part.sum()) for part in self._energies())
-        return 1 - left / energy if energy else 0.0
-
-    def _energies(self) -> tuple[Array, Array]:
-        """Return those of each trace's data and residual, without copying either."""
-        predicted, residual = (
-            flatten_traces(np.atleast_2d(a)) for a in (self.predicted, self.residual)
-        )
-        weights = None if self._setup is None else self._setup.weights[0]
-        used = np.broadcast_to(True if weights is None else weights > 0, residual.shape)
-        energy, left = np.zeros((2, residual.shape[2]))
-        for rows in split(len(residual), max(_BLOCK // residual[0].size, 1)):
-            data = predicted[rows] + residual[rows]
-            energy += np.sum(data * data, axis=(0, 1), where=used[rows])
-            left += np.sum(residual[rows] ** 2, axis=(0, 1), where=used[rows])
-        return energy, left
+        """``1 - |residual|**2 / |data|**2`` over the (PP) data that are not muted or missing."""
+        return fit_from(*(part.sum() for part in energies(self))).item()
 
     @property
     def converged(self) -> NDArray[np.bool_]:
@@ -173,4 +161,32 @@ class Result:
         return words[()]
 
     def __repr__(self) -> str:
-        return f"<Result {self.model.shape}, fit {self.fit:.3f}. Traces: {summary(self.status)}>"
+        traces = status_summary(self.status)
+        return f"<Result {self.model.shape}, fit {self.fit:.3f}. Traces: {traces}>"
+
+
+def energies(result: Result) -> tuple[Array, Array]:
+    """Return each trace's data energy and residual energy, over the PP samples that count."""
+    predicted, residual = as_traces(result.predicted), as_traces(result.residual)
+    energy, left = np.empty((2, residual.shape[2]))
+    for traces in batches(residual.shape):
+        error = take_traces(residual, traces)
+        data = take_traces(predicted, traces) + error
+        counted = result._weighting.weights(data, traces) > 0
+        energy[traces], left[traces] = (np.sum(a * a * counted, axis=(1, 2)) for a in (data, error))
+    return energy, left
+
+
+def fit_from(energy: Any, left: Any) -> Array:
+    """Return the share of the data energy that is explained, or zero if there is none."""
+    return 1 - np.divide(left, energy, out=np.ones(np.shape(energy)), where=energy > 0)
+
+
+def warn_if_stuck(cost: Array, status: NDArray[np.int64], fit: Callable[[], float]) -> None:
+    """Warn if the first and last ``cost`` and the fit say that the data did nothing."""
+    stuck = cost[-1] > (1 - _LEAST_GAIN) * cost[0] > 0
+    if stuck and np.any(status == Status.CONVERGED) and fit() < _LEAST_FIT:
+        warn(
+            "The result explains almost none of the data, and is close to its start. Check that "
+            "the regularization is in the units of m0 and the data, and the scale of wav."
+        )

@@ -1,5 +1,6 @@
 """A result on disk: a NumPy ``.npz`` archive of plain arrays, with a version."""
 
+import json
 import os
 import zipfile
 from pathlib import Path
@@ -7,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._support import whole_file
+from .._support import flatten_traces, whole_file
 from ..operators import Acquisition
-from ._regularization import Regularization
-from ._result import Result, Setup
+from ._bounds import Bounds
+from ._forward import GatherModel
+from ._problem import Problem
+from ._result import Result
+from ._weighting import Weighting
+from .priors import Regularization, TimePenalty
 
-_FORMAT, _VERSION = "pylops-zoeppritz result", 1
+_FORMAT, _VERSION = "pylops-zoeppritz result", 2
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
 _OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted")
 
@@ -44,10 +49,13 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     if not target.parent.is_dir():
         raise FileNotFoundError(f"The folder of {target} does not exist. Create it first.")
     items = {name: getattr(result, name) for name in (*_ARRAYS, *_OPTIONAL, "m0", "noise_std")}
-    items |= {"format": _FORMAT, "version": _VERSION}
-    items |= _weights_out("regularization.", result.regularization)
-    if result._setup is not None:
-        items |= _setup_out(result._setup)
+    items |= {"format": _FORMAT, "version": _VERSION, "release": result.release}
+    items |= {"options": json.dumps(result.options), "coupled": result._has_penalties}
+    items |= _regularization_out("regularization.", result.regularization)
+    items |= {f"weights.{k}": factors for k, factors in enumerate(result._weighting.factors)}
+    items["time_first"] = result._weighting.time_first
+    if result._problem is not None:
+        items |= _problem_out(result._problem)
     with whole_file(target) as stream:
         np.savez(stream, **{name: value for name, value in items.items() if value is not None})
 
@@ -81,22 +89,30 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 
 def _result_in(items: dict[str, Any]) -> Result:
+    """Version 1 has no release, options, bounds or ``time_first``."""
     items["m0"].flags.writeable = False
+    noise_std = float(items["noise_std"]) if "noise_std" in items else None
+    factors = tuple(items.get(f"weights.{k}") for k in range(1 + ("ps_predicted" in items)))
+    weighting = Weighting(factors, noise_std, bool(items.get("time_first", True)))
     return Result(
         **{name: items[name][()] for name in (*_ARRAYS, "m0")},
         **{name: items[name] for name in _OPTIONAL if name in items},
-        regularization=_weights_in("regularization.", items),
-        noise_std=float(items["noise_std"]) if "noise_std" in items else None,
-        _setup=_setup_in(items) if "angles" in items else None,
+        regularization=_regularization_in("regularization.", items),
+        noise_std=noise_std,
+        options=json.loads(str(items.get("options", {}))),
+        release=str(items["release"]) if "release" in items else None,
+        _problem=_problem_in(items, weighting) if "angles" in items else None,
+        _weighting=weighting,
+        _has_penalties=bool(items.get("coupled", False)),
     )
 
 
-def _weights_out(prefix: str, weights: Regularization) -> dict[str, Any]:
+def _regularization_out(prefix: str, weights: Regularization) -> dict[str, Any]:
     names = ("tikhonov", "tv", "tv_eps", "relative", "noise_std")
     return {prefix + name: getattr(weights, name) for name in names}
 
 
-def _weights_in(prefix: str, items: dict[str, Any]) -> Regularization:
+def _regularization_in(prefix: str, items: dict[str, Any]) -> Regularization:
     tikhonov, tv, relative = (items[prefix + name] for name in ("tikhonov", "tv", "relative"))
     weights = Regularization(tikhonov, tv, items.get(f"{prefix}tv_eps"), relative=relative)
     if f"{prefix}noise_std" in items:
@@ -104,23 +120,34 @@ def _weights_in(prefix: str, items: dict[str, Any]) -> Regularization:
     return weights
 
 
-def _setup_out(setup: Setup) -> dict[str, Any]:
-    acquisition = setup.acquisition
+def _problem_out(problem: Problem) -> dict[str, Any]:
+    acquisition, bounds = problem.gather_model.acquisition, problem.bounds
     return {
         "angles": acquisition.ranges,
         "nprimary": acquisition.nprimary,
         "reflectivity": acquisition.reflectivity,
         "post_critical": acquisition.post_critical,
-        "coupled": setup.coupled,
         **{f"wavelet.{j}": wavelet for j, wavelet in enumerate(acquisition.wavelets)},
-        **{f"weights.{k}": weights for k, weights in enumerate(setup.weights)},
-        **_weights_out("prior.", setup.prior),
+        **dict(zip(("bounds.lower", "bounds.upper"), bounds.limits or (), strict=False)),
+        "bounds.by_ratio": bounds.by_ratio,
+        "bounds.ratio": bounds.ratio,
+        **_regularization_out("prior.", problem.prior.regularization),
     }
 
 
-def _setup_in(items: dict[str, Any]) -> Setup:
+def _problem_in(items: dict[str, Any], weighting: Weighting) -> Problem:
     wavelets = tuple(items[f"wavelet.{j}"] for j in range(len(items["angles"])))
     physics = (items[name].item() for name in ("nprimary", "reflectivity", "post_critical"))
-    weights = tuple(items.get(f"weights.{k}") for k in range(1 + ("ps_predicted" in items)))
-    acquisition = Acquisition(items["angles"], wavelets, *physics)
-    return Setup(acquisition, weights, _weights_in("prior.", items), bool(items["coupled"]))
+    limits = (items["bounds.lower"], items["bounds.upper"]) if "bounds.lower" in items else None
+    ratio = tuple(items["bounds.ratio"].tolist()) if "bounds.ratio" in items else None
+    m0, prior = items["m0"], TimePenalty(_regularization_in("prior.", items))
+    return Problem(
+        forward=GatherModel(Acquisition(items["angles"], wavelets, *physics), len(m0)),
+        data=(),
+        weighting=weighting,
+        shape=m0.shape,
+        background=flatten_traces(m0),
+        bounds=Bounds(limits, bool(items.get("bounds.by_ratio", False)), ratio),
+        prior=prior,
+        lone_prior=prior,
+    )

@@ -9,7 +9,6 @@ units disturbs.
 import numpy as np
 
 from .._support import Array
-from ..operators import Acquisition
 
 _DROPPED_BITS = 21  # Of 52: a relative step of about 3e-10.
 _AMPLITUDE_STEP = 2.0**-34
@@ -23,15 +22,6 @@ def rounded(values: Array) -> Array:
 def rounded_amplitudes(values: Array, peak: Array | float) -> Array:
     """Divide by a wavelet's peak and round, evenly, since amplitudes pass through zero."""
     return np.rint(values * (1 / (peak * _AMPLITUDE_STEP))) * _AMPLITUDE_STEP
-
-
-def wavelet_peaks(acquisition: Acquisition) -> Array:
-    return np.array([np.abs(wavelet).max() for wavelet in acquisition.wavelets])
-
-
-def standard_acquisition(acquisition: Acquisition) -> Acquisition:
-    wavelets = map(rounded_amplitudes, acquisition.wavelets, wavelet_peaks(acquisition))
-    return acquisition.with_wavelets(wavelets)
 
 
 def model_units(background: Array) -> Array:

@@ -3,10 +3,10 @@
 from ._checkshots import Checkshots, read_checkshots
 from ._deviation import Deviation, read_deviation
 from ._records import increasing, log_array, series
+from ._segy_access import line_bytes, output_file_header, output_headers, read_samples, select
 from ._segy_gathers import open_gathers, read_gathers
-from ._segy_headers import OFFSET, coordinates
 from ._segy_index import SeismicFiles
-from ._segy_output import FILE_HEADER, file_header, retimed, time_scalar, trace_records
+from ._segy_output import FILE_HEADER, time_scalar, trace_records
 from ._segy_scan import location_keys, place
 from ._segy_stacks import open_stacks, read_stacks
 from ._stacks import Stacks, grid_cells
@@ -14,27 +14,28 @@ from ._well import Well, read_well
 
 __all__ = [
     "FILE_HEADER",
-    "OFFSET",
     "Checkshots",
     "Deviation",
     "SeismicFiles",
     "Stacks",
     "Well",
-    "coordinates",
-    "file_header",
     "grid_cells",
     "increasing",
+    "line_bytes",
     "location_keys",
     "log_array",
     "open_gathers",
     "open_stacks",
+    "output_file_header",
+    "output_headers",
     "place",
     "read_checkshots",
     "read_deviation",
     "read_gathers",
+    "read_samples",
     "read_stacks",
     "read_well",
-    "retimed",
+    "select",
     "series",
     "time_scalar",
     "trace_records",

@@ -1,7 +1,7 @@
 """The pyproximal face: the data misfit and total variation."""
 
-from ._misfit import Misfit, flat_observations
+from ._misfit import Misfit
 from ._smooth import Smooth, ValueAndGradient, evaluate_safely
 from ._tv import TV
 
-__all__ = ["TV", "Misfit", "Smooth", "ValueAndGradient", "evaluate_safely", "flat_observations"]
+__all__ = ["TV", "Misfit", "Smooth", "ValueAndGradient", "evaluate_safely"]

@@ -60,7 +60,7 @@ class Misfit(pyproximal.ProxOperator):
         operator = as_nonlinear("Op", Op)
         super().__init__(operator, True)
         self.niter = whole_number("niter", niter, 1)
-        self._smooth = Smooth(operator._least_squares(*flat_observations(operator, data, weights)))
+        self._smooth = Smooth(operator._least_squares(*_flat_observations(operator, data, weights)))
         self._evaluate = self._smooth.evaluate
 
     def __call__(self, x: ArrayLike) -> float:
@@ -113,7 +113,7 @@ class Misfit(pyproximal.ProxOperator):
         return y.reshape(np.shape(x))
 
 
-def flat_observations(
+def _flat_observations(
     operator: NonlinearOperator, data: ArrayLike, weights: ArrayLike | None
 ) -> tuple[Array, Array | None]:
     """Return checked, flat copies of an operator's data and their weights."""

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import PARAMETERS, Array, model_array
-from ..io import SeismicFiles, location_keys, open_stacks, place
-from ..wells import Background
+from ..io import SeismicFiles, location_keys, open_stacks, place, read_samples, select
+from ..wells import Background, background_loader
 
 Indices = NDArray[np.int64]
 # Small enough to send to a worker, where it gives (nt0, 3, ntraces or 1).
@@ -68,9 +68,8 @@ class Backgrounds:
     def loader(self, traces: Indices) -> Loader:
         source = self._source
         if isinstance(source, SeismicFiles):
-            return source._select(self._places[traces])._data
+            return partial(read_samples, select(source, self._places[traces]))
         if isinstance(source, Background):
-            return source._loader(
-                self._files.inline[traces], self._files.crossline[traces], self._rows
-            )
+            lines = self._files.inline[traces], self._files.crossline[traces]
+            return background_loader(source, *lines, self._rows)
         return partial(np.asarray, source)

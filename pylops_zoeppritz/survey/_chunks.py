@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, null_samples, split
-from ..io import SeismicFiles
+from ..io import SeismicFiles, read_samples
 from ._backgrounds import Indices, Loader
 
 
@@ -51,7 +51,7 @@ class Chunk:
 
     def load(self) -> tuple[Array, Array, NDArray[np.bool_]]:
         """Return the data, the background, and which traces held NaN or nulls, and are now zero."""
-        data = self.files._data()
+        data = read_samples(self.files)
         invalid = np.asarray((~np.isfinite(data) | null_samples(data)).any(axis=(0, 1)))
         data[:, :, invalid] = 0.0
         return data, self.background(), invalid

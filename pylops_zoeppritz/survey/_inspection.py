@@ -5,13 +5,23 @@ and takes a digest by which a resumed run knows its inputs.
 """
 
 import hashlib
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support import Array
-from ..inversion import Levels, check_scale, checked_gathers, checked_unknown, measure
+from ..inversion import (
+    Levels,
+    Options,
+    Weighting,
+    check_scale,
+    checked_factors,
+    checked_model,
+    measure,
+    total_levels,
+)
+from ..io import output_headers
+from ..operators import Acquisition
 from ._chunks import Chunk
 
 
@@ -22,35 +32,35 @@ class Findings(NamedTuple):
     digest: bytes
 
 
-def inspect(options: SimpleNamespace, with_noise: bool, chunk: Chunk) -> Findings:
+def inspect(options: Options, acquisition: Acquisition, chunk: Chunk) -> Findings:
     data, background, invalid = chunk.load()
     _check_background(options, chunk, background)
-    gathers = checked_gathers(data, options)
-    probe = gathers.noise_probe() if with_noise else None
-    levels, peaks = measure(*gathers.take(slice(0, data.shape[2])), probe)
+    weighting = Weighting((checked_factors("weights", options.weights, data.shape),))
+    observed = weighting.take((data,), slice(0, data.shape[2]))
+    levels, peaks = measure(*observed, acquisition if options.estimates_noise else None)
     places = [f"Stack {j} at {chunk.place(trace)}" for j, trace in enumerate(peaks.argmax(axis=0))]
     digest = hashlib.sha256()
-    for array in (data, background, invalid, chunk.files._headers()):
+    for array in (data, background, invalid, output_headers(chunk.files)[0]):
         digest.update(np.ascontiguousarray(array).data)
     return Findings(levels, peaks.max(axis=0), places, digest.digest())
 
 
-def _check_background(options: SimpleNamespace, chunk: Chunk, background: Array) -> None:
+def _check_background(options: Options, chunk: Chunk, background: Array) -> None:
     try:
-        checked_unknown(background.shape, background, options)
+        checked_model(background.shape, background, options)
     except ValueError:
         for trace in range(background.shape[2] if background.shape[2] > 1 else 0):
             try:
-                checked_unknown(background.shape[:2], background[:, :, trace], options)
+                checked_model(background.shape[:2], background[:, :, trace], options)
             except ValueError as error:
                 raise ValueError(f"At {chunk.place(trace)}: {error}") from None
         raise
 
 
-def combined(findings: list[Findings], acquisition: Any) -> tuple[Levels, bytes]:
+def combined(findings: list[Findings], acquisition: Acquisition) -> tuple[Levels, bytes]:
     """Check the scale of the whole survey, and return its levels and digest."""
     peaks = np.array([found.peaks for found in findings])
     places = [findings[block].places[j] for j, block in enumerate(peaks.argmax(axis=0))]
     check_scale("stacks", peaks.max(axis=0), places, acquisition)
-    levels = Levels(*np.sum([found.levels for found in findings], axis=0).tolist())
+    levels = total_levels([found.levels for found in findings])
     return levels, hashlib.sha256(b"".join(found.digest for found in findings)).digest()

@@ -12,16 +12,22 @@ from numpy.typing import NDArray
 from tqdm.auto import tqdm
 
 from .._support import PARAMETERS, Array
-from ..inversion import Levels, Regularization, choose_prior, summary
-from ..io import file_header, read_stacks
+from ..inversion import (
+    Levels,
+    Regularization,
+    chosen_regularization,
+    fit_from,
+    status_summary,
+    warn_if_stuck,
+    warn_of_bands,
+)
+from ..io import line_bytes, output_file_header, read_stacks
 from ._inspection import combined, inspect
 from ._job import Job, stamps
 from ._plan import Plan
 from ._products import QUALITY, description, gather_columns, write_quality, write_volume
 from ._progress import Folder, fingerprint
 from ._workers import Workers
-
-_MEASUREMENT_SYSTEM = 3255
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,7 +56,7 @@ class SurveyResult:
     iterations: NDArray[np.int64]
     regularization: Regularization
     noise_std: float | None
-    _line_bytes: tuple[int, int]
+    _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:
         """Read vp, vs and rho back from their files.
@@ -66,15 +72,12 @@ class SurveyResult:
             ``(nt0, 3, ntraces)``.
         """
         paths = dict(enumerate(self.paths[name] for name in PARAMETERS))
-        places: dict[str, Any] = dict(
-            zip(("inline_byte", "crossline_byte"), self._line_bytes, strict=True)
-        )
-        return read_stacks(paths, **places | selection).data
+        return read_stacks(paths, **self._line_bytes | selection).data
 
     def __repr__(self) -> str:
         return (
             f"<SurveyResult: {', '.join(self.paths)}. Median fit {np.median(self.fit):.3f}. "
-            f"Traces: {summary(self.status)}>"
+            f"Traces: {status_summary(self.status)}>"
         )
 
 
@@ -151,21 +154,19 @@ def invert_survey(
     work = folder.begin(fingerprint(digest, *plan.identity()))
 
     done = folder.finished(len(plan.files))
-    job = Job(plan.options, levels, plan.volumes, work, inputs, workers.stop)
+    job = Job(
+        plan.options, plan.acquisition, plan.grid, levels, plan.volumes, work, inputs, workers.stop
+    )
     with tqdm(
         desc="Inverting", total=len(done), initial=int(done.sum()), unit="trace", disable=not show
     ) as bar:
         for _, count in workers.run(job, plan.chunks(plan.extents(done, len(workers)))):
             bar.update(count)
 
-    prior, noise_std = choose_prior(levels, *plan.prior_options)
-    settings, columns = plan.settings(prior, noise_std), gather_columns(work, len(done))
-    files, system = plan.files, plan.files._binary_header[_MEASUREMENT_SYSTEM]
+    prior, files = chosen_regularization(plan.options, levels), plan.files
+    settings, columns = plan.settings(prior), gather_columns(work, len(done))
     headers = [
-        (
-            volume.name,
-            file_header(description(volume, labels, settings), files.time, files.dt, system),
-        )
+        (volume.name, output_file_header(files, description(volume, labels, settings)))
         for volume in plan.volumes
     ]
     written = workers.run(partial(write_volume, work), headers)
@@ -174,18 +175,24 @@ def invert_survey(
     if QUALITY in names:
         write_quality(work, columns)
     folder.publish({"units": labels, "settings": settings})
+    first, last, energy, left = (
+        columns[n].sum() for n in ("first_cost", "last_cost", "energy", "left")
+    )
+    warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
+    if "std" in extras:
+        warn_of_bands(plan.grid is not None, columns["status"])
     return SurveyResult(
         paths={Path(name).stem: folder.out / name for name in names},
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
         regularization=prior,
-        noise_std=noise_std,
-        _line_bytes=files._line_bytes,
+        noise_std=prior.noise_std,
+        _line_bytes=line_bytes(files),
     )
 
 
 def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Levels, bytes]:
     blocks = plan.blocks()
-    found = workers.run(partial(inspect, plan.options, plan.estimates_noise), plan.chunks(blocks))
+    found = workers.run(partial(inspect, plan.options, plan.acquisition), plan.chunks(blocks))
     bar = tqdm(found, desc="Checking", total=len(blocks), unit="block", disable=not show)
     by_number = dict(iter(bar))
     return combined([by_number[k] for k in range(len(blocks))], plan.acquisition)

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, flatten_traces
-from ..inversion import Levels, Status, gather_solver, laplace_posterior
-from ..io import OFFSET, coordinates, retimed
+from ..inversion import Levels, Options, Status, energies, gather_problem, laplace_posterior, solve
+from ..io import output_headers
+from ..operators import Acquisition
 from ._chunks import Chunk, Extent
 from ._products import Volume
 from ._progress import write_chunk
@@ -22,7 +22,9 @@ def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    options: SimpleNamespace  # Those of invert.
+    options: Options
+    acquisition: Acquisition
+    grid: tuple[int, ...] | None  # Of the whole survey, if its traces are coupled.
     levels: Levels
     volumes: list[Volume]
     work: Path
@@ -32,12 +34,7 @@ class Job:
     def __call__(self, chunk: Chunk) -> int:
         """Invert and save a chunk, and return its number of traces."""
         extent, (data, background, invalid) = chunk.extent, chunk.load()
-        headers = retimed(chunk.files._headers(), chunk.files.time, chunk.files.dt)
-        if (
-            len(chunk.files.paths) < len(chunk.files.theta)
-            and OFFSET not in chunk.files._line_bytes
-        ):
-            headers[:, OFFSET - 1 : OFFSET + 3] = 0  # It was one trace's of a gather.
+        headers, x, y = output_headers(chunk.files)
         for path, stamp in stamps(list(self.inputs)).items():
             if stamp != self.inputs[path]:
                 raise RuntimeError(
@@ -46,26 +43,32 @@ class Job:
         gathers, m0, places = _laid_out(extent, data, background)
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
-        result = gather_solver(gathers, m0, self.options, self.levels, stop).solve()
+        problem = gather_problem(
+            gathers, self.acquisition, m0, self.options, self.levels, self.grid
+        )
+        result = solve(problem, self.options, stop)
         if stop[0]:
             return 0
         model, residual = flatten_traces(result.model), flatten_traces(result.residual)
         model[:, :, places[invalid]] = flatten_traces(result.m0)[:, :, places[invalid]]
         residual[:, :, places[invalid]] = 0.0
-        energy, left = (part[places] * ~invalid for part in result._energies())
-        x, y = coordinates(headers, chunk.files._line_bytes)
+        energy, left = (part[places] * ~invalid for part in energies(result))
         arrays: dict[str, Any] = {
             "traces": extent.traces,
             "headers": headers,
-            "fit": 1 - np.divide(left, energy, out=np.ones_like(energy), where=energy > 0),
+            "energy": energy,
+            "left": left,
+            # Coupled traces have no cost of their own, so each gets an equal share.
+            "first_cost": np.full(len(places), result.cost[0] / len(places)),
+            "last_cost": np.full(len(places), result.cost[-1] / len(places)),
             "x": x,
             "y": y,
             "status": np.where(invalid, Status.INVALID, result.status.ravel()[places]),
             "iterations": result.iterations.ravel()[places],
         }
         spread = None
-        if any(volume.is_deviation for volume in self.volumes) and result._setup:
-            spread = laplace_posterior(result, result._setup, result.noise_std or 0.0, 1)
+        if any(volume.is_deviation for volume in self.volumes):
+            spread = laplace_posterior(result, None, 1)
         for volume in self.volumes:
             arrays[volume.name] = volume.samples(result, spread).T[places].astype(np.float32)
         write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})

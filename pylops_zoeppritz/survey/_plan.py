@@ -1,29 +1,28 @@
 """A survey's arguments, checked, and the chunks that follow from them."""
 
+import inspect
 import math
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from types import SimpleNamespace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import bound_arrays, unit_names, warn, weight_array, whole_number
+from .._support import bound_arrays, unit_names, weight_array, whole_number
 from .._version import __version__
-from ..inversion import (
-    COUPLED,
-    Regularization,
-    TileLateral,
-    check_prior_options,
-    check_proper,
-    checked_acquisition,
-    checked_strategy,
-    invert,
-    options_of,
-    shared_prior,
+from ..inversion import Options, Regularization, check_proper, checked_acquisition
+from ..io import (
+    SeismicFiles,
+    grid_cells,
+    line_bytes,
+    open_gathers,
+    open_stacks,
+    select,
+    time_scalar,
 )
-from ..io import SeismicFiles, grid_cells, open_gathers, open_stacks, time_scalar
 from ._backgrounds import Backgrounds
 from ._chunks import Chunk, Extent, in_rows, in_tiles
 from ._products import volumes
@@ -65,18 +64,19 @@ class Plan:
         chunk_size: int | None,
         overlap: int | None,
     ) -> None:
-        reading = {name: given[name] for name in options_of(open_gathers) if name in given}
+        readers = inspect.signature(open_gathers).parameters.values()
+        reading = {
+            p.name: given[p.name] for p in readers if p.name in given and p.kind == p.KEYWORD_ONLY
+        }
         solving = {name: value for name, value in given.items() if name not in reading}
-        for name in solving:
-            if name not in options_of(invert) or name in _IN_MEMORY_ONLY:
-                raise TypeError(f"invert_survey takes no option {name!r}. See its documentation.")
-        self.files = files = _open(stacks, reading)
+        self.options = options = Options.named(
+            "invert_survey", solving | {"threads": 1}, _IN_MEMORY_ONLY
+        )
+        with warnings.catch_warnings():  # The acquisition gives this one, as it does in invert.
+            warnings.filterwarnings("ignore", ".* looks like radians")
+            self.files = files = _open(stacks, reading)
         time_scalar(files.time[0])
-        defaults = options_of(invert) | {"theta": files.theta, "wav": wav, "threads": 1}
-        self.options = options = SimpleNamespace(**defaults | solving)
-        self.prior_options = options.snr, options.noise_std, options.regularization
-        self.estimates_noise = check_prior_options(*self.prior_options)
-        self.acquisition = checked_acquisition(options)
+        self.acquisition = checked_acquisition(files.theta, wav, options)
         self.volumes = volumes(outputs, self.acquisition.ranges)
         self._check_uniform()
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
@@ -87,28 +87,26 @@ class Plan:
         self._overlap = self._couple(overlap)
         if "std" in outputs and options.regularization is not None:
             check_proper(options.regularization, options.regularization.noise_std)
-        if "std" in outputs and options.lateral is not None:
-            warn(COUPLED)
 
     def _check_uniform(self) -> None:
         nt0, options = len(self.files.time), self.options
         if options.weights is not None:
-            options.weights = weight_array("weights", options.weights, (nt0, len(self.acquisition)))
+            weights = weight_array("weights", options.weights, (nt0, len(self.acquisition)))
+            self.options = replace(options, weights=weights)
         if options.bounds is not None:
             bound_arrays(options.bounds, (nt0, 3))
 
     def _couple(self, overlap: int | None) -> int:
-        """Fix the lateral weights for the whole grid, and return the overlap."""
-        lateral = checked_strategy((len(self.files.time), 3, 1), self.options).lateral
+        """Note the whole grid, on which the lateral weights depend, and return the overlap."""
+        lateral = self.options.coupling
+        self.grid: tuple[int, ...] | None = None
         if lateral is None:
             if overlap is not None:
                 raise ValueError("overlap has no effect without lateral. Leave it out.")
             return 0
-        grid = tuple(
+        self.grid = tuple(
             int(cells.max()) + 1 for cells in grid_cells(self.files.inline, self.files.crossline)
         )
-        self.options.lateral = TileLateral(lateral.kind, lateral.length, lateral.weights, grid)
-        shared_prior(self.options.regularization or Regularization(1, 1), lateral, grid)
         if overlap is None and lateral.length is None:
             raise ValueError("lateral has weights and no length. Pass overlap=, in traces.")
         reach = math.ceil(_OVERLAP_LENGTHS * (lateral.length or 0))
@@ -131,29 +129,28 @@ class Plan:
     def chunks(self, extents: Iterable[Extent]) -> Iterator[Chunk]:
         for extent in extents:
             traces = extent.traces
-            yield Chunk(extent, self.files._select(traces), self._backgrounds.loader(traces))
+            yield Chunk(extent, select(self.files, traces), self._backgrounds.loader(traces))
 
     def identity(self) -> tuple[Any, ...]:
         """Return all that shapes the chunks' contents, but for the samples themselves."""
-        options = vars(self.options) | {"wav": self.acquisition.wavelets}
         tiling = (self._size, self._overlap) if self.options.lateral else None
-        return __version__, options, self.volumes, self.files.time, tiling
+        return __version__, self.options, self.acquisition, self.volumes, self.files.time, tiling
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
         return unit_names(self._backgrounds.loader(np.zeros(1, np.int64))(), given)
 
-    def settings(self, prior: Regularization, noise_std: float | None) -> dict[str, str]:
+    def settings(self, prior: Regularization) -> dict[str, str]:
         """Describe the run, for people."""
         options, time = self.options, self.files.time
         names = ("reflectivity", "post_critical", "wide_angles", "solver", "parameterization")
-        lateral = options.lateral
+        lateral, noise_std = options.coupling, prior.noise_std
         described = {
             "Made by": f"pylops-zoeppritz {__version__}",
             "Times": f"{len(time)} samples of {self.files.dt:.9g} s from {time[0]:.9g} s",
             "Line numbers": "inline at byte {}, crossline at byte {}".format(
-                *self.files._line_bytes
+                *line_bytes(self.files).values()
             ),
-            "Angles": np.round(options.theta, 2).tolist(),
+            "Angles": np.round(self.files.theta, 2).tolist(),
             "Options": ", ".join(f"{n}={getattr(options, n)}" for n in (*names, "niter", "tol")),
             "Noise deviation": noise_std and f"{noise_std:.6g}",
             "Prior": prior,

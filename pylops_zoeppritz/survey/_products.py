@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support import PARAMETERS, Array, check_choice, whole_file
-from ..inversion import Posterior, Result, Status
+from ..inversion import Posterior, Result, Status, fit_from
 from ..io import FILE_HEADER, trace_records
 from ._progress import chunk_files, read_chunk
 
@@ -85,8 +85,11 @@ def write_volume(work: Path, task: tuple[str, bytes]) -> None:
 
 def gather_columns(work: Path, ntraces: int) -> dict[str, Any]:
     """Return each trace's place and outcome."""
-    kinds = {"x": float, "y": float, "fit": float, "iterations": np.int64, "status": np.int64}
-    columns = {name: np.full(ntraces, -1, kind) for name, kind in kinds.items()}
+    kinds: dict[str, type] = dict.fromkeys(
+        ("x", "y", "energy", "left", "first_cost", "last_cost"), float
+    )
+    kinds |= {"iterations": np.int64, "status": np.int64}
+    columns: dict[str, Any] = {name: np.full(ntraces, -1, kind) for name, kind in kinds.items()}
     for path in chunk_files(work):
         traces, *values = read_chunk(path, "traces", *columns)
         for column, part in zip(columns.values(), values, strict=True):
@@ -96,7 +99,7 @@ def gather_columns(work: Path, ntraces: int) -> dict[str, Any]:
             f"Finished chunks are missing from {work}. Check that all workers share that folder "
             "and that no other run uses it, then repeat the call."
         )
-    return columns
+    return columns | {"fit": fit_from(columns["energy"], columns["left"])}
 
 
 def write_quality(work: Path, columns: dict[str, Any]) -> None:

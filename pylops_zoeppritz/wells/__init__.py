@@ -1,6 +1,6 @@
 """From logs and seismic data to wavelets, a tie and a background."""
 
-from ._background import Background
+from ._background import Background, background_loader
 from ._profiles import time_axis
 from ._tie import Tie, tie_well
 from ._time import TimeLogs, logs_to_time
@@ -10,6 +10,7 @@ __all__ = [
     "Background",
     "Tie",
     "TimeLogs",
+    "background_loader",
     "logs_to_time",
     "statistical_wavelets",
     "tie_well",

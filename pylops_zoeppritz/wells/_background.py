@@ -92,19 +92,8 @@ class Background:
         lines = np.broadcast_arrays(
             finite_array("inline", inline), finite_array("crossline", crossline)
         )
-        model = self._loader(lines[0].ravel(), lines[1].ravel())()
+        model = background_loader(self, lines[0].ravel(), lines[1].ravel())()
         return model.reshape(model.shape[:2] + lines[0].shape)
-
-    def _loader(
-        self, inline: Any, crossline: Any, rows: slice = slice(None)
-    ) -> Callable[[], Array]:
-        """Return a function that builds the model, and pickles without the horizon."""
-        points = np.column_stack([inline, crossline]).astype(np.float64)
-        shares = 1 / (np.sum((points - self._positions[:, None]) ** 2, axis=2) + 1e-12)
-        delays = np.zeros((len(shares), 1))
-        if self._horizon:
-            delays = self._horizon(points) - self._horizon(self._positions)[:, None]
-        return partial(_blend, self.time, rows, self._profiles, shares / shares.sum(axis=0), delays)
 
     def bounds(self, margin: float = 0.15) -> tuple[Array, Array]:
         """Return bounds for `invert`: the range of the logs, widened by a share.
@@ -123,6 +112,18 @@ class Background:
             raise ValueError(f"margin is {margin:g}. Give a share below 1, such as 0.15.")
         least, most = np.nanmin(self._logs, axis=(0, 1)), np.nanmax(self._logs, axis=(0, 1))
         return least * (1 - margin), most * (1 + margin)
+
+
+def background_loader(
+    background: Background, inline: Any, crossline: Any, rows: slice = slice(None)
+) -> Callable[[], Array]:
+    """Return a function that builds the model at some traces, and pickles without the horizon."""
+    wells, horizon = background._positions, background._horizon
+    points = np.column_stack([inline, crossline]).astype(np.float64)
+    shares = 1 / (np.sum((points - wells[:, None]) ** 2, axis=2) + 1e-12)
+    delays = horizon(points) - horizon(wells)[:, None] if horizon else np.zeros((len(shares), 1))
+    profiles = background._profiles
+    return partial(_blend, background.time, rows, profiles, shares / shares.sum(axis=0), delays)
 
 
 def _blend(time: Array, rows: slice, profiles: Array, shares: Array, delays: Array) -> Array:
@@ -148,10 +149,11 @@ def _smooth(name: str, logs: Array, width: float) -> Array:
         if (logs[rock, k] <= 0).any():
             row = samples[rock][np.argmax(logs[rock, k] <= 0)]
             raise ValueError(f"{name}[{row}, {k}] is {logs[row, k]:g}. Mark gaps with NaN.")
-        values, weights = np.where(rock, logs[:, k], 0.0), rock * 1.0
-        total, count = gaussian_filter1d([values, weights], width, mode="constant")[:, rock]
-        # Beyond its own log, vs follows vp.
-        guide = smooth[:, 0] if k == 1 else np.ones(len(logs))
-        smooth[:, k] = guide * np.interp(samples, samples[rock], total / count / guide[rock])
+        # vs follows vp, by their ratio over the samples where both were logged.
+        guide = filled[:, 0] if k == 1 else np.ones(len(logs))
+        values = np.where(rock, [logs[:, k], guide], 0.0)
+        total, count = gaussian_filter1d(values, width, mode="constant")[:, rock]
+        ratio = np.interp(samples, samples[rock], total / count)
+        smooth[:, k] = smooth[:, 0] * ratio if k == 1 else ratio
     smooth[fluid] = filled[fluid]  # Water stays water, and does not soften the seabed.
     return smooth

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels import Prior
-from .._support import (
+from ..._support import (
     LAS_NULL,
     PARAMETERS,
     Array,
@@ -17,7 +16,6 @@ from .._support import (
     real_array,
     three_weights,
 )
-from ._units import rounded
 
 # Typical of clastic logs about a smooth background, as shares of that background.
 GENERIC_SPREAD = np.array([0.07, 0.09, 0.035])
@@ -26,9 +24,7 @@ GENERIC_COVARIANCE = _GENERIC_CORRELATION * np.outer(GENERIC_SPREAD, GENERIC_SPR
 # A prior that is not the earth's own resists some true AVO, which a false spike in vp can
 # then supply. These factors cut such spikes to a third, and lower the error on most tests.
 _GENERIC_TIKHONOV, _GENERIC_TV = 0.7, 2.0
-_TV_PER_SPREAD, _EPS_PER_SPREAD = 0.5, 0.1
-# Smoothed TV's curvature over frequency, in units of weight / eps, once steps have formed.
-_TV_CURVATURE = 1.0
+_TV_PER_SPREAD, EPS_PER_SPREAD = 0.5, 0.1
 
 
 class Regularization:
@@ -116,7 +112,7 @@ class Regularization:
         if not spread.all() or np.linalg.eigvalsh(matrix / np.outer(spread, spread))[0] < 1e-12:
             raise ValueError("covariance is singular. Give each parameter a variance of its own.")
         inverse = np.linalg.inv(matrix / np.outer(spread, spread)) / np.outer(spread, spread)
-        tv, tv_eps = _TV_PER_SPREAD * variance / spread, _EPS_PER_SPREAD * spread
+        tv, tv_eps = _TV_PER_SPREAD * variance / spread, EPS_PER_SPREAD * spread
         derived = cls(variance * (inverse + inverse.T) / 4, tv, tv_eps, relative=relative)
         derived.noise_std = math.sqrt(variance)
         return derived
@@ -187,40 +183,6 @@ class Regularization:
         parts += [] if self.tv_eps is None else [f"tv_eps={text(self.tv_eps)}"]
         parts += ["relative=True"] if self.relative else []
         return f"Regularization({', '.join(parts)})"
-
-
-def build_prior(
-    regularization: Regularization, background: Array, unit: Array, cost_unit: float
-) -> Prior:
-    """Lay out the penalties for the kernels, about trace-first backgrounds.
-
-    The backgrounds are in units of ``unit``, and the cost will be in ``cost_unit``.
-    """
-    scale, unit = np.ones_like(background), unit[:, :, 0]
-    if regularization.relative:
-        unit = np.ones_like(unit)
-        scale = np.divide(scale, background, out=np.zeros_like(scale), where=background > 0)
-    size = (background * scale).mean(axis=2)
-    size[size == 0] = 1.0  # The vs of a trace that is all fluid.
-    if regularization.tv_eps is None:
-        eps = _EPS_PER_SPREAD * GENERIC_SPREAD * size
-    else:
-        eps = rounded(regularization.tv_eps / unit)
-    eps[eps == 0] = 1.0  # Its weight is zero too.
-    tikhonov = rounded(regularization.tikhonov * unit[:, :, None] * unit[:, None, :] / cost_unit)
-    tv = rounded(regularization.tv * unit / cost_unit)
-    curvature = 2 * tikhonov + np.eye(3) * (_TV_CURVATURE * tv / eps)[:, None]
-    return Prior(background, background, scale, tikhonov, tv, eps, _inverse(curvature, size))
-
-
-def _inverse(curvature: Array, size: Array) -> Array:
-    """Invert 3 x 3 curvatures. An unpenalised parameter is given the weakest of the others'."""
-    sizes = size[:, :, None] * size[:, None, :]
-    relative = curvature * sizes
-    diagonal = np.einsum("tkk->tk", relative)
-    weakest = np.min(diagonal, axis=1, keepdims=True, where=diagonal > 0, initial=np.inf)
-    diagonal += np.where(diagonal > 0, 1e-3 * diagonal, np.where(weakest < np.inf, weakest, 1e-60))
-    return np.asarray(np.linalg.inv(relative) * sizes)
 
 
 def weight_matrix(name: str, value: ArrayLike) -> Array:

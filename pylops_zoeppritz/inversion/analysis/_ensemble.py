@@ -1,15 +1,14 @@
 """The paper's test of how much the starting model matters."""
 
-from dataclasses import dataclass
-from types import SimpleNamespace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from .._kernels import to_free_traces, to_model_traces
-from .._support import (
+from ..._kernels import to_free_traces, to_model_traces
+from ..._support import (
     Array,
     check_choice,
     positive_number,
@@ -18,11 +17,12 @@ from .._support import (
     trace_first,
     whole_number,
 )
-from ._invert import invert
-from ._options import checked_gathers, checked_unknown, gather_solver, options_of
-from ._problem import Unknown, survey_levels
-from ._regularization import GENERIC_COVARIANCE, weight_matrix
-from ._result import summary
+from .._building import checked_acquisition, gather_problem
+from .._options import Options
+from .._problem import Problem
+from .._result import status_summary, warn_if_stuck
+from ..priors import GENERIC_COVARIANCE, weight_matrix
+from ..solvers import padded, solve
 
 _STABLE_RATIO = 0.86
 
@@ -75,7 +75,7 @@ class Ensemble:
         return lower, upper
 
     def __repr__(self) -> str:
-        return f"<Ensemble {self.members.shape}. Members: {summary(self.status)}>"
+        return f"<Ensemble {self.members.shape}. Members: {status_summary(self.status)}>"
 
 
 def ensemble(
@@ -130,14 +130,10 @@ def ensemble(
     <Ensemble (60, 3, 20). Members: 20 converged>
     """
     check_choice("reference", reference, ("fixed", "start"))
-    for name in options:
-        if name not in options_of(invert) or name in ("start", "lateral", "penalties", "ps"):
-            raise TypeError(f"ensemble takes no option {name!r}. See its documentation.")
-    settings = SimpleNamespace(**options_of(invert) | options, theta=theta, wav=wav)
-    gathers = checked_gathers(data, settings)
-    if gathers.data.shape[2] > 1:
+    settings = Options.named("ensemble", options, ("start", "lateral", "penalties", "ps"))
+    if np.prod(np.shape(data)[2:]) > 1:
         raise ValueError(f"data has shape {np.shape(data)}. Pass one gather, as data[:, :, k].")
-    unknown = checked_unknown((len(gathers.data), 3), m0, settings)
+    problem = gather_problem(data, checked_acquisition(theta, wav, settings), m0, settings)
     matrix = GENERIC_COVARIANCE if covariance is None else weight_matrix("covariance", covariance)
     if matrix.max() > 1:
         raise ValueError("covariance is above 1. Give that of the logarithms, such as 0.07**2.")
@@ -145,11 +141,14 @@ def ensemble(
         positive_number("correlation_length", correlation_length),
         whole_number("members", members, 1),
     )
-    starts = _inside(unknown, _random_models(unknown.background, matrix, length, count, seed))
-    background, settings.start = (m0, starts) if reference == "fixed" else (starts, None)
-    copies = np.broadcast_to(gathers.data, (*gathers.data.shape[:2], count))
-    solver = gather_solver(copies, background, settings, survey_levels(gathers, True, 1))
-    result, cost = solver.solve_with_histories()
+    starts = _inside(problem, _random_models(problem.background, matrix, length, count, seed))
+    copies = np.broadcast_to(problem.data[0], (*problem.data[0].shape[:2], count))
+    problem = replace(problem, data=(copies,), shape=starts.shape, start=starts)
+    histories: list[Array] = []
+    moved = problem if reference == "fixed" else replace(problem, background=starts)
+    result = solve(moved, settings, keep_histories=histories.append)
+    cost = np.concatenate([padded(group, len(result.cost)) for group in histories]).T
+    warn_if_stuck(result.cost, result.status, lambda: result.fit)
     return Ensemble(
         starts=starts,
         members=result.model,
@@ -170,10 +169,10 @@ def _random_models(m0: Array, covariance: Array, length: float, count: int, seed
     return np.asarray(models)
 
 
-def _inside(unknown: Unknown, models: Array) -> Array:
+def _inside(problem: Problem, models: Array) -> Array:
     """Move models inside the bounds, by way of the logistic map."""
-    background, rows = trace_first(unknown.background), trace_first(models)
-    box = unknown.bounds.box(background, slice(0, 1), np.ones((1, 3, 1))).repeat(len(rows), axis=0)
+    background, rows = trace_first(problem.background), trace_first(models)
+    box = problem.bounds.box(background, slice(0, 1), np.ones((1, 3, 1))).repeat(len(rows), axis=0)
     free = np.empty_like(rows)
     to_free_traces(rows, box, free)
     to_model_traces(free, box, rows, np.empty((len(rows), 4, rows.shape[2])))

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from .._kernels import Batch
-from .._support import Array
-from ..operators import predict
-from ._independent import Descent
+from ..._kernels import Batch
+from ..._support import Array
+from ...operators import predict
+from ._descent import Descent
 
 _NEAR_DEGREES = 30.0
 # Beyond this many noise variances, a wide angle's residual weighs less.

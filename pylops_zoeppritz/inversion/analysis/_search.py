@@ -1,13 +1,13 @@
 """The paper's search for the six weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import (
+from ..._support import (
     PARAMETERS,
     Array,
     check_choice,
@@ -17,9 +17,11 @@ from .._support import (
     warn,
     whole_number,
 )
-from ._invert import invert
-from ._regularization import Regularization
-from ._result import Result
+from .._building import checked_acquisition, gather_problem
+from .._options import Options
+from .._result import Result, warn_if_stuck
+from ..priors import Regularization
+from ..solvers import solve
 
 _POPULATION, _FEWEST_SAMPLES = 12, 8
 _NOTICEABLE = 1.1
@@ -133,11 +135,14 @@ def search_weights(
     """
     ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
     check_choice("measure", measure, ("correlation", "r_squared"))
-    first = invert(data, theta, wav, m0, **options)
+    settings = Options.named("search_weights", options)
+    acquisition = checked_acquisition(theta, wav, settings)
+    problem = gather_problem(data, acquisition, m0, settings)
+    first = solve(problem, settings)
+    warn_if_stuck(first.cost, first.status, lambda: first.fit)
     centre, scorer = first.regularization, _Scorer(logs, hold_out, first.m0, measure)
     if not (np.diag(centre.tikhonov).all() and centre.tv.all()):
         raise ValueError("regularization has a zero weight, which no factor moves. Give all six.")
-    options = {k: v for k, v in options.items() if k not in ("snr", "noise_std", "regularization")}
     trials, best = [scorer.trial(first)], [first]
 
     def loss(exponents: Array) -> float:
@@ -145,7 +150,9 @@ def search_weights(
             return -trials[0][0]
         if len(trials) == ntrials:
             return np.inf
-        result = invert(data, theta, wav, m0, regularization=_scaled(centre, exponents), **options)
+        scaled = _scaled(problem.lone_prior.regularization, exponents)
+        trial = replace(settings, snr=None, noise_std=None, regularization=scaled)
+        result = solve(gather_problem(data, acquisition, m0, trial), trial)
         trials.append(scorer.trial(result))
         if trials[-1][0] > max(trial[0] for trial in trials[:-1]):
             best[0] = result
@@ -171,7 +178,9 @@ def search_weights(
 def _scaled(centre: Regularization, exponents: Array) -> Regularization:
     root, tv = np.sqrt(10 ** exponents[:3]), centre.tv * 10 ** exponents[3:]
     tikhonov = centre.tikhonov * np.outer(root, root)
-    return Regularization(tikhonov, tv, centre.tv_eps, relative=centre.relative)
+    scaled = Regularization(tikhonov, tv, centre.tv_eps, relative=centre.relative)
+    scaled.noise_std = centre.noise_std
+    return scaled
 
 
 class _Scorer:

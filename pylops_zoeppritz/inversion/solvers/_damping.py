@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 import scipy.fft
 
-from .._kernels import Damping
-from .._support import Array
-from ..operators import Acquisition, predict
-from ._noise import spectrum
-from ._problem import Part
-from ._units import rounded_amplitudes
+from ..._kernels import Damping
+from ..._support import Array
+from ...operators import Acquisition, predict
+from .._levels import spectrum
+from .._problem import Part
+from .._units import rounded_amplitudes
 
 # The filter is designed on this many frequencies, and has one tap fewer.
 _LENGTH = 64

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.special
+from numpy.typing import NDArray
 
-from .._kernels import laplace_traces
-from .._support import (
+from ..._kernels import laplace_traces
+from ..._support import (
     Array,
     flatten_traces,
     in_threads,
@@ -18,40 +19,40 @@ from .._support import (
     warn,
     whole_number,
 )
-from ._observations import live_weights
-from ._problem import batches
-from ._regularization import Regularization, build_prior
-from ._result import Result, Setup, Status
+from .._problem import Problem, batches
+from .._result import Result, Status
+from ..priors import Frame, Regularization
 
 
 class _Laplace:
     """The Hessians of a result's traces, in the user's units."""
 
-    def __init__(self, result: Result, setup: Setup, threads: int) -> None:
-        self._result, self._setup, self._threads = result, setup, threads
+    def __init__(self, result: Result, problem: Problem, threads: int) -> None:
+        self._result, self._problem, self._threads = result, problem, threads
         self._model = flatten_traces(result.model)
-        self._channels = setup.acquisition.channels(len(self._model))
 
     def _weights(self, traces: slice) -> Array:
         parts = []
-        for prefix, given in zip(("", "ps_"), self._setup.weights, strict=False):
+        for wave, prefix in enumerate(("", "ps_")[: len(self._problem.weighting.factors)]):
             predicted, residual, unfitted = (
                 take_traces(flatten_traces(getattr(self._result, prefix + name)), traces)
                 for name in ("predicted", "residual", "unfitted")
             )
-            parts.append(live_weights(predicted + residual, given, traces) * (1 - unfitted))
+            weights = self._problem.weighting.weights(predicted + residual, traces, wave)
+            parts.append(weights * (1 - unfitted))
         return np.concatenate(parts, axis=1)
 
     def _invert(self, with_data: bool, blocks: Array, draws: Array) -> None:
-        reach = int(self._channels.half_length.max()) if with_data else 0
+        problem = self._problem
+        channels = problem.gather_model.channels
+        reach = int(channels.half_length.max()) if with_data else 0
 
         def work(t: slice) -> bool:
-            background = take_traces(flatten_traces(self._result.m0), t)
-            prior = build_prior(
-                self._setup.prior, background, np.ones((len(background), 3, 1)), 1.0
-            )
+            background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
+            prior = problem.prior.layout(Frame(background, unit, 1.0))
             weights, model = self._weights(t) * with_data, take_traces(self._model, t)
-            return laplace_traces(self._channels, weights, prior, model, reach, blocks[t], draws[t])
+            box = problem.bounds.box(background, t, unit)
+            return laplace_traces(channels, weights, prior, box, model, reach, blocks[t], draws[t])
 
         if not all(list(in_threads(work, batches(self._model.shape), self._threads))):
             raise ValueError(
@@ -63,7 +64,7 @@ class _Laplace:
         nt0, _, ntraces = self._model.shape
         blocks = np.empty((ntraces, 9, nt0))
         self._invert(with_data, blocks, np.empty((ntraces, 0, 0)))
-        blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fluid's vs.
+        blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
         return time_first(blocks, (nt0, 3, *self._result.model.shape[1:]))
 
     def draws(self, count: int, seed: int) -> Array:
@@ -105,7 +106,8 @@ class Posterior:
     @property
     def narrowing(self) -> Array:
         """``1 - std / prior_std``: near zero where the data have taught nothing."""
-        return 1 - np.divide(self.std, self.prior_std, np.ones_like(self.mean), where=self.mean > 0)
+        free = self.prior_std > 0
+        return 1 - np.divide(self.std, self.prior_std, np.ones_like(self.mean), where=free)
 
     @property
     def p_impedance_std(self) -> Array:
@@ -209,20 +211,16 @@ def posterior(
     >>> pz.posterior(pz.invert(data, [8, 22, 37], wav, m0, snr=10)).std.shape
     (100, 3)
     """
-    if not isinstance(result, Result) or result._setup is None:
-        raise TypeError("result must come from invert: other operators have no banded Hessian.")
-    setup, sigma = result._setup, result.noise_std if noise_std is None else noise_std
-    check_proper(setup.prior, sigma)
-    if setup.coupled:
-        warn(COUPLED)
-    if np.any(result.status == Status.UNFITTED):
+    found = laplace_posterior(result, noise_std, thread_count(threads))
+    warn_of_bands(result._has_penalties, result.status)
+    return found
+
+
+def warn_of_bands(has_penalties: bool, status: NDArray[np.int64]) -> None:
+    if has_penalties:
+        warn("The posterior leaves out lateral and penalties: its bands are those of lone traces.")
+    if np.any(status == Status.UNFITTED):
         warn("Some traces have unfitted wide-angle events. Their bands are too narrow.")
-    return laplace_posterior(
-        result, setup, positive_number("noise_std", sigma), thread_count(threads)
-    )
-
-
-COUPLED = "The posterior leaves out lateral and penalties: its bands are those of lone traces."
 
 
 def check_proper(prior: Regularization, noise_std: float | None) -> None:
@@ -239,8 +237,16 @@ def check_proper(prior: Regularization, noise_std: float | None) -> None:
         )
 
 
-def laplace_posterior(result: Result, setup: Setup, noise_std: float, threads: int) -> Posterior:
-    laplace = _Laplace(result, setup, threads)
+def laplace_posterior(result: Result, noise_std: float | None, threads: int) -> Posterior:
+    """`posterior`, without its warnings."""
+    if not isinstance(result, Result) or result._problem is None:
+        raise TypeError("result must come from invert: other operators have no banded Hessian.")
+    level = result.noise_std if noise_std is None else noise_std
+    check_proper(result._problem.prior.regularization, level)
+    noise_std, laplace = (
+        positive_number("noise_std", level),
+        _Laplace(result, result._problem, threads),
+    )
     return Posterior(
         mean=result.model.copy(),
         covariance=noise_std**2 * laplace.covariance(with_data=True),

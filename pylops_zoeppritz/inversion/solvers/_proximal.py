@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from pyproximal.optimization.cls_primal import ProximalGradient
 
-from .._kernels import CONVERGED, INTERRUPTED, ITERATION_LIMIT, NO_DESCENT
-from .._support import Array
-from ..proximal import Smooth
-from ._independent import ROUNDING, Effort, Solution, shared_solution
-from ._lateral import Coupling
+from ..._kernels import CONVERGED, ITERATION_LIMIT, NO_DESCENT
+from ..._support import Array
+from ...proximal import Smooth
+from .._options import Options
+from .._problem import Part
+from ..priors import Jumps, Term
 from ._nonsmooth import Nonsmooth
-from ._problem import Part
-from ._terms import Term, prior_term, total
+from ._smooth import total
+from ._solution import ROUNDING, Solution, shared_solution
 
 # A gradient step gains less than a quasi-Newton one, so more are averaged.
 _WINDOW = 10
@@ -24,14 +25,13 @@ _RETRIES = 25
 
 def solve_proximal(
     terms: list[Term],
+    jumps: list[Jumps],
     part: Part,
-    effort: Effort,
+    options: Options,
     report: Callable[[float], None],
-    coupling: Coupling | None = None,
 ) -> Solution:
-    """Minimise ``terms``, the part's own penalties, and ``coupling``'s TV."""
-    rough = Nonsmooth(part, coupling)
-    terms = [*terms, prior_term(part.prior._replace(tv=np.zeros_like(part.prior.tv)))]
+    """Minimise the sum of ``terms`` and ``jumps`` within the part's bounds."""
+    rough = Nonsmooth(part, jumps)
 
     def evaluate(x: Array) -> tuple[float, Array]:
         gradient = np.empty_like(part.start)
@@ -43,7 +43,7 @@ def solve_proximal(
         smooth, rough, x, tau=_first_step(smooth, x), backtracking=True, acceleration="fista"
     )
     cost, failures, floor = [solver.pfg], 0, ROUNDING * part.energy.sum()
-    while (status := _status(cost, failures, floor, effort)) is None:
+    while (status := _status(cost, failures, floor, options)) is None:
         trial, y = solver.step(x, y)
         value = smooth(trial) + rough(trial)
         if value < cost[-1]:
@@ -68,11 +68,9 @@ def _first_step(smooth: Smooth, x: Array) -> float:
     return float(np.sqrt(np.sum(move**2) / change)) if change else 1.0
 
 
-def _status(cost: list[float], failures: int, floor: float, effort: Effort) -> int | None:
+def _status(cost: list[float], failures: int, floor: float, options: Options) -> int | None:
     if cost[-1] <= floor or failures > _RETRIES:
         return CONVERGED
-    if len(cost) > _WINDOW and cost[-1 - _WINDOW] - cost[-1] <= effort.tol * cost[-1]:
+    if len(cost) > _WINDOW and cost[-1 - _WINDOW] - cost[-1] <= options.tol * cost[-1]:
         return CONVERGED
-    if len(cost) > effort.niter:
-        return ITERATION_LIMIT
-    return INTERRUPTED if effort.stop[0] else None
+    return ITERATION_LIMIT if len(cost) > options.niter else None

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from .._kernels import Channels
-from .._support import Array
-from ..operators import predict
-from ._regularization import GENERIC_COVARIANCE
+from ..._kernels import Channels
+from ..._support import Array
+from ...operators import predict
+from ..priors import GENERIC_COVARIANCE
 
 # Steps in ln(vp). Their spacing is well below that of the cusps of 5-degree angles.
 _SIZES = np.arange(0.0, 1.2, 0.03)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pyproximal
 
-from .._kernels import denoise_traces
-from .._support import Array
-from ._lateral import Coupling
-from ._problem import Part
+from ..._kernels import denoise_traces
+from ..._support import Array
+from .._problem import Part
+from ..priors import Jumps
 
 _DUAL_STEPS = 4
 # vs / vp may pass its bounds by this much, before it is clipped.
@@ -26,23 +26,23 @@ class Nonsmooth(pyproximal.ProxOperator):
     are enough, and the prox becomes exact as the solver settles.
     """
 
-    def __init__(self, part: Part, coupling: Coupling | None) -> None:
+    def __init__(self, part: Part, jumps: list[Jumps]) -> None:
         super().__init__(None, False)
-        prior, box = part.prior, part.batch.box
-        self._reference, self._coupling = prior.reference, coupling
+        self._reference, box = part.prior.reference, part.batch.box
         self.size = self._reference.mean(axis=(0, 2))[:, None]
         self.size[self.size == 0] = 1.0  # The vs of a model that is all fluid.
-        factors = np.minimum(prior.scale[:, :, 1:], prior.scale[:, :, :-1])
-        self._weights = prior.tv[:, :, None] * factors * self.size
+        self._jumps = [jump._replace(weights=jump.weights * self.size) for jump in jumps]
+        self._weights = np.sum([j.weights for j in self._jumps if not j.add_adjoint], axis=0)
         self._lower, self._upper = self.variables(box[:, 0, :3]), self.variables(box[:, 1, :3])
         self._ratios = np.moveaxis(box[:, :, 3], 1, 0)
         self._pressures = np.zeros_like(self._ratios)
-        self._limits = [coupling.tv * f * self.size for f in coupling.factors] if coupling else []
-        self._fluxes = [np.zeros_like(limit) for limit in self._limits]
+        self._duals = [
+            (j, j.add_adjoint, np.zeros_like(j.weights)) for j in self._jumps if j.add_adjoint
+        ]
 
     @property
     def is_exact(self) -> bool:
-        return not self._limits and not self._pressures.any()
+        return not self._duals and not self._pressures.any()
 
     def variables(self, model: Array) -> Array:
         return (model - self._reference) / self.size
@@ -52,13 +52,11 @@ class Nonsmooth(pyproximal.ProxOperator):
 
     def __call__(self, x: Array) -> float:
         rows = x.reshape(self._reference.shape)
-        steps = [np.diff(rows), *(self._coupling.differences(rows) if self._coupling else ())]
-        weights = [self._weights, *self._limits]
-        return sum(float(np.sum(w * np.abs(s))) for w, s in zip(weights, steps, strict=True))
+        return sum(float(np.sum(j.weights * np.abs(j.differences(rows)))) for j in self._jumps)
 
     def prox(self, x: Array, tau: float, **kwargs: Any) -> Array:
         # The inverse of the squared norm of the operators that the duals belong to.
-        step = 1 / (tau * (4 * len(self._limits) + 2))
+        step = 1 / (tau * (4 * len(self._duals) + 2))
         for _ in range(_DUAL_STEPS):
             rows = x.reshape(self._reference.shape) - tau * self._dual_force()
             denoise_traces(rows, self._weights, tau, self._lower, self._upper)
@@ -66,9 +64,8 @@ class Nonsmooth(pyproximal.ProxOperator):
             if self.is_exact and excess.max() <= _RATIO_SLACK:
                 return rows.ravel()
             self._pressures = np.maximum(self._pressures + step * excess, 0.0)
-            for k, jump in enumerate(self._coupling.differences(rows) if self._coupling else ()):
-                flux, limit = self._fluxes[k], self._limits[k]
-                np.clip(flux + step * jump, -limit, limit, out=flux)
+            for jump, _, flux in self._duals:
+                np.clip(flux + step * jump.differences(rows), -jump.weights, jump.weights, out=flux)
         rows[:, 1] += np.maximum(excess[0], 0.0) - np.maximum(excess[1], 0.0)
         return np.clip(rows, self._lower, self._upper).ravel()
 
@@ -85,7 +82,6 @@ class Nonsmooth(pyproximal.ProxOperator):
             (low, high), (least, most) = self._pressures, self._ratios
             force[:, 0] = (low * least - high * most) * (self.size[0] / self.size[1])
             force[:, 1] = high - low
-        for axis, flux in enumerate(self._fluxes):
-            if self._coupling:
-                self._coupling.add_adjoint(axis, flux, force)
+        for _, add_adjoint, flux in self._duals:
+            add_adjoint(flux, force)
         return force

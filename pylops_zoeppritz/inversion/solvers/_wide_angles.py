@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array
-from ..operators import Acquisition
-from ._independent import Descent, Solution, padded
-from ._problem import Part
+from ..._support import Array
+from ...operators import Acquisition
+from .._problem import Part
+from .._result import Status
+from ._descent import Descent
 from ._residuals import Residuals
-from ._result import Status
+from ._solution import Solution, padded
 from ._steps import StepSearch, without_ringing
 
 # Nearness is sin(angle) * vp2 / vp1, which is 1 at the critical angle. A smeared
@@ -38,11 +39,11 @@ class RobustDescent:
 
     def __init__(self, descent: Descent, acquisition: Acquisition, noise: float) -> None:
         """``noise`` is the least variance to assume, in standard units."""
-        self._descent, self._noise = descent, noise
+        self._descent, self._noise, self.stop = descent, noise, descent.stop
         self._sines = np.sin(np.radians(acquisition.ranges[:, 1]))
 
     def __call__(self, part: Part) -> Solution:
-        plain, niter = self._descent(part), self._descent.effort.niter
+        plain, niter = self._descent(part), self._descent.niter
         cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
         unfitted, changed = np.zeros(part.batch.data.shape, bool), False
         for t, explained in self._trapped(part, plain):
@@ -57,13 +58,17 @@ class RobustDescent:
             return plain
         return plain._replace(cost=cost[:, : plain.iterations.max() + 1], unfitted=unfitted)
 
+    def suspects(self, model: Array) -> NDArray[np.bool_]:
+        """Tell which traces come near enough to a critical angle to be trapped."""
+        return np.asarray(largest_ratio(model[:, 0], _SMEAR) * self._sines.max() > _SUSPECT)
+
     def _residuals(self, part: Part) -> Residuals:
         return Residuals(self._descent, part.batch, self._sines, self._noise)
 
     def _trapped(self, part: Part, plain: Solution) -> list[tuple[int, bool]]:
         """List the traces to solve again, and whether each one's data are explained."""
-        niter = self._descent.effort.niter
-        suspect = largest_ratio(plain.model[:, 0], _SMEAR) * self._sines.max() > _SUSPECT
+        niter = self._descent.niter
+        suspect = self.suspects(plain.model)
         # A descent that the caller cut short is unfinished rather than trapped.
         traces = np.flatnonzero(suspect & ((plain.iterations < niter) | (niter > _SHORT_DESCENT)))
         if not traces.size:
@@ -107,7 +112,7 @@ class _Escape:
         )
         best, least = model, np.inf
         for number, flank in enumerate(_FLANKS):
-            search.improve(model[0], flank, descent.effort.stop)
+            search.improve(model[0], flank, descent.stop)
             for _ in range(2):
                 model = self._reweighted(model, noise).model
             cost = self._cost(model)
@@ -119,17 +124,16 @@ class _Escape:
         return best
 
     def _cost(self, model: Array) -> float:
-        effort, part = replace(self._descent.effort, niter=0), self._part._replace(start=model)
-        return float(self._descent(part, effort).cost[0, 0])
+        return float(replace(self._descent, niter=0)(self._part._replace(start=model)).cost[0, 0])
 
     def _reweighted(self, start: Array, noise: Array, thorough: bool = False) -> Solution:
         trust = self._residuals.trust(self._residuals.power(start), noise)
         return self._solve(start, trust, thorough)
 
     def _solve(self, start: Array, factors: NDArray, thorough: bool) -> Solution:
-        effort, schedule = self._descent.effort, self._descent.schedule
+        descent = self._descent
         if not thorough:
-            effort = replace(effort, niter=_SHORT_DESCENT, tol=_ROUGH_TOL)
-            schedule = schedule._replace(warm_up=_SHORT_WARM_UP)
+            schedule = descent.schedule._replace(warm_up=_SHORT_WARM_UP)
+            descent = replace(descent, niter=_SHORT_DESCENT, tol=_ROUGH_TOL, schedule=schedule)
         batch = self._part.batch._replace(weights=self._part.batch.weights * factors)
-        return self._descent(self._part._replace(start=start, batch=batch), effort, schedule)
+        return descent(self._part._replace(start=start, batch=batch))

@@ -1,10 +1,12 @@
 """What the data say about their own amplitude and noise."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 import scipy.special
+from numpy.typing import NDArray
 
 from .._support import Array, warn
 from ..operators import Acquisition, centred
@@ -26,9 +28,6 @@ class Levels(NamedTuple):
     probed_energy: float
     probed_noise: float
 
-    def __add__(self, other: object) -> "Levels":
-        return Levels(*np.add(self, other).tolist())  # type: ignore[call-overload]
-
     @property
     def power(self) -> float:
         return self.energy / max(self.samples, 1)
@@ -44,15 +43,26 @@ class Levels(NamedTuple):
         return float(np.sqrt(variance)) or 1.0  # Dead data have no level, and need none.
 
 
-NO_LEVELS = Levels(0, 0, 0, 0, 0)
+def total_levels(parts: list[Levels]) -> Levels:
+    return Levels(*np.sum(parts, axis=0).tolist())
 
 
-def measure(data: Array, weights: Array, probe: "NoiseProbe | None") -> tuple[Levels, Array]:
-    """Return the levels of trace-first data, and each stack's largest unmuted sample."""
-    weighted = data * weights
-    noise = (0.0, 0.0, 0.0) if probe is None else probe(data, weights)
+def measure(data: Array, weights: Array, acquisition: Acquisition | None) -> tuple[Levels, Array]:
+    """Return the levels of trace-first data, and each stack's largest unmuted sample.
+
+    The noise is measured only if the ``acquisition`` is given.
+    """
+    weighted, noise, live = data * weights, np.zeros(3), weights.any(axis=2)
+    for pattern in np.unique(live, axis=0) if acquisition else ():
+        alike = (live == pattern).all(axis=1)
+        noise += _probe(acquisition, data.shape[2], pattern.tobytes())(data[alike], weights[alike])
     levels = Levels(int(np.count_nonzero(weights)), float(np.sum(weighted * weighted)), *noise)
     return levels, np.max(np.abs(data) * (weights > 0), axis=2)
+
+
+@functools.lru_cache(16)
+def _probe(acquisition: Acquisition, nt0: int, live: bytes) -> "NoiseProbe":
+    return NoiseProbe(acquisition, nt0, np.frombuffer(live, bool))
 
 
 class NoiseProbe:
@@ -63,7 +73,7 @@ class NoiseProbe:
     noise within the band can be mistaken for signal.
     """
 
-    def __init__(self, acquisition: Acquisition, nt0: int, used: Array) -> None:
+    def __init__(self, acquisition: Acquisition, nt0: int, used: NDArray[np.bool_]) -> None:
         angles = acquisition.ranges.mean(axis=1)
         limit = max([_LINEAR_DEGREES, *np.sort(angles[used])[:3]])
         self._keep = np.flatnonzero(used & (angles <= limit))

@@ -1,22 +1,34 @@
-"""L-BFGS on all traces at once, for objectives that tie them together."""
+"""L-BFGS driven from Python, for any objective, and on any number of traces at once."""
 
 from collections.abc import Callable
 
 import numpy as np
 import pylops
 
-from .._kernels import Objective, Stopping, logistic, preconditioner, run_lbfgs
-from .._support import Array, time_first, trace_first
-from ._independent import ROUNDING, Effort, Solution, shared_solution
-from ._problem import Part
-from ._terms import Term, prior_term, total
+from ..._kernels import Objective, Stopping, logistic, preconditioner, run_lbfgs
+from ..._support import Array, time_first, trace_first
+from .._options import Options
+from .._problem import Part
+from ..priors import Term
+from ._solution import ROUNDING, Solution, shared_solution
+
+
+def total(terms: list[Term], model: Array, gradient: Array) -> float:
+    """Return the sum of some terms, and fill its gradient."""
+    gradient.fill(0.0)
+    cost = 0.0
+    for term in terms:
+        cost += term(model, gradient)
+        if not cost < np.inf:
+            return np.inf
+    return cost
 
 
 class _Bounded:
     """The objective by the free variables of the logistic map."""
 
     def __init__(self, terms: list[Term], part: Part) -> None:
-        self._terms, self._part = [*terms, prior_term(part.prior)], part
+        self._terms, self._part = terms, part
         self.model, self.start = np.empty_like(part.start), np.empty_like(part.start)
         self._slopes, self._inverse = np.empty((2, len(part.start), 4, part.start.shape[2]))
         logistic.to_free_traces(part.start, part.batch.box, self.start)
@@ -66,19 +78,15 @@ class _InBasis:
         vector[:] = self._reduce(rows)
 
 
-def solve_coupled(
-    terms: list[Term],
-    part: Part,
-    effort: Effort,
-    report: Callable[[float], None],
-    basis: pylops.LinearOperator | None = None,
+def solve_smooth(
+    terms: list[Term], part: Part, options: Options, report: Callable[[float], None]
 ) -> Solution:
-    """Minimise ``terms`` plus the part's own penalties."""
+    """Minimise the sum of ``terms`` within the part's bounds."""
     bounded = _Bounded(terms, part)
-    space = bounded if basis is None else _InBasis(bounded, basis)
+    space = bounded if options.basis is None else _InBasis(bounded, options.basis)
     x = space.start.flatten()
-    stopping = Stopping(effort.tol, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)
+    stopping = Stopping(options.tol, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)
     objective = Objective(space.evaluate, space.precondition, report)
-    status, cost = run_lbfgs(objective, x, effort.niter, stopping)
+    status, cost = run_lbfgs(objective, x, options.niter, stopping)
     space.move_to(x)
     return shared_solution(bounded.model, status, cost)

@@ -1,0 +1,54 @@
+"""Which samples count, and for how much. Nothing else decides this."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._support import Array, flatten_traces, take_traces, weight_array
+
+# The data of each wave type, PP then PS: (nt0, ntheta, ntraces), and not copied.
+Waves = tuple[NDArray[Any], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """The noise's side of a problem.
+
+    A sample counts unless the user's factor on it is zero, or its stack is all zero at that
+    trace, which marks a missing stack.
+    """
+
+    factors: tuple[NDArray[Any] | None, ...]  # Like the data, but any axis may have length one.
+    level: float | None = None  # The deviation of the noise in the weighted data.
+    time_first: bool = True  # If not, a series along the first axis is no stack.
+
+    def take(self, waves: Waves, traces: slice) -> tuple[Array, Array]:
+        """Return the data of some traces and their weights, trace first, with PS after PP."""
+        data = [take_traces(wave, traces) for wave in waves]
+        weights = [self.weights(values, traces, k) for k, values in enumerate(data)]
+        return np.concatenate(data, axis=1), np.concatenate(weights, axis=1)
+
+    def weights(self, data: Array, traces: slice, wave: int = 0) -> Array:
+        """Return the weights of one wave type's trace-first data."""
+        weights = np.empty_like(data)
+        weights[:] = data.any(axis=2, keepdims=True) if self.time_first else 1.0
+        if (factors := self.factors[wave]) is not None:
+            weights *= take_traces(factors, traces)
+        return weights
+
+
+def checked_factors(name: str, weights: ArrayLike | None, shape: tuple[int, ...]) -> Any:
+    """Return a copy of the user's weights for data of ``shape``, with one axis of traces."""
+    if weights is None:
+        return None
+    factors = weight_array(name, weights, shape).copy()
+    if np.prod(factors.shape[2:]) > 1:
+        factors = np.broadcast_to(factors, factors.shape[:2] + shape[2:])
+    return as_traces(factors)
+
+
+def as_traces(array: NDArray[Any]) -> NDArray[Any]:
+    """View data of any shape as ``(nt0, n, ntraces)``."""
+    return flatten_traces(array[:, None] if array.ndim == 1 else array)

@@ -1,0 +1,17 @@
+"""What follows from inversions: error bars, ensembles, and the search for weights."""
+
+from ._ensemble import Ensemble, ensemble
+from ._posterior import Posterior, check_proper, laplace_posterior, posterior, warn_of_bands
+from ._search import WeightSearch, search_weights
+
+__all__ = [
+    "Ensemble",
+    "Posterior",
+    "WeightSearch",
+    "check_proper",
+    "ensemble",
+    "laplace_posterior",
+    "posterior",
+    "search_weights",
+    "warn_of_bands",
+]

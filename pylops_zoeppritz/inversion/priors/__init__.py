@@ -1,0 +1,24 @@
+"""What is known of the earth beforehand, as penalties on the model."""
+
+from ._along_time import TimePenalty
+from ._lateral import Lateral, LateralPenalty, check_couplable, checked_lateral, shared_prior
+from ._operators import checked_penalty
+from ._penalty import Frame, Jumps, Penalty, Term
+from ._regularization import GENERIC_COVARIANCE, Regularization, weight_matrix
+
+__all__ = [
+    "GENERIC_COVARIANCE",
+    "Frame",
+    "Jumps",
+    "Lateral",
+    "LateralPenalty",
+    "Penalty",
+    "Regularization",
+    "Term",
+    "TimePenalty",
+    "check_couplable",
+    "checked_lateral",
+    "checked_penalty",
+    "shared_prior",
+    "weight_matrix",
+]

@@ -1,0 +1,164 @@
+"""The penalty that ties each trace to its neighbours."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support import Array, check_choice, positive_number, three_weights
+from ._along_time import TimePenalty
+from ._penalty import Frame, Jumps, Penalty, Term
+from ._regularization import Regularization
+
+_LENGTH = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Lateral:
+    r"""Lateral continuity of the departure from ``m0``, along each spatial axis.
+
+    Parameters
+    ----------
+    kind : {"smooth", "tv"}
+        Penalise the squares of the differences between neighbouring traces, or
+        their sizes, which keeps faults and dipping steps sharp.
+    length : float
+        The number of traces over which the earth stays much the same: 6 by
+        default. The lateral weights then follow from the regularization.
+    weights : array_like, optional
+        In place of ``length``: one weight or three, in the convention of the
+        regularization's ``tikhonov`` or ``tv``.
+
+    Notes
+    -----
+    With :math:`\delta x` a lateral difference and :math:`\ell` the length,
+    ``"smooth"`` adds :math:`\ell^2 \sum \delta x^T B \, \delta x`, and ``"tv"``
+    adds :math:`\ell \sum_k \alpha_k \sum |\delta x_k|`, smoothed as in time.
+
+    Coupled traces count each layer once for each of them. So where the weights
+    came from a covariance, as the automatic ones do, :math:`B` is divided by the
+    number of traces that move together, and :math:`\alpha` by its square root.
+    ``Result.regularization`` has those weights. Your own are used as they are.
+
+    Examples
+    --------
+    >>> pz.Lateral("tv", length=4)
+    Lateral(kind='tv', length=4, weights=None)
+    """
+
+    kind: str = "smooth"
+    length: float | None = None
+    weights: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("kind", self.kind, ("smooth", "tv"))
+        if self.weights is not None and self.length is not None:
+            raise ValueError("length and weights each set the coupling. Pass only one of them.")
+        if self.weights is not None:
+            object.__setattr__(self, "weights", three_weights("weights", self.weights))
+        elif self.length is None:
+            object.__setattr__(self, "length", _LENGTH)
+        else:
+            positive_number("length", self.length)
+
+
+def checked_lateral(lateral: Any) -> Lateral | None:
+    if isinstance(lateral, str):
+        check_choice("lateral", lateral, ("smooth", "tv"))
+        return Lateral(lateral)
+    if not isinstance(lateral, Lateral | None):
+        raise TypeError(f"lateral is {lateral!r}. Pass 'smooth', 'tv' or a Lateral.")
+    return lateral
+
+
+def check_couplable(lateral: Lateral, regularization: Regularization) -> None:
+    needed = "tikhonov" if lateral.kind == "smooth" else "tv"
+    if lateral.length is not None and not getattr(regularization, needed).any():
+        raise ValueError(
+            f"lateral={lateral.kind!r} takes its weights from the regularization's {needed}, "
+            f"which is zero. Set it, or pass Lateral({lateral.kind!r}, weights=...)."
+        )
+
+
+def shared_prior(prior: TimePenalty, lateral: Lateral, grid: tuple[int, ...]) -> TimePenalty:
+    """Share a prior among the traces that move together, to keep each one's variance."""
+    given = prior.regularization
+    if lateral.length is None or given.noise_std is None:
+        return prior
+    # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
+    axes = [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
+    rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
+    share = np.mean([np.mean(1 / (1 + lateral.length**2 * (row + rest))) for row in axes[0]])
+    tikhonov, tv = share * given.tikhonov, np.sqrt(share) * given.tv
+    return TimePenalty(Regularization(tikhonov, tv, given.tv_eps, relative=given.relative))
+
+
+@dataclass(frozen=True, eq=False)
+class LateralPenalty(Penalty):
+    """A `Lateral`, in the convention of the prior that it extends."""
+
+    lateral: Lateral
+    prior: TimePenalty
+    spatdims: tuple[int, ...]
+    couples = True
+
+    def term(self, frame: Frame) -> Term:
+        axes, weights, eps = self._layout(frame)
+
+        def term(model: Array, gradient: Array) -> float:
+            total, departure = 0.0, model - frame.background
+            for axis in axes:
+                step = axis.differences(departure) * axis.weights
+                if self.lateral.kind == "tv":
+                    length = np.sqrt(step * step + eps**2)
+                    total += float(np.sum(weights * length))
+                    flux = weights * step / length
+                else:
+                    flux = 2 * weights @ step
+                    total += float(np.sum(flux * step)) / 2
+                if axis.add_adjoint:
+                    axis.add_adjoint(flux * axis.weights, gradient)
+            return total
+
+        return term
+
+    def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:
+        if self.lateral.kind != "tv":
+            return super().split(frame)
+        axes, weights, _ = self._layout(frame)
+        return [], [axis._replace(weights=weights * axis.weights) for axis in axes]
+
+    def _layout(self, frame: Frame) -> tuple[list[Jumps], Array, Array]:
+        """Return each axis's scaled differences, the TV weights or Tikhonov matrix, and eps."""
+        prior, length, is_tv = (
+            self.prior.layout(frame),
+            self.lateral.length,
+            self.lateral.kind == "tv",
+        )
+        if length is not None:
+            weights = length * prior.tv[0][:, None] if is_tv else length**2 * prior.tikhonov[0]
+        else:
+            unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
+            given = np.asarray(self.lateral.weights) / frame.cost_unit
+            weights = (given * unit)[:, None] if is_tv else np.diag(given * unit**2)
+        shape = (*self.spatdims, *frame.background.shape[1:])
+        scale, axes = prior.scale.reshape(shape), []
+        for k in np.flatnonzero(np.greater(self.spatdims, 1)):
+            one, other = ((slice(None),) * k + (side,) for side in (slice(-1), slice(1, None)))
+            forward = partial(_differences, shape, one, other)
+            adjoint = partial(_add_adjoint, shape, one, other)
+            axes.append(Jumps(np.minimum(scale[one], scale[other]), forward, adjoint))
+        return axes, weights, prior.tv_eps.mean(axis=0)[:, None]
+
+
+def _differences(shape: tuple[int, ...], one: Any, other: Any, departure: Array) -> Array:
+    cube = departure.reshape(shape)
+    return np.asarray(cube[other] - cube[one])
+
+
+def _add_adjoint(shape: tuple[int, ...], one: Any, other: Any, flux: Array, out: Array) -> None:
+    cube = out.reshape(shape)
+    cube[other] += flux
+    cube[one] -= flux

@@ -1,0 +1,53 @@
+"""What every penalty offers the solvers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..._support import Array, time_first, trace_first
+from ...proximal import ValueAndGradient, evaluate_safely
+
+# Takes a model in a frame, adds its gradient to the second argument, and returns its value.
+Term = Callable[[Array, Array], float]
+
+
+class Frame(NamedTuple):
+    """How a solver sees some traces. Its models are ``(ntraces, 3, nt0)``, in units of ``unit``."""
+
+    background: Array
+    unit: Array  # (ntraces, 3, 1): takes a model back to the user's units.
+    cost_unit: float  # Takes a cost back to the user's units.
+
+    def term(self, function: ValueAndGradient) -> Term:
+        """Adapt a function of the flat, time-first model, all in the user's units."""
+
+        def term(model: Array, gradient: Array) -> float:
+            cost, slope = evaluate_safely(function, time_first(model * self.unit, (-1,)))
+            gradient += trace_first(slope.reshape(model.shape[::-1])) * (self.unit / self.cost_unit)
+            return cost / self.cost_unit
+
+        return term
+
+
+class Jumps(NamedTuple):
+    """Unsmoothed total variation: the sum of ``weights * |differences(model - background)|``."""
+
+    weights: Array
+    differences: Callable[[Array], Array]
+    # Adds the adjoint of ``differences``. Jumps along time have an exact prox, and need none.
+    add_adjoint: Callable[[Array, Array], None] | None = None
+
+
+class Penalty(ABC):
+    """A term of the objective that depends on the model alone."""
+
+    # Whether it ties traces together. Then one frame holds them all, in the same units.
+    couples = False
+
+    @abstractmethod
+    def term(self, frame: Frame) -> Term:
+        """Return its value and gradient, as a function of the model."""
+
+    def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:
+        """Return its smooth parts, and the parts that the proximal solver leaves unsmoothed."""
+        return [self.term(frame)], []

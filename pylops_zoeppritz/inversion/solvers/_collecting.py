@@ -1,0 +1,76 @@
+"""Collecting the solutions of a problem's parts into a result."""
+
+import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._support import Array, flatten_traces, take_traces
+from ..._version import __version__
+from .._forward import OperatorModel
+from .._options import Options
+from .._problem import Part, Problem
+from .._result import Result, Status
+from ._solution import Solution
+
+
+class Collector:
+    """The arrays of a result. Threads may fill different traces at once."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._model = np.empty((problem.shape[0], 3, problem.ntraces))
+        self._status, self._iterations = np.empty((2, problem.ntraces), np.int64)
+        self._waves = [
+            {
+                "predicted": np.empty(shape),
+                "residual": np.empty(shape),
+                "unfitted": np.zeros(shape, bool),
+            }
+            for shape in (wave.shape for wave in problem.data)
+        ]
+
+    def store(self, traces: slice, part: Part, solution: Solution) -> None:
+        problem = self._problem
+        model = problem.bounds.clip(solution.model * part.unit, traces)
+        self._status[traces], self._iterations[traces] = solution.status, solution.iterations
+        if not isinstance(problem.forward, OperatorModel) and (dead := part.energy == 0).any():
+            self._status[traces][dead] = Status.DEAD
+            if not problem.couples:
+                model[dead] = take_traces(problem.background, traces)[dead]
+        self._model[:, :, traces] = model.T
+        predicted, first = problem.forward.predict(model).T, 0
+        traces = slice(None) if problem.couples else traces
+        for data, arrays in zip(problem.data, self._waves, strict=True):
+            channels, first = slice(first, first + data.shape[1]), first + data.shape[1]
+            arrays["predicted"][:, :, traces] = predicted[:, channels]
+            arrays["residual"][:, :, traces] = data[:, :, traces] - predicted[:, channels]
+            if solution.unfitted is not None:
+                arrays["unfitted"][:, :, traces] = solution.unfitted[:, channels].T
+
+    def result(self, cost: Array, options: Options) -> Result:
+        problem, data = self._problem, dict[str, Any]()
+        forward, spatdims = problem.forward, problem.shape[2:]
+        dimsd = forward.operator.dimsd if isinstance(forward, OperatorModel) else None
+        for prefix, arrays in zip(("", "ps_"), self._waves, strict=False):
+            for name, array in arrays.items():
+                data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
+        m0 = np.broadcast_to(problem.background.astype(np.float64), self._model.shape)
+        m0 = m0.reshape(problem.shape)
+        kept = replace(problem.alone(), data=(), start=None, background=flatten_traces(m0))
+        return Result(
+            model=self._model.reshape(problem.shape),
+            **data,
+            cost=cost,
+            status=self._status.reshape(spatdims)[()],
+            iterations=self._iterations.reshape(spatdims)[()],
+            m0=m0,
+            regularization=copy.deepcopy(problem.prior.regularization),
+            noise_std=problem.weighting.level,
+            options=options.described(of_operator=bool(dimsd)),
+            release=__version__,
+            _problem=None if dimsd else kept,
+            _weighting=problem.weighting,
+            _has_penalties=bool(problem.penalties),
+        )
