@@ -46,7 +46,7 @@ def marmousi() -> None:
         result = pz.invert(*p.args, wide_angles=mode, threads=1)
         seconds = (time.perf_counter() - start) / 40
         misfit = np.linalg.norm(result.residual, axis=(0, 1)) / np.linalg.norm(p.data, axis=(0, 1))
-        ours, true = (problems.costs(p, m, result.regularization) for m in (result.model, p.true))
+        ours, true = (problems.costs(p, m, result) for m in (result.model, p.true))
         report(
             f"0 to 60 degrees, {mode}",
             problems.rms_error(result.model, p.true),

@@ -26,7 +26,9 @@ def compare(name: str, p: Any) -> None:
     rows = {"start": (p.m0, np.nan), "PyLops": max(trials, key=lambda t: p.score(t[0]).mean())}
     for label, result in {
         "no options": pz.invert(*p.args),
-        "from_well": pz.invert(*p.args, regularization=p.prior),
+        "with the well": pz.invert(
+            *p.args, noise=p.tie.noise, prior=pz.Prior.from_well(p.tie.logs, p.m0)
+        ),
         "search, r_squared": pz.search_weights(
             *p.args, p.tie.logs, regularization=p.prior, measure="r_squared"
         ).result,

@@ -10,6 +10,7 @@ import numpy as np
 import pylops_zoeppritz as pz
 from pylops_zoeppritz._kernels import convolution, logistic, modelling, penalty, reflectivity
 from pylops_zoeppritz._kernels.simd import LANES, lane_sum, multiply_add, splat
+from pylops_zoeppritz.operators import WHITE
 from tests import problems
 
 NT0, NTHETA, NTAPS = 1000, 13, 61
@@ -55,7 +56,8 @@ if __name__ == "__main__":
     pz.invert(*p.args)
     vector_instructions()
     model, data = true.T[None].copy(), p.data.T[None].copy()
-    arguments = (p.operator._channels, model, data, np.empty((1, 0, 0)), np.empty(1), model.copy())
+    observed = data, np.empty((1, 0, 0)), WHITE
+    arguments = (p.operator._channels, model, *observed, np.empty(1), model.copy())
     count = NT0 * NTHETA * (2 * NTAPS + REFLECTIVITY_MULTIPLIES + 5)
     ours, limit = race(
         lambda: modelling.misfit_traces(*arguments), lambda: multiply_adds(count, 0.5), rounds=200

@@ -72,7 +72,7 @@ def inversion() -> None:
     excess = pz.invert(*p.args, regularization=prior).cost[-1] / costs[0] - 1
     report("invert against JAX with SciPy", autodiff / ours, f"objective {excess:+.2%}")
     report("invert against PyLops, matrix-free", linear / ours, f"{ours * 5:.2f} ms a trace")
-    report("  with the noise estimated too", linear / automatic)
+    report("  with no options", linear / automatic)
 
 
 def explicit() -> None:

@@ -21,14 +21,14 @@ def seconds(function: Any) -> float:
     return min(times)
 
 
-def compare(name: str, args: tuple[Any, ...], true: np.ndarray, prior: Any) -> None:
+def compare(name: str, args: tuple[Any, ...], true: np.ndarray, noise: pz.Noise) -> None:
     print(f"{name}: share of the log within the 90 % band")
-    gaussian = pz.Regularization(prior.tikhonov)
-    for label, weights in {"posterior": prior, "posterior without TV": gaussian}.items():
-        found = pz.posterior(pz.invert(*args, regularization=weights), prior.noise_std)
+    well = {"noise": noise, "prior": pz.Prior.from_well(true, args[3])}
+    for label, options in {"posterior, no options": {}, "posterior": well}.items():
+        found = pz.posterior(pz.invert(*args, **options))
         report(label, problems.coverage(found, true), repr(found))
     for reference in ("fixed", "start"):
-        run = partial(pz.ensemble, *args, regularization=prior, reference=reference, niter=800)
+        run = partial(pz.ensemble, *args, **well, reference=reference, niter=800)
         start = time.perf_counter()
         shares = problems.coverage(run(), true)
         report(f"ensemble, reference={reference!r}", shares, f"{time.perf_counter() - start:.1f} s")
@@ -42,6 +42,7 @@ if __name__ == "__main__":
     )
     p = problems.well(PUBLIC, 10, draws=1)
     pz.ensemble(p.data[:, :, 0], p.theta, p.wav, p.m0, members=2)
-    compare("Well", (p.data[:, :, 0], p.theta, p.wav, p.m0[:, :, 0]), p.true[:, :, 0], p.prior)
+    gather = (p.data[:, :, 0], p.theta, p.wav, p.m0[:, :, 0])
+    compare("Well", gather, p.true[:, :, 0], pz.Noise(p.sigma))
     p = problems.volve(PUBLIC)
-    compare("Volve", p.args, p.tie.logs, p.prior)
+    compare("Volve", p.args, p.tie.logs, p.tie.noise)

@@ -1,8 +1,11 @@
 """Slow, independent implementations. None shares a line of algebra with the kernels."""
 
+import copy
+
 import jax
 import jax.numpy as jnp
 import numpy as np
+import scipy.linalg
 import scipy.signal
 
 jax.config.update("jax_enable_x64", True)
@@ -85,8 +88,22 @@ def objective(data, theta, wav, m0, reg, weights=1.0, **physics):
 
 
 def covariance(result, operator, weights, sigma):
-    """The dense Laplace covariance of one gather, with its data and without."""
+    """The dense Laplace covariance of one gather, with its data and without. TV is left out."""
     jacobian = np.ravel(weights)[:, None] * operator.jacobian(result.model).todense()
-    curvature = jax.hessian(lambda m: penalty(m, result.m0, result.regularization))
+    gaussian = copy.copy(result.regularization)
+    gaussian.tv = np.zeros(3)
+    curvature = jax.hessian(lambda m: penalty(m, result.m0, gaussian))
     prior = np.asarray(curvature(result.model)).reshape(result.model.size, -1)
     return [sigma**2 * np.linalg.inv(h) for h in (jacobian.T @ jacobian + prior, prior)]
+
+
+def noise_covariance(noise, nt0):
+    """That of a flat gather, for noise that is autoregressive in time, of order 16 or less."""
+    lags = np.fft.irfft(noise.spectrum / np.fft.irfft(noise.spectrum)[0])[:nt0]
+    return np.kron(scipy.linalg.toeplitz(lags), np.outer(noise.std, noise.std) * noise.correlation)
+
+
+def prior_covariance(prior, nt0):
+    """That of the flat logarithms."""
+    in_time = scipy.linalg.toeplitz(np.exp(-np.arange(nt0) / prior.correlation_length))
+    return np.kron(in_time, prior.covariance)

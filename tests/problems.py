@@ -169,13 +169,13 @@ def near_angles(problem):
     return problem.data[:, near], problem.theta[near], problem.wav, problem.m0
 
 
-def costs(problem, model, regularization, **physics):
-    """The objective of each trace of a section."""
+def costs(problem, model, result):
+    """The objective of ``result``, at each trace of a model."""
     arrays = (problem.data, problem.m0, model)
     return np.array([
         pz.invert(
-            data, problem.theta, problem.wav, m0, start=start, regularization=regularization,
-            niter=0, **physics,
+            data, problem.theta, problem.wav, m0, start=start, niter=0,
+            noise=result.noise, prior=result.prior,
         ).cost[0]
         for data, m0, start in zip(*(np.moveaxis(a, 2, 0) for a in arrays), strict=True)
     ])  # fmt: skip

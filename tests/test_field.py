@@ -13,9 +13,9 @@ def test_volve_reaches_the_papers_field_figures(public):
         search = pz.search_weights(*p.args, p.tie.logs, regularization=p.prior)
     assert p.tie.correlation >= 0.88
     assert p.tie.polarity == 1
+    assert search.result.fit >= 0.93
     for result in (pz.invert(*p.args), search.result):
         assert p.score(result.model).mean() >= 0.88
-        assert result.fit >= 0.93
 
 
 def test_a_search_that_sees_amplitude_comes_nearer_every_log(public):

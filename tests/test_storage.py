@@ -12,7 +12,7 @@ def assert_equal(one, other):
     if dataclasses.is_dataclass(one):
         for field in dataclasses.fields(one):
             assert_equal(getattr(one, field.name), getattr(other, field.name))
-    elif isinstance(one, pz.Regularization):
+    elif isinstance(one, pz.Regularization | pz.Noise | pz.Prior):
         assert_equal(tuple(vars(one).values()), tuple(vars(other).values()))
     elif isinstance(one, tuple):
         for pair in zip(one, other, strict=True):

@@ -110,7 +110,11 @@ def test_starts_have_the_covariance_and_the_correlation_length():
 @pytest.mark.parametrize("reference", ["fixed", "start"])
 def test_each_member_is_an_inversion_from_its_start_within_the_bounds(reference):
     p = layers(50)
-    options = {"bounds": (0.95 * p.m0, 1.05 * p.m0), "weights": [1, 2, 1]}
+    options = {
+        "bounds": (0.95 * p.m0, 1.05 * p.m0),
+        "weights": [1, 2, 1],
+        "prior": pz.Prior.generic(),
+    }
     found = pz.ensemble(*p.args, members=9, reference=reference, **options)
     assert np.abs(found.starts / p.m0[:, :, None] - 1).max() < 0.05
     m0, start = (

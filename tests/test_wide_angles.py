@@ -23,7 +23,7 @@ def test_marmousi_gains_from_wide_angles(public):
     assert (rms_error(wide.model, p.true) <= rms_error(near.model, p.true)).all()
     misfit = np.linalg.norm(wide.residual, axis=(0, 1)) / np.linalg.norm(p.data, axis=(0, 1))
     assert np.median(misfit) <= 0.1
-    reached = costs(p, wide.model, wide.regularization) <= costs(p, p.true, wide.regularization)
+    reached = costs(p, wide.model, wide) <= costs(p, p.true, wide)
     assert reached.mean() > 0.75
 
 

@@ -15,11 +15,13 @@ from .penalty import TracePrior, penalty_traces
 from .preconditioner import Damping
 from .reflectivity import REFLECTIVITIES, fill_coefficients
 from .solver import Batch, Schedule, solve_traces
+from .whitening import ORDER, Whitener, whitened_squares_traces
 
 __all__ = [
     "CONVERGED",
     "ITERATION_LIMIT",
     "NO_DESCENT",
+    "ORDER",
     "REFLECTIVITIES",
     "Batch",
     "Channels",
@@ -28,6 +30,7 @@ __all__ = [
     "Schedule",
     "Stopping",
     "TracePrior",
+    "Whitener",
     "all_physical",
     "denoise_traces",
     "fill_coefficients",
@@ -37,4 +40,5 @@ __all__ = [
     "solve_traces",
     "to_free_traces",
     "to_model_traces",
+    "whitened_squares_traces",
 ]

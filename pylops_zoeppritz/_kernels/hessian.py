@@ -2,19 +2,25 @@
 
 Two samples are coupled only if their wavelets overlap. ``reach`` is the number
 of taps kept on each side of time zero, so the band has ``2 * reach + 2`` lags.
+Whitening adds the length of its filters.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .banded import Band, new_band
 from .convolution import BLOCK, correlate
-from .jit import Array, allocating, kernel
+from .jit import Array, Indices, allocating, kernel
 from .modelling import Channels, Workspace, sensitivities
-from .penalty import TracePrior, scaled_step
-from .simd import aligned_rows
+from .penalty import TracePrior, precision, scaled_step
+from .simd import LANES, aligned_rows, load, multiply_add, splat, store
+from .vectors import add_scaled
+from .whitening import ORDER, Whitener, mix
+
+# Data samples whose rows of the Jacobian are added to the band together.
+_TOGETHER = 4
 
 
 class Hessian(NamedTuple):
@@ -25,19 +31,26 @@ class Hessian(NamedTuple):
     overlaps: Array  # (3 * nchannels, padded nt): of the wavelets, for the last three lags.
     blocks: Array  # (9, nt): one lag of the band, with time last.
     products: Array
+    rows: Array  # (_TOGETHER * nchannels, unknowns within their reach): of the Jacobian.
+    taps: Array  # (2, 2 * reach + ORDER + 3): a wavelet, and the same as one data sample sees it.
+    ages: Indices  # For each channel: see the whitening module.
 
 
 @allocating
-def new_hessian(channels: Channels, nt: int, reach: int) -> Hessian:
+def new_hessian(channels: Channels, whitener: Whitener, nt: int, reach: int) -> Hessian:
     count, parts = len(channels.taps), 2 if channels.quadrature.size else 1
+    nlags = 2 * reach + 2 + (ORDER if whitener.mixers.size else 0)
     return Hessian(
-        new_band(nt, max(min(2 * reach + 2, nt), 2)),
+        new_band(nt, max(min(nlags, nt), 2)),
         reach,
         np.zeros((parts, count, 6, nt)),
         np.zeros((count, nt + 4 * reach + 2 * BLOCK)),
         aligned_rows(3 * count, nt + BLOCK + 1),
         aligned_rows(9, nt),
         np.empty(2 * reach + 1),
+        aligned_rows(_TOGETHER * count, 3 * (nlags + _TOGETHER) + 2 * LANES),
+        np.zeros((2, 2 * reach + ORDER + 3)),
+        np.zeros(count, np.int64),
     )
 
 
@@ -70,14 +83,114 @@ def _add_lag(slopes: Array, lag: int, overlaps: Array, blocks: Array) -> None:
 
 @kernel
 def set_misfit(
-    channels: Channels, model: Array, weights: Array, work: Workspace, hessian: Hessian
+    channels: Channels,
+    model: Array,
+    weights: Array,
+    whitener: Whitener,
+    t: int,
+    work: Workspace,
+    hessian: Hessian,
 ) -> None:
-    """Fill the band with the misfit's part.
-
-    It is exact, but that Im R is taken to be uncorrelated with Re R.
-    """
-    nt, columns, blocks = model.shape[1], hessian.band.columns, hessian.blocks
+    """Fill the band with the misfit's part."""
     sensitivities(channels, model, work, hessian.slopes)
+    if whitener.mixers.size:
+        _set_whitened(channels, weights, whitener, t, hessian)
+    else:
+        _set_independent(channels, weights, hessian)
+
+
+@kernel
+def _see_wavelet(
+    channels: Channels, part: int, j: int, taps: Array, weights: Array, i: int, hessian: Hessian
+) -> None:
+    """Put in ``hessian.taps[1]`` the effect of each interface on filtered data sample ``i``.
+
+    Item 1 is the interface at ``i - ORDER - reach``. The ``part`` is Re R or Im R.
+    """
+    reach, wavelet, seen = hessian.reach, hessian.taps[0, : 2 * hessian.reach + 1], hessian.taps[1]
+    half = channels.quadrature.shape[1] // 2 if part else channels.half_length[j]
+    source = channels.quadrature[j] if part else channels.taps[j, 1]
+    hessian.taps.fill(0.0)
+    for lag in range(-min(half, reach), min(half, reach) + 1):
+        wavelet[np.uintp(reach - lag)] = source[np.uintp(half + lag)]
+    for k in range(max(ORDER - i, 0), ORDER + 1):
+        add_scaled(taps[k] * weights[i - ORDER + k], wavelet, seen[1 + k :])
+
+
+@kernel
+def _fill_rows(
+    channels: Channels,
+    weights: Array,
+    filters: Array,
+    i: int,
+    first: int,
+    hessian: Hessian,
+    rows: Array,
+) -> None:
+    """Add the derivatives of filtered data sample ``i``, by the model from sample ``first``."""
+    top, slopes, seen, ages = (
+        i - ORDER - hessian.reach,
+        hessian.slopes,
+        hessian.taps[1],
+        hessian.ages,
+    )
+    for j in range(len(weights)):
+        if weights[j, i] == 0.0:
+            ages[j] = 0
+            continue
+        for part in range(len(slopes)):
+            _see_wavelet(channels, part, j, filters[j, ages[j]], weights[j], i, hessian)
+            for s in range(max(top, 0), min(i + hessian.reach + 2, weights.shape[1])):
+                at, column = np.uintp(s), np.uintp(3 * (s - first))
+                over, under = seen[np.uintp(s - top)], seen[np.uintp(s - top + 1)]
+                for k in range(3):
+                    change = under * slopes[part, j, k, at] + over * slopes[part, j, 3 + k, at]
+                    rows[j, column + np.uintp(k)] += change
+        ages[j] = min(ages[j] + 1, ORDER)
+
+
+@kernel
+def _add_squares(rows: Array, first: int, count: int, band: Band) -> None:
+    """Add each row's product with itself. The rows hold ``count`` samples from ``first``."""
+    flat, stride = band.columns.reshape(-1), band.columns.shape[1]
+    source, length = rows.reshape(-1), rows.shape[1]
+    for s in range(count):
+        for r in range(0, min(3 * (count - s), band.width), LANES):
+            at = 3 * (first + s) * stride + r
+            s0, s1, s2 = load(flat, at), load(flat, at + stride), load(flat, at + 2 * stride)
+            for row in range(len(rows)):
+                own = row * length + 3 * s
+                others = load(source, own + r)
+                s0 = multiply_add(splat(source[np.uintp(own)]), others, s0)
+                s1 = multiply_add(splat(source[np.uintp(own + 1)]), others, s1)
+                s2 = multiply_add(splat(source[np.uintp(own + 2)]), others, s2)
+            store(flat, at, s0)
+            store(flat, at + stride, s1)
+            store(flat, at + 2 * stride, s2)
+
+
+@kernel
+def _set_whitened(
+    channels: Channels, weights: Array, whitener: Whitener, t: int, hessian: Hessian
+) -> None:
+    """Square the whitened Jacobian a few rows at a time."""
+    (count, nt), reach, rows = weights.shape, hessian.reach, hessian.rows
+    hessian.band.columns.fill(0.0)
+    hessian.ages.fill(0)
+    for start in range(0, nt, _TOGETHER):
+        first, stop = max(start - ORDER - reach, 0), min(start + _TOGETHER, nt)
+        rows.fill(0.0)
+        for i in range(start, stop):
+            own = rows[(i - start) * count : (i - start + 1) * count]
+            _fill_rows(channels, weights, whitener.filters, i, first, hessian, own)
+            mix(whitener.mixers[whitener.patterns[t, i]], own, 0, rows.shape[1])
+        _add_squares(rows, first, min(stop + reach + 1, nt) - first, hessian.band)
+
+
+@kernel
+def _set_independent(channels: Channels, weights: Array, hessian: Hessian) -> None:
+    """Sum over channels a lag at a time, which is quicker. Im R is taken not to overlap Re R."""
+    nt, columns, blocks = weights.shape[1], hessian.band.columns, hessian.blocks
     for j in range(len(weights)):
         squares = hessian.squares[j, hessian.reach :]
         for i in range(nt):
@@ -95,20 +208,22 @@ def set_misfit(
 
 
 @kernel
-def add_penalty(prior: TracePrior, t: int, model: Array, exact: Any, band: Band) -> None:
-    """Add the penalties' curvature. For TV, unless ``exact``, that of a parabola above it."""
+def add_penalty(prior: TracePrior, t: int, model: Array, band: Band) -> None:
+    """Add the penalties' curvature: for TV, that of a parabola above it."""
     nt, columns, scale = model.shape[1], band.columns, prior.scale[t]
+    own, beside = precision(prior.correlation[t])
     for k in range(3):
         for r in range(3):
             weight = 2.0 * prior.tikhonov[t, k, r]
             for i in range(nt):
-                columns[3 * i + k, r] += weight * scale[k, i] * scale[r, i]
+                diagonal = own + beside * prior.correlation[t] * ((i == 0) + (i == nt - 1))
+                columns[3 * i + k, r] += weight * diagonal * scale[k, i] * scale[r, i]
+            for i in range(nt - 1):
+                columns[3 * i + k, 3 + r] += weight * beside * scale[k, i] * scale[r, i + 1]
         values, reference, eps = model[k], prior.reference[t, k], prior.tv_eps[t, k]
         for i in range(nt - 1):
             step, factor = scaled_step(values, reference, scale[k], i)
-            square = step * step + eps * eps
-            curvature = prior.tv[t, k] * factor * factor / math.sqrt(square)
-            curvature *= eps * eps / square if exact else 1.0
+            curvature = prior.tv[t, k] * factor * factor / math.sqrt(step * step + eps * eps)
             columns[3 * i + k, k] += curvature
             columns[3 * i + k, 3 + k] -= curvature
             columns[3 * i + 3 + k, k] += curvature

@@ -8,6 +8,7 @@ from .jit import Array, entry, kernel
 from .modelling import Channels, new_workspace
 from .penalty import TracePrior
 from .vectors import dot
+from .whitening import Whitener
 
 
 @kernel
@@ -55,6 +56,7 @@ def _hold_fixed(box: Array, band: Band) -> None:
 def laplace_traces(
     channels: Channels,
     weights: Array,
+    whitener: Whitener,
     prior: TracePrior,
     box: Array,
     model: Array,
@@ -68,12 +70,12 @@ def laplace_traces(
     standard normal numbers, which are given the inverse as their covariance.
     """
     nt = model.shape[2]
-    work, hessian = new_workspace(channels, nt), new_hessian(channels, nt, reach)
+    work, hessian = new_workspace(channels, nt, 1), new_hessian(channels, whitener, nt, reach)
     band = hessian.band
     window, column = np.zeros((band.width, 2 * band.width)), np.empty(band.width)
     for t in range(len(model)):
-        set_misfit(channels, model[t], weights[t], work, hessian)
-        add_penalty(prior, t, model[t], np.bool_(True), band)
+        set_misfit(channels, model[t], weights[t], whitener, t, work, hessian)
+        add_penalty(prior, t, model[t], band)
         _hold_fixed(box[t], band)
         factorise(band)
         for i in range(3 * nt):

@@ -19,7 +19,8 @@ from .convolution import BLOCK, correlate
 from .jit import Array, Indices, allocating, entry, kernel, pasted, summing
 from .reflectivity import ZOEPPRITZ, find_events, real_terms, set_post_critical
 from .simd import LANES, aligned_rows, load, multiply_add, splat, store
-from .vectors import add_scaled, dot, set_scaled
+from .vectors import add_scaled, combine, dot, set_scaled
+from .whitening import Whitener, room_shape, whitened_squares
 
 
 class Channels(NamedTuple):
@@ -42,16 +43,49 @@ class Workspace(NamedTuple):
     back: Array  # A residual correlated with the wavelet.
     events: Indices
     imaginary: Array
+    residuals: Array  # A row for each slot.
+    room: Array  # For whitening.
 
 
 @allocating
-def new_workspace(channels: Channels, nt: int) -> Workspace:
+def new_workspace(channels: Channels, nt: int, slots: int) -> Workspace:
+    """Make room for the terms of ``slots`` channels at once."""
     stacked = len(channels.rays) > len(channels.taps)  # Then the terms need scratch rows.
-    rows = aligned_rows(23 if stacked else 18, nt + BLOCK)
+    rows = aligned_rows(13 + 6 * slots + 5 * stacked, nt + BLOCK)
     padded = np.zeros(nt + channels.taps.shape[2] + 2 * BLOCK)
-    events, imaginary = np.empty(nt, np.int64), np.empty((nt, 5))
+    events, imaginary = np.empty(nt, np.int64), np.empty((nt * slots, 5))
+    residuals, terms = rows[13 : 13 + slots], rows[13 + slots :]
     return Workspace(
-        rows[:4], rows[13:], rows[4:8], rows[8:11], padded, rows[11], rows[12], events, imaginary
+        rows[:4],
+        terms,
+        rows[4:8],
+        rows[8:11],
+        padded,
+        rows[11],
+        rows[12],
+        events,
+        imaginary,
+        residuals,
+        np.zeros(room_shape(nt)),
+    )
+
+
+@pasted
+def _slot(work: Workspace, j: int) -> Workspace:
+    """Return the workspace in which the terms are those of slot ``j``."""
+    terms, imaginary = work.terms[5 * j :], work.imaginary[work.events.size * j :]
+    return Workspace(
+        work.contrasts,
+        terms,
+        work.sums,
+        work.spare,
+        work.padded,
+        work.trace,
+        work.back,
+        work.events,
+        imaginary,
+        work.residuals,
+        work.room,
     )
 
 
@@ -156,37 +190,61 @@ def _weighted_residual(trace: Array, data: Array, weights: Array, out: Array) ->
 
 @kernel
 def misfit(
-    channels: Channels, model: Array, data: Array, weights: Array, work: Workspace, gradient: Array
+    channels: Channels,
+    model: Array,
+    data: Array,
+    weights: Array,
+    whitener: Whitener,
+    t: int,
+    work: Workspace,
+    gradient: Array,
 ) -> float:
-    """Return half the squared, weighted residual, and fill its gradient.
+    """Return half the squared, weighted and whitened residual, and fill its gradient.
 
-    Empty ``weights`` mean ones. An unphysical model costs infinity.
+    Empty ``weights`` mean ones. Whitening, by the patterns of trace ``t``, needs weights,
+    and a slot for each channel.
+    An unphysical model costs infinity.
     """
     if not is_physical(model):
         return np.inf
     nt = model.shape[1]
     events = _prepare(channels, model, work)
     residual, trace = _signal(channels, nt, work), work.trace
-    total = 0.0
+    total, whitened = 0.0, whitener.mixers.size > 0
     for j in range(len(data)):
-        _reflect(channels, j, True, nt, events, work)
-        _synthesise(channels, j, nt, events, work)
+        own = _slot(work, j if whitened else 0)
+        _reflect(channels, j, True, nt, events, own)
+        _synthesise(channels, j, nt, events, own)
+        if whitened:
+            combine(trace, -1.0, data[j], work.residuals[j])
+            continue
         if weights.size:
             total += _weighted_residual(trace, data[j], weights[j], residual)
         else:
             total += _residual(trace, data[j], residual)
-        _pull_back(channels, j, nt, events, work)
+        _pull_back(channels, j, nt, events, own)
+    if whitened:
+        total = whitened_squares(whitener, t, weights, work.residuals, work.room)
+        for j in range(len(data)):
+            set_scaled(1.0, work.residuals[j, :nt], residual)
+            _pull_back(channels, j, nt, events, _slot(work, j))
     contrasts_adjoint(model, work.contrasts, work.sums, work.spare, gradient)
     return 0.5 * total
 
 
 @entry
 def misfit_traces(
-    channels: Channels, model: Array, data: Array, weights: Array, cost: Array, gradient: Array
+    channels: Channels,
+    model: Array,
+    data: Array,
+    weights: Array,
+    whitener: Whitener,
+    cost: Array,
+    gradient: Array,
 ) -> None:
-    work = new_workspace(channels, model.shape[2])
+    work = new_workspace(channels, model.shape[2], max(whitener.mixers.shape[1], 1))
     for t in range(len(model)):
-        cost[t] = misfit(channels, model[t], data[t], weights[t], work, gradient[t])
+        cost[t] = misfit(channels, model[t], data[t], weights[t], whitener, t, work, gradient[t])
 
 
 @entry
@@ -198,7 +256,8 @@ def misfit_gather(
     rows, slopes = np.empty((3, nt)), np.empty((3, nt))
     for i in range(nt):
         rows[0, i], rows[1, i], rows[2, i] = model[3 * i], model[3 * i + 1], model[3 * i + 2]
-    cost = misfit(channels, rows, data, weights, new_workspace(channels, nt), slopes)
+    white = Whitener(np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty((0, 0), np.int64))
+    cost = misfit(channels, rows, data, weights, white, 0, new_workspace(channels, nt, 1), slopes)
     for i in range(nt):
         for k in range(3):
             gradient[3 * i + k] = slopes[k, i]
@@ -209,7 +268,7 @@ def misfit_gather(
 def forward_traces(channels: Channels, model: Array, change: Array, out: Array) -> None:
     """Fill ``out`` with the data or, given a ``change``, with its linearised data."""
     nt = model.shape[2]
-    work = new_workspace(channels, nt)
+    work = new_workspace(channels, nt, 1)
     for t in range(len(model)):
         events = _prepare(channels, model[t], work)
         if change.size:
@@ -237,7 +296,7 @@ def _linearise(nt: int, events: Indices, work: Workspace) -> None:
 @entry
 def adjoint_traces(channels: Channels, model: Array, data: Array, out: Array) -> None:
     nt = model.shape[2]
-    work = new_workspace(channels, nt)
+    work = new_workspace(channels, nt, 1)
     for t in range(len(model)):
         events = _prepare(channels, model[t], work)
         for j in range(data.shape[1]):

@@ -12,6 +12,8 @@ class TracePrior(NamedTuple):
     reference: Array  # (3, nt): deviations are measured from here.
     scale: Array  # (3, nt): multiplies each deviation.
     tikhonov: Array  # (3, 3), symmetric.
+    correlation: Array  # Of the deviations at neighbouring samples, under Tikhonov.
+    logarithmic: Array  # One if Tikhonov measures ln(model * scale), and zero if not.
     tv: Array  # (3,)
     tv_eps: Array  # (3,)
     covariance: Array  # (3, 3): roughly the inverse of their curvature, for preconditioning.
@@ -24,23 +26,56 @@ def scaled_step(model: Array, reference: Array, scale: Array, i: int) -> tuple[f
     return factor * ((model[i + 1] - reference[i + 1]) - (model[i] - reference[i])), factor
 
 
+@scalar
+def precision(correlation: float) -> tuple[float, float]:
+    """Return the diagonal and its neighbour, in the inverse of an exponential correlation.
+
+    At each end of a trace, the diagonal also gets ``correlation`` times the neighbour.
+    """
+    rest = 1.0 - correlation * correlation
+    return (2.0 - rest) / rest, -correlation / rest
+
+
+@scalar
+def logarithm(ratio: float) -> float:
+    """Return the logarithm of a ratio near one, in operations that vectorise, unlike ``log``."""
+    root = math.sqrt(ratio)
+    u = (root - 1.0) / (root + 1.0)
+    total = 0.0
+    for power in range(17, 0, -2):
+        total = total * (u * u) + 1.0 / power
+    return 4.0 * u * total
+
+
+@scalar
+def _slope(logarithmic: bool, value: float, scale: float) -> float:
+    return 1.0 / value if logarithmic & (scale > 0.0) else scale
+
+
 @summing
-def _tikhonov(model: Array, reference: Array, scale: Array, matrix: Array, out: Array) -> float:
+def _tikhonov(prior: TracePrior, t: int, model: Array, x: Array, out: Array) -> float:
+    nt, matrix, correlation = model.shape[1], prior.tikhonov[t], prior.correlation[t]
+    reference, scale, logarithmic = prior.reference[t], prior.scale[t], prior.logarithmic[t] > 0
+    for k in range(3):
+        for i in range(nt):
+            x[k, i + 1] = (model[k, i] - reference[k, i]) * scale[k, i]
+        for i in range(nt if logarithmic else 0):
+            x[k, i + 1] = logarithm(1.0 + x[k, i + 1])
+        x[k, 0], x[k, nt + 1] = correlation * x[k, 1], correlation * x[k, nt]
     b00, b01, b02 = matrix[0, 0], matrix[0, 1], matrix[0, 2]
     b11, b12, b22 = matrix[1, 1], matrix[1, 2], matrix[2, 2]
-    total = 0.0
-    for i in range(model.shape[1]):
-        s0, s1, s2 = scale[0, i], scale[1, i], scale[2, i]
-        x0 = (model[0, i] - reference[0, i]) * s0
-        x1 = (model[1, i] - reference[1, i]) * s1
-        x2 = (model[2, i] - reference[2, i]) * s2
+    (own, beside), total = precision(correlation), 0.0
+    for i in range(nt):
+        x0 = own * x[0, i + 1] + beside * (x[0, i] + x[0, i + 2])
+        x1 = own * x[1, i + 1] + beside * (x[1, i] + x[1, i + 2])
+        x2 = own * x[2, i + 1] + beside * (x[2, i] + x[2, i + 2])
         y0 = b00 * x0 + b01 * x1 + b02 * x2
         y1 = b01 * x0 + b11 * x1 + b12 * x2
         y2 = b02 * x0 + b12 * x1 + b22 * x2
-        total += x0 * y0 + x1 * y1 + x2 * y2
-        out[0, i] += 2.0 * s0 * y0
-        out[1, i] += 2.0 * s1 * y1
-        out[2, i] += 2.0 * s2 * y2
+        total += x[0, i + 1] * y0 + x[1, i + 1] * y1 + x[2, i + 1] * y2
+        out[0, i] += 2.0 * y0 * _slope(logarithmic, model[0, i], scale[0, i])
+        out[1, i] += 2.0 * y1 * _slope(logarithmic, model[1, i], scale[1, i])
+        out[2, i] += 2.0 * y2 * _slope(logarithmic, model[2, i], scale[2, i])
     return total
 
 
@@ -63,14 +98,14 @@ def _smoothed_tv(
 
 @kernel
 def penalty(prior: TracePrior, t: int, model: Array, scratch: Array, gradient: Array) -> float:
-    """Return trace ``t``'s penalties and add their gradient. ``scratch`` has nt + 1."""
+    """Return trace ``t``'s penalties and add their gradient. ``scratch`` is (3, nt + 2)."""
     reference, scale = prior.reference[t], prior.scale[t]
-    total = _tikhonov(model, reference, scale, prior.tikhonov[t], gradient)
+    total = _tikhonov(prior, t, model, scratch, gradient)
     for k in range(3):
         weight, eps = prior.tv[t, k], prior.tv_eps[t, k]
         if weight > 0.0:
             total += _smoothed_tv(
-                model[k], reference[k], scale[k], weight, eps, scratch, gradient[k]
+                model[k], reference[k], scale[k], weight, eps, scratch[0], gradient[k]
             )
     return total
 

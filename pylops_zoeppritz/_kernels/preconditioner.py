@@ -1,18 +1,22 @@
 """The inverse Hessians that L-BFGS starts from, by the free variables.
 
-There are two: the prior's covariance at each sample, less what the data resolve
+There are two: the prior's covariance, less what the data resolve
 best, which costs one convolution; and the banded Gauss-Newton Hessian.
 Each is built by the model, and reached
 through the logistic map's ``inverse`` slopes: those of the free variables by
 vp, vs and rho, then that of vs by vp.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from . import banded
 from .banded import Band
-from .convolution import correlate
+from .convolution import BLOCK, correlate
 from .jit import Array, entry, kernel, pasted, scalar
+from .penalty import TracePrior
 
 # Keeps a factor finite where nothing constrains the model.
 _RIDGE = 1e-10
@@ -49,46 +53,63 @@ def invert_scaled_slopes(slopes: Array, scale: Array, inverse: Array) -> None:
 
 
 @kernel
-def apply_covariance(inverse: Array, covariance: Array, vector: Array) -> None:
-    """Multiply ``vector``, (3, nt), by one covariance at every sample, in place."""
-    c00, c01, c02 = covariance[0, 0], covariance[0, 1], covariance[0, 2]
-    c11, c12, c22 = covariance[1, 1], covariance[1, 2], covariance[2, 2]
-    for i in range(vector.shape[1]):
-        s0, s1, s2, link = inverse[0, i], inverse[1, i], inverse[2, i], inverse[3, i]
-        y1, y2 = vector[1, i] * s1, vector[2, i] * s2
-        y0 = vector[0, i] * s0 - link * y1
-        x0 = c00 * y0 + c01 * y1 + c02 * y2
-        x1 = c01 * y0 + c11 * y1 + c12 * y2
-        x2 = c02 * y0 + c12 * y1 + c22 * y2
-        vector[0, i], vector[1, i], vector[2, i] = x0 * s0, (x1 - link * x0) * s1, x2 * s2
+def _recurse(correlation: float, backwards: Any, vector: Array) -> None:
+    """Apply the causal root of an exponential correlation, or its transpose, in place."""
+    nt, gain = vector.shape[1], math.sqrt(1.0 - correlation * correlation)
+    y0 = y1 = y2 = 0.0
+    for step in range(nt):
+        i = np.uintp(nt - 1 - step if backwards else step)
+        # The first sample has no past, and so the whole variance.
+        before, after = (1.0, gain if i else 1.0) if backwards else (gain if i else 1.0, 1.0)
+        y0 = correlation * y0 + before * vector[0, i]
+        y1 = correlation * y1 + before * vector[1, i]
+        y2 = correlation * y2 + before * vector[2, i]
+        vector[0, i], vector[1, i], vector[2, i] = after * y0, after * y1, after * y2
 
 
 @kernel
 def apply_damped(
     inverse: Array,
-    covariance: Array,
-    direction: Array,
-    taps: Array,
+    prior: TracePrior,
+    damping: Damping,
+    t: int,
     padded: Array,
     filtered: Array,
     vector: Array,
 ) -> None:
-    """Like `apply_covariance`, less the `Damping`. ``padded`` has zeros at both ends."""
-    nt, u0, u1, u2 = vector.shape[1], direction[0], direction[1], direction[2]
-    if u0 == u1 == u2 == 0.0:
-        apply_covariance(inverse, covariance, vector)
-        return
+    """Multiply ``vector``, (3, nt), by the prior's covariance less the `Damping`, in place.
+
+    ``padded`` has zeros at both ends.
+    """
+    nt, c, taps, correlation = (
+        vector.shape[1],
+        prior.covariance[t],
+        damping.taps[t],
+        prior.correlation[t],
+    )
+    u0, u1, u2 = damping.direction[t, 0], damping.direction[t, 1], damping.direction[t, 2]
+    c00, c01, c02, c11, c12, c22 = c[0, 0], c[0, 1], c[0, 2], c[1, 1], c[1, 2], c[2, 2]
+    for i in range(nt):
+        vector[1, i] *= inverse[1, i]
+        vector[2, i] *= inverse[2, i]
+        vector[0, i] = vector[0, i] * inverse[0, i] - inverse[3, i] * vector[1, i]
+    if correlation:
+        _recurse(correlation, np.bool_(True), vector)
     seen = padded[taps.size // 2 :]
     for i in range(nt):
-        y1 = vector[1, i] * inverse[1, i]
-        y0 = vector[0, i] * inverse[0, i] - inverse[3, i] * y1
-        seen[i] = u0 * y0 + u1 * y1 + u2 * vector[2, i] * inverse[2, i]
+        seen[i] = u0 * vector[0, i] + u1 * vector[1, i] + u2 * vector[2, i]
     correlate(padded, taps, nt, filtered)
-    apply_covariance(inverse, covariance, vector)
     for i in range(nt):
-        vector[0, i] -= filtered[i] * u0 * inverse[0, i]
-        vector[1, i] -= filtered[i] * (u1 - inverse[3, i] * u0) * inverse[1, i]
-        vector[2, i] -= filtered[i] * u2 * inverse[2, i]
+        y0, y1, y2 = vector[0, i], vector[1, i], vector[2, i]
+        vector[0, i] = c00 * y0 + c01 * y1 + c02 * y2 - filtered[i] * u0
+        vector[1, i] = c01 * y0 + c11 * y1 + c12 * y2 - filtered[i] * u1
+        vector[2, i] = c02 * y0 + c12 * y1 + c22 * y2 - filtered[i] * u2
+    if correlation:
+        _recurse(correlation, np.bool_(False), vector)
+    for i in range(nt):
+        vector[1, i] = (vector[1, i] - inverse[3, i] * vector[0, i]) * inverse[1, i]
+        vector[0, i] *= inverse[0, i]
+        vector[2, i] *= inverse[2, i]
 
 
 @pasted
@@ -129,6 +150,8 @@ def invert_scaled_slopes_traces(slopes: Array, scale: Array, inverse: Array) -> 
 
 
 @entry
-def apply_covariance_traces(inverse: Array, covariance: Array, vector: Array) -> None:
+def apply_damped_traces(inverse: Array, prior: TracePrior, damping: Damping, vector: Array) -> None:
+    size = vector.shape[2] + damping.taps.shape[1] + 2 * BLOCK
+    padded, filtered = np.zeros(size), np.zeros(size)
     for t in range(len(vector)):
-        apply_covariance(inverse[t], covariance[t], vector[t])
+        apply_damped(inverse[t], prior, damping, t, padded, filtered, vector[t])

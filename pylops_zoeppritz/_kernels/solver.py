@@ -12,6 +12,7 @@ from .lbfgs import PROCEED, RENEWED, STOP, Stopping, build_minimizer, new_memory
 from .modelling import Channels, Workspace, misfit, new_workspace
 from .penalty import TracePrior, penalty
 from .preconditioner import Damping
+from .whitening import Whitener
 
 
 class Batch(NamedTuple):
@@ -37,6 +38,7 @@ class Schedule(NamedTuple):
 class _Trace(NamedTuple):
     channels: Channels
     batch: Batch
+    whitener: Whitener
     prior: TracePrior
     damping: Damping
     schedule: Schedule
@@ -56,9 +58,18 @@ def _objective(trace: _Trace, free: Array, gradient: Array) -> float:
     batch, t, model, work = trace.batch, trace.t, trace.model, trace.work
     rows = gradient.reshape(model.shape)
     logistic.to_model(free.reshape(model.shape), batch.box[t], model, trace.slopes)
-    cost = misfit(trace.channels, model, batch.data[t], batch.weights[t], work, rows)
+    cost = misfit(
+        trace.channels,
+        model,
+        batch.data[t],
+        batch.weights[t],
+        trace.whitener,
+        trace.t,
+        work,
+        rows,
+    )
     if cost < np.inf:
-        cost += penalty(trace.prior, t, model, work.trace, rows)
+        cost += penalty(trace.prior, t, model, work.spare, rows)
         logistic.pull_back(trace.slopes, rows)
     return cost
 
@@ -69,15 +80,8 @@ def _precondition(trace: _Trace, vector: Array) -> None:
     if trace.has_hessian[0]:
         preconditioner.apply_band(trace.inverse, trace.hessian.band, rows)
     else:
-        t, work = trace.t, trace.work
         preconditioner.apply_damped(
-            trace.inverse,
-            trace.prior.covariance[t],
-            trace.damping.direction[t],
-            trace.damping.taps[t],
-            trace.padded,
-            work.back,
-            rows,
+            trace.inverse, trace.prior, trace.damping, trace.t, trace.padded, trace.work.back, rows
         )
 
 
@@ -91,9 +95,9 @@ def _prepare(trace: _Trace, iteration: int, _cost: float, gradient: Array) -> in
         preconditioner.invert_scaled_slopes(trace.slopes, trace.prior.scale[trace.t], trace.inverse)
     if since < 0 or since % trace.schedule.period:
         return PROCEED
-    model, band = trace.model, trace.hessian.band
-    set_misfit(trace.channels, model, trace.batch.weights[trace.t], trace.work, trace.hessian)
-    add_penalty(trace.prior, trace.t, model, np.bool_(False), band)
+    model, band, weights = trace.model, trace.hessian.band, trace.batch.weights[trace.t]
+    set_misfit(trace.channels, model, weights, trace.whitener, trace.t, trace.work, trace.hessian)
+    add_penalty(trace.prior, trace.t, model, band)
     preconditioner.invert_slopes(trace.slopes, trace.inverse)
     preconditioner.factorise(trace.inverse, gradient.reshape(model.shape), band)
     return RENEWED
@@ -106,6 +110,7 @@ _minimize = kernel(build_minimizer(_objective, _precondition, _prepare, pasted))
 def solve_traces(
     channels: Channels,
     batch: Batch,
+    whitener: Whitener,
     prior: TracePrior,
     damping: Damping,
     schedule: Schedule,
@@ -121,8 +126,8 @@ def solve_traces(
     ``cost`` gets the histories, and ``outcome`` each status and iteration count.
     """
     nt = model.shape[2]
-    work, memory = new_workspace(channels, nt), new_memory(3 * nt)
-    hessian, flag = new_hessian(channels, nt, schedule.reach), np.empty(1, np.int64)
+    work, memory = new_workspace(channels, nt, max(whitener.mixers.shape[1], 1)), new_memory(3 * nt)
+    hessian, flag = new_hessian(channels, whitener, nt, schedule.reach), np.empty(1, np.int64)
     free, slopes, inverse = np.empty((3, nt)), np.empty((4, nt)), np.empty((4, nt))
     padded = np.zeros(nt + damping.taps.shape[1] + 2 * BLOCK)
     for t in range(len(model)):
@@ -130,6 +135,7 @@ def solve_traces(
         trace = _Trace(
             channels,
             batch,
+            whitener,
             prior,
             damping,
             schedule,

@@ -1,13 +1,15 @@
 """Inversion: the objective, its solvers and its result."""
 
-from ._building import checked_acquisition, checked_model, chosen_regularization, gather_problem
+from ._assumptions import Assumptions, assumptions, mean_ratio
+from ._building import checked_acquisition, checked_model, gather_problem
 from ._invert import invert
 from ._invert_operator import invert_operator
 from ._levels import Levels, check_scale, measure, total_levels
+from ._noise import Noise
 from ._options import ConvertedWaves, Options
 from ._result import Result, Status, energies, fit_from, status_summary, warn_if_stuck
 from ._storage import load_result, save_result
-from ._weighting import Weighting, checked_factors
+from ._weighting import checked_factors
 from .analysis import (
     Ensemble,
     Posterior,
@@ -19,27 +21,29 @@ from .analysis import (
     search_weights,
     warn_of_bands,
 )
-from .priors import Lateral, Regularization
+from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 
 __all__ = [
+    "Assumptions",
     "ConvertedWaves",
     "Ensemble",
     "Lateral",
     "Levels",
+    "Noise",
     "Options",
     "Posterior",
+    "Prior",
     "Regularization",
     "Result",
     "Status",
     "WeightSearch",
-    "Weighting",
+    "assumptions",
     "check_proper",
     "check_scale",
     "checked_acquisition",
     "checked_factors",
     "checked_model",
-    "chosen_regularization",
     "energies",
     "ensemble",
     "fit_from",
@@ -48,6 +52,7 @@ __all__ = [
     "invert_operator",
     "laplace_posterior",
     "load_result",
+    "mean_ratio",
     "measure",
     "posterior",
     "save_result",

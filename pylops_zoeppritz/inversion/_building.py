@@ -3,27 +3,32 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import (
-    Array,
     check_samples,
-    element,
     flatten_traces,
-    in_threads,
     model_array,
-    real_array,
     thread_count,
 )
 from ..operators import Acquisition, NonlinearOperator, flat_vector
+from ._assumptions import Assumptions, assumptions, converted_noise, mean_ratio
 from ._bounds import Bounds
 from ._forward import GatherModel, OperatorModel
-from ._levels import Levels, check_scale, measure, total_levels
+from ._levels import checked_gathers, measure, measure_gathers
+from ._noise import Noise
 from ._options import Options
-from ._problem import Problem, batches
-from ._weighting import Waves, Weighting, as_traces, checked_factors
-from .priors import LateralPenalty, Regularization, TimePenalty, checked_penalty, shared_prior
+from ._problem import Problem
+from ._units import rounded
+from ._weighting import Weighting, as_traces, checked_factors
+from ._whitening import Whitening
+from .priors import (
+    LateralPenalty,
+    TimePenalty,
+    check_couplable,
+    checked_penalty,
+    shared_prior,
+)
 
 
 def checked_acquisition(theta: ArrayLike, wav: Any, options: Options) -> Acquisition:
@@ -35,20 +40,23 @@ def gather_problem(
     acquisition: Acquisition,
     m0: ArrayLike,
     options: Options,
-    levels: Levels | None = None,
+    assumed: Assumptions | None = None,
     grid: tuple[int, ...] | None = None,
 ) -> Problem:
-    """Build the problem of `invert`. A survey's chunk gives the whole survey's levels and grid."""
+    """Build the problem of `invert`. A survey's chunk gives the survey's assumptions and grid."""
     primary = checked_gathers("", data, acquisition)
-    shape = (len(primary), 3, *primary.shape[2:])
-    waves, factors = (
-        [flatten_traces(primary)],
-        [checked_factors("weights", options.weights, primary.shape)],
-    )
+    shape, threads = (len(primary), 3, *primary.shape[2:]), thread_count(options.threads)
+    waves = [flatten_traces(primary)]
+    factors = [checked_factors("weights", options.weights, primary.shape)]
     model = checked_model(shape, m0, options)
-    threads = thread_count(options.threads)
-    if levels is None:
-        levels = _levels("data", primary, factors[0], acquisition, options.estimates_noise, threads)
+    if assumed is None:
+        levels = measure_gathers(
+            "data", primary, factors[0], acquisition, options.needs_spectra, threads
+        )
+        assumed = assumptions(
+            options, levels, acquisition, shape[0], factors[0], mean_ratio(model["background"])
+        )
+    noises = [assumed.noise]
     if (ps := options.ps) is not None:
         physics = options.reflectivity, options.post_critical
         converted = Acquisition.checked(ps.wav, ps.theta, "ps", *physics, prefix="ps.")
@@ -58,14 +66,24 @@ def gather_problem(
                 f"ps.data has {len(array)} samples and traces {array.shape[2:]}, but data has "
                 f"{shape[0]} and {shape[2:]}. Register PS to the grid of PP."
             )
-        waves.append(flatten_traces(array))
-        factors.append(checked_factors("ps.weights", ps.weights, array.shape))
-        power = _levels("ps.data", array, factors[1], converted, False, threads).power
-        if ps.weights is None and power and levels.power:
-            factors[1] = np.full((1, 1, 1), np.sqrt(levels.power / power))
+        given = checked_factors("ps.weights", ps.weights, array.shape)
+        estimated = assumed.noise is not None and ps.noise is None
+        measured = measure_gathers("ps.data", array, given, converted, estimated, threads)
+        noise, given = converted_noise(ps.noise, given, measured, converted, shape[0], assumed)
+        waves, factors, noises = (
+            [*waves, flatten_traces(array)],
+            [*factors, given],
+            [*noises, noise],
+        )
         acquisition = acquisition.joined(converted)
-    forward = GatherModel(acquisition, shape[0])
-    return _problem(forward, tuple(waves), Weighting(tuple(factors)), model, options, levels, grid)
+    return Problem(
+        forward=GatherModel(acquisition, shape[0]),
+        data=tuple(waves),
+        weighting=_weighting(factors, noises, assumed),
+        noise=tuple(noises),
+        **model,
+        **_penalties(assumed.prior, shape, options, grid),
+    )
 
 
 def operator_problem(
@@ -76,61 +94,50 @@ def operator_problem(
     array = flat_vector("data", data, dimsd).reshape(dimsd)
     check_samples("data", array)
     time_first = dimsd[0] == shape[0] or shape[0] not in dimsd
-    weighting = Weighting((checked_factors("weights", options.weights, dimsd),), None, time_first)
-    waves = (as_traces(array),)
-    levels = measure(*weighting.take(waves, slice(0, waves[0].shape[2])), None)[0]
-    forward = OperatorModel(operator, levels.power or 1.0)
-    return _problem(forward, waves, weighting, model, options, levels)
+    if options.noise is not None and not (time_first and len(dimsd) > 1):
+        raise ValueError(
+            f"noise needs data of (nt0, ntheta, *spatdims), but Op gives dimsd {dimsd}. "
+            "Stack along axis=1, or use noise_std= and weights=."
+        )
+    wave, factors = as_traces(array), checked_factors("weights", options.weights, dimsd)
+    levels = measure(wave, factors, slice(0, wave.shape[2]), None, time_first)[0]
+    assumed = assumptions(
+        options, levels, None, len(wave), factors, mean_ratio(model["background"])
+    )
+    return Problem(
+        forward=OperatorModel(operator, levels.power or 1.0),
+        data=(wave,),
+        weighting=replace(_weighting([factors], [assumed.noise], assumed), time_first=time_first),
+        noise=(assumed.noise,),
+        **model,
+        **_penalties(assumed.prior, shape, options, None),
+    )
 
 
-def _problem(
-    forward: GatherModel | OperatorModel,
-    waves: Waves,
-    weighting: Weighting,
-    model: dict[str, Any],
-    options: Options,
-    levels: Levels,
-    grid: tuple[int, ...] | None = None,
-) -> Problem:
-    regularization, shape = chosen_regularization(options, levels), model["shape"]
-    prior = lone_prior = TimePenalty(regularization)
+def _weighting(factors: list[Any], noises: list[Noise | None], assumed: Assumptions) -> Weighting:
+    level = assumed.prior.regularization.noise_std
+    if level is None or assumed.noise is None:
+        return Weighting(tuple(factors), level)
+    gains = tuple(rounded(level / noise.std) for noise in noises if noise)
+    whitening = Whitening.of([(noise.spectrum, noise.correlation) for noise in noises if noise])
+    return Weighting(tuple(factors), level, edge_mutes=True, gains=gains, whitening=whitening)
+
+
+def _penalties(
+    lone_prior: TimePenalty, shape: tuple[int, ...], options: Options, grid: tuple[int, ...] | None
+) -> dict[str, Any]:
+    """Return the fields of a `Problem` that penalise its model."""
+    prior = lone_prior
     penalties = [
         checked_penalty(f"penalties[{i}]", p, shape) for i, p in enumerate(options.penalties)
     ]
     if lateral := options.coupling:
         if not shape[2:]:
             raise ValueError("lateral couples traces, but there is only one gather. Leave it out.")
+        check_couplable(lateral, lone_prior.regularization)
         prior = shared_prior(lone_prior, lateral, grid or shape[2:])
         penalties.append(LateralPenalty(lateral, prior, shape[2:]))
-    return Problem(
-        forward=forward,
-        data=waves,
-        weighting=replace(weighting, level=regularization.noise_std),
-        prior=prior,
-        lone_prior=lone_prior,
-        penalties=tuple(penalties),
-        **model,
-    )
-
-
-def chosen_regularization(options: Options, levels: Levels) -> Regularization:
-    return options.regularization or Regularization.generic(
-        options.noise_std or levels.noise_std(options.snr)
-    )
-
-
-def checked_gathers(prefix: str, data: ArrayLike, acquisition: Acquisition) -> NDArray[Any]:
-    name, ntheta = f"{prefix}data", len(acquisition)
-    array = real_array(name, data)
-    if array.ndim < 2 or array.shape[1] != ntheta or len(array) < 2 or array.size == 0:
-        hint = " They look transposed: move the axes." * (ntheta in array.shape and array.ndim > 1)
-        hint += f" For one stack, pass {name}[:, None]." * (ntheta == 1)
-        raise ValueError(
-            f"{name} has shape {array.shape}, and {prefix}theta has {ntheta} angles. Data are "
-            f"(nt0, ntheta, *spatdims), time first, with two samples or more.{hint}"
-        )
-    check_samples(name, array)
-    return array
+    return {"prior": prior, "lone_prior": lone_prior, "penalties": tuple(penalties)}
 
 
 def checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> dict[str, Any]:
@@ -160,28 +167,3 @@ def _starting_model(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDAr
             "Give both in the same unit, and exactly zero for a fluid's vs."
         )
     return model
-
-
-def _levels(
-    name: str,
-    data: NDArray[Any],
-    factors: Any,
-    acquisition: Acquisition,
-    with_noise: bool,
-    threads: int,
-) -> Levels:
-    """Measure one wave type in one pass, and check its scale against the wavelets'."""
-    flat, weighting = flatten_traces(data), Weighting((factors,))
-
-    def work(traces: slice) -> tuple[Levels, Array]:
-        return measure(*weighting.take((flat,), traces), acquisition if with_noise else None)
-
-    parts = list(in_threads(work, batches(flat.shape), threads))
-    peaks = np.concatenate([part[1] for part in parts])
-    places = []
-    for j, trace in enumerate(peaks.argmax(axis=0)):
-        sample = np.argmax(np.abs(flat[:, j, trace].astype(float)) == peaks[trace, j])
-        index = (sample, j, *np.unravel_index(trace, data.shape[2:]))
-        places.append(element(name, tuple(np.array(index).tolist())))
-    check_scale(name, peaks.max(axis=0), places, acquisition)
-    return total_levels([part[0] for part in parts])

@@ -1,15 +1,15 @@
 """The forward models: ours, trace by trace, or any operator on the whole model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .._kernels import Batch, Channels
+from .._kernels import Batch, Channels, Whitener, whitened_squares_traces
 from .._support import Array, time_first, trace_first
 from ..operators import Acquisition, NonlinearOperator, misfit, predict
 from ._units import rounded, rounded_amplitudes
-from ._weighting import as_traces
+from ._weighting import Weighting, as_traces
 from .priors import Frame, Term
 
 
@@ -26,7 +26,7 @@ class GatherModel:
 
     @cached_property
     def peaks(self) -> Array:
-        return np.array([np.abs(wavelet).max() for wavelet in self.acquisition.wavelets])
+        return self.acquisition.peaks
 
     @cached_property
     def standard(self) -> "GatherModel":
@@ -35,20 +35,30 @@ class GatherModel:
         return GatherModel(self.acquisition.with_wavelets(wavelets), self.nt0)
 
     @property
+    def gains(self) -> Array:
+        """The factors on each channel's weights, in standard units."""
+        return self.peaks[:, None] / self.peaks.max()
+
+    @property
     def cost_unit(self) -> float:
         return float(self.peaks.max() ** 2)
 
     def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
-        peaks = self.peaks[:, None]
-        return rounded_amplitudes(data, peaks), rounded(weights * (peaks / peaks.max()))
+        return rounded_amplitudes(data, self.peaks[:, None]), rounded(weights * self.gains)
 
-    def misfit(self, batch: Batch, _frame: Frame, threads: int) -> Term:
+    def misfit(self, batch: Batch, weighting: Weighting, _frame: Frame, threads: int) -> Term:
+        observed = batch.data, batch.weights, self.whitener(batch.weights, weighting)
+
         def term(model: Array, gradient: Array) -> float:
-            cost, slope = misfit(self.standard.channels, model, batch.data, batch.weights, threads)
+            cost, slope = misfit(self.standard.channels, model, *observed, threads)
             gradient += slope
             return float(cost.sum())
 
         return term
+
+    def whitener(self, weights: Array, weighting: Weighting) -> Whitener:
+        """Return the whitening for weights in standard units."""
+        return weighting.whitener(weights / rounded(self.gains))
 
     def predict(self, model: Array) -> Array:
         """Return the data of a model, both trace first and in the user's units."""
@@ -65,10 +75,34 @@ class OperatorModel:
     def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
         return data / np.sqrt(self.cost_unit), weights
 
-    def misfit(self, batch: Batch, frame: Frame, _threads: int) -> Term:
-        data = time_first(batch.data * np.sqrt(self.cost_unit), (-1,))
-        return frame.term(self.operator._least_squares(data, time_first(batch.weights, (-1,))))
+    def misfit(self, batch: Batch, weighting: Weighting, frame: Frame, _threads: int) -> Term:
+        data, weights, operator = batch.data * np.sqrt(self.cost_unit), batch.weights, self.operator
+        if weighting.whitening is None:
+            flat = (time_first(array, (-1,)) for array in (data, weights))
+            return frame.term(operator._least_squares(*flat))
+        whitener = weighting.whitener(weights)
+
+        def function(x: Array) -> tuple[float, Array]:
+            residual = trace_first(as_traces(operator(x).reshape(operator.dimsd))) - data
+            cost = whitened_squares_traces(whitener, weights, residual)
+            return cost / 2, operator.jacobian(x).rmatvec(time_first(residual, (-1,)))
+
+        return frame.term(function)
 
     def predict(self, model: Array) -> Array:
         data = self.operator(time_first(model, (-1,)))
         return trace_first(as_traces(data.reshape(self.operator.dimsd)))
+
+
+def avo_terms(spikes: Channels, rocks: Array) -> Array:
+    """Return ``(nrocks, nchannels, 3)``: R for unit relative contrasts about each rock."""
+    model = np.tile(np.repeat(rocks, 3, axis=0)[:, :, None], 2)
+    change = model * np.tile(np.eye(3), (len(rocks), 1))[:, :, None] * [0, 1]
+    values = predict(spikes, model, change, threads=1)[:, :, 0]
+    return values.reshape(len(rocks), 3, len(spikes.taps)).swapaxes(1, 2)
+
+
+def spike_channels(acquisition: Acquisition) -> Channels:
+    """Return the channels of one interface's bare coefficients."""
+    spikes = (np.ones(1),) * len(acquisition)
+    return replace(acquisition, wavelets=spikes, post_critical="real").channels(2)

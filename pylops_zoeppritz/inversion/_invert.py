@@ -7,9 +7,10 @@ import pylops
 from numpy.typing import ArrayLike
 
 from ._building import checked_acquisition, gather_problem
+from ._noise import Noise
 from ._options import ConvertedWaves, Options
 from ._result import Result, warn_if_stuck
-from .priors import Lateral, Regularization
+from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 
 
@@ -19,6 +20,8 @@ def invert(
     wav: Any,
     m0: ArrayLike,
     *,
+    noise: Noise | None = None,
+    prior: Prior | None = None,
     snr: float | None = None,
     noise_std: float | None = None,
     regularization: Regularization | None = None,
@@ -57,13 +60,18 @@ def invert(
         The smooth background, ``(nt0, 3, *spatdims)`` or one ``(nt0, 3)`` profile:
         vp, vs and rho in any consistent units, not logarithms. Where vs is zero
         the model stays fluid.
+    noise : Noise, optional
+        The noise in the data, such as ``tie.noise``. By default, `Noise.from_data`.
+    prior : Prior, optional
+        How the earth departs from ``m0``, such as `Prior.from_well`. By default a
+        generic one, adapted to the data.
     snr : float, optional
-        Variance of the signal over that of the noise, which sets the weights of
-        `Regularization.generic`. By default it is estimated from the data.
+        In place of ``noise``: white noise, with this variance of the signal over its own.
+        Without ``prior``, the weights are those of `Regularization.generic`.
     noise_std : float, optional
-        In place of ``snr``: the noise's standard deviation, in data units.
+        In place of ``snr``: the white noise's standard deviation, in data units.
     regularization : Regularization, optional
-        In place of either: the weights themselves.
+        In place of all four: the weights of the paper's objective.
     lateral : {"smooth", "tv"} or Lateral, optional
         Couple neighbouring traces of a section or cube.
     penalties : list of pylops.LinearOperator, optional
@@ -110,8 +118,10 @@ def invert(
 
     Notes
     -----
-    The objective is :math:`\frac12 \| w (d - G(m)) \|^2` plus the penalty of
-    `Regularization`, with :math:`G` the `PrestackModelling` operator.
+    The objective is the negative logarithm of the posterior, times the noise's variance.
+    With ``snr``, ``noise_std`` or ``regularization`` alone it is the paper's:
+    :math:`\frac12 \| w (d - G(m)) \|^2` plus the penalty of `Regularization`, with
+    :math:`G` the `PrestackModelling` operator.
 
     Examples
     --------
@@ -124,6 +134,8 @@ def invert(
     converged True
     """
     options = Options(
+        noise=noise,
+        prior=prior,
         snr=snr,
         noise_std=noise_std,
         regularization=regularization,

@@ -19,9 +19,10 @@ from ..operators import (
     split_maps,
 )
 from ._building import operator_problem
+from ._noise import Noise
 from ._options import Options
 from ._result import Result, warn_if_stuck
-from .priors import Lateral, Regularization
+from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 
 
@@ -30,6 +31,8 @@ def invert_operator(
     data: ArrayLike,
     m0: ArrayLike,
     *,
+    noise: Noise | None = None,
+    prior: Prior | None = None,
     snr: float | None = None,
     noise_std: float | None = None,
     regularization: Regularization | None = None,
@@ -63,8 +66,9 @@ def invert_operator(
         all times is missing.
     m0 : array_like
         The smooth background: a model, or one profile for all traces.
-    snr, noise_std, regularization : optional
-        As in `invert`, but that the noise is not estimated: ``snr`` is 10 by default.
+    noise, prior, snr, noise_std, regularization : optional
+        As in `invert`, but that nothing is estimated: by default ``snr`` is 10, and the
+        prior is generic. ``noise`` needs an ``Op.dimsd`` of ``(nt0, ntheta, *spatdims)``.
     lateral, penalties, weights, bounds, parameterization, ratio_bounds, start : optional
         As in `invert`.
     basis : pylops.LinearOperator, optional
@@ -94,6 +98,8 @@ def invert_operator(
     shape = _model_shape(operator, m0)
     basis = None if basis is None else _checked_basis(basis, shape)
     options = Options(
+        noise=noise,
+        prior=prior,
         snr=snr,
         noise_std=noise_std,
         regularization=regularization,

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ import pylops
 from numpy.typing import ArrayLike
 
 from .._support import check_choice, positive_number, whole_number
-from .priors import Lateral, Regularization, check_couplable, checked_lateral
+from ._noise import Noise
+from .priors import Lateral, Prior, Regularization, check_couplable, checked_lateral
 
 _LONGEST_LISTED = 12
 
@@ -30,13 +31,17 @@ class ConvertedWaves:
     weights : float or array_like, optional
         Factors on the PS residual: one, or as for `invert`. The right one is the
         noise deviation of PP over that of PS. By default the two are taken to
-        have the same signal-to-noise ratio.
+        have the same signal-to-noise ratio if `invert` is told the PP noise level
+        by ``snr``, ``noise_std`` or ``regularization``.
+    noise : Noise, optional
+        That of the PS data. Otherwise it is estimated from them.
     """
 
     data: ArrayLike
     theta: ArrayLike
     wav: Any
     weights: ArrayLike | None = None
+    noise: Noise | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +51,8 @@ class Options:
     snr: float | None = None
     noise_std: float | None = None
     regularization: Regularization | None = None
+    noise: Noise | None = None
+    prior: Prior | None = None
     lateral: str | Lateral | None = None
     penalties: Sequence[Any] = ()
     weights: ArrayLike | None = None
@@ -67,7 +74,7 @@ class Options:
     @classmethod
     def named(cls, caller: str, given: dict[str, Any], refused: Collection[str] = ()) -> "Options":
         """Build from the ``**options`` that ``caller`` passes on to `invert`."""
-        known = {field.name for field in fields(cls)} - {"basis", *refused}
+        known = {f.name for f in fields(cls)} - {"basis", *refused}
         for name in given:
             if name not in known:
                 raise TypeError(f"{caller} takes no option {name!r}. See its documentation.")
@@ -85,7 +92,8 @@ class Options:
             )
         listed = isinstance(self.penalties, list | tuple)
         for name, value in {
-            "regularization": copy.deepcopy(self.regularization),  # The caller may change theirs.
+            # The caller may change these later.
+            **{n: copy.deepcopy(getattr(self, n)) for n in ("regularization", "noise", "prior")},
             "lateral": checked_lateral(self.lateral),
             "penalties": tuple(self.penalties) if listed else (self.penalties,),
             "niter": whole_number("niter", self.niter, 0),
@@ -96,16 +104,38 @@ class Options:
             check_couplable(self.coupling, self.regularization)
 
     def _check_weighting(self) -> None:
-        names = ("snr", "noise_std", "regularization")
+        names = ("snr", "noise_std", "regularization", "noise")
         given = [name for name in names if getattr(self, name) is not None]
         if len(given) > 1:
             raise ValueError(f"{' and '.join(given)} each set the weights. Pass only one of them.")
-        if not isinstance(self.regularization, Regularization | None):
-            raise TypeError(
-                f"regularization is a {type(self.regularization).__name__}. Pass a Regularization, "
-                "such as Regularization(tikhonov=(1, 1, 1)), or use snr=."
+        if self.prior is not None and self.regularization is not None:
+            raise ValueError(
+                "prior and regularization each set the penalties. Pass only one of them."
             )
-        if given and self.regularization is None:
+        ps_noise = getattr(self.ps, "noise", None)
+        if ps_noise is not None and self.is_white:
+            raise ValueError(f"ps.noise cannot go with {given[0]}. Pass noise=, or ps.weights.")
+        for name, value, kind, remedy in (
+            (
+                "regularization",
+                self.regularization,
+                Regularization,
+                "Regularization(1.0), or use snr=",
+            ),
+            ("noise", self.noise, Noise, "tie.noise or Noise(0.01), or use noise_std="),
+            ("ps.noise", ps_noise, Noise, "Noise(0.01)"),
+            (
+                "prior",
+                self.prior,
+                Prior,
+                "Prior.from_well(logs, background), or use regularization=",
+            ),
+        ):
+            if value is not None and not isinstance(value, kind):
+                raise TypeError(
+                    f"{name} is a {type(value).__name__}. Pass a {kind.__name__}, such as {remedy}."
+                )
+        if given in (["snr"], ["noise_std"]):
             object.__setattr__(self, given[0], positive_number(given[0], getattr(self, given[0])))
 
     @property
@@ -113,17 +143,21 @@ class Options:
         return checked_lateral(self.lateral)
 
     @property
-    def estimates_noise(self) -> bool:
-        return self.snr is None and self.noise_std is None and self.regularization is None
+    def is_white(self) -> bool:
+        """Whether the noise is the paper's: white, and of one level."""
+        return not (self.snr is None and self.noise_std is None and self.regularization is None)
+
+    @property
+    def needs_spectra(self) -> bool:
+        """Whether the noise or the prior is left to be estimated from the data."""
+        return not self.is_white and (self.noise is None or self.prior is None)
 
     def described(self, of_operator: bool) -> dict[str, Any]:
         """Return those of the call that shape its answer, as plain values for JSON."""
         others = (
             ("reflectivity", "post_critical", "wide_angles", "ps") if of_operator else ("basis",)
         )
-        names = [
-            field.name for field in fields(self) if field.name not in ("threads", "show", *others)
-        ]
+        names = [f.name for f in fields(self) if f.name not in ("threads", "show", *others)]
         return {name: _plain(getattr(self, name)) for name in names}
 
 

@@ -8,20 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import Batch, TracePrior
-from .._support import Array, split, take_traces
+from .._support import Array, take_traces
 from ._bounds import Bounds
 from ._forward import GatherModel, OperatorModel
+from ._noise import Noise
 from ._units import model_units, rounded
 from ._weighting import Waves, Weighting
 from .priors import Frame, Penalty, TimePenalty
-
-_BATCH_SAMPLES = 100_000
-
-
-def batches(shape: tuple[int, ...]) -> list[slice]:
-    """Split ``(nt0, n, ntraces)`` without regard to the threads, so that sums never vary."""
-    most = max(_BATCH_SAMPLES // (shape[0] * max(shape[1], 6)), 1)
-    return split(shape[2], min(most, -(-shape[2] // 16)))
 
 
 class Part(NamedTuple):
@@ -49,6 +42,7 @@ class Problem:
     forward: GatherModel | OperatorModel
     data: Waves
     weighting: Weighting
+    noise: tuple[Noise | None, ...] = (None,)  # What the weighting came from, for each wave type.
     shape: tuple[int, ...]  # Of the model, as the user sees it.
     background: NDArray[Any]
     start: NDArray[Any] | None = None

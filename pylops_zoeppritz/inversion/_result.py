@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from .._kernels import lbfgs
 from .._support import Array, take_traces, warn
-from ._problem import Problem, batches
+from ._levels import batches
+from ._noise import Noise
+from ._problem import Problem
 from ._weighting import Weighting, as_traces
-from .priors import Regularization
+from .priors import Prior, Regularization
 
 # A smooth start may itself explain a few per cent of the data.
 _LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
@@ -81,8 +83,12 @@ class Result:
         The number of iterations of each trace.
     m0 : numpy.ndarray
         The background, as a read-only array shaped like ``model``.
+    noise, ps_noise : Noise or None
+        The noise that was assumed, or None if you set the weights one by one.
+    prior : Prior or None
+        The prior that was assumed, or None if the weights were a `Regularization`'s.
     regularization : Regularization
-        The weights that were used.
+        The weights that were used. They leave out a prior's correlation in time.
     noise_std : float or None
         The noise level behind those weights, unless you set them one by one.
     options : dict
@@ -104,6 +110,9 @@ class Result:
     m0: Array
     regularization: Regularization
     noise_std: float | None
+    noise: Noise | None = None
+    ps_noise: Noise | None = None
+    prior: Prior | None = None
     options: dict[str, Any] = field(default_factory=dict)
     release: str | None = None
     # That of lone traces, less its data, which are predicted + residual. None for an operator.
@@ -188,5 +197,5 @@ def warn_if_stuck(cost: Array, status: NDArray[np.int64], fit: Callable[[], floa
     if stuck and np.any(status == Status.CONVERGED) and fit() < _LEAST_FIT:
         warn(
             "The result explains almost none of the data, and is close to its start. Check that "
-            "the regularization is in the units of m0 and the data, and the scale of wav."
+            "the regularization or noise is in the units of m0 and the data, and the scale of wav."
         )

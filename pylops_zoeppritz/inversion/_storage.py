@@ -4,6 +4,7 @@ import json
 import os
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from .._support import flatten_traces, whole_file
 from ..operators import Acquisition
 from ._bounds import Bounds
 from ._forward import GatherModel
+from ._noise import Noise
 from ._problem import Problem
 from ._result import Result
 from ._weighting import Weighting
-from .priors import Regularization, TimePenalty
+from ._whitening import Whitening
+from .priors import Prior, Regularization, TimePenalty
 
 _FORMAT, _VERSION = "pylops-zoeppritz result", 2
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
@@ -52,8 +55,15 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     items |= {"format": _FORMAT, "version": _VERSION, "release": result.release}
     items |= {"options": json.dumps(result.options), "coupled": result._has_penalties}
     items |= _regularization_out("regularization.", result.regularization)
-    items |= {f"weights.{k}": factors for k, factors in enumerate(result._weighting.factors)}
-    items["time_first"] = result._weighting.time_first
+    items |= _weighting_out(result._weighting)
+    for name, described in {
+        "noise": result.noise,
+        "ps_noise": result.ps_noise,
+        "earth": result.prior,
+    }.items():
+        items |= {
+            f"{name}.{key}": value for key, value in vars(described or SimpleNamespace()).items()
+        }
     if result._problem is not None:
         items |= _problem_out(result._problem)
     with whole_file(target) as stream:
@@ -89,21 +99,54 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 
 def _result_in(items: dict[str, Any]) -> Result:
-    """Version 1 has no release, options, bounds or ``time_first``."""
+    """Version 1 has no release, options, bounds, noise or prior."""
     items["m0"].flags.writeable = False
     noise_std = float(items["noise_std"]) if "noise_std" in items else None
-    factors = tuple(items.get(f"weights.{k}") for k in range(1 + ("ps_predicted" in items)))
-    weighting = Weighting(factors, noise_std, bool(items.get("time_first", True)))
+    weighting = _weighting_in(items, noise_std)
     return Result(
         **{name: items[name][()] for name in (*_ARRAYS, "m0")},
         **{name: items[name] for name in _OPTIONAL if name in items},
         regularization=_regularization_in("regularization.", items),
         noise_std=noise_std,
+        noise=_built(Noise, "noise.", items) or (Noise(noise_std) if noise_std else None),
+        ps_noise=_built(Noise, "ps_noise.", items),
+        prior=_built(Prior, "earth.", items),
         options=json.loads(str(items.get("options", {}))),
         release=str(items["release"]) if "release" in items else None,
         _problem=_problem_in(items, weighting) if "angles" in items else None,
         _weighting=weighting,
         _has_penalties=bool(items.get("coupled", False)),
+    )
+
+
+def _built(kind: type, prefix: str, items: dict[str, Any]) -> Any:
+    """Rebuild an object whose attributes are its arguments, if it was saved."""
+    given = {name.removeprefix(prefix): items[name] for name in items if name.startswith(prefix)}
+    return kind(**given) if given else None
+
+
+def _weighting_out(weighting: Weighting) -> dict[str, Any]:
+    return {
+        "time_first": weighting.time_first,
+        "edge_mutes": weighting.edge_mutes,
+        **{f"weights.{k}": factors for k, factors in enumerate(weighting.factors)},
+        **{f"gains.{k}": gains for k, gains in enumerate(weighting.gains)},
+        **{
+            f"whitening.{name}": value
+            for name, value in vars(weighting.whitening or SimpleNamespace()).items()
+        },
+    }
+
+
+def _weighting_in(items: dict[str, Any], level: float | None) -> Weighting:
+    waves = range(1 + ("ps_predicted" in items))
+    return Weighting(
+        factors=tuple(items.get(f"weights.{k}") for k in waves),
+        level=level,
+        time_first=bool(items.get("time_first", True)),
+        edge_mutes=bool(items.get("edge_mutes", False)),
+        gains=tuple(items[f"gains.{k}"] for k in waves if f"gains.{k}" in items),
+        whitening=_built(Whitening, "whitening.", items),
     )
 
 
@@ -140,7 +183,10 @@ def _problem_in(items: dict[str, Any], weighting: Weighting) -> Problem:
     physics = (items[name].item() for name in ("nprimary", "reflectivity", "post_critical"))
     limits = (items["bounds.lower"], items["bounds.upper"]) if "bounds.lower" in items else None
     ratio = tuple(items["bounds.ratio"].tolist()) if "bounds.ratio" in items else None
-    m0, prior = items["m0"], TimePenalty(_regularization_in("prior.", items))
+    m0, prior = (
+        items["m0"],
+        TimePenalty(_regularization_in("prior.", items), _built(Prior, "earth.", items)),
+    )
     return Problem(
         forward=GatherModel(Acquisition(items["angles"], wavelets, *physics), len(m0)),
         data=(),

@@ -19,11 +19,12 @@ from ._nonlinear import (
     flat_vector,
     linear_operator,
 )
-from ._prestack import PrestackModelling, ZoeppritzReflectivity, misfit, predict
+from ._prestack import WHITE, PrestackModelling, ZoeppritzReflectivity, misfit, predict
 from ._stack import stack
 from ._unmapping import split_maps
 
 __all__ = [
+    "WHITE",
     "Acquisition",
     "BoundsMap",
     "ImpedanceMap",

@@ -105,6 +105,10 @@ class Acquisition:
     def __len__(self) -> int:
         return len(self.ranges)
 
+    @property
+    def peaks(self) -> Array:
+        return np.array([np.abs(wavelet).max() for wavelet in self.wavelets])
+
     def joined(self, converted: "Acquisition") -> "Acquisition":
         ranges = np.concatenate([self.ranges, converted.ranges])
         wavelets = self.wavelets + converted.wavelets

@@ -7,7 +7,7 @@ import numpy as np
 import pylops
 from numpy.typing import ArrayLike
 
-from .._kernels import Channels, all_physical, modelling
+from .._kernels import Channels, Whitener, all_physical, modelling
 from .._support import (
     Array,
     check_model,
@@ -20,6 +20,9 @@ from .._support import (
 )
 from ._acquisition import Acquisition
 from ._nonlinear import LeastSquares, NonlinearOperator
+
+# For white noise, independent between channels.
+WHITE = Whitener(np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty((0, 0), np.int64))
 
 
 def predict(
@@ -35,13 +38,19 @@ def predict(
 
 
 def misfit(
-    channels: Channels, model: Array, data: Array, weights: Array, threads: int | None = None
+    channels: Channels,
+    model: Array,
+    data: Array,
+    weights: Array,
+    whitener: Whitener = WHITE,
+    threads: int | None = None,
 ) -> tuple[Array, Array]:
     """Return each trace's misfit, and its gradient, trace first."""
     cost, gradient = np.empty(len(model)), np.empty(model.shape)
 
     def work(t: slice) -> None:
-        modelling.misfit_traces(channels, model[t], data[t], weights[t], cost[t], gradient[t])
+        observed = data[t], weights[t], whitener._replace(patterns=whitener.patterns[t])
+        modelling.misfit_traces(channels, model[t], *observed, cost[t], gradient[t])
 
     over_traces(work, data.shape, threads)
     return cost, gradient

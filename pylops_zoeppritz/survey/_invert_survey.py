@@ -14,8 +14,10 @@ from tqdm.auto import tqdm
 from .._support import PARAMETERS, Array
 from ..inversion import (
     Levels,
+    Noise,
+    Prior,
     Regularization,
-    chosen_regularization,
+    assumptions,
     fit_from,
     status_summary,
     warn_if_stuck,
@@ -46,6 +48,8 @@ class SurveyResult:
         The weights of every trace, before any lateral coupling.
     noise_std : float or None
         The noise level behind them.
+    noise, prior
+        As in `Result`: one of each serves the whole survey.
     """
 
     paths: dict[str, Path]
@@ -56,6 +60,8 @@ class SurveyResult:
     iterations: NDArray[np.int64]
     regularization: Regularization
     noise_std: float | None
+    noise: Noise | None = None
+    prior: Prior | None = None
     _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:
@@ -150,12 +156,15 @@ def invert_survey(
     names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
     folder = Folder(Path(out).expanduser().absolute(), names, plan.paths, overwrite)
     inputs, labels = stamps(plan.paths), plan.units(units)
-    levels, digest = _inspect(plan, workers, show)
+    levels, vs_vp, digest = _inspect(plan, workers, show)
+    assumed = assumptions(
+        plan.options, levels, plan.acquisition, len(plan.files.time), plan.options.weights, vs_vp
+    )
     work = folder.begin(fingerprint(digest, *plan.identity()))
 
     done = folder.finished(len(plan.files))
     job = Job(
-        plan.options, plan.acquisition, plan.grid, levels, plan.volumes, work, inputs, workers.stop
+        plan.options, plan.acquisition, plan.grid, assumed, plan.volumes, work, inputs, workers.stop
     )
     with tqdm(
         desc="Inverting", total=len(done), initial=int(done.sum()), unit="trace", disable=not show
@@ -163,8 +172,8 @@ def invert_survey(
         for _, count in workers.run(job, plan.chunks(plan.extents(done, len(workers)))):
             bar.update(count)
 
-    prior, files = chosen_regularization(plan.options, levels), plan.files
-    settings, columns = plan.settings(prior), gather_columns(work, len(done))
+    prior, files = assumed.prior.regularization, plan.files
+    settings, columns = plan.settings(assumed), gather_columns(work, len(done))
     headers = [
         (volume.name, output_file_header(files, description(volume, labels, settings)))
         for volume in plan.volumes
@@ -186,11 +195,13 @@ def invert_survey(
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
         regularization=prior,
         noise_std=prior.noise_std,
+        noise=assumed.noise or (Noise(prior.noise_std) if prior.noise_std else None),
+        prior=assumed.prior.earth,
         _line_bytes=line_bytes(files),
     )
 
 
-def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Levels, bytes]:
+def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Levels, float, bytes]:
     blocks = plan.blocks()
     found = workers.run(partial(inspect, plan.options, plan.acquisition), plan.chunks(blocks))
     bar = tqdm(found, desc="Checking", total=len(blocks), unit="block", disable=not show)

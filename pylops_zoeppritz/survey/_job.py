@@ -8,7 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, flatten_traces
-from ..inversion import Levels, Options, Status, energies, gather_problem, laplace_posterior, solve
+from ..inversion import (
+    Assumptions,
+    Options,
+    Status,
+    energies,
+    gather_problem,
+    laplace_posterior,
+    solve,
+)
 from ..io import output_headers
 from ..operators import Acquisition
 from ._chunks import Chunk, Extent
@@ -25,7 +33,7 @@ class Job:
     options: Options
     acquisition: Acquisition
     grid: tuple[int, ...] | None  # Of the whole survey, if its traces are coupled.
-    levels: Levels
+    assumed: Assumptions
     volumes: list[Volume]
     work: Path
     inputs: dict[Path, tuple[int, int]]
@@ -44,7 +52,7 @@ class Job:
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
         problem = gather_problem(
-            gathers, self.acquisition, m0, self.options, self.levels, self.grid
+            gathers, self.acquisition, m0, self.options, self.assumed, self.grid
         )
         result = solve(problem, self.options, stop)
         if stop[0]:

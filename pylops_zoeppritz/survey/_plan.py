@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._support import bound_arrays, unit_names, weight_array, whole_number
 from .._version import __version__
-from ..inversion import Options, Regularization, check_proper, checked_acquisition
+from ..inversion import Assumptions, Options, check_proper, checked_acquisition
 from ..io import (
     SeismicFiles,
     grid_cells,
@@ -139,11 +139,11 @@ class Plan:
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
         return unit_names(self._backgrounds.loader(np.zeros(1, np.int64))(), given)
 
-    def settings(self, prior: Regularization) -> dict[str, str]:
+    def settings(self, assumed: Assumptions) -> dict[str, str]:
         """Describe the run, for people."""
         options, time = self.options, self.files.time
         names = ("reflectivity", "post_critical", "wide_angles", "solver", "parameterization")
-        lateral, noise_std = options.coupling, prior.noise_std
+        lateral, noise_std = options.coupling, assumed.prior.regularization.noise_std
         described = {
             "Made by": f"pylops-zoeppritz {__version__}",
             "Times": f"{len(time)} samples of {self.files.dt:.9g} s from {time[0]:.9g} s",
@@ -153,7 +153,8 @@ class Plan:
             "Angles": np.round(self.files.theta, 2).tolist(),
             "Options": ", ".join(f"{n}={getattr(options, n)}" for n in (*names, "niter", "tol")),
             "Noise deviation": noise_std and f"{noise_std:.6g}",
-            "Prior": prior,
+            "Noise": assumed.noise,
+            "Prior": assumed.prior.earth or assumed.prior.regularization,
             "Lateral": lateral
             and f"{lateral.kind}, length {lateral.length}, overlap {self._overlap}",
             "Bounds": options.bounds is not None and _extremes(*options.bounds),

@@ -15,6 +15,7 @@ from .._support import (
     trace_first,
     warn,
 )
+from ..inversion import Noise
 from ..operators import Acquisition, hilbert_transform, predict
 from ._profiles import complete, sampled_logs, time_axis, without_gaps
 from ._wavelets import statistical_wavelets
@@ -77,6 +78,11 @@ class Tie:
     def noise_std(self) -> float:
         """The noise level of all stacks together."""
         return float(np.sqrt(np.mean(self.stack_noise**2)))
+
+    @property
+    def noise(self) -> Noise:
+        """What the synthetic leaves unexplained, as a `Noise` for `invert`."""
+        return Noise.from_ties([self])
 
     @property
     def weights(self) -> Array:

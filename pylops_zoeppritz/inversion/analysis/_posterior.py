@@ -19,40 +19,50 @@ from ..._support import (
     warn,
     whole_number,
 )
-from .._problem import Problem, batches
+from ...operators import WHITE
+from .._levels import batches
+from .._problem import Problem
 from .._result import Result, Status
-from ..priors import Frame, Regularization
+from ..priors import Frame, Regularization, is_singular
 
 
 class _Laplace:
     """The Hessians of a result's traces, in the user's units."""
 
-    def __init__(self, result: Result, problem: Problem, threads: int) -> None:
+    def __init__(
+        self, result: Result, problem: Problem, scale: float, trust: float, threads: int
+    ) -> None:
+        """The objective is in units of ``scale**2``. ``trust`` multiplies the data's weights."""
+        self._scale, self._trust = scale, trust
         self._result, self._problem, self._threads = result, problem, threads
         self._model = flatten_traces(result.model)
 
     def _weights(self, traces: slice) -> Array:
-        parts = []
-        for wave, prefix in enumerate(("", "ps_")[: len(self._problem.weighting.factors)]):
+        weighting, parts = self._problem.weighting, []
+        for wave, prefix in enumerate(("", "ps_")[: len(weighting.factors)]):
             predicted, residual, unfitted = (
                 take_traces(flatten_traces(getattr(self._result, prefix + name)), traces)
                 for name in ("predicted", "residual", "unfitted")
             )
-            weights = self._problem.weighting.weights(predicted + residual, traces, wave)
-            parts.append(weights * (1 - unfitted))
+            parts.append(weighting.weights(predicted + residual, traces, wave) * (1 - unfitted))
         return np.concatenate(parts, axis=1)
 
     def _invert(self, with_data: bool, blocks: Array, draws: Array) -> None:
-        problem = self._problem
-        channels = problem.gather_model.channels
+        problem, channels = self._problem, self._problem.gather_model.channels
         reach = int(channels.half_length.max()) if with_data else 0
 
         def work(t: slice) -> bool:
             background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
-            prior = problem.prior.layout(Frame(background, unit, 1.0))
+            prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
             weights, model = self._weights(t) * with_data, take_traces(self._model, t)
+            observed = (
+                weights * self._trust,
+                problem.weighting.whitener(weights) if with_data else WHITE,
+            )
             box = problem.bounds.box(background, t, unit)
-            return laplace_traces(channels, weights, prior, box, model, reach, blocks[t], draws[t])
+            return laplace_traces(
+                channels, *observed, prior, box, model, reach, blocks[t], draws[t]
+            )
 
         if not all(list(in_threads(work, batches(self._model.shape), self._threads))):
             raise ValueError(
@@ -60,20 +70,20 @@ class _Laplace:
             )
 
     def covariance(self, with_data: bool) -> Array:
-        """Return ``(nt0, 3, 3, *spatdims)``, for unit noise."""
+        """Return ``(nt0, 3, 3, *spatdims)``."""
         nt0, _, ntraces = self._model.shape
         blocks = np.empty((ntraces, 9, nt0))
         self._invert(with_data, blocks, np.empty((ntraces, 0, 0)))
         blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
-        return time_first(blocks, (nt0, 3, *self._result.model.shape[1:]))
+        return self._scale**2 * time_first(blocks, (nt0, 3, *self._result.model.shape[1:]))
 
     def draws(self, count: int, seed: int) -> Array:
-        """Return ``(nt0, 3, *spatdims, count)``, for unit noise."""
+        """Return ``(nt0, 3, *spatdims, count)``."""
         nt0, _, ntraces = self._model.shape
         draws = np.random.default_rng(seed).standard_normal((ntraces, count, 3 * nt0))
         self._invert(True, np.empty((ntraces, 0, 0)), draws)
         draws[np.abs(draws) < 1e-100] = 0.0
-        return np.moveaxis(draws, 2, 0).reshape(*self._result.model.shape, count)
+        return self._scale * np.moveaxis(draws, 2, 0).reshape(*self._result.model.shape, count)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -161,7 +171,7 @@ class Posterior:
             ``(nt0, 3, *spatdims, count)``.
         """
         draws = self._laplace.draws(whole_number("count", count, 1), seed)
-        return self.mean[..., None] + self.noise_std * draws
+        return self.mean[..., None] + draws
 
     def __repr__(self) -> str:
         shares = np.mean(flatten_traces(self.narrowing), axis=(0, 2))
@@ -184,8 +194,8 @@ def posterior(
     result : Result
         From `invert`. Its Tikhonov weights must constrain all three parameters.
     noise_std : float, optional
-        The standard deviation of the noise in the weighted data. By default, the
-        one from which the weights were derived.
+        The standard deviation of the noise in the weighted data. By default, that of
+        ``result``. Another one changes the weight of the data, and leaves the prior.
     threads : int, optional
         As in `invert`.
 
@@ -197,11 +207,12 @@ def posterior(
     -----
     The objective over :math:`\sigma^2` is read as the negative logarithm of the
     posterior, so the covariance is :math:`\sigma^2 H^{-1}`. :math:`H` is the
-    Gauss-Newton Hessian of the misfit plus the Hessian of the penalties. It is
-    banded, and the cost is linear in the trace length.
+    Gauss-Newton Hessian of the misfit plus that of the Gaussian prior, or of Tikhonov.
+    TV is left out, since it would narrow the band wherever it has flattened the result.
+    :math:`H` is banded, and the cost is linear in the trace length.
 
-    The bands are too narrow, or misplaced, near a critical angle, on a bound, with
-    strong TV, and with correlated noise: see :doc:`/uncertainty`.
+    The bands are too narrow, or misplaced, near a critical angle, on a bound, and if
+    field noise is taken for white: see :doc:`/uncertainty`.
 
     Examples
     --------
@@ -229,8 +240,7 @@ def check_proper(prior: Regularization, noise_std: float | None) -> None:
             "The weights were set one by one, so the noise level is unknown. Pass noise_std to "
             "posterior or, for a survey, derive them with Regularization.from_covariance."
         )
-    spread = np.sqrt(np.diag(prior.tikhonov))
-    if not spread.all() or np.linalg.eigvalsh(prior.tikhonov / np.outer(spread, spread))[0] < 1e-12:
+    if is_singular(prior.tikhonov):
         raise ValueError(
             "The regularization leaves a parameter free, and reflections fix no absolute level, so "
             "its uncertainty is infinite. Invert with three tikhonov weights above zero."
@@ -243,14 +253,14 @@ def laplace_posterior(result: Result, noise_std: float | None, threads: int) -> 
         raise TypeError("result must come from invert: other operators have no banded Hessian.")
     level = result.noise_std if noise_std is None else noise_std
     check_proper(result._problem.prior.regularization, level)
-    noise_std, laplace = (
-        positive_number("noise_std", level),
-        _Laplace(result, result._problem, threads),
-    )
+    noise_std = positive_number("noise_std", level)
+    # Weights that came from a prior keep that prior, whatever the noise is now said to be.
+    scale = result.noise_std or noise_std
+    laplace = _Laplace(result, result._problem, scale, scale / noise_std, threads)
     return Posterior(
         mean=result.model.copy(),
-        covariance=noise_std**2 * laplace.covariance(with_data=True),
-        prior_std=noise_std * _deviations(laplace.covariance(with_data=False)),
+        covariance=laplace.covariance(with_data=True),
+        prior_std=_deviations(laplace.covariance(with_data=False)),
         noise_std=noise_std,
         _laplace=laplace,
     )

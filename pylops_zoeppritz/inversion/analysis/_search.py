@@ -117,7 +117,8 @@ def search_weights(
     seed : int
         Seed of the search.
     **options
-        For `invert`. Their ``regularization``, ``snr`` or ``noise_std`` gives the
+        For `invert`, but for ``noise`` and ``prior``: the search is for the weights of the
+        paper's objective. ``regularization``, ``snr`` or ``noise_std`` gives the
         starting weights, whose correlations and ``tv_eps`` are kept.
 
     Returns
@@ -135,9 +136,12 @@ def search_weights(
     """
     ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
     check_choice("measure", measure, ("correlation", "r_squared"))
-    settings = Options.named("search_weights", options)
+    settings = Options.named("search_weights", options, ("noise", "prior"))
     acquisition = checked_acquisition(theta, wav, settings)
     problem = gather_problem(data, acquisition, m0, settings)
+    if not settings.is_white:  # The weights are those of the paper's objective.
+        settings = replace(settings, noise_std=problem.weighting.level)
+        problem = gather_problem(data, acquisition, m0, settings)
     first = solve(problem, settings)
     warn_if_stuck(first.cost, first.status, lambda: first.fit)
     centre, scorer = first.regularization, _Scorer(logs, hold_out, first.m0, measure)

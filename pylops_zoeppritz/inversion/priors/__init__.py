@@ -4,7 +4,8 @@ from ._along_time import TimePenalty
 from ._lateral import Lateral, LateralPenalty, check_couplable, checked_lateral, shared_prior
 from ._operators import checked_penalty
 from ._penalty import Frame, Jumps, Penalty, Term
-from ._regularization import GENERIC_COVARIANCE, Regularization, weight_matrix
+from ._prior import Prior
+from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
 
 __all__ = [
     "GENERIC_COVARIANCE",
@@ -13,12 +14,14 @@ __all__ = [
     "Lateral",
     "LateralPenalty",
     "Penalty",
+    "Prior",
     "Regularization",
     "Term",
     "TimePenalty",
     "check_couplable",
     "checked_lateral",
     "checked_penalty",
+    "is_singular",
     "shared_prior",
     "weight_matrix",
 ]

@@ -1,6 +1,6 @@
 """The penalty on each trace's departure from its background, which every problem has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ..._kernels import TracePrior, penalty_traces
 from ..._support import Array
 from .._units import rounded
 from ._penalty import Frame, Jumps, Penalty, Term
+from ._prior import Prior
 from ._regularization import EPS_PER_SPREAD, GENERIC_SPREAD, Regularization
 
 # Smoothed TV's curvature over frequency, in units of weight / eps, once steps have formed.
@@ -19,6 +20,25 @@ class TimePenalty(Penalty):
     """Tikhonov and TV. The kernels know its curvature, so it also preconditions."""
 
     regularization: Regularization
+    earth: Prior | None = None  # What the weights came from, if they are a Prior's.
+
+    @classmethod
+    def of(cls, earth: Prior, noise_std: float) -> "TimePenalty":
+        """Return ``noise_std**2`` times the negative logarithm of a prior."""
+        weights = Regularization.from_covariance(earth.covariance, noise_std, relative=True)
+        weights.tv *= earth.tv
+        return cls(weights, earth)
+
+    @property
+    def correlation(self) -> float:
+        """That between neighbouring samples."""
+        length = self.earth.correlation_length if self.earth else 0.0
+        return rounded(np.exp([-1 / length])).item() if length else 0.0
+
+    def gaussian(self) -> "TimePenalty":
+        """Return the same without TV."""
+        given = self.regularization
+        return replace(self, regularization=Regularization(given.tikhonov, relative=given.relative))
 
     def layout(self, frame: Frame) -> TracePrior:
         """Lay it out for the kernels."""
@@ -36,8 +56,14 @@ class TimePenalty(Penalty):
         eps[eps == 0] = 1.0  # Its weight is zero too.
         tikhonov = rounded(given.tikhonov * unit[:, :, None] * unit[:, None, :] / cost_unit)
         tv = rounded(given.tv * unit / cost_unit)
-        curvature = 2 * tikhonov + np.eye(3) * (_TV_CURVATURE * tv / eps)[:, None]
-        return TracePrior(background, scale, tikhonov, tv, eps, _inverse(curvature, size))
+        # A correlated prior already resists steps, and leaves TV less to add.
+        phi = self.correlation
+        share = _TV_CURVATURE * min((1 - phi**2) / max(phi, 0.5), 1.0)
+        covariance = _inverse(2 * tikhonov + np.eye(3) * (share * tv / eps)[:, None], size)
+        correlation, logarithmic = np.full(len(tv), phi), np.full(len(tv), float(bool(self.earth)))
+        return TracePrior(
+            background, scale, tikhonov, correlation, logarithmic, tv, eps, covariance
+        )
 
     def term(self, frame: Frame) -> Term:
         return _term(self.layout(frame))
@@ -51,7 +77,7 @@ class TimePenalty(Penalty):
 def _term(prior: TracePrior) -> Term:
     def term(model: Array, gradient: Array) -> float:
         cost = np.zeros(len(model))
-        penalty_traces(prior, model, np.empty(model.shape[2] + 1), cost, gradient)
+        penalty_traces(prior, model, np.empty((3, model.shape[2] + 2)), cost, gradient)
         return float(cost.sum())
 
     return term

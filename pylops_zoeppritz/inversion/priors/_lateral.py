@@ -1,11 +1,12 @@
 """The penalty that ties each trace to its neighbours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import correlate1d
 
 from ..._support import Array, check_choice, positive_number, three_weights
 from ._along_time import TimePenalty
@@ -92,7 +93,8 @@ def shared_prior(prior: TimePenalty, lateral: Lateral, grid: tuple[int, ...]) ->
     rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
     share = np.mean([np.mean(1 / (1 + lateral.length**2 * (row + rest))) for row in axes[0]])
     tikhonov, tv = share * given.tikhonov, np.sqrt(share) * given.tv
-    return TimePenalty(Regularization(tikhonov, tv, given.tv_eps, relative=given.relative))
+    shared = Regularization(tikhonov, tv, given.tv_eps, relative=given.relative)
+    return replace(prior, regularization=shared)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +108,15 @@ class LateralPenalty(Penalty):
 
     def term(self, frame: Frame) -> Term:
         axes, weights, eps = self._layout(frame)
+        # A Gaussian prior is extended as it is: on logarithms, and correlated in time.
+        extends = bool(self.prior.earth and self.lateral.length and self.lateral.kind == "smooth")
+        correlation = self.prior.correlation if extends else 0.0
 
         def term(model: Array, gradient: Array) -> float:
-            total, departure = 0.0, model - frame.background
+            total, departure, slopes = 0.0, model - frame.background, gradient
+            if extends:
+                ratio = np.divide(model, frame.background, np.ones_like(model), where=model > 0)
+                departure, slopes = frame.background * np.log(ratio), np.zeros_like(model)
             for axis in axes:
                 step = axis.differences(departure) * axis.weights
                 if self.lateral.kind == "tv":
@@ -116,10 +124,12 @@ class LateralPenalty(Penalty):
                     total += float(np.sum(weights * length))
                     flux = weights * step / length
                 else:
-                    flux = 2 * weights @ step
+                    flux = 2 * weights @ _decorrelated(step, correlation)
                     total += float(np.sum(flux * step)) / 2
                 if axis.add_adjoint:
-                    axis.add_adjoint(flux * axis.weights, gradient)
+                    axis.add_adjoint(flux * axis.weights, slopes)
+            if extends:
+                gradient += slopes / ratio
             return total
 
         return term
@@ -151,6 +161,16 @@ class LateralPenalty(Penalty):
             adjoint = partial(_add_adjoint, shape, one, other)
             axes.append(Jumps(np.minimum(scale[one], scale[other]), forward, adjoint))
         return axes, weights, prior.tv_eps.mean(axis=0)[:, None]
+
+
+def _decorrelated(rows: Array, correlation: float) -> Array:
+    """Multiply by the inverse of an exponential correlation along time."""
+    if not correlation:
+        return rows
+    taps = np.array([-correlation, 1 + correlation**2, -correlation]) / (1 - correlation**2)
+    out = correlate1d(rows, taps, mode="constant")
+    out[..., [0, -1]] += correlation * taps[0] * rows[..., [0, -1]]
+    return np.asarray(out)
 
 
 def _differences(shape: tuple[int, ...], one: Any, other: Any, departure: Array) -> Array:

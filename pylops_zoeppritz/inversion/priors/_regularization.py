@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..._support import (
     LAS_NULL,
@@ -107,10 +107,8 @@ class Regularization:
             :math:`\varepsilon = s / 10`, where :math:`s^2` is the diagonal of :math:`C`.
         """
         variance = positive_number("noise_std", noise_std) ** 2
-        matrix = weight_matrix("covariance", covariance)
+        matrix = covariance_matrix(covariance)
         spread = np.sqrt(np.diag(matrix))
-        if not spread.all() or np.linalg.eigvalsh(matrix / np.outer(spread, spread))[0] < 1e-12:
-            raise ValueError("covariance is singular. Give each parameter a variance of its own.")
         inverse = np.linalg.inv(matrix / np.outer(spread, spread)) / np.outer(spread, spread)
         tv, tv_eps = _TV_PER_SPREAD * variance / spread, EPS_PER_SPREAD * spread
         derived = cls(variance * (inverse + inverse.T) / 4, tv, tv_eps, relative=relative)
@@ -119,7 +117,7 @@ class Regularization:
 
     @classmethod
     def generic(cls, noise_std: float) -> "Regularization":
-        """The prior that `invert` uses when it is given none.
+        """The weights that `invert` uses when it is given only ``snr`` or ``noise_std``.
 
         vp, vs and rho depart from the background by 7, 9 and 3.5 %. The
         correlations are 0.8 (vp, vs), 0.5 (vp, rho) and 0.4 (vs, rho). Since that
@@ -162,13 +160,10 @@ class Regularization:
             `from_covariance` of ``logs - background``. A log that was computed
             from the others is given 1 % of variance of its own.
         """
-        departures = _departures(real_array("logs", logs), real_array("background", background))
-        covariance = np.cov(departures.T)
-        variances = np.diag(covariance)
-        least = np.linalg.eigvalsh(covariance / np.sqrt(np.outer(variances, variances)))[0]
-        return cls.from_covariance(
-            covariance + max(0.01 - least, 0) * np.diag(variances), noise_std
-        )
+        rock, smooth = real_array("logs", logs), real_array("background", background)
+        rows = logged_rock(rock, smooth)
+        covariance = np.cov((rock[rows].astype(float) - smooth[rows]).T)
+        return cls.from_covariance(with_own_variance(covariance, 0.01), noise_std)
 
     def __repr__(self) -> str:
         def text(values: Any) -> str:
@@ -199,7 +194,20 @@ def weight_matrix(name: str, value: ArrayLike) -> Array:
     return (matrix + matrix.T) / 2
 
 
-def _departures(logs: Any, background: Any) -> Array:
+def is_singular(matrix: Array) -> bool:
+    spread = np.sqrt(np.diag(matrix))
+    return not spread.all() or np.linalg.eigvalsh(matrix / np.outer(spread, spread))[0] < 1e-12
+
+
+def covariance_matrix(covariance: ArrayLike) -> Array:
+    matrix = weight_matrix("covariance", covariance)
+    if is_singular(matrix):
+        raise ValueError("covariance is singular. Give each parameter a variance of its own.")
+    return matrix
+
+
+def logged_rock(logs: Any, background: Any) -> NDArray[np.bool_]:
+    """Check a well against its background, and tell which rows have both, and are solid."""
     if logs.ndim != 2 or logs.shape[1] != 3 or logs.shape != background.shape:
         raise ValueError(
             f"logs has shape {logs.shape} and background {background.shape}. "
@@ -229,4 +237,11 @@ def _departures(logs: Any, background: Any) -> Array:
             raise ValueError(
                 f"{name} in logs does not vary about background. Pass the unsmoothed log."
             )
-    return np.asarray(rock - smooth)
+    return np.asarray(usable)
+
+
+def with_own_variance(covariance: Array, share: float) -> Array:
+    """Add to the diagonal, if a log that was computed from the others has less of its own."""
+    variances = np.diag(covariance)
+    least = np.linalg.eigvalsh(covariance / np.sqrt(np.outer(variances, variances)))[0]
+    return np.asarray(covariance + max(share - least, 0) * np.diag(variances))

@@ -9,6 +9,7 @@ import numpy as np
 from ..._support import Array, flatten_traces, take_traces
 from ..._version import __version__
 from .._forward import OperatorModel
+from .._noise import Noise
 from .._options import Options
 from .._problem import Part, Problem
 from .._result import Result, Status
@@ -58,7 +59,10 @@ class Collector:
                 data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
         m0 = np.broadcast_to(problem.background.astype(np.float64), self._model.shape)
         m0 = m0.reshape(problem.shape)
-        kept = replace(problem.alone(), data=(), start=None, background=flatten_traces(m0))
+        kept = replace(
+            problem.alone(), data=(), noise=(None,), start=None, background=flatten_traces(m0)
+        )
+        level = problem.weighting.level
         return Result(
             model=self._model.reshape(problem.shape),
             **data,
@@ -67,7 +71,10 @@ class Collector:
             iterations=self._iterations.reshape(spatdims)[()],
             m0=m0,
             regularization=copy.deepcopy(problem.prior.regularization),
-            noise_std=problem.weighting.level,
+            noise_std=level,
+            noise=copy.deepcopy(problem.noise[0]) or (Noise(level) if level else None),
+            ps_noise=copy.deepcopy(problem.noise[-1]) if problem.noise[1:] else None,
+            prior=copy.deepcopy(problem.prior.earth),
             options=options.described(of_operator=bool(dimsd)),
             release=__version__,
             _problem=None if dimsd else kept,

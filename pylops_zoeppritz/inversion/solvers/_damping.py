@@ -5,16 +5,15 @@ parameters, much like the impedance. Damping that mix within the wavelet's band
 saves a third of the iterations.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import scipy.fft
 
-from ..._kernels import Damping
+from ..._kernels import Damping, Whitener
 from ..._support import Array
-from ...operators import Acquisition, predict
-from .._levels import spectrum
+from ...operators import Acquisition
+from .._forward import avo_terms, spike_channels
 from .._problem import Part
+from .._spectra import spectrum
 from .._units import rounded_amplitudes
 
 # The filter is designed on this many frequencies, and has one tap fewer.
@@ -26,42 +25,48 @@ _MOST_DAMPING = 30.0
 _WIDEST_DEGREES, _SHARPEST = 45.0, 1000.0
 
 
+def no_damping(ntraces: int) -> Damping:
+    return Damping(np.zeros((ntraces, 3)), np.zeros((ntraces, 1)))
+
+
 class Linearised:
     def __init__(self, acquisition: Acquisition) -> None:
-        spikes = (np.ones(1),) * len(acquisition)
-        self._spikes = replace(acquisition, wavelets=spikes, post_critical="real").channels(2)
+        self._spikes = spike_channels(acquisition)
         self._wide = acquisition.ranges[:, 1] > _WIDEST_DEGREES
-        difference = 2 - 2 * np.cos(2 * np.pi * scipy.fft.rfftfreq(_LENGTH))
+        self._difference = difference = 2 - 2 * np.cos(2 * np.pi * scipy.fft.rfftfreq(_LENGTH))
         self._power = np.abs([spectrum(w, _LENGTH) for w in acquisition.wavelets]) ** 2 * difference
         lags = np.minimum(np.arange(_LENGTH), _LENGTH - np.arange(_LENGTH))
         self._taper = np.maximum(1 - lags / (_LENGTH // 4), 0)  # A triangle adds no ripple.
 
     def avo(self, rocks: Array) -> Array:
-        """Return ``(nrocks, nchannels, 3)``: R for unit relative contrasts about each rock."""
-        model = np.tile(np.repeat(rocks, 3, axis=0)[:, :, None], 2)
-        change = model * np.tile(np.eye(3), (len(rocks), 1))[:, :, None] * [0, 1]
-        values = predict(self._spikes, model, change, threads=1)[:, :, 0]
-        return values.reshape(len(rocks), 3, len(self._power)).swapaxes(1, 2)
+        return avo_terms(self._spikes, rocks)
 
-    def damping(self, part: Part) -> Damping:
+    def damping(self, part: Part, whitener: Whitener) -> Damping:
         wide = part.batch.weights[:, self._wide].any(axis=(1, 2))
         if np.all(wide):
-            return Damping(np.zeros((len(part.start), 3)), np.zeros((len(part.start), 1)))
+            return no_damping(len(part.start))
         # Sums are NumPy's own, since those of BLAS depend on the other traces.
         prior, rocks = part.prior, part.prior.reference.mean(axis=2)
         size = np.mean(prior.reference * prior.scale, axis=2)[:, None]
         avo = self.avo(rocks) / np.where(size > 0, size, np.inf)
         avo *= part.batch.weights.max(axis=2, keepdims=True)
+        (filters, mixers, patterns), power = whitener, self._power
+        if mixers.size:  # Those of the sample at which most channels count.
+            fullest = patterns[np.arange(len(avo)), part.batch.weights.sum(axis=1).argmax(axis=1)]
+            avo = np.sum(mixers[fullest][:, :, :, None] * avo[:, None], axis=2)
+            power = power * np.abs(scipy.fft.rfft(filters[:, -1], _LENGTH)) ** 2
+        phi = prior.correlation[0]
+        power = power * (1 - phi**2) / ((1 - phi) ** 2 + phi * self._difference)
         spread = np.sum(avo[:, :, None, :] * prior.covariance[:, None], axis=3)
         # The mix is that of the stack of all channels, each with the sign of the strongest.
-        strength = np.sum(avo * spread, axis=2) * self._power.max(axis=1)
+        strength = np.sum(avo * spread, axis=2) * power.max(axis=1)
         strongest = np.take_along_axis(spread, strength.argmax(axis=1)[:, None, None], axis=1)
         shares = np.sum(avo * strongest, axis=2, keepdims=True)
         direction = np.sum(shares * spread, axis=1)
         norm = np.sum(direction * np.sum(shares * avo, axis=1), axis=1, keepdims=True)
         direction /= np.sqrt(np.where(norm > 0, norm, np.inf))
         seen = np.sum(avo * direction[:, None], axis=2, keepdims=True) ** 2
-        curvature = np.sum(seen * self._power, axis=1)
+        curvature = np.sum(seen * power, axis=1)
         direction[wide | (curvature.max(axis=1) > _SHARPEST)] = 0.0
         return Damping(direction, self._taps(curvature))
 

@@ -10,6 +10,7 @@ from ..._support import Array, time_first, trace_first
 from .._options import Options
 from .._problem import Part
 from ..priors import Term
+from ._damping import no_damping
 from ._solution import ROUNDING, Solution, shared_solution
 
 
@@ -48,7 +49,9 @@ class _Bounded:
 
     def precondition(self, vector: Array) -> None:
         rows = vector.reshape(self.model.shape)
-        preconditioner.apply_covariance_traces(self._inverse, self._part.prior.covariance, rows)
+        preconditioner.apply_damped_traces(
+            self._inverse, self._part.prior, no_damping(len(rows)), rows
+        )
 
 
 class _InBasis:

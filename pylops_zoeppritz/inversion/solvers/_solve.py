@@ -9,8 +9,9 @@ from tqdm.auto import tqdm
 
 from ..._support import Array, in_threads, split, thread_count
 from .._forward import GatherModel
+from .._levels import batches
 from .._options import Options
-from .._problem import Part, Problem, batches
+from .._problem import Part, Problem
 from .._result import Result, Status
 from .._units import rounded
 from ..priors import Jumps
@@ -73,7 +74,7 @@ def _fused_descents(
     forward = problem.forward
     if not isinstance(forward, GatherModel):
         return None, None
-    descent = Descent.of(forward, options, stop)
+    descent = Descent.of(problem, options, stop)
     if options.wide_angles == "plain" or forward.acquisition.reflectivity != "zoeppritz":
         return descent, None
     variance = rounded(np.array([(problem.weighting.level or 0) ** 2 / forward.cost_unit]))
@@ -145,7 +146,9 @@ def _descend(
     problem: Problem, options: Options, report: Callable[[float], None], part: Part
 ) -> Solution:
     frame, penalties = problem.frame(part), (*problem.penalties, problem.prior)
-    terms = [problem.forward.misfit(part.batch, frame, thread_count(options.threads))]
+    terms = [
+        problem.forward.misfit(part.batch, problem.weighting, frame, thread_count(options.threads))
+    ]
     if options.solver == "lbfgs":
         return solve_smooth(
             terms + [penalty.term(frame) for penalty in penalties], part, options, report
