@@ -32,7 +32,7 @@ data = clean + np.random.default_rng(0).normal(0, clean.std() / np.sqrt(snr), cl
 # -------------
 # The wavelet lacks the lowest frequencies, so they must come from a background, ``m0``. Here it is
 # the true model, smoothed; in the field it comes from wells. ``snr``, a ratio of variances, sets
-# the regularization. Leave it out, and it is estimated from the data.
+# the regularization for white noise. On field data leave it out, and the noise is estimated.
 
 m0 = gaussian_filter1d(true, 20, axis=0)
 result = pz.invert(data, theta, wav, m0, snr=snr)

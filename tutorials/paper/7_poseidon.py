@@ -53,12 +53,11 @@ pz.plot.tie(tie)
 
 background = pz.Background(stacks.time, tie.logs)
 m0 = background.at()
-prior = pz.Regularization.from_well(tie.logs, m0, tie.noise_std)
+well = {"noise": tie.noise, "prior": pz.Prior.from_well(tie.logs, m0)}
+print(*well.values(), sep="\n")
 
 with tempfile.TemporaryDirectory() as folder:
-    done = pz.invert_survey(
-        files, tie.wav, background, folder, window=window, regularization=prior, show=False
-    )
+    done = pz.invert_survey(files, tie.wav, background, folder, window=window, show=False, **well)
     print("Written:", *sorted(file.name for file in Path(folder).iterdir()))
     inverted = done.read_model(inlines=(inline, inline))
 
@@ -78,8 +77,8 @@ for ax in axes[-1]:
 # %%
 # At the well
 # -----------
-# This well gave the wavelets, the background and the weights, so the match is no blind test. The
-# start is made from the same logs: judge the result by what it adds to each property.
+# This well gave the wavelets, the background, the noise and the prior, so the match is no blind
+# test. The start is made from the same logs: judge the result by what it adds to each property.
 
 at_well = inverted[:, :, crosslines.tolist().index(crossline)]
 print(f"{'Correlation with the logs':26}{'Vp':>8}{'Vs':>8}{'Density':>8}")
