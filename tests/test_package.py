@@ -1,6 +1,7 @@
 """The shape of the package: its layers, and its public names."""
 
 import ast
+import os
 import re
 import subprocess
 import sys
@@ -81,3 +82,12 @@ def test_importing_needs_no_extra():
     blocked = dict.fromkeys(["matplotlib", "pooch", "dask", "distributed"])
     code = f"import sys; sys.modules.update({blocked}); import pylops_zoeppritz"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_disabled_compiler_is_named():
+    code = "import pylops_zoeppritz as pz; pz.rpp(3, 1.5, 2.2, 3.2, 1.7, 2.3, 10)"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment, capture_output=True, check=False
+    )
+    assert b"NUMBA_DISABLE_JIT is set" in done.stderr

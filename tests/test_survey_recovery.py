@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 from surveys import assert_same, run, write_survey
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.survey import _job
+from pylops_zoeppritz.survey import _invert_survey, _job, _workers
 
 SLOW = {"tol": 0, "niter": 300, "wide_angles": "plain"}
 
@@ -95,6 +95,12 @@ def test_a_cluster_gives_the_same_answer_though_it_loses_a_worker(tmp_path):
         Client(cluster) as client,
     ):
         run(s, client=client, out=tmp_path / "whole", **SLOW)
+        client.run(lambda: setattr(sys.modules["pylops_zoeppritz"], "__version__", "9.9"))
+        with pytest.raises(RuntimeError, match=r"has pylops-zoeppritz 9\.9"):
+            run(s, client=client)
+        client.run(
+            lambda v=pz.__version__: setattr(sys.modules["pylops_zoeppritz"], "__version__", v)
+        )
         victim = next(iter(client.run(os.getpid).values()))
         killer = threading.Thread(target=lambda: (wait_for_chunks(s, 3), os.kill(victim, 9)))
         killer.start()
@@ -147,3 +153,42 @@ def test_inputs_are_never_overwritten(s):
     with pytest.raises(ValueError, match="is an input"):
         run(s, overwrite=True)
     np.testing.assert_array_equal(pz.read_stacks(s.paths).data, s.data)
+
+
+def test_a_worker_of_another_release_that_joins_later_is_refused(monkeypatch):
+    task = _workers._Task(abs, -1)
+    assert task() == 1
+    monkeypatch.setattr(_workers, "__version__", "9.9")
+    with pytest.raises(RuntimeError, match="same release"):
+        task()
+
+
+@pytest.mark.parametrize("step", ["gather_columns", "write_volume"])
+def test_no_volume_is_published_with_holes(s, monkeypatch, step):
+    real = getattr(_invert_survey, step)
+    with monkeypatch.context() as patch:
+        patch.setattr(_invert_survey, step, lambda work, found, *rest: real(work, found[1:], *rest))
+        with pytest.raises(OSError, match="lack 10 traces"):
+            run(s, chunk_size=10)
+    assert not list(s.out.glob("*.sgy"))
+    run(s)
+    assert_same(s.out, pz.invert(s.data, s.theta, s.wav, s.profile))
+
+
+def test_a_second_run_is_refused_and_leaves_the_first_alone(s, monkeypatch):
+    write = _job.write_chunk
+
+    def write_and_intrude(work, arrays):
+        write(work, arrays)
+        with pytest.raises(RuntimeError, match="Another run is writing"):
+            run(s, snr=2, overwrite=True)
+
+    monkeypatch.setattr(_job, "write_chunk", write_and_intrude)
+    run(s, chunk_size=20)
+    assert_same(s.out, pz.invert(s.data, s.theta, s.wav, s.profile))
+
+
+def test_an_unusable_out_fails_before_the_first_pass(s, capsys):
+    with pytest.raises(OSError, match="cannot be written to"):
+        run(s, out=s.paths[8] / "out", show=True)
+    assert "Checking" not in capsys.readouterr().err

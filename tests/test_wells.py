@@ -157,3 +157,10 @@ def test_a_background_keeps_vp_vs_beyond_a_short_shear_log(logged):
     logs[logged, 1] = vp[logged] / 2
     m0 = pz.Background(time, logs).at()
     np.testing.assert_allclose(m0[:, 0] / m0[:, 1], 2)
+
+
+def test_a_horizon_in_map_coordinates_gets_a_warning():
+    time, logs = 1 + 0.002 * np.arange(100), pz.datasets.layered_earth(100)
+    picks = [[500_000, 6_000_000, 1.05], [501_000, 6_000_000, 1.1], [500_000, 6_001_000, 1.15]]
+    with pytest.warns(UserWarning, match=r"inlines 500000 to 501000.*the well at \(5, 5\)"):
+        pz.Background(time, logs, positions=(5, 5), horizon=picks)

@@ -66,6 +66,8 @@ def summing_entry(function: Function) -> Function:
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
     # Numba checks only the function's own file, so after an upgrade it would
     # run stale callees. The digest in the name gives each version its own cache.
     function.__qualname__ += f"_{_DIGEST}"
@@ -74,3 +76,10 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
         return cast(Function, numba.njit(**options, cache=True)(function))
     except RuntimeError:  # No writable folder for a cache.
         return cast(Function, numba.njit(**options)(function))
+
+
+def _refuse(*_arguments: Any) -> None:
+    raise RuntimeError(
+        "NUMBA_DISABLE_JIT is set, but the kernels of pylops-zoeppritz use vector instructions "
+        "that Python cannot run. Unset it."
+    )

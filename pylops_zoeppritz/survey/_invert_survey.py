@@ -26,9 +26,10 @@ from ..inversion import (
 from ..io import line_bytes, output_file_header, read_stacks
 from ._inspection import combined, inspect
 from ._job import Job, stamps
+from ._lock import sole_use
 from ._plan import Plan
 from ._products import QUALITY, description, gather_columns, write_quality, write_volume
-from ._progress import Folder, fingerprint
+from ._progress import Folder, chunk_files, fingerprint
 from ._workers import Workers
 
 
@@ -154,8 +155,15 @@ def invert_survey(
     extras = [outputs] if isinstance(outputs, str) else list(outputs)
     plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap)
     names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
-    folder = Folder(Path(out).expanduser().absolute(), names, plan.paths, overwrite)
-    inputs, labels = stamps(plan.paths), plan.units(units)
+    target, labels = Path(out).expanduser().absolute(), plan.units(units)
+    with sole_use(target):
+        return _run(plan, Folder(target, names, plan.paths, overwrite), workers, labels, show)
+
+
+def _run(
+    plan: Plan, folder: Folder, workers: Workers, labels: tuple[str, str], show: bool
+) -> SurveyResult:
+    inputs, names = stamps(plan.paths), folder.outputs
     levels, vs_vp, digest = _inspect(plan, workers, show)
     assumed = assumptions(
         plan.options, levels, plan.acquisition, len(plan.files.time), plan.options.weights, vs_vp
@@ -173,12 +181,14 @@ def invert_survey(
             bar.update(count)
 
     prior, files = assumed.prior.regularization, plan.files
-    settings, columns = plan.settings(assumed), gather_columns(work, len(done))
+    # Workers get this listing, since their own view of the folder may be stale.
+    chunks = chunk_files(work)
+    settings, columns = plan.settings(assumed), gather_columns(work, chunks, len(done))
     headers = [
         (volume.name, output_file_header(files, description(volume, labels, settings)))
         for volume in plan.volumes
     ]
-    written = workers.run(partial(write_volume, work), headers)
+    written = workers.run(partial(write_volume, work, chunks, len(done)), headers)
     list(tqdm(written, desc="Writing", total=len(headers), unit="file", disable=not show))
     columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
     if QUALITY in names:
@@ -188,7 +198,7 @@ def invert_survey(
         columns[n].sum() for n in ("first_cost", "last_cost", "energy", "left")
     )
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
-    if "std" in extras:
+    if any(volume.is_deviation for volume in plan.volumes):
         warn_of_bands(plan.grid is not None, columns["status"])
     return SurveyResult(
         paths={Path(name).stem: folder.out / name for name in names},

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import PARAMETERS, Array, check_choice, whole_file
 from ..inversion import Posterior, Result, Status, fit_from
 from ..io import FILE_HEADER, trace_records
-from ._progress import chunk_files, read_chunk
+from ._progress import read_chunk
 
 QUALITY = "quality.csv"
 _PROPERTIES = {
@@ -67,12 +68,12 @@ def description(volume: Volume, units: tuple[str, str], settings: dict[str, Any]
     ]
 
 
-def write_volume(work: Path, task: tuple[str, bytes]) -> None:
+def write_volume(work: Path, chunks: list[Path], ntraces: int, task: tuple[str, bytes]) -> None:
     """Join one volume's chunks, each run of traces at its own place in the file."""
-    name, header = task
+    (name, header), written = task, np.zeros(ntraces, bool)
     with whole_file(work / f"{name}.sgy") as stream:
         stream.write(header)
-        for path in chunk_files(work):
+        for path in chunks:
             traces, headers, samples = read_chunk(path, "traces", "headers", name)
             records, breaks = (
                 trace_records(headers, samples),
@@ -81,24 +82,30 @@ def write_volume(work: Path, task: tuple[str, bytes]) -> None:
             for first, run in zip(traces[[0, *breaks]], np.split(records, breaks), strict=True):
                 stream.seek(FILE_HEADER + int(first) * records.shape[1])
                 stream.write(run.tobytes())
+            written[traces] = True
+        _check_whole(work, written)
 
 
-def gather_columns(work: Path, ntraces: int) -> dict[str, Any]:
+def _check_whole(work: Path, present: NDArray[np.bool_]) -> None:
+    if not present.all():
+        raise OSError(
+            f"The finished chunks in {work} lack {np.sum(~present)} traces. Check that all workers "
+            "share that folder, then repeat the call."
+        )
+
+
+def gather_columns(work: Path, chunks: list[Path], ntraces: int) -> dict[str, Any]:
     """Return each trace's place and outcome."""
     kinds: dict[str, type] = dict.fromkeys(
         ("x", "y", "energy", "left", "first_cost", "last_cost"), float
     )
     kinds |= {"iterations": np.int64, "status": np.int64}
     columns: dict[str, Any] = {name: np.full(ntraces, -1, kind) for name, kind in kinds.items()}
-    for path in chunk_files(work):
+    for path in chunks:
         traces, *values = read_chunk(path, "traces", *columns)
         for column, part in zip(columns.values(), values, strict=True):
             column[traces] = part
-    if (columns["status"] < 0).any():
-        raise OSError(
-            f"Finished chunks are missing from {work}. Check that all workers share that folder "
-            "and that no other run uses it, then repeat the call."
-        )
+    _check_whole(work, columns["status"] >= 0)
     return columns | {"fit": fit_from(columns["energy"], columns["left"])}
 
 

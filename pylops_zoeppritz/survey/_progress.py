@@ -45,9 +45,8 @@ def fingerprint(*things: Any) -> str:
 
 class Folder:
     def __init__(self, out: Path, names: list[str], inputs: list[Path], overwrite: bool) -> None:
-        if out.exists() and not out.is_dir():
-            raise NotADirectoryError(f"out is {out}, a file. Name a folder.")
         self.out, self._names, self._overwrite = out, [*names, RECORD], overwrite
+        self.outputs = names
         self._root, self._inputs = out / ".unfinished", inputs
         for path in self._existing():
             if self._is_input(path):
@@ -99,7 +98,7 @@ class Folder:
     def publish(self, record: dict[str, Any]) -> None:
         """Move the whole files to their final names. The record goes last."""
         with whole_file(self._work / RECORD) as stream:
-            whole = {"version": VERSION, "files": self._names[:-1], **record}
+            whole = {"version": VERSION, "files": self.outputs, **record}
             stream.write(json.dumps(whole, indent=1).encode())
         if not (self._work / _PUBLISHING).exists():
             self._refuse_existing()

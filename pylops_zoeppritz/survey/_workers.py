@@ -1,5 +1,6 @@
 """Running tasks on local threads, or on a Dask cluster."""
 
+import importlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._support import in_threads, require, thread_count
+from .._version import __version__
 
 
 class Workers:
@@ -15,6 +17,12 @@ class Workers:
             raise ValueError("threads has no effect with client. Set the threads of its workers.")
         if client is not None and not isinstance(client, require("distributed", "dask").Client):
             raise TypeError(f"client is a {type(client).__name__}. Pass a dask.distributed.Client.")
+        if client is not None:
+            # A lambda travels by value, so a worker of any release can answer it.
+            package = __name__.partition(".")[0]
+            releases = client.run(lambda: importlib.import_module(package).__version__)
+            for address, release in releases.items():
+                _check_release(f"The worker at {address}", release, __version__)
         self._client, self._threads = client, thread_count(threads)
         self.stop = np.zeros(1, np.int64)  # Ends the solves that are running on local threads.
 
@@ -51,7 +59,16 @@ class _Task:
     __name__ = "zoeppritz"
 
     def __init__(self, work: Callable[[Any], Any], item: Any) -> None:
-        self._work, self._item = work, item
+        self._work, self._item, self._release = work, item, __version__
 
     def __call__(self) -> Any:
+        _check_release("A worker that joined the run", __version__, self._release)
         return self._work(self._item)
+
+
+def _check_release(worker: str, theirs: str, ours: str) -> None:
+    if theirs != ours:
+        raise RuntimeError(
+            f"{worker} has pylops-zoeppritz {theirs}, and the client has {ours}. "
+            "Install the same release on all of them."
+        )

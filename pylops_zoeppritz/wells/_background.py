@@ -71,6 +71,8 @@ class Background:
             raise ValueError(
                 f"positions must give (inline, crossline) for each of {len(named)} wells."
             )
+        if self._horizon:
+            self._horizon.warn_if_far("the well", self._positions)
 
     def at(self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None) -> Array:
         """Return the model at some traces.

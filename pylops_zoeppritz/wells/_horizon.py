@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, finite_array, real_array
+from .._support import Array, finite_array, real_array, warn
+
+# Lines beyond the picks, and beyond twice their extent, at which they no longer say anything.
+_FAR = 200.0
 
 
 class Horizon:
@@ -22,6 +25,18 @@ class Horizon:
             raise ValueError(
                 f"horizon has a time of {self.picks[wrong][0, 2]:g}. "
                 "Give positive seconds, and NaN where there is no pick."
+            )
+
+    def warn_if_far(self, what: str, points: Array) -> None:
+        """Warn if no point lies anywhere near the picks."""
+        low, high = self.picks[:, :2].min(axis=0), self.picks[:, :2].max(axis=0)
+        gaps = np.abs(points - points.clip(low, high)).max(axis=1)
+        if gaps.min() > max(2 * np.max(high - low), _FAR):
+            inline, crossline = points[gaps.argmin()]
+            warn(
+                f"The horizon has picks at inlines {low[0]:.10g} to {high[0]:.10g} and crosslines "
+                f"{low[1]:.10g} to {high[1]:.10g}, far from {what} at ({inline:g}, {crossline:g}). "
+                "Give it as inline, crossline and time, not map coordinates."
             )
 
     @cached_property
