@@ -34,16 +34,18 @@ def write_segy(
     fields=None,
     binary=None,
     texts=(),
+    text="C 1 TEST FILE",
 ):
     """Write ``(ntraces, nsamples)`` traces, and return the path.
 
     ``interval`` is in microseconds and ``delay`` in ms. ``fields`` maps a byte of the trace header
-    to one value, or to one a trace. ``binary`` maps a byte of the file to a 2-byte value, or to
-    ``(struct code, value)``. ``texts`` are extended text headers, as bytes.
+    to one value, or to one a trace, or to ``(NumPy code or "ibm", values)``. ``binary`` maps a byte
+    of the file to a 2-byte value, or to ``(struct code, value)``. ``texts`` are extended text
+    headers, as bytes.
     """
     traces = np.asarray(traces)
     ntraces, nsamples = traces.shape
-    front = bytearray("C 1 TEST FILE".ljust(3200).encode("cp037") + bytes(400))
+    front = bytearray(text.ljust(3200).encode("cp037") + bytes(400))
     usual = {3217: ("H", interval), 3221: ("H", nsamples), 3225: sample_format, 3255: 1}
     for byte, value in (usual | {3501: ("B", 1), 3505: len(texts)} | (binary or {})).items():
         code, number = value if isinstance(value, tuple) else ("h", value)
@@ -52,8 +54,13 @@ def write_segy(
     headers = np.zeros((ntraces, 240), np.uint8)
     usual = {29: 1, 109: delay, 115: nsamples, 117: interval, 189: inline, 193: crossline}
     for byte, value in (usual | (fields or {})).items():
-        size = 2 if byte in SHORT_FIELDS else 4
-        column = np.full(ntraces, value).astype(f"{endian}i{size}")
+        usual_code = "i2" if byte in SHORT_FIELDS else "i4"
+        code, numbers = value if isinstance(value, tuple) else (usual_code, value)
+        column = np.full(ntraces, numbers)
+        if code == "ibm":
+            code, column = "u4", np.array([ibm_word(v) for v in column.tolist()])
+        column = column.astype(endian + code)
+        size = column.itemsize
         headers[:, byte - 1 : byte - 1 + size] = column.view(np.uint8).reshape(ntraces, size)
 
     if sample_format == 1:

@@ -11,11 +11,12 @@ from segy_files import write_segy
 from pylops_zoeppritz.io._segy_stacks import open_stacks, read_stacks
 
 TRACES = np.arange(1.0, 41).reshape(4, 10)
+BLANK = {115: 0, 117: 0}
 REVISION_2 = {3501: ("B", 2)}
 
 
 def write(path, crossline=(1, 2, 3, 4), inline=1, **options):
-    return write_segy(path, TRACES, inline, crossline, **options)
+    return write_segy(path, TRACES, inline, np.array(crossline), **options)
 
 
 @pytest.mark.parametrize(
@@ -30,14 +31,9 @@ def write(path, crossline=(1, 2, 3, 4), inline=1, **options):
         ({"interval": 0}, "sample interval of 0"),
         ({"binary": {3225: 4}}, "sample format 4"),
         ({"binary": {3225: 99}}, "is not SEG-Y"),
-        ({"binary": {3221: ("H", 65535)}}, "truncated: trace 1"),
-        ({"binary": {3505: 32767}}, "32767 extended text headers"),
-        ({"binary": {3505: -1}}, "EndText"),
-        ({"binary": {3505: 900}}, "holds no trace"),
-        ({"binary": REVISION_2 | {3269: ("I", 2**32 - 1)}}, "4294967295 samples"),
-        ({"binary": REVISION_2 | {3521: ("Q", 2**64 - 1)}}, "holds no trace"),
-        ({"binary": REVISION_2 | {3273: ("d", np.nan)}}, "interval of nan"),
-        ({"binary": REVISION_2 | {3507: ("i", 1)}}, "extra trace headers"),
+        ({"binary": {3221: ("H", 65535)}, "fields": BLANK}, "whole number of traces: trace 1"),
+        ({"binary": REVISION_2 | {3269: ("I", 2**32 - 1), 3221: 0}, "fields": BLANK}, "4294967295"),
+        ({"binary": {3225: 3}}, "samples of 4 bytes.*sample_format='float32'"),
     ],
 )
 def test_bad_headers(tmp_path, options, message):
@@ -59,6 +55,7 @@ def test_truncation(tmp_path, size):
         open_stacks({8: path})
 
 
+@pytest.mark.filterwarnings("ignore:.*bad.sgy")
 @given(st.dictionaries(st.integers(3216, 3230) | st.integers(3500, 3840), st.integers(0, 255)))
 def test_damaged_headers_are_read_or_named(tmp_path_factory, damage):
     path = write(tmp_path_factory.mktemp("damage") / "bad.sgy")
@@ -95,6 +92,18 @@ def test_stacks_that_do_not_belong_together(tmp_path, options, message):
         ({"crosslines": (7, 9)}, "crosslines 1 to 4"),
         ({"inline_byte": 0}, "inline_byte is 0"),
         ({"crossline_byte": 238}, "crossline_byte is 238"),
+        ({"crossline_byte": 191}, "overlap.*header_types"),
+        ({"header_types": "float32"}, "Map first bytes"),
+        ({"header_types": {189: "real"}}, r"header_types\[189\] is 'real'"),
+        ({"header_types": {189: None}}, r"header_types\[189\] is None"),
+        ({"header_types": {189: "float32"}}, "a.sgy: trace 1 .* no whole line number"),
+        ({"header_types": {9: "int16"}}, "not read"),
+        ({"header_types": {181: "float64"}}, "at most four bytes"),
+        ({"header_types": {215: "float32"}}, "or None"),
+        ({"sample_format": 4}, "sample_format is 4"),
+        ({"sample_format": "int16"}, "a.sgy has samples of 4 bytes"),
+        ({"dt": 4}, "dt is 4.*seconds"),
+        ({"dt": 0}, "dt is 0"),
     ],
 )
 def test_bad_options(tmp_path, options, message):

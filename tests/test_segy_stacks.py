@@ -97,7 +97,7 @@ def test_any_order_and_any_line_numbers(tmp_path_factory, draw):
         order = draw.draw(st.permutations(range(len(keys))))
         lines, endian = np.array(keys)[order].T, draw.draw(st.sampled_from("<>"))
         paths[10 * j] = write_segy(folder / f"{j}.sgy", DATA[:, j, order].T, *lines, endian=endian)
-    read = read_stacks(paths)
+    read = read_stacks(paths, header_types={189: "int32", 193: "int32"})
     assert_array_equal(np.column_stack([read.inline, read.crossline]), keys)
     assert_array_equal(read.data, DATA[:, :, : len(keys)])
 
@@ -135,7 +135,7 @@ def test_the_cube_keeps_the_place_of_missing_lines(one):
 def test_a_line_with_only_cdp_numbers(one):
     files = open_stacks(one(NEAR, 0, 0, fields={21: np.arange(112, 100, -1)}))
     assert (files.crossline.tolist(), files.inline.any()) == (list(range(101, 113)), False)
-    assert files._line_bytes == (189, 21)
+    assert files._fields.keys == (189, 21)
     assert_array_equal(files.read().at(0, 112)[:, 0], NEAR[0])
 
 
@@ -185,7 +185,7 @@ def test_headers_come_big_endian(one):
     raw = np.fromfile(one(fields=fields)[8], np.uint8, offset=3600).reshape(12, -1)
     files = open_stacks(one(fields=fields, endian="<", binary={3255: 2}))
     assert_array_equal(files._headers(), raw[:, :240])
-    assert files._binary_header[segyio.BinField.MeasurementSystem] == 2
+    assert files._sources[0].file.binary.field(3255) == 2
 
 
 @pytest.mark.parametrize("pick", [slice(2, 9), [7, 0, 7, -1], CROSSLINE == 6, slice(0)])

@@ -3,7 +3,14 @@
 from ._checkshots import Checkshots, read_checkshots
 from ._deviation import Deviation, read_deviation
 from ._records import increasing, log_array, series
-from ._segy_access import line_bytes, output_file_header, output_headers, read_samples, select
+from ._segy_access import (
+    line_bytes,
+    output_file_header,
+    output_headers,
+    read_samples,
+    select,
+    shared_dt,
+)
 from ._segy_gathers import open_gathers, read_gathers
 from ._segy_index import SeismicFiles
 from ._segy_output import FILE_HEADER, time_scalar, trace_records
@@ -37,6 +44,7 @@ __all__ = [
     "read_well",
     "select",
     "series",
+    "shared_dt",
     "time_scalar",
     "trace_records",
 ]

@@ -10,7 +10,8 @@ from .._support import Array, finite_array, positive_number, warn
 from ..operators import check_degrees
 from ._segy_headers import OFFSET, Integers
 from ._segy_index import SeismicFiles, build_index
-from ._segy_scan import FilePath, Scan, Selection, Span, header_byte, place, scan
+from ._segy_options import HeaderTypes, Reading, Span
+from ._segy_scan import FilePath, Scan, place, scan
 from ._segy_stacks import ascending_angles
 from ._stacks import Stacks
 
@@ -31,6 +32,9 @@ def read_gathers(
     crosslines: Span | None = None,
     inline_byte: int | None = None,
     crossline_byte: int | None = None,
+    header_types: HeaderTypes | None = None,
+    sample_format: str | int | None = None,
+    dt: float | None = None,
 ) -> Stacks:
     """Read angle gathers from a SEG-Y file, and optionally stack them into ranges.
 
@@ -50,7 +54,7 @@ def read_gathers(
     trace_angles : array_like, optional
         For headers without angles: the angle of each trace of a gather, in
         degrees and in the order of the file. Every gather must be complete.
-    window, inlines, crosslines, inline_byte, crossline_byte
+    window, inlines, crosslines, inline_byte, crossline_byte, header_types, sample_format, dt
         As in `read_stacks`.
 
     Returns
@@ -78,6 +82,9 @@ def read_gathers(
         crosslines=crosslines,
         inline_byte=inline_byte,
         crossline_byte=crossline_byte,
+        header_types=header_types,
+        sample_format=sample_format,
+        dt=dt,
     ).read()
 
 
@@ -93,6 +100,9 @@ def open_gathers(
     crosslines: Span | None = None,
     inline_byte: int | None = None,
     crossline_byte: int | None = None,
+    header_types: HeaderTypes | None = None,
+    sample_format: str | int | None = None,
+    dt: float | None = None,
 ) -> SeismicFiles:
     """Check and index angle gathers, leaving their samples on disk.
 
@@ -100,7 +110,7 @@ def open_gathers(
     ----------
     path, angles, angle_byte, angle_scale, trace_angles
         As in `read_gathers`.
-    window, inlines, crosslines, inline_byte, crossline_byte
+    window, inlines, crosslines, inline_byte, crossline_byte, header_types, sample_format, dt
         As in `read_stacks`.
 
     Returns
@@ -109,11 +119,13 @@ def open_gathers(
     """
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path is {path!r}. Give one file; for a file an angle, use read_stacks.")
-    selection = Selection.checked(window, inlines, crosslines, inline_byte, crossline_byte)
-    byte, scale = header_byte("angle_byte", angle_byte), positive_number("angle_scale", angle_scale)
+    keys = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
+    keys |= {"angle_byte": angle_byte} if trace_angles is None else {}
+    reading = Reading.checked(window, inlines, crosslines, keys, header_types, sample_format, dt)
+    byte, scale = angle_byte, positive_number("angle_scale", angle_scale)
     theta = None if angles is None else _stack_angles(angles)
     stated = None if trace_angles is None else _checked_trace_angles(trace_angles, byte, scale)
-    gathers = scan(path, selection, (byte,))
+    gathers = scan(path, reading)
     if not gathers.live.any():
         raise ValueError(
             f"{gathers.source.file.path} has only dead traces (bytes 29-30) in the chosen lines. "
@@ -152,10 +164,15 @@ def _checked_trace_angles(trace_angles: ArrayLike, byte: int, scale: float) -> A
 
 def _from_header(gathers: Scan, byte: int, scale: float) -> Array:
     """Return the angle of each trace, refusing a field that cannot hold angles."""
-    path, values = gathers.source.file.path, gathers.extra[byte]
+    path, values = gathers.source.file.path, np.asarray(gathers.angles)
     found = values.astype(np.float64) * scale
-    remedy = "Pass angle_byte if another field has the angles, or state them in trace_angles."
-    bad = gathers.live & ((found < 0) | (found >= 90))
+    if values.dtype.kind == "f":
+        found = found.round(_DECIMALS - 1)  # An IBM float holds no more of 45.1 degrees.
+    remedy = (
+        "Pass angle_byte if another field has the angles, header_types if they are floats or of "
+        "another width, or state them in trace_angles."
+    )
+    bad = gathers.live & ~((found >= 0) & (found < 90))
     if bad.any():
         row = bad.argmax()
         raise ValueError(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._support import Array
 from ._segy_file import BLOCK_BYTES
-from ._segy_headers import HEADER_SIZE, Bytes, Integers, coordinates
+from ._segy_headers import HEADER_SIZE, Bytes, Fields, Integers
 from ._segy_scan import Scan, Source, line_numbers
 from ._stacks import Stacks, summary
 
@@ -56,7 +56,7 @@ class SeismicFiles:
     @property
     def dt(self) -> float:
         """Sample interval, in s."""
-        return self._sources[0].file.interval / 1e6
+        return self._sources[0].interval / 1e6
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -70,19 +70,14 @@ class SeismicFiles:
         -------
         Stacks
         """
-        x, y = coordinates(self._headers(), self._line_bytes)
+        x, y = self._fields.coordinates(self._headers())
         lines = self.inline.copy(), self.crossline.copy()
         return Stacks(self._data(), self.theta.copy(), self.time, self.dt, *lines, x, y)
 
     @property
-    def _line_bytes(self) -> tuple[int, int]:
-        """The bytes that gave the first file's inline and crossline numbers."""
-        return self._sources[0].line_bytes
-
-    @property
-    def _binary_header(self) -> dict[int, int]:
-        """The first file's fields in bytes 3201 to 3260, by first byte."""
-        return self._sources[0].file.binary.fields()
+    def _fields(self) -> Fields:
+        """How the first file uses its trace headers."""
+        return self._sources[0].fields
 
     def _select(self, indices: Any) -> "SeismicFiles":
         """Return the locations that a slice, a mask or integers pick, in that order."""
@@ -105,7 +100,7 @@ class SeismicFiles:
         headers = np.empty((len(self), HEADER_SIZE), np.uint8)
         for number, source in enumerate(self._sources):
             rows = self._header_sources == number
-            headers[rows] = source.file.headers(self._header_traces[rows], source.line_bytes)
+            headers[rows] = source.file.headers(self._header_traces[rows], source.fields)
         return headers
 
     def _data(self) -> Array:
@@ -127,8 +122,7 @@ class SeismicFiles:
         gathers = np.zeros((len(self) * ntheta, self._sources[0].count))
         for number, source in enumerate(self._sources):
             rows = self._channels == number if len(self._sources) > 1 else slice(None)
-            samples = source.file.samples(self._traces[rows], source.first, source.count)
-            _stack(samples, slots[rows], gathers)
+            _stack(source.samples(self._traces[rows]), slots[rows], gathers)
         return gathers.reshape(len(self), ntheta, -1)
 
 

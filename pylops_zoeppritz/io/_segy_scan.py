@@ -1,65 +1,31 @@
 """What the trace headers of one file say: locations, dead traces and the time axis."""
 
-import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, real_array, warn, whole_number
+from .._support import Array, warn
 from . import _segy_headers as headers
-from ._segy_file import SegyFile
-from ._segy_headers import Integers
+from ._segy_evidence import check_fields, check_samples, spread
+from ._segy_file import Columns, SegyFile
+from ._segy_headers import CDP, INTERVAL, TIME_SCALAR, TRACE_ID, WEIGHT, Fields, Integers
+from ._segy_options import Reading
+from ._segy_time import check_not_depth, sample_interval, samples_in, start_time
 
 FilePath = str | os.PathLike[str]
-Span = tuple[float, float]
-Columns = dict[int, NDArray[np.int32]]
+Mask = NDArray[np.bool_]
 
+_STANDARD = (TRACE_ID, headers.DELAY, headers.SAMPLES, INTERVAL, WEIGHT, TIME_SCALAR)
 _DEAD_CODES = (2, 3)  # Dead, and dummy.
-_TIME_SCALARS = (1, 10, 100, 1000, 10000)
-_TIMING = (headers.DELAY, headers.TIME_SCALAR, headers.SAMPLES, headers.INTERVAL)
-_SLACK = 1e-3  # Of a sample: enough for a time that has been through float32.
-
-
-def header_byte(name: str, value: Any) -> int:
-    byte = whole_number(name, value, 1)
-    if byte + headers.width(byte) - 1 > headers.HEADER_SIZE:
-        raise ValueError(f"{name} is {byte}. Give the first byte of a field, from 1 to 237.")
-    return byte
-
-
-def _span(name: str, value: Any) -> Span | None:
-    if value is None:
-        return None
-    pair = real_array(name, value)
-    if isinstance(value, range) or pair.shape != (2,) or not pair[0] <= pair[1]:
-        raise ValueError(f"{name} is {value!r}. Give (first, last), in that order; both count.")
-    return float(pair[0]), float(pair[1])
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The options that stacks and gathers share."""
-
-    window: Span | None
-    inlines: Span | None
-    crosslines: Span | None
-    inline_byte: int
-    crossline_byte: int | None
-
-    @classmethod
-    def checked(
-        cls, window: Any, inlines: Any, crosslines: Any, inline_byte: Any, crossline_byte: Any
-    ) -> "Selection":
-        return cls(
-            _span("window", window),
-            _span("inlines", inlines),
-            _span("crosslines", crosslines),
-            headers.INLINE if inline_byte is None else header_byte("inline_byte", inline_byte),
-            None if crossline_byte is None else header_byte("crossline_byte", crossline_byte),
-        )
+_DEPTH_CODE = 25
+# Time breaks, sweeps, gun signatures, vibrator signals, velocity pairs and other sensors.
+_AUXILIARY_CODES = (*range(4, 11), *range(18, 25), *range(26, 42))
+_LAST_CODE = (8, 22, 41)  # That each revision assigns.
+_INTERPOLATED = 16384  # Revision 2 adds this to a code.
+_LARGEST_WEIGHT = 64
 
 
 @dataclass(frozen=True)
@@ -67,14 +33,26 @@ class Source:
     """A file, and the samples of it that are wanted."""
 
     file: SegyFile
-    line_bytes: tuple[int, int]
-    delay: float  # In microseconds.
+    fields: Fields
+    weighted: bool
+    delay: float  # In microseconds, as the interval is.
+    interval: float
     first: int
     count: int
 
+    def samples(self, traces: Integers) -> NDArray[Any]:
+        """Return ``(len(traces), count)`` amplitudes."""
+        samples = self.file.samples(traces, self.first, self.count)
+        if not self.weighted:
+            return samples
+        powers = headers.decoded(
+            self.file.read(traces, WEIGHT - 1, 2), "int16", self.file.binary.endian
+        )
+        return samples * 0.5 ** powers.astype(np.float64)
+
     @property
     def time(self) -> Array:
-        return (self.delay + self.file.interval * (self.first + np.arange(self.count))) / 1e6
+        return (self.delay + self.interval * (self.first + np.arange(self.count))) / 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +63,7 @@ class Scan:
     traces: Integers
     keys: NDArray[np.int64]
     live: NDArray[np.bool_]
-    extra: Columns
+    angles: NDArray[Any] | None  # As the headers have them.
 
     def repeat(self, *others: NDArray[Any]) -> tuple[int, int] | None:
         """Return two live rows that agree in location and in ``others``, if any do."""
@@ -99,13 +77,14 @@ class Scan:
 
     def repeat_error(self, rows: tuple[int, int], detail: str, remedy: str) -> ValueError:
         one, two = self.traces[list(rows)] + 1
-        inline_byte, crossline_byte = self.source.line_bytes
+        inline_byte, crossline_byte = self.source.fields.keys[:2]
         numbered = np.any(line_numbers(self.keys))
         problem = "has duplicate traces" if numbered else "has no usable line numbers"
         return ValueError(
             f"{self.source.file.path} {problem}: traces {one} and {two} are both at "
             f"{place(self.keys[rows[0]])} (bytes {inline_byte} and {crossline_byte}){detail}. "
-            f"If the line numbers are in other bytes, pass inline_byte and crossline_byte. {remedy}"
+            "If the line numbers are in other bytes, pass inline_byte and crossline_byte, and if "
+            f"they are of another type, header_types. {remedy}"
         )
 
 
@@ -123,43 +102,124 @@ def place(key: Any) -> str:
     return f"inline {inline[0]}, crossline {crossline[0]}"
 
 
-def scan(path: FilePath, selection: Selection, extra: tuple[int, ...] = ()) -> Scan:
-    """Read the headers of a file once. ``extra`` names further fields to keep."""
-    file = SegyFile.checked(path)
-    candidates = (selection.inline_byte, selection.crossline_byte or headers.CROSSLINE, headers.CDP)
-    columns = file.fields({*candidates, *extra, *_TIMING, headers.TRACE_ID})
-    live = ~np.isin(columns[headers.TRACE_ID], _DEAD_CODES)
-    line_bytes = _line_bytes(columns, live, selection)
-    inline, crossline = (columns[byte] for byte in line_bytes)
-    traces = _chosen(file, inline, crossline, live, selection)
+def scan(path: FilePath, reading: Reading) -> Scan:
+    """Read the headers of a file once."""
+    file, fields = SegyFile.checked(path, reading.sample_format), reading.fields
+    present = [byte for byte in _STANDARD if fields.has(byte)]
+    found = file.columns({byte: fields.kind(byte) for byte in (*fields.keys, CDP, *present)})
+    blank = np.broadcast_to(np.int32(0), file.layout.ntraces)
+    columns = {byte: found[byte] if byte in present else blank for byte in _STANDARD}
+    seismic, live = _roles(file, columns[TRACE_ID])
+    if reading.may_use_cdp and _by_cdp(found, live, fields):
+        fields = replace(fields, keys=(fields.keys[0], CDP, *fields.keys[2:]))
+    if live.any():
+        probes = spread(np.flatnonzero(live))
+        check_fields(file, fields, probes)
+        if reading.sample_format is None:
+            check_samples(file, probes)
+    inline, crossline = (_whole(file, found[byte], byte, live) for byte in fields.keys[:2])
+    traces = _chosen(file, inline, crossline, seismic, live, reading)
     # Padding often has blank headers, so dead traces have a say only if no other does.
-    delay = _delay(file, columns, traces[live[traces]] if live[traces].any() else traces[:1])
-    source = Source(file, line_bytes, delay, *_samples_in(selection.window, file, delay))
-    keys = location_keys(inline[traces], crossline[traces])
-    return Scan(source, traces, keys, live[traces], {byte: columns[byte][traces] for byte in extra})
+    heard = traces[live[traces]] if live[traces].any() else traces[:1]
+    if reading.interval is None:
+        check_not_depth(file)
+    interval = reading.interval or sample_interval(file, columns[INTERVAL][heard], heard)
+    delay = start_time(file, columns, heard, TIME_SCALAR in fields.stated)
+    weighted = _weighted(file, columns[WEIGHT][heard], WEIGHT in fields.stated)
+    window = samples_in(reading.window, file, delay, interval)
+    return Scan(
+        Source(file, fields, weighted, delay, interval, *window),
+        traces,
+        location_keys(inline[traces], crossline[traces]),
+        live[traces],
+        found[fields.keys[2]][traces] if fields.keys[2:] else None,
+    )
 
 
-def _line_bytes(columns: Columns, live: NDArray[np.bool_], selection: Selection) -> tuple[int, int]:
-    if selection.crossline_byte is not None:
-        return selection.inline_byte, selection.crossline_byte
-    inline = columns[selection.inline_byte][live]
-    one_line = (inline == inline[:1]).all() and not columns[headers.CROSSLINE].any()
-    by_cdp = one_line and columns[headers.CDP].any()
-    return selection.inline_byte, headers.CDP if by_cdp else headers.CROSSLINE
+def _roles(file: SegyFile, codes: Integers) -> tuple[Mask, Mask]:
+    """Return which traces are seismic, and which of those are live."""
+    major = file.binary.revision[0]
+    if major == 2:
+        codes = np.where(codes >= _INTERPOLATED, codes - _INTERPOLATED, codes)
+    ignore = "If bytes 29-30 mean something else, pass header_types={29: None}."
+    if (depth := codes == _DEPTH_CODE).any():
+        message = (
+            f"{file.path}: trace {depth.argmax() + 1} is marked as depth data (code 25). "
+            f"Convert the file to time first. {ignore}"
+        )
+        if major == 2:
+            raise ValueError(message)
+        warn(message)
+    dead, auxiliary = np.isin(codes, _DEAD_CODES), np.isin(codes, _AUXILIARY_CODES)
+    private = auxiliary & (codes > _LAST_CODE[major])  # The writer was free to mean anything.
+    if (dead | auxiliary).all():
+        auxiliary &= ~private
+        if auxiliary.any() and not private.any():
+            raise ValueError(
+                f"{file.path} has no live seismic trace, only auxiliary ones such as code "
+                f"{codes[auxiliary][0]}. Check the path. {ignore}"
+            )
+    elif private.any():
+        warn(
+            f"{file.path}: {private.sum()} traces are left out as auxiliary, such as trace "
+            f"{private.argmax() + 1} with code {codes[private][0]}. {ignore}"
+        )
+    return ~auxiliary, ~auxiliary & ~dead
+
+
+def _by_cdp(found: Columns, live: Mask, fields: Fields) -> bool:
+    """Tell whether the file is one line that has only CDP numbers."""
+    inline, crossline = (
+        found[byte][live] if live.any() else found[byte] for byte in fields.keys[:2]
+    )
+    return bool((inline == inline[:1]).all() and not crossline.any() and found[CDP].any())
+
+
+def _whole(file: SegyFile, values: NDArray[Any], byte: int, live: Mask) -> Integers:
+    """Return line numbers as integers, with zero for a dead trace that has none."""
+    if values.dtype == np.int32:
+        return values
+    good = (values == np.rint(values)) & (values >= -(2**31)) & (values < 2**31)
+    if (bad := live & ~good).any():
+        raise ValueError(
+            f"{file.path}: trace {bad.argmax() + 1} has {values[bad][0]:.9g} at byte {byte}, which "
+            "is no whole line number. Check header_types, inline_byte and crossline_byte."
+        )
+    return np.where(good, values, 0).astype(np.int32)
+
+
+def _weighted(file: SegyFile, powers: Integers, stated: bool) -> bool:
+    """Tell whether to multiply the traces by 2 ** -powers, their weighting factors."""
+    if not powers.any():
+        return False
+    largest = powers[np.abs(powers).argmax()]
+    # A tool that turns integers into floats may apply the factors, and leave them in the headers.
+    plain = "int" in file.layout.kind and powers.min() >= 0
+    if abs(largest) <= _LARGEST_WEIGHT and (plain or stated):
+        return True
+    facts = f"{file.path} has trace weighting factors such as 2**{-largest} (bytes 169-170)"
+    if stated:
+        raise ValueError(f"{facts}, which no amplitude has. Pass header_types={{169: None}}.")
+    warn(
+        f"{facts}, which are doubtful on its {file.layout.kind} samples and are not applied. "
+        "Pass header_types={169: 'int16'} to apply them, or {169: None} to ignore them."
+    )
+    return False
 
 
 def _chosen(
     file: SegyFile,
     inline: Integers,
     crossline: Integers,
-    live: NDArray[np.bool_],
-    selection: Selection,
+    seismic: Mask,
+    live: Mask,
+    reading: Reading,
 ) -> Integers:
-    """Return the traces within the line ranges, less dead ones that have no location."""
-    keep = live | (inline != 0) | (crossline != 0)
+    """Return the seismic traces within the line ranges, less dead ones that have no location."""
+    keep = live | (seismic & ((inline != 0) | (crossline != 0)))
     if not keep.any():
         raise ValueError(f"{file.path} has only dead traces (bytes 29-30). Export it again.")
-    for numbers, span in ((inline, selection.inlines), (crossline, selection.crosslines)):
+    for numbers, span in ((inline, reading.inlines), (crossline, reading.crosslines)):
         if span is not None:
             keep &= (numbers >= span[0]) & (numbers <= span[1])
     if not keep.any():
@@ -169,57 +229,3 @@ def _chosen(
             "inlines and crosslines, or pass inline_byte and crossline_byte."
         )
     return np.flatnonzero(keep).astype(np.int32 if len(keep) < 2**31 else np.int64)
-
-
-def _delay(file: SegyFile, columns: Columns, traces: Integers) -> float:
-    """Return the start time in microseconds, requiring one time axis of the traces."""
-    delay, scalar, count, interval = (columns[byte][traces] for byte in _TIMING)
-    if file.binary.revision == 0:  # Then these bytes were free for any use.
-        scalar = np.where(np.isin(np.abs(scalar), _TIME_SCALARS), scalar, 0)
-    start = headers.scaled(delay * 1000, scalar)
-
-    def refuse(bad: NDArray[np.bool_], values: NDArray[Any], problem: str) -> None:
-        if bad.any():
-            row = bad.argmax()
-            raise ValueError(f"{file.path}: trace {traces[row] + 1} {problem.format(values[row])}")
-
-    # Cropping tools leave a stale count in every trace; only one that varies tells of trouble.
-    usual = count[(count != 0).argmax()]
-    refuse(
-        (count != 0) & (count != usual) & (count != file.nsamples),
-        count,
-        f"claims {{}} samples (bytes 115-116), and the file {file.nsamples}. "
-        "Export it again with traces of one length.",
-    )
-    refuse(
-        (interval != 0) & (np.abs(interval - file.interval) >= 1),
-        interval,
-        f"has a sample interval of {{}} microseconds (bytes 117-118), and the file "
-        f"{file.interval:g} (bytes 3217-3218). Correct the wrong one.",
-    )
-    refuse(
-        start != start[0],
-        start / 1e6,
-        f"starts at {{:g}} s (bytes 109-110), and trace {traces[0] + 1} at {start[0] / 1e6:g} s. "
-        "Export it again with one start time.",
-    )
-    return float(start[0])
-
-
-def _samples_in(window: Span | None, file: SegyFile, delay: float) -> tuple[int, int]:
-    """Return the first sample within a window, and how many there are."""
-    if window is None:
-        return 0, file.nsamples
-    low, high = ((time * 1e6 - delay) / file.interval for time in window)
-    first = math.ceil(np.clip(low - _SLACK, 0, file.nsamples))
-    last = math.floor(np.clip(high + _SLACK, -1, file.nsamples - 1))
-    end = delay + (file.nsamples - 1) * file.interval
-    facts = (
-        f"window is {window[0]:g} to {window[1]:g} s, and {file.path} runs from "
-        f"{delay / 1e6:g} to {end / 1e6:g} s in steps of {file.interval / 1e6:g} s."
-    )
-    if last < first:
-        raise ValueError(f"{facts} Give a window in seconds that holds a sample.")
-    if -math.inf < low <= -1 or file.nsamples <= high < math.inf:
-        warn(f"{facts} Only the samples that they share are read.")
-    return first, last - first + 1

@@ -9,7 +9,8 @@ import numpy as np
 from .._support import Array, warn
 from ..operators import angle_ranges
 from ._segy_index import SeismicFiles, build_index
-from ._segy_scan import FilePath, Scan, Selection, Span, location_keys, place, scan
+from ._segy_options import HeaderTypes, Reading, Span
+from ._segy_scan import FilePath, Scan, location_keys, place, scan
 from ._stacks import Stacks
 
 
@@ -21,6 +22,9 @@ def read_stacks(
     crosslines: Span | None = None,
     inline_byte: int | None = None,
     crossline_byte: int | None = None,
+    header_types: HeaderTypes | None = None,
+    sample_format: str | int | None = None,
+    dt: float | None = None,
 ) -> Stacks:
     """Read angle stacks from SEG-Y files, matching their traces by line number.
 
@@ -36,6 +40,16 @@ def read_stacks(
         First byte of each line number in the trace header, counting from 1.
         By default 189 and 193; a 2-D line with only a CDP number (byte 21) has
         that as its crossline, and inline 0.
+    header_types : dict, optional
+        The type of the field at a first byte, such as ``{189: "float32"}``, for line
+        numbers, angles and coordinates that are not the standard's integers. The types
+        are those of ``sample_format``. None ignores a field, as in ``{169: None}``.
+    sample_format : str or int, optional
+        The type of the samples, in place of what the files say: ``"ibm32"``,
+        ``"float32"``, ``"float64"``, ``"int8"`` to ``"int64"``, ``"uint8"`` to
+        ``"uint64"``, or a SEG-Y format code.
+    dt : float, optional
+        The sample interval in s, in place of what the files say. Nothing is resampled.
 
     Returns
     -------
@@ -60,6 +74,9 @@ def read_stacks(
         crosslines=crosslines,
         inline_byte=inline_byte,
         crossline_byte=crossline_byte,
+        header_types=header_types,
+        sample_format=sample_format,
+        dt=dt,
     ).read()
 
 
@@ -71,12 +88,17 @@ def open_stacks(
     crosslines: Span | None = None,
     inline_byte: int | None = None,
     crossline_byte: int | None = None,
+    header_types: HeaderTypes | None = None,
+    sample_format: str | int | None = None,
+    dt: float | None = None,
 ) -> SeismicFiles:
     """Check and index angle stacks, leaving their samples on disk.
 
     Parameters
     ----------
-    paths, window, inlines, crosslines, inline_byte, crossline_byte
+    paths, window, inlines, crosslines
+        As in `read_stacks`.
+    inline_byte, crossline_byte, header_types, sample_format, dt
         As in `read_stacks`.
 
     Returns
@@ -92,11 +114,12 @@ def open_stacks(
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"paths[{angle!r}] is {path!r}. Map each angle to the path of a file.")
     theta, order = ascending_angles("paths", list(paths))
-    selection = Selection.checked(window, inlines, crosslines, inline_byte, crossline_byte)
+    keys = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
+    reading = Reading.checked(window, inlines, crosslines, keys, header_types, sample_format, dt)
     files = list(paths.values())
     scans: list[Scan] = []
     for number in order:
-        scans.append(scan(files[number], selection))
+        scans.append(scan(files[number], reading))
         _check_stack(scans[-1], scans[0])
     index = build_index(theta, scans, [(s, np.flatnonzero(s.live)) for s in scans])
     _check_overlap(index, scans)
@@ -121,12 +144,11 @@ def _check_stack(stack: Scan, reference: Scan) -> None:
     one, two = stack.source, reference.source
     if (
         one.count != two.count
-        or one.file.interval != two.file.interval
+        or one.interval != two.interval
         or abs(one.time[0] - two.time[0]) > 1e-9
     ):
         axes = (
-            f"{s.file.path} gives {s.count} samples of {s.file.interval / 1e6:g} s "
-            f"from {s.time[0]:g} s"
+            f"{s.file.path} gives {s.count} samples of {s.interval / 1e6:g} s from {s.time[0]:g} s"
             for s in (one, two)
         )
         raise ValueError(

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import PARAMETERS, Array, model_array
-from ..io import SeismicFiles, location_keys, open_stacks, place, read_samples, select
+from ..io import (
+    SeismicFiles,
+    line_bytes,
+    location_keys,
+    open_stacks,
+    place,
+    read_samples,
+    select,
+    shared_dt,
+)
 from ..wells import Background, background_loader
 
 Indices = NDArray[np.int64]
@@ -27,6 +37,8 @@ class Backgrounds:
             first = int(np.abs(m0.time - files.time[0]).argmin())
             self._rows = slice(first, first + len(files.time))
             self._check_times("m0", m0.time[self._rows])
+        elif isinstance(m0, SeismicFiles):
+            m0 = self._matched(m0)
         elif isinstance(m0, list | tuple) and all(isinstance(p, str | os.PathLike) for p in m0):
             m0 = self._volumes(m0, header_bytes)
         elif isinstance(m0, str | os.PathLike | Mapping) or np.shape(m0) != (len(files.time), 3):
@@ -48,11 +60,26 @@ class Backgrounds:
             )
 
     def _volumes(self, paths: Any, header_bytes: dict[str, Any]) -> SeismicFiles:
+        """Open files whose line numbers are stored as the survey's are, or as the standard says."""
         if len(paths) != 3:
             raise ValueError(f"m0 lists {len(paths)} files. Give three: vp, vs and rho.")
         files = self._files
         window = (files.time[0] - files.dt / 100, files.time[-1] + files.dt / 100)
-        volumes = open_stacks(dict(enumerate(paths)), window=window, **header_bytes)
+        dt, like = shared_dt(files, paths), line_bytes(files)
+        read = partial(open_stacks, dict(enumerate(paths)), window=window, dt=dt)
+        try:
+            return self._matched(read(**like if like["header_types"] else header_bytes))
+        except ValueError:
+            others: list[dict[str, Any]] = [like | {"header_types": None}, {}]
+            for options in others:
+                with suppress(ValueError):
+                    return self._matched(read(**options))
+            raise
+
+    def _matched(self, volumes: SeismicFiles) -> SeismicFiles:
+        files, paths = self._files, volumes.paths
+        if len(paths) != 3:
+            raise ValueError(f"m0 has {len(paths)} files. Open three, as {{0: vp, 1: vs, 2: rho}}.")
         self._check_times(f"m0 ({paths[0]})", volumes.time)
         self.paths = volumes.paths
         theirs, ours = (location_keys(f.inline, f.crossline) for f in (volumes, files))

@@ -118,7 +118,8 @@ def invert_survey(
         As for `invert`, in the order of ascending angle.
     m0 : array_like, Background, or three paths
         One ``(nt0, 3)`` profile; a model from wells; or SEG-Y files of vp, vs and
-        rho, whose traces are matched by their line numbers.
+        rho, whose traces are matched by their line numbers. Files that need options
+        of their own come from ``open_stacks({0: vp, 1: vs, 2: rho}, ...)``.
     out : str or os.PathLike
         The folder to write to.
     client : dask.distributed.Client, optional
