@@ -29,6 +29,7 @@ def one(tmp_path, request):
         (5, 1, "float32", np.rint(TRACES * 30)),
         (5, 1, "float32", 2300 + 100 * TRACES),
         (1, 5, "ibm32", TRACES * 1000),
+        (1, 5, "ibm32", np.linspace(-0.99, 0.9, 600).reshape(6, 100)),
         (2, 1, "int32", np.rint(TRACES * 1e4)),
         (2, 5, "int32", np.rint(TRACES * 1e4)),
         (5, 2, "float32", TRACES),
@@ -93,6 +94,14 @@ def test_coordinates_that_are_floats(one, byte, code, name):
         pz.open_stacks(paths)
     read = pz.read_stacks(paths, header_types={byte: name})
     assert (read.x[0], read.y[0]) == (431000.5, 6478000)
+
+
+def test_coordinates_of_two_bytes(tmp_path):
+    fields = {181: ("i2", 4310), 185: ("i2", 6478)}
+    paths = {8: write_segy(tmp_path / "a.sgy", TRACES, INLINE, CROSSLINE, fields=fields)}
+    with pytest.warns(UserWarning, match="4310 as int16"):
+        pz.open_stacks(paths)
+    assert pz.read_stacks(paths, header_types={181: "int16"}).y[0] == 6478
 
 
 @pytest.mark.parametrize(("code", "name"), [("f4", "float32"), ("ibm", "ibm32"), ("f8", "float64")])

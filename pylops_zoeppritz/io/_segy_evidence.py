@@ -60,7 +60,7 @@ def _rival(kind: str, words: NDArray[np.uint32]) -> tuple[str, str] | None:
     sizes = np.unique(words & 0x7FFFFFFF)
     digits, swings = sizes >> 20 & 15, signed and len(np.unique(sizes >> 24)) > 1
     if "int" in kind:
-        return (ieee if (digits == 0).any() else ibm) if _usual(words) > 0.98 else None
+        return (ieee if (digits == 0).any() else ibm) if _usual(words) > 0.7 else None
     if _usual(words) < 0.7 and _usual(words.byteswap()) > 0.98:
         return "floats in the other byte order than its headers", "export it again"
     if np.mean(np.abs(words.view(np.int32).astype(np.int64)) < 2**28) > 0.9:
@@ -72,8 +72,12 @@ def _rival(kind: str, words: NDArray[np.uint32]) -> tuple[str, str] | None:
         return (
             ieee if (0.01 < loose < 0.3 and swings) or (0.01 < loose < 1 and not signed) else None
         )
-    # Velocities and the like span too few octaves for these odds to hold.
-    return ibm if swings and not loose and _IBM_ODDS[digits[digits > 0] - 1].sum() > _SURE else None
+    if loose or not swings:  # Velocities and the like span too few octaves to tell.
+        return None
+    digits = digits[digits > 0]
+    # Of IEEE floats in an octave that starts with digit 0, one in eight would have that digit.
+    odds = max(_IBM_ODDS[digits - 1].sum(), np.log(8 / 7) * (digits < 8).sum())
+    return ibm if odds > _SURE else None
 
 
 def _usual(words: NDArray[np.uint32]) -> float:
@@ -91,7 +95,8 @@ def check_fields(file: SegyFile, fields: Fields, traces: Integers) -> None:
     big = file.headers(traces, fields)
     used = [byte for byte in headers.POINTS if fields.point(big, byte).any()]
     for byte in used[:1] if headers.CDP_X in used else used:
-        if byte not in fields.stated and _are_floats(fields.point(big, byte)):
+        point = fields.point(big, byte)
+        if byte not in fields.stated and (_are_floats(point[0]) or not (point % 65536).any()):
             _question(file, byte, _readings(file, raw, byte))
     scalars = fields.standard(big, headers.COORDINATE_SCALAR)
     odd = scalars[~headers.is_scalar(scalars)]
