@@ -3,6 +3,7 @@
 from . import datasets, plot
 from ._support import DomainError
 from ._version import __version__
+from .conditioning import Alignment, align_stacks
 from .inversion import (
     ConvertedWaves,
     Ensemble,
@@ -54,6 +55,7 @@ from .wells import Background, Tie, TimeLogs, logs_to_time, statistical_wavelets
 
 __all__ = [
     "TV",
+    "Alignment",
     "Background",
     "BoundsMap",
     "Checkshots",
@@ -82,6 +84,7 @@ __all__ = [
     "Well",
     "ZoeppritzReflectivity",
     "__version__",
+    "align_stacks",
     "chain",
     "datasets",
     "ensemble",

@@ -20,6 +20,7 @@ LAYERS = [
     "proximal",
     "inversion",
     "io",
+    "conditioning",
     "wells",
     "survey",
     "datasets",

@@ -66,7 +66,7 @@ def test_a_saved_result_records_its_options_and_the_release(tmp_path):
     loaded = pz.load_result(tmp_path / "r.npz")
     assert loaded.release == pz.__version__
     assert loaded.options.items() >= {"snr": 4, "niter": 7, "solver": "lbfgs"}.items()
-    assert loaded.options["lateral"] == {"kind": "tv", "length": 6, "weights": None}
+    assert loaded.options["lateral"] == {"kind": "tv", "length": 6, "weights": None, "slopes": None}
     assert loaded.options["weights"] == [1, 2, 1]
     assert loaded.options["start"] == "<array of shape (30, 3, 2)>"
 

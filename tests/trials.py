@@ -6,7 +6,8 @@ import fullwave
 import numpy as np
 import scipy.linalg
 import scipy.signal
-from scipy.ndimage import convolve1d, gaussian_filter1d
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import convolve1d, gaussian_filter, gaussian_filter1d
 
 import pylops_zoeppritz as pz
 
@@ -112,7 +113,7 @@ def score(model, p):
 
     def error(m):
         difference = gaussian_filter1d(attributes(m) - attributes(p.true), 1, axis=0)
-        return np.sqrt(np.mean(difference[10:-10, :, 1:] ** 2, axis=(0, 2)))
+        return np.sqrt(np.mean(difference.reshape(len(m), 3, -1)[10:-10, :, 1:] ** 2, axis=(0, 2)))
 
     return error(model) / error(p.m0)
 
@@ -139,3 +140,57 @@ def volve_ties():
     gather, logs = stacks.at(0, 0), well_logs("volve")
     picks = (slice(5, 36, step) for step in (10, 5, 3, 1))
     return [pz.tie_well(gather[:, k], stacks.theta[k], stacks.time, logs) for k in picks]
+
+
+def layered(name, ages, snr, seed=0):
+    """Stacks of a trial's rocks, laid out by the age in ms of each 0.5 ms sample at each trace.
+
+    The data are primaries by Aki and Richards, and neighbouring traces share some of their noise.
+    """
+    rng, logs = np.random.default_rng(seed), np.log(rocks(name))
+    last = len(logs) - 1
+    earth = np.moveaxis(
+        logs[np.abs((np.floor(ages).astype(int) + last) % (2 * last) - last)], -1, 1
+    )
+    true = np.exp(earth.reshape(-1, 4, *earth.shape[1:]).mean(axis=1))
+    vp, vs, rho = np.moveaxis(np.diff(earth, axis=0, append=earth[-1:]), 1, 0)
+    shear = np.exp(2 * (earth[:, 1] - earth[:, 0]))
+    phase = (np.pi * 30 * DT / 4 * np.arange(-120, 121)) ** 2
+    stacks = []
+    for s in np.sin(np.radians(THETA)) ** 2:
+        r = 0.5 / (1 - s) * vp - 4 * shear * s * vs + (0.5 - 2 * shear * s) * rho
+        stacks.append(
+            convolve1d(r, (1 - 2 * phase) * np.exp(-phase), axis=0, mode="constant")[3::4]
+        )
+    clean = np.stack(stacks, axis=1)
+    noise = field_noise((len(clean), 3, clean[0, 0].size), rng).reshape(clean.shape)
+    noise = gaussian_filter(noise, (0, 0, *[0.7] * (clean.ndim - 2)))
+    data = clean + noise * np.sqrt(clean.var() / snr) / noise.std()
+    m0, wav = np.exp(gaussian_filter1d(np.log(true), 15, axis=0, mode="nearest")), ricker(30)
+    return SimpleNamespace(
+        true=true, data=data, theta=THETA, wav=wav, m0=m0, args=(data, THETA, wav, m0)
+    )
+
+
+def dipping(name, slopes, spatdims, snr=2, nt0=120):
+    """Plane beds, with a slope along each axis in samples a trace."""
+    offsets = sum(2 * slope * x for slope, x in zip(slopes, np.indices(spatdims), strict=True))
+    return layered(name, np.subtract.outer(140 + np.arange(4 * nt0) / 2, offsets), snr)
+
+
+def folded(name, seed=0, snr=2, count=120):
+    """A folded section, cut by a fault with a throw of 14 ms."""
+    time, x = np.arange(800)[:, None] / 2, np.arange(count)
+    folds = (0.7 + time / 600) * 45 * np.sin(2 * np.pi * x / 110 + seed)
+    return layered(name, time + folds + 14 * (x > 0.6 * count + (time - 200) / 25), snr, seed)
+
+
+def delayed(data, most=0.006):
+    """Return stacks with residual moveout, and the delay of each sample in s."""
+    nt0, _, count = data.shape
+    time, x = DT * np.arange(nt0), np.arange(count)
+    wave = 0.5 + 0.5 * np.sin(2 * np.pi * (time[:, None] / 0.5 + x / 200))
+    delay, late = most * np.array([0, 1 / 3, 1])[:, None] * wave[:, None], data.copy()
+    for j, k in np.ndindex(3, count):
+        late[:, j, k] = CubicSpline(time, data[:, j, k])((time - delay[:, j, k]).clip(0))
+    return late, delay

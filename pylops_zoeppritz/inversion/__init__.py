@@ -7,7 +7,15 @@ from ._invert_operator import invert_operator
 from ._levels import Levels, check_scale, measure, total_levels
 from ._noise import Noise
 from ._options import ConvertedWaves, Options
-from ._result import Result, Status, energies, fit_from, status_summary, warn_if_stuck
+from ._result import (
+    Result,
+    Status,
+    energies,
+    fit_from,
+    status_summary,
+    warn_if_steep,
+    warn_if_stuck,
+)
 from ._storage import load_result, save_result
 from ._weighting import checked_factors
 from .analysis import (
@@ -60,6 +68,7 @@ __all__ = [
     "solve",
     "status_summary",
     "total_levels",
+    "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",
 ]

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import (
+    Array,
     check_samples,
     flatten_traces,
     model_array,
@@ -24,9 +26,11 @@ from ._weighting import Weighting, as_traces, checked_factors
 from ._whitening import Whitening
 from .priors import (
     LateralPenalty,
-    TimePenalty,
     check_couplable,
     checked_penalty,
+    dip_penalty,
+    flat_and_best,
+    prior_share,
     shared_prior,
 )
 
@@ -82,7 +86,7 @@ def gather_problem(
         weighting=_weighting(factors, noises, assumed),
         noise=tuple(noises),
         **model,
-        **_penalties(assumed.prior, shape, options, grid),
+        **_penalties(assumed, shape, options, grid, _cube(waves[0], factors[0], shape, options)),
     )
 
 
@@ -104,13 +108,15 @@ def operator_problem(
     assumed = assumptions(
         options, levels, None, len(wave), factors, mean_ratio(model["background"])
     )
+    like_gathers = len(dimsd) > 2 and (dimsd[0], *dimsd[2:]) == (shape[0], *shape[2:])
+    cube = _cube(wave, factors, shape, options) if like_gathers else None
     return Problem(
         forward=OperatorModel(operator, levels.power or 1.0),
         data=(wave,),
         weighting=replace(_weighting([factors], [assumed.noise], assumed), time_first=time_first),
         noise=(assumed.noise,),
         **model,
-        **_penalties(assumed.prior, shape, options, None),
+        **_penalties(assumed, shape, options, None, cube),
     )
 
 
@@ -123,21 +129,52 @@ def _weighting(factors: list[Any], noises: list[Noise | None], assumed: Assumpti
     return Weighting(tuple(factors), level, edge_mutes=True, gains=gains, whitening=whitening)
 
 
+def _cube(
+    data: NDArray[Any], factors: Any, shape: tuple[int, ...], options: Options
+) -> Array | None:
+    """Return the weighted data as ``(*spatdims, n, nt0)``, if their slopes are needed."""
+    if options.coupling is None:
+        return None
+    values, weights = Weighting((factors,)).take((data,), slice(0, data.shape[2]))
+    return (values * weights).reshape(*shape[2:], *values.shape[1:])
+
+
 def _penalties(
-    lone_prior: TimePenalty, shape: tuple[int, ...], options: Options, grid: tuple[int, ...] | None
+    assumed: Assumptions,
+    shape: tuple[int, ...],
+    options: Options,
+    grid: tuple[int, ...] | None,
+    cube: Array | None,
 ) -> dict[str, Any]:
     """Return the fields of a `Problem` that penalise its model."""
-    prior = lone_prior
+    prior = lone_prior = assumed.prior
     penalties = [
         checked_penalty(f"penalties[{i}]", p, shape) for i, p in enumerate(options.penalties)
     ]
+    coherence = np.zeros(2)
     if lateral := options.coupling:
         if not shape[2:]:
             raise ValueError("lateral couples traces, but there is only one gather. Leave it out.")
-        check_couplable(lateral, lone_prior.regularization)
-        prior = shared_prior(lone_prior, lateral, grid or shape[2:])
-        penalties.append(LateralPenalty(lateral, prior, shape[2:]))
-    return {"prior": prior, "lone_prior": lone_prior, "penalties": tuple(penalties)}
+        check_couplable(lateral, prior.regularization)
+        # The user's own weights are used as they are.
+        derived = lateral.length is not None and prior.regularization.noise_std is not None
+        spectrum = assumed.noise.spectrum if assumed.noise else None
+
+        def share(length: float) -> float:
+            return prior_share(length, grid or shape[2:], spectrum) if derived else 1.0
+
+        prior = shared_prior(prior, share(lateral.length or 0)) if derived else prior
+        if lateral.kind == "dip":
+            penalties.append(dip_penalty(lateral, prior, shape, cube, share))
+        else:
+            penalties.append(LateralPenalty(lateral, prior, shape[2:]))
+            coherence = coherence if cube is None else flat_and_best(cube)
+    return {
+        "prior": prior,
+        "lone_prior": lone_prior,
+        "penalties": tuple(penalties),
+        "coherence": tuple(coherence),
+    }
 
 
 def checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._building import checked_acquisition, gather_problem
 from ._noise import Noise
 from ._options import ConvertedWaves, Options
-from ._result import Result, warn_if_stuck
+from ._result import Result, warn_if_steep, warn_if_stuck
 from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -72,8 +72,8 @@ def invert(
         In place of ``snr``: the white noise's standard deviation, in data units.
     regularization : Regularization, optional
         In place of all four: the weights of the paper's objective.
-    lateral : {"smooth", "tv"} or Lateral, optional
-        Couple neighbouring traces of a section or cube.
+    lateral : {"dip", "smooth", "tv"} or Lateral, optional
+        Couple neighbouring traces of a section or cube: along the events, or at equal times.
     penalties : list of pylops.LinearOperator, optional
         Each ``P`` adds ``|P (m - m0)|**2 / 2``. Scale it to weigh it.
     weights : array_like, optional
@@ -156,8 +156,8 @@ def invert(
         threads=threads,
         show=show,
     )
-    result = solve(
-        gather_problem(data, checked_acquisition(theta, wav, options), m0, options), options
-    )
+    problem = gather_problem(data, checked_acquisition(theta, wav, options), m0, options)
+    warn_if_steep(*problem.coherence)
+    result = solve(problem, options)
     warn_if_stuck(result.cost, result.status, lambda: result.fit)
     return result

@@ -21,7 +21,7 @@ from ..operators import (
 from ._building import operator_problem
 from ._noise import Noise
 from ._options import Options
-from ._result import Result, warn_if_stuck
+from ._result import Result, warn_if_steep, warn_if_stuck
 from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -120,6 +120,7 @@ def invert_operator(
     problem = operator_problem(operator, data, shape, m0, options)
     first = problem.background if problem.start is None else problem.start
     operator(np.broadcast_to(first, (*shape[:2], problem.ntraces)).ravel())  # Raises if unusable.
+    warn_if_steep(*problem.coherence)
     result = solve(problem, options)
     warn_if_stuck(result.cost, result.status, lambda: result.fit)
     return result

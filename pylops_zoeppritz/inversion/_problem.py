@@ -50,6 +50,8 @@ class Problem:
     prior: TimePenalty
     lone_prior: TimePenalty  # The prior before lateral coupling shares it among traces.
     penalties: tuple[Penalty, ...] = ()
+    # Under horizontal coupling: the data's coherence along the horizontal, and along their dip.
+    coherence: tuple[float, ...] = (0.0, 0.0)
 
     @property
     def ntraces(self) -> int:
@@ -68,7 +70,7 @@ class Problem:
 
     def alone(self) -> "Problem":
         """Return the problem of lone traces, with no penalty but their prior."""
-        return replace(self, prior=self.lone_prior, penalties=())
+        return replace(self, prior=self.lone_prior, penalties=(), coherence=(0.0, 0.0))
 
     def take(self, traces: slice) -> Part:
         """Return some traces or, if they are coupled, all."""

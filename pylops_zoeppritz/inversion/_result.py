@@ -18,6 +18,8 @@ from .priors import Prior, Regularization
 
 # A smooth start may itself explain a few per cent of the data.
 _LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
+# Noise alone is coherent in a few places, by chance.
+_FEWEST_COHERENT = 20.0
 _UNWEIGHTED = Weighting((None,))
 
 
@@ -198,4 +200,13 @@ def warn_if_stuck(cost: Array, status: NDArray[np.int64], fit: Callable[[], floa
         warn(
             "The result explains almost none of the data, and is close to its start. Check that "
             "the regularization or noise is in the units of m0 and the data, and the scale of wav."
+        )
+
+
+def warn_if_steep(flat: float, along_dip: float) -> None:
+    """Warn if horizontal coupling cuts across the events, given a problem's ``coherence``."""
+    if along_dip > _FEWEST_COHERENT and flat < along_dip / 2:
+        warn(
+            "The events dip too steeply for lateral='smooth' or 'tv', which couple samples at "
+            "equal times, and can make the result worse than its start. Use lateral='dip'."
         )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, null_samples, split
+from .._support import Array, flatten_traces, null_samples, split
+from ..conditioning import align_stacks
 from ..io import SeismicFiles, read_samples
 from ._backgrounds import Indices, Loader
 
@@ -41,6 +42,37 @@ def in_tiles(cells: tuple[Indices, ...], size: int, overlap: int) -> list[Extent
     return tiles
 
 
+def surroundings(cells: tuple[Indices, ...], traces: Indices, reach: int) -> Extent:
+    """Return the traces within ``reach`` of the box around some, which are the ones kept."""
+    rows, columns = cells
+    band = np.arange(
+        *np.searchsorted(rows, [rows[traces[0]] - reach, rows[traces[-1]] + reach + 1])
+    )
+    left, right = columns[traces].min() - reach, columns[traces].max() + reach
+    near = band[(columns[band] >= left) & (columns[band] <= right)]
+    return Extent(
+        near,
+        np.isin(near, traces),
+        (rows[near] - rows[near].min(), columns[near] - columns[near].min()),
+    )
+
+
+def on_grid(cells: tuple[Indices, ...], data: Array) -> tuple[Array, Indices]:
+    """Return a cube with zeros where there is no trace, and each trace's flat place in it."""
+    shape = tuple(int(line.max()) + 1 for line in cells)
+    places, cube = np.ravel_multi_index(cells, shape), np.zeros(data.shape[:2] + shape, data.dtype)
+    flatten_traces(cube)[:, :, places] = data
+    return cube, places
+
+
+class Aligning(NamedTuple):
+    """The traces on which a chunk's alignment depends, and the options of `align_stacks`."""
+
+    extent: Extent
+    files: SeismicFiles
+    options: dict[str, float]
+
+
 @dataclass(frozen=True, eq=False)
 class Chunk:
     """What a worker needs to read its own traces."""
@@ -48,12 +80,19 @@ class Chunk:
     extent: Extent
     files: SeismicFiles
     background: Loader
+    aligning: Aligning | None = None
 
     def load(self) -> tuple[Array, Array, NDArray[np.bool_]]:
         """Return the data, the background, and which traces held NaN or nulls, and are now zero."""
-        data = read_samples(self.files)
+        data = read_samples((self.aligning or self).files)
         invalid = np.asarray((~np.isfinite(data) | null_samples(data)).any(axis=(0, 1)))
         data[:, :, invalid] = 0.0
+        if self.aligning:
+            (_, kept, cells), files, options = self.aligning
+            cube, places = on_grid(cells or (), data)
+            # The stacks are in the order of their angles, which is all that alignment asks.
+            aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
+            data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
         return data, self.background(), invalid
 
     def place(self, trace: int) -> str:

@@ -1,7 +1,7 @@
 """The inversion of a survey that need not fit in memory."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from ..inversion import (
     assumptions,
     fit_from,
     status_summary,
+    warn_if_steep,
     warn_if_stuck,
     warn_of_bands,
 )
@@ -28,7 +29,7 @@ from ._inspection import combined, inspect
 from ._job import Job, stamps
 from ._lock import sole_use
 from ._plan import Plan
-from ._products import QUALITY, description, gather_columns, write_quality, write_volume
+from ._products import QUALITY, SUMS, description, gather_columns, write_quality, write_volume
 from ._progress import Folder, chunk_files, fingerprint
 from ._workers import Workers
 
@@ -96,6 +97,7 @@ def invert_survey(
     client: Any = None,
     *,
     outputs: Iterable[str] = (),
+    align: bool | Mapping[str, float] = False,
     units: tuple[str, str] | None = None,
     chunk_size: int | None = None,
     overlap: int | None = None,
@@ -128,6 +130,9 @@ def invert_survey(
         Any of ``"p_impedance"``, ``"s_impedance"``, ``"vp_vs"``, ``"std"`` (the
         `posterior` deviation of each property written), ``"residual"`` (a file for
         each stack) and ``"quality"`` (a table of each trace's fit and status).
+    align : bool or dict
+        Apply `align_stacks` first, with these options if any. The shifts are those of the
+        whole cube, whatever the chunks. Residuals are then on the aligned times.
     units : tuple of str, optional
         Those of velocity and density in ``m0``, for the text headers. By default
         they are told from the sizes.
@@ -154,7 +159,7 @@ def invert_survey(
     """
     workers = Workers(client, threads)
     extras = [outputs] if isinstance(outputs, str) else list(outputs)
-    plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap)
+    plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap, align)
     names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
     target, labels = Path(out).expanduser().absolute(), plan.units(units)
     with sole_use(target):
@@ -195,9 +200,8 @@ def _run(
     if QUALITY in names:
         write_quality(work, columns)
     folder.publish({"units": labels, "settings": settings})
-    first, last, energy, left = (
-        columns[n].sum() for n in ("first_cost", "last_cost", "energy", "left")
-    )
+    first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
+    warn_if_steep(flat, best)
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
     if any(volume.is_deviation for volume in plan.volumes):
         warn_of_bands(plan.grid is not None, columns["status"])

@@ -19,8 +19,8 @@ from ..inversion import (
 )
 from ..io import output_headers
 from ..operators import Acquisition
-from ._chunks import Chunk, Extent
-from ._products import Volume
+from ._chunks import Chunk, Extent, on_grid
+from ._products import SUMS, Volume
 from ._progress import write_chunk
 
 
@@ -61,14 +61,14 @@ class Job:
         model[:, :, places[invalid]] = flatten_traces(result.m0)[:, :, places[invalid]]
         residual[:, :, places[invalid]] = 0.0
         energy, left = (part[places] * ~invalid for part in energies(result))
+        # For the survey's warnings. Each trace gets an equal share.
+        sums = dict(zip(SUMS, (*result.cost[[0, -1]], *problem.coherence), strict=True))
         arrays: dict[str, Any] = {
             "traces": extent.traces,
             "headers": headers,
             "energy": energy,
             "left": left,
-            # Coupled traces have no cost of their own, so each gets an equal share.
-            "first_cost": np.full(len(places), result.cost[0] / len(places)),
-            "last_cost": np.full(len(places), result.cost[-1] / len(places)),
+            **{name: np.full(len(places), total / len(places)) for name, total in sums.items()},
             "x": x,
             "y": y,
             "status": np.where(invalid, Status.INVALID, result.status.ravel()[places]),
@@ -87,10 +87,8 @@ def _laid_out(extent: Extent, data: Array, background: Array) -> tuple[Array, Ar
     """Put coupled traces on their grid. Return the data, ``m0``, and each trace's flat place."""
     if extent.cells is None:
         return data, background, np.arange(data.shape[2])
-    shape = tuple(int(cells.max()) + 1 for cells in extent.cells)
-    places = np.ravel_multi_index(extent.cells, shape)
-    cube = np.zeros(data.shape[:2] + shape, data.dtype)
-    flatten_traces(cube)[:, :, places] = data
+    cube, places = on_grid(extent.cells, data)
+    shape = cube.shape[2:]
     if background.shape[2] == 1:
         return cube, background[:, :, 0], places
     # A missing trace borrows the next one's background: only departures from it are coupled.

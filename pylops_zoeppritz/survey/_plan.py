@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from .._support import bound_arrays, unit_names, weight_array, whole_number
 from .._version import __version__
+from ..conditioning import align_stacks, check_alignment
 from ..inversion import Assumptions, Options, check_proper, checked_acquisition
 from ..io import (
     SeismicFiles,
@@ -24,7 +26,7 @@ from ..io import (
     time_scalar,
 )
 from ._backgrounds import Backgrounds
-from ._chunks import Chunk, Extent, in_rows, in_tiles
+from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings
 from ._products import volumes
 
 _IN_MEMORY_ONLY = ("ps", "penalties", "start")
@@ -53,6 +55,16 @@ def _extremes(lower: Any, upper: Any) -> str:
     return ", ".join(f"{low:.5g} to {high:.5g}" for low, high in zip(least, most, strict=True))
 
 
+def _alignment_options(align: Any) -> dict[str, float]:
+    """Return all those of `align_stacks`, or none for no alignment."""
+    defaults = dict(align_stacks.__kwdefaults__ or {})
+    if isinstance(align, bool | np.bool_):
+        return defaults if align else {}
+    if not isinstance(align, Mapping) or not align.keys() <= defaults.keys():
+        raise TypeError(f"align is {align!r}. Pass True, or a dict of {', '.join(defaults)}.")
+    return defaults | dict(align)
+
+
 class Plan:
     def __init__(
         self,
@@ -63,6 +75,7 @@ class Plan:
         outputs: list[str],
         chunk_size: int | None,
         overlap: int | None,
+        align: Any,
     ) -> None:
         readers = inspect.signature(open_gathers).parameters.values()
         reading = {
@@ -84,6 +97,8 @@ class Plan:
         self.paths = [*files.paths, *self._backgrounds.paths]
         self._size = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
         self._samples = len(files.time) * max(len(self.acquisition), 3)
+        self._align = _alignment_options(align)
+        self._reach = check_alignment(files.dt, **self._align) if self._align else 0
         self._overlap = self._couple(overlap)
         if "std" in outputs and options.regularization is not None:
             check_proper(options.regularization, options.regularization.noise_std)
@@ -104,37 +119,57 @@ class Plan:
             if overlap is not None:
                 raise ValueError("overlap has no effect without lateral. Leave it out.")
             return 0
-        self.grid = tuple(
-            int(cells.max()) + 1 for cells in grid_cells(self.files.inline, self.files.crossline)
-        )
+        if lateral.slopes is not None:
+            raise ValueError("A survey estimates its slopes from the data. Leave out slopes.")
+        self.grid = tuple(int(cells.max()) + 1 for cells in self._cells)
         if overlap is None and lateral.length is None:
             raise ValueError("lateral has weights and no length. Pass overlap=, in traces.")
         reach = math.ceil(_OVERLAP_LENGTHS * (lateral.length or 0))
         return whole_number("overlap", reach if overlap is None else overlap, 0)
 
+    @cached_property
+    def _cells(self) -> tuple[NDArray[np.int64], ...]:
+        return grid_cells(self.files.inline, self.files.crossline)
+
+    def _tiles(self, size: int | None, overlap: int) -> list[Extent]:
+        return in_tiles(self._cells, size or max(_TILE_SAMPLES // self._samples, 1), overlap)
+
     def blocks(self) -> list[Extent]:
+        if self._align:  # It reads a margin of traces, of which a square needs least.
+            return self._tiles(None, 0)
         return in_rows(np.arange(len(self.files)), max(_BLOCK_SAMPLES // self._samples, 1))
 
     def extents(self, done: NDArray[np.bool_], nworkers: int) -> list[Extent]:
         """Return the chunks that are left to do."""
-        if self.options.lateral is not None:
-            size = self._size or max(_TILE_SAMPLES // self._samples, 1)
-            tiles = in_tiles(
-                grid_cells(self.files.inline, self.files.crossline), size, self._overlap
-            )
-            return [tile for tile in tiles if not done[tile.traces[tile.kept]].all()]
+        if self.grid or self._align:
+            tiles = self._tiles(self._size, self._overlap)
+            left = [tile for tile in tiles if not done[tile.traces[tile.kept]].all()]
+            return left if self.grid else [tile._replace(cells=None) for tile in left]
         size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
         return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
 
     def chunks(self, extents: Iterable[Extent]) -> Iterator[Chunk]:
         for extent in extents:
-            traces = extent.traces
-            yield Chunk(extent, select(self.files, traces), self._backgrounds.loader(traces))
+            traces, aligning = extent.traces, None
+            if self._align:
+                around = surroundings(self._cells, traces, self._reach)
+                aligning = Aligning(around, select(self.files, around.traces), self._align)
+            yield Chunk(
+                extent, select(self.files, traces), self._backgrounds.loader(traces), aligning
+            )
 
     def identity(self) -> tuple[Any, ...]:
         """Return all that shapes the chunks' contents, but for the samples themselves."""
         tiling = (self._size, self._overlap) if self.options.lateral else None
-        return __version__, self.options, self.acquisition, self.volumes, self.files.time, tiling
+        return (
+            __version__,
+            self.options,
+            self.acquisition,
+            self.volumes,
+            self.files.time,
+            tiling,
+            self._align,
+        )
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
         return unit_names(self._backgrounds.loader(np.zeros(1, np.int64))(), given)
@@ -157,6 +192,7 @@ class Plan:
             "Prior": assumed.prior.earth or assumed.prior.regularization,
             "Lateral": lateral
             and f"{lateral.kind}, length {lateral.length}, overlap {self._overlap}",
+            "Alignment": ", ".join(f"{name}={value}" for name, value in self._align.items()),
             "Bounds": options.bounds is not None and _extremes(*options.bounds),
             "Inputs": ", ".join(path.name for path in self.paths),
         }

@@ -13,6 +13,7 @@ from ..io import FILE_HEADER, trace_records
 from ._progress import read_chunk
 
 QUALITY = "quality.csv"
+SUMS = ("first_cost", "last_cost", "flat_coherence", "best_coherence")
 _PROPERTIES = {
     "vp": "P velocity, in {velocity}",
     "vs": "S velocity, in {velocity}",
@@ -96,9 +97,7 @@ def _check_whole(work: Path, present: NDArray[np.bool_]) -> None:
 
 def gather_columns(work: Path, chunks: list[Path], ntraces: int) -> dict[str, Any]:
     """Return each trace's place and outcome."""
-    kinds: dict[str, type] = dict.fromkeys(
-        ("x", "y", "energy", "left", "first_cost", "last_cost"), float
-    )
+    kinds: dict[str, type] = dict.fromkeys(("x", "y", "energy", "left", *SUMS), float)
     kinds |= {"iterations": np.int64, "status": np.int64}
     columns: dict[str, Any] = {name: np.full(ntraces, -1, kind) for name, kind in kinds.items()}
     for path in chunks:

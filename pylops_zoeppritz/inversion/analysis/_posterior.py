@@ -229,7 +229,10 @@ def posterior(
 
 def warn_of_bands(has_penalties: bool, status: NDArray[np.int64]) -> None:
     if has_penalties:
-        warn("The posterior leaves out lateral and penalties: its bands are those of lone traces.")
+        warn(
+            "The posterior leaves out lateral and penalties. Its bands are centred on the coupled "
+            "result, but are as wide as those of lone traces: too wide where the coupling helped."
+        )
     if np.any(status == Status.UNFITTED):
         warn("Some traces have unfitted wide-angle events. Their bands are too narrow.")
 

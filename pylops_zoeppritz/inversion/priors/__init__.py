@@ -1,11 +1,20 @@
 """What is known of the earth beforehand, as penalties on the model."""
 
 from ._along_time import TimePenalty
-from ._lateral import Lateral, LateralPenalty, check_couplable, checked_lateral, shared_prior
+from ._dip import dip_penalty
+from ._lateral import (
+    Lateral,
+    LateralPenalty,
+    check_couplable,
+    checked_lateral,
+    prior_share,
+    shared_prior,
+)
 from ._operators import checked_penalty
 from ._penalty import Frame, Jumps, Penalty, Term
 from ._prior import Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
+from ._slopes import flat_and_best
 
 __all__ = [
     "GENERIC_COVARIANCE",
@@ -21,7 +30,10 @@ __all__ = [
     "check_couplable",
     "checked_lateral",
     "checked_penalty",
+    "dip_penalty",
+    "flat_and_best",
     "is_singular",
+    "prior_share",
     "shared_prior",
     "weight_matrix",
 ]

@@ -1,6 +1,6 @@
 """The penalty that ties each trace to its neighbours."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import correlate1d
 
-from ..._support import Array, check_choice, positive_number, three_weights
+from ..._support import Array, check_choice, finite_array, positive_number, three_weights
 from ._along_time import TimePenalty
 from ._penalty import Frame, Jumps, Penalty, Term
 from ._regularization import Regularization
 
-_LENGTH = 6.0
+_LENGTHS = {"dip": 8.0, "smooth": 6.0, "tv": 6.0}
+# The part of a strongly coloured noise that no number of neighbouring traces averages out.
+_COMMON = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,25 +24,32 @@ class Lateral:
 
     Parameters
     ----------
-    kind : {"smooth", "tv"}
-        Penalise the squares of the differences between neighbouring traces, or
-        their sizes, which keeps faults and dipping steps sharp.
+    kind : {"dip", "smooth", "tv"}
+        ``"dip"`` penalises the squares of the differences between neighbouring traces
+        along the slope of the events, and less where the data are not coherent.
+        ``"smooth"`` takes them at equal times. ``"tv"`` takes their sizes at equal
+        times, which keeps steps sharper.
     length : float
-        The number of traces over which the earth stays much the same: 6 by
-        default. The lateral weights then follow from the regularization.
+        The number of traces over which the earth stays much the same: by default 8
+        along dip, and otherwise 6. The lateral weights then follow from the prior.
     weights : array_like, optional
         In place of ``length``: one weight or three, in the convention of the
         regularization's ``tikhonov`` or ``tv``.
+    slopes : array_like, optional
+        For ``"dip"``: in samples a trace, positive where events come later at a higher
+        index. ``(nt0, nx)`` for a section, and one ``(nt0, nx, ny)`` for each axis of a
+        cube. By default they are estimated from the data, up to 8 samples a trace.
 
     Notes
     -----
     With :math:`\delta x` a lateral difference and :math:`\ell` the length,
-    ``"smooth"`` adds :math:`\ell^2 \sum \delta x^T B \, \delta x`, and ``"tv"``
-    adds :math:`\ell \sum_k \alpha_k \sum |\delta x_k|`, smoothed as in time.
+    ``"smooth"`` and ``"dip"`` add :math:`\ell^2 \sum \delta x^T B \, \delta x`, and
+    ``"tv"`` adds :math:`\ell \sum_k \alpha_k \sum |\delta x_k|`, smoothed as in time.
 
     Coupled traces count each layer once for each of them. So where the weights
     came from a covariance, as the automatic ones do, :math:`B` is divided by the
     number of traces that move together, and :math:`\alpha` by its square root.
+    They are divided by less under a coloured `Noise`, which neighbours tend to share.
     ``Result.regularization`` has those weights. Your own are used as they are.
 
     Examples
@@ -52,30 +61,35 @@ class Lateral:
     kind: str = "smooth"
     length: float | None = None
     weights: ArrayLike | None = None
+    slopes: ArrayLike | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        check_choice("kind", self.kind, ("smooth", "tv"))
+        check_choice("kind", self.kind, _LENGTHS)
+        if self.slopes is not None:
+            if self.kind != "dip":
+                raise ValueError(f"slopes has no effect with kind={self.kind!r}. Use 'dip'.")
+            object.__setattr__(self, "slopes", finite_array("slopes", self.slopes))
         if self.weights is not None and self.length is not None:
             raise ValueError("length and weights each set the coupling. Pass only one of them.")
         if self.weights is not None:
             object.__setattr__(self, "weights", three_weights("weights", self.weights))
         elif self.length is None:
-            object.__setattr__(self, "length", _LENGTH)
+            object.__setattr__(self, "length", _LENGTHS[self.kind])
         else:
             positive_number("length", self.length)
 
 
 def checked_lateral(lateral: Any) -> Lateral | None:
     if isinstance(lateral, str):
-        check_choice("lateral", lateral, ("smooth", "tv"))
+        check_choice("lateral", lateral, _LENGTHS)
         return Lateral(lateral)
     if not isinstance(lateral, Lateral | None):
-        raise TypeError(f"lateral is {lateral!r}. Pass 'smooth', 'tv' or a Lateral.")
+        raise TypeError(f"lateral is {lateral!r}. Pass 'dip', 'smooth', 'tv' or a Lateral.")
     return lateral
 
 
 def check_couplable(lateral: Lateral, regularization: Regularization) -> None:
-    needed = "tikhonov" if lateral.kind == "smooth" else "tv"
+    needed = "tv" if lateral.kind == "tv" else "tikhonov"
     if lateral.length is not None and not getattr(regularization, needed).any():
         raise ValueError(
             f"lateral={lateral.kind!r} takes its weights from the regularization's {needed}, "
@@ -83,15 +97,26 @@ def check_couplable(lateral: Lateral, regularization: Regularization) -> None:
         )
 
 
-def shared_prior(prior: TimePenalty, lateral: Lateral, grid: tuple[int, ...]) -> TimePenalty:
-    """Share a prior among the traces that move together, to keep each one's variance."""
-    given = prior.regularization
-    if lateral.length is None or given.noise_std is None:
-        return prior
+def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) -> float:
+    """Return the part of a prior that keeps each trace's variance, under a coupling of ``length``.
+
+    ``spectrum`` is the noise's. Coloured noise has been through migration, so it is shared by
+    neighbouring traces and averages out less. Its prior is therefore shared out less too.
+    """
     # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
     axes = [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
     rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
-    share = np.mean([np.mean(1 / (1 + lateral.length**2 * (row + rest))) for row in axes[0]])
+    share = float(np.mean([np.mean(1 / (1 + length**2 * (row + rest))) for row in axes[0]]))
+    if spectrum is None:
+        return share
+    power = np.maximum(spectrum / spectrum.mean(), 0.1)
+    flatness = np.exp(np.log(power).mean()) / power.mean()
+    return share + (1 - share) * _COMMON * float(np.round(1 - flatness, 3))
+
+
+def shared_prior(prior: TimePenalty, share: float) -> TimePenalty:
+    """Return what each of the traces that move together keeps of a prior."""
+    given = prior.regularization
     tikhonov, tv = share * given.tikhonov, np.sqrt(share) * given.tv
     shared = Regularization(tikhonov, tv, given.tv_eps, relative=given.relative)
     return replace(prior, regularization=shared)

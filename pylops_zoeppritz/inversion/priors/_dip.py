@@ -1,0 +1,138 @@
+"""Coupling along dip, as strongly at each place as the data are coherent there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+from ..._support import Array
+from ._along_time import TimePenalty
+from ._lateral import Lateral
+from ._penalty import Frame, Penalty, Term
+from ._slopes import along_dip
+
+
+@dataclass(frozen=True, eq=False)
+class DipPenalty(Penalty):
+    """Squared differences along links, and what keeps the prior's variance where they are weak.
+
+    Both act on the departures with their correlation in time taken out. Rows and columns
+    count samples within traces.
+    """
+
+    prior: TimePenalty
+    weights: Array | None  # The user's, in place of the prior's Tikhonov matrix.
+    differences: scipy.sparse.csr_array
+    extra: Array  # (ntraces * nt0, 1): a factor on the prior, beyond its shared weight.
+    couples = True
+
+    def term(self, frame: Frame) -> Term:
+        prior, background = self.prior.layout(frame), frame.background
+        matrix, phi = prior.tikhonov[0], self.prior.correlation if self.weights is None else 0.0
+        if self.weights is not None:
+            unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
+            matrix = np.diag(self.weights * unit**2 / frame.cost_unit)
+        gain, adjoint = 1 / np.sqrt(1 - phi**2), self.differences.T
+
+        def term(model: Array, gradient: Array) -> float:
+            departure, slope = (model - background) * prior.scale, prior.scale
+            if self.prior.earth:
+                departure, slope = np.log1p(departure), slope / (1 + departure)
+            departure[:, :, 1:] = gain * (departure[:, :, 1:] - phi * departure[:, :, :-1])
+            rows = departure.swapaxes(1, 2).reshape(-1, 3)
+            force = (adjoint @ (self.differences @ rows) + self.extra * rows).reshape(
+                len(model), -1, 3
+            )
+            force = np.einsum("jk,tik->tji", matrix, force)
+            value = float(np.sum(force * departure))
+            force[:, :, 1:] *= gain
+            force[:, :, :-1] -= phi * force[:, :, 1:]
+            gradient += 2 * force * slope
+            return value
+
+        return term
+
+
+def dip_penalty(
+    lateral: Lateral,
+    prior: TimePenalty,
+    shape: tuple[int, ...],
+    cube: Array | None,
+    share: Callable[[float], float],
+) -> DipPenalty:
+    """Build it for a model of ``shape``, from data ``(*spatdims, n, nt0)`` or the user's slopes.
+
+    ``share`` gives the part of the prior that each trace keeps, at a length of coupling.
+    """
+    nt0, spatdims, length = shape[0], shape[2:], lateral.length or 1.0
+    grid = np.linspace(0, 1, 17)
+    kept = np.array([share(length * strength) for strength in grid]) / share(length)
+    traces = np.arange(np.prod(spatdims)).reshape(spatdims)
+    total, links, blocks = np.zeros((traces.size, nt0)), np.zeros((traces.size, 1)), []
+    given = _given_slopes(lateral, shape)
+    for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
+        one, other = np.delete(traces, -1, axis).ravel(), np.delete(traces, 0, axis).ravel()
+        if cube is not None:
+            slopes, strength = along_dip(cube, axis, given[axis] if given else None)
+        elif given:
+            slopes, strength = given[axis], np.ones_like(given[axis])
+        else:
+            raise ValueError(
+                "lateral='dip' finds slopes in data shaped like gathers of the model's traces, "
+                "and those of Op are not. Pass Lateral('dip', slopes=...)."
+            )
+        half, time = slopes.reshape(-1, nt0) / 2, np.arange(nt0)
+        strength = strength.reshape(-1, nt0) * (np.abs(half) <= np.minimum(time, time[::-1]))
+        local = np.interp(strength, grid, kept)
+        factors = np.sqrt(local) * length * strength
+        ends = (
+            _sampling(t, time + way * half, factors, traces.size)
+            for t, way in ((other, 1), (one, -1))
+        )
+        blocks.append(next(ends) - next(ends))
+        for side in (one, other):
+            total[side] += local
+            links[side] += 1
+    extra = np.maximum(total / np.maximum(links, 1) - 1, 0).reshape(-1, 1)
+    differences = scipy.sparse.vstack(blocks or [scipy.sparse.csr_array((1, extra.size))], "csr")
+    return DipPenalty(
+        prior, None if lateral.length else np.asarray(lateral.weights), differences, extra
+    )
+
+
+def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | None:
+    """Return the user's slopes at the links of each axis, time last."""
+    if lateral.slopes is None:
+        return None
+    slopes, whole = np.asarray(lateral.slopes), (len(shape) - 2, shape[0], *shape[2:])
+    if slopes.shape not in (whole, whole[whole[0] == 1 :]):
+        raise ValueError(
+            f"slopes has shape {slopes.shape}. Give {whole[1:]}, time first, for each of the "
+            f"model's {whole[0]} spatial axes."
+        )
+    each = np.moveaxis(slopes.reshape(whole), 1, -1)
+    return [(np.delete(s, -1, k) + np.delete(s, 0, k)) / 2 for k, s in enumerate(each)]
+
+
+def _sampling(
+    traces: NDArray[np.int64], times: Array, factors: Array, ntraces: int
+) -> scipy.sparse.csr_array:
+    """Return the matrix that interpolates each of ``traces`` at its row of ``times``, by cubics."""
+    nt0, below = times.shape[1], np.floor(times)
+    u = times - below
+    taps = [
+        -u * (1 - u) * (2 - u) / 6,
+        (1 - u * u) * (2 - u) / 2,
+        u * (1 + u) * (2 - u) / 2,
+        -u * (1 - u * u) / 6,
+    ]
+    columns = (below.astype(int)[..., None] + np.arange(-1, 3)).clip(0, nt0 - 1) + nt0 * traces[
+        :, None, None
+    ]
+    values = np.stack(taps, axis=-1) * factors[..., None]
+    starts = 4 * np.arange(times.size + 1)
+    return scipy.sparse.csr_array(
+        (values.ravel(), columns.ravel(), starts), (times.size, ntraces * nt0)
+    )
