@@ -103,7 +103,7 @@ def test_each_remedy_works(save, old, new, message, remedy):
         ("STOP.F 1002.0", "STOP.F 1e15", "claim 1e\\+15 rows"),
         ("~A", "X.M :\n" * 5000 + "~A", "lists 5004 curves"),
         ("~A", "~Other", "no data under ~A"),
-        ("~Curve", "~Log_Definition", "LAS 3.0"),
+        ("~Curve", "~Core_Definition", "lists 0 curves.*LAS 3.0"),
     ],
     ids=range(7),
 )

@@ -1,32 +1,37 @@
 """Checkshots: two-way time against depth."""
 
-import numbers
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._support import Array, check_choice, first
-from ._columns import Column, Null, Table
+from .._support import Array, check_choice, first, warn
+from ._columns import NULLS, Column, Null, Table, equals
+from ._datum import checked_elevation, depth_kind_in
+from ._one_well import one_well
 from ._records import increasing
-from ._table import parse_table
-from ._text import FilePath, read_lines
+from ._table import read_table
+from ._text import FilePath
 from ._units import LENGTH, TIME, to_si
 
 Meaning = TypeVar("Meaning")
 
 # In order of preference. A plain "depth" could be any of them.
-_DEPTHS = {
+DEPTHS = {
     "md": "MD MEASURED_DEPTH DEPTH_MD MDKB MDRKB MDRT",
     "tvd": "TVD TRUE_VERTICAL_DEPTH DEPTH_TVD TVDKB TVDRKB TVDRT",
     "": "DEPTH DEPT Z",
     "tvdss": "TVDSS SSTVD DEPTH_TVDSS TVDMSL",
 }
 _TIMES = {
-    True: "TWT TWTT TWO_WAY_TIME TWO_WAY_TRAVEL_TIME TIME_TWT TWT_PICKED",
-    False: "OWT OWTT ONE_WAY_TIME ONE_WAY_TRAVEL_TIME TIME_OWT",
+    True: "TWT TWTT TWO_WAY_TIME TWO_WAY_TRAVEL_TIME TIME_TWT TWT_PICKED TWOT",
+    False: "OWT OWTT ONE_WAY_TIME ONE_WAY_TRAVEL_TIME TIME_OWT OWT_PICKED",
     None: "TIME T TRAVEL_TIME",
 }
+_MAX_REPEAT = 0.01  # s; two shots at one level agree better than this.
 _VELOCITIES = (300.0, 15_000.0)  # m/s; along an inclined hole it can exceed any rock's.
 
 
@@ -65,6 +70,7 @@ def read_checkshots(
     *,
     depth: Column | None = None,
     time: Column | None = None,
+    well: str | None = None,
     depth_kind: str | None = None,
     depth_unit: str | None = None,
     time_unit: str | None = None,
@@ -82,7 +88,7 @@ def read_checkshots(
     Parameters
     ----------
     path : str or path
-        A delimited table.
+        A delimited table, a checkshot export of Petrel, or a LAS file.
     depth, time : str or int, optional
         The name of each column, or its position from 0.
     depth_kind : {"md", "tvd", "tvdss"}, optional
@@ -93,8 +99,9 @@ def read_checkshots(
     two_way : bool, optional
         Whether the times are two-way.
     elevation : float, optional
-        For ``"tvdss"``: the height in m of the well's depth reference above sea level.
-    null, encoding, decimal : optional
+        The height in m of the well's depth reference above sea level, for ``"tvdss"``, or above
+        any other datum that the file states for its depths.
+    well, null, encoding, decimal : optional
         As in `read_well`. A level with a null is left out.
 
     Returns
@@ -102,13 +109,19 @@ def read_checkshots(
     Checkshots
         In m and two-way s. Levels that were shot twice are averaged.
     """
-    table = parse_table(str(path), read_lines(path, encoding), decimal)
     if depth_kind is not None:
         check_choice("depth_kind", depth_kind, ("md", "tvd", "tvdss"))
     if two_way not in (None, True, False):
         raise ValueError(f"two_way is {two_way!r}. Give True or False.")
-    z, kind = _column(table, "depth", depth, _DEPTHS, depth_kind)
-    t, both_ways = _column(table, "time", time, _TIMES, two_way)
+    elevation = checked_elevation(elevation)
+    wanted = [(depth, " ".join(DEPTHS.values())), (time, " ".join(_TIMES.values()))]
+    table = read_table(path, encoding, decimal, wanted)
+    z, kind = _column(table, "depth", depth, DEPTHS, depth_kind, lambda s: depth_kind_in(s) or None)
+    t, both_ways = _column(table, "time", time, _TIMES, two_way, _two_way_in)
+    table, _ = one_well(table, well, z, null)
+    # A name such as TVDSS gives the kind, which the caller may override without more ado.
+    named = kind == "tvdss" or z in table.matching(DEPTHS["tvdss"].split())
+    datum = "" if named else table.datum(z, vertical=kind != "md")
     z_unit = table.unit(z, "depth_unit", depth_unit, LENGTH)
     t_unit = table.unit(t, "time_unit", time_unit, TIME)
     needed = {
@@ -119,18 +132,22 @@ def read_checkshots(
         "elevation= (of the depth reference above sea level, in m)": (
             kind == "tvdss" and elevation is None
         ),
+        f"elevation= (of the depth reference above sea level or the datum in {datum!r}, in m)": (
+            bool(datum) and kind != "md" and depth_kind is None and elevation is None
+        ),
     }
     if any(needed.values()):
         raise ValueError(
             f"{path} does not say enough about {table.label(z)} and {table.label(t)}. "
             f"Pass {'; '.join(text for text, missing in needed.items() if missing)}."
         )
-    values, lines = table.complete([z, t], null)
+    shift = _shift(table, kind, datum, elevation)
+    values, lines = _without_unsigned_nulls(table, *table.complete([z, t], null))
     depths, times = to_si(values[:, 0], z_unit), to_si(values[:, 1], t_unit)
-    times = (-times if times.max() <= 0 else times) * (1 if both_ways else 2)
-    if times[0] > times[-1] and (kind == "tvdss" or depths.max() <= 0):
-        depths, times, lines = -depths[::-1], times[::-1], lines[::-1]  # They were heights.
-    depths, times = _levels(table, depths + _datum(kind, elevation), times, lines)
+    depths, times = _downward(depths, times, heights=kind == "tvdss" or bool(datum))
+    order = np.argsort(depths, kind="stable")
+    times = times * (1 if both_ways else 2)
+    depths, times = _levels(table, depths[order] + shift, times[order], lines[order])
     try:
         return Checkshots(depths, times, "md" if kind == "md" else "tvd")
     except ValueError as error:
@@ -143,9 +160,16 @@ def _column(
     column: Column | None,
     names: dict[Meaning, str],
     given: Meaning | None,
+    described: Callable[[str], Meaning | None],
 ) -> tuple[int, Meaning | None]:
-    """Return a column and its meaning: the caller's, or else that of its name."""
+    """Return a column and its meaning: the caller's, or else that of its name or description."""
     found = {meaning: table.matching(text.split()) for meaning, text in names.items()}
+    for meaning in (meaning for meaning in names if meaning in ("", None)):
+        for index in list(found[meaning]):
+            if (better := described(table.description(index))) is not None:
+                found[meaning].remove(index)
+                # It yields to a column whose very name has that meaning.
+                found[better] = found[better] or [index]
     if column is None:
         candidates = [] if given is None else found[given]
         if not candidates:
@@ -160,32 +184,90 @@ def _column(
         column = candidates[0]
     index = table.find(argument, column)
     named = next((meaning for meaning, indices in found.items() if index in indices), None)
+    if named is None:
+        named = described(table.description(index))
     return index, named if given is None else given
 
 
-def _datum(kind: str | None, elevation: float | None) -> float:
-    if elevation is None:
-        return 0.0
-    if kind != "tvdss":
+def _two_way_in(description: str) -> bool | None:
+    match = re.search(r"(?<![a-z])(?:(TWT|(?:two|2).?way)|OWT|(?:one|1).?way)", description, re.I)
+    return bool(match[1]) if match else None
+
+
+def _shift(table: Table, kind: str | None, datum: str, elevation: float | None) -> float:
+    """Return what must be added to the depths, to measure them from the well's reference."""
+    if elevation is None and datum:
+        warn(
+            f"{table.path} says {datum!r}, but its depths are taken as below the rig floor. Pass "
+            "elevation= (of the depth reference above that datum, in m), or 0 if they are."
+        )
+    if elevation is not None and kind != "tvdss" and not datum:
         raise ValueError(
             f"elevation applies to depth below sea level, and these depths are {kind!r}. "
             "Leave it out, or pass depth_kind='tvdss'."
         )
-    if not isinstance(elevation, numbers.Real) or not abs(elevation) < 9000:
-        raise ValueError(f"elevation is {elevation!r}. Give one height in m.")
-    return float(elevation)
+    return elevation or 0.0
 
 
-def _levels(table: Table, depth: Array, time: Array, lines: list[int]) -> tuple[Array, Array]:
+def _without_unsigned_nulls(
+    table: Table, values: Array, lines: NDArray[np.intc]
+) -> tuple[Array, NDArray[np.intc]]:
+    """Drop the levels with a value such as 999.25 or 9999 that the other levels do not bear out."""
+    suspect = np.any([equals(values, -null) for null in NULLS], axis=0)
+    sound, wrong = values[~suspect.any(axis=1)], np.zeros(len(values), bool)
+    for k in (0, 1):
+        known, rows = np.unique(sound[:, 1 - k], return_index=True)
+        if len(known) > 1:
+            at, own = values[:, 1 - k], sound[rows, k]
+            slope = (own[-1] - own[0]) / (known[-1] - known[0])
+            expected = np.interp(at, known, own) + slope * (at - np.clip(at, known[0], known[-1]))
+            wrong |= suspect[:, k] & (np.abs(expected / np.maximum(values[:, k], 1) - 1) > 0.3)
+    if wrong.any():
+        warn(
+            f"{table.path}, line {lines[wrong][0]}: {values[suspect & wrong[:, None]][0]:g} is "
+            "taken for a null, and its level is left out. Pass it as null= to confirm that."
+        )
+    return values[~wrong], lines[~wrong]
+
+
+def _downward(depth: Array, time: Array, *, heights: bool) -> tuple[Array, Array]:
+    """Make depth and time grow downward. The depths come sorted, and may be ``heights``.
+
+    The value farthest from zero tells a column's sign, since the top may lie above the datum.
+    """
+
+    def is_negative(values: Array) -> bool:
+        return bool(-values.min() > values.max())
+
+    opposed = time[0] > time[-1]
+    if heights:
+        turn_time = is_negative(time)
+        turn_depth = opposed != turn_time
+    else:
+        turn_depth = is_negative(depth)
+        turn_time = opposed != turn_depth and is_negative(time)
+    return -depth if turn_depth else depth, -time if turn_time else time
+
+
+def _levels(
+    table: Table, depth: Array, time: Array, lines: NDArray[np.intc]
+) -> tuple[Array, Array]:
     """Average the levels that were shot twice, whose depths may differ by a rounding."""
     steps = np.diff(depth)
     new = np.concatenate([[True], steps > min(0.5, 0.05 * np.median(steps))])
     level = np.cumsum(new) - 1
+    if (apart := ~new[1:] & (np.abs(np.diff(time)) > _MAX_REPEAT)).any():
+        i = first(apart)[0] + 1
+        warn(
+            f"{table.path}, line {lines[i]}: {depth[i]:g} m is at both {time[i - 1]:g} and "
+            f"{time[i]:g} s, which are averaged. If these are several wells, name them in a "
+            "column WELL and choose with well=."
+        )
     depth, time = (np.bincount(level, values) / np.bincount(level) for values in (depth, time))
     if (wrong := np.diff(time) <= 0).any():
         i = first(wrong)[0] + 1
         raise ValueError(
-            f"{table.path}, line {np.array(lines)[new][i]}: the time at {depth[i]:g} m is no later "
+            f"{table.path}, line {lines[new][i]}: the time at {depth[i]:g} m is no later "
             f"than at {depth[i - 1]:g} m. Correct or remove one of the two levels."
         )
     return depth, time

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._support import Array
-from ._columns import Column, Null, Table, key
+from .._support import Array, first, warn
+from ._columns import NULLS, Column, Null, Table, equals, key
 from ._records import LIMITS
 from ._units import DENSITY, LENGTH, SLOWNESS, VELOCITY, given_unit, to_si
 
@@ -31,23 +31,58 @@ _MISSING = {
 
 
 def choose_curve(table: Table, role: str, column: Column | None, null: Null) -> tuple[int, Array]:
-    """Return the index and values of the caller's curve, or of the first usual one with data."""
+    """Return the index and values of the caller's curve, or of the first usual one that is full.
+
+    A curve is full enough if it has half as many values as the fullest of its kind.
+    """
     if column is None:
         candidates = table.matching(MNEMONICS[role].split())
     else:
         candidates = [table.find(role, column)]
+    counts: dict[int, float] = {}
     for index in candidates:
-        values = table.numbers(index, null)
+        try:
+            values, _ = _curve(table, role, index, null)
+        except ValueError:
+            if not counts:
+                raise
+            continue  # Text in a curve that was not asked for does not spoil the file.
         if not np.isnan(values).all():
-            if column is None:
-                table.find(role, table.names[index])  # Refuses a name that two curves share.
-            return index, values
+            counts[index] = len(values) if role == "depth" else (values > 0).sum()
+            if len(counts) == 1 and 2 * counts[index] >= len(values):
+                break
+    if counts:
+        index = next(i for i, count in counts.items() if 2 * count >= max(counts.values()))
+        if column is None:
+            table.find(role, table.names[index])  # Refuses a name that two curves share.
+        values, doubts = _curve(table, role, index, null)
+        for doubt in doubts:
+            warn(doubt)
+        return index, values
     what, other = _MISSING[role]
     empty = "".join(f" {table.label(index)} holds only nulls." for index in candidates)
     raise ValueError(
         f"{table.path} has no {what} that we can find.{empty} {table.listing()} "
         f"Choose its column with {role}={other}."
     )
+
+
+def _curve(table: Table, role: str, index: int, null: Null) -> tuple[Array, list[str]]:
+    """Return a curve without the nulls that lost their sign, and a warning for each."""
+    values, doubts = table.numbers(index, null, depth=role == "depth"), []
+    for value in () if role == "depth" else map(abs, NULLS):
+        if not (found := equals(values, value)).any():
+            continue
+        # A log that only passes through such a value comes close to it in the next row too.
+        near = np.pad((values > 0.9 * value) & (values < 1.1 * value) & ~found, 1)
+        if (found & ~near[:-2] & ~near[2:]).any():
+            doubts.append(
+                f"{table.path}: {table.label(index)} is {value:g} in {found.sum()} of its rows, "
+                f"first on line {table.lines[first(found)[0]]}. Those values are taken for nulls: "
+                f"pass null={value:g} to confirm it."
+            )
+            values[found] = np.nan
+    return values, doubts
 
 
 def curve_units(

@@ -1,22 +1,28 @@
 """Deviation surveys, and true vertical depth by minimum curvature."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array, finite_array, first, warn
 from ._columns import Column, Null, Table, key
+from ._datum import checked_elevation, depth_kind_in
+from ._one_well import one_well
+from ._positions import HEIGHTS, VERTICAL, depth_unit_of, stations_from_positions, without_repeats
 from ._records import increasing, series
-from ._table import parse_table
-from ._text import FilePath, read_lines
-from ._units import ANGLE, LENGTH, to_si
+from ._table import read_table
+from ._text import FilePath
+from ._units import ANGLE, to_si
 
 _NAMES = {
     "md": "MD MEASURED_DEPTH DEPTH_MD MDKB MDRT DEPTH DEPT",
     "inclination": "INC INCL INCLINATION DEV DEVI DEVIATION",
+    "azimuth": "AZIM_TN AZIM_GN AZIMUTH_TN AZIMUTH_GN AZIMUTH AZIM AZI AZ HAZI",
 }
 _MAX_EXTRAPOLATION = 100.0  # m
+_ROUNDING = 1.0  # m; the error of a depth given in whole numbers.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +35,15 @@ class Deviation:
         Measured depth in m, increasing.
     inclination, azimuth : (n,) array
         Degrees from the vertical, and from north.
+    vertical_depth : (n,) array, optional
+        True vertical depth in m, for a path that is known by its positions. It is interpolated
+        along straight lines, and the angles only describe those lines.
     """
 
     md: Array
     inclination: Array
     azimuth: Array
+    vertical_depth: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "md", increasing("md", self.md))
@@ -47,7 +57,17 @@ class Deviation:
             object.__setattr__(self, name, angle)
         if self.md[0] < 0:
             raise ValueError(f"md starts at {self.md[0]:g}. Measure it down from the reference.")
-        if self.md[0] > 0 and self.inclination[0] > 5:
+        if self.vertical_depth is not None:
+            tvd = series("vertical_depth", self.vertical_depth, len(self.md))
+            object.__setattr__(self, "vertical_depth", tvd)
+            drop, length = np.diff(tvd, prepend=0), np.diff(self.md, prepend=0)
+            if (wrong := np.abs(drop) > 1.001 * length + _ROUNDING).any():
+                (i,) = first(wrong)
+                raise ValueError(
+                    f"vertical_depth changes by {drop[i]:g} m in the {length[i]:g} m of hole above "
+                    f"{self.md[i]:g} m. Give both depths in one unit, from one reference."
+                )
+        elif self.md[0] > 0 and self.inclination[0] > 5:
             warn(
                 f"The survey starts at {self.md[0]:g} m, inclined {self.inclination[0]:g} degrees. "
                 "The hole above is taken as vertical: add the upper stations if it is not."
@@ -57,7 +77,7 @@ class Deviation:
         """Return the true vertical depth in m, below the reference of measured depth.
 
         The path is a circular arc between stations (minimum curvature), vertical above the
-        first, and straight below the last.
+        first, and straight below the last. With ``vertical_depth`` it is straight throughout.
 
         Parameters
         ----------
@@ -72,6 +92,9 @@ class Deviation:
             )
         tilt, azimuth = np.radians(self.inclination), np.radians(self.azimuth)
         down = np.cos(tilt)
+        outside = np.minimum(md - self.md[0], 0) + np.maximum(md - self.md[-1], 0) * down[-1]
+        if self.vertical_depth is not None:
+            return np.interp(md, self.md, self.vertical_depth) + outside
         tangent = np.array([np.sin(tilt) * np.cos(azimuth), np.sin(tilt) * np.sin(azimuth), down])
         chord = np.linalg.norm(np.diff(tangent), axis=0)
         dogleg = np.maximum(2 * np.arcsin(np.minimum(chord / 2, 1)), 1e-9)
@@ -80,7 +103,6 @@ class Deviation:
         tops = self.md[0] + np.concatenate([[0], np.cumsum(drops)])
         i = np.clip(np.searchsorted(self.md, md) - 1, 0, len(length) - 1)
         part = np.clip((md - self.md[i]) / length[i], 0, 1)
-        outside = np.minimum(md - self.md[0], 0) + np.maximum(md - self.md[-1], 0) * down[-1]
         return tops[i] + length[i] * _descent(down[i], down[i + 1], dogleg[i], part) + outside
 
 
@@ -97,59 +119,102 @@ def read_deviation(
     md: Column | None = None,
     inclination: Column | None = None,
     azimuth: Column | None = None,
+    tvd: Column | None = None,
+    well: str | None = None,
     depth_unit: str | None = None,
+    elevation: float | None = None,
     null: Null = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Deviation:
-    """Read a table of measured depth, inclination and azimuth.
+    """Read a well path: measured depth with inclination and azimuth, or else positions.
 
     Parameters
     ----------
     path : str or path
-        A delimited table. Its angles are degrees, unless its header says radians.
+        A delimited table, an export of Petrel, or a LAS file. Its angles are degrees, unless its
+        header says radians.
     md, inclination, azimuth : str or int, optional
         The name of each column, or its position from 0, where the file does not settle it.
+    tvd : str or int, optional
+        A column of vertical depth or height, to use in place of the angles.
     depth_unit : {"m", "ft"}, optional
         Needed if the header does not state it.
-    null, encoding, decimal : optional
+    elevation : float, optional
+        For positions below sea level: the height in m of the well's depth reference above it.
+        Not needed if the path has a station at a measured depth of 0.
+    well, null, encoding, decimal : optional
         As in `read_well`. A station with a null is left out.
 
     Returns
     -------
     Deviation
     """
-    table = parse_table(str(path), read_lines(path, encoding), decimal)
-    columns = _columns(table, {"md": md, "inclination": inclination, "azimuth": azimuth})
-    unit = table.unit(columns[0], "depth_unit", depth_unit, LENGTH)
-    if not unit:
-        raise ValueError(f"{path} does not give its depth unit. Pass depth_unit='m' or 'ft'.")
-    values, lines = table.complete(columns, null)
-    repeated = np.diff(values[:, 0], prepend=-np.inf) == 0
-    if (wrong := repeated[1:] & np.diff(values, axis=0).any(axis=1)).any():
-        raise ValueError(
-            f"{path}, line {lines[first(wrong)[0] + 1]}, repeats a depth with other angles. "
-            "Keep one of the two stations."
+    elevation = checked_elevation(elevation)
+    given = {"md": md, "inclination": inclination, "azimuth": azimuth}
+    wanted = [(given[role], names) for role, names in _NAMES.items()]
+    table = read_table(path, encoding, decimal, [*wanted, (tvd, VERTICAL)])
+    found = _candidates(table, given)
+    table, _ = one_well(table, well, next(iter(found["md"]), None), null)
+    if tvd is not None and (inclination, azimuth) != (None, None):
+        raise ValueError("tvd replaces the angles. Pass either tvd=, or inclination= and azimuth=.")
+    names = VERTICAL if elevation is None else f"{HEIGHTS} {VERTICAL}"
+    vertical = table.matching(names.split()) if tvd is None else [table.find("tvd", tvd)]
+    has_angles = (inclination, azimuth) != (None, None) or all(found.values())
+    if md is None and found["md"] and (words := table.datum(found["md"][0], vertical=False)):
+        warn(
+            f"{path} says {words!r}, but its depths are taken as below the rig floor. If the logs "
+            "are measured from the same level, confirm the column with md=."
         )
-    units = [unit, *(table.unit(index, "", None, ANGLE) or "deg" for index in columns[1:])]
+    if tvd is not None or (vertical and not has_angles):
+        along = [index for index in found["md"] if index != vertical[0]]
+        (column,) = _settled(table, {"md": along}) if along else (None,)
+        *stations, depth = stations_from_positions(
+            table, column, vertical[0], depth_unit, elevation, null
+        )
+        hint = "md=, tvd= and elevation="
+    elif elevation is not None:
+        raise ValueError(
+            f"elevation applies to positions, and {path} is read by its angles. "
+            "Leave it out, or choose a column with tvd=."
+        )
+    else:
+        stations, depth = _stations(table, _settled(table, found), depth_unit, null), None
+        hint = "md=, inclination=, azimuth= and null="
     try:
-        return Deviation(*map(to_si, values[~repeated].T, units))
+        return Deviation(*stations, vertical_depth=depth)
     except ValueError as error:
-        raise ValueError(f"{path}: {error} Check md=, inclination= and azimuth=.") from None
+        raise ValueError(f"{path}: {error} Check {hint}.") from None
 
 
-def _columns(table: Table, given: dict[str, Column | None]) -> list[int]:
-    found = {role: table.matching(names.split()) for role, names in _NAMES.items()}
-    found["azimuth"] = [i for i, n in enumerate(table.names) if key(n).startswith(("AZ", "HAZI"))]
+def _stations(table: Table, columns: list[int], depth_unit: str | None, null: Null) -> list[Array]:
+    """Return measured depth in m, and inclination and azimuth in degrees."""
+    unit = depth_unit_of(table, columns[0], depth_unit)
+    values = without_repeats(table, *table.complete(columns, null))
+    units = [unit, *(table.unit(index, "", None, ANGLE) or "deg" for index in columns[1:])]
+    return list(map(to_si, values.T, units))
+
+
+def _candidates(table: Table, given: dict[str, Column | None]) -> dict[str, list[int]]:
+    """Return the columns that may hold each of measured depth, inclination and azimuth."""
     # Only an azimuth passes 180 degrees, so the values can confirm the customary order.
     if table.names == [""] * 3 and set(given.values()) == {None}:
         _, tilt, azimuth = table.complete([0, 1, 2], None)[0].max(axis=0)
         if tilt <= 180 < azimuth <= 360:
-            return [0, 1, 2]
-    found |= {role: [table.find(role, c)] for role, c in given.items() if c is not None}
+            return {"md": [0], "inclination": [1], "azimuth": [2]}
+    found = {role: table.matching(names.split()) for role, names in _NAMES.items()}
+    found["md"] = [i for i in found["md"] if depth_kind_in(table.description(i)) != "tvd"]
+    # True north and grid north give the same vertical depth, so either azimuth will do.
+    like = [i for i, name in enumerate(table.names) if key(name).startswith(("AZ", "HAZI"))]
+    norths = [i for i in like if re.search("TN|GN|TRUE|GRID|MAG", key(table.names[i]))]
+    found["azimuth"] = norths[:1] if len(like) - len(norths) <= 1 and norths else like
+    return found | {role: [table.find(role, c)] for role, c in given.items() if c is not None}
+
+
+def _settled(table: Table, found: dict[str, list[int]]) -> list[int]:
     if unsettled := [f"{role}=" for role, columns in found.items() if len(columns) != 1]:
         raise ValueError(
             f"{table.path} does not settle which column is which. {table.listing()} "
-            f"Choose with {', '.join(unsettled)}."
+            f"Choose with {', '.join(unsettled)}, or give positions with md= and tvd=."
         )
     return [columns[0] for columns in found.values()]

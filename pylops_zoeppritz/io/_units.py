@@ -1,14 +1,16 @@
 """The spellings of the units of well data, and their conversion to SI."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from .._support import Array
+from ._datum import without_datum
 
 FOOT = 0.3048
 
-LENGTH = {"m": 1.0, "ft": FOOT}
+LENGTH = {"m": 1.0, "ft": FOOT, "cm": 0.01, "0.1in": FOOT / 120}
 TIME = {"s": 1.0, "ms": 1e-3}
 ANGLE = {"deg": 1.0, "rad": 180 / np.pi}
 DENSITY = {"g/cm3": 1e3, "kg/m3": 1.0}
@@ -39,10 +41,27 @@ _SYMBOLS = str.maketrans({"\xb5": "u", "\u03bc": "u", "³": "3", "_": "/"})
 
 def standard_unit(text: str) -> str | None:
     """Return our spelling of a unit, or None if we do not know it."""
+    if re.fullmatch(r"[(\[]?0?\.1 ?in(?:ch)?[)\]]?", text.strip().lower()):
+        return "0.1in"
     plain = re.sub(r"[\s()\[\]^*.]", "", text.lower().translate(_SYMBOLS))
     plain = "/".join(_USUAL.get(part, part) for part in plain.split("/"))
     plain = _USUAL.get(plain, plain)
     return plain if plain in _FACTORS else None
+
+
+def unit_in_remarks(remarks: Iterable[str], among: dict[str, float]) -> str:
+    """Return the one unit that lines such as "Unit in depth: m" give all depths, or all times."""
+    if among not in (LENGTH, TIME):
+        return ""
+    what = "depths?" if among == LENGTH else "times?"
+    pattern = re.compile(
+        rf"(?:\bunits? (?:in|of) {what}\W+|^{what}[ _]units?\W+"
+        rf"|^{what}(?: ?\([^()]*\))? (?:(?:is|are) )?(?:given )?in )([a-z]+)",
+        re.IGNORECASE,
+    )
+    found = {standard_unit(match[1]) for text in remarks if (match := pattern.search(text))}
+    units = [unit for unit in among if unit in found]
+    return units[0] if len(units) == 1 else ""
 
 
 def given_unit(name: str, value: object, choices: dict[str, float]) -> str:
@@ -65,7 +84,8 @@ def split_heading(heading: str) -> tuple[str, str]:
     if match := re.fullmatch(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]\W*", heading):
         name, inside = match[1].strip(), match[2].strip()
         # Other words in brackets, as in "Depth (TVD)", are part of the name.
-        return (name, inside) if standard_unit(inside) or "/" in inside else (heading, "")
+        is_unit = standard_unit(inside) or standard_unit(without_datum(inside)) or "/" in inside
+        return (name, inside) if is_unit else (heading, "")
     for gap in re.finditer(r"[ _.,/]+", heading[:80]):
         name, unit = heading[: gap.start()], heading[gap.end() :]
         # The S of DT_S means shear.

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from .._support import PARAMETERS, Array, first, warn
 from ._columns import Column, Null, Table
-from ._curves import choose_curve, curve_units
-from ._las import is_las, parse_las
+from ._curves import MNEMONICS, choose_curve, curve_units
+from ._datum import depth_kind_in
+from ._one_well import one_well
 from ._records import LIMITS, increasing, log_array
-from ._table import parse_table
-from ._text import FilePath, read_lines
+from ._table import read_table
+from ._text import FilePath
 from ._units import to_si
 
 _ESTIMATES = {"vs": "mudrock", "rho": "gardner"}
@@ -54,12 +55,13 @@ def read_well(
     vs: Column | bool | None = None,
     rho: Column | bool | None = None,
     depth: Column | None = None,
+    well: str | None = None,
     units: Mapping[str, str] | None = None,
     null: Null = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Well:
-    """Read the sonic, shear and density logs from LAS 1.2, LAS 2.0 or a delimited table.
+    """Read the sonic, shear and density logs from a LAS file or a delimited table.
 
     Parameters
     ----------
@@ -69,6 +71,8 @@ def read_well(
         The name of each curve, or its position from 0. By default the usual mnemonics are
         tried. A sonic may be a slowness or a velocity. ``vs=False`` and ``rho=False`` leave
         that log NaN; ``vs="mudrock"`` and ``rho="gardner"`` estimate it from vp.
+    well : str, optional
+        The name of the well to read, where the file holds several.
     units : dict, optional
         Units that replace the file's, by role or mnemonic: ``{"vp": "us/ft", "DEPT": "m"}``.
     null : float or sequence of float, optional
@@ -88,23 +92,37 @@ def read_well(
     In m/s and kg/m³, the mudrock line is ``vs = (vp - 1360) / 1.16`` and Gardner's relation is
     ``rho = 310 vp ** 0.25``. Both describe brine-filled rock, and show no effect of hydrocarbons.
     """
-    lines = read_lines(path, encoding)
-    if is_las(lines):
-        table, name = parse_las(str(path), lines, decimal)
-    else:
-        table, name = parse_table(str(path), lines, decimal), ""
-    wanted = {"depth": depth, "vp": vp, "vs": vs, "rho": rho}
+    wanted: dict[str, Column | None] = {"depth": depth, "vp": vp, "vs": vs, "rho": rho}
+    sought = [(None if c in _ESTIMATES.values() else c, MNEMONICS[r]) for r, c in wanted.items()]
+    table = read_table(path, encoding, decimal, sought)
+    depths = table.matching(MNEMONICS["depth"].split())
+    index = next(iter(depths), None) if depth is None else table.find("depth", depth)
+    table, name = one_well(table, well, index, null)
+    md, logs, labels = _logs(table, wanted, units, null)
+    md, logs = _downward(table, md, logs)
+    return Well(md, logs, name or Path(path).stem, labels)
+
+
+def _logs(
+    table: Table, wanted: dict[str, Column | None], units: Mapping[str, str] | None, null: Null
+) -> tuple[Array, Array, dict[str, str]]:
+    """Return the depth and the logs of each row in SI units, and the source of each."""
     estimated = {role: how for role, how in _ESTIMATES.items() if str(wanted[role]).lower() == how}
     curves = {
         role: choose_curve(table, role, column, null)
         for role, column in wanted.items()
         if role not in estimated and not (role in _ESTIMATES and column is False)
     }
+    table.columns.clear()  # The text would add to the peak of memory.
     unit = curve_units(table, curves, units)
-    values = {role: to_si(curve, unit[role]) for role, (_, curve) in curves.items()}
     labels = {role: table.label(index) for role, (index, _) in curves.items()}
-    absent = np.full(len(table.rows), np.nan)
-    logs = np.column_stack([values.get(role, absent) for role in PARAMETERS])
+    if wanted["depth"] is None:
+        _warn_if_not_measured(table, curves["depth"][0])
+    md = to_si(curves.pop("depth")[1], unit["depth"])
+    values = {role: to_si(curves.pop(role)[1], unit[role]) for role in list(curves)}
+    logs = np.empty((len(md), 3))
+    for k, role in enumerate(PARAMETERS):
+        logs[:, k] = values.pop(role, np.nan)
     _blank_unphysical(table, logs, labels)
     if "vs" in estimated:
         logs[:, 1] = (logs[:, 0] - 1360) / 1.16
@@ -112,7 +130,18 @@ def read_well(
         logs[:, 2] = 310 * logs[:, 0] ** 0.25
     labels |= estimated
     _blank_unphysical(table, logs, estimated)
-    return Well(*_downward(table, values["depth"], logs), name or Path(path).stem, labels)
+    return md, logs, labels
+
+
+def _warn_if_not_measured(table: Table, index: int) -> None:
+    words = table.description(index)
+    words = words if depth_kind_in(words) == "tvd" else table.datum(index, vertical=False)
+    if words:
+        warn(
+            f"{table.path} says {words!r}, but {table.label(index)} is taken as measured depth "
+            "below the rig floor. Choose another column with depth=, or name this one if the "
+            "checkshots are given on the same scale."
+        )
 
 
 def _blank_unphysical(table: Table, logs: Array, labels: dict[str, str]) -> None:
@@ -120,7 +149,7 @@ def _blank_unphysical(table: Table, logs: Array, labels: dict[str, str]) -> None
         if wrong.any():
             warn(
                 f"{table.path}: {labels[PARAMETERS[k]]} is {problem} in {wrong.sum()} of its rows, "
-                f"first on line {table.rows[first(wrong)[0]][0]}. Those values become gaps."
+                f"first on line {table.lines[first(wrong)[0]]}. Those values become gaps."
             )
             logs[wrong, k] = np.nan
 
@@ -131,7 +160,8 @@ def _blank_unphysical(table: Table, logs: Array, labels: dict[str, str]) -> None
     both = ~np.isnan(ratio)
     if both.any() and labels.get("vs", "mudrock") != "mudrock":
         # Only soft sediment has a high ratio; elsewhere it betrays feet taken for metres.
-        median, hard = np.median(ratio[both]), np.median(logs[both, 0]) > 3000
+        median = np.median(ratio[both], overwrite_input=True)
+        hard = np.median(logs[:, 0][both], overwrite_input=True) > 3000
         if not np.sqrt(4 / 3) < median < (4.5 if hard else np.inf):
             raise ValueError(
                 f"{table.path}: {labels['vp']} and {labels['vs']} give a median vp/vs of "
@@ -145,29 +175,38 @@ def _downward(table: Table, depth: Array, logs: Array) -> tuple[Array, Array]:
     """Return the rows in order of increasing depth, each depth once."""
 
     def refuse(row: int, problem: str) -> None:
-        raise ValueError(f"{table.path}, line {table.rows[row][0]}: {problem}")
+        raise ValueError(f"{table.path}, line {table.lines[row]}: {problem}")
 
     if (lost := np.isnan(depth) & ~np.isnan(logs).all(axis=1)).any():
         refuse(first(lost)[0], "the logs have no depth. Add it, or remove the row.")
-    if (wrong := (depth > _MAX_DEPTH) | (depth < -100)).any():
+    top = -100 if np.nanmax(depth) > -np.nanmin(depth) else 0  # Else they are heights.
+    if (wrong := (depth > _MAX_DEPTH) | (depth < top)).any():
         (row,) = first(wrong)
         refuse(row, f"{depth[row]:g} m is no measured depth. Check depth= and units=.")
-    rows = np.flatnonzero(~np.isnan(depth))
-    steps = np.sign(np.diff(depth[rows]))
-    if not steps.any():
-        refuse(rows[0], "this is the only depth. A log needs two or more.")
-    if (turns := steps == (1 if steps.sum() < 0 else -1)).any():
+    if (known := ~np.isnan(depth)).all():
+        lines = table.lines
+    else:
+        depth, logs, lines = depth[known], logs[known], table.lines[known]
+    deeper, higher = depth[1:] > depth[:-1], depth[1:] < depth[:-1]
+    if not (deeper | higher).any():
+        refuse(first(known)[0], "this is the only depth. A log needs two or more.")
+    upward = higher.sum() > deeper.sum()
+    if (turns := deeper if upward else higher).any():
         refuse(
-            rows[first(turns)[0] + 1], "the depth turns back. Sort the rows, or splice the runs."
+            np.flatnonzero(known)[first(turns)[0] + 1],
+            "the depth turns back. Sort the rows or splice the runs; if these are several wells, "
+            "name them in a column WELL.",
         )
-    unique, group = np.unique(depth[rows], return_inverse=True)
-    merged = np.full((len(unique), 3), np.nan)
-    for k in range(3):
-        valid = ~np.isnan(logs[rows, k])
-        merged[group[valid], k] = logs[rows[valid], k]
-    if (differs := (np.abs(merged[group] - logs[rows]) > 0).any(axis=1)).any():
+    last, clash = np.append(deeper | higher, True), None
+    for row in np.flatnonzero(~last):
+        if clash is None and (np.abs(logs[row] - logs[row + 1]) > 0).any():
+            clash = lines[row]
+        np.copyto(logs[row + 1], logs[row], where=np.isnan(logs[row + 1]))
+    if clash is not None:
         warn(
-            f"{table.path}, line {table.rows[rows[first(differs)[0]]][0]}: this depth comes again "
-            "with other values. The last row of each repeated depth is used."
+            f"{table.path}, line {clash}: this depth comes again with other values. "
+            "The last row of each repeated depth is used."
         )
-    return unique, merged
+    if not last.all():
+        depth, logs = depth[last], logs[last]
+    return (depth[::-1], logs[::-1]) if upward else (depth, logs)
