@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
 from .._support import Array, finite_array, positive_number
-from ._horizon import Horizon
+from ._layers import Layers
 from ._profiles import complete, sampled_logs, time_axis, without_gaps
+from ._spreading import Calibration, Wells, spread, with_sharp_logs, with_velocity
+from ._velocity import Cube
 
 
 class Background:
@@ -25,19 +27,42 @@ class Background:
         gaps, such as ``Tie.logs``. Gaps are bridged, and the ends held; where
         only vp was logged, vs / vp is.
     positions : array_like, optional
-        ``(inline, crossline)`` of each well. Needed for several, or a horizon.
-        Wells are weighed by their inverse squared distance in line numbers.
+        ``(inline, crossline)`` of each well. Needed for several, a horizon or
+        ``velocity``. Wells are weighed by their inverse squared distance in line
+        numbers.
     smoothing : float
         Standard deviation of the Gaussian along time, in s.
-    horizon : array_like, optional
-        ``(npicks, 3)``: inline, crossline and time in s. The logs move up and
-        down with it. It is linear between picks, and the nearest pick beyond them.
+    horizon : array_like, or a list or dict of them, optional
+        ``(npicks, 3)``: inline, crossline and time in s, as from `read_horizon`.
+        It is linear between picks, and the nearest pick beyond them. The logs
+        move up and down with one horizon, and are stretched between several,
+        which may come in any order. Horizons that cross get a warning.
+    velocity : Stacks or tuple, optional
+        Seismic interval P velocity, in any unit and on a grid of its own:
+        ``read_stacks({0: path})``, or ``(values, time, inlines, crosslines)``
+        with times in s and values ``(ntimes, ninlines, ncrosslines)``, or
+        ``(ntimes, ntraces)`` with the line numbers of each trace. Zero and NaN
+        are gaps. Calibrated to the wells, it gives the lowest frequencies away
+        from them and beyond their logs. vs follows at constant vp / vs, and rho
+        as the fourth root of vp.
+    velocity_smoothing : float, optional
+        Standard deviation, in s, of the Gaussian that picks the frequencies
+        taken from ``velocity``. By default 0.1, which keeps up to about 2 Hz.
 
     Examples
     --------
     >>> background = pz.Background(np.arange(100) * 0.004, pz.datasets.layered_earth(100))
     >>> background.at().shape, background.at([1, 1], [7, 8]).shape
     ((100, 3), (100, 3, 2))
+
+    A layer that thickens away from a well, in rock that gets 10% faster:
+
+    >>> time, logs = np.arange(100) * 0.004, np.tile([3000.0, 1500.0, 2300.0], (100, 1))
+    >>> top, base = [(1, 0, 0.1), (1, 80, 0.1)], [(1, 0, 0.2), (1, 80, 0.3)]
+    >>> cube = np.tile([3.0, 3.3], (2, 1, 1)), [0, 0.4], [1], [0, 80]
+    >>> background = pz.Background(time, logs, positions=(1, 0), horizon=[top, base], velocity=cube)
+    >>> background.at(1, [0, 80])[50, 0].round()
+    array([3000., 3300.])
     """
 
     def __init__(
@@ -47,32 +72,44 @@ class Background:
         *,
         positions: ArrayLike | None = None,
         smoothing: float = 0.04,
-        horizon: ArrayLike | None = None,
+        horizon: Any = None,
+        velocity: Any = None,
+        velocity_smoothing: float | None = None,
     ) -> None:
         self.time = time_axis(time)
-        if positive_number("smoothing", smoothing) > 2:
-            raise ValueError(f"smoothing is {smoothing:g}. Give it in seconds, such as 0.04.")
+        dt = self.time[1] - self.time[0]
+        width = _seconds("smoothing", smoothing) / dt
+        if velocity is None and velocity_smoothing is not None:
+            raise ValueError("velocity_smoothing has no effect without velocity. Leave it out.")
         several = isinstance(logs, Sequence) and len(logs) and np.ndim(logs[0]) != 1
         named = {f"logs[{k}]": log for k, log in enumerate(logs)} if several else {"logs": logs}
         self._logs = np.array([sampled_logs(*item, self.time) for item in named.items()])
-        width = smoothing / (self.time[1] - self.time[0])
-        self._profiles = np.array(
-            [_smooth(*item, width) for item in zip(named, self._logs, strict=True)]
-        )
-        if (np.ptp(np.log(self._profiles[:, :, ::2].mean(axis=1)), axis=0) > np.log(3)).any():
+        logged = dict(zip(named, self._logs, strict=True))
+        profiles = np.array([_smooth(*item, width) for item in logged.items()])
+        if (np.ptp(np.log(profiles[:, :, ::2].mean(axis=1)), axis=0) > np.log(3)).any():
             raise ValueError(
                 "The wells in logs differ threefold in vp or rho. Use one set of units."
             )
-        self._horizon = None if horizon is None else Horizon(horizon, self.time)
-        self._positions = np.zeros((1, 2))
+        places = np.zeros((1, 2))
         if positions is not None:
-            self._positions = np.atleast_2d(finite_array("positions", positions))
-        if self._positions.shape != (len(named), 2) or (positions is None and self._horizon):
+            places = np.atleast_2d(finite_array("positions", positions))
+        self._layers = None if horizon is None else Layers(horizon, self.time)
+        self._varies = len(named) > 1 or horizon is not None or velocity is not None
+        if places.shape != (len(named), 2) or (positions is None and self._varies):
             raise ValueError(
                 f"positions must give (inline, crossline) for each of {len(named)} wells."
             )
-        if self._horizon:
-            self._horizon.warn_if_far("the well", self._positions)
+        tops = self._layers("the well", places) if self._layers else np.zeros((1, len(places)))
+        self._wells, self._cube = Wells(self.time, places, profiles, width, tops), None
+        if velocity is not None:
+            given = 0.1 if velocity_smoothing is None else velocity_smoothing
+            seconds = _seconds("velocity_smoothing", given)
+            self._cube = Cube(velocity, self.time, seconds / 5)
+            patch = self._cube.around("the well", places)
+            calibration = Calibration(self._cube.rows, seconds / dt)
+            self._wells = with_velocity(self._wells, logged, patch, calibration)
+        if len(tops) > 1:
+            self._wells = with_sharp_logs(self._wells, self._logs)
 
     def at(self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None) -> Array:
         """Return the model at some traces.
@@ -80,7 +117,8 @@ class Background:
         Parameters
         ----------
         inline, crossline : array_like, optional
-            Line numbers, which broadcast. A lone well without a horizon needs none.
+            Line numbers, which broadcast. A lone well needs none, unless there is
+            a horizon or ``velocity``.
 
         Returns
         -------
@@ -88,7 +126,7 @@ class Background:
             ``(nt0, 3, *shape)``, for line numbers of that shape.
         """
         if inline is None or crossline is None:
-            if self._horizon or len(self._profiles) > 1 or inline is not crossline:
+            if self._varies or inline is not crossline:
                 raise ValueError("Pass both inline and crossline: this background varies.")
             inline = crossline = 0
         lines = np.broadcast_arrays(
@@ -99,6 +137,8 @@ class Background:
 
     def bounds(self, margin: float = 0.15) -> tuple[Array, Array]:
         """Return bounds for `invert`: the range of the logs, widened by a share.
+
+        With ``velocity``, the range also holds the model at the cube's extremes.
 
         Parameters
         ----------
@@ -113,27 +153,29 @@ class Background:
         if positive_number("margin", margin, or_zero=True) >= 1:
             raise ValueError(f"margin is {margin:g}. Give a share below 1, such as 0.15.")
         least, most = np.nanmin(self._logs, axis=(0, 1)), np.nanmax(self._logs, axis=(0, 1))
+        if self._cube:
+            model = self.at(*self._cube.extremes().T)
+            least = np.minimum(least, model.min(axis=(0, 2)))
+            most = np.maximum(most, model.max(axis=(0, 2)))
         return least * (1 - margin), most * (1 + margin)
 
 
 def background_loader(
     background: Background, inline: Any, crossline: Any, rows: slice = slice(None)
 ) -> Callable[[], Array]:
-    """Return a function that builds the model at some traces, and pickles without the horizon."""
-    wells, horizon = background._positions, background._horizon
+    """Return a function that builds the model at some traces, and holds only what they need."""
+    layers, cube = background._layers, background._cube
     points = np.column_stack([inline, crossline]).astype(np.float64)
-    shares = 1 / (np.sum((points - wells[:, None]) ** 2, axis=2) + 1e-12)
-    delays = horizon(points) - horizon(wells)[:, None] if horizon else np.zeros((len(shares), 1))
-    profiles = background._profiles
-    return partial(_blend, background.time, rows, profiles, shares / shares.sum(axis=0), delays)
+    tops = layers("the trace", points) if layers else np.zeros((1, 1))
+    patch = cube.around("the trace", points) if cube else None
+    return partial(spread, background._wells, points, tops, patch, rows)
 
 
-def _blend(time: Array, rows: slice, profiles: Array, shares: Array, delays: Array) -> Array:
-    model = np.zeros((len(time[rows]), 3, shares.shape[1]))
-    for profile, share, delay in zip(profiles, shares, delays, strict=True):
-        for k in range(3):
-            model[:, k] += share * np.interp(time[rows, None] - delay, time, profile[:, k])
-    return model
+def _seconds(name: str, value: Any) -> float:
+    seconds = positive_number(name, value)
+    if seconds > 2:
+        raise ValueError(f"{name} is {seconds:g}. Give it in seconds, such as 0.04.")
+    return seconds
 
 
 def _smooth(name: str, logs: Array, width: float) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from .._support import Array, finite_array, real_array, warn
 
@@ -13,28 +14,32 @@ _FAR = 200.0
 
 
 class Horizon:
-    def __init__(self, picks: ArrayLike, time: Array) -> None:
-        rows = real_array("horizon", picks)
+    def __init__(self, name: str, picks: ArrayLike, time: Array) -> None:
+        self.name, self._warned = name, False
+        rows = real_array(name, picks)
         if rows.ndim != 2 or rows.shape[1] != 3 or np.isnan(rows[:, 2]).all():
             raise ValueError(
-                f"horizon has shape {rows.shape}. Give rows of inline, crossline, time."
+                f"{name} has shape {rows.shape}. Give rows of inline, crossline, time, "
+                "such as read_horizon returns."
             )
-        self.picks = finite_array("horizon", rows[~np.isnan(rows[:, 2])])
+        self.picks = finite_array(name, rows[~np.isnan(rows[:, 2])])
         wrong = (self.picks[:, 2] < min(time[0], 0)) | (self.picks[:, 2] > max(2 * time[-1], 20))
         if wrong.any():
             raise ValueError(
-                f"horizon has a time of {self.picks[wrong][0, 2]:g}. "
+                f"{name} has a time of {self.picks[wrong][0, 2]:g}. "
                 "Give positive seconds, and NaN where there is no pick."
             )
+        self._tree = KDTree(self.picks[:, :2])
 
     def warn_if_far(self, what: str, points: Array) -> None:
-        """Warn if no point lies anywhere near the picks."""
+        """Warn, once, if no point lies anywhere near the picks."""
         low, high = self.picks[:, :2].min(axis=0), self.picks[:, :2].max(axis=0)
         gaps = np.abs(points - points.clip(low, high)).max(axis=1)
-        if gaps.min() > max(2 * np.max(high - low), _FAR):
+        if len(gaps) and gaps.min() > max(2 * np.max(high - low), _FAR) and not self._warned:
+            self._warned = True
             inline, crossline = points[gaps.argmin()]
             warn(
-                f"The horizon has picks at inlines {low[0]:.10g} to {high[0]:.10g} and crosslines "
+                f"{self.name} has picks at inlines {low[0]:.10g} to {high[0]:.10g} and crosslines "
                 f"{low[1]:.10g} to {high[1]:.10g}, far from {what} at ({inline:g}, {crossline:g}). "
                 "Give it as inline, crossline and time, not map coordinates."
             )
@@ -57,6 +62,12 @@ class Horizon:
 
     def __call__(self, points: Array) -> Array:
         """Return the times at ``(n, 2)`` points."""
-        inside, outside = self._interpolators
-        times = inside(points)
-        return np.where(np.isnan(times), outside(points), times)
+        # Triangulating a dense horizon is slow, and a point with a pick of its own needs none.
+        distances, nearest = self._tree.query(points, k=2)
+        times = self.picks[nearest[:, 0], 2]
+        between = (distances[:, 0] > 0) | (distances[:, 1] == 0)
+        if between.any():
+            inside, outside = self._interpolators
+            linear = inside(points[between])
+            times[between] = np.where(np.isnan(linear), outside(points[between]), linear)
+        return times
