@@ -34,6 +34,7 @@ from .io import (
     read_checkshots,
     read_deviation,
     read_gathers,
+    read_horizon,
     read_stacks,
     read_well,
 )
@@ -100,6 +101,7 @@ __all__ = [
     "read_checkshots",
     "read_deviation",
     "read_gathers",
+    "read_horizon",
     "read_stacks",
     "read_well",
     "rpp",

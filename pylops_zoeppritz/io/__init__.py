@@ -2,6 +2,7 @@
 
 from ._checkshots import Checkshots, read_checkshots
 from ._deviation import Deviation, read_deviation
+from ._horizons import read_horizon
 from ._records import increasing, log_array, series
 from ._segy_access import (
     line_bytes,
@@ -39,6 +40,7 @@ __all__ = [
     "read_checkshots",
     "read_deviation",
     "read_gathers",
+    "read_horizon",
     "read_samples",
     "read_stacks",
     "read_well",
