@@ -153,6 +153,7 @@ def test_petrel_paths(tmp_path, options):
     ("text", "options"),
     [
         ("X,Y,TVD (m),MD (m)\n0,0,0,0\n0,0,1000,1000\n300,0,1400,1500", {}),
+        ("X,Y,TVD (m),MD (m)\n0,0,0,0\n,,1000,1000\n300,0,1400,1500", {}),
         ("MD (m),Z\n0,30\n1000,-970\n1500,-1370", {}),
         ("MD (m),TVDSS (m)\n1000,970\n1500,1370", {"elevation": 30}),
         ("MD,TVD,Z\n1500,1400,-1370\n1000,1000,-970", {"elevation": 30, "depth_unit": "m"}),

@@ -26,6 +26,7 @@ def labelled(text, *labels):
         "UWI," + HEAD + "07,1000,1000\n7,1000,800\n07,2000,1800\n7,2000,1500",
         "Well name," + HEAD + labelled(A + B, "07", "", "7", ""),
         "Well,Wellbore," + HEAD + labelled(A + B, "A,07", "A,07", "A,7", "A,7"),
+        "Name," + HEAD + "07,1000,1000\n7,1000,800\n07,2000,1800\n7,2000,1500",
         f"# WELL NAME: 07\n{HEAD}{A}# WELL NAME: 7\n{HEAD}{B}",
         f"Well: 07,\n{HEAD}{A}\nWell:,7\n{B}",
         las(["WELL.", "MD.M", "TWT.MS"], []) + labelled(A + B, "07", "07", "7", "7"),
@@ -50,6 +51,26 @@ def test_wells_under_any_heading_are_told_from_formations(tmp_path):
     assert len(pz.read_checkshots(path).time) == 4
     with pytest.warns(UserWarning, match="several wells"):
         pz.read_checkshots(save(tmp_path, HEAD + A + B))
+    with pytest.warns(UserWarning, match="line 4: the depth starts again"):
+        pz.read_checkshots(save(tmp_path, HEAD + A + "1500,1300\n2500,2100"))
+
+
+def test_a_second_header_with_other_units_is_refused(tmp_path):
+    path = save(tmp_path, f"# Well: A\n{HEAD}{A}# Well: B\n# MD (ft),TWT (ms)\n{B}")
+    with pytest.raises(ValueError, match="line 6, gives other columns or units"):
+        pz.read_checkshots(path, well="B")
+
+
+def test_a_datum_may_stand_in_a_column(tmp_path):
+    path = save(tmp_path, "Datum,TVD (m),TWT (ms)\n" + labelled(A, "MSL", "MSL"))
+    assert_allclose(pz.read_checkshots(path, elevation=25).depth, [1025, 2025])
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ", ", " ; ", " | "])
+def test_a_name_may_hold_a_space_and_a_number(tmp_path, delimiter):
+    text = "Well," + HEAD + labelled(A + B, "W 1", "W 1", "W 2", "W 2")
+    path = save(tmp_path, text.replace(",", delimiter))
+    assert_allclose(pz.read_checkshots(path, well="W 2").time, [0.8, 1.5])
 
 
 def test_logs_and_paths_are_chosen_by_well(tmp_path):
@@ -80,6 +101,7 @@ TVD = "TVD (m),TWT (ms)\n"
         "# KB elevation 25 m  Depths relative to LAT\n" + TVD,
         "Depth datum,Mean Sea Level\n" + TVD,
         "Datum: MSL\n" + TVD,
+        "# Depths and TWT are relative to MSL\n" + TVD,
         "# MD from KB, TVD from M.S.L.\n" + TVD,
         "# TVD below ground level\n" + TVD,
         las(["TVD.M : vertical depth below MSL", "TWT.MS"], []),

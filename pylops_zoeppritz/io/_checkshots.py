@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._support import Array, check_choice, first, warn
-from ._columns import NULLS, Column, Null, Table, equals
+from .._support import Array, check_choice, warn
+from ._columns import Column, Null, Table
 from ._datum import checked_elevation, depth_kind_in
+from ._levels import averaged, downward, sound_levels
 from ._one_well import one_well
 from ._records import increasing
 from ._table import read_table
@@ -31,7 +31,6 @@ _TIMES = {
     False: "OWT OWTT ONE_WAY_TIME ONE_WAY_TRAVEL_TIME TIME_OWT OWT_PICKED",
     None: "TIME T TRAVEL_TIME",
 }
-_MAX_REPEAT = 0.01  # s; two shots at one level agree better than this.
 _VELOCITIES = (300.0, 15_000.0)  # m/s; along an inclined hole it can exceed any rock's.
 
 
@@ -142,12 +141,10 @@ def read_checkshots(
             f"Pass {'; '.join(text for text, missing in needed.items() if missing)}."
         )
     shift = _shift(table, kind, datum, elevation)
-    values, lines = _without_unsigned_nulls(table, *table.complete([z, t], null))
+    values, lines = sound_levels(table, z, t, null)
     depths, times = to_si(values[:, 0], z_unit), to_si(values[:, 1], t_unit)
-    depths, times = _downward(depths, times, heights=kind == "tvdss" or bool(datum))
-    order = np.argsort(depths, kind="stable")
-    times = times * (1 if both_ways else 2)
-    depths, times = _levels(table, depths[order] + shift, times[order], lines[order])
+    depths, times = downward(depths, times, heights=kind == "tvdss" or bool(datum))
+    depths, times = averaged(table, depths + shift, times * (1 if both_ways else 2), lines)
     try:
         return Checkshots(depths, times, "md" if kind == "md" else "tvd")
     except ValueError as error:
@@ -207,67 +204,3 @@ def _shift(table: Table, kind: str | None, datum: str, elevation: float | None) 
             "Leave it out, or pass depth_kind='tvdss'."
         )
     return elevation or 0.0
-
-
-def _without_unsigned_nulls(
-    table: Table, values: Array, lines: NDArray[np.intc]
-) -> tuple[Array, NDArray[np.intc]]:
-    """Drop the levels with a value such as 999.25 or 9999 that the other levels do not bear out."""
-    suspect = np.any([equals(values, -null) for null in NULLS], axis=0)
-    sound, wrong = values[~suspect.any(axis=1)], np.zeros(len(values), bool)
-    for k in (0, 1):
-        known, rows = np.unique(sound[:, 1 - k], return_index=True)
-        if len(known) > 1:
-            at, own = values[:, 1 - k], sound[rows, k]
-            slope = (own[-1] - own[0]) / (known[-1] - known[0])
-            expected = np.interp(at, known, own) + slope * (at - np.clip(at, known[0], known[-1]))
-            wrong |= suspect[:, k] & (np.abs(expected / np.maximum(values[:, k], 1) - 1) > 0.3)
-    if wrong.any():
-        warn(
-            f"{table.path}, line {lines[wrong][0]}: {values[suspect & wrong[:, None]][0]:g} is "
-            "taken for a null, and its level is left out. Pass it as null= to confirm that."
-        )
-    return values[~wrong], lines[~wrong]
-
-
-def _downward(depth: Array, time: Array, *, heights: bool) -> tuple[Array, Array]:
-    """Make depth and time grow downward. The depths come sorted, and may be ``heights``.
-
-    The value farthest from zero tells a column's sign, since the top may lie above the datum.
-    """
-
-    def is_negative(values: Array) -> bool:
-        return bool(-values.min() > values.max())
-
-    opposed = time[0] > time[-1]
-    if heights:
-        turn_time = is_negative(time)
-        turn_depth = opposed != turn_time
-    else:
-        turn_depth = is_negative(depth)
-        turn_time = opposed != turn_depth and is_negative(time)
-    return -depth if turn_depth else depth, -time if turn_time else time
-
-
-def _levels(
-    table: Table, depth: Array, time: Array, lines: NDArray[np.intc]
-) -> tuple[Array, Array]:
-    """Average the levels that were shot twice, whose depths may differ by a rounding."""
-    steps = np.diff(depth)
-    new = np.concatenate([[True], steps > min(0.5, 0.05 * np.median(steps))])
-    level = np.cumsum(new) - 1
-    if (apart := ~new[1:] & (np.abs(np.diff(time)) > _MAX_REPEAT)).any():
-        i = first(apart)[0] + 1
-        warn(
-            f"{table.path}, line {lines[i]}: {depth[i]:g} m is at both {time[i - 1]:g} and "
-            f"{time[i]:g} s, which are averaged. If these are several wells, name them in a "
-            "column WELL and choose with well=."
-        )
-    depth, time = (np.bincount(level, values) / np.bincount(level) for values in (depth, time))
-    if (wrong := np.diff(time) <= 0).any():
-        i = first(wrong)[0] + 1
-        raise ValueError(
-            f"{table.path}, line {lines[new][i]}: the time at {depth[i]:g} m is no later "
-            f"than at {depth[i - 1]:g} m. Correct or remove one of the two levels."
-        )
-    return depth, time

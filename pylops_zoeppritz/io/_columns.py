@@ -26,6 +26,7 @@ WELL_COLUMNS = (
     "WELL_IDENTIFIER COMMON_WELL_NAME UWI UWBI UNIQUE_WELL_ID WELL_UWI API API_NUMBER API_NO "
     "BOREHOLE BOREHOLE_NAME BOREHOLE_ID HOLE_ID BHID WLB_WELLBORE_NAME WELLS"
 )
+_DATUM_COLUMNS = "DATUM REFERENCE DEPTH_DATUM DEPTH_REFERENCE DEPTH_REF TVD_DATUM TVD_REF"
 _BLOCK = 20_000  # Cells, or bytes of a column, that are unpacked at a time.
 
 
@@ -136,14 +137,17 @@ class Table:
 
     def description(self, index: int) -> str:
         """Return all that the header says of one column."""
-        return " ".join(f"{self.names[index]} {self.units[index]} {self.notes[index]}".split())
+        words = f"{self.names[index]} {self.units[index]} {self.notes[index]}".split()
+        return " ".join(dict.fromkeys(words))
 
     def datum(self, index: int, *, vertical: bool) -> str:
         """Return the words that measure a depth from elsewhere than the rig, if there are any."""
         words = self.description(index)
         datum = datum_in(words)
         if datum is None:
-            found = remark_on_datum(self.remarks, self.names[index], self.names, vertical=vertical)
+            stated = self.matching(_DATUM_COLUMNS.split())
+            remarks = self.remarks + [f"{self.names[i]}: {next(self.cells(i))}" for i in stated]
+            found = remark_on_datum(remarks, self.names[index], self.names, vertical=vertical)
             datum, words = found or (None, "")
         # Many wells on land count their measured depth from the ground.
         return words[:120] if datum == "sea" or (vertical and datum == "ground") else ""

@@ -76,7 +76,8 @@ def remark_on_datum(
     name = _words(name)
     kind, other_kind = ("TVD|VERTICAL DEPTHS?", "MD") if vertical else ("MD", "TVD")
     own = re.compile(rf"\b(?:{kind}|{re.escape(name) if name not in _PLAIN else kind})\b")
-    rivals = {other_kind, *map(_words, others)} - {name, *_PLAIN}
+    depths = (_words(other) for other in others if depth_kind_in(other) or _words(other) == "Z")
+    rivals = {other_kind, *depths} - {name}
     found = []
     for remark in remarks:
         for words in map(_words, re.split(r"[;,.]\s", remark)):

@@ -72,6 +72,18 @@ def _names_columns(cells: list[str]) -> bool:
     return not plain and any(re.match("MD|TVD|SSTVD", cell.upper()) for cell in cells)
 
 
+def contradicts(text: str, delimiter: str, names: list[str], units: list[str]) -> bool:
+    """Return whether a comment among the rows is a header with other names or units."""
+    columns = [split_heading(cell) for cell in headings(text, delimiter, len(names)) or ()]
+    known = set(map(key, names)) - {""}
+    if 2 * sum(key(name) in known for name, _ in columns) < len(names):
+        return False
+    return any(
+        key(name) != key(old) or (unit and standard_unit(unit) != standard_unit(old_unit))
+        for (name, unit), old, old_unit in zip(columns, names, units, strict=False)
+    )
+
+
 def petrel_header(above: list[Line]) -> tuple[Header, range] | None:
     """Return the header that Petrel lists one column a line, and the lines that it spans."""
     keys = [key(text) for _, text in above]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ._cells import is_gap, is_number
 from ._columns import WELL_COLUMNS, Null, Table
 
+_VAGUE = "NAME ID IDENTIFIER HOLE BORE"
 # The names of the wells, and the position among them of each row's well.
 _Labels = tuple[list[str], NDArray[np.intc]]
 
@@ -21,7 +22,7 @@ def one_well(table: Table, well: str | None, depth: int | None, null: Null) -> t
     if well is None:
         return table, _only_name(table, labelings)
     # The caller's name also points out a column whose heading we do not know.
-    others = (_labels(table.cells(index)) for index in _text_columns(table))
+    others = (_labels(table.cells(index)) for index in _label_columns(table))
     for names, rows in (labels for source in (labelings, others) for labels in source):
         alike = [name for name in names if name.casefold() == well.strip().casefold()]
         if well in names or len(alike) == 1:
@@ -78,25 +79,37 @@ def _labels(cells: Iterable[str]) -> _Labels:
     return list(names), rows
 
 
-def _text_columns(table: Table) -> list[int]:
+def _label_columns(table: Table) -> list[int]:
+    """Return the columns that hold text, or have a heading such as NAME."""
     firsts = (next(table.blocks(index))[:50] for index in range(len(table.names)))
-    return [
+    text = [
         i for i, cells in enumerate(firsts) if not all(is_number(c) or is_gap(c) for c in cells)
     ]
+    return list(dict.fromkeys(table.matching(_VAGUE.split()) + text))
 
 
 def _restarts(table: Table, depth: int, null: Null) -> list[_Labels]:
-    """Find wells under any heading: the depth starts again wherever their name changes."""
-    if not (columns := [index for index in _text_columns(table) if index != depth]):
+    """Find wells under any heading: the depth starts again wherever their name changes.
+
+    Under a heading such as NAME it is enough that their depths overlap, as formations' do not.
+    """
+    vague = table.matching(_VAGUE.split())
+    if not (columns := [index for index in _label_columns(table) if index != depth]):
         return []
     try:
-        steps = np.diff(table.numbers(depth, null, depth=True))
+        values = table.numbers(depth, null, depth=True)
     except ValueError:  # The reader reports the cell, if it is one of the chosen well.
         return []
-    back = steps < 0 if (steps > 0).sum() >= (steps < 0).sum() else steps > 0
-    for index in columns if back.any() else ():
+    deeper, higher = values[1:] > values[:-1], values[1:] < values[:-1]
+    back = higher if deeper.sum() >= higher.sum() else deeper
+    for index in columns if back.any() else vague:
         names, rows = _labels(table.cells(index))
-        changes = np.diff(rows) != 0
-        if changes.any() and np.array_equal(changes, back) and np.bincount(rows).min() > 1:
+        if len(names) < 2 or np.bincount(rows).min() < 2:
+            continue
+        top, base = np.full((2, len(names)), np.nan)
+        np.fmin.at(top, rows, values)
+        np.fmax.at(base, rows, values)
+        overlap = index in vague and (np.sort(top)[1:] < np.sort(base)[:-1]).any()
+        if overlap or np.array_equal(rows[1:] != rows[:-1], back):
             return [(names, rows)]
     return []

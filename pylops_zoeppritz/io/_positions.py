@@ -28,7 +28,7 @@ def depth_unit_of(table: Table, index: int, given: str | None, other: str = "") 
 def without_repeats(table: Table, values: Array, lines: NDArray[np.intc]) -> Array:
     """Return rows that are sorted by measured depth, each depth once."""
     repeated = np.diff(values[:, 0], prepend=-np.inf) == 0
-    if (wrong := repeated[1:] & np.diff(values, axis=0).any(axis=1)).any():
+    if (wrong := repeated[1:] & (np.abs(np.diff(values, axis=0)) > 0).any(axis=1)).any():
         raise ValueError(
             f"{table.path}, line {lines[first(wrong)[0] + 1]}, repeats a depth with other values. "
             "Keep one of the two stations; if these are several wells, name them in a column WELL."
@@ -60,11 +60,13 @@ def stations_from_positions(
         values = values[np.diff(values, axis=0, prepend=np.inf).any(axis=1)]
         along = None
     else:
-        values = without_repeats(table, *table.complete([md, tvd, *plan], null))
-        along, values = (
-            to_si(values[:, 0], depth_unit_of(table, md, depth_unit, unit)),
-            values[:, 1:],
-        )
+        values, lines = table.complete([md, tvd], null)
+        # Only the azimuth needs the map, so a gap there costs no station.
+        rows = np.searchsorted(table.lines, lines)
+        values = np.column_stack([values, *(table.numbers(i, null)[rows] for i in plan)])
+        values = without_repeats(table, values, lines)
+        along = to_si(values[:, 0], depth_unit_of(table, md, depth_unit, unit))
+        values = values[:, 1:]
     if len(values) < 2:
         raise ValueError(f"{table.path} has only one station. A path needs two or more.")
     depth = _below_reference(table, tvd, to_si(values[:, 0], unit), along, elevation)
@@ -78,7 +80,7 @@ def stations_from_positions(
             f"first row down, with {table.label(plan[0])} in {across}. If it has, choose with md=."
         )
     tilt = np.degrees(np.arccos(np.clip(np.diff(depth) / np.diff(along), -1, 1)))
-    azimuth = np.degrees(np.arctan2(east, north)) % 360
+    azimuth = np.nan_to_num(np.degrees(np.arctan2(east, north))) % 360
     return along, np.r_[tilt[0], tilt], np.r_[azimuth[0], azimuth], depth
 
 

@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 
 from ._cells import RULE, filled, is_gap, is_number, split
 from ._columns import Row, Table, key, pack
-from ._headings import header_rows, headings, petrel_header
+from ._headings import contradicts, header_rows, headings, petrel_header
 from ._las import is_las, parse_las
 from ._text import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_REMARKS, FilePath, Line, Lines, read_lines
 
@@ -79,8 +79,14 @@ def parse_table(path: str, lines: Iterable[Line], decimal: str | None) -> Table:
     packed = pack(_regular(path, rows, len(names), period), period)
     if not len(packed[0]):
         raise ValueError(f"{path} has no values under its headings. Check its header.")
-    wells, remarks = _asides(lines, range(first, last + 1))
-    remarks = [text for text in remarks if text not in used]
+    wells, asides = _asides(lines, range(first, last + 1))
+    for number, text in asides:
+        if first < number < last and contradicts(text, delimiter, names, units):
+            raise ValueError(
+                f"{path}, line {number}, gives other columns or units than the header above. "
+                "Save each table as a file of its own."
+            )
+    remarks = [text for _, text in asides if text not in used]
     table = Table(path, names[:period], units[:period], notes[:period], *packed, remarks, wells)
     return table.with_decimal(decimal, usual=None if delimiter == ";" else ".")
 
@@ -93,15 +99,15 @@ def _is_title(text: str) -> bool:
     return bool(_WELL_TITLE.match(text))
 
 
-def _asides(lines: Iterable[Line], body: range) -> tuple[list[Line], list[str]]:
+def _asides(lines: Iterable[Line], body: range) -> tuple[list[Line], list[Line]]:
     """Return the titles that name a well, and the text above, below and between the rows."""
-    wells, remarks = [], list[str]()
+    wells, remarks = [], list[Line]()
     for number, text in lines:
-        bare = _uncommented(text)
+        bare = _uncommented(text[1:] if text.startswith('"#') else text)  # A spreadsheet's quote.
         if title := _WELL_TITLE.match(bare):
             wells.append((number, title[1].strip()))
         if (number not in body or bare != text) and len(remarks) < MAX_REMARKS:
-            remarks.append(bare)
+            remarks.append((number, bare))
     return wells, remarks
 
 
@@ -145,11 +151,20 @@ def _delimiter(lines: Lines) -> str | None:
             total += values / len(cells) if _count(cells) and values > 1 else 0
         return total if any(_count(cells) > 1 for cells in rows) else 0
 
+    def joins_numbers(delimiter: str) -> bool:
+        cells = (cell.split() for text in sample for cell in split(text, delimiter))
+        return any(_count(words) == len(words) > 1 for words in cells)
+
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=lambda delimiter: scores[delimiter])
-    # Spaces also split a row at its tabs, but lose its empty cells.
+    # Spaces also split a row at its tabs or after its commas, but lose its empty cells and cut
+    # a name such as "W 1". They win only where they part numbers that the other leaves joined.
     if best == " " and scores["\t"] > 0.9 * scores[" "]:
         return "\t"
+    for delimiter in ("\t", ";", "|", ",") if best == " " else ():
+        spaced = delimiter != "," or any(", " in text for text in sample[-3:])
+        if spaced and scores[delimiter] > scores[" "] / 2 and not joins_numbers(delimiter):
+            return delimiter
     return best if scores[best] else None
 
 

@@ -198,7 +198,7 @@ def _downward(table: Table, depth: Array, logs: Array) -> tuple[Array, Array]:
             "name them in a column WELL.",
         )
     last, clash = np.append(deeper | higher, True), None
-    for row in np.flatnonzero(~last):
+    for row in map(int, np.flatnonzero(~last)):
         if clash is None and (np.abs(logs[row] - logs[row + 1]) > 0).any():
             clash = lines[row]
         np.copyto(logs[row + 1], logs[row], where=np.isnan(logs[row + 1]))
