@@ -7,6 +7,7 @@ from .conditioning import Alignment, align_stacks
 from .inversion import (
     ConvertedWaves,
     Ensemble,
+    FaciesPrior,
     Lateral,
     Noise,
     Posterior,
@@ -64,6 +65,7 @@ __all__ = [
     "Deviation",
     "DomainError",
     "Ensemble",
+    "FaciesPrior",
     "ImpedanceMap",
     "Lateral",
     "LogMap",

@@ -97,6 +97,26 @@ def trial(name, seed=0, count=12, snr=4.0):
     )
 
 
+def sand_labels(p, name):
+    """Tell which samples of a gas trial are mostly sand."""
+    return (p.true[:, 0] / p.true[:, 1] < 1.15 * SANDS[name][0] / SANDS[name][1]).astype(int)
+
+
+def shale_trend(p, labels):
+    """A start with no trace of the sand."""
+    shale = (labels == 0)[:, None] * 1.0
+    total, weight = (
+        gaussian_filter1d(a, 15, axis=0, mode="nearest") for a in (np.log(p.true) * shale, shale)
+    )
+    return np.exp(total / weight)
+
+
+def overlap(result, labels):
+    """The intersection over the union of the true sand and the likely one, away from the well."""
+    found, true = result.facies[:, 1, 1:] > 0.5, labels[:, 1:] == 1
+    return np.sum(found & true) / np.sum(found | true)
+
+
 def with_well(p, **options):
     prior = pz.Prior.from_well(p.true[:, :, 0], p.m0[:, :, 0])
     return pz.invert(p.data, p.theta, p.tie.wav, p.m0, noise=p.tie.noise, prior=prior, **options)

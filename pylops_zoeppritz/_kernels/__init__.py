@@ -7,6 +7,7 @@ samples. A trace's model is ``(3, nt)`` and its data are ``(nchannels, nt)``.
 from .contrasts import all_physical
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
+from .facies import LONGEST, sample_traces
 from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
 from .logistic import to_free_traces, to_model_traces
@@ -20,6 +21,7 @@ from .whitening import ORDER, Whitener, whitened_squares_traces
 __all__ = [
     "CONVERGED",
     "ITERATION_LIMIT",
+    "LONGEST",
     "NO_DESCENT",
     "ORDER",
     "REFLECTIVITIES",
@@ -37,6 +39,7 @@ __all__ = [
     "laplace_traces",
     "penalty_traces",
     "run_lbfgs",
+    "sample_traces",
     "solve_traces",
     "to_free_traces",
     "to_model_traces",

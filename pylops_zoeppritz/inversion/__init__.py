@@ -29,13 +29,14 @@ from .analysis import (
     search_weights,
     warn_of_bands,
 )
-from .priors import Lateral, Prior, Regularization
+from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
 __all__ = [
     "Assumptions",
     "ConvertedWaves",
     "Ensemble",
+    "FaciesPrior",
     "Lateral",
     "Levels",
     "Noise",

@@ -25,8 +25,10 @@ from ._units import rounded
 from ._weighting import Weighting, as_traces, checked_factors
 from ._whitening import Whitening
 from .priors import (
+    FaciesPrior,
     LateralPenalty,
     check_couplable,
+    check_suits,
     checked_penalty,
     dip_penalty,
     flat_and_best,
@@ -94,6 +96,8 @@ def operator_problem(
     operator: NonlinearOperator, data: ArrayLike, shape: tuple[int, ...], m0: Any, options: Options
 ) -> Problem:
     """Build the problem of `invert_operator`, for a model of ``shape``."""
+    if isinstance(options.prior, FaciesPrior):
+        raise TypeError("A FaciesPrior needs angles and wavelets. Use invert, or pass a Prior.")
     model, dimsd = checked_model(shape, m0, options), operator.dimsd
     array = flat_vector("data", data, dimsd).reshape(dimsd)
     check_samples("data", array)
@@ -182,6 +186,8 @@ def checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> di
     bounds = Bounds.checked(options.bounds, options.parameterization, options.ratio_bounds, shape)
     background, start = _starting_model("m0", m0, shape), None
     bounds.check_inside("m0", background, shape[2:])
+    if isinstance(options.prior, FaciesPrior):
+        check_suits(options.prior, background)
     if options.start is not None:
         start = _starting_model("start", options.start, shape)
         bounds.check_start(start, background, shape[2:])

@@ -10,7 +10,7 @@ from ._building import checked_acquisition, gather_problem
 from ._noise import Noise
 from ._options import ConvertedWaves, Options
 from ._result import Result, warn_if_steep, warn_if_stuck
-from .priors import Lateral, Prior, Regularization
+from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
 
@@ -21,7 +21,7 @@ def invert(
     m0: ArrayLike,
     *,
     noise: Noise | None = None,
-    prior: Prior | None = None,
+    prior: Prior | FaciesPrior | None = None,
     snr: float | None = None,
     noise_std: float | None = None,
     regularization: Regularization | None = None,
@@ -62,9 +62,9 @@ def invert(
         the model stays fluid.
     noise : Noise, optional
         The noise in the data, such as ``tie.noise``. By default, `Noise.from_data`.
-    prior : Prior, optional
+    prior : Prior or FaciesPrior, optional
         How the earth departs from ``m0``, such as `Prior.from_well`. By default a
-        generic one, adapted to the data.
+        generic one, adapted to the data. A `FaciesPrior` also gives ``result.facies``.
     snr : float, optional
         In place of ``noise``: white noise, with this variance of the signal over its own.
         Without ``prior``, the weights are those of `Regularization.generic`.

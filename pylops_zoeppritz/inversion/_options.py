@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._support import check_choice, positive_number, whole_number
 from ._noise import Noise
-from .priors import Lateral, Prior, Regularization, check_couplable, checked_lateral
+from .priors import FaciesPrior, Lateral, Prior, Regularization, check_couplable, checked_lateral
 
 _LONGEST_LISTED = 12
 
@@ -52,7 +52,7 @@ class Options:
     noise_std: float | None = None
     regularization: Regularization | None = None
     noise: Noise | None = None
-    prior: Prior | None = None
+    prior: Prior | FaciesPrior | None = None
     lateral: str | Lateral | None = None
     penalties: Sequence[Any] = ()
     weights: ArrayLike | None = None
@@ -100,6 +100,18 @@ class Options:
             "tol": positive_number("tol", self.tol, or_zero=True),
         }.items():
             object.__setattr__(self, name, value)
+        others = {
+            "lateral": self.lateral,
+            "penalties": self.penalties,
+            "solver='proximal'": self.solver != "lbfgs",
+        }
+        for name in (
+            name for name in others if others[name] and isinstance(self.prior, FaciesPrior)
+        ):
+            raise ValueError(
+                f"A FaciesPrior is solved trace by trace, by L-BFGS, and cannot go with {name}. "
+                "Leave that out, or use a Prior."
+            )
         if self.coupling and self.regularization:
             check_couplable(self.coupling, self.regularization)
 
@@ -131,7 +143,7 @@ class Options:
                 "Prior.from_well(logs, background), or use regularization=",
             ),
         ):
-            if value is not None and not isinstance(value, kind):
+            if not isinstance(value, (kind, type(None), FaciesPrior if kind is Prior else kind)):
                 raise TypeError(
                     f"{name} is a {type(value).__name__}. Pass a {kind.__name__}, such as {remedy}."
                 )

@@ -14,7 +14,7 @@ from ._levels import batches
 from ._noise import Noise
 from ._problem import Problem
 from ._weighting import Weighting, as_traces
-from .priors import Prior, Regularization
+from .priors import FaciesPrior, Prior, Regularization
 
 # A smooth start may itself explain a few per cent of the data.
 _LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
@@ -87,7 +87,10 @@ class Result:
         The background, as a read-only array shaped like ``model``.
     noise, ps_noise : Noise or None
         The noise that was assumed, or None if you set the weights one by one.
-    prior : Prior or None
+    facies : numpy.ndarray or None
+        With a `FaciesPrior`: ``(nt0, nfacies, *spatdims)``, the probability of each facies.
+        ``cost`` and ``iterations`` are then those of the last descent.
+    prior : Prior, FaciesPrior or None
         The prior that was assumed, or None if the weights were a `Regularization`'s.
     regularization : Regularization
         The weights that were used. They leave out a prior's correlation in time.
@@ -114,7 +117,8 @@ class Result:
     noise_std: float | None
     noise: Noise | None = None
     ps_noise: Noise | None = None
-    prior: Prior | None = None
+    prior: Prior | FaciesPrior | None = None
+    facies: Array | None = None
     options: dict[str, Any] = field(default_factory=dict)
     release: str | None = None
     # That of lone traces, less its data, which are predicted + residual. None for an operator.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,11 +19,11 @@ from ._problem import Problem
 from ._result import Result
 from ._weighting import Weighting
 from ._whitening import Whitening
-from .priors import Prior, Regularization, TimePenalty
+from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 
 _FORMAT, _VERSION = "pylops-zoeppritz result", 2
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
-_OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted")
+_OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies")
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -59,7 +60,7 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     for name, described in {
         "noise": result.noise,
         "ps_noise": result.ps_noise,
-        "earth": result.prior,
+        "facies" if isinstance(result.prior, FaciesPrior) else "earth": result.prior,
     }.items():
         items |= {
             f"{name}.{key}": value for key, value in vars(described or SimpleNamespace()).items()
@@ -103,6 +104,9 @@ def _result_in(items: dict[str, Any]) -> Result:
     items["m0"].flags.writeable = False
     noise_std = float(items["noise_std"]) if "noise_std" in items else None
     weighting = _weighting_in(items, noise_std)
+    with warnings.catch_warnings():  # Any doubt about the facies was given when they were made.
+        warnings.simplefilter("ignore")
+        given = _built(FaciesPrior, "facies.", items) or _built(Prior, "earth.", items)
     return Result(
         **{name: items[name][()] for name in (*_ARRAYS, "m0")},
         **{name: items[name] for name in _OPTIONAL if name in items},
@@ -110,10 +114,10 @@ def _result_in(items: dict[str, Any]) -> Result:
         noise_std=noise_std,
         noise=_built(Noise, "noise.", items) or (Noise(noise_std) if noise_std else None),
         ps_noise=_built(Noise, "ps_noise.", items),
-        prior=_built(Prior, "earth.", items),
+        prior=given,
         options=json.loads(str(items.get("options", {}))),
         release=str(items["release"]) if "release" in items else None,
-        _problem=_problem_in(items, weighting) if "angles" in items else None,
+        _problem=_problem_in(items, weighting, given) if "angles" in items else None,
         _weighting=weighting,
         _has_penalties=bool(items.get("coupled", False)),
     )
@@ -121,7 +125,9 @@ def _result_in(items: dict[str, Any]) -> Result:
 
 def _built(kind: type, prefix: str, items: dict[str, Any]) -> Any:
     """Rebuild an object whose attributes are its arguments, if it was saved."""
-    given = {name.removeprefix(prefix): items[name] for name in items if name.startswith(prefix)}
+    given = {
+        name.removeprefix(prefix): items[name][()] for name in items if name.startswith(prefix)
+    }
     return kind(**given) if given else None
 
 
@@ -178,15 +184,14 @@ def _problem_out(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _problem_in(items: dict[str, Any], weighting: Weighting) -> Problem:
+def _problem_in(items: dict[str, Any], weighting: Weighting, given: Any) -> Problem:
     wavelets = tuple(items[f"wavelet.{j}"] for j in range(len(items["angles"])))
     physics = (items[name].item() for name in ("nprimary", "reflectivity", "post_critical"))
     limits = (items["bounds.lower"], items["bounds.upper"]) if "bounds.lower" in items else None
     ratio = tuple(items["bounds.ratio"].tolist()) if "bounds.ratio" in items else None
-    m0, prior = (
-        items["m0"],
-        TimePenalty(_regularization_in("prior.", items), _built(Prior, "earth.", items)),
-    )
+    facies = given if isinstance(given, FaciesPrior) else None
+    earth = within(facies) if facies else given
+    m0, prior = items["m0"], TimePenalty(_regularization_in("prior.", items), earth, facies)
     return Problem(
         forward=GatherModel(Acquisition(items["angles"], wavelets, *physics), len(m0)),
         data=(),

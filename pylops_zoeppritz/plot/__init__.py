@@ -1,6 +1,7 @@
 """Figures, on matplotlib. Each function returns its axes, and can draw on yours."""
 
 from ._diagnostics import convergence, search, tie, wavelets
+from ._facies import facies
 from ._models import logs, sections
 from ._seismic import fit, gather
 from ._uncertainty import bands, costs
@@ -9,6 +10,7 @@ __all__ = [
     "bands",
     "convergence",
     "costs",
+    "facies",
     "fit",
     "gather",
     "logs",

@@ -13,6 +13,7 @@ from tqdm.auto import tqdm
 
 from .._support import PARAMETERS, Array
 from ..inversion import (
+    FaciesPrior,
     Levels,
     Noise,
     Prior,
@@ -63,7 +64,7 @@ class SurveyResult:
     regularization: Regularization
     noise_std: float | None
     noise: Noise | None = None
-    prior: Prior | None = None
+    prior: Prior | FaciesPrior | None = None
     _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:
@@ -129,7 +130,8 @@ def invert_survey(
     outputs : list of str, optional
         Any of ``"p_impedance"``, ``"s_impedance"``, ``"vp_vs"``, ``"std"`` (the
         `posterior` deviation of each property written), ``"residual"`` (a file for
-        each stack) and ``"quality"`` (a table of each trace's fit and status).
+        each stack) and ``"quality"`` (a table of each trace's fit and status). With a
+        `FaciesPrior`, each facies' probability is written too, as ``facies_0`` and so on.
     align : bool or dict
         Apply `align_stacks` first, with these options if any. The shifts are those of the
         whole cube, whatever the chunks. Residuals are then on the aligned times.
@@ -211,7 +213,7 @@ def _run(
         regularization=prior,
         noise_std=prior.noise_std,
         noise=assumed.noise or (Noise(prior.noise_std) if prior.noise_std else None),
-        prior=assumed.prior.earth,
+        prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
     )
 

@@ -90,7 +90,9 @@ class Plan:
             self.files = files = _open(stacks, reading)
         time_scalar(files.time[0])
         self.acquisition = checked_acquisition(files.theta, wav, options)
-        self.volumes = volumes(outputs, self.acquisition.ranges)
+        self.volumes = volumes(
+            outputs, self.acquisition.ranges, getattr(options.prior, "names", ())
+        )
         self._check_uniform()
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
         self._backgrounds = Backgrounds(m0, files, header_bytes)
@@ -144,7 +146,7 @@ class Plan:
         if self.grid or self._align:
             tiles = self._tiles(self._size, self._overlap)
             left = [tile for tile in tiles if not done[tile.traces[tile.kept]].all()]
-            return left if self.grid else [tile._replace(cells=None) for tile in left]
+            return left if self.grid else [Extent(tile.traces, tile.kept) for tile in left]
         size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
         return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
 
@@ -189,7 +191,7 @@ class Plan:
             "Options": ", ".join(f"{n}={getattr(options, n)}" for n in (*names, "niter", "tol")),
             "Noise deviation": noise_std and f"{noise_std:.6g}",
             "Noise": assumed.noise,
-            "Prior": assumed.prior.earth or assumed.prior.regularization,
+            "Prior": assumed.prior.given or assumed.prior.regularization,
             "Lateral": lateral
             and f"{lateral.kind}, length {lateral.length}, overlap {self._overlap}",
             "Alignment": ", ".join(f"{name}={value}" for name, value in self._align.items()),

@@ -41,7 +41,7 @@ class Volume(NamedTuple):
         return np.where(np.isinf(values), 0.0, values).reshape(len(values), -1)
 
 
-def volumes(outputs: Iterable[str], ranges: Array) -> list[Volume]:
+def volumes(outputs: Iterable[str], ranges: Array, facies: Iterable[str]) -> list[Volume]:
     wanted = [*PARAMETERS, *outputs]
     for name in wanted:
         check_choice("An item of outputs", name, [*_PROPERTIES, "std", "residual", "quality"])
@@ -53,6 +53,15 @@ def volumes(outputs: Iterable[str], ranges: Array) -> list[Volume]:
         angle = f"{low:g}" if low == high else f"{low:g}-{high:g}"
         title = f"Observed minus predicted data at {angle} degrees, in the data's units"
         found.append(Volume(f"residual_{angle}", title, "residual", j))
+    for k, name in enumerate(facies):
+        found.append(
+            Volume(
+                f"facies_{k}",
+                f"Probability of {name}".replace("{", "{{").replace("}", "}}"),
+                "facies",
+                k,
+            )
+        )
     return found
 
 

@@ -1,10 +1,12 @@
 """Error bars from the Laplace approximation."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import scipy.special
 from numpy.typing import NDArray
+from scipy.ndimage import convolve1d
 
 from ..._kernels import laplace_traces
 from ..._support import (
@@ -23,7 +25,9 @@ from ...operators import WHITE
 from .._levels import batches
 from .._problem import Problem
 from .._result import Result, Status
-from ..priors import Frame, Regularization, is_singular
+from ..priors import FaciesPrior, Frame, Regularization, contrasts, is_singular
+
+_MARGIN = 12
 
 
 class _Laplace:
@@ -75,7 +79,36 @@ class _Laplace:
         blocks = np.empty((ntraces, 9, nt0))
         self._invert(with_data, blocks, np.empty((ntraces, 0, 0)))
         blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
-        return self._scale**2 * time_first(blocks, (nt0, 3, *self._result.model.shape[1:]))
+        covariance = self._scale**2 * time_first(blocks, (nt0, 3, 3, ntraces))
+        if facies := self._problem.prior.facies:
+            shares = self._shares if with_data else facies.proportions[None, :, None]
+            about = self._model if with_data else self._problem.background
+            steps = self._facies_steps(shares, about)
+            covariance += np.einsum(
+                "tkx,tkix,tkjx->tijx", np.broadcast_to(shares, steps[:, :, 0].shape), steps, steps
+            )
+        return covariance.reshape(nt0, 3, *self._result.model.shape[1:])
+
+    @property
+    def _shares(self) -> Array:
+        return flatten_traces(np.asarray(self._result.facies))
+
+    def _facies_steps(self, shares: Array, about: Array) -> Array:
+        """Return ``(nt0, nfacies, 3, ntraces)``: each facies less their mean, in model units."""
+        problem, ntraces = self._problem, self._model.shape[2]
+        logs = np.moveaxis(contrasts(cast(FaciesPrior, problem.prior.facies)), 2, 0)[..., None]
+        every, unit = slice(0, ntraces), np.ones((ntraces, 3, 1))
+        free = (
+            np.ptp(
+                problem.bounds.box(take_traces(problem.background, every), every, unit)[:, :, :3],
+                axis=1,
+            )
+            > 0
+        )
+        return np.asarray(
+            (logs - np.sum(shares[:, :, None] * logs, axis=1, keepdims=True))
+            * (about * free.T)[:, None]
+        )
 
     def draws(self, count: int, seed: int) -> Array:
         """Return ``(nt0, 3, *spatdims, count)``."""
@@ -83,7 +116,19 @@ class _Laplace:
         draws = np.random.default_rng(seed).standard_normal((ntraces, count, 3 * nt0))
         self._invert(True, np.empty((ntraces, 0, 0)), draws)
         draws[np.abs(draws) < 1e-100] = 0.0
-        return self._scale * np.moveaxis(draws, 2, 0).reshape(*self._result.model.shape, count)
+        changes = self._scale * np.moveaxis(draws, 2, 0).reshape(nt0, 3, ntraces, count)
+        if self._problem.prior.facies:  # A level that varies slowly in time picks each facies.
+            levels = np.random.default_rng([seed, 1]).standard_normal(
+                (nt0 + 2 * _MARGIN, 1, ntraces, count)
+            )
+            taps = np.hanning(2 * _MARGIN + 1)
+            levels = convolve1d(levels, taps / np.linalg.norm(taps), axis=0)[_MARGIN:-_MARGIN]
+            labels = np.sum(
+                scipy.special.ndtr(levels) > self._shares.cumsum(axis=1)[:, :-1, :, None], axis=1
+            )
+            steps = self._facies_steps(self._shares, self._model)[..., None]
+            changes += np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
+        return changes.reshape(*self._result.model.shape, count)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -209,6 +254,7 @@ def posterior(
     posterior, so the covariance is :math:`\sigma^2 H^{-1}`. :math:`H` is the
     Gauss-Newton Hessian of the misfit plus that of the Gaussian prior, or of Tikhonov.
     TV is left out, since it would narrow the band wherever it has flattened the result.
+    With a `FaciesPrior`, the spread of the facies' means, by their probabilities, is added.
     :math:`H` is banded, and the cost is linear in the trace length.
 
     The bands are too narrow, or misplaced, near a critical angle, on a bound, and if

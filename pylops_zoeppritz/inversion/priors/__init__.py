@@ -2,11 +2,13 @@
 
 from ._along_time import TimePenalty
 from ._dip import dip_penalty
+from ._facies import FaciesPrior, check_suits, contrasts, within
 from ._lateral import (
     Lateral,
     LateralPenalty,
     check_couplable,
     checked_lateral,
+    decorrelated,
     prior_share,
     shared_prior,
 )
@@ -18,6 +20,7 @@ from ._slopes import flat_and_best
 
 __all__ = [
     "GENERIC_COVARIANCE",
+    "FaciesPrior",
     "Frame",
     "Jumps",
     "Lateral",
@@ -28,12 +31,16 @@ __all__ = [
     "Term",
     "TimePenalty",
     "check_couplable",
+    "check_suits",
     "checked_lateral",
     "checked_penalty",
+    "contrasts",
+    "decorrelated",
     "dip_penalty",
     "flat_and_best",
     "is_singular",
     "prior_share",
     "shared_prior",
     "weight_matrix",
+    "within",
 ]

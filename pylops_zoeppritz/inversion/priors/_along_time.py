@@ -7,6 +7,7 @@ import numpy as np
 from ..._kernels import TracePrior, penalty_traces
 from ..._support import Array
 from .._units import rounded
+from ._facies import FaciesPrior, within
 from ._penalty import Frame, Jumps, Penalty, Term
 from ._prior import Prior
 from ._regularization import EPS_PER_SPREAD, GENERIC_SPREAD, Regularization
@@ -21,13 +22,19 @@ class TimePenalty(Penalty):
 
     regularization: Regularization
     earth: Prior | None = None  # What the weights came from, if they are a Prior's.
+    facies: FaciesPrior | None = None  # If so, ``earth`` is the variation within a facies.
 
     @classmethod
-    def of(cls, earth: Prior, noise_std: float) -> "TimePenalty":
-        """Return ``noise_std**2`` times the negative logarithm of a prior."""
+    def of(cls, given: Prior | FaciesPrior, noise_std: float) -> "TimePenalty":
+        """Return ``noise_std**2`` times the negative logarithm of a prior's Gaussian part."""
+        earth, facies = (given, None) if isinstance(given, Prior) else (within(given), given)
         weights = Regularization.from_covariance(earth.covariance, noise_std, relative=True)
         weights.tv *= earth.tv
-        return cls(weights, earth)
+        return cls(weights, earth, facies)
+
+    @property
+    def given(self) -> Prior | FaciesPrior | None:
+        return self.facies or self.earth
 
     @property
     def correlation(self) -> float:

@@ -149,7 +149,7 @@ class LateralPenalty(Penalty):
                     total += float(np.sum(weights * length))
                     flux = weights * step / length
                 else:
-                    flux = 2 * weights @ _decorrelated(step, correlation)
+                    flux = 2 * weights @ decorrelated(step, correlation)
                     total += float(np.sum(flux * step)) / 2
                 if axis.add_adjoint:
                     axis.add_adjoint(flux * axis.weights, slopes)
@@ -188,7 +188,7 @@ class LateralPenalty(Penalty):
         return axes, weights, prior.tv_eps.mean(axis=0)[:, None]
 
 
-def _decorrelated(rows: Array, correlation: float) -> Array:
+def decorrelated(rows: Array, correlation: float) -> Array:
     """Multiply by the inverse of an exponential correlation along time."""
     if not correlation:
         return rows

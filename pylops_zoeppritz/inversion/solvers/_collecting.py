@@ -23,6 +23,11 @@ class Collector:
         self._problem = problem
         self._model = np.empty((problem.shape[0], 3, problem.ntraces))
         self._status, self._iterations = np.empty((2, problem.ntraces), np.int64)
+        self._facies = None
+        if facies := problem.prior.facies:  # A dead trace keeps the prior's proportions.
+            self._facies = np.tile(
+                facies.proportions[:, None], (problem.shape[0], 1, problem.ntraces)
+            )
         self._waves = [
             {
                 "predicted": np.empty(shape),
@@ -41,6 +46,8 @@ class Collector:
             if not problem.couples:
                 model[dead] = take_traces(problem.background, traces)[dead]
         self._model[:, :, traces] = model.T
+        if self._facies is not None and solution.facies is not None:
+            np.copyto(self._facies[:, :, traces], solution.facies.T, where=part.energy > 0)
         predicted, first = problem.forward.predict(model).T, 0
         traces = slice(None) if problem.couples else traces
         for data, arrays in zip(problem.data, self._waves, strict=True):
@@ -62,6 +69,8 @@ class Collector:
         kept = replace(
             problem.alone(), data=(), noise=(None,), start=None, background=flatten_traces(m0)
         )
+        if self._facies is not None:
+            data["facies"] = self._facies.reshape(self._facies.shape[:2] + spatdims)
         level = problem.weighting.level
         return Result(
             model=self._model.reshape(problem.shape),
@@ -74,7 +83,7 @@ class Collector:
             noise_std=level,
             noise=copy.deepcopy(problem.noise[0]) or (Noise(level) if level else None),
             ps_noise=copy.deepcopy(problem.noise[-1]) if problem.noise[1:] else None,
-            prior=copy.deepcopy(problem.prior.earth),
+            prior=copy.deepcopy(problem.prior.given),
             options=options.described(of_operator=bool(dimsd)),
             release=__version__,
             _problem=None if dimsd else kept,

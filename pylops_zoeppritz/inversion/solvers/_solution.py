@@ -20,6 +20,7 @@ class Solution(NamedTuple):
     cost: Array  # (ntraces, longest history): each padded with its last value.
     # Shaped like the data; or None if no trace was changed by the wide-angle search.
     unfitted: NDArray[np.bool_] | None = None
+    facies: Array | None = None  # (ntraces, nfacies, nt0): probabilities.
 
 
 def shared_solution(model: Array, status: int, cost: Array) -> Solution:

@@ -17,6 +17,7 @@ from .._units import rounded
 from ..priors import Jumps
 from ._collecting import Collector
 from ._descent import Descent
+from ._facies import FaciesDescent
 from ._proximal import solve_proximal
 from ._smooth import solve_smooth
 from ._solution import Solution, padded
@@ -35,7 +36,10 @@ def solve(
     """
     stop = np.zeros(1, np.int64) if stop is None else stop
     collector, (descent, robust) = Collector(problem), _fused_descents(problem, options, stop)
-    fused = robust or descent if options.solver == "lbfgs" and not problem.penalties else None
+    is_fused = options.solver == "lbfgs" and not problem.penalties
+    fused: Callable[[Part], Solution] | None = robust or descent if is_fused else None
+    if descent and fused and problem.prior.facies:
+        fused = FaciesDescent(problem, problem.prior.facies, descent, fused)
     count, unit = (options.niter, "iteration") if problem.couples else (problem.ntraces, "trace")
     bar = tqdm(total=count, unit=unit, disable=not options.show)
 
@@ -96,7 +100,11 @@ def _live_only(method: Callable[[Part], Solution], part: Part) -> Solution:
     )
     model[live], status[live], iterations[live], cost[live] = solved[:4]
     unfitted[live] = False if solved.unfitted is None else solved.unfitted
-    return Solution(model, status, iterations, cost, unfitted)
+    facies = None
+    if solved.facies is not None:
+        facies = np.zeros((len(live), *solved.facies.shape[1:]))
+        facies[live] = solved.facies
+    return Solution(model, status, iterations, cost, unfitted, facies)
 
 
 def _stepwise(

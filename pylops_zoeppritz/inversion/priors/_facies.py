@@ -1,0 +1,324 @@
+"""An earth of a few kinds of rock, in beds."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._support import (
+    Array,
+    check_choice,
+    check_model,
+    finite_array,
+    positive_number,
+    warn,
+    whole_number,
+)
+from ._facies_logs import from_logs
+from ._fluids import FLUIDS, substituted
+from ._prior import Prior
+
+_SPREAD = np.array([0.04, 0.06, 0.025])
+_COVARIANCE = np.outer(_SPREAD, _SPREAD) * [[1, 0.8, 0.5], [0.8, 1, 0.4], [0.5, 0.4, 1]]
+_HOST_THICKNESS, _BED_THICKNESS = 100.0, 12.0
+_SEEN = np.array([[1.0, 0, 1], [1, -1, 0]])  # Impedance and vp / vs.
+
+
+class FaciesPrior:
+    """A prior of several kinds of rock, such as shale and gas sand.
+
+    With it, `invert` also returns ``result.facies``, the probability of each at each sample.
+
+    Parameters
+    ----------
+    means : array_like
+        ``(nfacies, 3)``: vp, vs and rho in the units of ``m0``. Only their contrasts count,
+        and ``m0`` gives the level. Or ``(nfacies, nt0, 3)``: each one's trend in time,
+        which is taken as it is, whatever ``m0``.
+    covariances : array_like, optional
+        Of ``ln(vp, vs, rho)`` within a facies, as in `Prior`: one, or one for each. By
+        default the deviations are 4, 6 and 2.5 %. The inversion pools them by proportion.
+    thickness : array_like, optional
+        Each one's mean bed thickness, in samples. By default 100 for the first, and 12.
+    forbidden : list of tuple, optional
+        Pairs ``(above, below)`` that never touch in that order, by number or name.
+    transitions : array_like, optional
+        In place of those two: the probability that the facies of a row is followed, one
+        sample deeper, by that of a column.
+    names : list of str, optional
+    correlation_length : float
+        Of the variation within a facies, as in `Prior`.
+    reference : array_like, optional
+        The vp, vs and rho of the background against which ``means`` hold. By default the
+        background is the first facies, but for local bumps towards the others.
+    smoothing : float, optional
+        If ``m0`` is logs smoothed by a Gaussian, its deviation in samples. The part of each
+        bed that ``m0`` already holds is then left out.
+    seed : int
+        Seed of the sampling.
+
+    Attributes
+    ----------
+    means, covariances, transitions, names, correlation_length, reference, smoothing, seed
+        As above.
+
+    Examples
+    --------
+    >>> rocks = [(2900, 1330, 2350), (2550, 1620, 2080)]
+    >>> pz.FaciesPrior(rocks, names=["shale", "gas sand"], thickness=[90, 10])
+    <FaciesPrior: 90% shale, 10% gas sand>
+    """
+
+    def __init__(
+        self,
+        means: ArrayLike,
+        covariances: ArrayLike | None = None,
+        *,
+        thickness: ArrayLike | None = None,
+        forbidden: Sequence[tuple[int | str, int | str]] = (),
+        transitions: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        correlation_length: float = 5.0,
+        reference: ArrayLike | None = None,
+        smoothing: float | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.means = finite_array("means", means)
+        if self.means.ndim not in (2, 3) or self.means.shape[-1] != 3 or len(self.means) < 2:
+            raise ValueError(
+                f"means has shape {self.means.shape}. Give (nfacies, 3) or (nfacies, nt0, 3), "
+                "for two facies or more."
+            )
+        check_model("means", self.means.reshape(-1, 3))
+        if not self.means.all():
+            raise ValueError("means holds a vs of zero. Give rocks only, and put water in m0.")
+        count = len(self.means)
+        self.names = (
+            [f"facies {k}" for k in range(count)] if names is None else list(map(str, names))
+        )
+        if not len(set(self.names)) == len(self.names) == count:
+            raise ValueError(f"names is {names!r}. Give {count} different names.")
+        self.covariances = _covariances(covariances, count)
+        self.transitions = self._chain(thickness, forbidden, transitions)
+        self.correlation_length = Prior(_COVARIANCE, correlation_length).correlation_length
+        self.reference = None if reference is None else finite_array("reference", reference)
+        if self.reference is not None and (
+            self.reference.shape != (3,) or self.reference.min() <= 0
+        ):
+            raise ValueError(f"reference is {reference!r}. Give one vp, vs and rho.")
+        self.smoothing = None if smoothing is None else positive_number("smoothing", smoothing)
+        if self.smoothing is not None and self.smoothing < 1:
+            raise ValueError(f"smoothing is {self.smoothing:g}. Give it in samples, not seconds.")
+        if self.means.ndim == 3 and (reference is not None or smoothing is not None):
+            raise ValueError(
+                "means with a trend do not depend on m0. Drop reference and smoothing."
+            )
+        self.seed = whole_number("seed", seed, 0)
+        self._warn_if_alike()
+
+    @property
+    def proportions(self) -> Array:
+        """The share of each facies that the chain gives."""
+        count = len(self.transitions)
+        balance = np.vstack([self.transitions.T - np.eye(count), np.ones(count)])
+        return np.asarray(np.linalg.lstsq(balance, np.eye(count + 1)[-1])[0].clip(0).round(12))
+
+    @classmethod
+    def from_well(
+        cls,
+        logs: ArrayLike,
+        background: ArrayLike,
+        *,
+        labels: ArrayLike | None = None,
+        count: int | None = None,
+        names: Sequence[str] | None = None,
+        seed: int = 0,
+    ) -> "FaciesPrior":
+        """Measure the facies in the logs of one well, or several.
+
+        It finds out whether ``background`` is these logs smoothed, or a trend without the
+        beds in it. Make ``m0`` in the same way.
+
+        Parameters
+        ----------
+        logs, background : array_like
+            As for `Prior.from_well`.
+        labels : array_like, optional
+            ``(n,)`` or ``(n, nwells)``: integers from 0, and -1 or NaN where unknown.
+        count : int, optional
+            Without labels: how many clusters to make of impedance and vp / vs, 3 by
+            default. They are numbered from the commonest.
+        names, seed : optional
+            As for the class.
+
+        Returns
+        -------
+        FaciesPrior
+        """
+        if labels is not None and count is not None:
+            raise ValueError("labels and count each set the facies. Pass only one of them.")
+        count, seed = (
+            whole_number("count", 3 if count is None else count, 2),
+            whole_number("seed", seed, 0),
+        )
+        return cls(**from_logs(logs, background, labels, count, seed), names=names, seed=seed)
+
+    def with_fluid(
+        self,
+        facies: int | str,
+        fluid: str | tuple[float, float] = "gas",
+        *,
+        porosity: float,
+        saturation: float = 0.8,
+        mineral: float = 37.0,
+        brine: tuple[float, float] = FLUIDS["brine"],
+        share: float = 0.3,
+        name: str | None = None,
+    ) -> "FaciesPrior":
+        """Add a gas or oil version of a brine sand, by Gassmann's equation.
+
+        Parameters
+        ----------
+        facies : int or str
+            The brine sand. The new facies comes last, and never lies directly under it.
+        fluid : {"gas", "oil"} or tuple
+            Or a bulk modulus in GPa and a density in g/cm3.
+        porosity, saturation : float
+            As shares of one. The fluid is mixed evenly with the brine.
+        mineral : float
+            The grains' bulk modulus in GPa: by default that of quartz.
+        brine : tuple of float
+            Its bulk modulus in GPa and density in g/cm3.
+        share : float
+            The share of the sand's beds that hold the new fluid.
+        name : str, optional
+
+        Returns
+        -------
+        FaciesPrior
+        """
+        k = self._index("facies", facies)
+        if isinstance(fluid, str):
+            check_choice("fluid", fluid, ("gas", "oil"))
+        for label, value in (("porosity", porosity), ("saturation", saturation), ("share", share)):
+            if positive_number(label, value) > 1 or (value == 1 and label != "saturation"):
+                raise ValueError(f"{label} is {value:g}. Give a share below 1, not per cent.")
+        new, old = (
+            _fluid("fluid", FLUIDS[fluid] if isinstance(fluid, str) else fluid),
+            _fluid("brine", brine),
+        )
+        parts = np.array([saturation, 1 - saturation])
+        mixed = np.array([1 / (parts @ [1 / new[0], 1 / old[0]]), parts @ [new[1], old[1]]])
+        rock = substituted(self.means[k], porosity, positive_number("mineral", mineral), old, mixed)
+        order = [*range(len(self.means)), k]
+        chain = self.transitions[np.ix_(order, order)]
+        chain[:, k] *= 1 - share
+        chain[:, -1] *= share
+        # Both keep the sand's thickness. The lighter fluid may lie on the brine, but not under it.
+        stay = self.transitions[k, k]
+        chain[k, [k, -1]], chain[-1, -1], chain[-1, k] = (stay, 0), stay, (1 - stay) / 2
+        chain[-1, np.array(order) != k] /= 2
+        label = name or f"{self.names[k]} with {fluid if isinstance(fluid, str) else 'new fluid'}"
+        changed: dict[str, Any] = {
+            "means": np.concatenate([self.means, rock[None]]),
+            "transitions": chain,
+        }
+        changed |= {"covariances": self.covariances[order], "names": [*self.names, label]}
+        return FaciesPrior(**vars(self) | changed)
+
+    def _index(self, name: str, facies: Any) -> int:
+        if facies not in (*self.names, *range(len(self.names))):
+            raise ValueError(
+                f"{name} has {facies!r}. Give a number from 0, or one of {self.names}."
+            )
+        return self.names.index(facies) if isinstance(facies, str) else int(facies)
+
+    def _chain(self, thickness: Any, forbidden: Any, transitions: Any) -> Array:
+        count = len(self.means)
+        if transitions is not None:
+            if thickness is not None or len(forbidden):
+                raise ValueError("transitions sets thickness and forbidden too. Pass it alone.")
+            chain = finite_array("transitions", transitions)
+            if (
+                chain.shape != (count, count)
+                or chain.min() < 0
+                or np.ptp([1, *chain.sum(1)]) > 1e-3
+            ):
+                raise ValueError(f"transitions must be {count} x {count}, with rows that sum to 1.")
+            return chain
+        beds = np.array([_HOST_THICKNESS] + [_BED_THICKNESS] * (count - 1))
+        beds = beds if thickness is None else finite_array("thickness", thickness)
+        if beds.shape not in ((), (count,)) or beds.min() <= 1:
+            raise ValueError(
+                f"thickness is {thickness!r}. Give {count} numbers of samples, above 1."
+            )
+        beds = np.full(count, beds)
+        following = beds * (1 - np.eye(count))  # A thick facies is also a common neighbour.
+        for pair in forbidden:
+            above, below = (self._index("forbidden", facies) for facies in pair)
+            following[above, below] = 0
+        if not (following.any(axis=0) & following.any(axis=1)).all():
+            raise ValueError(
+                "forbidden leaves a facies with nothing above or below it. Allow more."
+            )
+        return np.diag(1 - 1 / beds) + following / (following.sum(axis=1) * beds)[:, None]
+
+    def _warn_if_alike(self) -> None:
+        centres = np.log(self.means).reshape(len(self.means), -1, 3).mean(axis=1) @ _SEEN.T
+        precision = np.linalg.inv(_SEEN @ within(self).covariance @ _SEEN.T)
+        for j, k in itertools.combinations(range(len(centres)), 2):
+            if (centres[j] - centres[k]) @ precision @ (centres[j] - centres[k]) < 1:
+                warn(
+                    f"Seismic data cannot separate {self.names[j]!r} from {self.names[k]!r}: they "
+                    "differ in impedance and vp / vs by less than each varies. Merge them."
+                )
+
+    def __repr__(self) -> str:
+        shares = (f"{p:.0%} {name}" for p, name in zip(self.proportions, self.names, strict=True))
+        return f"<FaciesPrior: {', '.join(shares)}>"
+
+
+def within(prior: FaciesPrior) -> Prior:
+    """Return the Gaussian prior of the departure from the facies' means."""
+    return Prior(
+        np.tensordot(prior.proportions, prior.covariances, 1), prior.correlation_length, tv=0
+    )
+
+
+def contrasts(prior: FaciesPrior) -> Array:
+    """Return ``(nfacies, 3, nt0 or 1)``: the logarithms of the means, less those of the first."""
+    logs = np.log(prior.means).reshape(len(prior.means), -1, 3).swapaxes(1, 2)
+    return np.asarray(logs - logs[0])
+
+
+def check_suits(prior: FaciesPrior, background: NDArray[Any]) -> None:
+    """Require means on the samples of a time-first background, and trends in its units."""
+    if prior.means.ndim == 2:
+        return
+    if prior.means.shape[1] != len(background):
+        raise ValueError(
+            f"The means of prior have {prior.means.shape[1]} samples, and the data "
+            f"{len(background)}. Put their trends on the same times."
+        )
+    ratios = prior.means.mean(axis=(0, 1))[::2] / background.mean(axis=(0, 2))[::2]
+    if np.abs(np.log(ratios)).max() > np.log(2):
+        raise ValueError("The means of prior are far from m0. Give them in the units of m0.")
+
+
+def _covariances(given: Any, count: int) -> Array:
+    array = _COVARIANCE if given is None else finite_array("covariances", given)
+    each = array.ndim == 3 or (array.shape == (count, 3) and not np.array_equal(array, array.T))
+    if each and len(array) != count:
+        raise ValueError(
+            f"covariances has {len(array)} items. Give one, or one for each of {count}."
+        )
+    return np.array([Prior(matrix).covariance for matrix in (array if each else [array] * count)])
+
+
+def _fluid(name: str, value: Any) -> Array:
+    fluid = finite_array(name, value)
+    if fluid.shape != (2,) or fluid.min() <= 0 or fluid.max() > 10:
+        raise ValueError(f"{name} is {value!r}. Give a bulk modulus in GPa and a density in g/cm3.")
+    return fluid

@@ -1,0 +1,89 @@
+"""The figure of facies probabilities."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support import flatten_traces, real_array, whole_number
+from ..inversion import FaciesPrior, Result
+from ._axes import downward, grid, legend, literal, vertical
+from ._seismic import wiggles
+
+_COLOURS = ("0.8", "tab:red", "gold", "tab:blue", "tab:green", "tab:purple", "tab:brown")
+
+
+def facies(
+    result: Result,
+    theta: ArrayLike,
+    time: ArrayLike | None = None,
+    *,
+    trace: int = 0,
+    logs: ArrayLike | None = None,
+    labels: ArrayLike | None = None,
+    axes: Any = None,
+) -> Any:
+    """Draw one trace's gather, its vp / vs, and the probability of each facies, beside a well.
+
+    Parameters
+    ----------
+    result : Result
+        Of an inversion with a `FaciesPrior`.
+    theta : array_like
+        Angles in degrees, or ``(low, high)`` ranges.
+    time : array_like, optional
+        ``(nt0,)``, in s. By default, sample numbers.
+    trace : int
+        Which trace, counted line after line in a cube.
+    logs : array_like, optional
+        ``(nt0, 3)``: the well's vp, vs and rho, with NaN in gaps.
+    labels : array_like, optional
+        ``(nt0,)``: the well's facies, which get a panel of their own.
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The three axes, or four with ``labels``.
+    """
+    if result.facies is None or not isinstance(result.prior, FaciesPrior):
+        raise ValueError("result has no facies. Invert with prior=pz.FaciesPrior(...).")
+    arrays = result.facies, result.predicted + result.residual, result.m0, result.model
+    if whole_number("trace", trace, 0) >= np.size(result.status):
+        raise ValueError(f"trace is {trace}. Give one below {np.size(result.status)}.")
+    shares, data, start, model = (flatten_traces(array)[:, :, trace] for array in arrays)
+    (axis, label), panels = vertical(time, len(data)), {"Probability": shares}
+    curves = {"Start": (start, "0.5", ":"), "Result": (model, "tab:blue", "-")}
+    if logs is not None:
+        curves = {"Log": (_of_well("logs", logs, model.shape), "k", "-")} | curves
+    if labels is not None:
+        panels["Well"] = _of_well("labels", labels, axis.shape)[:, None] == np.arange(
+            shares.shape[1]
+        )
+    axes = grid(axes, 1, 2 + len(panels), (10, 5), sharey=True)
+    wiggles(axes[0, 0], data, theta, axis, np.abs(data).max())
+    for name, (values, colour, style) in curves.items():
+        ratio = values[:, 0] / np.where(values[:, 1] > 0, values[:, 1], np.nan)
+        axes[0, 1].plot(
+            ratio, axis, style, color=colour, lw=0.8 if name == "Log" else 1.6, label=name
+        )
+    axes[0, 1].set_xlabel("Vp/Vs")
+    axes[0, 1].legend(loc="best", fontsize="small")
+    for ax, (title, values) in zip(axes[0, 2:], panels.items(), strict=True):
+        edges = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
+        for k, name in enumerate(result.prior.names):
+            colour = _COLOURS[k % len(_COLOURS)]
+            ax.fill_betweenx(
+                axis, *edges.T[k : k + 2], step="mid", color=colour, lw=0, label=literal(name)
+            )
+        ax.set(xlim=(0, 1), xlabel=title)
+    downward(axes, axis, label)
+    legend(axes[0, 2])
+    return axes[0]
+
+
+def _of_well(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Any:
+    array = real_array(name, value)
+    if array.shape != shape:
+        raise ValueError(f"{name} has shape {array.shape}. Give {shape}, on the seismic samples.")
+    return array
