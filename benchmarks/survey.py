@@ -41,7 +41,7 @@ def measure(folder: Path) -> None:
 def seams(folder: Path) -> None:
     write(folder, 1)
     stacks = pz.open_stacks(paths(folder), crosslines=(1, 300))
-    for kind in ("smooth", "tv"):
+    for kind in ("smooth", "tv", "dip"):
         whole = pz.invert(stacks.read().data, P.theta, P.wav, PROFILE, lateral=kind).vp
         for overlap in (0, None):
             options = {"chunk_size": 100, "overlap": overlap, "overwrite": True, "show": False}

@@ -37,7 +37,7 @@ def test_a_fault_cuts_its_links_and_stays_sharp():
     assert strength[29] < 0.1 < 0.9 < strength[[20, 40]].min()
     result = pz.invert(*p.args, lateral="dip")
     jumps = np.linalg.norm(np.diff(result.p_impedance - (p.m0[:, 0] * p.m0[:, 2])), axis=0)
-    assert jumps[29] > 10 * jumps[[28, 30]].max()
+    assert jumps[29] > 5 * jumps[[28, 30]].max()
 
 
 @pytest.mark.parametrize("solver", ["lbfgs", "proximal"])

@@ -86,7 +86,10 @@ class Tie:
 
     @property
     def weights(self) -> Array:
-        """``(1, ntheta)``: the ``weights`` that give every stack the noise `noise_std`."""
+        """``(1, ntheta)``: the ``weights`` that give every stack the noise `noise_std`.
+
+        They go with white noise. `noise` has each stack's level already.
+        """
         return self.noise_std / self.stack_noise[None]
 
     def __repr__(self) -> str:

@@ -21,7 +21,8 @@ from ._fluids import FLUIDS, substituted
 from ._prior import Prior
 
 _SPREAD = np.array([0.04, 0.06, 0.025])
-_COVARIANCE = np.outer(_SPREAD, _SPREAD) * [[1, 0.8, 0.5], [0.8, 1, 0.4], [0.5, 0.4, 1]]
+# The correlations are loose, since means that no well has checked may be off in vp / vs.
+_COVARIANCE = np.outer(_SPREAD, _SPREAD) * [[1, 0.5, 0.5], [0.5, 1, 0.4], [0.5, 0.4, 1]]
 _HOST_THICKNESS, _BED_THICKNESS = 100.0, 12.0
 _SEEN = np.array([[1.0, 0, 1], [1, -1, 0]])  # Impedance and vp / vs.
 
