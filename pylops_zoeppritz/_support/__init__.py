@@ -27,7 +27,7 @@ from ._checks import (
 )
 from ._extras import require
 from ._files import whole_file
-from ._seismic import check_samples, null_samples, weight_array
+from ._seismic import between_mutes, check_samples, null_samples, weight_array
 from ._traces import (
     flatten_traces,
     in_threads,
@@ -45,6 +45,7 @@ __all__ = [
     "PARAMETERS",
     "Array",
     "DomainError",
+    "between_mutes",
     "bound_arrays",
     "check_choice",
     "check_finite",

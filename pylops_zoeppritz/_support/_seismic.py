@@ -28,6 +28,13 @@ def null_samples(data: NDArray[Any]) -> NDArray[np.bool_]:
     return found
 
 
+def between_mutes(data: NDArray[Any]) -> NDArray[np.bool_]:
+    """Mark the samples of time-last data from each series' first nonzero one to its last."""
+    found = data != 0
+    from_top, from_bottom = (np.maximum.accumulate(f, -1) for f in (found, found[..., ::-1]))
+    return np.asarray(from_top & from_bottom[..., ::-1])
+
+
 def weight_array(name: str, weights: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
     """Return weights with the axes of time-first data, some of length one."""
     array = real_array(name, weights)

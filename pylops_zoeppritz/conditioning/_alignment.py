@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from .._support import Array, check_samples, positive_number, real_array
+from .._support import Array, between_mutes, check_samples, positive_number, real_array
 from ..operators import angle_ranges
 
 # In s: the spacing of the trial shifts, and of the times at which they are tried.
@@ -171,6 +171,4 @@ def _advanced(stack: Array, samples: Array) -> Array:
         tap = np.sinc(distance) * np.sinc(distance / _TAPS)
         out += tap * (np.take_along_axis(stack, index, -1) if samples.ndim else stack[..., index])
         total += tap
-    found = stack != 0
-    live = np.maximum.accumulate(found, -1) & np.maximum.accumulate(found[..., ::-1], -1)[..., ::-1]
-    return np.where(live, out / total, 0.0)
+    return np.where(between_mutes(stack), out / total, 0.0)

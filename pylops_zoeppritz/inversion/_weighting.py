@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels import Whitener
-from .._support import Array, flatten_traces, take_traces, weight_array
+from .._support import Array, between_mutes, flatten_traces, take_traces, weight_array
 from ..operators import WHITE
 from ._whitening import Whitening
 
@@ -54,11 +54,7 @@ class Weighting:
         weights = np.empty_like(data)
         weights[:] = data.any(axis=2, keepdims=True) if self.time_first else 1.0
         if self.edge_mutes and not data[:, :, [0, -1]].all():
-            found = data != 0
-            inside = (
-                np.maximum.accumulate(found, 2)
-                & np.maximum.accumulate(found[..., ::-1], 2)[..., ::-1]
-            )
+            inside = between_mutes(data)
             weights *= inside | ~inside.any(axis=1, keepdims=True)
         if (factors := self.factors[wave]) is not None:
             weights *= take_traces(factors, traces)
