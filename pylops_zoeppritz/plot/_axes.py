@@ -37,10 +37,23 @@ def downward(axes: Any, time: Array, label: str) -> None:
         ax.set_ylabel(label)
 
 
-def image(ax: Any, values: Any, time: Array, **style: Any) -> Any:
-    half = (time[1] - time[0]) / 2
-    extent = (-0.5, values.shape[1] - 0.5, time[-1] + half, time[0] - half)
-    return ax.imshow(values, aspect="auto", extent=extent, **style)
+def edges(centres: Any) -> tuple[float, float]:
+    """Return the outer edges of evenly spaced cells."""
+    half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+    return centres[0] - half, centres[-1] + half
+
+
+def image(ax: Any, values: Any, rows: Any, columns: Any = None, **style: Any) -> Any:
+    """Draw a smooth image, with its first row at the top and grey where it has no values."""
+    across = edges(range(values.shape[1]) if columns is None else columns)
+    # Blending values would spread each NaN over its neighbours; blending colours does not.
+    stage = "rgba" if np.isnan(values).any() else "data"
+    style = {"interpolation": "bilinear", "interpolation_stage": stage} | style
+    picture = ax.imshow(values, aspect="auto", extent=(*across, *edges(rows)[::-1]), **style)
+    ax.set(xlim=across, facecolor="0.8")
+    ax.locator_params("x", integer=True, nbins=5)
+    ax.ticklabel_format(useOffset=False)
+    return picture
 
 
 def parameter_labels(model: Any, units: tuple[str, str] | None) -> list[str]:

@@ -1,36 +1,26 @@
-"""Figures of vp, vs and rho."""
+"""Profiles and sections of a model's properties."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from .._support import flatten_traces, real_array
-from ._axes import downward, grid, image, legend, literal, parameter_labels, vertical
+from .._support import PARAMETERS, Array
+from ._axes import downward, grid, image, legend
+from ._layout import Indices, Layout
+from ._properties import Property, chosen, colour_bar, colour_scale, limits
+from ._sources import Models, is_log
+from ._wells import checked_wells, inset, mark, well_logs, within
 
-_STYLES = {"log": {"color": "k"}, "true": {"color": "k"}, "start": {"color": "0.5", "ls": "--"}}
-
-
-def _named(models: Any) -> dict[str, NDArray[Any]]:
-    """Return ``(nt0, 3, ntraces)`` arrays, given a mapping, a result or an array."""
-    if not isinstance(models, Mapping):
-        models = (
-            {"Start": models.m0, "Result": models} if hasattr(models, "m0") else {"Model": models}
-        )
-    arrays = {literal(k): real_array(f"{k}", getattr(v, "model", v)) for k, v in models.items()}
-    shapes = {name: array.shape for name, array in arrays.items()}
-    if len({shape[:2] for shape in shapes.values()}) != 1 or next(iter(shapes.values()))[1:2] != (
-        3,
-    ):
-        raise ValueError(f"models has shapes {shapes}. Each must be (nt0, 3, ...), with one nt0.")
-    return {name: flatten_traces(array) for name, array in arrays.items()}
+_DASHES = ("-", "-", (0, (5, 1.5)), (0, (1.5, 1.5)))
 
 
 def logs(
     models: Any,
-    time: ArrayLike | None = None,
+    time: Any = None,
     *,
+    properties: Any = PARAMETERS,
+    position: tuple[float, float] | None = None,
+    window: tuple[float, float] | None = None,
     units: tuple[str, str] | None = None,
     axes: Any = None,
 ) -> Any:
@@ -38,11 +28,20 @@ def logs(
 
     Parameters
     ----------
-    models : dict, Result or array_like
-        From a label to an ``(nt0, 3)`` profile or a `Result`. ``"Log"`` and
-        ``"True"`` are black, and ``"Start"`` is dashed.
-    time : array_like, optional
-        ``(nt0,)``, in s. By default, sample numbers.
+    models : dict, or one model
+        From a label to a `Result`, `SurveyResult`, `Background`, `Tie`, `TimeLogs` or
+        ``(nt0, 3, ...)`` array. A `Result` alone is drawn with its start. ``"Log"``
+        and ``"True"`` are black, and ``"Start"`` is dashed.
+    time : array_like or Stacks, optional
+        ``(nt0,)``, in s, or the stacks, which also give the line numbers. By default
+        those that the models hold, or else sample numbers.
+    properties : str, list or dict
+        One panel each: ``"Ip"``, ``"Is"``, ``"Vp/Vs"``, ``"vp"``, ``"vs"``, ``"density"``,
+        ``"Poisson"``, ``"lambda-rho"``, ``"mu-rho"``, or ``{label: function(vp, vs, rho)}``.
+    position : (float, float), optional
+        The inline and crossline of the trace to draw, where a model has many.
+    window : (float, float), optional
+        The first and last time to draw, in s.
     units : tuple of str, optional
         Of velocity and density. By default they are told from the sizes.
     axes : array_like of matplotlib.axes.Axes, optional
@@ -50,44 +49,105 @@ def logs(
     Returns
     -------
     numpy.ndarray
-        The three axes.
+        The axes, one for each property.
+
+    Examples
+    --------
+    >>> axes = pz.plot.logs(pz.datasets.layered_earth(100), properties=["Ip", "Vp/Vs"])
+    >>> axes[1].get_xlabel()
+    'Vp/Vs'
     """
-    row = draw_profiles(models, time, units, axes)
+    held = Models(models, time)
+    samples = held.layout.samples(window)
+    profiles = held.read(one_trace(held, position), samples)
+    shown = chosen(properties, profiles, units)
+    row = profile_axes(axes, shown, held.layout, samples)
+    styles = line_styles(held)
+    for ax, quantity in zip(row, shown, strict=True):
+        for name, model in profiles.items():
+            ax.plot(quantity(model)[:, 0], held.layout.time[samples], label=name, **styles[name])
+        span_rock(ax, quantity, profiles)
     legend(row[0])
     return row
 
 
-def draw_profiles(models: Any, time: Any, units: Any, axes: Any) -> Any:
-    named = _named(models)
-    for name, model in named.items():
-        if model.shape[2] > 1:
-            raise ValueError(f"{name} has {model.shape[2]} traces. Pass one, as model[:, :, k].")
-    axis, label = vertical(time, len(model))
-    axes = grid(axes, 1, 3, (9, 5.5), sharey=True)
-    for k, (ax, quantity) in enumerate(zip(axes[0], parameter_labels(model, units), strict=True)):
-        for name, model in named.items():
-            ax.plot(model[:, k, 0], axis, label=name, lw=1.2, **_STYLES.get(name.lower(), {}))
-        ax.set_xlabel(quantity)
-    downward(axes, axis, label)
+def one_trace(held: Models, position: Any) -> Indices:
+    if position is not None:
+        return held.layout.trace(position)
+    for name in held.given:
+        if (count := len(held.layout.inline)) > 1 and not held.is_profile(name):
+            raise ValueError(
+                f"{name} has {count} traces. Pass one, as model[:, :, k], or choose it with "
+                "position=(inline, crossline)."
+            )
+    return np.zeros(1, np.int64)
+
+
+def profile_axes(axes: Any, shown: list[Property], layout: Layout, samples: slice) -> Any:
+    axes = grid(axes, 1, len(shown), (max(1.5 + 2.5 * len(shown), 5.5), 5.5), sharey=True)
+    for ax, quantity in zip(axes[0], shown, strict=True):
+        quantity.label(ax.xaxis)
+        ax.locator_params("x", nbins=5)
+    downward(axes, layout.time[samples], layout.label)
     return axes[0]
+
+
+def role(held: Models, name: str) -> str:
+    if is_log(held.given[name]) or name.lower() in ("log", "logs", "true"):
+        return "log"
+    return "start" if name.lower() == "start" else "result"
+
+
+def line_styles(held: Models) -> dict[str, dict[str, Any]]:
+    """Lay thinner lines over thicker ones, so that each shows even where all agree."""
+    order = sorted(held.given, key=lambda name: ("log", "result", "start").index(role(held, name)))
+    solid = [name for name in order if role(held, name) != "start"]
+    widths = np.linspace(min(1.5 + len(solid) / 2, 3.2), 1.2, len(solid))
+    styles: dict[str, dict[str, Any]] = dict.fromkeys(
+        order, {"color": "0.5", "ls": "--", "lw": 1.0, "zorder": 3}
+    )
+    black = role(held, order[0]) == "log"
+    for k, (name, width) in enumerate(zip(solid, widths, strict=True)):
+        colour = "k" if black and not k else f"C{(1, 0, 2, 3, 4, 5, 6, 8, 9)[(k - black) % 9]}"
+        dashes = _DASHES[max(k - black, 0) % len(_DASHES)]
+        styles[name] = {"color": colour, "ls": dashes, "lw": width, "zorder": 2 + k / len(order)}
+    return styles
+
+
+def span_rock(ax: Any, quantity: Property, profiles: dict[str, Array]) -> None:
+    """Keep a ratio that soars towards a fluid from flattening the rest of the curve."""
+    low, high = limits(quantity.in_rock(profiles.values()), 0)
+    if any((quantity(model) > high + (high - low)).any() for model in profiles.values()):
+        ax.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
 
 
 def sections(
     models: Any,
-    time: ArrayLike | None = None,
+    time: Any = None,
     *,
+    properties: Any = PARAMETERS,
+    inline: int | None = None,
+    crossline: int | None = None,
+    window: tuple[float, float] | None = None,
+    wells: Any = None,
     units: tuple[str, str] | None = None,
     axes: Any = None,
 ) -> Any:
-    """Draw sections side by side, with one colour scale for each parameter.
+    """Draw sections side by side, with one colour scale for each property.
 
     Parameters
     ----------
-    models : dict, Result or array_like
-        From a title to a model or a `Result`. A cube is drawn line after line, and
-        a profile is repeated.
-    time : array_like, optional
-        ``(nt0,)``, in s. By default, sample numbers.
+    models, time, properties
+        As for `logs`. A profile is repeated. Of a `SurveyResult`, only the line is read.
+    inline, crossline : int, optional
+        The line to draw. By default the inline of the first well, or else the middle
+        one. A cube with neither line numbers nor wells is drawn line after line.
+    window : (float, float), optional
+        The first and last time to draw, in s.
+    wells : dict, optional
+        From a name to ``(inline, crossline)``, or to ``(inline, crossline, logs)`` to inset a
+        `Tie`, `TimeLogs` or ``(nt0, 3)`` array on the section's colour scale. A well
+        beside the line is projected on to it, and says so.
     units : tuple of str, optional
         Of velocity and density. By default they are told from the sizes.
     axes : array_like of matplotlib.axes.Axes, optional
@@ -95,17 +155,34 @@ def sections(
     Returns
     -------
     numpy.ndarray
-        The axes, ``(3, nmodels)``.
+        The axes, ``(nproperties, nmodels)``.
+
+    Examples
+    --------
+    >>> earth = pz.datasets.layered_earth(100, 60)
+    >>> pz.plot.sections(earth, properties="Ip", wells={"A": (0, 20, earth[:, :, 20])}).shape
+    (1, 1)
     """
-    named = _named(models)
-    models = np.broadcast_arrays(*named.values())
-    axis, label = vertical(time, len(models[0]))
-    axes = grid(axes, 3, len(named), (2 + 2.8 * len(named), 7.5), sharex=True, sharey=True)
-    for k, (row, quantity) in enumerate(zip(axes, parameter_labels(models[0], units), strict=True)):
-        low, high = np.nanpercentile([model[:, k] for model in models], [0.2, 99.8])
-        for ax, title, model in zip(row, named, models, strict=True):
-            shown = image(ax, model[:, k], axis, vmin=low, vmax=high)
-            ax.set(title=title if k == 0 else "", xlabel="Trace" if k == 2 else "")
-        row[0].figure.colorbar(shown, ax=row, label=quantity, extend="both")
-    downward(axes, axis, label)
+    held, wells = Models(models, time), checked_wells(wells)
+    layout = held.layout
+    line, samples = layout.line(inline, crossline, (w.place for w in wells)), layout.samples(window)
+    wells, axis = within(wells, {line.along: line.numbers}, layout), layout.time[samples]
+    panels = {name: line.spread(model) for name, model in held.read(line.traces, samples).items()}
+    logged = well_logs(wells, layout, samples)
+    shown = chosen(properties, logged | panels, units)
+    size = min(4.5 + 3.2 * len(panels), 14), 2 + 2.2 * len(shown)
+    axes = grid(axes, len(shown), len(panels), size, sharex=True, sharey=True)
+    for k, (row, quantity) in enumerate(zip(axes, shown, strict=True)):
+        scale = colour_scale(quantity, quantity.in_rock(panels.values()), logged.values())
+        for ax, model in zip(row, panels.values(), strict=True):
+            picture = image(ax, quantity(model), axis, line.numbers, **scale)
+            for well in wells:
+                mark(ax, well, line, named=k == 0)
+                if well.name in logged:
+                    inset(ax, well.place[line.along], quantity(logged[well.name]), axis, **scale)
+        colour_bar(picture, row, quantity)
+    for top, bottom, name in zip(axes[0], axes[-1], panels, strict=True):
+        top.set_title(", ".join(filter(None, (name, line.title))), pad=17 if wells else None)
+        bottom.set_xlabel(line.label)
+    downward(axes, axis, layout.label)
     return axes

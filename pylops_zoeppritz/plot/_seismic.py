@@ -1,5 +1,6 @@
 """Figures of seismic data."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,13 @@ from numpy.typing import ArrayLike
 
 from .._support import Array, real_array
 from ..inversion import Result
+from ..io import SeismicFiles, Stacks
+from ..operators import angle_ranges
+from ..survey import SurveyResult
 from ._axes import angle_labels, downward, grid, image, vertical
+from ._layout import Layout, Line, find_layout
+from ._sources import array_reader, files_reader, survey_reader
+from ._wells import checked_wells, mark, within
 
 _MOST_LABELS, _MOST_ROWS = 9, 4
 
@@ -59,7 +66,8 @@ def fit(
     """Draw the observed data, the predicted data and the residual, on one scale.
 
     A gather is drawn as wiggles. A section gets a row of images for each stack, or
-    for four spread over the angles; a cube is drawn line after line.
+    for four spread over the angles; a cube is drawn line after line. `seismic` draws
+    one stack or one line, with line numbers and wells.
 
     Parameters
     ----------
@@ -88,15 +96,125 @@ def fit(
             ax.set_title(title)
         downward(axes, axis, label)
         return axes[0]
-    rows = np.linspace(0, ntheta - 1, min(ntheta, _MOST_ROWS)).round().astype(int)
+    every, rows = np.arange(ntraces), _some_stacks(ntheta)
     axes = grid(axes, len(rows), 3, (10, 0.8 + 2.3 * len(rows)), sharex=True, sharey=True)
-    peak, angles = np.percentile(np.abs(panels["Observed"]), 99.5), angle_labels(theta, ntheta)
-    for j, row in zip(rows, axes, strict=True):
-        for ax, (title, values) in zip(row, panels.items(), strict=True):
-            shown = image(ax, values[:, j], axis, cmap="RdBu_r", vmin=-peak, vmax=peak)
-            ax.set(title=f"{title}, {angles[j]}°", xlabel="Trace" if j == rows[-1] else "")
+    _draw(axes, panels, theta, rows, Line(every, every, every, "Trace"), axis, [])
     downward(axes, axis, label)
-    axes[0, 0].figure.colorbar(
-        shown, ax=axes, label="Amplitude (data units)", aspect=40, extend="both"
-    )
     return axes
+
+
+def seismic(
+    stacks: Stacks | SeismicFiles,
+    result: Result | SurveyResult | None = None,
+    *,
+    angle: float | tuple[float, float] | None = None,
+    inline: int | None = None,
+    crossline: int | None = None,
+    window: tuple[float, float] | None = None,
+    wells: Any = None,
+    axes: Any = None,
+) -> Any:
+    """Draw one line of the stacks, and what a result predicts and leaves, on one scale.
+
+    Parameters
+    ----------
+    stacks : Stacks or SeismicFiles
+        Of files, only the line is read.
+    result : Result or SurveyResult, optional
+        Adds the predicted data and the residual. A survey must have been run with
+        ``outputs=["residual"]``.
+    angle : float or (float, float), optional
+        The one stack to draw, by its range or an angle within it, in degrees. By default
+        all, or four spread over the angles.
+    inline, crossline, window, wells
+        As for `sections`. Wells are marked and named.
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes: ``(1, nstacks)``, or ``(nstacks, 3)`` with a result.
+
+    Examples
+    --------
+    >>> pz.plot.seismic(stacks, result, angle=24, wells={"A": (2992, 2203)})  # doctest: +SKIP
+    """
+    if not isinstance(stacks, Stacks | SeismicFiles):
+        raise ValueError(
+            f"stacks is a {type(stacks).__name__}. Pass what read_stacks or open_stacks returns. "
+            "For arrays, use plot.fit."
+        )
+    layout, wells = find_layout([result], stacks), checked_wells(wells)
+    line, samples = layout.line(inline, crossline, (w.place for w in wells)), layout.samples(window)
+    wells, axis = within(wells, {line.along: line.numbers}, layout), layout.time[samples]
+    rows = _some_stacks(len(stacks.theta)) if angle is None else [_stack(angle, stacks.theta)]
+    panels = {"Observed": files_reader("stacks", stacks, layout, samples)(line.traces)}
+    if result is not None:
+        panels = _fitted(result, panels["Observed"], layout, samples, line)
+    panels = {title: line.spread(values) for title, values in panels.items()}
+    shape = (1, len(rows)) if result is None else (len(rows), 3)
+    size = min(4.5 + 2.5 * shape[1], 14), 2.2 + 2.2 * shape[0]
+    axes = grid(axes, *shape, size, sharex=True, sharey=True)
+    _draw(axes, panels, stacks.theta, rows, line, axis, wells)
+    downward(axes, axis, layout.label)
+    return axes
+
+
+def _some_stacks(count: int) -> Any:
+    return np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int)
+
+
+def _stack(angle: Any, theta: Array) -> int:
+    ranges, (wanted,) = angle_ranges("theta", theta), angle_ranges("angle", [angle])
+    holds = (ranges[:, 0] <= wanted[0] + 1e-6) & (wanted[1] - 1e-6 <= ranges[:, 1])
+    if not holds.any():
+        raise ValueError(
+            f"angle is {angle!r}. Choose from {', '.join(angle_labels(theta, len(theta)))}."
+        )
+    return int(np.where(holds, np.abs(ranges - wanted).sum(axis=1), np.inf).argmin())
+
+
+def _fitted(
+    result: Any, observed: Array, layout: Layout, samples: slice, line: Line
+) -> dict[str, Array]:
+    """Return the observed data, the predicted data and the residual along a line."""
+    if isinstance(result, Result):
+        predicted, residual = (
+            array_reader("result", values, layout, samples)(line.traces)
+            for values in (result.predicted, result.residual)
+        )
+    else:
+        names = [name for name in getattr(result, "paths", ()) if name.startswith("residual_")]
+        if not names:
+            raise ValueError(
+                "result has no residual. Pass a Result, or a survey with outputs=['residual']."
+            )
+        predicted = None
+        residual = survey_reader("result", result, names, layout, samples)(line.traces)
+    if residual.shape != observed.shape:
+        raise ValueError(
+            f"result has {residual.shape[1]} stacks of {residual.shape[2]} traces here, and stacks "
+            f"has {observed.shape[1]} of {observed.shape[2]}. Pass the stacks that were inverted."
+        )
+    predicted = observed - residual if predicted is None else predicted
+    return {"Observed": predicted + residual, "Predicted": predicted, "Residual": residual}
+
+
+def _draw(
+    axes: Any, panels: dict[str, Any], theta: Any, rows: Any, line: Line, time: Array, wells: Any
+) -> None:
+    """Fill the axes in order with each panel of each stack, on the scale of the observed data."""
+    sizes = np.abs(panels["Observed"][:, rows])
+    peak = np.percentile(sizes[sizes > 0], 99.5) if (sizes > 0).any() else 1.0
+    angles = angle_labels(theta, panels["Observed"].shape[1])
+    for k, (ax, (j, title)) in enumerate(zip(axes.flat, product(rows, panels), strict=True)):
+        scale = {"cmap": "RdBu_r", "vmin": -peak, "vmax": peak}
+        shown, top = image(ax, panels[title][:, j], time, line.numbers, **scale), k < axes.shape[1]
+        ax.set_title(f"{title}, {angles[j]}°", pad=17 if wells and top else None)
+        for well in wells:
+            mark(ax, well, line, named=top)
+    for ax in axes[-1]:
+        ax.set_xlabel(line.label + f", along {line.title}" * bool(line.title))
+    axes[0, 0].figure.colorbar(
+        shown, ax=axes, label="Amplitude (data units)", aspect=40, extend="both", pad=0.02
+    )

@@ -1,0 +1,167 @@
+"""Maps of a model's properties, at a time or along a horizon."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree, QhullError
+
+from .._support import Array, finite_array, real_array
+from ._axes import grid, image
+from ._layout import Layout, cells, pair
+from ._properties import IMPEDANCE_AND_RATIO, Property, chosen, colour_bar, colour_scale, is_soft
+from ._sources import Models, Reader
+from ._wells import checked_wells, pin, within
+
+_SAMPLES_AT_ONCE = 1_000_000
+
+
+def maps(
+    models: Any,
+    time: Any = None,
+    *,
+    at: Any,
+    around: float | tuple[float, float] = 0.0,
+    properties: Any = IMPEDANCE_AND_RATIO,
+    wells: Any = None,
+    units: tuple[str, str] | None = None,
+    axes: Any = None,
+) -> Any:
+    """Draw maps at a time or along a horizon, with one colour scale for each property.
+
+    Values are linear between samples. Grey marks traces that are missing or dead, or
+    that the horizon or the time axis does not reach.
+
+    Parameters
+    ----------
+    models, time, properties
+        As for `logs`. Of a `SurveyResult`, only the times that the map spans are read.
+    at : float or array_like
+        A time in s, or a horizon from `read_horizon`. A horizon that is picked on most
+        traces keeps its holes; a sparser one is linear between its picks.
+    around : float or (float, float)
+        A delay after ``at``, in s, or the first and last delay of a window to average
+        each property over: ``(0, 0.02)`` is the 20 ms below.
+    wells : dict, optional
+        As for `sections`. Each is marked and named.
+    units : tuple of str, optional
+        Of velocity and density. By default they are told from the sizes.
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes, ``(nproperties, nmodels)``.
+
+    Examples
+    --------
+    >>> cube, time = pz.datasets.layered_earth(100, (20, 30)), np.arange(100) * 0.004
+    >>> pz.plot.maps(cube, time, at=0.2, around=(0, 0.02))[0, 0].get_title()
+    'Model\\n0.2 s, mean of +0 to +20 ms'
+    """
+    held, wells = Models(models, time), checked_wells(wells)
+    layout = held.layout
+    if layout.label != "Time (s)":
+        raise ValueError("time is needed for a map. Pass the Stacks, or their time axis.")
+    (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
+    if min(len(inlines), len(crosslines)) < 2:
+        raise ValueError(f"models has only one line, which makes no map.{layout.hint}")
+    ends, title = _interval(at, around, layout)
+    dt = layout.time[1] - layout.time[0]
+    samples = layout.samples((np.nanmin(ends) - dt, np.nanmax(ends) + dt))
+    readers = {name: held.reader(name, samples) for name in held.given}
+    mapped = np.flatnonzero(~np.isnan(ends[0]))
+    few = mapped[:: len(mapped) // 50 + 1]
+    shown = chosen(properties, {name: read(few) for name, read in readers.items()}, units)
+    values = np.full((2, len(shown), len(readers), len(inlines), len(crosslines)), np.nan)
+    for k, (name, read) in enumerate(readers.items()):
+        live = mapped[held.live(name)[mapped]]
+        count = len(live) * (samples.stop - samples.start) // _SAMPLES_AT_ONCE + 1
+        for t in np.array_split(live, count) if len(live) else ():
+            weights = _weights(layout.time[samples], *ends[:, t])
+            values[:, :, k, rows[t], columns[t]] = _means(read, t, shown, weights)
+    wells = within(wells, {0: inlines, 1: crosslines}, layout)
+    size = min(2.2 + 3.8 * len(readers), 14), 1 + 3.4 * len(shown)
+    axes = grid(axes, len(shown), len(readers), size, sharex=True, sharey=True)
+    for row, quantity, panels, rock in zip(axes, shown, *values, strict=True):
+        bulk = panels if np.isnan(rock).all() else rock
+        scale = colour_scale(quantity, bulk[~np.isnan(bulk)])
+        for ax, panel in zip(row, panels, strict=True):
+            picture = image(ax, panel, inlines, crosslines, interpolation="antialiased", **scale)
+            ax.set_ylim(sorted(ax.get_ylim()))
+            ax.locator_params("y", integer=True)
+            for well in wells:
+                pin(ax, well)
+        row[0].set_ylabel("Inline")
+        colour_bar(picture, row, quantity)
+    for top, bottom, name in zip(axes[0], axes[-1], readers, strict=True):
+        top.set_title(f"{name}\n{title}")
+        bottom.set_xlabel("Crossline")
+    return axes
+
+
+def _interval(at: Any, around: Any, layout: Layout) -> tuple[Array, str]:
+    """Return each trace's first and last time, or NaN, and the words for them."""
+    delays = pair("around", [around] * 2 if np.ndim(around) == 0 else around, "delays, in s")
+    if delays[0] > delays[1]:
+        raise ValueError(f"around is {around!r}. Give the earlier delay first.")
+    level = np.ndim(at) == 0
+    times = np.full(len(layout.inline), finite_array("at", at)) if level else _horizon(at, layout)
+    ends = np.add.outer(delays, times)
+    inside = (ends[0] >= layout.span[0] - 1e-9) & (ends[1] <= layout.span[1] + 1e-9)
+    if not inside.any():
+        raise ValueError(
+            f"at and around span {np.nanmin(ends):g} to {np.nanmax(ends):g} s, and the model "
+            f"{layout.span[0]:g} to {layout.span[1]:g} s. Give times within it, in s."
+        )
+    title, (first, last) = f"{at:g} s" if level else "Horizon", 1000 * np.array(delays)
+    if first < last:
+        title += f", mean of {first:+g} to {last:+g} ms"
+    elif first:
+        title += f" {first:+g} ms"
+    return np.where(inside, ends, np.nan), title
+
+
+def _horizon(at: Any, layout: Layout) -> Array:
+    """Return each trace's time. Unlike a background, a map invents none beyond the picks."""
+    from scipy.interpolate import griddata
+
+    picks = real_array("at", at)
+    if picks.shape[1:] != (3,) or not np.isfinite(picks).all(axis=1).any():
+        raise ValueError(
+            f"at has shape {picks.shape}. Give one time in s, or rows of inline, crossline and "
+            "time, such as read_horizon returns."
+        )
+    picks = picks[np.isfinite(picks).all(axis=1)]
+    places, points = picks[:, :2], np.column_stack([layout.inline, layout.crossline])
+    distances, nearest = KDTree(places).query(points, distance_upper_bound=0.25)
+    picked = np.isfinite(distances)
+    times = np.append(picks[:, 2], np.nan)[nearest]
+    gaps = ~picked & ((points >= places.min(axis=0)) & (points <= places.max(axis=0))).all(axis=1)
+    if gaps.sum() > picked.sum():
+        with suppress(QhullError):  # Picks along one line enclose nothing.
+            times[gaps] = griddata(places, picks[:, 2], points[gaps])
+    if np.isnan(times).all():
+        raise ValueError(
+            f"at has no pick among the traces: its first is at ({places[0, 0]:g}, "
+            f"{places[0, 1]:g}). Give inline, crossline and time.{layout.hint}"
+        )
+    return times
+
+
+def _weights(time: Array, first: Array, last: Array) -> Array:
+    """Return ``(nt0, ntraces)``: each sample's share in the mean of a curve through them all."""
+    start, stop = ((end - time[:, None]) / (time[1] - time[0]) for end in (first, last))
+    if np.allclose(start, stop, rtol=0, atol=1e-6):
+        return np.asarray(np.maximum(1 - np.abs(start), 0))
+    a, b = start.clip(-1, 1), stop.clip(-1, 1)
+    return np.asarray((b - b * np.abs(b) / 2 - a + a * np.abs(a) / 2) / (stop - start))
+
+
+def _means(read: Reader, traces: Any, shown: list[Property], weights: Array) -> Array:
+    """Return ``(2, nproperties, ntraces)``: the means, and those that hold only rock."""
+    model = read(traces)
+    values = np.array([quantity(model) for quantity in shown])
+    known = np.sum(weights * ~np.isnan(values), axis=1)
+    means = np.nansum(weights * values, axis=1) / np.where(known >= 0.5, known, np.nan)
+    return np.array([means, np.where(np.sum(weights * is_soft(model), 0) > 1e-6, np.nan, means)])

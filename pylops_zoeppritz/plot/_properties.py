@@ -1,0 +1,154 @@
+"""What can be drawn of a model: its properties, their labels and their scales."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._support import PARAMETERS, Array, real_array, require, unit_names, warn
+from ._axes import literal
+
+IMPEDANCE_AND_RATIO = ("p_impedance", "vp_vs")
+# Beyond this vp / vs a sample is water, mud or a blend with them, and sets no scale.
+_SOFTEST_ROCK = 10.0
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str
+    function: Callable[[Any, Any, Any], Any]
+    unit: str = ""
+    colours: str = "viridis"
+    key: str = ""  # Empty for a user's own.
+    power: int = 0  # The ticks count in this power of ten.
+
+    def __call__(self, model: Array) -> Array:
+        """Return ``(nt0, ...)``, with NaN where the property has no finite value."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = self.function(*np.array(np.moveaxis(model, 1, 0), np.float64))
+        values = real_array(f"properties[{self.name!r}]", values)
+        if values.shape != model[:, 0].shape:
+            raise ValueError(
+                f"properties[{self.name!r}] returned shape {values.shape}. "
+                f"Return a value for each sample of vp, vs and rho: {model[:, 0].shape}."
+            )
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def in_rock(self, models: Iterable[Array]) -> Array:
+        """Return the values that may set a scale: those of rock, if there is any."""
+        pairs = [(self(m), is_soft(m)) for m in models]
+        values, soft = (np.concatenate([pair[k].ravel() for pair in pairs]) for k in range(2))
+        known = ~np.isnan(values)
+        return values[known & ~soft] if (known & ~soft).any() else values[known]
+
+    def label(self, axis: Any) -> None:
+        """Name an axis, or that of a colour bar."""
+        unit = f"10{str(self.power).translate(_SUPERSCRIPTS)} " * bool(self.power) + self.unit
+        axis.set_label_text(literal(f"{self.name} ({unit})" if unit else self.name))
+        if self.power:
+            axis.set_major_formatter(lambda value, _: f"{value / 10**self.power:g}")
+
+
+def is_soft(model: Array) -> Any:
+    return model[:, 0] > _SOFTEST_ROCK * model[:, 1]
+
+
+def _poisson(vp: Array, vs: Array, _: Array) -> Array:
+    return (vp**2 / 2 - vs**2) / (vp**2 - vs**2)
+
+
+_IMPEDANCE, _MODULUS = "{0} · {1}", "({0} · {1})²"
+_KNOWN = {
+    "p_impedance": Property("Ip", lambda vp, _, rho: vp * rho, _IMPEDANCE),
+    "s_impedance": Property("Is", lambda _, vs, rho: vs * rho, _IMPEDANCE),
+    "vp_vs": Property("Vp/Vs", lambda vp, vs, _: vp / vs, colours="plasma"),
+    "vp": Property("Vp", lambda *model: model[0], "{0}"),
+    "vs": Property("Vs", lambda *model: model[1], "{0}"),
+    "rho": Property("Density", lambda *model: model[2], "{1}"),
+    "poisson": Property("Poisson's ratio", _poisson, colours="plasma"),
+    "lambda_rho": Property("λρ", lambda vp, vs, rho: (vp**2 - 2 * vs**2) * rho**2, _MODULUS),
+    "mu_rho": Property("μρ", lambda _, vs, rho: (vs * rho) ** 2, _MODULUS),
+}
+_SPELLINGS = {
+    "p_impedance": "ip|zp|ai|(p|pwave|acoustic)?impedance",
+    "s_impedance": "is|zs|si|(s|swave|shear)impedance",
+    "vp_vs": "vpvs(ratio)?",
+    "vp": "vp|p(wave)?velocity",
+    "vs": "vs|s(wave)?velocity",
+    "rho": "rhob?|density|ρ",
+    "poisson": "pr|poissons?(ratio)?",
+    "lambda_rho": "lambdarho|lr|λρ",
+    "mu_rho": "murho|mr|μρ",
+}
+
+
+def named_property(name: Any, argument: str = "properties") -> Property:
+    letters = re.sub(r"[\W_]", "", name.casefold()) if isinstance(name, str) else ""
+    for key, spellings in _SPELLINGS.items():
+        if re.fullmatch(spellings, letters):
+            return replace(_KNOWN[key], key=key)
+    raise ValueError(
+        f"{argument} has {name!r}. Choose from {', '.join(map(repr, _KNOWN))}, or give your own "
+        "as {'label': lambda vp, vs, rho: ...}."
+    )
+
+
+def chosen(properties: Any, models: Mapping[str, Array], units: Any) -> list[Property]:
+    """Return the properties that a user asks for, in the units of the models."""
+    found = []
+    several = np.iterable(properties) and not isinstance(properties, str | Mapping)
+    for item in properties if several else [properties]:
+        if not isinstance(item, Mapping):
+            found.append(named_property(item))
+            continue
+        for label, own in item.items():
+            base = Property("", own) if callable(own) else named_property(own)
+            found.append(replace(base, name=str(label)))
+    if not found:
+        raise ValueError("properties is empty. Name one or more, such as ['Ip', 'Vp/Vs'].")
+    typical = _typical(models)
+    names = unit_names(typical, units)
+    for k, item in enumerate(found):
+        size = np.nan_to_num(np.abs(item(typical))).item() if item.unit else 0
+        power = 3 * int(np.log10(3 * size) // 3) if size > 3e5 else 0
+        found[k] = replace(item, unit=item.unit.format(*names), power=power)
+    return found
+
+
+def _typical(models: Mapping[str, Array]) -> Array:
+    """Return one sample of a usual size, and warn if the models do not share their units."""
+    sizes = np.full((len(models), 3), np.nan)
+    for row, model in zip(sizes, models.values(), strict=True):
+        for k, values in enumerate(np.moveaxis(model, 1, 0)):
+            row[k] = np.median(values[values > 0]) if (values > 0).any() else np.nan
+    low, high = np.fmin.reduce(sizes), np.fmax.reduce(sizes)
+    for k in np.flatnonzero(high > 100 * low)[:1]:
+        small, large = (list(models)[pick(sizes[:, k])] for pick in (np.nanargmin, np.nanargmax))
+        warn(
+            f"{PARAMETERS[k]} is about {low[k]:.4g} in {small}, and {high[k]:.4g} in {large}. "
+            "Give them in one set of units."
+        )
+    return np.asarray(high[None])
+
+
+def limits(values: Array, tail: float = 0.2) -> tuple[float, float]:
+    """Return a range that leaves out ``tail`` per cent at each end, and is never empty."""
+    low, high = np.percentile(values, [tail, 100 - tail]) if values.size else (0.0, 1.0)
+    margin = 0.01 * (abs(high) or 1) if high - low <= 1e-9 * abs(high) else 0.0
+    return float(low - margin), float(high + margin)
+
+
+def colour_scale(quantity: Property, values: Array, logs: Iterable[Array] = ()) -> dict[str, Any]:
+    """Return one scale for all images of a property. It spans the bulk of each log too."""
+    logged = [quantity.in_rock([log]) for log in logs]
+    ends = [limits(values), *(limits(log, 5) for log in logged if log.size)]
+    norm = require("matplotlib.colors", "plot").Normalize(np.min(ends), np.max(ends))
+    return {"norm": norm, "cmap": quantity.colours}
+
+
+def colour_bar(picture: Any, axes: Any, quantity: Property) -> None:
+    bar = picture.axes.figure.colorbar(picture, ax=axes, extend="both", pad=0.02)
+    quantity.label(bar.ax.yaxis)

@@ -1,0 +1,160 @@
+"""One way to read part of whatever a user holds: an array, a result, a survey or a log."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._support import PARAMETERS, Array, flatten_traces, real_array
+from ..inversion import Result, Status
+from ..io import SeismicFiles, Stacks, grid_cells, location_keys, read_samples, select
+from ..survey import SurveyResult
+from ..wells import Background, Tie, TimeLogs
+from ._axes import literal
+from ._layout import Indices, Layout, find_layout, open_volumes
+
+# From some of a layout's traces to (nsamples, nchannels, ntraces). A profile returns one trace.
+Reader = Callable[[Indices], Array]
+
+
+class Models:
+    """The ``models`` and ``time`` of a figure, by label."""
+
+    def __init__(self, models: Any, time: Any) -> None:
+        if isinstance(models, Result):
+            models = {"Start": models.m0, "Result": models}
+        elif not isinstance(models, Mapping):
+            kinds = {SurveyResult: "Result", Tie: "Log", TimeLogs: "Log", Background: "Start"}
+            models = {kinds.get(type(models), "Model"): models}
+        if not models:
+            raise ValueError("models is empty. Give one or more, as {'Result': result}.")
+        self.given = {literal(name): model for name, model in models.items()}
+        self._sources = {name: source(name, model) for name, model in self.given.items()}
+        self.layout = find_layout(self._sources.values(), time)
+
+    def reader(self, name: str, samples: slice) -> Reader:
+        return model_reader(name, self._sources[name], self.layout, samples)
+
+    def read(self, traces: Indices, samples: slice) -> dict[str, Array]:
+        return {name: self.reader(name, samples)(traces) for name in self.given}
+
+    def is_profile(self, name: str) -> bool:
+        held = self._sources[name]
+        return held[0, 0].size == 1 if isinstance(held, np.ndarray) else is_log(held)
+
+    def live(self, name: str) -> Any:
+        """Tell which of the layout's traces had data to shape the model."""
+        model, every = self.given[name], np.arange(len(self.layout.inline))
+        if self.is_profile(name) or not isinstance(model, Result | SurveyResult):
+            return np.ones(len(every), bool)
+        live = ~np.isin(model.status, [Status.DEAD, Status.INVALID])
+        if isinstance(model, Result):
+            return live.ravel()[_columns(name, live.shape, self.layout)]
+        found = matches(model, self.layout.inline, self.layout.crossline)
+        return live[found] & (found >= 0)
+
+
+def is_log(model: Any) -> bool:
+    return isinstance(model, Tie | TimeLogs)
+
+
+def source(name: str, model: Any) -> Any:
+    """Return an array of ``(nt0, 3, ...)``, or an object that knows its own times."""
+    if isinstance(model, SurveyResult | Background) or is_log(model):
+        return model
+    array = real_array(name, getattr(model, "model", model))
+    if array.shape[1:2] != (3,) or len(array) < 2:
+        raise ValueError(f"{name} has shape {array.shape}. Each of models must be (nt0, 3, ...).")
+    return array
+
+
+def model_reader(name: str, model: Any, layout: Layout, samples: slice) -> Reader:
+    time = layout.time[samples]
+    if isinstance(model, SurveyResult):
+        return survey_reader(name, model, PARAMETERS, layout, samples)
+    if isinstance(model, Background):
+
+        def background(traces: Indices) -> Array:
+            place = (layout.inline[traces], layout.crossline[traces]) if layout.numbered else ()
+            return _on_time(name, flatten_traces(model.at(*place)), model.time, time)
+
+        return background
+    if is_log(model):
+        if layout.label != "Time (s)":
+            raise ValueError(f"time is needed to place {name}. Pass the Stacks, or their times.")
+        tied = isinstance(model, Tie)
+        log = _on_time(name, model.logs, model.time, time) if tied else model.sampled(time)
+        return lambda _: log[:, :, None]
+    return array_reader(name, model, layout, samples)
+
+
+def array_reader(name: str, array: Any, layout: Layout, samples: slice) -> Reader:
+    if len(array) != len(layout.time):
+        raise ValueError(
+            f"{name} has {len(array)} samples, and time has {len(layout.time)}. "
+            "Give everything on one time axis, with one nt0."
+        )
+    part, spatdims = array[samples], array.shape[2:]
+    if np.prod(spatdims) == 1:
+        return lambda _: flatten_traces(part).astype(np.float64)
+    columns = _columns(name, spatdims, layout)
+    return lambda t: part[:, :, *np.unravel_index(columns[t], spatdims)].astype(np.float64)
+
+
+def _columns(name: str, spatdims: tuple[int, ...], layout: Layout) -> Indices:
+    """Return where each of the layout's traces is among an array's."""
+    count, (rows, columns) = len(layout.inline), grid_cells(layout.inline, layout.crossline)
+    cube = int(rows.max()) + 1, int(columns.max()) + 1
+    if spatdims == cube:
+        return rows * cube[1] + columns
+    if np.prod(spatdims) == count and (count in spatdims or not layout.numbered):
+        return np.arange(count)
+    raise ValueError(
+        f"{name} has traces of shape {spatdims}. Give one profile, or the {count} traces that "
+        f"the figure's other arguments have, or their cube of {cube}."
+    )
+
+
+def survey_reader(
+    name: str, survey: SurveyResult, volumes: Iterable[str], layout: Layout, samples: slice
+) -> Reader:
+    time = layout.time[samples]
+    files = open_volumes(survey, volumes, window=(time[0], time[-1]))
+    return files_reader(name, files, layout, samples)
+
+
+def files_reader(name: str, files: SeismicFiles | Stacks, layout: Layout, samples: slice) -> Reader:
+    found = matches(files, layout.inline, layout.crossline)
+    if found.max() < 0:
+        raise ValueError(f"{name} shares no trace with the stacks. Pass those of its survey.")
+
+    def read(traces: Indices) -> Array:
+        values = np.full((len(files.time), len(files.theta), len(traces)), np.nan)
+        present = found[traces] >= 0
+        own = found[traces][present]
+        if isinstance(files, Stacks):
+            values[:, :, present] = files.data[:, :, own]
+        else:
+            values[:, :, present] = read_samples(select(files, own))
+        return _on_time(name, values, files.time, layout.time[samples])
+
+    return read
+
+
+def matches(held: Any, inline: Any, crossline: Any) -> Indices:
+    """Return the index of each place among the traces that are held, or -1."""
+    keys, wanted = location_keys(held.inline, held.crossline), location_keys(inline, crossline)
+    order = np.argsort(keys)
+    found = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
+    return np.where(keys[found] == wanted, found, -1)
+
+
+def _on_time(name: str, values: Array, own: Array, time: Array) -> Array:
+    """Pick the samples at ``time``, with NaN beyond the ends."""
+    exact = (time - own[0]) / (own[1] - own[0] if len(own) > 1 else 1)
+    rows = np.rint(exact).astype(int)
+    if np.abs(exact - rows).max() > 0.01:
+        raise ValueError(f"{name} has its samples at other times than the rest. Use one time axis.")
+    picked = values[rows.clip(0, len(own) - 1)]
+    picked[(rows < 0) | (rows >= len(own))] = np.nan
+    return picked

@@ -1,0 +1,97 @@
+"""Wells on sections and maps."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support import Array, warn
+from ._axes import edges, literal
+from ._layout import Layout, Line, pair
+from ._sources import model_reader, source
+
+_INSET_WIDTH = 0.04  # Of the section.
+
+
+class Well(NamedTuple):
+    name: str
+    place: tuple[float, float]
+    logs: Any
+
+
+def checked_wells(wells: Any) -> list[Well]:
+    form = "{'name': (inline, crossline)} or {'name': (inline, crossline, logs)}"
+    if not isinstance(wells, Mapping | None):
+        raise ValueError(f"wells is a {type(wells).__name__}. Give {form}.")
+    found = []
+    for name, entry in (wells or {}).items():
+        size = len(entry) if np.iterable(entry) else 0
+        if size not in (2, 3) or not all(map(np.isscalar, entry[:2])):
+            raise ValueError(f"wells[{name!r}] is not understood. Give {form}.")
+        place = pair(f"wells[{name!r}]", entry[:2], "inline and crossline")
+        found.append(Well(literal(name), place, entry[2] if size == 3 else None))
+    return found
+
+
+def within(wells: list[Well], axes: dict[int, Any], layout: Layout) -> list[Well]:
+    """Keep the wells inside the line numbers of each axis: 0 for inlines, 1 for crosslines."""
+    kept = []
+    for well in wells:
+        if all(edges(lines)[0] <= well.place[k] <= edges(lines)[1] for k, lines in axes.items()):
+            kept.append(well)
+        else:
+            warn(
+                f"The well {well.name}, at ({well.place[0]:g}, {well.place[1]:g}), lies outside "
+                f"the figure and is left out. Give its inline, then its crossline.{layout.hint}"
+            )
+    return kept
+
+
+def well_logs(wells: list[Well], layout: Layout, samples: slice) -> dict[str, Array]:
+    """Return ``(nsamples, 3, 1)`` for each well that has logs."""
+    found = {}
+    for name, _, logs in wells:
+        if logs is not None:
+            held = source(name, logs)
+            if not hasattr(held, "logs") and np.shape(held)[1:] != (3,):
+                raise ValueError(f"The logs of {name} must be a Tie, TimeLogs or (nt0, 3).")
+            found[name] = model_reader(name, held, layout, samples)(np.zeros(1, np.int64))
+    return found
+
+
+def mark(ax: Any, well: Well, line: Line, *, named: bool) -> None:
+    """Draw a well's track. One beside the line is dashed, and says where it is."""
+    x, other = well.place[line.along], well.place[1 - line.along]
+    beside = line.fixed is not None and abs(other - line.fixed) > 0.5
+    ax.axvline(x, color="k", lw=0.9, ls="--" if beside else "-")
+    if named:
+        text = well.name + f" ({('crossline', 'inline')[line.along]} {other:g})" * beside
+        where = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
+        ax.annotate(text, (x, 1), (0, 3), ha="center", size="small", **where)
+
+
+def inset(ax: Any, x: float, values: Array, time: Array, **style: Any) -> None:
+    """Draw a log as a strip of colour, outlined where it has values."""
+    half, (top, base) = _INSET_WIDTH * np.ptp(ax.get_xlim()) / 2, edges(time)
+    extent = (x - half, x + half, base, top)
+    ax.imshow(values, aspect="auto", extent=extent, interpolation="antialiased", zorder=3, **style)
+    changes = np.flatnonzero(np.diff(np.pad(~np.isnan(values[:, 0]), 1)))
+    for ends in np.linspace(top, base, len(time) + 1)[changes].reshape(-1, 2):
+        ax.fill_betweenx(ends, x - half, x + half, fc="none", ec="k", lw=0.9, zorder=4)
+
+
+def pin(ax: Any, well: Well) -> None:
+    """Draw a well on a map, with its name on the side that has room."""
+    y, x = well.place
+    ax.plot(x, y, "o", mfc="w", mec="k", ms=7, clip_on=False)
+    dx, dy = (-1 if v > np.mean(lim) else 1 for v, lim in ((x, ax.get_xlim()), (y, ax.get_ylim())))
+    ax.annotate(
+        well.name,
+        (x, y),
+        (7 * dx, 9 * dy),
+        textcoords="offset points",
+        ha="left" if dx > 0 else "right",
+        va="center",
+        size="small",
+        bbox={"fc": "w", "ec": "none", "alpha": 0.8, "pad": 1.5},
+    )
