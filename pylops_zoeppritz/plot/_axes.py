@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, require, unit_names
+from .._support import Array, require
 from ..operators import angle_ranges
 from ..wells import time_axis
-
-NAMES = ("Vp", "Vs", "Density")
 
 
 def grid(axes: Any, nrows: int, ncols: int, size: tuple[float, float], **sharing: Any) -> Any:
@@ -56,12 +54,6 @@ def image(ax: Any, values: Any, rows: Any, columns: Any = None, **style: Any) ->
     return picture
 
 
-def parameter_labels(model: Any, units: tuple[str, str] | None) -> list[str]:
-    velocity, density = unit_names(model, units)
-    pairs = zip(NAMES, (velocity, velocity, density), strict=True)
-    return [literal(f"{name} ({unit})") for name, unit in pairs]
-
-
 def angle_labels(theta: Any, count: int) -> list[str]:
     ranges = angle_ranges("theta", theta)
     if len(ranges) != count:
@@ -74,11 +66,16 @@ def literal(text: Any) -> str:
     return " " * str(text).startswith("_") + str(text).replace("$", r"\$")
 
 
-def legend(ax: Any) -> None:
+def legend(*axes: Any) -> None:
     """Put the legend under the figure, where it hides nothing."""
-    lines = [a for a in (*ax.lines, *ax.collections) if not a.get_label().startswith("_")]
+    drawn, figure = [a for ax in axes for a in (*ax.lines, *ax.collections)], axes[0].figure
+    lines = [artist for artist in drawn if not artist.get_label().startswith("_")]
     labels = [line.get_label() for line in lines]
-    if any([t.get_text() for t in old.texts] == labels for old in ax.figure.legends):
+    if any([t.get_text() for t in old.texts] == labels for old in figure.legends):
         return
-    place = "outside lower center" if ax.figure.get_layout_engine() else "lower center"
-    ax.figure.legend(lines, labels, loc=place, ncols=min(len(lines), 5), frameon=False)
+    place = "outside lower center" if figure.get_layout_engine() else "lower center"
+    for ncols in range(min(len(lines), 6), 0, -1):
+        box = figure.legend(lines, labels, loc=place, ncols=ncols, frameon=False)
+        if ncols == 1 or box.get_window_extent().width <= figure.bbox.width:
+            return
+        box.remove()

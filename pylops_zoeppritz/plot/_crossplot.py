@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support import Array
+from .._support import Array, require
 from ..inversion import FaciesPrior, Result
 from ._axes import grid, legend, literal
 from ._models import line_styles, role
@@ -79,12 +79,15 @@ def crossplot(
     if color_by is not None:
         third, colours, scale = _colours(held, color_by, clouds, facies, units)
     ax, styles = grid(ax, 1, 1, (7.5, 6))[0, 0], line_styles(held)
+    effects = require("matplotlib.patheffects", "plot")
     for name, model in points.items():
         x, y = (quantity(model) for quantity in shown)
         style = _dots(role(held, name), len(x), styles[name]["color"])
         if name in colours:
             del style["color"]
             style |= scale | {"c": colours[name], "alpha": 1.0}
+        elif colours:  # Black would be lost on the dark end of the scale.
+            style["path_effects"] = [effects.withStroke(linewidth=2.2, foreground="w")]
         dots = ax.scatter(x, y, label=labels[name], rasterized=len(x) > 5000, **style)
         if colours and name == next(iter(colours)):
             colour_bar(dots, ax, third)

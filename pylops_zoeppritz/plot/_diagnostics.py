@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import positive_number
+from .._support import PARAMETERS, positive_number
 from ..inversion import WeightSearch
 from ..operators import angle_ranges, wavelet_list
 from ..wells import Tie
-from ._axes import NAMES, angle_labels, downward, grid, legend, literal, parameter_labels
+from ._axes import angle_labels, downward, grid, legend, literal
+from ._models import label_panels
+from ._properties import chosen
 from ._seismic import wiggles
 
 
@@ -47,12 +49,20 @@ def wavelets(wav: Any, theta: ArrayLike, dt: float, *, axes: Any = None) -> Any:
     return row
 
 
-def tie(tie: Tie, *, units: tuple[str, str] | None = None, axes: Any = None) -> Any:
+def tie(
+    tie: Tie,
+    *,
+    properties: Any = PARAMETERS,
+    units: tuple[str, str] | None = None,
+    axes: Any = None,
+) -> Any:
     """Draw a tie: the logs, and the synthetic over the data.
 
     Parameters
     ----------
     tie : Tie
+    properties : str, list or dict
+        The logs to draw, named as for `logs`.
     units : tuple of str, optional
         Of velocity and density. By default they are told from the sizes.
     axes : array_like of matplotlib.axes.Axes, optional
@@ -60,16 +70,20 @@ def tie(tie: Tie, *, units: tuple[str, str] | None = None, axes: Any = None) -> 
     Returns
     -------
     numpy.ndarray
-        The four axes.
+        An axis for each property, and one for the traces.
     """
-    axes = grid(axes, 1, 4, (10, 5.5), sharey=True, width_ratios=(1, 1, 1, 3))
-    for ax, log, label in zip(axes[0], tie.logs.T, parameter_labels(tie.logs, units), strict=False):
-        ax.step(log, tie.time, "k", where="post", lw=1)
-        ax.set_xlabel(label)
-    traces, peak = axes[0, 3], np.abs(tie.data[tie.used]).max()
+    shown = chosen(properties, {"tie": tie.logs}, units)
+    size, widths = (5 + 2.2 * len(shown), 5.5), [1] * len(shown) + [2.2]
+    axes = grid(axes, 1, len(widths), size, sharey=True, width_ratios=widths)
+    for ax, quantity in zip(axes[0, :-1], shown, strict=True):
+        ax.step(quantity(tie.logs), tie.time, "k", where="post", lw=1)
+    label_panels(axes[0, :-1], shown)
+    traces, peak = axes[0, -1], np.abs(tie.data[tie.used]).max()
     synthetic = np.where(tie.used[:, None], tie.synthetic, np.nan)
-    wiggles(traces, tie.data, tie.theta, tie.time, peak, label="Observed")
-    wiggles(traces, synthetic, tie.theta, tie.time, peak, color="C3", lw=1.2, label="Synthetic")
+    wiggles(traces, tie.data, tie.theta, tie.time, peak, lw=1.8, label="Observed")
+    wiggles(
+        traces, synthetic, tie.theta, tie.time, peak, color="#f5600a", lw=1.1, label="Synthetic"
+    )
     traces.set_title(repr(tie)[6:-1].replace(", phase", ",\nphase").capitalize(), size="medium")
     first, last = np.flatnonzero(tie.used)[[0, -1]]
     downward(axes, tie.time[max(first - 8, 0) : last + 9], "Time (s)")
@@ -120,7 +134,7 @@ def search(search: WeightSearch, *, axes: Any = None) -> Any:
     for row, (kind, weights) in zip(
         axes, {"TV": search.tv, "Tikhonov": search.tikhonov}.items(), strict=True
     ):
-        for ax, name, values in zip(row, NAMES, weights.T, strict=True):
+        for ax, name, values in zip(row, ("Vp", "Vs", "Density"), weights.T, strict=True):
             dots = ax.scatter(values, score, 12, np.arange(len(score)))
             ax.plot(values[search.best], score.max(), "*", color="C3", ms=13)
             ax.set(xscale="log", xlabel=f"{kind} weight, {name}")

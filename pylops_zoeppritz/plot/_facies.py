@@ -7,8 +7,11 @@ from numpy.typing import ArrayLike
 
 from .._support import flatten_traces, real_array, whole_number
 from ..inversion import FaciesPrior, Result
-from ._axes import downward, grid, legend, literal, vertical
+from ._axes import downward, grid, legend, literal
+from ._models import draw_profiles, label_panels
+from ._properties import chosen
 from ._seismic import wiggles
+from ._sources import Models, is_log
 
 _COLOURS = ("0.8", "tab:red", "gold", "tab:blue", "tab:green", "tab:purple", "tab:brown")
 
@@ -19,11 +22,13 @@ def facies(
     time: ArrayLike | None = None,
     *,
     trace: int = 0,
-    logs: ArrayLike | None = None,
+    logs: Any = None,
     labels: ArrayLike | None = None,
+    properties: Any = "Vp/Vs",
+    units: tuple[str, str] | None = None,
     axes: Any = None,
 ) -> Any:
-    """Draw one trace's gather, its vp / vs, and the probability of each facies, beside a well.
+    """Draw one trace's gather, its Vp/Vs, and the probability of each facies, beside a well.
 
     Parameters
     ----------
@@ -35,16 +40,18 @@ def facies(
         ``(nt0,)``, in s. By default, sample numbers.
     trace : int
         Which trace, counted line after line in a cube.
-    logs : array_like, optional
+    logs : Tie, TimeLogs or array_like, optional
         ``(nt0, 3)``: the well's vp, vs and rho, with NaN in gaps.
     labels : array_like, optional
         ``(nt0,)``: the well's facies, which get a panel of their own.
+    properties, units
+        As for `logs`.
     axes : array_like of matplotlib.axes.Axes, optional
 
     Returns
     -------
     numpy.ndarray
-        The three axes, or four with ``labels``.
+        The axes of the gather, each property, the probabilities and any ``labels``.
     """
     if result.facies is None or not isinstance(result.prior, FaciesPrior):
         raise ValueError("result has no facies. Invert with prior=pz.FaciesPrior(...).")
@@ -52,24 +59,22 @@ def facies(
     if whole_number("trace", trace, 0) >= np.size(result.status):
         raise ValueError(f"trace is {trace}. Give one below {np.size(result.status)}.")
     shares, data, start, model = (flatten_traces(array)[:, :, trace] for array in arrays)
-    (axis, label), panels = vertical(time, len(data)), {"Probability": shares}
-    curves = {"Start": (start, "0.5", ":"), "Result": (model, "tab:blue", "-")}
-    if logs is not None:
-        curves = {"Log": (_of_well("logs", logs, model.shape), "k", "-")} | curves
+    if logs is not None and not is_log(logs):
+        logs = _of_well("logs", logs, model.shape)
+    held = Models(({} if logs is None else {"Log": logs}) | {"Start": start, "Result": model}, time)
+    axis, label, panels = held.layout.time, held.layout.label, {"Probability": shares}
+    profiles = held.read(np.zeros(1, np.int64), slice(None))
+    shown = chosen(properties, profiles, units)
     if labels is not None:
         panels["Well"] = _of_well("labels", labels, axis.shape)[:, None] == np.arange(
             shares.shape[1]
         )
-    axes = grid(axes, 1, 2 + len(panels), (10, 5), sharey=True)
+    count = 1 + len(shown)
+    axes = grid(axes, 1, count + len(panels), (7.5 + 2.5 * len(shown), 5), sharey=True)
     wiggles(axes[0, 0], data, theta, axis, np.abs(data).max())
-    for name, (values, colour, style) in curves.items():
-        ratio = values[:, 0] / np.where(values[:, 1] > 0, values[:, 1], np.nan)
-        axes[0, 1].plot(
-            ratio, axis, style, color=colour, lw=0.8 if name == "Log" else 1.6, label=name
-        )
-    axes[0, 1].set_xlabel("Vp/Vs")
-    axes[0, 1].legend(loc="best", fontsize="small")
-    for ax, (title, values) in zip(axes[0, 2:], panels.items(), strict=True):
+    label_panels(axes[0, 1:count], shown)
+    draw_profiles(axes[0, 1:count], shown, held, profiles, slice(None))
+    for ax, (title, values) in zip(axes[0, count:], panels.items(), strict=True):
         edges = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
         for k, name in enumerate(result.prior.names):
             colour = _COLOURS[k % len(_COLOURS)]
@@ -78,7 +83,7 @@ def facies(
             )
         ax.set(xlim=(0, 1), xlabel=title)
     downward(axes, axis, label)
-    legend(axes[0, 2])
+    legend(axes[0, 1], axes[0, count])
     return axes[0]
 
 

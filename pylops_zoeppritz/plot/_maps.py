@@ -57,7 +57,7 @@ def maps(
     --------
     >>> cube, time = pz.datasets.layered_earth(100, (20, 30)), np.arange(100) * 0.004
     >>> pz.plot.maps(cube, time, at=0.2, around=(0, 0.02))[0, 0].get_title()
-    'Model\\n0.2 s, mean of +0 to +20 ms'
+    'Model\\n0.2 s, mean of 0 to 20 ms'
     """
     held, wells = Models(models, time), checked_wells(wells)
     layout = held.layout
@@ -95,7 +95,7 @@ def maps(
         row[0].set_ylabel("Inline")
         colour_bar(picture, row, quantity)
     for top, bottom, name in zip(axes[0], axes[-1], readers, strict=True):
-        top.set_title(f"{name}\n{title}")
+        top.set_title(f"{name}\n{title}", size="medium")
         bottom.set_xlabel("Crossline")
     return axes
 
@@ -116,7 +116,7 @@ def _interval(at: Any, around: Any, layout: Layout) -> tuple[Array, str]:
         )
     title, (first, last) = f"{at:g} s" if level else "Horizon", 1000 * np.array(delays)
     if first < last:
-        title += f", mean of {first:+g} to {last:+g} ms"
+        title += f", mean of {first:g} to {last:g} ms"
     elif first:
         title += f" {first:+g} ms"
     return np.where(inside, ends, np.nan), title

@@ -11,6 +11,7 @@ from ._properties import Property, chosen, colour_bar, colour_scale, limits
 from ._sources import Models, is_log
 from ._wells import checked_wells, inset, mark, well_logs, within
 
+_COLOURS = ("#f5600a", "C0", "C2", "C4", "C9", "C6", "C5", "C8")
 _DASHES = ("-", "-", (0, (5, 1.5)), (0, (1.5, 1.5)))
 
 
@@ -62,13 +63,19 @@ def logs(
     profiles = held.read(one_trace(held, position), samples)
     shown = chosen(properties, profiles, units)
     row = profile_axes(axes, shown, held.layout, samples)
+    draw_profiles(row, shown, held, profiles, samples)
+    legend(row[0])
+    return row
+
+
+def draw_profiles(
+    row: Any, shown: list[Property], held: Models, profiles: dict[str, Array], samples: slice
+) -> None:
     styles = line_styles(held)
     for ax, quantity in zip(row, shown, strict=True):
         for name, model in profiles.items():
             ax.plot(quantity(model)[:, 0], held.layout.time[samples], label=name, **styles[name])
         span_rock(ax, quantity, profiles)
-    legend(row[0])
-    return row
 
 
 def one_trace(held: Models, position: Any) -> Indices:
@@ -85,11 +92,15 @@ def one_trace(held: Models, position: Any) -> Indices:
 
 def profile_axes(axes: Any, shown: list[Property], layout: Layout, samples: slice) -> Any:
     axes = grid(axes, 1, len(shown), (max(1.5 + 2.5 * len(shown), 5.5), 5.5), sharey=True)
-    for ax, quantity in zip(axes[0], shown, strict=True):
-        quantity.label(ax.xaxis)
-        ax.locator_params("x", nbins=5)
+    label_panels(axes[0], shown)
     downward(axes, layout.time[samples], layout.label)
     return axes[0]
+
+
+def label_panels(row: Any, shown: list[Property]) -> None:
+    for ax, quantity in zip(row, shown, strict=True):
+        quantity.label(ax.xaxis)
+        ax.locator_params("x", nbins=4)
 
 
 def role(held: Models, name: str) -> str:
@@ -102,13 +113,13 @@ def line_styles(held: Models) -> dict[str, dict[str, Any]]:
     """Lay thinner lines over thicker ones, so that each shows even where all agree."""
     order = sorted(held.given, key=lambda name: ("log", "result", "start").index(role(held, name)))
     solid = [name for name in order if role(held, name) != "start"]
-    widths = np.linspace(min(1.5 + len(solid) / 2, 3.2), 1.2, len(solid))
-    styles: dict[str, dict[str, Any]] = dict.fromkeys(
-        order, {"color": "0.5", "ls": "--", "lw": 1.0, "zorder": 3}
-    )
+    widths = np.linspace(min(1.4 + 0.6 * len(solid), 3.6), 1.4, len(solid))
+    styles: dict[str, dict[str, Any]] = {
+        name: {"color": "0.5", "ls": "--", "lw": 1.1, "zorder": 3} for name in order
+    }
     black = role(held, order[0]) == "log"
     for k, (name, width) in enumerate(zip(solid, widths, strict=True)):
-        colour = "k" if black and not k else f"C{(1, 0, 2, 3, 4, 5, 6, 8, 9)[(k - black) % 9]}"
+        colour = "k" if black and not k else _COLOURS[(k - black) % len(_COLOURS)]
         dashes = _DASHES[max(k - black, 0) % len(_DASHES)]
         styles[name] = {"color": colour, "ls": dashes, "lw": width, "zorder": 2 + k / len(order)}
     return styles

@@ -39,8 +39,9 @@ class Property:
 
     def in_rock(self, models: Iterable[Array]) -> Array:
         """Return the values that may set a scale: those of rock, if there is any."""
-        pairs = [(self(m), is_soft(m)) for m in models]
-        values, soft = (np.concatenate([pair[k].ravel() for pair in pairs]) for k in range(2))
+        models = list(models)
+        values = np.concatenate([self(model).ravel() for model in models])
+        soft = np.concatenate([is_soft(model).ravel() for model in models])
         known = ~np.isnan(values)
         return values[known & ~soft] if (known & ~soft).any() else values[known]
 
@@ -78,7 +79,7 @@ _SPELLINGS = {
     "vp_vs": "vpvs(ratio)?",
     "vp": "vp|p(wave)?velocity",
     "vs": "vs|s(wave)?velocity",
-    "rho": "rhob?|density|ρ",
+    "rho": "rhob?|density|\u03c1",
     "poisson": "pr|poissons?(ratio)?",
     "lambda_rho": "lambdarho|lr|λρ",
     "mu_rho": "murho|mr|μρ",

@@ -1,12 +1,13 @@
 """Figures of seismic data."""
 
+import json
 from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, real_array
+from .._support import Array, real_array, warn
 from ..inversion import Result
 from ..io import SeismicFiles, Stacks
 from ..operators import angle_ranges
@@ -122,7 +123,7 @@ def seismic(
         Of files, only the line is read.
     result : Result or SurveyResult, optional
         Adds the predicted data and the residual. A survey must have been run with
-        ``outputs=["residual"]``.
+        ``outputs=["residual"]``. If it aligned the stacks, its predicted data are not known.
     angle : float or (float, float), optional
         The one stack to draw, by its range or an angle within it, in degrees. By default
         all, or four spread over the angles.
@@ -196,8 +197,22 @@ def _fitted(
             f"result has {residual.shape[1]} stacks of {residual.shape[2]} traces here, and stacks "
             f"has {observed.shape[1]} of {observed.shape[2]}. Pass the stacks that were inverted."
         )
-    predicted = observed - residual if predicted is None else predicted
-    return {"Observed": predicted + residual, "Predicted": predicted, "Residual": residual}
+    if predicted is not None:
+        observed = predicted + residual
+    elif _was_aligned(result):
+        predicted = np.full(observed.shape, np.nan)
+        warn(
+            "The survey aligned the stacks, so its residual is not that of these, and the "
+            "predicted data are left blank. To see them, align and invert the line in memory."
+        )
+    else:
+        predicted = observed - residual
+    return {"Observed": observed, "Predicted": predicted, "Residual": residual}
+
+
+def _was_aligned(survey: SurveyResult) -> bool:
+    record = json.loads(survey.paths["vp"].with_name("survey.json").read_text("utf-8"))
+    return bool(record["settings"].get("Alignment"))
 
 
 def _draw(

@@ -10,7 +10,7 @@ from ._axes import edges, literal
 from ._layout import Layout, Line, pair
 from ._sources import model_reader, source
 
-_INSET_WIDTH = 0.04  # Of the section.
+_INSET_WIDTH = 0.05  # Of the section.
 
 
 class Well(NamedTuple):
@@ -25,7 +25,7 @@ def checked_wells(wells: Any) -> list[Well]:
         raise ValueError(f"wells is a {type(wells).__name__}. Give {form}.")
     found = []
     for name, entry in (wells or {}).items():
-        size = len(entry) if np.iterable(entry) else 0
+        size = len(entry) if isinstance(entry, tuple | list | np.ndarray) else 0
         if size not in (2, 3) or not all(map(np.isscalar, entry[:2])):
             raise ValueError(f"wells[{name!r}] is not understood. Give {form}.")
         place = pair(f"wells[{name!r}]", entry[:2], "inline and crossline")
