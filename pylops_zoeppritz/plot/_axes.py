@@ -49,7 +49,7 @@ def image(ax: Any, values: Any, rows: Any, columns: Any = None, **style: Any) ->
     style = {"interpolation": "bilinear", "interpolation_stage": stage} | style
     picture = ax.imshow(values, aspect="auto", extent=(*across, *edges(rows)[::-1]), **style)
     ax.set(xlim=across, facecolor="0.8")
-    ax.locator_params("x", integer=True, nbins=5)
+    ax.locator_params("x", integer=True, nbins=4, steps=[1, 2, 5, 10])
     ax.ticklabel_format(useOffset=False)
     return picture
 
@@ -75,7 +75,7 @@ def legend(*axes: Any) -> None:
         return
     place = "outside lower center" if figure.get_layout_engine() else "lower center"
     for ncols in range(min(len(lines), 6), 0, -1):
-        box = figure.legend(lines, labels, loc=place, ncols=ncols, frameon=False)
+        box = figure.legend(lines, labels, loc=place, ncols=ncols, frameon=False, columnspacing=1)
         if ncols == 1 or box.get_window_extent().width <= figure.bbox.width:
             return
         box.remove()

@@ -73,7 +73,7 @@ def tie(
         An axis for each property, and one for the traces.
     """
     shown = chosen(properties, {"tie": tie.logs}, units)
-    size, widths = (5 + 2.2 * len(shown), 5.5), [1] * len(shown) + [2.2]
+    size, widths = (4.8 + 2.4 * len(shown), 5.5), [1] * len(shown) + [2.2]
     axes = grid(axes, 1, len(widths), size, sharey=True, width_ratios=widths)
     for ax, quantity in zip(axes[0, :-1], shown, strict=True):
         ax.step(quantity(tie.logs), tie.time, "k", where="post", lw=1)

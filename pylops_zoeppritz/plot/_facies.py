@@ -70,7 +70,7 @@ def facies(
             shares.shape[1]
         )
     count = 1 + len(shown)
-    axes = grid(axes, 1, count + len(panels), (7.5 + 2.5 * len(shown), 5), sharey=True)
+    axes = grid(axes, 1, count + len(panels), (8.5 + 2.5 * len(shown), 5.5), sharey=True)
     wiggles(axes[0, 0], data, theta, axis, np.abs(data).max())
     label_panels(axes[0, 1:count], shown)
     draw_profiles(axes[0, 1:count], shown, held, profiles, slice(None))

@@ -100,7 +100,7 @@ def profile_axes(axes: Any, shown: list[Property], layout: Layout, samples: slic
 def label_panels(row: Any, shown: list[Property]) -> None:
     for ax, quantity in zip(row, shown, strict=True):
         quantity.label(ax.xaxis)
-        ax.locator_params("x", nbins=4)
+        ax.locator_params("x", nbins=3)
 
 
 def role(held: Models, name: str) -> str:
