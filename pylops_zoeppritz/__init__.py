@@ -3,7 +3,7 @@
 from . import datasets, plot
 from ._support import DomainError
 from ._version import __version__
-from .conditioning import Alignment, align_stacks
+from .conditioning import Alignment, OffsetStacks, align_stacks, stack_offsets
 from .inversion import (
     ConvertedWaves,
     Ensemble,
@@ -72,6 +72,7 @@ __all__ = [
     "Misfit",
     "Noise",
     "NonlinearOperator",
+    "OffsetStacks",
     "Posterior",
     "PrestackModelling",
     "Prior",
@@ -111,6 +112,7 @@ __all__ = [
     "save_result",
     "search_weights",
     "stack",
+    "stack_offsets",
     "statistical_wavelets",
     "tie_well",
 ]

@@ -85,7 +85,8 @@ def test_the_result_goes_straight_into_invert(write):
 @pytest.mark.parametrize(
     ("theta", "options", "message"),
     [
-        (THETA * 50, {}, "gathers.sgy: trace 2 has 250 at byte 37.*offsets.*angle_scale"),
+        (THETA * 50, {}, "gathers.sgy: trace 2 has 250 at byte 37.*like offsets.*velocity"),
+        (THETA * 50, {"angle_scale": 0.1}, "has 1000 at byte 37.*pass angle_scale"),
         (THETA - 5, {}, "gathers.sgy: trace 1 has -5"),
         (THETA * 0, {}, "gathers.sgy has no angles at byte 37.*trace_angles"),
         (THETA // 10, {}, "gathers.sgy has duplicate traces: traces 1 and 2 .* angle 0"),

@@ -1,5 +1,31 @@
 """Preparing seismic data for an inversion."""
 
 from ._alignment import Alignment, align_stacks, check_alignment
+from ._offsets import OffsetStacks, stack_offsets
+from ._rays import Rays
+from ._stacking import check_coverage, stack_gather
+from ._velocities import (
+    WATER,
+    Velocity,
+    check_overburden,
+    checked_velocity,
+    offsets_in_metres,
+    velocity_function,
+)
 
-__all__ = ["Alignment", "align_stacks", "check_alignment"]
+__all__ = [
+    "WATER",
+    "Alignment",
+    "OffsetStacks",
+    "Rays",
+    "Velocity",
+    "align_stacks",
+    "check_alignment",
+    "check_coverage",
+    "check_overburden",
+    "checked_velocity",
+    "offsets_in_metres",
+    "stack_gather",
+    "stack_offsets",
+    "velocity_function",
+]

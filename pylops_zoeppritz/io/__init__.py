@@ -5,6 +5,7 @@ from ._deviation import Deviation, read_deviation
 from ._horizons import read_horizon
 from ._records import increasing, log_array, series
 from ._segy_access import (
+    conversion_of,
     line_bytes,
     output_file_header,
     output_headers,
@@ -18,15 +19,19 @@ from ._segy_output import FILE_HEADER, time_scalar, trace_records
 from ._segy_scan import location_keys, place
 from ._segy_stacks import open_stacks, read_stacks
 from ._stacks import Stacks, grid_cells
+from ._velocity_cube import Cube, Patch
 from ._well import Well, read_well
 
 __all__ = [
     "FILE_HEADER",
     "Checkshots",
+    "Cube",
     "Deviation",
+    "Patch",
     "SeismicFiles",
     "Stacks",
     "Well",
+    "conversion_of",
     "grid_cells",
     "increasing",
     "line_bytes",

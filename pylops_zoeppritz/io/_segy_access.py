@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._support import Array
+from ._segy_conversion import Conversion
 from ._segy_file import SegyFile
 from ._segy_headers import OFFSET, Bytes
 from ._segy_index import SeismicFiles
+from ._segy_layout import MEASUREMENT_SYSTEM
 from ._segy_options import COORDINATES
 from ._segy_output import file_header, rewritten
 from ._segy_scan import FilePath
 from ._segy_time import SHORTEST
-
-_MEASUREMENT_SYSTEM = 3255
 
 
 def select(files: SeismicFiles, locations: Any) -> SeismicFiles:
@@ -23,6 +23,11 @@ def select(files: SeismicFiles, locations: Any) -> SeismicFiles:
 def read_samples(files: SeismicFiles) -> Array:
     """Return ``(nt0, ntheta, nlocations)``."""
     return files._data()
+
+
+def conversion_of(files: SeismicFiles) -> Conversion | None:
+    """Return what turns the files' offsets into angles, if they hold offset gathers."""
+    return files._conversion
 
 
 def line_bytes(files: SeismicFiles) -> dict[str, Any]:
@@ -45,7 +50,7 @@ def output_headers(files: SeismicFiles) -> tuple[Bytes, Array, Array]:
     """Return the header of a trace that is made at each location, and its x and y."""
     given, fields = files._headers(), files._fields
     headers = rewritten(given, fields, files.time, files.dt)
-    if len(files.paths) < len(files.theta) and fields.has(OFFSET):
+    if (files._conversion or len(files.paths) < len(files.theta)) and fields.has(OFFSET):
         headers[:, fields.span(OFFSET)] = 0  # It was one trace's of a gather.
     x, y = fields.coordinates(given)
     return headers, x, y
@@ -53,5 +58,5 @@ def output_headers(files: SeismicFiles) -> tuple[Bytes, Array, Array]:
 
 def output_file_header(files: SeismicFiles, lines: list[str]) -> bytes:
     """Return the text and binary headers of a volume that is made from these files."""
-    system = files._sources[0].file.binary.field(_MEASUREMENT_SYSTEM, "H")
+    system = files._sources[0].file.binary.field(MEASUREMENT_SYSTEM, "H")
     return file_header(lines, files.time, files.dt, system)

@@ -1,6 +1,7 @@
-"""Angle gathers in one SEG-Y file, and stacking them into ranges."""
+"""Gathers in one SEG-Y file, and stacking them into ranges."""
 
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,19 @@ from .._support import Array, finite_array, positive_number, warn
 from ..operators import check_degrees
 from ._segy_headers import OFFSET, Integers
 from ._segy_index import SeismicFiles, build_index
+from ._segy_offsets import header_offsets, offset_index
 from ._segy_options import HeaderTypes, Reading, Span
-from ._segy_scan import FilePath, Scan, place, scan
+from ._segy_scan import FilePath, Scan, scan
 from ._segy_stacks import ascending_angles
 from ._stacks import Stacks
 
 MAX_ANGLES = 360
 _DECIMALS = 5  # So that 3 * 0.1 degrees is 0.3 degrees.
 _LOPSIDED = 1.0  # Degrees between the middle of a range and that of its traces.
+_CONVERT = (
+    "To convert flattened offset gathers, pass velocity, velocity_kind and the stacks to make, "
+    "such as angles=[(5, 15), (15, 25), (25, 35)]."
+)
 
 
 def read_gathers(
@@ -27,6 +33,12 @@ def read_gathers(
     angle_byte: int = OFFSET,
     angle_scale: float = 1.0,
     trace_angles: ArrayLike | None = None,
+    velocity: Any = None,
+    velocity_kind: str | None = None,
+    velocity_unit: str | None = None,
+    offset_unit: str | None = None,
+    offset_byte: int = OFFSET,
+    trace_offsets: ArrayLike | None = None,
     window: Span | None = None,
     inlines: Span | None = None,
     crosslines: Span | None = None,
@@ -36,7 +48,7 @@ def read_gathers(
     sample_format: str | int | None = None,
     dt: float | None = None,
 ) -> Stacks:
-    """Read angle gathers from a SEG-Y file, and optionally stack them into ranges.
+    """Read angle or offset gathers from a SEG-Y file, and stack them into ranges of angle.
 
     Parameters
     ----------
@@ -44,8 +56,8 @@ def read_gathers(
         The file. Its traces may be in any order.
     angles : list, optional
         The stacks to make, each a ``(low, high)`` range or one angle, in degrees.
-        A stack is the mean of the traces that are not flagged dead, nor all zero
-        in the window. Both ends of a range count, so a trace on an edge that two
+        A stack of angle gathers is the mean of the traces that are not flagged dead, nor
+        all zero in the window. Both ends of a range count, so a trace on an edge that two
         ranges share goes into both. By default, every angle of the file is kept.
     angle_byte : int, optional
         First byte of the angle in the trace header; by default the offset field.
@@ -54,6 +66,18 @@ def read_gathers(
     trace_angles : array_like, optional
         For headers without angles: the angle of each trace of a gather, in
         degrees and in the order of the file. Every gather must be complete.
+    velocity : array_like, tuple, path or Stacks, optional
+        For flattened offset gathers, which need ``angles`` too: P velocity from time zero
+        down. One function, as in `stack_offsets`, or a cube on its own grid: a SEG-Y file,
+        ``read_stacks({0: path})``, or ``(values, time, inlines, crosslines)``.
+    velocity_kind, velocity_unit
+        As in `stack_offsets`.
+    offset_unit : {"m", "ft"}, optional
+        By default feet if the binary header says so, and otherwise metres.
+    offset_byte : int, optional
+        First byte of the offset in the trace header.
+    trace_offsets : array_like, optional
+        Like ``trace_angles``, for headers without offsets.
     window, inlines, crosslines, inline_byte, crossline_byte, header_types, sample_format, dt
         As in `read_stacks`.
 
@@ -77,6 +101,12 @@ def read_gathers(
         angle_byte=angle_byte,
         angle_scale=angle_scale,
         trace_angles=trace_angles,
+        velocity=velocity,
+        velocity_kind=velocity_kind,
+        velocity_unit=velocity_unit,
+        offset_unit=offset_unit,
+        offset_byte=offset_byte,
+        trace_offsets=trace_offsets,
         window=window,
         inlines=inlines,
         crosslines=crosslines,
@@ -95,6 +125,12 @@ def open_gathers(
     angle_byte: int = OFFSET,
     angle_scale: float = 1.0,
     trace_angles: ArrayLike | None = None,
+    velocity: Any = None,
+    velocity_kind: str | None = None,
+    velocity_unit: str | None = None,
+    offset_unit: str | None = None,
+    offset_byte: int = OFFSET,
+    trace_offsets: ArrayLike | None = None,
     window: Span | None = None,
     inlines: Span | None = None,
     crosslines: Span | None = None,
@@ -104,11 +140,13 @@ def open_gathers(
     sample_format: str | int | None = None,
     dt: float | None = None,
 ) -> SeismicFiles:
-    """Check and index angle gathers, leaving their samples on disk.
+    """Check and index gathers, leaving their samples on disk.
 
     Parameters
     ----------
     path, angles, angle_byte, angle_scale, trace_angles
+        As in `read_gathers`.
+    velocity, velocity_kind, velocity_unit, offset_unit, offset_byte, trace_offsets
         As in `read_gathers`.
     window, inlines, crosslines, inline_byte, crossline_byte, header_types, sample_format, dt
         As in `read_stacks`.
@@ -120,7 +158,20 @@ def open_gathers(
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path is {path!r}. Give one file; for a file an angle, use read_stacks.")
     keys = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
-    keys |= {"angle_byte": angle_byte} if trace_angles is None else {}
+    if velocity is None:
+        unused = velocity_kind, velocity_unit, offset_unit, trace_offsets
+        if offset_byte != OFFSET or any(option is not None for option in unused):
+            raise ValueError(f"The options for offset gathers need velocity. {_CONVERT}")
+        keys |= {"angle_byte": angle_byte} if trace_angles is None else {}
+    else:
+        if (angle_byte, angle_scale) != (OFFSET, 1) or trace_angles is not None:
+            raise ValueError(
+                "velocity is for offset gathers, and angle_byte, angle_scale and trace_angles for "
+                "angle gathers. Drop those, and use offset_byte or trace_offsets."
+            )
+        if angles is None:
+            raise ValueError(f"velocity needs angles, the stacks to make. {_CONVERT}")
+        keys |= {"offset_byte": offset_byte} if trace_offsets is None else {}
     reading = Reading.checked(window, inlines, crosslines, keys, header_types, sample_format, dt)
     byte, scale = angle_byte, positive_number("angle_scale", angle_scale)
     theta = None if angles is None else _stack_angles(angles)
@@ -131,7 +182,14 @@ def open_gathers(
             f"{gathers.source.file.path} has only dead traces (bytes 29-30) in the chosen lines. "
             "Choose other lines."
         )
-    found = _from_header(gathers, byte, scale) if stated is None else _by_position(gathers, stated)
+    if velocity is not None and theta is not None:
+        offsets = header_offsets(gathers, offset_byte, trace_offsets)
+        units = velocity_unit, offset_unit
+        return offset_index(gathers, offsets, theta, velocity, velocity_kind, *units)
+    if stated is None:
+        found = _from_header(gathers, byte, scale)
+    else:
+        found = gathers.dealt("trace_angles", stated)
     found = np.where(gathers.live, found.round(_DECIMALS), np.nan)
     if theta is None:
         theta = _every_angle(gathers, found)
@@ -174,12 +232,18 @@ def _from_header(gathers: Scan, byte: int, scale: float) -> Array:
     )
     bad = gathers.live & ~((found >= 0) & (found < 90))
     if bad.any():
-        row = bad.argmax()
+        row, live = bad.argmax(), values[gathers.live]
+        # Offsets divided by 100 would pass for angles, so a scale is advised only on evidence.
+        scaled = live.min() >= 0 and (byte != OFFSET or scale != 1 or _speaks_of_angles(gathers))
+        advice = (
+            "If these are scaled angles, pass angle_scale, such as 0.01 for hundredths of a degree."
+            if scaled
+            else f"Its values, from {live.min():g} to {live.max():g}, look like offsets."
+        )
         raise ValueError(
             f"{path}: trace {gathers.traces[row] + 1} has {values[row]} at byte {byte}, which "
-            f"gives {found[row]:g}, not an angle from 0 to below 90 degrees. If these are "
-            "offsets, convert the gathers to angle first. If they are scaled angles, pass "
-            f"angle_scale, such as 0.01 for hundredths of a degree. {remedy}"
+            f"gives {found[row]:g}, not an angle from 0 to below 90 degrees. {advice} "
+            f"{_CONVERT} {remedy}"
         )
     if np.ptp(values[gathers.live]) == 0:
         raise ValueError(
@@ -191,19 +255,10 @@ def _from_header(gathers: Scan, byte: int, scale: float) -> Array:
     return found
 
 
-def _by_position(gathers: Scan, stated: Array) -> Array:
-    """Deal the stated angles to the traces of each gather, in the order of the file."""
-    keys, counts = np.unique(gathers.keys, return_counts=True)
-    wrong = counts != len(stated)
-    if wrong.any():
-        raise ValueError(
-            f"{gathers.source.file.path} has {counts[wrong][0]} traces at {place(keys[wrong][0])}, "
-            f"and trace_angles has {len(stated)}. Give an angle for each trace of a gather, and "
-            "pass inline_byte and crossline_byte if the line numbers are in other bytes."
-        )
-    found = np.empty(len(gathers.keys))
-    found[np.argsort(gathers.keys, kind="stable")] = np.tile(stated, len(keys))
-    return found
+def _speaks_of_angles(gathers: Scan) -> bool:
+    """Tell whether the text header calls the file angle gathers."""
+    texts = (gathers.source.file.text().decode(code) for code in ("latin-1", "cp037"))
+    return any(re.search(r"angle[ _-]*(gather|domain)", text, re.IGNORECASE) for text in texts)
 
 
 def _every_angle(gathers: Scan, found: Array) -> Array:

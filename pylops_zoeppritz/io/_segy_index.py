@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array
+from ._segy_conversion import Conversion
 from ._segy_file import BLOCK_BYTES
 from ._segy_headers import HEADER_SIZE, Bytes, Fields, Integers
 from ._segy_scan import Scan, Source, line_numbers
@@ -41,6 +42,7 @@ class SeismicFiles:
     # The file and the trace that lend each location its header.
     _header_sources: Integers
     _header_traces: Integers
+    _conversion: Conversion | None = None  # For offset gathers, whose entries go to every angle.
 
     def __len__(self) -> int:
         return len(self.inline)
@@ -93,6 +95,7 @@ class SeismicFiles:
             _channels=self._channels[entries],
             _header_sources=self._header_sources[indices],
             _header_traces=self._header_traces[indices],
+            _conversion=self._conversion and self._conversion.select(indices, entries),
         )
 
     def _headers(self) -> Bytes:
@@ -117,6 +120,9 @@ class SeismicFiles:
 
     def _gathers(self) -> Array:
         """Return ``(n, ntheta, nt0)``: the mean of the live traces in each slot."""
+        if self._conversion:
+            samples = self._sources[0].samples(self._traces)
+            return self._conversion.stacked(samples, self._starts, self.time)
         ntheta = len(self.theta)
         slots = np.repeat(np.arange(len(self)) * ntheta, np.diff(self._starts)) + self._channels
         gathers = np.zeros((len(self) * ntheta, self._sources[0].count))

@@ -18,6 +18,7 @@ from ._segy_headers import HEADER_SIZE, SAMPLES, TYPES, Endian, size_of
 MAX_SAMPLES = 1_000_000
 MAX_TEXT_HEADERS = 1000
 TEXT_SIZE, FRONT_SIZE = 3200, 3600
+MEASUREMENT_SYSTEM = 3255
 
 _UNREAD_FORMATS = {4: "fixed point with gain", 7: "3-byte integers", 15: "3-byte integers"}
 _KINDS = {code: kind for kind, code in TYPES.items()}

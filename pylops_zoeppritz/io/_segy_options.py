@@ -45,7 +45,7 @@ class Reading:
         sample_format: Any,
         dt: Any,
     ) -> "Reading":
-        """``keys`` has inline_byte, crossline_byte and any angle_byte, in that order."""
+        """``keys`` has inline_byte, crossline_byte and any angle_byte or offset_byte, in order."""
         if dt is not None and positive_number("dt", dt) >= _LONGEST_DT:
             raise ValueError(f"dt is {dt!r}. Give it in seconds, such as 0.004.")
         return cls(

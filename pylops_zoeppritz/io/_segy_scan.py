@@ -63,7 +63,7 @@ class Scan:
     traces: Integers
     keys: NDArray[np.int64]
     live: NDArray[np.bool_]
-    angles: NDArray[Any] | None  # As the headers have them.
+    angles: NDArray[Any] | None  # Or offsets, as the headers have them.
 
     def repeat(self, *others: NDArray[Any]) -> tuple[int, int] | None:
         """Return two live rows that agree in location and in ``others``, if any do."""
@@ -74,6 +74,20 @@ class Scan:
         if not same.any():
             return None
         return int(rows[same.argmax()]), int(rows[same.argmax() + 1])
+
+    def dealt(self, name: str, stated: Array) -> Array:
+        """Deal the stated values to the traces of each gather, in the order of the file."""
+        keys, counts = np.unique(self.keys, return_counts=True)
+        wrong = counts != len(stated)
+        if wrong.any():
+            raise ValueError(
+                f"{self.source.file.path} has {counts[wrong][0]} traces at {place(keys[wrong][0])}, "
+                f"and {name} has {len(stated)}. Give a value for each trace of a gather, and "
+                "pass inline_byte and crossline_byte if the line numbers are in other bytes."
+            )
+        found = np.empty(len(self.keys))
+        found[np.argsort(self.keys, kind="stable")] = np.tile(stated, len(keys))
+        return found
 
     def repeat_error(self, rows: tuple[int, int], detail: str, remedy: str) -> ValueError:
         one, two = self.traces[list(rows)] + 1

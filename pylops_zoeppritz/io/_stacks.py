@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array
+from .._support import Array, between_mutes
 
 _MAX_CELLS_PER_TRACE = 100
 
@@ -64,6 +64,11 @@ class Stacks:
                 f"inline {self.inline[near]}, crossline {self.crossline[near]}."
             )
         return self.data[:, :, found[0]].copy()
+
+    @property
+    def weights(self) -> NDArray[np.bool_]:
+        """Shaped like the data, and false for the zeros from either end of a stack: its mutes."""
+        return between_mutes(self.data.T).T
 
     @property
     def inline_axis(self) -> NDArray[np.int64]:

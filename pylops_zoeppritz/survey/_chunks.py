@@ -1,14 +1,14 @@
 """Cutting a survey into chunks, and loading one."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, flatten_traces, null_samples, split
+from .._support import Array, between_mutes, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
-from ..io import SeismicFiles, read_samples
+from ..io import SeismicFiles, conversion_of, read_samples
 from ._backgrounds import Indices, Loader
 
 
@@ -94,6 +94,15 @@ class Chunk:
             aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
             data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
         return data, self.background(), invalid
+
+    def weights(self, given: Any, data: Array) -> Any:
+        """Return the user's weights, with zeros in the mutes of stacks made from offsets."""
+        if conversion_of(self.files) is None:
+            return given
+        weights = between_mutes(data.T).T
+        if given is not None:
+            weights = weights * given.reshape(given.shape + (1,) * (data.ndim - 2))
+        return weights if weights.any() else given
 
     def place(self, trace: int) -> str:
         return f"inline {self.files.inline[trace]}, crossline {self.files.crossline[trace]}"

@@ -1,6 +1,6 @@
 """The inversion of one chunk, on whichever thread or worker gets it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -51,10 +51,9 @@ class Job:
         gathers, m0, places = _laid_out(extent, data, background)
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
-        problem = gather_problem(
-            gathers, self.acquisition, m0, self.options, self.assumed, self.grid
-        )
-        result = solve(problem, self.options, stop)
+        options = replace(self.options, weights=chunk.weights(self.options.weights, gathers))
+        problem = gather_problem(gathers, self.acquisition, m0, options, self.assumed, self.grid)
+        result = solve(problem, options, stop)
         if stop[0]:
             return 0
         model, residual = flatten_traces(result.model), flatten_traces(result.residual)

@@ -18,6 +18,7 @@ from ..conditioning import align_stacks, check_alignment
 from ..inversion import Assumptions, Options, check_proper, checked_acquisition
 from ..io import (
     SeismicFiles,
+    conversion_of,
     grid_cells,
     line_bytes,
     open_gathers,
@@ -96,7 +97,9 @@ class Plan:
         self._check_uniform()
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
         self._backgrounds = Backgrounds(m0, files, header_bytes)
-        self.paths = [*files.paths, *self._backgrounds.paths]
+        self._conversion = conversion = conversion_of(files)
+        velocities = conversion.paths if conversion else ()
+        self.paths = [*files.paths, *velocities, *self._backgrounds.paths]
         self._size = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
         self._samples = len(files.time) * max(len(self.acquisition), 3)
         self._align = _alignment_options(align)
@@ -188,6 +191,7 @@ class Plan:
                 *line_bytes(self.files).values()
             ),
             "Angles": np.round(self.files.theta, 2).tolist(),
+            "Offsets": self._conversion and f"traced in {self._conversion.velocity.kind} velocity",
             "Options": ", ".join(f"{n}={getattr(options, n)}" for n in (*names, "niter", "tol")),
             "Noise deviation": noise_std and f"{noise_std:.6g}",
             "Noise": assumed.noise,
