@@ -9,7 +9,7 @@ from ._rays import Rays
 
 Mask = NDArray[np.bool_]
 
-_WIDEST_GAP = 8.0  # In degrees, between the live traces within a range.
+_WIDEST_GAP = 10.0  # In degrees, between the live traces within a range.
 # What holding the end traces may do to a range's mean sin^2, in which amplitude is near linear.
 _BIAS = 0.003
 _MUTE_SAMPLES = 5  # Fewer zeros within a trace are data.
@@ -27,18 +27,22 @@ def stack_gather(traces: Array, offsets: Array, rays: Rays, ranges: Array) -> Ar
     number, columns = np.arange(len(offsets))[:, None], np.arange(traces.shape[1])
     latest = np.maximum.accumulate(np.where(live, number, live.argmax(axis=0)), axis=0)
     angles, values = angles[latest, columns], values[latest, columns]
-    widths = np.diff(angles, axis=0)
-    slopes = np.diff(values, axis=0) / np.maximum(widths, 1e-9)
-    for stack, (low, high) in zip(stacks, ranges, strict=True):
-        high = max(high, low + _NARROWEST)
+    widths, sine2 = np.diff(angles, axis=0), _sine2(angles)
+    # Between two traces, amplitude is taken as linear in sin^2.
+    slopes = np.diff(values, axis=0) / np.maximum(np.diff(sine2, axis=0), 1e-9)
+    intercepts = values[:-1] - slopes * sine2[:-1]
+    integrals = _sine2_integral(angles)
+    highs = np.maximum(ranges[:, 1], ranges[:, 0] + _NARROWEST)
+    for stack, low, high in zip(stacks, ranges[:, 0], highs, strict=True):
         inside = angles.clip(low, high)
-        shares, middles = np.diff(inside, axis=0), (inside[1:] + inside[:-1]) / 2
-        total = np.sum(shares * (values[:-1] + slopes * (middles - angles[:-1])), axis=0)
+        shares = np.diff(inside, axis=0)
+        areas = np.diff(integrals.clip(_sine2_integral(low), _sine2_integral(high)), axis=0)
+        total = np.sum(intercepts * shares + slopes * areas, axis=0)
         bias = np.zeros_like(total)
         for end, edge in ((0, low), (-1, high)):
             held = np.abs(inside[end] - edge)
             total += held * values[end]
-            bias += held * np.abs(_sine2(angles[end]) - _sine2((inside[end] + edge) / 2))
+            bias += held * np.abs(sine2[end] - _sine2((inside[end] + edge) / 2))
         gaps = ((widths > _WIDEST_GAP) & (shares > 0)).any(axis=0)
         run = _longest_run(live.any(axis=0) & ~gaps & (bias <= _BIAS * (high - low)))
         stack[run] = total[run] / (high - low)
@@ -47,6 +51,11 @@ def stack_gather(traces: Array, offsets: Array, rays: Rays, ranges: Array) -> Ar
 
 def _sine2(degrees: Array) -> Array:
     return np.asarray(np.sin(np.radians(degrees)) ** 2)
+
+
+def _sine2_integral(degrees: Array) -> Array:
+    """Return the integral of sin^2 from zero, over degrees."""
+    return np.asarray(degrees / 2 - np.degrees(np.sin(np.radians(2 * degrees))) / 4)
 
 
 def _live(traces: Array) -> Mask:

@@ -154,6 +154,10 @@ def _spaced(time: Array, rms: Array) -> Any:
 def _in_si(values: Array, unit: str | None, offset_unit: str | None) -> Array:
     if unit is not None:
         check_choice("velocity_unit", unit, _SPEEDS)
+        if unit == "ft/s" and offset_unit is None:
+            raise ValueError(
+                "velocity is in ft/s, so the offsets may be in feet. Pass offset_unit: 'ft' or 'm'."
+            )
         return values * _SPEEDS[unit]
     speeds = values * (1e3 if values.max() < 20 else 1)
     if offset_unit == "ft" or speeds.min() > _WATER_IN_FEET:
@@ -170,17 +174,18 @@ def _check_speeds(velocity: Velocity, unit: str | None, place: Callable[..., str
     if (bad := (values < _SLOWEST) | (values > _FASTEST)).any():
         row, *trace = first(bad)
         raise ValueError(
-            f"velocity comes to {values[first(bad)]:g} m/s at {time[row]:g} s{place(tuple(trace))}, "
-            f"which no rock has. {'Check' if unit else 'Pass'} velocity_unit ('m/s', 'km/s' or "
-            "'ft/s'), or correct that value."
+            f"velocity comes to {values[first(bad)]:g} m/s at {time[row]:g} s"
+            f"{place(tuple(trace))}, which no rock has. {'Check' if unit else 'Pass'} "
+            "velocity_unit ('m/s', 'km/s' or 'ft/s'), or correct that value."
         )
     if kind == "rms":
         knots, sums = _dix_sums(time, values)
         squares = (np.diff(sums, axis=0).T / np.diff(knots)).T
         if (bad := (squares < _SLOWEST**2) | (squares > _FASTEST**2)).any():
             row, *trace = first(bad)
+            change = "falls" if squares[first(bad)] < _FASTEST**2 else "rises"
             raise ValueError(
-                f"As RMS velocity, velocity {'falls' if squares[first(bad)] < _FASTEST**2 else 'rises'} "
-                f"too fast for any rock from {knots[row]:g} to {knots[row + 1]:g} s"
-                f"{place(tuple(trace))}. Smooth it, or pass velocity_kind='interval' if it is that."
+                f"As RMS velocity, velocity {change} too fast for any rock from {knots[row]:g} to "
+                f"{knots[row + 1]:g} s{place(tuple(trace))}. Smooth it, or pass "
+                "velocity_kind='interval' if it is that."
             )

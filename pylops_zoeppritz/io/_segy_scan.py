@@ -81,9 +81,10 @@ class Scan:
         wrong = counts != len(stated)
         if wrong.any():
             raise ValueError(
-                f"{self.source.file.path} has {counts[wrong][0]} traces at {place(keys[wrong][0])}, "
-                f"and {name} has {len(stated)}. Give a value for each trace of a gather, and "
-                "pass inline_byte and crossline_byte if the line numbers are in other bytes."
+                f"{self.source.file.path} has {counts[wrong][0]} traces at "
+                f"{place(keys[wrong][0])}, and {name} has {len(stated)}. Give a value for each "
+                "trace of a gather, and pass inline_byte and crossline_byte if the line numbers "
+                "are in other bytes."
             )
         found = np.empty(len(self.keys))
         found[np.argsort(self.keys, kind="stable")] = np.tile(stated, len(keys))

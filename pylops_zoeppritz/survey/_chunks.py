@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._support import Array, between_mutes, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
+from ..inversion import Options
 from ..io import SeismicFiles, conversion_of, read_samples
 from ._backgrounds import Indices, Loader
 
@@ -95,9 +96,12 @@ class Chunk:
             data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
         return data, self.background(), invalid
 
-    def weights(self, given: Any, data: Array) -> Any:
+    def weights(self, options: Options, data: Array) -> Any:
         """Return the user's weights, with zeros in the mutes of stacks made from offsets."""
-        if conversion_of(self.files) is None:
+        given, white = options.weights, options.is_white or options.regularization is not None
+        # A model of the noise finds the mutes itself. It also compares each weight with the usual
+        # one, which the mutes must not make differ between chunks.
+        if conversion_of(self.files) is None or (given is not None and not white):
             return given
         weights = between_mutes(data.T).T
         if given is not None:

@@ -37,7 +37,7 @@ def inspect(options: Options, acquisition: Acquisition, chunk: Chunk) -> Finding
     data, background, invalid = chunk.load()
     _check_background(options, chunk, background)
     factors, traces = (
-        checked_factors("weights", chunk.weights(options.weights, data), data.shape),
+        checked_factors("weights", chunk.weights(options, data), data.shape),
         slice(0, data.shape[2]),
     )
     levels, peaks = measure(data, factors, traces, acquisition if options.needs_spectra else None)

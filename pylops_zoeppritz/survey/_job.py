@@ -51,7 +51,7 @@ class Job:
         gathers, m0, places = _laid_out(extent, data, background)
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
-        options = replace(self.options, weights=chunk.weights(self.options.weights, gathers))
+        options = replace(self.options, weights=chunk.weights(self.options, gathers))
         problem = gather_problem(gathers, self.acquisition, m0, options, self.assumed, self.grid)
         result = solve(problem, options, stop)
         if stop[0]:
