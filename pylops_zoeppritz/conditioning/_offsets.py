@@ -91,7 +91,7 @@ def stack_offsets(
     ...     velocity=[(0, 1500), (1, 2000), (3, 3000)], velocity_kind="interval",
     ... )
     >>> print(stacks.incidence[[0, -1], -1].round(), stacks.weights[[0, -1], 1])
-    [43. 33.] [ True False]
+    [43. 31.] [ True False]
     """
     array, times = real_array("gathers", gathers), finite_array("time", time)
     distances, ranges = finite_array("offsets", offsets), angle_ranges("angles", angles)

@@ -105,7 +105,7 @@ class Chunk:
             return given
         weights = between_mutes(data.T).T
         if given is not None:
-            weights = weights * given.reshape(given.shape + (1,) * (data.ndim - 2))
+            weights = weights * np.expand_dims(given, tuple(range(2, data.ndim)))
         return weights if weights.any() else given
 
     def place(self, trace: int) -> str:
