@@ -122,6 +122,7 @@ def stack_offsets(
         traces = array[:, :, *index].T.astype(np.float64)
         data[:, *index] = stack_gather(traces, here, rays, ranges)
         incidence[:, :, *index] = rays.angles(here)
-    check_coverage("gathers", data.reshape(len(ranges), -1).any(axis=1), ranges, distances, rays)
-    data, weights = (np.moveaxis(a, -1, 0).copy() for a in (data, between_mutes(data)))
-    return OffsetStacks(data=data, theta=ranges, weights=weights, incidence=incidence)
+    stacks = np.moveaxis(data, -1, 0).copy()
+    check_coverage("gathers", stacks, ranges, distances, rays)
+    weights = between_mutes(stacks.T).T
+    return OffsetStacks(data=stacks, theta=ranges, weights=weights, incidence=incidence)

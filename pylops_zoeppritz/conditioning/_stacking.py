@@ -85,8 +85,9 @@ def _longest_run(covered: Mask) -> slice:
     return slice(*edges[np.diff(edges).argmax()]) if len(edges) else slice(0)
 
 
-def check_coverage(name: str, filled: Mask, ranges: Array, offsets: Array, rays: Rays) -> None:
-    """Name the ranges that are not ``filled`` anywhere, with the angles of a typical gather."""
+def check_coverage(name: str, stacks: Array, ranges: Array, offsets: Array, rays: Rays) -> None:
+    """Name the ranges whose time-first stacks are empty, with the angles of a typical gather."""
+    filled = np.array([stack.any() for stack in stacks.swapaxes(0, 1)])
     if filled.all():
         return
     angles = rays.angles(np.array([offsets.min(), offsets.max()]))

@@ -78,7 +78,8 @@ def offset_index(
     if isinstance(velocity, Stacks) or _is_cube(velocity):
         speeds, patch = _from_cube(velocity, index, settings)
     else:
-        speeds = checked_velocity(*velocity_function(velocity, index.time), *settings)
+        own, values = velocity_function(velocity, index.time)
+        speeds = checked_velocity(own, values, *settings)
     ranges = np.broadcast_to(theta.reshape(len(theta), -1), (len(theta), 2))
     metres = offsets_in_metres(offsets[rows], offset_unit)
     conversion = Conversion(ranges, metres, speeds, patch, paths)
@@ -87,7 +88,7 @@ def offset_index(
     probes = index._select(np.union1d(spread(np.arange(len(index))), fullest))
     if gathers.source.samples(probes._traces).any():
         rays = next(conversion.select([fullest], []).rays(index.time))
-        check_coverage(str(file.path), probes._data().any(axis=(0, 2)), ranges, metres, rays)
+        check_coverage(str(file.path), probes._data(), ranges, metres, rays)
     return index
 
 
@@ -104,7 +105,9 @@ def _read_cube(path: str | os.PathLike[str]) -> Stacks:
         ) from None
 
 
-def _from_cube(velocity: Any, index: SeismicFiles, settings: Any) -> tuple[Velocity, Patch]:
+def _from_cube(
+    velocity: Any, index: SeismicFiles, settings: tuple[float, str | None, str | None, str | None]
+) -> tuple[Velocity, Patch]:
     """Return the times and kind of a cube, and its checked traces around the index's locations."""
     values, time, points = cube_traces(velocity)
     known = known_velocities(values)
@@ -113,12 +116,14 @@ def _from_cube(velocity: Any, index: SeismicFiles, settings: Any) -> tuple[Veloc
     def place(trace: tuple[int, ...]) -> str:
         return " at inline {:g}, crossline {:g}".format(*points[trace])
 
-    speeds = checked_velocity(time, np.exp(logs), *settings, place)
+    speeds = checked_velocity(time, np.exp(logs), *settings, place=place)
     # Nulls at the top of a trace were filled with its first value, which only water justifies.
     starts = time[known.argmax(axis=0)[known.any(axis=0)]]
     worst = int(np.argmax(np.where(speeds.values[0] > WATER, starts, 0)))
     if starts[worst] > time[0]:
         check_overburden(starts[worst], speeds.values[0, worst], speeds.kind, place((worst,)))
     cube = Cube((speeds.values, speeds.time, *points.T), speeds.time, 1e-7)
-    patch = cube.around("the gather", np.column_stack([index.inline, index.crossline]) * 1.0)
+    patch = cube.around(
+        "the gather", np.column_stack([index.inline, index.crossline]).astype(float)
+    )
     return speeds._replace(values=np.empty(0)), patch
