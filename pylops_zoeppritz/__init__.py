@@ -53,7 +53,15 @@ from .operators import (
 )
 from .proximal import TV, Misfit
 from .survey import SurveyResult, invert_survey
-from .wells import Background, Tie, TimeLogs, logs_to_time, statistical_wavelets, tie_well
+from .wells import (
+    Background,
+    Tie,
+    TimeLogs,
+    logs_to_time,
+    statistical_wavelets,
+    tie_well,
+    tie_wells,
+)
 
 __all__ = [
     "TV",
@@ -113,4 +121,5 @@ __all__ = [
     "stack",
     "statistical_wavelets",
     "tie_well",
+    "tie_wells",
 ]

@@ -2,8 +2,9 @@
 
 from ._background import Background, background_loader
 from ._profiles import time_axis
-from ._tie import Tie, tie_well
+from ._tie import Tie
 from ._time import TimeLogs, logs_to_time
+from ._tying import tie_well, tie_wells
 from ._wavelets import statistical_wavelets
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "logs_to_time",
     "statistical_wavelets",
     "tie_well",
+    "tie_wells",
     "time_axis",
 ]
