@@ -1,5 +1,6 @@
-"""Several wells, a phase for each stack, and the warnings of a tie."""
+"""Several wells, a phase for each stack, least-squares wavelets, and the warnings of a tie."""
 
+import mixed_phase
 import numpy as np
 import pytest
 from test_wells import THETA, TIME, WAV, rotated
@@ -77,3 +78,31 @@ def test_bad_input_is_named(change, message):
     given = {"gathers": [gather(0), gather(1)], "theta": THETA, "time": TIME, "logs": LOGS[:2]}
     with pytest.raises(ValueError, match=message):
         pz.tie_wells(**given | change)
+
+
+# No rotation suits these wavelets, so the first search may end at a limit.
+unrotated = pytest.mark.filterwarnings("ignore:.*(at its limit|is ambiguous)")
+
+
+@unrotated
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(mixed_phase.KINDS, 30)))
+def test_least_squares_recovers_a_mixed_phase_wavelet_at_snr_4(seed, kind):
+    true = mixed_phase.wavelet(kind)
+    data, time, logs = mixed_phase.well(true, seed)
+    tie = pz.tie_well(data, mixed_phase.THETA, time, logs, wavelet="least_squares")
+    assert mixed_phase.likeness(tie, true).min() >= 0.95
+    np.testing.assert_allclose(np.linalg.norm(tie.wav, axis=0), np.linalg.norm(true), rtol=0.2)
+
+
+@unrotated
+def test_least_squares_pools_wells_with_their_own_shifts_in_any_unit():
+    true = mixed_phase.wavelet("dispersed")
+    gathers, times, logs = zip(*(mixed_phase.well(true, k, nt0=120) for k in (40, 41)), strict=True)
+    logs = [logs[0], np.roll(logs[1], 3, axis=0)]
+    options = {"wavelet": "least_squares", "max_shift": 0.012}
+    ties = pz.tie_wells(gathers, mixed_phase.THETA, times, logs, **options)
+    assert ties[0].shift - ties[1].shift == pytest.approx(0.006, abs=0.0011)
+    assert mixed_phase.likeness(ties[0], true).min() >= 0.95
+    gathers, logs = [1e4 * data for data in gathers], [log / 1000 for log in logs]
+    other = pz.tie_wells(gathers, mixed_phase.THETA, times, logs, **options)
+    np.testing.assert_allclose(other[1].wav / 1e4, ties[0].wav, atol=1e-6)

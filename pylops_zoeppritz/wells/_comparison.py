@@ -63,6 +63,10 @@ class Comparison:
     def synthetic(self, logs: Array, wavelets: Array) -> Array:
         return _synthetics(logs, [self._channels(wavelets)])[0]
 
+    def synthetics(self, logs: Array, parts: Array) -> Array:
+        """Return ``(nparts, nt0, ntheta)``, for several sets of wavelets."""
+        return _synthetics(logs, [self._channels(wavelets) for wavelets in parts])
+
     def _channels(self, wavelets: Array) -> Any:
         return self._acquisition.with_wavelets(wavelets.T).channels(len(self.time))
 

@@ -24,7 +24,8 @@ class Tie:
         How much the logs were delayed, in s.
     phase : float
         The rotation in degrees, from -90 to 90: ``cos(phase) w - sin(phase) H[w]``.
-        It is the mean of ``stack_phase``.
+        It is the mean of ``stack_phase``. Of least-squares wavelets, the phase, polarity and
+        scale are those of the rotated wavelets that were reshaped.
     polarity : int
         1 if a rise of impedance is a peak in the data, and -1 if it is a trough.
     scale, stack_correlation, stack_noise : numpy.ndarray

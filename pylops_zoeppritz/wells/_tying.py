@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array
+from .._support import Array, check_choice
 from ..operators import Acquisition
 from ._comparison import Comparison, comparisons
+from ._least_squares import HALF_WAVELET, least_squares_ties
 from ._rotation import Scan
 from ._tie import Tie
 from ._tie_doubts import warn_of_doubts
 from ._wavelets import statistical_wavelets
-
-_HALF_WAVELET = 0.08  # In s.
 
 
 def tie_well(
@@ -24,6 +23,7 @@ def tie_well(
     logs: Any,
     *,
     wav: Any = None,
+    wavelet: str = "statistical",
     window: tuple[float, float] | None = None,
     max_shift: float = 0.025,
     max_phase: float = 60.0,
@@ -48,6 +48,9 @@ def tie_well(
         From `logs_to_time`, or ``(nt0, 3)`` with NaN in gaps.
     wav : array_like or list, optional
         Zero-phase wavelets. By default, `statistical_wavelets` of this gather.
+    wavelet : {"statistical", "least_squares"}
+        Whether ``wav`` is only rotated and scaled, or then also reshaped to fit the logs, in
+        spectrum and phase. That needs no tuning, but logs several wavelets long.
     window : tuple of float, optional
         The times to compare, in s. By default, wherever there are three logs.
     max_shift : float
@@ -81,6 +84,7 @@ def tie_well(
         [time],
         [logs],
         wav=wav,
+        wavelet=wavelet,
         window=[window],
         max_shift=max_shift,
         max_phase=max_phase,
@@ -97,6 +101,7 @@ def tie_wells(
     logs: Sequence[Any],
     *,
     wav: Any = None,
+    wavelet: str = "statistical",
     window: Any = None,
     max_shift: float = 0.025,
     max_phase: float = 60.0,
@@ -121,7 +126,7 @@ def tie_wells(
         Of each well, as for `tie_well`.
     window : tuple of float or list, optional
         The times to compare, in s; or a list with each well's window, or None.
-    wav, max_shift, max_phase, polarity, phase_per_stack, post_critical : optional
+    wav, wavelet, max_shift, max_phase, polarity, phase_per_stack, post_critical : optional
         As in `tie_well`.
 
     Returns
@@ -138,6 +143,7 @@ def tie_wells(
     >>> [tie.scale.round() for tie in pz.tie_wells(gathers, [8, 22], time, logs, wav=wav)]
     [array([80., 80.]), array([80., 80.])]
     """
+    check_choice("wavelet", wavelet, ("statistical", "least_squares"))
     # A spike stands in for the statistical wavelets until the gathers have been checked.
     start = [1.0] if wav is None else wav
     acquisition = Acquisition.checked(start, theta, "pp", "zoeppritz", post_critical)
@@ -145,11 +151,13 @@ def tie_wells(
     wavelets = acquisition.wavelets if wav is not None else tuple(_statistical(wells).T)
     scan = Scan(wells, wavelets, max_shift, max_phase, polarity)
     ties = scan.ties(phase_per_stack)
+    if wavelet == "least_squares":
+        ties = least_squares_ties(wells, ties, scan.shifts)
     warn_of_doubts(ties, scan)
     return ties
 
 
 def _statistical(wells: list[Comparison]) -> Array:
-    half = min(round(_HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
+    half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
     each = [statistical_wavelets(well.data, 2 * half + 1) for well in wells]
     return np.asarray(np.average(each, axis=0, weights=[len(well.time) for well in wells]))

@@ -1,0 +1,55 @@
+"""The figures of the page on ties. Volve and Poseidon need the public data."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+import pylops_zoeppritz as pz
+from tests import mixed_phase, problems, trials
+
+from .accuracy import PUBLIC, report
+
+KINDS = ("statistical", "least_squares")
+
+
+def recovery(label: str, seeds: range, count: int = 1, **options: Any) -> None:
+    print(f"{label}: correlation with the true wavelet, mean / least; share at 0.95")
+    for name in mixed_phase.KINDS:
+        true = mixed_phase.wavelet(name)
+        for kind in KINDS:
+            scores = []
+            for seed in seeds:
+                wells = [mixed_phase.well(true, seed + 100 * k, **options) for k in range(count)]
+                gathers, times, logs = zip(*wells, strict=True)
+                ties = pz.tie_wells(gathers, trials.THETA, times, logs, wavelet=kind)
+                scores.append(mixed_phase.likeness(ties[0], true))
+            share = f"{np.mean(np.array(scores) >= 0.95):.2f}"
+            report(f"{name}, {kind}", np.array([np.mean(scores), np.min(scores)]), share)
+
+
+def held_out(name: str, whole: pz.Tie, logs: pz.TimeLogs) -> None:
+    """Tie on one half of the logged interval, and correlate on the other."""
+    top, middle, base = np.quantile(whole.time[whole.used], [0, 0.5, 1], method="lower")
+    print(f"{name}: correlation where tied / held out")
+    windows = {"upper": (top, middle), "lower": (middle + 1e-3, base), "all": (top, base)}
+    for label, window in windows.items():
+        for kind in KINDS:
+            tie = pz.tie_well(
+                whole.data, whole.theta, whole.time, logs,
+                wavelet=kind, window=window, polarity=whole.polarity,
+            )  # fmt: skip
+            scores = [tie.correlation]
+            if label != "all":
+                unseen = ~tie.used & ~np.isnan(tie.logs).any(axis=1)
+                scores.append(problems.correlations(tie.synthetic[unseen], tie.data[unseen]).mean())
+            report(f"{label}, {kind}", np.array(scores), f"{window[0]:.3f} to {window[1]:.3f} s")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # Half a log is often too short to tie well.
+    held_out("Volve", problems.volve(PUBLIC).tie, trials.well_logs("volve"))
+    held_out("Poseidon", problems.poseidon(PUBLIC).tie, trials.well_logs("poseidon"))
+    recovery("0.5 s of logs, SNR 4", range(10, 20))
+    recovery("0.2 s of logs, SNR 4", range(10, 20), nt0=100)
+    recovery("Three wells of 0.2 s, SNR 4", range(10, 20), count=3, nt0=100)
