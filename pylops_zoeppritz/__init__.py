@@ -37,7 +37,9 @@ from .io import (
     read_gathers,
     read_horizon,
     read_stacks,
+    read_wavelet,
     read_well,
+    write_wavelet,
 )
 from .operators import (
     BoundsMap,
@@ -57,6 +59,7 @@ from .wells import (
     Background,
     Tie,
     TimeLogs,
+    along_well,
     logs_to_time,
     statistical_wavelets,
     tie_well,
@@ -96,6 +99,7 @@ __all__ = [
     "ZoeppritzReflectivity",
     "__version__",
     "align_stacks",
+    "along_well",
     "chain",
     "datasets",
     "ensemble",
@@ -113,6 +117,7 @@ __all__ = [
     "read_gathers",
     "read_horizon",
     "read_stacks",
+    "read_wavelet",
     "read_well",
     "rpp",
     "rps",
@@ -122,4 +127,5 @@ __all__ = [
     "statistical_wavelets",
     "tie_well",
     "tie_wells",
+    "write_wavelet",
 ]

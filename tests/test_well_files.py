@@ -114,7 +114,8 @@ def test_damaged_files_are_refused(save, old, new, message):
 
 def test_missing_logs_are_left_out_or_estimated(save):
     assert np.isnan(read_well(save(LAS), vs=False, rho=False).logs[:, 1:]).all()
-    vp, vs, rho = read_well(save(LAS), vs="mudrock", rho="gardner").logs.T
+    with pytest.warns(UserWarning, match="Vp/Vs of an inversion then rests on that assumption"):
+        vp, vs, rho = read_well(save(LAS), vs="mudrock", rho="gardner").logs.T
     assert_allclose(vs, 0.8621 * vp - 1172.4, rtol=1e-3)
     assert_allclose(rho, 230 * (vp / 0.3048) ** 0.25, rtol=2e-3)  # Gardner's form, in ft/s.
 

@@ -18,6 +18,7 @@ from ._segy_output import FILE_HEADER, time_scalar, trace_records
 from ._segy_scan import location_keys, place
 from ._segy_stacks import open_stacks, read_stacks
 from ._stacks import Stacks, grid_cells
+from ._wavelet_file import read_wavelet, write_wavelet
 from ._well import Well, read_well
 
 __all__ = [
@@ -43,10 +44,12 @@ __all__ = [
     "read_horizon",
     "read_samples",
     "read_stacks",
+    "read_wavelet",
     "read_well",
     "select",
     "series",
     "shared_dt",
     "time_scalar",
     "trace_records",
+    "write_wavelet",
 ]

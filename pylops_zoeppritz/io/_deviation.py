@@ -1,4 +1,4 @@
-"""Deviation surveys, and true vertical depth by minimum curvature."""
+"""Deviation surveys, and the path of a well by minimum curvature."""
 
 import re
 from dataclasses import dataclass, field
@@ -84,30 +84,70 @@ class Deviation:
         md : array_like
             Measured depth in m.
         """
+        md = self._within_reach(md)
+        down = self._tangents()[2]
+        outside = np.minimum(md - self.md[0], 0) + np.maximum(md - self.md[-1], 0) * down[-1]
+        if self.vertical_depth is not None:
+            return np.interp(md, self.md, self.vertical_depth) + outside
+        return self._along_arcs(md, down, self.md[0]) + outside
+
+    def displacement(self, md: ArrayLike) -> Array:
+        """Return how far the path of `tvd` is east and north of the wellhead, in m.
+
+        Parameters
+        ----------
+        md : array_like
+            Measured depth in m.
+
+        Returns
+        -------
+        numpy.ndarray
+            The shape of ``md``, with east and north on a last axis.
+        """
+        md, straight = self._within_reach(md), self.vertical_depth is not None
+        if straight and self.inclination.max() > 5 and not self.azimuth.any():
+            raise ValueError(
+                "The path has vertical depths but no azimuth, so its direction is unknown. "
+                "Read a survey with inclination and azimuth, or with columns X and Y."
+            )
+        moves = []
+        for part in self._tangents()[1::-1]:
+            if straight:
+                moved = np.interp(md, self.md, np.r_[0, np.cumsum(np.diff(self.md) * part[1:])])
+            else:
+                moved = self._along_arcs(md, part, 0.0)
+            moves.append(moved + np.maximum(md - self.md[-1], 0) * part[-1])
+        return np.stack(moves, axis=-1)
+
+    def _within_reach(self, md: ArrayLike) -> Array:
         md = finite_array("md", md)
         if (md > self.md[-1] + _MAX_EXTRAPOLATION).any():
             warn(
                 f"The survey ends at {self.md[-1]:g} m and is continued straight to "
                 f"{md.max():g} m. Check its depth unit, or add the lower stations."
             )
+        return md
+
+    def _tangents(self) -> Array:
+        """Return the north, east and downward parts of the direction at each station."""
         tilt, azimuth = np.radians(self.inclination), np.radians(self.azimuth)
-        down = np.cos(tilt)
-        outside = np.minimum(md - self.md[0], 0) + np.maximum(md - self.md[-1], 0) * down[-1]
-        if self.vertical_depth is not None:
-            return np.interp(md, self.md, self.vertical_depth) + outside
-        tangent = np.array([np.sin(tilt) * np.cos(azimuth), np.sin(tilt) * np.sin(azimuth), down])
-        chord = np.linalg.norm(np.diff(tangent), axis=0)
+        across = np.sin(tilt)
+        return np.array([across * np.cos(azimuth), across * np.sin(azimuth), np.cos(tilt)])
+
+    def _along_arcs(self, md: Array, slope: Array, start: float) -> Array:
+        """Integrate one part of the direction, from its value at the first station."""
+        chord = np.linalg.norm(np.diff(self._tangents()), axis=0)
         dogleg = np.maximum(2 * np.arcsin(np.minimum(chord / 2, 1)), 1e-9)
         length = np.diff(self.md)
-        drops = length * _descent(down[:-1], down[1:], dogleg, np.ones_like(length))
-        tops = self.md[0] + np.concatenate([[0], np.cumsum(drops)])
+        steps = length * _advance(slope[:-1], slope[1:], dogleg, np.ones_like(length))
+        tops = start + np.concatenate([[0], np.cumsum(steps)])
         i = np.clip(np.searchsorted(self.md, md) - 1, 0, len(length) - 1)
         part = np.clip((md - self.md[i]) / length[i], 0, 1)
-        return tops[i] + length[i] * _descent(down[i], down[i + 1], dogleg[i], part) + outside
+        return tops[i] + length[i] * _advance(slope[i], slope[i + 1], dogleg[i], part)
 
 
-def _descent(upper: Array, lower: Array, dogleg: Array, part: Array) -> Array:
-    """Integrate the downward component of the tangent over part of an arc of unit length."""
+def _advance(upper: Array, lower: Array, dogleg: Array, part: Array) -> Array:
+    """Integrate one component of the tangent over part of an arc of unit length."""
     half = part * dogleg / 2
     mean = (upper * np.sin(dogleg - half) + lower * np.sin(half)) / np.sin(dogleg)
     return 2 * np.sin(half) / dogleg * mean

@@ -91,6 +91,7 @@ def read_well(
     -----
     In m/s and kg/m³, the mudrock line is ``vs = (vp - 1360) / 1.16`` and Gardner's relation is
     ``rho = 310 vp ** 0.25``. Both describe brine-filled rock, and show no effect of hydrocarbons.
+    The mudrock line gives a warning, since an inverted Vp/Vs then rests on it.
     """
     wanted: dict[str, Column | None] = {"depth": depth, "vp": vp, "vs": vs, "rho": rho}
     sought = [(None if c in _ESTIMATES.values() else c, MNEMONICS[r]) for r, c in wanted.items()]
@@ -100,6 +101,13 @@ def read_well(
     table, name = one_well(table, well, index, null)
     md, logs, labels = _logs(table, wanted, units, null)
     md, logs = _downward(table, md, logs)
+    if labels.get("vs") == "mudrock":
+        warn(
+            f"{path}: vs is estimated from vp by the mudrock line, which holds for brine-filled "
+            "clastics. The Vp/Vs of an inversion then rests on that assumption, through its "
+            "wavelets, background and prior, and this well cannot confirm it. Use a shear log "
+            "if there is one."
+        )
     return Well(md, logs, name or Path(path).stem, labels)
 
 

@@ -1,5 +1,6 @@
 """From logs and seismic data to wavelets, a tie and a background."""
 
+from ._along_well import along_well
 from ._background import Background, background_loader
 from ._profiles import time_axis
 from ._tie import Tie
@@ -11,6 +12,7 @@ __all__ = [
     "Background",
     "Tie",
     "TimeLogs",
+    "along_well",
     "background_loader",
     "logs_to_time",
     "statistical_wavelets",

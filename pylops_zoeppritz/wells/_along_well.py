@@ -1,0 +1,198 @@
+"""The samples that a deviated well passes through."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
+
+from .._support import Array, check_choice, finite_array, positive_number, real_array, split, warn
+from ..io import (
+    Deviation,
+    SeismicFiles,
+    Stacks,
+    grid_cells,
+    output_headers,
+    read_samples,
+    select,
+)
+from ._profiles import time_axis
+from ._time import TimeLogs
+
+_METRES = {"m": 1.0, "ft": 0.3048}
+_HEADERS_AT_ONCE = 50_000
+
+
+def along_well(
+    data: Stacks | SeismicFiles | ArrayLike,
+    logs: TimeLogs,
+    deviation: Deviation,
+    *,
+    xy_unit: str,
+    head: tuple[float, float] | None = None,
+    head_lines: tuple[int, int] | None = None,
+    survey: Stacks | SeismicFiles | tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
+    max_distance: float | None = None,
+) -> Array:
+    """Take each sample from the trace that is nearest to a deviated well at that time.
+
+    Above and below the logs, the traces at their ends are kept.
+
+    Parameters
+    ----------
+    data : Stacks, SeismicFiles or array_like
+        Of files, only the traces along the path are read. An array, such as ``result.model`` or
+        ``result.vp_vs``, has time first and its traces last, and needs ``survey``.
+    logs : TimeLogs
+        From `logs_to_time`. They give the measured depth at each time.
+    deviation : Deviation
+        The path, with azimuths from the north of the traces' coordinates.
+    xy_unit : {"m", "ft"}
+        The unit of the traces' coordinates.
+    head : (float, float), optional
+        The x and y of the wellhead, in that unit. It may lie outside the data.
+    head_lines : (int, int), optional
+        In place of ``head``: the inline and crossline of the trace at the wellhead.
+    survey : Stacks, SeismicFiles or (time, x, y), optional
+        For an array: the stacks whose ``data`` or ``cube()`` it is shaped like; or the time of each
+        sample in s, and the coordinates of each trace, which broadcast to its last axes.
+    max_distance : float, optional
+        How far the well may be from a trace, in m. By default, twice the spacing of the traces.
+
+    Returns
+    -------
+    numpy.ndarray
+        The data without their axes of traces: for stacks, the ``(nt0, ntheta)`` gather to tie.
+
+    Examples
+    --------
+    A well that runs east at 45 degrees, through a section whose values are its x:
+
+    >>> path = pz.Deviation([0, 2000], [45, 45], [90, 90])
+    >>> logs = pz.TimeLogs([1.0, 1.1], [[3000, 1500, 2300]] * 2, depth=[1414, 1626])
+    >>> time, x = [1.0, 1.05, 1.1], np.arange(0, 2000, 25)
+    >>> pz.along_well([x, x, x], logs, path, xy_unit="m", head=(0, 0), survey=(time, x, 0))
+    array([1000., 1075., 1150.])
+    """
+    _check_well(logs, deviation)
+    check_choice("xy_unit", xy_unit, _METRES)
+    placed = isinstance(data, Stacks | SeismicFiles)
+    if placed == (survey is not None):
+        raise ValueError("Pass survey= with an array, to place its traces, and not with stacks.")
+    grid = data if placed else survey
+    time, xy = _geometry(grid)
+    md = np.interp(time, logs.time, np.asarray(logs.depth))
+    logged = (time >= logs.time[0]) & (time <= logs.time[-1])
+    if not logged.any():
+        raise ValueError(
+            f"The logs run from {logs.time[0]:g} to {logs.time[-1]:g} s, and the data from "
+            f"{time[0]:g} to {time[-1]:g} s. Check the window and the time-depth relation."
+        )
+    metres = _METRES[xy_unit]
+    path = _head(head, head_lines, grid, xy) + deviation.displacement(md) / metres
+    nearest = _nearest(xy.reshape(-1, 2), path, md, metres, max_distance)
+    traces, which = np.unique(nearest, return_inverse=True)
+    samples = _traces(data, grid, len(time), xy.shape[:-1], traces)
+    if (dead := ~samples.any(axis=0)[..., which[logged]]).any():
+        at = dead.reshape(-1, logged.sum()).any(axis=0)
+        warn(
+            f"The well meets dead or missing traces in {at.sum()} samples, from "
+            f"{time[logged][at][0]:g} to {time[logged][at][-1]:g} s, which are zeros. "
+            "Keep them out of the tie's window."
+        )
+    return samples[np.arange(len(time)), ..., which].astype(np.float64)
+
+
+def _check_well(logs: object, deviation: object) -> None:
+    if not isinstance(logs, TimeLogs) or logs.depth is None:
+        raise TypeError("logs must be TimeLogs with their depth, as from logs_to_time.")
+    if not isinstance(deviation, Deviation):
+        raise TypeError("deviation must be a Deviation, as from read_deviation.")
+
+
+def _geometry(grid: Any) -> tuple[Array, Array]:
+    """Return the times, and the traces' coordinates with x and y on the last axis."""
+    if isinstance(grid, Stacks):
+        return grid.time, np.column_stack([grid.x, grid.y])
+    if isinstance(grid, SeismicFiles):
+        parts = (select(grid, block) for block in split(len(grid), _HEADERS_AT_ONCE))
+        return grid.time, np.vstack([np.column_stack(output_headers(part)[1:]) for part in parts])
+    if not isinstance(grid, tuple | list) or len(grid) != 3:
+        raise TypeError("survey must be the stacks that were read or opened, or (time, x, y).")
+    x, y = (np.atleast_1d(finite_array(f"survey[{k}]", grid[k])) for k in (1, 2))
+    try:
+        return time_axis(grid[0]), np.stack(np.broadcast_arrays(x, y), axis=-1)
+    except ValueError as error:
+        raise ValueError(f"survey is not the (time, x, y) of the traces: {error}") from None
+
+
+def _head(head: Any, lines: Any, grid: Any, xy: Array) -> Array:
+    pair = None
+    if (head is None) != (lines is None):
+        pair = finite_array("head", head) if lines is None else finite_array("head_lines", lines)
+    if pair is None or pair.shape != (2,):
+        raise ValueError(
+            "Pass the wellhead as either head=(x, y) or head_lines=(inline, crossline)."
+        )
+    if lines is None:
+        return pair
+    found = []
+    if isinstance(grid, Stacks | SeismicFiles):
+        found = list(xy[(grid.inline == pair[0]) & (grid.crossline == pair[1])])
+    if not found:
+        raise ValueError(
+            f"The data have no trace at inline {pair[0]:g}, crossline {pair[1]:g}. "
+            "Give the wellhead as head=(x, y)."
+        )
+    return np.asarray(found[0])
+
+
+def _nearest(
+    xy: Array, path: Array, md: Array, metres: float, max_distance: float | None
+) -> NDArray[np.intp]:
+    """Return the trace that is nearest to each point of the path."""
+    if len(xy) > 1 and not np.ptp(xy, axis=0).any():
+        raise ValueError(
+            f"Every trace is at x {xy[0, 0]:g}, y {xy[0, 1]:g}, so the well cannot be placed. "
+            "Pass an array with survey=(time, x, y), or take one trace with stacks.at."
+        )
+    tree = KDTree(xy)
+    distance, nearest = tree.query(path)
+    if max_distance is not None:
+        limit = positive_number("max_distance", max_distance) / metres
+    elif len(xy) > 1:
+        # The eighth neighbour spans the longer side of a bin that is up to four times as long.
+        around = tree.query(xy[np.unique(nearest)], k=min(9, len(xy)))[0]
+        limit = max(2 * np.median(around[:, 1]), np.median(around[:, -1]) / 2)
+    else:
+        limit = 0.0
+    if distance[far := distance.argmax()] > limit:
+        (x, y), (near_x, near_y) = path[far], xy[nearest[far]]
+        raise ValueError(
+            f"At a measured depth of {md[far]:.0f} m the well is at x {x:.0f}, y {y:.0f}, "
+            f"{distance[far] * metres:.0f} m from the nearest trace (x {near_x:.0f}, y "
+            f"{near_y:.0f}). Check the wellhead and xy_unit, read more lines, or raise "
+            f"max_distance from {limit * metres:.0f} m."
+        )
+    return np.asarray(nearest)
+
+
+def _traces(
+    data: Any, grid: Any, nt0: int, shape: tuple[int, ...], traces: NDArray[np.intp]
+) -> NDArray[Any]:
+    """Return some traces, by their position among the coordinates, on the last axis."""
+    if isinstance(data, SeismicFiles):
+        return read_samples(select(data, traces))
+    array = data.data if isinstance(data, Stacks) else real_array("data", data)
+    layouts = {shape: np.unravel_index(traces, shape)}
+    if isinstance(grid, Stacks | SeismicFiles) and not isinstance(data, Stacks):
+        cells = grid_cells(grid.inline, grid.crossline)
+        cube = tuple(int(cell.max()) + 1 for cell in cells)
+        layouts = {cube: tuple(cell[traces] for cell in cells)} | layouts
+    for tail, index in layouts.items():
+        if array.shape[:1] == (nt0,) and array.shape[1:][-len(tail) :] == tail:
+            return array[(..., *index)]
+    raise ValueError(
+        f"data has shape {array.shape}. By survey, it must start with {nt0} samples and end with "
+        f"{' or '.join(map(str, layouts))} traces."
+    )
