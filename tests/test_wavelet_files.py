@@ -69,6 +69,11 @@ def test_columns_are_found_in_any_order_beside_sample_numbers(tmp_path):
     assert_pulse(pz.read_wavelet(saved(tmp_path, *columns), 0.002, time=1), 0.002)
 
 
+def test_a_column_of_remarks_is_no_wavelet(tmp_path):
+    (tmp_path / "w.csv").write_text("t;amp;note\n-4;-0,5;checked\n0;1;\n4;-0,25;ok\n")
+    assert_array_equal(pz.read_wavelet(tmp_path / "w.csv", 0.004), [-0.5, 1, -0.25])
+
+
 def test_frequencies_that_the_data_cannot_hold_are_reported(tmp_path):
     with pytest.warns(UserWarning, match="of its energy"):
         pz.read_wavelet(saved(tmp_path, MS, pulse(MS)), 0.016)

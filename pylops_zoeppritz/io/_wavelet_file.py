@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array, finite_array, first, positive_number, warn, whole_file
+from ._cells import is_number
 from ._columns import Column, Table
 from ._table import read_table
 from ._text import FilePath
@@ -114,7 +115,7 @@ def _interval(dt: float) -> float:
 
 def _columns(table: Table, time: Column | None, amplitude: Column | None) -> tuple[int, list[int]]:
     """Return the column of times, and those of amplitudes."""
-    filled = [i for i in range(len(table.names)) if any(table.cells(i))]
+    filled = [i for i in range(len(table.names)) if any(map(is_number, table.cells(i)))]
     named = table.matching(_TIMES.split()) if time is None else [table.find("time", time)]
     chosen = None if amplitude is None else table.find("amplitude", amplitude)
     # Times and sample numbers only rise or only fall, which no wavelet does.
