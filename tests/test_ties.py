@@ -106,3 +106,15 @@ def test_least_squares_pools_wells_with_their_own_shifts_in_any_unit():
     gathers, logs = [1e4 * data for data in gathers], [log / 1000 for log in logs]
     other = pz.tie_wells(gathers, mixed_phase.THETA, times, logs, **options)
     np.testing.assert_allclose(other[1].wav / 1e4, ties[0].wav, atol=1e-6)
+
+
+def test_least_squares_warns_of_logs_shorter_than_a_wavelet():
+    options = OPTIONS | {"window": (1.2, 1.3), "max_shift": 0, "wavelet": "least_squares"}
+    with pytest.warns(UserWarning, match="less than a wavelet"):
+        pz.tie_well(gather(0), THETA, TIME, LOGS[0], **options)
+
+
+def test_least_squares_finds_a_wavelet_from_a_spike():
+    data, time, logs = mixed_phase.well(true := mixed_phase.ricker(30), 0, nt0=100)
+    tie = pz.tie_well(data, mixed_phase.THETA, time, logs, wav=[1.0], wavelet="least_squares")
+    assert mixed_phase.likeness(tie, true).min() >= 0.95

@@ -77,8 +77,7 @@ class Comparison:
         for i, shift in enumerate(shifts):
             logs, used = self.shifted(shift)
             if used.sum() >= _FEWEST_SAMPLES:
-                trials = np.einsum("pk,ktj->ptj", mixes, _synthetics(logs, channels)[:, used])
-                scores[i] = _correlation(trials, self.data[used])
+                scores[i] = _of_mixes(mixes, _synthetics(logs, channels)[:, used], self.data[used])
         return scores
 
     def tie(self, shift: float, wav: Array, scale: Array, phases: Array, polarity: int) -> Tie:
@@ -180,8 +179,15 @@ def _synthetics(logs: Array, channels: list[Any]) -> Array:
     return np.array([predict(one, model)[0].T for one in channels])
 
 
-def _correlation(synthetics: Array, data: Array) -> Array:
-    """Correlate along time, which is the last axis but one."""
-    centred = synthetics - synthetics.mean(axis=-2, keepdims=True)
-    spread = centred.std(axis=-2) * data.std(axis=0)
-    return np.asarray(np.mean(centred * data, axis=-2) / np.where(spread > 0, spread, np.inf))
+def _correlation(synthetic: Array, data: Array) -> Array:
+    return np.asarray(_of_mixes(np.ones((1, 1)), synthetic[None], data)[0])
+
+
+def _of_mixes(mixes: Array, parts: Array, data: Array) -> Array:
+    """Correlate each stack with each mix of ``(nparts, n, ntheta)`` synthetics."""
+    centred = parts - parts.mean(axis=1, keepdims=True)
+    products = np.einsum("ktj,ltj->klj", centred, centred) / len(data)
+    spread = np.sqrt(np.einsum("pk,pl,klj->pj", mixes, mixes, products).clip(0)) * data.std(axis=0)
+    return np.asarray(
+        mixes @ np.mean(centred * data, axis=1) / np.where(spread > 0, spread, np.inf)
+    )

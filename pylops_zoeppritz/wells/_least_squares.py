@@ -14,15 +14,18 @@ import numpy as np
 import scipy.linalg
 import scipy.signal
 
-from .._support import Array
+from .._support import Array, warn
 from ._comparison import Comparison, scaled_ties
 from ._tie import Tie
 
 HALF_WAVELET = 0.08  # In s.
-# Of the taper, as shares of the wavelet's half length.
-_WIDTHS, _CENTRES = (0.2, 0.3, 0.45, 0.7, 1.0), (-0.15, 0.0, 0.15, 0.3)
+# The taper's widths before and after time zero, as shares of the wavelet's half length.
+# They differ because a source starts sharply and rings on.
+_RISES, _FALLS = (0.1, 0.25, 0.6), (0.2, 0.45, 1.0)
 # The variance of each tap of a filter.
 _VARIANCES = np.geomspace(1e-5, 1, 6)
+# Frequencies below this share of the start's peak amplitude are not reshaped.
+_FAINT = 0.03
 # The noise is measured from what the last pass left.
 _PASSES = 3
 # Its spectrum is smoothed by keeping lags up to this many s, and has a white floor.
@@ -31,6 +34,11 @@ _NOISE_LAGS, _FLOOR = 0.06, 0.01
 
 def least_squares_ties(wells: list[Comparison], ties: list[Tie], shifts: Array) -> list[Tie]:
     """Reshape the wavelets of ties. Several wells may then move among the ``shifts``."""
+    if (span := sum(well.count for well in wells) * wells[0].dt) < 2 * HALF_WAVELET:
+        warn(
+            f"The logs cover {span:.3g} s, less than a wavelet, so least squares may fit the noise "
+            "and flatter the tie. Widen the window, add wells, or use wavelet='statistical'."
+        )
     first = ties[0]
     room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
     start = np.pad(first.wav, ((room, room), (0, 0)))
@@ -80,15 +88,26 @@ def _noise_covariance(tie: Tie, dt: float) -> Array:
 def _fits(gram: Array, projection: Array, start: Array) -> Iterator[tuple[float, Array]]:
     """Yield the logarithm of the evidence, and the wavelets, for each regularisation."""
     lags = np.linspace(-1, 1, len(start))
-    shifted = np.array([scipy.linalg.convolution_matrix(w, len(w), "same") for w in start.T])
-    for width, centre in product(_WIDTHS, _CENTRES):
-        taper = np.exp(-(((lags - centre) / width) ** 4))
-        mean, basis = taper * start.T, taper[:, None] * shifted
+    shapes = np.concatenate([start.T[:, :, None], _waves(start)], axis=2)
+    for rise, fall in product(_RISES, _FALLS):
+        taper = np.exp(-((lags / np.where(lags > 0, fall, rise)) ** 2))[:, None]
+        # Seismic data have no mean.
+        tapered = taper * (shapes - np.sum(taper * shapes, axis=1, keepdims=True) / taper.sum())
+        mean, basis = tapered[:, :, 0], tapered[:, :, 1:]
         unexplained = projection - _times(gram, mean)
         gain = np.sum(mean * (projection + unexplained)) / 2
         across = basis.transpose(0, 2, 1)
         for evidence, filters in _filters(across @ gram @ basis, _times(across, unexplained)):
             yield gain + evidence, (mean + _times(basis, filters)).T
+
+
+def _waves(start: Array) -> Array:
+    """Return ``(ntheta, nwav, n)``: the cosines and sines that a filter makes of each wavelet."""
+    spectra, count = np.fft.rfft(start.T)[:, 1:], len(start)
+    power = np.mean(np.abs(spectra / np.abs(spectra).max(axis=1, keepdims=True)) ** 2, axis=0)
+    band = np.flatnonzero(power > _FAINT**2)
+    waves = spectra[:, None, band] * np.exp(2j * np.pi * np.outer(range(count), band + 1) / count)
+    return np.concatenate([waves.real, waves.imag], axis=2) * np.sqrt(2 / count)
 
 
 def _filters(gram: Array, projection: Array) -> Iterator[tuple[float, Array]]:

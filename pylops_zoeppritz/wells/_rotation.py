@@ -91,7 +91,7 @@ def _phases(max_phase: float, polarity: int | None) -> Array:
 def _with_transform(wavelets: Sequence[Array]) -> Array:
     """Return ``(2, nwav, ntheta)``: the wavelets, and their Hilbert transforms."""
     # The transform has longer tails than the wavelet, and gets room for them.
-    half = 3 * max(map(len, wavelets)) // 4
+    half = max(1, 3 * max(map(len, wavelets)) // 4)
     pair = np.zeros((2, 2 * half + 1, len(wavelets)))
     for j, wavelet in enumerate(wavelets):
         pair[0, half - len(wavelet) // 2 :, j][: len(wavelet)] = wavelet
