@@ -93,7 +93,7 @@ def along_well(
     nearest = _nearest(xy.reshape(-1, 2), path, md, metres, max_distance)
     traces, which = np.unique(nearest, return_inverse=True)
     samples = _traces(data, grid, len(time), xy.shape[:-1], traces)
-    if (dead := ~samples.any(axis=0)[..., which[logged]]).any():
+    if (dead := np.asarray(~samples.any(axis=0))[..., which[logged]]).any():
         at = dead.reshape(-1, logged.sum()).any(axis=0)
         warn(
             f"The well meets dead or missing traces in {at.sum()} samples, from "
@@ -191,7 +191,8 @@ def _traces(
         layouts = {cube: tuple(cell[traces] for cell in cells)} | layouts
     for tail, index in layouts.items():
         if array.shape[:1] == (nt0,) and array.shape[1:][-len(tail) :] == tail:
-            return array[(..., *index)]
+            key: Any = (..., *index)
+            return np.asarray(array[key])
     raise ValueError(
         f"data has shape {array.shape}. By survey, it must start with {nt0} samples and end with "
         f"{' or '.join(map(str, layouts))} traces."

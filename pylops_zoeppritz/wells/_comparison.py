@@ -49,7 +49,7 @@ class Comparison:
             )
         if len(dead := np.flatnonzero(np.ptp(self.data[used], axis=0) == 0)):
             start, end = self.time[used][[0, -1]]
-            stacks = " and ".join(stack_name(self._acquisition.ranges, j) for j in dead)
+            stacks = " and ".join(stack_name(self._acquisition.ranges, int(j)) for j in dead)
             raise ValueError(
                 f"The gather is dead in {stacks}: it is constant from {start:g} to {end:g} s, "
                 "where it meets the logs. Leave out what is dead, or take a live trace nearby."
