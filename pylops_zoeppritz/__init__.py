@@ -37,7 +37,9 @@ from .io import (
     read_gathers,
     read_horizon,
     read_stacks,
+    read_wavelet,
     read_well,
+    write_wavelet,
 )
 from .operators import (
     BoundsMap,
@@ -53,7 +55,16 @@ from .operators import (
 )
 from .proximal import TV, Misfit
 from .survey import SurveyResult, invert_survey
-from .wells import Background, Tie, TimeLogs, logs_to_time, statistical_wavelets, tie_well
+from .wells import (
+    Background,
+    Tie,
+    TimeLogs,
+    along_well,
+    logs_to_time,
+    statistical_wavelets,
+    tie_well,
+    tie_wells,
+)
 
 __all__ = [
     "TV",
@@ -89,6 +100,7 @@ __all__ = [
     "ZoeppritzReflectivity",
     "__version__",
     "align_stacks",
+    "along_well",
     "chain",
     "datasets",
     "ensemble",
@@ -106,6 +118,7 @@ __all__ = [
     "read_gathers",
     "read_horizon",
     "read_stacks",
+    "read_wavelet",
     "read_well",
     "rpp",
     "rps",
@@ -115,4 +128,6 @@ __all__ = [
     "stack_offsets",
     "statistical_wavelets",
     "tie_well",
+    "tie_wells",
+    "write_wavelet",
 ]

@@ -20,6 +20,7 @@ from ._segy_scan import location_keys, place
 from ._segy_stacks import open_stacks, read_stacks
 from ._stacks import Stacks, grid_cells
 from ._velocity_cube import Cube, Patch
+from ._wavelet_file import read_wavelet, write_wavelet
 from ._well import Well, read_well
 
 __all__ = [
@@ -48,10 +49,12 @@ __all__ = [
     "read_horizon",
     "read_samples",
     "read_stacks",
+    "read_wavelet",
     "read_well",
     "select",
     "series",
     "shared_dt",
     "time_scalar",
     "trace_records",
+    "write_wavelet",
 ]
