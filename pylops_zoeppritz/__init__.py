@@ -52,8 +52,17 @@ from .operators import (
     stack,
 )
 from .proximal import TV, Misfit
-from .survey import SurveyResult, invert_survey
-from .wells import Background, Tie, TimeLogs, logs_to_time, statistical_wavelets, tie_well
+from .survey import SurveyResult, check_wells, invert_survey
+from .wells import (
+    Background,
+    Tie,
+    TimeLogs,
+    WellReport,
+    blind_test,
+    logs_to_time,
+    statistical_wavelets,
+    tie_well,
+)
 
 __all__ = [
     "TV",
@@ -85,10 +94,13 @@ __all__ = [
     "TimeLogs",
     "WeightSearch",
     "Well",
+    "WellReport",
     "ZoeppritzReflectivity",
     "__version__",
     "align_stacks",
+    "blind_test",
     "chain",
+    "check_wells",
     "datasets",
     "ensemble",
     "invert",

@@ -6,6 +6,7 @@ from ._invert import invert
 from ._invert_operator import invert_operator
 from ._levels import Levels, check_scale, measure, total_levels
 from ._noise import Noise
+from ._one_trace import one_trace, primary_gather
 from ._options import ConvertedWaves, Options
 from ._result import (
     Result,
@@ -63,7 +64,9 @@ __all__ = [
     "load_result",
     "mean_ratio",
     "measure",
+    "one_trace",
     "posterior",
+    "primary_gather",
     "save_result",
     "search_weights",
     "solve",

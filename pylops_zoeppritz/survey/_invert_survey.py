@@ -31,7 +31,8 @@ from ._job import Job, stamps
 from ._lock import sole_use
 from ._plan import Plan
 from ._products import QUALITY, SUMS, description, gather_columns, write_quality, write_volume
-from ._progress import Folder, chunk_files, fingerprint
+from ._progress import RECORD, Folder, chunk_files, fingerprint
+from ._revisiting import Run, reading_record
 from ._workers import Workers
 
 
@@ -66,6 +67,7 @@ class SurveyResult:
     noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
     _line_bytes: dict[str, Any]
+    _run: Run
 
     def read_model(self, **selection: Any) -> Array:
         """Read vp, vs and rho back from their files.
@@ -88,6 +90,10 @@ class SurveyResult:
             f"<SurveyResult: {', '.join(self.paths)}. Median fit {np.median(self.fit):.3f}. "
             f"Traces: {status_summary(self.status)}>"
         )
+
+
+def remembered_run(survey: SurveyResult) -> Run:
+    return survey._run
 
 
 def invert_survey(
@@ -201,7 +207,7 @@ def _run(
     columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
     if QUALITY in names:
         write_quality(work, columns)
-    folder.publish({"units": labels, "settings": settings})
+    folder.publish({"units": labels, "settings": settings, **reading_record(plan)})
     first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
     warn_if_steep(flat, best)
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
@@ -215,6 +221,7 @@ def _run(
         noise=assumed.noise or (Noise(prior.noise_std) if prior.noise_std else None),
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
+        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
     )
 
 

@@ -1,18 +1,30 @@
 """From logs and seismic data to wavelets, a tie and a background."""
 
 from ._background import Background, background_loader
+from ._blind import blind_test
 from ._profiles import time_axis
+from ._report import WellReport, well_report
+from ._sites import Site, flat_traces, line_numbers, logs_on, named_wells, site_in
 from ._tie import Tie, tie_well
 from ._time import TimeLogs, logs_to_time
 from ._wavelets import statistical_wavelets
 
 __all__ = [
     "Background",
+    "Site",
     "Tie",
     "TimeLogs",
+    "WellReport",
     "background_loader",
+    "blind_test",
+    "flat_traces",
+    "line_numbers",
+    "logs_on",
     "logs_to_time",
+    "named_wells",
+    "site_in",
     "statistical_wavelets",
     "tie_well",
     "time_axis",
+    "well_report",
 ]

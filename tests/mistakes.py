@@ -1,0 +1,58 @@
+"""The usual mistakes, made on purpose at one well."""
+
+import warnings
+from types import SimpleNamespace
+
+import numpy as np
+
+import pylops_zoeppritz as pz
+
+WORDS = ("polarity", "scale", "align", "swapped", "shift", "phase", "does not tie", "worse")
+
+
+def later(values, seconds, time, fill=0.0):
+    samples = round(seconds / (time[1] - time[0]))
+    return np.concatenate([np.full_like(values[:samples], fill), values[:-samples]])
+
+
+def far_late(p):
+    return {"data": np.column_stack([p.data[:, :-1], later(p.data[:, -1], 0.008, p.time)])}
+
+
+def swapped(p):
+    return {"data": p.data[:, [-1, *range(1, p.data.shape[1] - 1), 0]]}
+
+
+# The word that must name each, and what it changes.
+MISTAKES = {
+    "none": (None, lambda p: {}),
+    "reversed polarity": ("polarity", lambda p: {"wav": -p.wav}),
+    "wavelet times 3": ("scale", lambda p: {"wav": 3 * p.wav}),
+    "wavelet over 3": ("scale", lambda p: {"wav": p.wav / 3}),
+    "far stack 8 ms late": ("align", far_late),
+    "near and far swapped": ("swapped", swapped),
+    "logs 12 ms late": ("shift", lambda p: {"logs": later(p.logs, 0.012, p.time, np.nan)}),
+}
+
+
+def changed(p, **changes):
+    return SimpleNamespace(**vars(p) | changes)
+
+
+def both_ways(p):
+    """A gather and its options: as it is, and with the wavelet, noise and prior of its well."""
+    tie = pz.tie_well(p.data, p.theta, p.time, p.logs, wav=p.wav, max_shift=0)
+    options = {"noise": tie.noise, "prior": pz.Prior.from_well(p.logs, p.m0)}
+    return {"no options": (p, {}), "with the well": (changed(p, wav=tie.wav), options)}
+
+
+def check(p, mistake="none", **options):
+    p = changed(p, **MISTAKES[mistake][1](p))
+    with warnings.catch_warnings():  # The inversion may have doubts of its own.
+        warnings.simplefilter("ignore")
+        result = pz.invert(p.data, p.theta, p.wav, p.m0, **options)
+    return pz.check_wells(result, p.logs, p.time)
+
+
+def words(report):
+    return {word for word in WORDS if any(word in problem for problem in report.problems)}
