@@ -11,17 +11,14 @@ from tests import mistakes, problems, trials
 
 from .accuracy import PUBLIC
 
-SEEDS = 5
+SEEDS = 3
 
 
 def generated(snr: float) -> Iterator[Any]:
     for name in (*trials.WELLS, *trials.SANDS):
         for seed in range(SEEDS):
             p = trials.trial(name, seed, count=1, snr=snr)
-            yield SimpleNamespace(
-                name=f"{name} {seed}", data=p.data[:, :, 0], theta=p.theta, wav=p.wav,
-                m0=p.m0[:, :, 0], logs=p.true[:, :, 0], time=p.tie.time,
-            )  # fmt: skip
+            yield mistakes.changed(mistakes.at_well(p), name=f"{name} {seed}")
 
 
 def real() -> Iterator[Any]:

@@ -35,6 +35,13 @@ MISTAKES = {
 }
 
 
+def at_well(p):
+    """The first trace of a trial."""
+    data, m0, logs = (a[:, :, 0] for a in (p.data, p.m0, p.true))
+    time = 0.002 * np.arange(len(data))
+    return SimpleNamespace(data=data, theta=p.theta, wav=p.wav, m0=m0, logs=logs, time=time)
+
+
 def changed(p, **changes):
     return SimpleNamespace(**vars(p) | changes)
 

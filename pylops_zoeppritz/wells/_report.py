@@ -71,7 +71,8 @@ class WellReport:
         for title, sentences in (("Problems", self.problems), ("Notes", self.notes)):
             lines += [f"{title}:"] * bool(sentences)
             lines += [textwrap.fill(f"- {s}", 88, subsequent_indent="  ") for s in sentences]
-        return "\n".join(lines + ["No problems were found."] * (not self.problems))
+        verdict = f"No problems were found{', but see the notes' * bool(self.notes)}."
+        return "\n".join(lines + [verdict] * (not self.problems))
 
 
 def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellReport:
