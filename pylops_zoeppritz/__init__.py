@@ -62,6 +62,7 @@ from .wells import (
     logs_to_time,
     statistical_wavelets,
     tie_well,
+    tie_wells,
 )
 
 __all__ = [
@@ -125,4 +126,5 @@ __all__ = [
     "stack",
     "statistical_wavelets",
     "tie_well",
+    "tie_wells",
 ]

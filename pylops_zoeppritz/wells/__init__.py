@@ -5,8 +5,9 @@ from ._blind import blind_test
 from ._profiles import time_axis
 from ._report import WellReport, well_report
 from ._sites import Site, flat_traces, line_numbers, logs_on, named_wells, site_in
-from ._tie import Tie, tie_well
+from ._tie import Tie
 from ._time import TimeLogs, logs_to_time
+from ._tying import tie_well, tie_wells
 from ._wavelets import statistical_wavelets
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "site_in",
     "statistical_wavelets",
     "tie_well",
+    "tie_wells",
     "time_axis",
     "well_report",
 ]
