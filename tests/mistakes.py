@@ -4,6 +4,8 @@ import warnings
 from types import SimpleNamespace
 
 import numpy as np
+import trials
+from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
 
@@ -63,3 +65,21 @@ def check(p, mistake="none", **options):
 
 def words(report):
     return {word for word in WORDS if any(word in problem for problem in report.problems)}
+
+
+def field(name, seed=0, snr=4):
+    """Four wells on a line: the arguments of blind_test, and its options.
+
+    Their beds thicken and thin by up to a fifth or so, and one horizon is picked.
+    """
+    rng, time, lines = np.random.default_rng(seed), np.arange(800)[:, None] / 2, 40 * np.arange(4)
+    rates = np.exp(gaussian_filter1d(rng.normal(0, 3, (800, 4)), 60, axis=0))
+    ages = np.cumsum(rates, axis=0) / 2
+    tops = 200 + rng.uniform(-30, 30, 4)
+    ages += 200 - np.array([np.interp(t, time[:, 0], a) for t, a in zip(tops, ages.T, strict=True)])
+    p = trials.layered(name, ages, snr, seed)
+    gathers, logs = (list(np.moveaxis(a, 2, 0)) for a in (p.data, p.true))
+    places = [(1, int(line)) for line in lines]
+    horizon = np.column_stack([places, tops / 1000])
+    options = {"positions": places, "background": {"horizon": horizon}, "tie": {"max_shift": 0.01}}
+    return (gathers, p.theta, 0.002 * np.arange(200), logs), options

@@ -74,7 +74,7 @@ def test_the_sentences_give_the_size_of_the_mistake():
 
 def test_harm_is_named_with_its_property():
     p = sand()
-    (harm,) = mistakes.check(p, regularization=pz.Regularization(1e-4)).problems
+    (harm,) = mistakes.check(p, snr=1e4).problems
     assert "worse" in harm
     assert "Vp/Vs" in harm
 

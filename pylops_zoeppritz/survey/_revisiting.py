@@ -117,8 +117,8 @@ class Volumes:
                 "them out, and check what invert_survey returned, or a folder with 'residual'."
             )
         missing = {
-            "there are no figures for the start, which a folder does not hold. Pass m0=.": not starts,
-            "the folder holds no wavelets, so the data were not checked. Pass wav=.": not acquisition,
+            "a folder does not hold the start, so that has no figures. Pass m0=.": not starts,
+            "without the wavelets, the data were not checked. Pass wav=.": not acquisition,
             "the data were not checked for mistakes, since the folder has no residuals. Pass "
             "stacks=.": stacks is None and not residuals,
             "a band needs its property and 'std' among the survey's outputs.": not all(

@@ -148,7 +148,8 @@ def _of_gain(found: Match, names: list[str]) -> list[str]:
         ]
     return [
         f"the wavelet's scale looks wrong for {_listed(names, wrong)}: it is about "
-        f"{_two_figures(np.median(factors[wrong]))} times too {verdict}. {verb} it by that, {remedy}"
+        f"{_two_figures(np.median(factors[wrong]))} times too {verdict}. {verb} it by that, "
+        f"{remedy}"
         for verdict, verb, factors, wrong in (
             ("weak", "Multiply", gain, gain > _WRONG_STACK_GAIN),
             ("strong", "Divide", 1 / gain, ratio < 1 / _WRONG_STACK_GAIN),
