@@ -64,7 +64,7 @@ def match(
 ) -> Match:
     """Match a gather to its logs, which may have gaps. ``period`` is in samples."""
     reach, stacks = round((_MOST_SHIFT + _MOST_LAG) / _STEP), np.arange(data.shape[1])
-    delays, samples = np.arange(-reach, reach + 1) * _STEP, np.arange(len(data))
+    delays, samples = np.arange(-reach, reach + 1, dtype=np.float64) * _STEP, np.arange(len(data))
     logged = complete(logs)
     times = samples[logged] + period * delays[:, None]
     inside = times.clip(0, len(data) - 1)

@@ -99,7 +99,7 @@ def _exchanged(acquisition: Acquisition) -> Iterator[Acquisition]:
 def _odds_of_swap(given: Match, swapped: Match, near: int, far: int, count: float) -> float:
     """Judge by far minus near, in which the errors that all stacks share cancel."""
 
-    def left(found: Match, gain: Array) -> float:
+    def left(found: Match, gain: Array | float) -> float:
         size = np.linalg.norm(found.data, axis=0).clip(np.finfo(float).tiny)
         error = (found.data - gain * found.synthetic) / size
         return float(np.log(np.sum((error[:, far] - error[:, near]) ** 2) + 1e-3))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
 
 from .._support import PARAMETERS, Array, unit_names
 from ._matching import wavelet_band
@@ -157,7 +158,7 @@ def _properties(model: Array) -> Array:
     return np.column_stack([vp * rho, vp / np.where(vs > 0, vs, np.nan), rho])
 
 
-def _filtered(values: Array, known: Array, top: float | None) -> Array:
+def _filtered(values: Array, known: NDArray[np.intp], top: float | None) -> Array:
     """Cut what lies above ``top`` cycles a sample, bridging the gaps. Return the known samples."""
     if top is None:
         return np.asarray(values[known])

@@ -30,7 +30,7 @@ class Site:
 
 def site_in(result: Result, trace: int = 0, *, coupled: bool = False) -> Site:
     """Return what a result has at a trace, given by its flat index."""
-    index = (slice(None), slice(None), *np.unravel_index(trace, result.model.shape[2:]))
+    index: Any = (slice(None), slice(None), *np.unravel_index(trace, result.model.shape[2:]))
     model, start = result.model[index], result.m0[index]
     if result._problem is None:
         note = (
