@@ -23,7 +23,7 @@ from ..wells import (
     time_axis,
     well_report,
 )
-from ._invert_survey import SurveyResult, remembered_run
+from ._invert_survey import SurveyResult
 from ._revisiting import Volumes, trace_at
 
 
@@ -143,7 +143,7 @@ def _in_survey(
     survey: Any, positions: Array, m0: Any, stacks: Any, wav: Any
 ) -> tuple[Array, list[Site]]:
     """Return the survey's time axis, and what it has at the wells."""
-    run = remembered_run(survey) if isinstance(survey, SurveyResult) else None
+    run = survey.run if isinstance(survey, SurveyResult) else None
     volumes = Volumes(survey.paths["vp"].parent if run else Path(survey).expanduser())
     if run and run.is_current():
         _refuse("a SurveyResult, which remembers its own", m0=m0, stacks=stacks, wav=wav)

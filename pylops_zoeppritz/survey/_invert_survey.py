@@ -54,6 +54,8 @@ class SurveyResult:
         The noise level behind them.
     noise, prior
         As in `Result`: one of each serves the whole survey.
+    run : object
+        What `check_wells` needs to return to a trace. Its contents are not public.
     """
 
     paths: dict[str, Path]
@@ -66,8 +68,8 @@ class SurveyResult:
     noise_std: float | None
     noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
+    run: Run
     _line_bytes: dict[str, Any]
-    _run: Run
 
     def read_model(self, **selection: Any) -> Array:
         """Read vp, vs and rho back from their files.
@@ -90,10 +92,6 @@ class SurveyResult:
             f"<SurveyResult: {', '.join(self.paths)}. Median fit {np.median(self.fit):.3f}. "
             f"Traces: {status_summary(self.status)}>"
         )
-
-
-def remembered_run(survey: SurveyResult) -> Run:
-    return survey._run
 
 
 def invert_survey(
@@ -221,7 +219,7 @@ def _run(
         noise=assumed.noise or (Noise(prior.noise_std) if prior.noise_std else None),
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
-        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
+        run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
     )
 
 
