@@ -54,12 +54,14 @@ from .operators import (
     stack,
 )
 from .proximal import TV, Misfit
-from .survey import SurveyResult, invert_survey
+from .survey import SurveyResult, check_wells, invert_survey
 from .wells import (
     Background,
     Tie,
     TimeLogs,
+    WellReport,
     along_well,
+    blind_test,
     logs_to_time,
     statistical_wavelets,
     tie_well,
@@ -97,11 +99,14 @@ __all__ = [
     "TimeLogs",
     "WeightSearch",
     "Well",
+    "WellReport",
     "ZoeppritzReflectivity",
     "__version__",
     "align_stacks",
     "along_well",
+    "blind_test",
     "chain",
+    "check_wells",
     "datasets",
     "ensemble",
     "invert",

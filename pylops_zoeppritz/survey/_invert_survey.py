@@ -31,7 +31,8 @@ from ._job import Job, stamps
 from ._lock import sole_use
 from ._plan import Plan
 from ._products import QUALITY, SUMS, description, gather_columns, write_quality, write_volume
-from ._progress import Folder, chunk_files, fingerprint
+from ._progress import RECORD, Folder, chunk_files, fingerprint
+from ._revisiting import Run, reading_record
 from ._workers import Workers
 
 
@@ -53,6 +54,8 @@ class SurveyResult:
         The noise level behind them.
     noise, prior
         As in `Result`: one of each serves the whole survey.
+    run : object
+        What `check_wells` needs to return to a trace. Its contents are not public.
     """
 
     paths: dict[str, Path]
@@ -65,6 +68,7 @@ class SurveyResult:
     noise_std: float | None
     noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
+    run: Run
     _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:
@@ -201,7 +205,7 @@ def _run(
     columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
     if QUALITY in names:
         write_quality(work, columns)
-    folder.publish({"units": labels, "settings": settings})
+    folder.publish({"units": labels, "settings": settings, **reading_record(plan)})
     first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
     warn_if_steep(flat, best)
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
@@ -215,6 +219,7 @@ def _run(
         noise=assumed.noise or (Noise(prior.noise_std) if prior.noise_std else None),
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
+        run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
     )
 
 
