@@ -156,6 +156,23 @@ def hard_bed(post_critical="real", water=0):
     return problem
 
 
+SANDS_UNDER_SHALE = {
+    "class I": (3.7, 2.3, 2.35),
+    "class II": (2.95, 1.85, 2.2),
+    "class IIp": (3.15, 2.0, 2.2),
+    "class III": (2.4, 1.55, 2.0),
+    "class IV": (2.1, 1.1, 2.0),
+    "post-critical": (5.2, 2.8, 2.6),
+}
+
+
+def bed(rock, base, theta, snr):
+    """A bed from sample 50 in an even shale. With its base at 100, there are just two layers."""
+    true = np.tile([2.8, 1.3, 2.35], (100, 1))
+    true[50:base] = rock
+    return synthetic(true, theta, ricker(30, 0.002), snr, 15, base, post_critical="phase")
+
+
 def unexplained():
     """The hard bed, with an event at 50 degrees that no earth gives."""
     p = hard_bed()

@@ -29,6 +29,7 @@ from .analysis import (
     search_weights,
     warn_of_bands,
 )
+from .mistakes import warn_of_mistakes
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -72,4 +73,5 @@ __all__ = [
     "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",
+    "warn_of_mistakes",
 ]

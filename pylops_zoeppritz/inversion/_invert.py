@@ -10,6 +10,7 @@ from ._building import checked_acquisition, gather_problem
 from ._noise import Noise
 from ._options import ConvertedWaves, Options
 from ._result import Result, warn_if_steep, warn_if_stuck
+from .mistakes import warn_of_mistakes
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -116,6 +117,12 @@ def invert(
     -------
     Result
 
+    Warns
+    -----
+    UserWarning
+        If the scale of ``wav``, the alignment of the stacks or the order of the columns of
+        ``m0`` looks wrong: see :doc:`/warnings`.
+
     Notes
     -----
     The objective is the negative logarithm of the posterior, times the noise's variance.
@@ -156,7 +163,9 @@ def invert(
         threads=threads,
         show=show,
     )
-    problem = gather_problem(data, checked_acquisition(theta, wav, options), m0, options)
+    acquisition = checked_acquisition(theta, wav, options)
+    problem = gather_problem(data, acquisition, m0, options)
+    warn_of_mistakes(problem.data[0], problem.weighting.factors[0], problem.background, acquisition)
     warn_if_steep(*problem.coherence)
     result = solve(problem, options)
     warn_if_stuck(result.cost, result.status, lambda: result.fit)

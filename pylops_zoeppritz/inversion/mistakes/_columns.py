@@ -1,0 +1,63 @@
+"""A background whose columns are rock only in another order."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import PARAMETERS
+
+# Factors to m/s from m/s, km/s and ft/s, and to kg/m3 from kg/m3 and g/cm3.
+_UNITS = tuple(itertools.product((1.0, 1000.0, 0.3048), (1.0, 1000.0)))
+# The scatter of ln(vp) within a kind of rock, and of vs / vp and ln(rho) at a given vp.
+_VP_SCATTER, _RATIO_SCATTER, _RHO_SCATTER = 0.08, 0.07, 0.06
+# Salt, coal, ooze and gas sand are lighter than the trend, as is a column of vs taken for density.
+_LIGHT_ROCKS = ((4550, 0.57, 2130), (2400, 0.47, 1400), (1700, 0.2, 1500), (2700, 0.63, 2000))
+# In squared scatters: how near usual rock the other order must be, and how much nearer.
+_USUAL, _MARGIN = 6.0, 8.0
+
+
+def column_mistake(background: NDArray[Any]) -> str | None:
+    """Judge the median solid of a time-first model."""
+    rows = background.swapaxes(1, 2).reshape(-1, 3)
+    solid = np.sort(rows[rows[:, 1] > 0], axis=0)
+    if not len(solid):
+        return None
+    rock = solid[len(solid) // 2].tolist()
+    given = _strangeness(*rock)
+    if given < _MARGIN:
+        return None
+    best, order = min(
+        (_strangeness(*(rock[k] for k in order)), order)
+        for order in itertools.permutations(range(3))
+    )
+    if best > min(_USUAL, given - _MARGIN):
+        return None
+    *others, last = (name for k, name in enumerate(PARAMETERS) if order[k] != k)
+    swapped = f"{', '.join(others)} and {last}".replace("rho", "density")
+    return (
+        f"m0 seems to have {swapped} swapped: its median vp, vs and rho are {rock[0]:.4g}, "
+        f"{rock[1]:.4g} and {rock[2]:.4g}, which is usual rock only in another order. "
+        f"The columns are vp, vs, rho: pass m0[:, {list(order)}] if so."
+    )
+
+
+def _strangeness(vp: float, vs: float, rho: float) -> float:
+    """Return the squared distance from the nearest kind of rock, in the units that suit best."""
+    least = math.inf
+    for velocity_unit, density_unit in _UNITS:
+        speed, density = vp * velocity_unit, rho * density_unit
+        if not (vs < vp and 1000 < speed < 8500 and 500 < density < 5000):
+            continue
+        # The trend is the mudrock line, within the ratios of mud and of hard rock, and Gardner's.
+        trend = speed, min(max(0.862 - 1172 / speed, 0.2), 0.56), 310 * speed**0.25
+        for usual_speed, usual_ratio, usual_density in (trend, *_LIGHT_ROCKS):
+            distance = math.hypot(
+                math.log(speed / usual_speed) / _VP_SCATTER,
+                (vs / vp - usual_ratio) / _RATIO_SCATTER,
+                math.log(density / usual_density) / _RHO_SCATTER,
+            )
+            least = min(least, distance**2)
+    return least
