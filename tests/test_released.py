@@ -9,12 +9,15 @@ from released import DATA, calls, signatures
 from surveys import run, write_survey
 
 CALLS = calls()
+# Each of these is announced in docs/compatibility.rst.
+NEW_DEFAULTS = {("search_weights", "measure"): "'r_squared'"}
 
 
 def test_every_released_name_takes_its_released_arguments():
     today = signatures()
-    for name, then in json.loads((DATA / "signatures.json").read_text()).items():
+    for name, recorded in json.loads((DATA / "signatures.json").read_text()).items():
         assert name in today
+        then = [[arg, kind, NEW_DEFAULTS.get((name, arg), old)] for arg, kind, old in recorded]
         assert [p for p in then if p not in today[name]] == [], name
         positional = [p for p in then if p[1].startswith("POSITIONAL")]
         assert today[name][: len(positional)] == positional, name

@@ -5,7 +5,7 @@ import pytest
 import scipy.signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from problems import layers, ricker, smooth
+from problems import correlations, layers, r_squared, ricker, smooth
 
 import pylops_zoeppritz as pz
 
@@ -101,7 +101,6 @@ def test_water_stays_out_of_the_rocks_background():
     assert profile[30:, 0].min() > 2300
 
 
-@pytest.mark.filterwarnings("ignore:With the best weights")
 def test_the_search_is_seeded_and_returns_every_trial():
     p = layers(80)
     one, same, other = (pz.search_weights(*p.args, p.true, ntrials=40, seed=s) for s in (1, 1, 2))
@@ -109,9 +108,16 @@ def test_the_search_is_seeded_and_returns_every_trial():
     np.testing.assert_array_equal(one.score, same.score)
     assert not np.array_equal(one.score, other.score)
     again = pz.invert(*p.args, regularization=one.regularization)
-    correlation = np.mean([np.corrcoef(again.model[:, k], p.true[:, k])[0, 1] for k in range(3)])
-    assert one.score.max() == pytest.approx(correlation + again.fit)
+    assert one.score.max() == pytest.approx(r_squared(again.model, p.true).mean() + again.fit)
     assert one.score.max() > one.score[0]
+
+
+@pytest.mark.filterwarnings("ignore:With the best weights")
+def test_the_search_gives_the_papers_score_on_request():
+    p = layers(80)
+    search = pz.search_weights(*p.args, p.true, ntrials=20, measure="correlation")
+    paper = correlations(search.result.model, p.true).mean() + search.result.fit
+    assert search.score.max() == pytest.approx(paper)
 
 
 @pytest.mark.parametrize("hold_out", [np.arange(80) > 50, np.array([False, True])])

@@ -51,14 +51,12 @@ pz.plot.wavelets(tie.wav, theta, stacks.dt)
 # The search
 # ----------
 # The smoothed logs are the start, and their departures from it give the first weights. Each trial
-# is an inversion, scored as in the paper by its mean correlation with the logs plus its fit to the
-# data.
+# is an inversion, scored by its mean R² against the logs plus its fit to the data.
 
 m0 = pz.Background(time, tie.logs).at()
 prior = pz.Regularization.from_well(tie.logs, m0, tie.noise_std)
-with warnings.catch_warnings(record=True) as doubts:
-    search = pz.search_weights(data, theta, tie.wav, m0, tie.logs, regularization=prior)
-print(search, *(doubt.message for doubt in doubts), sep="\n")
+search = pz.search_weights(data, theta, tie.wav, m0, tie.logs, regularization=prior)
+print(search)
 result = search.result
 pz.plot.search(search)
 
@@ -70,14 +68,17 @@ print(f"Fit to the data: {result.fit:.3f}")
 pz.plot.fit(result, theta, time)
 
 # %%
-# A correlation is blind to the size of a contrast, so the search can raise its score while the
-# result overshoots the logs. It warns when it does. Scoring by R² in its place sees amplitude.
+# The paper scores by correlation in place of R². Use that only to compare with the paper: it is
+# blind to the size of a contrast, so the score can rise while the result overshoots the logs. Here
+# it does, in vs, and the search warns.
 
 unsearched = pz.invert(data, theta, tie.wav, m0, regularization=prior)
-by_r2 = pz.search_weights(
-    data, theta, tie.wav, m0, tie.logs, regularization=prior, measure="r_squared"
-).result
-pz.plot.logs({"Log": tie.logs, "Start": m0, "By correlation": result, "By R²": by_r2}, time)
+with warnings.catch_warnings(record=True) as doubts:
+    paper = pz.search_weights(
+        data, theta, tie.wav, m0, tie.logs, regularization=prior, measure="correlation"
+    ).result
+print(*(doubt.message for doubt in doubts), sep="\n")
+pz.plot.logs({"Log": tie.logs, "Start": m0, "By correlation": paper, "By R²": result}, time)
 
 # %%
 # How good is it?
@@ -92,9 +93,7 @@ shallow = np.where(deep[:, None], np.nan, tie.logs)
 blind_tie = pz.tie_well(data, theta, time, shallow, max_shift=0)
 blind_m0 = pz.Background(time, shallow).at()
 blind_prior = pz.Regularization.from_well(shallow, blind_m0, blind_tie.noise_std)
-blind = pz.search_weights(
-    data, theta, blind_tie.wav, blind_m0, shallow, regularization=blind_prior, measure="r_squared"
-)
+blind = pz.search_weights(data, theta, blind_tie.wav, blind_m0, shallow, regularization=blind_prior)
 
 
 def report(label, model, rows):
@@ -111,10 +110,10 @@ print(f"{'':26}{'Correlation':>32}{'RMS (m/s, kg/m³)':>24}")
 print(f"{'':26}" + "".join(f"{n:>8}" for n in ["Vp", "Vs", "rho", "mean", "Vp", "Vs", "rho"]))
 report("Whole log: start", m0, tie.used)
 report("Whole log: first weights", unsearched.model, tie.used)
-report("Whole log: by correlation", result.model, tie.used)
-report("Whole log: by R²", by_r2.model, tie.used)
+report("Whole log: by correlation", paper.model, tie.used)
+report("Whole log: by R²", result.model, tie.used)
 report("Deep, seen: start", m0, deep)
-report("Deep, seen: by R²", by_r2.model, deep)
+report("Deep, seen: by R²", result.model, deep)
 report("Deep, held out: start", blind_m0, deep)
 report("Deep, held out: by R²", blind.result.model, deep)
 

@@ -85,7 +85,7 @@ def search_weights(
     logs: ArrayLike,
     *,
     hold_out: ArrayLike | None = None,
-    measure: str = "correlation",
+    measure: str = "r_squared",
     ntrials: int = 200,
     decades: float = 2.0,
     seed: int = 0,
@@ -93,10 +93,9 @@ def search_weights(
 ) -> WeightSearch:
     """Search for the Tikhonov and TV weights that best match the wells and the data.
 
-    The score is the paper's: the mean correlation with the logs, plus the fit. It
-    rewards fitting noise, and flatters at the tuning well. So hold something out.
-    A correlation also ignores amplitude: if the best model is further from a log
-    than ``m0`` is, there is a warning.
+    The score is the mean R² against the three logs, plus the fit. It rewards fitting
+    noise, and flatters at the tuning well. So hold something out. If the best model
+    is further from a log than ``m0`` is, there is a warning.
 
     Parameters
     ----------
@@ -108,8 +107,9 @@ def search_weights(
         True for the logs to score apart: ``(nt0,)`` for an interval, ``(nwells,)``
         for wells, or ``(nt0, nwells)``. For a blind test, leave them out of the
         wavelet, the background and the starting weights too.
-    measure : {"correlation", "r_squared"}
-        What is added to the fit. The coefficient of determination sees amplitude.
+    measure : {"r_squared", "correlation"}
+        What is added to the fit. ``"correlation"`` gives the paper's score. It is blind
+        to amplitude, so its best model can overshoot the logs by far.
     ntrials : int
         The number of inversions, by `scipy.optimize.differential_evolution`.
     decades : float
@@ -135,7 +135,7 @@ def search_weights(
     ((30, 3), (100, 3))
     """
     ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
-    check_choice("measure", measure, ("correlation", "r_squared"))
+    check_choice("measure", measure, ("r_squared", "correlation"))
     settings = Options.named("search_weights", options, ("noise", "prior"))
     acquisition = checked_acquisition(theta, wav, settings)
     problem = gather_problem(data, acquisition, m0, settings)
@@ -233,10 +233,10 @@ class _Scorer:
         after, before = self._error(result.model), self._error(result.m0)
         k = int(np.argmax(after - _NOTICEABLE * before > 0))
         if after[k] > _NOTICEABLE * before[k]:
+            remedy = ", or search with measure='r_squared'" * (self._measure != "r_squared")
             warn(
                 f"With the best weights, {PARAMETERS[k]} is further from its log than m0 is: by "
-                f"{after[k]:.3g} against {before[k]:.3g}, RMS. Keep the starting weights, or "
-                "search with measure='r_squared'."
+                f"{after[k]:.3g} against {before[k]:.3g}, RMS. Keep the starting weights{remedy}."
             )
 
     def _correlation(self, model: Array, mask: NDArray[np.bool_]) -> Array:
