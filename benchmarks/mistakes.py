@@ -1,7 +1,6 @@
 """Hits, false alarms and cost of the warnings of `invert`. Needs the public data."""
 
-from . import timing  # isort: skip
-
+import time
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
@@ -42,11 +41,14 @@ def generated() -> Iterator[tuple[str, Any]]:
     for seed in range(20):
         for physics in ("real", "phase"):
             yield "Hard beds to 60", (*problems.carbonates(seed, physics).args, 0.002)
-    for sand in problems.SANDS_UNDER_SHALE.values():
-        for base in (52, 56, 65, 100):
+    rng = np.random.default_rng(0)
+    others = rng.uniform([2.0, 0.42, 1.95], [4.5, 0.66, 2.6], (6, 3))
+    others[:, 1] *= others[:, 0]
+    for sand in (*problems.SANDS_UNDER_SHALE.values(), *others):
+        for bases in problems.BASES:
             for theta in ([8, 22, 37], problems.WIDE):
                 for snr in (1e4, 10):
-                    yield "One bed in shale", (*problems.bed(sand, base, theta, snr).args, 0.002)
+                    yield "One bed in shale", (*problems.bed(sand, bases, theta, snr).args, 0.002)
 
 
 def mistakes(data: Any, theta: Any, wav: Any, m0: Any, dt: float) -> dict[str, tuple[Any, ...]]:
@@ -72,7 +74,7 @@ def complaints(*args: Any) -> str:
         try:
             pz.invert(*args, snr=4, niter=0, wide_angles="plain")
         except ValueError as error:
-            return str(error).lower()
+            return f"refused: {error}".lower()
     return " ".join(str(warning.message) for warning in caught).lower()
 
 
@@ -81,7 +83,7 @@ def count() -> None:
     for group, (*args, dt) in (*field(), *generated()):
         row, text = table[group], complaints(*args)
         row["cases"] += 1
-        for word in WORDS:
+        for word in (*WORDS, "refused"):
             row[f"false '{word}'"] += word in text
         for label, (word, *wrong) in mistakes(*args, dt).items():
             text = complaints(*wrong)
@@ -96,13 +98,15 @@ def cost() -> None:
     p = problems.section(100)
     acquisition = Acquisition.checked(p.wav, p.theta, "pp", "zoeppritz", "real")
     for label, options in {"no options": {}, "snr=10": {"snr": 10}}.items():
-        # They take turns, so that the checks run with a cold cache, as they do in use.
-        checks, whole = timing.race(
-            lambda: warn_of_mistakes(p.data, None, p.m0, acquisition),
-            lambda options=options: pz.invert(*p.args, threads=1, **options),
-            rounds=15,
-        )
-        print(f"100 traces, {label}: {1000 * checks:.2f} of {1000 * whole:.0f} ms")
+        rounds = []
+        for _ in range(7):  # They take turns, so the checks meet a cold cache, as they do in use.
+            start = time.process_time()
+            warn_of_mistakes(p.data, None, p.m0, acquisition)
+            middle = time.process_time()
+            pz.invert(*p.args, threads=1, **options)
+            rounds.append((middle - start, time.process_time() - middle))
+        checks, whole = 1000 * np.median(rounds, axis=0)
+        print(f"100 traces, {label}: {checks:.2f} of {whole:.0f} ms of CPU")
 
 
 if __name__ == "__main__":

@@ -166,11 +166,15 @@ SANDS_UNDER_SHALE = {
 }
 
 
-def bed(rock, base, theta, snr):
-    """A bed from sample 50 in an even shale. With its base at 100, there are just two layers."""
-    true = np.tile([2.8, 1.3, 2.35], (100, 1))
-    true[50:base] = rock
-    return synthetic(true, theta, ricker(30, 0.002), snr, 15, base, post_critical="phase")
+# Lone gathers, flat beds and a wedge.
+BASES = [[base] * count for base in (52, 56, 65, 100) for count in (1, 20)] + [range(50, 70)]
+
+
+def bed(rock, bases, theta, snr):
+    """A bed from sample 50 in an even shale, down to each trace's base. 100 is the last sample."""
+    inside = (np.arange(100)[:, None] >= 50) & (np.arange(100)[:, None] < bases)
+    true = np.where(inside[:, None], np.c_[list(rock)], np.c_[[2.8, 1.3, 2.35]])
+    return synthetic(true, theta, ricker(30, 0.002), snr, 15, sum(bases), post_critical="phase")
 
 
 def unexplained():

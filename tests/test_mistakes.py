@@ -8,7 +8,7 @@ import scipy.ndimage
 import trials
 from hypothesis import given
 from hypothesis import strategies as st
-from problems import SANDS_UNDER_SHALE, WIDE, bed
+from problems import BASES, SANDS_UNDER_SHALE, WIDE, bed
 
 import pylops_zoeppritz as pz
 
@@ -69,10 +69,11 @@ def test_what_has_no_weight_is_not_judged():
 
 
 def test_dead_traces_and_mutes_neither_raise_a_warning_nor_hide_one():
-    live = np.ones(P.data.shape)
+    p = trials.dipping("gas, dim", [0.5], (20,), snr=10, nt0=240)
+    live = np.ones(p.data.shape)
     live[:, :, ::2] = live[:40, 2] = 0
-    assert complaints(P.data * live) == []
-    assert "align" in complaints(late(4) * live)[0]
+    assert complaints(p.data * live, m0=p.m0) == []
+    assert "align" in complaints(late(4, p.data) * live, m0=p.m0)[0]
 
 
 @pytest.mark.parametrize("unit", [1, 1000])
@@ -80,6 +81,17 @@ def test_swapped_vs_and_density_are_named(unit):
     (message,) = complaints(m0=unit * P.m0[:, [0, 2, 1]])
     assert "vs and density swapped" in message
     assert "m0[:, [0, 2, 1]]" in message
+
+
+def test_in_hard_rock_a_swap_shows_in_how_the_columns_vary():
+    m0 = np.linspace([3600, 2000, 2400], [4700, 2750, 2520], 120)
+    assert complaints(m0=m0) == []
+    (message,) = complaints(m0=m0[:, [0, 2, 1]])
+    assert "vs and density swapped" in message
+
+
+def test_a_change_of_fluid_in_hard_rock_is_no_swap():
+    assert complaints(m0=np.linspace([4100, 2350, 2420], [3850, 2420, 2200], 120)) == []
 
 
 ROCKS = {
@@ -103,6 +115,6 @@ def test_real_rocks_in_any_units_are_sound(rock, scatter, velocity_unit, density
 
 @pytest.mark.parametrize("sand", SANDS_UNDER_SHALE)
 def test_a_lone_bed_of_any_class_is_sound(sand):
-    for base in (52, 56, 100):
+    for bases in BASES:
         for theta in ([8, 22, 37], WIDE):
-            assert complaints(*bed(SANDS_UNDER_SHALE[sand], base, theta, 100).args) == []
+            assert complaints(*bed(SANDS_UNDER_SHALE[sand], bases, theta, 100).args) == []

@@ -17,15 +17,22 @@ _VP_SCATTER, _RATIO_SCATTER, _RHO_SCATTER = 0.08, 0.07, 0.06
 _LIGHT_ROCKS = ((4550, 0.57, 2130), (2400, 0.47, 1400), (1700, 0.2, 1500), (2700, 0.63, 2000))
 # In squared scatters: how near usual rock the other order must be, and how much nearer.
 _USUAL, _MARGIN = 6.0, 8.0
+# A smaller deviation of ln(rho) is usual, whatever the velocities do.
+_LEAST_SPREAD = 0.03
 
 
 def column_mistake(background: NDArray[Any]) -> str | None:
-    """Judge the median solid of a time-first model."""
+    """Judge the solids of a time-first model."""
     rows = background.swapaxes(1, 2).reshape(-1, 3)
-    solid = np.sort(rows[rows[:, 1] > 0], axis=0)
+    solid = rows[rows[:, 1] > 0].astype(float)
     if not len(solid):
         return None
-    rock = solid[len(solid) // 2].tolist()
+    rock = np.sort(solid, axis=0)[len(solid) // 2].tolist()
+    if _density_varies_as_vs(solid) and _strangeness(rock[0], rock[2], rock[1]) < _USUAL:
+        return (
+            "m0 seems to have vs and density swapped: its rho follows vp and varies far more than "
+            "its vs. The columns are vp, vs, rho: pass m0[:, [0, 2, 1]] if so."
+        )
     given = _strangeness(*rock)
     if given < _MARGIN:
         return None
@@ -41,6 +48,15 @@ def column_mistake(background: NDArray[Any]) -> str | None:
         f"m0 seems to have {swapped} swapped: its median vp, vs and rho are {rock[0]:.4g}, "
         f"{rock[1]:.4g} and {rock[2]:.4g}, which is usual rock only in another order. "
         f"The columns are vp, vs, rho: pass m0[:, {list(order)}] if so."
+    )
+
+
+def _density_varies_as_vs(solid: NDArray[Any]) -> bool:
+    """Tell the two apart in hard rock, where their values are alike."""
+    covariance = np.cov(np.log(solid).T, bias=True)
+    vp, vs, rho = np.sqrt(np.diag(covariance))
+    return bool(
+        rho > max(_LEAST_SPREAD, 0.8 * vp, 2 * vs) and covariance[0, 2] > 0.7 * vp * rho > 0
     )
 
 

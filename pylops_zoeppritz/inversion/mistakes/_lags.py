@@ -9,7 +9,7 @@ from ...operators import Acquisition
 from .._spectra import spectrum
 
 # Correlations are found at this many lags a sample, out to this many periods either way.
-_STEPS, _REACH = 4, 1.0
+_STEPS, _REACH = 4, 0.75
 # The share of its peak at which a wavelet's spectrum starts to fade from the comparison.
 _BAND_EDGE = 0.3
 # An event above this share of the wavelet's peak may be past its critical angle.
@@ -21,6 +21,10 @@ _LEAST_CORRELATION = 0.5
 # rotation of phase: as a logarithm of the ratio of residual energies, and that times the number of
 # independent samples. The first guards against geology, and the second against noise.
 _OVER_GAIN, _OVER_ROTATION = (0.15, 16.0), (0.03, 3.0)
+# Independent samples of signal in a trace. With fewer than the first, it holds one bed, and other
+# traces only repeat its AVO. With more than the second, no AVO rotates the phase of them all,
+# unless the angle is wide.
+_ONE_BED, _MANY_BEDS, _WIDE_DEGREES = 5.0, 7.5, 40.0
 
 
 def lag_mistake(
@@ -56,8 +60,13 @@ def lag_mistake(
         # Gaussian data count in full, and a few loud events for no more than their length.
         samples = 3 * min(shared[j, k] ** 2 / fourth[j, k], shared[k, j] ** 2 / fourth[k, j])
         count = samples * 2 / (length * (band @ band))
-        if _beats(best, series[0].real, count, _OVER_GAIN) and _beats(
-            best, abs(series[0]), count, _OVER_ROTATION
+        traces = np.count_nonzero(live[:, j].any(axis=1) & live[:, k].any(axis=1))
+        signal = best * count / traces
+        if signal < _ONE_BED:
+            count /= traces
+        unrotated = signal > _MANY_BEDS and acquisition.ranges[stacks[j]].mean() <= _WIDE_DEGREES
+        if _beats(best, series[0].real, count, _OVER_GAIN) and (
+            unrotated or _beats(best, abs(series[0]), count, _OVER_ROTATION)
         ):
             late, other = (_name(stacks[i], acquisition) for i in (j, k))
             return (

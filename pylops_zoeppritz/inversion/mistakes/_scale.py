@@ -11,6 +11,8 @@ _QUIET, _USUAL, _LOUD = 0.01, 0.05, 0.22
 _QUIET_PEAK = 0.04
 # Below this, check_scale has already warned.
 _FAINT_PEAK = 1e-4
+# A window of fewer samples can lie within one even rock.
+_SHORTEST = 64
 
 
 def scale_mistake(values: Array, live: NDArray[np.bool_]) -> str | None:
@@ -22,7 +24,11 @@ def scale_mistake(values: Array, live: NDArray[np.bool_]) -> str | None:
     # Far stacks can be loud past a critical angle, and near ones quiet over a class II sand.
     if levels[0] > _LOUD:
         level, contrasts, wavelet = levels[0], "large", "weak"
-    elif levels.max() < _QUIET and _FAINT_PEAK <= np.abs(values).max() < _QUIET_PEAK:
+    elif (
+        levels.max() < _QUIET
+        and _FAINT_PEAK <= np.abs(values).max() < _QUIET_PEAK
+        and live.sum(axis=2).max() >= _SHORTEST
+    ):
         level, contrasts, wavelet = levels.max(), "small", "strong"
     else:
         return None
