@@ -29,7 +29,7 @@ from .analysis import (
     search_weights,
     warn_of_bands,
 )
-from .mistakes import warn_of_mistakes
+from .mistakes import examined_traces, warn_of_mistakes
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -56,6 +56,7 @@ __all__ = [
     "checked_model",
     "energies",
     "ensemble",
+    "examined_traces",
     "fit_from",
     "gather_problem",
     "invert",

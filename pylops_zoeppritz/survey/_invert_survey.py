@@ -173,6 +173,7 @@ def _run(
 ) -> SurveyResult:
     inputs, names = stamps(plan.paths), folder.outputs
     levels, vs_vp, digest = _inspect(plan, workers, show)
+    plan.examine()
     assumed = assumptions(
         plan.options, levels, plan.acquisition, len(plan.files.time), plan.options.weights, vs_vp
     )

@@ -15,7 +15,15 @@ from numpy.typing import NDArray
 from .._support import bound_arrays, unit_names, weight_array, whole_number
 from .._version import __version__
 from ..conditioning import align_stacks, check_alignment
-from ..inversion import Assumptions, Options, check_proper, checked_acquisition
+from ..inversion import (
+    Assumptions,
+    Options,
+    check_proper,
+    checked_acquisition,
+    checked_factors,
+    examined_traces,
+    warn_of_mistakes,
+)
 from ..io import (
     SeismicFiles,
     grid_cells,
@@ -159,6 +167,16 @@ class Plan:
             yield Chunk(
                 extent, select(self.files, traces), self._backgrounds.loader(traces), aligning
             )
+
+    def examine(self) -> None:
+        """Warn of mistakes once, from the traces that `invert` would examine."""
+        traces = examined_traces(len(self.files))
+        extent = Extent(traces, np.ones(len(traces), bool))
+        chunk = Chunk(extent, select(self.files, traces), self._backgrounds.loader(traces))
+        data, background, _ = chunk.load()
+        factors = checked_factors("weights", self.options.weights, data.shape)
+        # These traces are as recorded, with any lags that alignment will remove.
+        warn_of_mistakes(data, factors, background, self.acquisition, lags=not self._align)
 
     def identity(self) -> tuple[Any, ...]:
         """Return all that shapes the chunks' contents, but for the samples themselves."""

@@ -21,12 +21,14 @@ def warn_of_mistakes(
     factors: NDArray[Any] | None,
     background: NDArray[Any],
     acquisition: Acquisition,
+    *,
+    lags: bool = True,
 ) -> None:
     """Examine checked PP data, their weights and their background, each ``(nt0, n, ntraces)``.
 
     Any axis of ``factors`` may have length one, and so may the last of ``background``.
     """
-    traces, stacks = _spread(data.shape[2]), _spaced_stacks(acquisition)
+    traces, stacks = examined_traces(data.shape[2]), _spaced_stacks(acquisition)
     values = trace_first(data[:, stacks[:, None], traces])
     live = np.ones(values.shape, bool) if values.all() else between_mutes(values)
     if factors is not None:
@@ -36,13 +38,13 @@ def warn_of_mistakes(
     for message in (
         column_mistake(background[:: len(data) // 32 + 1, :, traces % background.shape[2]]),
         scale_mistake(values, live),
-        lag_mistake(values, live, stacks, acquisition),
+        lag_mistake(values, live, stacks, acquisition) if lags else None,
     ):
         if message:
             warn(message)
 
 
-def _spread(count: int) -> NDArray[np.int64]:
+def examined_traces(count: int) -> NDArray[np.int64]:
     """Choose traces at uneven steps, since even ones could all fall on the edge of a cube."""
     if count <= _MOST_TRACES:
         return np.arange(count)
