@@ -156,6 +156,27 @@ def hard_bed(post_critical="real", water=0):
     return problem
 
 
+SANDS_UNDER_SHALE = {
+    "class I": (3.7, 2.3, 2.35),
+    "class II": (2.95, 1.85, 2.2),
+    "class IIp": (3.15, 2.0, 2.2),
+    "class III": (2.4, 1.55, 2.0),
+    "class IV": (2.1, 1.1, 2.0),
+    "post-critical": (5.2, 2.8, 2.6),
+}
+
+
+# Lone gathers, flat beds and a wedge.
+BASES = [[base] * count for base in (52, 56, 65, 100) for count in (1, 20)] + [range(50, 70)]
+
+
+def bed(rock, bases, theta, snr):
+    """A bed from sample 50 in an even shale, down to each trace's base. 100 is the last sample."""
+    inside = (np.arange(100)[:, None] >= 50) & (np.arange(100)[:, None] < bases)
+    true = np.where(inside[:, None], np.c_[list(rock)], np.c_[[2.8, 1.3, 2.35]])
+    return synthetic(true, theta, ricker(30, 0.002), snr, 15, sum(bases), post_critical="phase")
+
+
 def unexplained():
     """The hard bed, with an event at 50 degrees that no earth gives."""
     p = hard_bed()

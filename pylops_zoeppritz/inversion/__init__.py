@@ -30,6 +30,7 @@ from .analysis import (
     search_weights,
     warn_of_bands,
 )
+from .mistakes import examined_traces, warn_of_mistakes
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -56,6 +57,7 @@ __all__ = [
     "checked_model",
     "energies",
     "ensemble",
+    "examined_traces",
     "fit_from",
     "gather_problem",
     "invert",
@@ -75,4 +77,5 @@ __all__ = [
     "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",
+    "warn_of_mistakes",
 ]
