@@ -4,18 +4,22 @@ Time is the last axis here, so that every inner loop runs over contiguous
 samples. A trace's model is ``(3, nt)`` and its data are ``(nchannels, nt)``.
 """
 
+from .banded import new_band
 from .contrasts import all_physical
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
 from .facies import LONGEST, sample_traces
+from .fourier import transformed
+from .hessian import new_hessian
 from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
 from .logistic import to_free_traces, to_model_traces
-from .modelling import Channels
+from .modelling import Channels, new_workspace
 from .penalty import TracePrior, penalty_traces
 from .preconditioner import Damping
 from .reflectivity import REFLECTIVITIES, fill_coefficients
-from .solver import Batch, Schedule, solve_traces
+from .solver import Batch, new_task, renew, solve_traces
+from .steps import place_step
 from .whitening import ORDER, Whitener, whitened_squares_traces
 
 __all__ = [
@@ -29,7 +33,6 @@ __all__ = [
     "Channels",
     "Damping",
     "Objective",
-    "Schedule",
     "Stopping",
     "TracePrior",
     "Whitener",
@@ -37,11 +40,18 @@ __all__ = [
     "denoise_traces",
     "fill_coefficients",
     "laplace_traces",
+    "new_band",
+    "new_hessian",
+    "new_task",
+    "new_workspace",
     "penalty_traces",
+    "place_step",
+    "renew",
     "run_lbfgs",
     "sample_traces",
     "solve_traces",
     "to_free_traces",
     "to_model_traces",
+    "transformed",
     "whitened_squares_traces",
 ]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, allocating, kernel, scalar
+from .jit import Array, kernel, scalar
 from .simd import LANES, aligned_rows, lane_sum, load, multiply_add, splat, store
 
 
@@ -21,9 +21,8 @@ class Band(NamedTuple):
     vector: Array  # The unknowns, with room for a column after the last.
 
 
-@allocating
 def new_band(nt: int, nlags: int) -> Band:
-    columns = aligned_rows(3 * nt, 3 * nlags + 2 * LANES)
+    columns = aligned_rows(3 * nt, 3 * nlags + 3 * LANES)
     return Band(columns, np.empty((nt, 6)), 3 * nlags, np.zeros(3 * nt + columns.shape[1]))
 
 

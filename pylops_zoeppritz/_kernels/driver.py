@@ -17,15 +17,15 @@ class Objective(NamedTuple):
     report: Callable[[float], None] = lambda _cost: None
 
 
-def _prepare(objective: Objective, _iteration: int, cost: float, _gradient: Array) -> int:
+def _interrupts(objective: Objective, cost: float) -> bool:
     objective.report(cost)
-    return lbfgs.PROCEED
+    return False
 
 
 _minimize = lbfgs.build_minimizer(
     lambda objective, x, gradient: objective.evaluate(x, gradient),
     lambda objective, vector: objective.precondition(vector),
-    _prepare,
+    _interrupts,
     lambda function: function,
 )
 
@@ -35,5 +35,5 @@ def run_lbfgs(
 ) -> tuple[int, Array]:
     """Improve the flat ``x`` in place, and return a status and the cost history."""
     cost = np.empty(niter + 1)
-    status, done = _minimize(objective, x, lbfgs.new_memory(x.size), stopping, cost)
+    status, done = _minimize(objective, x, lbfgs.new_memory(x.size), stopping, cost, 0)
     return status, cost[: done + 1].copy()

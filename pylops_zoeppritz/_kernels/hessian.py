@@ -1,7 +1,7 @@
 """The Gauss-Newton Hessian of one trace, by the model, as a band.
 
 Two samples are coupled only if their wavelets overlap. ``reach`` is the number
-of taps kept on each side of time zero, so the band has ``2 * reach + 2`` lags.
+of taps kept on each side of time zero, so the whole band has ``2 * reach + 2`` lags.
 Whitening adds the length of its filters.
 """
 
@@ -12,15 +12,15 @@ import numpy as np
 
 from .banded import Band, new_band
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, allocating, kernel
+from .jit import Array, Indices, kernel
 from .modelling import Channels, Workspace, sensitivities
 from .penalty import TracePrior, precision, scaled_step
-from .simd import LANES, aligned_rows, load, multiply_add, splat, store
+from .simd import LANES, aligned_rows, load, splat, store
 from .vectors import add_scaled
 from .whitening import ORDER, Whitener, mix
 
 # Data samples whose rows of the Jacobian are added to the band together.
-_TOGETHER = 4
+_TOGETHER = 8
 
 
 class Hessian(NamedTuple):
@@ -33,24 +33,30 @@ class Hessian(NamedTuple):
     products: Array
     rows: Array  # (_TOGETHER * nchannels, unknowns within their reach): of the Jacobian.
     taps: Array  # (2, 2 * reach + ORDER + 3): a wavelet, and the same as one data sample sees it.
-    ages: Indices  # For each channel: see the whitening module.
+    seen: Array  # (parts, nchannels, 3 * that): the latter, for each parameter in turn.
+    interleaved: Array  # (parts, nchannels, 2, 3 * nt): the slopes, in the order of the unknowns.
+    ages: Indices  # (2, nchannels): samples since the last mute, and since the weight changed.
 
 
-@allocating
-def new_hessian(channels: Channels, whitener: Whitener, nt: int, reach: int) -> Hessian:
+def new_hessian(
+    channels: Channels, whitener: Whitener, nt: int, reach: int, most_lags: int | None = None
+) -> Hessian:
+    """Make room for the whole band, or for its first lags."""
     count, parts = len(channels.taps), 2 if channels.quadrature.size else 1
-    nlags = 2 * reach + 2 + (ORDER if whitener.mixers.size else 0)
+    nlags, ntaps = 2 * reach + 2 + (ORDER if whitener.mixers.size else 0), 2 * reach + ORDER + 3
     return Hessian(
-        new_band(nt, max(min(nlags, nt), 2)),
+        new_band(nt, max(min(nlags, nt, most_lags or nt), 2)),
         reach,
         np.zeros((parts, count, 6, nt)),
         np.zeros((count, nt + 4 * reach + 2 * BLOCK)),
         aligned_rows(3 * count, nt + BLOCK + 1),
         aligned_rows(9, nt),
         np.empty(2 * reach + 1),
-        aligned_rows(_TOGETHER * count, 3 * (nlags + _TOGETHER) + 2 * LANES),
-        np.zeros((2, 2 * reach + ORDER + 3)),
-        np.zeros(count, np.int64),
+        aligned_rows(_TOGETHER * count, 3 * (nlags + _TOGETHER + LANES)),
+        np.zeros((2, ntaps)),
+        np.zeros((parts, count, 3 * ntaps)),
+        np.zeros((parts, count, 2, 3 * nt)),
+        np.zeros((2, count), np.int64),
     )
 
 
@@ -103,9 +109,9 @@ def set_misfit(
 def _see_wavelet(
     channels: Channels, part: int, j: int, taps: Array, weights: Array, i: int, hessian: Hessian
 ) -> None:
-    """Put in ``hessian.taps[1]`` the effect of each interface on filtered data sample ``i``.
+    """Put in ``hessian.seen`` the effect of each interface on filtered data sample ``i``.
 
-    Item 1 is the interface at ``i - ORDER - reach``. The ``part`` is Re R or Im R.
+    Items 3 to 5 are the interface at ``i - ORDER - reach``. The ``part`` is Re R or Im R.
     """
     reach, wavelet, seen = hessian.reach, hessian.taps[0, : 2 * hessian.reach + 1], hessian.taps[1]
     half = channels.quadrature.shape[1] // 2 if part else channels.half_length[j]
@@ -115,6 +121,9 @@ def _see_wavelet(
         wavelet[np.uintp(reach - lag)] = source[np.uintp(half + lag)]
     for k in range(max(ORDER - i, 0), ORDER + 1):
         add_scaled(taps[k] * weights[i - ORDER + k], wavelet, seen[1 + k :])
+    for lag in range(seen.size):
+        for k in range(3):
+            hessian.seen[part, j, 3 * lag + k] = seen[lag]
 
 
 @kernel
@@ -128,24 +137,21 @@ def _fill_rows(
     rows: Array,
 ) -> None:
     """Add the derivatives of filtered data sample ``i``, by the model from sample ``first``."""
-    top, slopes, seen, ages = (
-        i - ORDER - hessian.reach,
-        hessian.slopes,
-        hessian.taps[1],
-        hessian.ages,
-    )
+    top, ages, steady = i - ORDER - hessian.reach, hessian.ages[0], hessian.ages[1]
+    start, stop = max(top, 0), min(i + hessian.reach + 2, weights.shape[1])
     for j in range(len(weights)):
+        steady[j] = steady[j] + 1 if i and weights[j, i] == weights[j, i - 1] else 0
         if weights[j, i] == 0.0:
             ages[j] = 0
             continue
-        for part in range(len(slopes)):
-            _see_wavelet(channels, part, j, filters[j, ages[j]], weights[j], i, hessian)
-            for s in range(max(top, 0), min(i + hessian.reach + 2, weights.shape[1])):
-                at, column = np.uintp(s), np.uintp(3 * (s - first))
-                over, under = seen[np.uintp(s - top)], seen[np.uintp(s - top + 1)]
-                for k in range(3):
-                    change = under * slopes[part, j, k, at] + over * slopes[part, j, 3 + k, at]
-                    rows[j, column + np.uintp(k)] += change
+        for part in range(len(hessian.seen)):
+            if steady[j] <= ORDER:  # Otherwise it is that of the sample before.
+                _see_wavelet(channels, part, j, filters[j, ages[j]], weights[j], i, hessian)
+            row, seen = rows[j, 3 * (start - first) :], hessian.seen[part, j, 3 * (start - top) :]
+            under = hessian.interleaved[part, j, 0, 3 * start : 3 * stop]
+            over = hessian.interleaved[part, j, 1, 3 * start :]
+            for c in range(under.size):
+                row[c] += seen[c + 3] * under[c] + seen[c] * over[c]
         ages[j] = min(ages[j] + 1, ORDER)
 
 
@@ -155,18 +161,21 @@ def _add_squares(rows: Array, first: int, count: int, band: Band) -> None:
     flat, stride = band.columns.reshape(-1), band.columns.shape[1]
     source, length = rows.reshape(-1), rows.shape[1]
     for s in range(count):
-        for r in range(0, min(3 * (count - s), band.width), LANES):
-            at = 3 * (first + s) * stride + r
-            s0, s1, s2 = load(flat, at), load(flat, at + stride), load(flat, at + 2 * stride)
+        # Nine independent sums hide the latency of the multiply-adds.
+        for r in range(0, min(3 * (count - s), band.width), 3 * LANES):
+            a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = splat(0.0)
             for row in range(len(rows)):
                 own = row * length + 3 * s
-                others = load(source, own + r)
-                s0 = multiply_add(splat(source[np.uintp(own)]), others, s0)
-                s1 = multiply_add(splat(source[np.uintp(own + 1)]), others, s1)
-                s2 = multiply_add(splat(source[np.uintp(own + 2)]), others, s2)
-            store(flat, at, s0)
-            store(flat, at + stride, s1)
-            store(flat, at + 2 * stride, s2)
+                x, y = load(source, own + r), load(source, own + r + LANES)
+                z, f = load(source, own + r + 2 * LANES), splat(source[np.uintp(own)])
+                a0, a1, a2 = a0 + f * x, a1 + f * y, a2 + f * z
+                f = splat(source[np.uintp(own + 1)])
+                b0, b1, b2 = b0 + f * x, b1 + f * y, b2 + f * z
+                f = splat(source[np.uintp(own + 2)])
+                c0, c1, c2 = c0 + f * x, c1 + f * y, c2 + f * z
+            for k, total in enumerate((a0, a1, a2, b0, b1, b2, c0, c1, c2)):
+                at = (3 * (first + s) + k // 3) * stride + r + k % 3 * LANES
+                store(flat, at, load(flat, at) + total)
 
 
 @kernel
@@ -177,6 +186,9 @@ def _set_whitened(
     (count, nt), reach, rows = weights.shape, hessian.reach, hessian.rows
     hessian.band.columns.fill(0.0)
     hessian.ages.fill(0)
+    for part, j, k in np.ndindex(hessian.slopes.shape[:3]):
+        for i in range(nt):
+            hessian.interleaved[part, j, k // 3, 3 * i + k % 3] = hessian.slopes[part, j, k, i]
     for start in range(0, nt, _TOGETHER):
         first, stop = max(start - ORDER - reach, 0), min(start + _TOGETHER, nt)
         rows.fill(0.0)
@@ -185,6 +197,8 @@ def _set_whitened(
             _fill_rows(channels, weights, whitener.filters, i, first, hessian, own)
             mix(whitener.mixers[whitener.patterns[t, i]], own, 0, rows.shape[1])
         _add_squares(rows, first, min(stop + reach + 1, nt) - first, hessian.band)
+    for c in range(3 * nt):
+        hessian.band.columns[c, hessian.band.width :].fill(0.0)
 
 
 @kernel

@@ -1,13 +1,18 @@
 """The compiler settings that all kernels share."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
+from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from .deferred import DeferringCompiler
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -18,7 +23,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Kernels that only other kernels call compile faster without Python wrappers.
 _INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Counting references to arrays took a tenth of the solver's time.
-_BORROWING = _INNER | {"_nrt": False}
+_BORROWING = _INNER | {"_nrt": False, "pipeline_class": DeferringCompiler}
 _REORDER = {"fastmath": {"contract", "reassoc"}}
 
 
@@ -36,8 +41,8 @@ def kernel(function: Function) -> Function:
 
 
 def allocating(function: Function) -> Function:
-    """Like `kernel`, for a function that creates arrays."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    """Mark a function that creates arrays. Python runs it as it is, which spares compiling it."""
+    return cast(Function, register_jitable(**_INNER)(function))
 
 
 def pasted(function: Function) -> Function:
@@ -58,6 +63,11 @@ def summing(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Compile a function that Python calls: cached, and free of the GIL."""
     return _cached(function, _OPTIONS)
+
+
+def borrowing_entry(function: Function) -> Function:
+    """Like `entry`, with the limits of `kernel`."""
+    return _cached(function, _OPTIONS | {"_nrt": False})
 
 
 def summing_entry(function: Function) -> Function:
@@ -83,3 +93,22 @@ def _refuse(*_arguments: Any) -> None:
         "NUMBA_DISABLE_JIT is set, but the kernels of pylops-zoeppritz use vector instructions "
         "that Python cannot run. Unset it."
     )
+
+
+class _Notice(event.Listener):
+    """Explains the wait once, where a person is watching. A cached kernel raises no event."""
+
+    given = False
+
+    def on_start(self, compiling: Any) -> None:
+        module = getattr(compiling.data["dispatcher"].py_func, "__module__", None) or ""
+        if not self.given and module.startswith(str(__package__)):
+            self.given = True
+            if (sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules:
+                print("pylops-zoeppritz: compiling for this machine, once.", file=sys.stderr)
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

@@ -3,37 +3,71 @@
 import numpy as np
 
 from .banded import Band, factorise, solve_upper
-from .hessian import add_penalty, new_hessian, set_misfit
+from .hessian import Hessian, add_penalty, set_misfit
 from .jit import Array, entry, kernel
 from .modelling import Channels, new_workspace
 from .penalty import TracePrior
+from .simd import LANES, aligned_rows, load, splat, store
 from .vectors import dot
 from .whitening import Whitener
 
+# The window is stored in strips of this many columns.
+_STRIP = 3 * LANES
+
 
 @kernel
-def _inverse_blocks(band: Band, window: Array, column: Array, out: Array) -> None:
+def _times_window(window: Array, rows: Array, out: Array) -> None:
+    """Multiply three rows by the square ``window``, ``(nstrips, size * _STRIP)``."""
+    for strip in range(len(window)):
+        a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = splat(0.0)
+        values = window[strip]
+        for c in range(len(window) * _STRIP):
+            x, y = load(values, c * _STRIP), load(values, c * _STRIP + LANES)
+            z, f = load(values, c * _STRIP + 2 * LANES), splat(rows[0, c])
+            a0, a1, a2 = a0 + f * x, a1 + f * y, a2 + f * z
+            f = splat(rows[1, c])
+            b0, b1, b2 = b0 + f * x, b1 + f * y, b2 + f * z
+            f = splat(rows[2, c])
+            c0, c1, c2 = c0 + f * x, c1 + f * y, c2 + f * z
+        for k, total in enumerate((a0, a1, a2, b0, b1, b2, c0, c1, c2)):
+            store(out[k // 3], strip * _STRIP + k % 3 * LANES, total)
+
+
+@kernel
+def _inverse_blocks(band: Band, window: Array, room: Array, out: Array) -> None:
     """Fill ``out[3 * k + r]`` with the inverse's 3 x 3 blocks, from a factor.
 
-    This is Takahashi's recursion. Within the band, each row of the inverse follows
-    from the rows below it, so only a window of them is kept: unknown ``c`` has row
-    ``c % width``, with its diagonal in column ``width``.
+    This is Takahashi's recursion. Within the band, a sample's rows of the inverse follow from the
+    rows below them, so only a window of them is kept, in which unknown ``c`` is ``c % size``.
     """
-    width, count = band.width, len(band.columns)
-    for c in range(count - 1, -1, -1):
-        i, k = c // 3, c % 3
-        pivot, below = band.pivots[i, k], min(width - k, count - c) - 1
-        for r in range(k + 1, k + 1 + below):
-            factor = band.columns[c, r] if r > 2 else band.pivots[i, 2 + k + r]
-            column[r - k - 1] = -factor * pivot
-        row = window[c % width]
-        row[:] = 0.0
-        for j in range(1, below + 1):
-            other = window[(c + j) % width]
-            row[width + j] = other[width - j] = dot(column[:below], other[width - j + 1 :])
-        row[width] = pivot * pivot + dot(column[:below], row[width + 1 :])
-        for r in range(k, 3):
-            out[3 * k + r, i] = out[3 * r + k, i] = row[width + r - k]
+    size, nt, gains, rows = len(window) * _STRIP, len(band.pivots), room[:3], room[3:]
+    window.fill(0.0)
+    for i in range(nt - 1, -1, -1):
+        p, own = band.pivots[i], 3 * i % size
+        d0, d1, d2, l10, l20, l21 = p[0], p[1], p[2], p[3], p[4], p[5]
+        # The gains are minus the factor's block column, over its diagonal block.
+        gains.fill(0.0)
+        for r in range(3, min(band.width, 3 * (nt - i))):
+            c = np.uintp(own + r if own + r < size else own + r - size)
+            gains[2, c] = g2 = -band.columns[3 * i + 2, r] * d2
+            gains[1, c] = g1 = -(band.columns[3 * i + 1, r] + l21 * g2) * d1
+            gains[0, c] = -(band.columns[3 * i, r] + l10 * g1 + l20 * g2) * d0
+        _times_window(window, gains, rows)
+        m10, m21 = -l10 * d0 * d1, -l21 * d1 * d2
+        inverse = (d0, m10, -(l20 * d0 + l21 * m10) * d2), (0.0, d1, m21), (0.0, 0.0, d2)
+        for k in range(3):
+            for r in range(k + 1):
+                u, v = inverse[k], inverse[r]
+                value = u[0] * v[0] + u[1] * v[1] + u[2] * v[2] + dot(gains[k], rows[r])
+                out[3 * k + r, i] = out[3 * r + k, i] = rows[k, own + r] = rows[r, own + k] = value
+        columns = window[own // _STRIP, own % _STRIP :]
+        for c in range(size):
+            for k in range(3):
+                columns[c * _STRIP + k] = rows[k, c]
+        for strip in range(len(window)):
+            for k in range(9):
+                values = load(rows[k // 3], strip * _STRIP + k % 3 * LANES)
+                store(window[strip], own * _STRIP + k * LANES, values)
 
 
 @kernel
@@ -60,7 +94,7 @@ def laplace_traces(
     prior: TracePrior,
     box: Array,
     model: Array,
-    reach: int,
+    hessian: Hessian,
     blocks: Array,
     draws: Array,
 ) -> bool:
@@ -70,9 +104,9 @@ def laplace_traces(
     standard normal numbers, which are given the inverse as their covariance.
     """
     nt = model.shape[2]
-    work, hessian = new_workspace(channels, nt, 1), new_hessian(channels, whitener, nt, reach)
-    band = hessian.band
-    window, column = np.zeros((band.width, 2 * band.width)), np.empty(band.width)
+    work, band = new_workspace(channels, nt, 1), hessian.band
+    nstrips = -(-band.width // _STRIP)
+    window, room = aligned_rows(nstrips, nstrips * _STRIP**2), aligned_rows(6, nstrips * _STRIP)
     for t in range(len(model)):
         set_misfit(channels, model[t], weights[t], whitener, t, work, hessian)
         add_penalty(prior, t, model[t], band)
@@ -82,7 +116,7 @@ def laplace_traces(
             if not band.pivots[i // 3, i % 3] > 0.0:
                 return False
         if blocks.size:
-            _inverse_blocks(band, window, column, blocks[t])
+            _inverse_blocks(band, window, room, blocks[t])
         for draw in draws[t]:
             for i in range(3 * nt):
                 band.vector[i] = draw[i]

@@ -16,9 +16,6 @@ from .vectors import add_scaled_and_dot, combine, dot, set_scaled
 
 CONVERGED, ITERATION_LIMIT, NO_DESCENT, INTERRUPTED = range(4)
 
-# Orders from the caller. After RENEWED the preconditioner is new, and the history is dropped.
-PROCEED, RENEWED, STOP = range(3)
-
 MEMORY = 6
 # One short step is no proof of convergence, so the decrease is averaged.
 WINDOW = 3
@@ -37,7 +34,6 @@ class Memory(NamedTuple):
     scalars: Array  # Two for each step.
 
 
-@entry
 def new_memory(size: int) -> Memory:
     return Memory(np.empty((2 * MEMORY + 4, size)), np.empty((2, MEMORY)))
 
@@ -76,17 +72,17 @@ def _first_length(direction: Array, limit: float) -> float:
 def build_minimizer(
     objective: Callable[[Any, Array, Array], float],
     precondition: Callable[[Any, Array], None],
-    prepare: Callable[[Any, int, float, Array], int],
+    interrupts: Callable[[Any, float], bool],
     decorate: Callable[[Any], Any],
-) -> Callable[[Any, Array, Memory, Stopping, Array], tuple[int, int]]:
-    """Return ``minimize(problem, x, memory, stopping, cost)``.
+) -> Callable[[Any, Array, Memory, Stopping, Array, int], tuple[int, int]]:
+    """Return ``minimize(problem, x, memory, stopping, cost, done)``.
 
     ``objective(problem, x, gradient)`` returns the cost, infinite outside its
     domain, and fills the gradient. ``precondition(problem, vector)`` applies a
-    rough inverse Hessian in place. ``prepare(problem, iteration, cost, gradient)``
-    is called before each iteration, just after ``objective`` at the same point,
-    and returns one of the orders above. ``minimize`` updates ``x`` and the history ``cost``, whose
-    length limits the iterations, and returns a status and their number.
+    rough inverse Hessian in place. ``interrupts(problem, cost)`` is called before each iteration.
+    ``minimize`` updates ``x``, and goes on with the history ``cost`` after ``done`` iterations,
+    until that is full. It returns a status and the new number, and leaves the gradient in
+    ``memory.vectors[-2]``.
     """
 
     @decorate
@@ -155,22 +151,20 @@ def build_minimizer(
         size = dot(change, scratch)
         return curvature / size if size > 0.0 else 0.0
 
+    @decorate
     def minimize(
-        problem: Any, x: Array, room: Memory, stopping: Stopping, cost: Array
+        problem: Any, x: Array, room: Memory, stopping: Stopping, cost: Array, done: int
     ) -> tuple[int, int]:
         memory, scalars = room
-        cost[0] = objective(problem, x, memory[-2])
-        if not cost[0] < np.inf:
-            return NO_DESCENT, 0
-        done, pairs, scale, blocked = 0, 0, 1.0, False
+        cost[done] = objective(problem, x, memory[-2])
+        if not cost[done] < np.inf:
+            return NO_DESCENT, done
+        pairs, scale, blocked = np.intp(0), 1.0, False  # A plain 0 would compile its callees twice.
         while not has_converged(cost, done, stopping):
             if done == cost.size - 1:
                 return ITERATION_LIMIT, done
-            order = prepare(problem, done, cost[done], memory[-2])
-            if order == STOP:
+            if interrupts(problem, cost[done]):
                 return INTERRUPTED, done
-            if order == RENEWED:
-                pairs, scale = 0, 1.0
             descend(problem, memory, pairs, scalars, scale)
             slope = dot(memory[-2], memory[-1])
             step = 1.0 if pairs else _first_length(memory[-1], stopping.first_step)

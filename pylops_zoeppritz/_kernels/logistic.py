@@ -18,14 +18,20 @@ FIRST_STEP = 0.5
 
 
 @scalar
+def _quadrupled(grown: float) -> float:
+    """Return ``expm1(4 x)``, given ``expm1(x)``."""
+    grown *= grown + 2.0
+    return grown * (grown + 2.0)
+
+
+@scalar
 def logistic(free: float) -> float:
     """Return ``1 / (1 + exp(-free))`` in operations that vectorise, unlike ``exp``."""
-    x = -min(max(free, -36.0), 36.0) / 512.0
-    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x * (1 / 40320)))
-    grown = x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * tail))))
-    for _ in range(9):  # expm1(2 x) from expm1(x), up to 512 x.
-        grown *= grown + 2.0
-    return 1.0 / (2.0 + grown)
+    x = -min(max(free, -36.0), 36.0) / 256.0
+    y = x * x  # Even and odd powers apart make two short chains, which run side by side.
+    odd = x * (1.0 + y * (1 / 6 + y * (1 / 120 + y * (1 / 5040 + y * (1 / 362880)))))
+    grown = odd + y * (1 / 2 + y * (1 / 24 + y * (1 / 720 + y * (1 / 40320))))
+    return 1.0 / (2.0 + _quadrupled(_quadrupled(_quadrupled(_quadrupled(grown)))))
 
 
 @scalar

@@ -16,8 +16,9 @@ from .contrasts import (
     split_adjoint,
 )
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, allocating, entry, kernel, pasted, summing
-from .reflectivity import ZOEPPRITZ, find_events, real_terms, set_post_critical
+from .fourier import convolve
+from .jit import Array, Indices, allocating, borrowing_entry, entry, kernel, pasted, summing
+from .reflectivity import ZOEPPRITZ, count_events, find_events, real_terms, set_post_critical
 from .simd import LANES, aligned_rows, load, multiply_add, splat, store
 from .vectors import add_scaled, combine, dot, set_scaled
 from .whitening import Whitener, room_shape, whitened_squares
@@ -27,10 +28,15 @@ class Channels(NamedTuple):
     kind: int  # Index into REFLECTIVITIES.
     nprimary: int  # The channels from this one on are PS.
     rays: Array  # (nrays, 3): sine, cosine and share.
-    first_ray: Indices  # (nchannels + 1,)
+    # (nchannels, 3): where each channel's rays start, where a sparser set starts, and its end.
+    first_ray: Indices
+    # (nchannels,): the sparser set serves if no interface is post-critical at this cosine.
+    safe_cosine: Array
     taps: Array  # (nchannels, 2, ntaps): the wavelet reversed, and as it is.
     half_length: Indices  # (nchannels,): the first 2 * half_length + 1 taps count.
     quadrature: Array  # (nchannels, nlags): the wavelet for Im R, centred; or no lags.
+    roots: Array  # With the leaves, for long wavelets: see the fourier module.
+    leaves: Array
 
 
 class Workspace(NamedTuple):
@@ -45,6 +51,7 @@ class Workspace(NamedTuple):
     imaginary: Array
     residuals: Array  # A row for each slot.
     room: Array  # For whitening.
+    transforms: Array  # For long wavelets.
 
 
 @allocating
@@ -67,6 +74,7 @@ def new_workspace(channels: Channels, nt: int, slots: int) -> Workspace:
         imaginary,
         residuals,
         np.zeros(room_shape(nt)),
+        aligned_rows(2, channels.leaves.shape[2] // 2),
     )
 
 
@@ -86,6 +94,7 @@ def _slot(work: Workspace, j: int) -> Workspace:
         imaginary,
         work.residuals,
         work.room,
+        work.transforms,
     )
 
 
@@ -103,7 +112,11 @@ def _prepare(channels: Channels, model: Array, work: Workspace) -> Indices:
 def _reflect(
     channels: Channels, j: int, slopes: bool, nt: int, events: Indices, work: Workspace
 ) -> None:
-    rays = channels.rays[channels.first_ray[j] : channels.first_ray[j + 1]]
+    first, last = channels.first_ray[j, 0], channels.first_ray[j, 1]
+    sparser = channels.first_ray[j, 2] > last
+    if sparser and not count_events(work.contrasts, nt - 1, channels.safe_cosine[j]):
+        first, last = last, channels.first_ray[j, 2]
+    rays = channels.rays[first:last]
     converted = j >= channels.nprimary
     # Whole vectors spare a remainder in scalar code, which is eight times slower.
     count = (nt + 6) // 8 * 8
@@ -121,9 +134,12 @@ def _signal(channels: Channels, nt: int, work: Workspace) -> Array:
 
 @pasted
 def _filter(channels: Channels, j: int, adjoint: int, nt: int, work: Workspace, out: Array) -> None:
-    half = channels.half_length[j]
-    start = channels.taps.shape[2] // 2 - half
-    correlate(work.padded[start:], channels.taps[j, adjoint, : 2 * half + 1], nt, out)
+    half, margin = channels.half_length[j], channels.taps.shape[2] // 2
+    if len(channels.leaves):
+        leaves = channels.leaves[j % len(channels.leaves), adjoint]
+        convolve(work.padded[margin : margin + nt], channels.roots, leaves, work.transforms, out)
+    else:
+        correlate(work.padded[margin - half :], channels.taps[j, adjoint, : 2 * half + 1], nt, out)
 
 
 @pasted
@@ -264,11 +280,12 @@ def misfit_gather(
     return cost
 
 
-@entry
-def forward_traces(channels: Channels, model: Array, change: Array, out: Array) -> None:
+@borrowing_entry
+def forward_traces(
+    channels: Channels, model: Array, change: Array, work: Workspace, out: Array
+) -> None:
     """Fill ``out`` with the data or, given a ``change``, with its linearised data."""
     nt = model.shape[2]
-    work = new_workspace(channels, nt, 1)
     for t in range(len(model)):
         events = _prepare(channels, model[t], work)
         if change.size:
@@ -304,6 +321,26 @@ def adjoint_traces(channels: Channels, model: Array, data: Array, out: Array) ->
             set_scaled(1.0, data[t, j], _signal(channels, nt, work))
             _pull_back(channels, j, nt, events, work)
         contrasts_adjoint(model[t], work.contrasts, work.sums, work.spare, out[t])
+
+
+@kernel
+def add_segment(
+    channels: Channels, segment: Array, offset: int, factor: float, work: Workspace, rows: Array
+) -> None:
+    """Add the data of a few samples' interfaces to ``rows``, from their column ``offset``."""
+    count, length = segment.shape[1], rows.shape[1]
+    events = _prepare(channels, segment, work)
+    for j in range(len(rows)):
+        _reflect(channels, j, False, count, events, work)
+        half = channels.half_length[j]
+        for i in range(count - 1):
+            if abs(work.terms[0, i]) > 1e-14:  # Equal samples leave only rounding error.
+                at = offset + i - half
+                wavelet = channels.taps[j, 1, max(-at, 0) : min(2 * half + 1, length - at)]
+                add_scaled(factor * work.terms[0, i], wavelet, rows[j, max(at, 0) :])
+        for event in range(len(events) if channels.quadrature.size else 0):
+            wavelet = _quadrature_at(channels, j, offset + events[event], length)
+            add_scaled(factor * work.imaginary[event, 0], wavelet, rows[j])
 
 
 @pasted

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .jit import Array, entry, kernel, scalar, summing
 
 
@@ -41,41 +43,34 @@ def logarithm(ratio: float) -> float:
     """Return the logarithm of a ratio near one, in operations that vectorise, unlike ``log``."""
     root = math.sqrt(ratio)
     u = (root - 1.0) / (root + 1.0)
-    total = 0.0
-    for power in range(17, 0, -2):
-        total = total * (u * u) + 1.0 / power
-    return 4.0 * u * total
-
-
-@scalar
-def _slope(logarithmic: bool, value: float, scale: float) -> float:
-    return 1.0 / value if logarithmic & (scale > 0.0) else scale
+    v = u * u
+    tail = 1 / 9 + v * (1 / 11 + v * (1 / 13 + v * (1 / 15 + v * (1 / 17))))
+    return 4.0 * u * (1.0 + v * (1 / 3 + v * (1 / 5 + v * (1 / 7 + v * tail))))
 
 
 @summing
 def _tikhonov(prior: TracePrior, t: int, model: Array, x: Array, out: Array) -> float:
     nt, matrix, correlation = model.shape[1], prior.tikhonov[t], prior.correlation[t]
-    reference, scale, logarithmic = prior.reference[t], prior.scale[t], prior.logarithmic[t] > 0
+    logarithmic, (own, beside), total = prior.logarithmic[t] > 0, precision(correlation), 0.0
+    # Each loop writes one row, which leaves the compiler few overlaps to rule out.
     for k in range(3):
+        values, reference, scale, row = model[k], prior.reference[t, k], prior.scale[t, k], x[k, 1:]
         for i in range(nt):
-            x[k, i + 1] = (model[k, i] - reference[k, i]) * scale[k, i]
+            row[i] = (values[i] - reference[i]) * scale[i]
         for i in range(nt if logarithmic else 0):
-            x[k, i + 1] = logarithm(1.0 + x[k, i + 1])
+            row[i] = logarithm(1.0 + row[i])
         x[k, 0], x[k, nt + 1] = correlation * x[k, 1], correlation * x[k, nt]
-    b00, b01, b02 = matrix[0, 0], matrix[0, 1], matrix[0, 2]
-    b11, b12, b22 = matrix[1, 1], matrix[1, 2], matrix[2, 2]
-    (own, beside), total = precision(correlation), 0.0
-    for i in range(nt):
-        x0 = own * x[0, i + 1] + beside * (x[0, i] + x[0, i + 2])
-        x1 = own * x[1, i + 1] + beside * (x[1, i] + x[1, i + 2])
-        x2 = own * x[2, i + 1] + beside * (x[2, i] + x[2, i + 2])
-        y0 = b00 * x0 + b01 * x1 + b02 * x2
-        y1 = b01 * x0 + b11 * x1 + b12 * x2
-        y2 = b02 * x0 + b12 * x1 + b22 * x2
-        total += x[0, i + 1] * y0 + x[1, i + 1] * y1 + x[2, i + 1] * y2
-        out[0, i] += 2.0 * y0 * _slope(logarithmic, model[0, i], scale[0, i])
-        out[1, i] += 2.0 * y1 * _slope(logarithmic, model[1, i], scale[1, i])
-        out[2, i] += 2.0 * y2 * _slope(logarithmic, model[2, i], scale[2, i])
+    x0, x1, x2, mixed = x[0], x[1], x[2], x[3]
+    for k in range(3):
+        b0, b1, b2 = matrix[k, 0], matrix[k, 1], matrix[k, 2]
+        for i in range(nt + 2):
+            mixed[i] = b0 * x0[i] + b1 * x1[i] + b2 * x2[i]
+        values, scale, row, gradient = model[k], prior.scale[t, k], x[k], out[k]
+        for i in range(nt):
+            force, factor = own * mixed[i + 1] + beside * (mixed[i] + mixed[i + 2]), scale[i]
+            inverse = 1.0 / values[i]
+            total += row[i + 1] * force
+            gradient[i] += 2.0 * force * (inverse if logarithmic & (factor > 0.0) else factor)
     return total
 
 
@@ -98,7 +93,7 @@ def _smoothed_tv(
 
 @kernel
 def penalty(prior: TracePrior, t: int, model: Array, scratch: Array, gradient: Array) -> float:
-    """Return trace ``t``'s penalties and add their gradient. ``scratch`` is (3, nt + 2)."""
+    """Return trace ``t``'s penalties and add their gradient. ``scratch`` is (4, nt + 2)."""
     reference, scale = prior.reference[t], prior.scale[t]
     total = _tikhonov(prior, t, model, scratch, gradient)
     for k in range(3):
@@ -111,8 +106,7 @@ def penalty(prior: TracePrior, t: int, model: Array, scratch: Array, gradient: A
 
 
 @entry
-def penalty_traces(
-    prior: TracePrior, model: Array, scratch: Array, cost: Array, gradient: Array
-) -> None:
+def penalty_traces(prior: TracePrior, model: Array, cost: Array, gradient: Array) -> None:
+    scratch = np.empty((4, model.shape[2] + 2))
     for t in range(len(model)):
         cost[t] += penalty(prior, t, model[t], scratch, gradient[t])

@@ -68,14 +68,26 @@ def _recurse(correlation: float, backwards: Any, vector: Array) -> None:
 
 
 @kernel
+def to_departures(inverse: Array, vector: Array) -> None:
+    """Turn a gradient by the free variables into one by the scaled departures, in place."""
+    for i in range(vector.shape[1]):
+        vector[1, i] *= inverse[1, i]
+        vector[2, i] *= inverse[2, i]
+        vector[0, i] = vector[0, i] * inverse[0, i] - inverse[3, i] * vector[1, i]
+
+
+@kernel
+def from_departures(inverse: Array, vector: Array) -> None:
+    """Turn a step of the scaled departures into one of the free variables, in place."""
+    for i in range(vector.shape[1]):
+        vector[1, i] = (vector[1, i] - inverse[3, i] * vector[0, i]) * inverse[1, i]
+        vector[0, i] *= inverse[0, i]
+        vector[2, i] *= inverse[2, i]
+
+
+@kernel
 def apply_damped(
-    inverse: Array,
-    prior: TracePrior,
-    damping: Damping,
-    t: int,
-    padded: Array,
-    filtered: Array,
-    vector: Array,
+    prior: TracePrior, damping: Damping, t: int, padded: Array, filtered: Array, vector: Array
 ) -> None:
     """Multiply ``vector``, (3, nt), by the prior's covariance less the `Damping`, in place.
 
@@ -89,10 +101,6 @@ def apply_damped(
     )
     u0, u1, u2 = damping.direction[t, 0], damping.direction[t, 1], damping.direction[t, 2]
     c00, c01, c02, c11, c12, c22 = c[0, 0], c[0, 1], c[0, 2], c[1, 1], c[1, 2], c[2, 2]
-    for i in range(nt):
-        vector[1, i] *= inverse[1, i]
-        vector[2, i] *= inverse[2, i]
-        vector[0, i] = vector[0, i] * inverse[0, i] - inverse[3, i] * vector[1, i]
     if correlation:
         _recurse(correlation, np.bool_(True), vector)
     seen = padded[taps.size // 2 :]
@@ -106,10 +114,6 @@ def apply_damped(
         vector[2, i] = c02 * y0 + c12 * y1 + c22 * y2 - filtered[i] * u2
     if correlation:
         _recurse(correlation, np.bool_(False), vector)
-    for i in range(nt):
-        vector[1, i] = (vector[1, i] - inverse[3, i] * vector[0, i]) * inverse[1, i]
-        vector[0, i] *= inverse[0, i]
-        vector[2, i] *= inverse[2, i]
 
 
 @pasted
@@ -128,19 +132,15 @@ def factorise(inverse: Array, gradient: Array, band: Band) -> None:
 
 
 @kernel
-def apply_band(inverse: Array, band: Band, vector: Array) -> None:
+def apply_band(band: Band, vector: Array) -> None:
     """Multiply ``vector``, (3, nt), by the inverse Hessian, in place."""
     y = band.vector
     for i in range(vector.shape[1]):
-        by_vs = vector[1, i] * inverse[1, i]
-        y[3 * i] = vector[0, i] * inverse[0, i] - inverse[3, i] * by_vs
-        y[3 * i + 1], y[3 * i + 2] = by_vs, vector[2, i] * inverse[2, i]
+        y[3 * i], y[3 * i + 1], y[3 * i + 2] = vector[0, i], vector[1, i], vector[2, i]
     banded.solve_lower(band)
     banded.solve_upper(band)
     for i in range(vector.shape[1]):
-        vector[0, i] = y[3 * i] * inverse[0, i]
-        vector[1, i] = (y[3 * i + 1] - inverse[3, i] * y[3 * i]) * inverse[1, i]
-        vector[2, i] = y[3 * i + 2] * inverse[2, i]
+        vector[0, i], vector[1, i], vector[2, i] = y[3 * i], y[3 * i + 1], y[3 * i + 2]
 
 
 @entry
@@ -150,8 +150,20 @@ def invert_scaled_slopes_traces(slopes: Array, scale: Array, inverse: Array) -> 
 
 
 @entry
-def apply_damped_traces(inverse: Array, prior: TracePrior, damping: Damping, vector: Array) -> None:
+def to_departures_traces(inverse: Array, vector: Array) -> None:
+    for t in range(len(vector)):
+        to_departures(inverse[t], vector[t])
+
+
+@entry
+def from_departures_traces(inverse: Array, vector: Array) -> None:
+    for t in range(len(vector)):
+        from_departures(inverse[t], vector[t])
+
+
+@entry
+def damped_traces(prior: TracePrior, damping: Damping, vector: Array) -> None:
     size = vector.shape[2] + damping.taps.shape[1] + 2 * BLOCK
     padded, filtered = np.zeros(size), np.zeros(size)
     for t in range(len(vector)):
-        apply_damped(inverse[t], prior, damping, t, padded, filtered, vector[t])
+        apply_damped(prior, damping, t, padded, filtered, vector[t])

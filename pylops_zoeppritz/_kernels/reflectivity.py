@@ -27,13 +27,13 @@ def is_post_critical(slowness: float, cosine: float) -> bool:
 def _real_loop(coefficient: Callable[..., Any]) -> Callable[..., None]:
     """Compile the vectorised loop over interfaces for one reflectivity."""
 
-    @scalar
+    @pasted
     def loop(
         converted: bool, slopes: bool, ray: Array, rows: Array, count: int, out: Array
     ) -> None:
         sine, cosine = ray[0], ray[1]
         for i in range(count):
-            new = coefficient(converted, contrasts_at(rows, i), sine, cosine)
+            new = coefficient(np.bool_(converted), contrasts_at(rows, i), sine, cosine)
             out[0, i] = new[0]
             if slopes:
                 out[1, i], out[2, i], out[3, i], out[4, i] = new[1], new[2], new[3], new[4]
@@ -79,11 +79,18 @@ def real_terms(
 
 
 @kernel
-def find_events(rows: Array, count: int, cosine: float, events: Indices) -> int:
-    """List the interfaces that are post-critical at ``cosine``, and count them."""
+def count_events(rows: Array, count: int, cosine: float) -> int:
+    """Count the interfaces that are post-critical at ``cosine``."""
     found = 0
     for i in range(count):
         found += is_post_critical(rows[1, i], cosine)
+    return found
+
+
+@pasted
+def find_events(rows: Array, count: int, cosine: float, events: Indices) -> int:
+    """List the interfaces that are post-critical at ``cosine``, and count them."""
+    found = count_events(rows, count, cosine)
     if found:  # Counting vectorises and listing does not.
         found = 0
         for i in range(count):

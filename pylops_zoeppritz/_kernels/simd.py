@@ -1,16 +1,17 @@
 """A vector of doubles that lives in one register.
 
 LLVM will not keep a sliding window of samples in registers by itself, so the
-convolution and the banded solver spell it out. None checks its bounds.
+convolutions and the banded solver spell it out. None checks its bounds.
 """
 
+import operator
 from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .jit import Array, allocating
 
@@ -37,6 +38,23 @@ _vector = _VectorType(f"float64x{LANES}")
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _REGISTER)
+
+
+def _define(operation: Any, instruction: str) -> None:
+    """Give vectors an arithmetic operator."""
+
+    @type_callable(operation)
+    def typing(_context: Any) -> Any:
+        return lambda first, second: _vector if first == second == _vector else None
+
+    @lower_builtin(operation, _VectorType, _VectorType)
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return getattr(builder, instruction)(*args, flags=("contract",))
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:

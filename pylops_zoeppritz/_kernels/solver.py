@@ -1,14 +1,16 @@
-"""The whole inversion of independent traces, without a return to Python."""
+"""L-BFGS on independent traces, without a return to Python."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import logistic, preconditioner
+from .banded import Band
 from .convolution import BLOCK
-from .hessian import Hessian, add_penalty, new_hessian, set_misfit
-from .jit import Array, Indices, entry, kernel, pasted
-from .lbfgs import PROCEED, RENEWED, STOP, Stopping, build_minimizer, new_memory
+from .deferred import reference
+from .hessian import Hessian, add_penalty, set_misfit
+from .jit import Array, Indices, borrowing_entry, kernel
+from .lbfgs import Memory, Stopping, build_minimizer, new_memory
 from .modelling import Channels, Workspace, misfit, new_workspace
 from .penalty import TracePrior, penalty
 from .preconditioner import Damping
@@ -23,134 +25,113 @@ class Batch(NamedTuple):
     box: Array  # See the logistic module.
 
 
-class Schedule(NamedTuple):
-    """When the Gauss-Newton Hessian takes over as the preconditioner.
+class Task(NamedTuple):
+    """The objective of some traces, and room to solve one at a time."""
 
-    Most traces converge first. Starting on the prior alone also fits the
-    strongest features first, which leads to lower minima.
-    """
-
-    warm_up: int  # Iterations before the first Hessian.
-    period: int  # Iterations between one and the next.
-    reach: int  # See the hessian module.
-
-
-class _Trace(NamedTuple):
     channels: Channels
     batch: Batch
     whitener: Whitener
     prior: TracePrior
     damping: Damping
-    schedule: Schedule
-    t: int
+    stop: Indices  # Set to end the descent.
     work: Workspace
-    hessian: Hessian
-    model: Array
+    memory: Memory
     slopes: Array
     inverse: Array
     padded: Array
-    has_hessian: Indices
-    stop: Indices
 
 
-@kernel
-def _objective(trace: _Trace, free: Array, gradient: Array) -> float:
-    batch, t, model, work = trace.batch, trace.t, trace.model, trace.work
-    rows = gradient.reshape(model.shape)
-    logistic.to_model(free.reshape(model.shape), batch.box[t], model, trace.slopes)
-    cost = misfit(
-        trace.channels,
-        model,
-        batch.data[t],
-        batch.weights[t],
-        trace.whitener,
-        trace.t,
-        work,
-        rows,
-    )
-    if cost < np.inf:
-        cost += penalty(trace.prior, t, model, work.spare, rows)
-        logistic.pull_back(trace.slopes, rows)
-    return cost
-
-
-@kernel
-def _precondition(trace: _Trace, vector: Array) -> None:
-    rows = vector.reshape(trace.model.shape)
-    if trace.has_hessian[0]:
-        preconditioner.apply_band(trace.inverse, trace.hessian.band, rows)
-    else:
-        preconditioner.apply_damped(
-            trace.inverse, trace.prior, trace.damping, trace.t, trace.padded, trace.work.back, rows
-        )
-
-
-@pasted
-def _prepare(trace: _Trace, iteration: int, _cost: float, gradient: Array) -> int:
-    if trace.stop[0]:
-        return STOP
-    since = iteration - trace.schedule.warm_up
-    trace.has_hessian[0] = since >= 0
-    if since < 0 and iteration == 0:
-        preconditioner.invert_scaled_slopes(trace.slopes, trace.prior.scale[trace.t], trace.inverse)
-    if since < 0 or since % trace.schedule.period:
-        return PROCEED
-    model, band, weights = trace.model, trace.hessian.band, trace.batch.weights[trace.t]
-    set_misfit(trace.channels, model, weights, trace.whitener, trace.t, trace.work, trace.hessian)
-    add_penalty(trace.prior, trace.t, model, band)
-    preconditioner.invert_slopes(trace.slopes, trace.inverse)
-    preconditioner.factorise(trace.inverse, gradient.reshape(model.shape), band)
-    return RENEWED
-
-
-_minimize = kernel(build_minimizer(_objective, _precondition, _prepare, pasted))
-
-
-@entry
-def solve_traces(
+def new_task(
     channels: Channels,
     batch: Batch,
     whitener: Whitener,
     prior: TracePrior,
     damping: Damping,
-    schedule: Schedule,
+    stop: Indices,
+) -> Task:
+    nt = batch.data.shape[2]
+    work = new_workspace(channels, nt, max(whitener.mixers.shape[1], 1))
+    padded = np.zeros(nt + damping.taps.shape[1] + 2 * BLOCK)
+    room = work, new_memory(3 * nt), np.empty((4, nt)), np.empty((4, nt)), padded
+    return Task(channels, batch, whitener, prior, damping, stop, *room)
+
+
+class _Trace(NamedTuple):
+    task: Any  # A reference to the Task.
+    t: int
+    model: Array
+    band: Band
+
+
+@kernel
+def _objective(pointer: Any, free: Array, gradient: Array) -> float:
+    shared, t, model, _ = pointer[0]
+    task, rows = shared[0], gradient.reshape(model.shape)
+    batch, work = task.batch, task.work
+    logistic.to_model(free.reshape(model.shape), batch.box[t], model, task.slopes)
+    data, weights = batch.data[t], batch.weights[t]
+    cost = misfit(task.channels, model, data, weights, task.whitener, t, work, rows)
+    if cost < np.inf:
+        cost += penalty(task.prior, t, model, work.sums, rows)
+        logistic.pull_back(task.slopes, rows)
+    return cost
+
+
+@kernel
+def _precondition(pointer: Any, vector: Array) -> None:
+    shared, t, model, band = pointer[0]
+    task, rows = shared[0], vector.reshape(model.shape)
+    preconditioner.to_departures(task.inverse, rows)
+    if len(band.pivots):
+        preconditioner.apply_band(band, rows)
+    else:
+        preconditioner.apply_damped(task.prior, task.damping, t, task.padded, task.work.back, rows)
+    preconditioner.from_departures(task.inverse, rows)
+
+
+@kernel
+def _is_stopped(pointer: Any, _cost: float) -> bool:
+    return bool(pointer[0].task[0].stop[0] != 0)
+
+
+_minimize = build_minimizer(_objective, _precondition, _is_stopped, kernel)
+
+
+@borrowing_entry
+def solve_traces(
+    task: Task,
+    traces: Indices,
+    band: Band,
     tol: float,
     floor: Array,
-    stop: Indices,
+    limit: int,
+    free: Array,
     model: Array,
     cost: Array,
     outcome: Indices,
 ) -> None:
-    """Replace each start in ``model`` by its solution, until ``stop[0]`` is set.
+    """Go on with the descent of some traces, up to iteration ``limit``.
 
-    ``cost`` gets the histories, and ``outcome`` each status and iteration count.
+    ``cost`` holds the histories, and ``outcome`` each status and iteration count.
+    ``band`` is empty, or that of `renew` for the one trace.
     """
-    nt = model.shape[2]
-    work, memory = new_workspace(channels, nt, max(whitener.mixers.shape[1], 1)), new_memory(3 * nt)
-    hessian, flag = new_hessian(channels, whitener, nt, schedule.reach), np.empty(1, np.int64)
-    free, slopes, inverse = np.empty((3, nt)), np.empty((4, nt)), np.empty((4, nt))
-    padded = np.zeros(nt + damping.taps.shape[1] + 2 * BLOCK)
-    for t in range(len(model)):
-        logistic.to_free(model[t], batch.box[t], free)
-        trace = _Trace(
-            channels,
-            batch,
-            whitener,
-            prior,
-            damping,
-            schedule,
-            t,
-            work,
-            hessian,
-            model[t],
-            slopes,
-            inverse,
-            padded,
-            flag,
-            stop,
-        )
-        stopping = Stopping(tol, floor[t], logistic.FIRST_STEP)
-        outcome[t, 0], outcome[t, 1] = _minimize(
-            trace, free.reshape(3 * nt), memory, stopping, cost[t]
-        )
-        logistic.to_model(free, batch.box[t], model[t], slopes)
+    shared = reference(task)
+    for t in traces:
+        if not len(band.pivots):
+            logistic.to_model(free[t], task.batch.box[t], model[t], task.slopes)
+            preconditioner.invert_scaled_slopes(task.slopes, task.prior.scale[t], task.inverse)
+        stopping, history = Stopping(tol, floor[t], logistic.FIRST_STEP), cost[t, : limit + 1]
+        trace, x = reference(_Trace(shared, t, model[t], band)), free[t].reshape(free[t].size)
+        status, done = _minimize(trace, x, task.memory, stopping, history, outcome[t, 1])
+        outcome[t, 0], outcome[t, 1] = status, done
+        logistic.to_model(free[t], task.batch.box[t], model[t], task.slopes)
+
+
+@borrowing_entry
+def renew(task: Task, t: int, model: Array, hessian: Hessian) -> None:
+    """Factorise the Gauss-Newton Hessian of the trace that `solve_traces` ended with."""
+    set_misfit(task.channels, model, task.batch.weights[t], task.whitener, t, task.work, hessian)
+    add_penalty(task.prior, t, model, hessian.band)
+    preconditioner.invert_slopes(task.slopes, task.inverse)
+    gradient = task.memory.vectors[-2].reshape(model.shape)
+    preconditioner.factorise(task.inverse, gradient, hessian.band)

@@ -35,6 +35,12 @@ _FIELD_SIGN, _FIELD_FLOOR = 0.02, 0.25
 _LEAST_FLOOR = 0.003
 # At this angle the error has twice the variance that it has at normal incidence.
 _DOUBLING_DEGREES = 40.0
+# Past a hard bed's critical angle, field data hold conversions and lack what lies beneath, and
+# no convolution models either. This far past it, the error's variance doubles again.
+_OVERSHOOT = 0.05
+# Data without coloured noise are taken to be convolutional, and keep their wide angles. They show
+# this much of it by chance, plus this share of their white noise.
+_LEAST_SIGN, _WHITE_LEAK = 0.005, 0.25
 # The noise is fitted over this vs / vp, so that it needs no background.
 _USUAL_VS_VP = 0.5
 
@@ -50,7 +56,7 @@ class Estimate:
     @cached_property
     def _power(self) -> float:
         """That of the probed stacks, in few enough digits to be the same in any units."""
-        stacks, (samples, energy, _, _) = probed_stacks(self.acquisition), self.levels
+        stacks, (samples, energy) = probed_stacks(self.acquisition), self.levels[:2]
         energy = energy / self.acquisition.peaks**2
         power = energy[stacks].sum() / max(samples[stacks].sum(), 1)
         return float(np.float32(power or energy.sum() / max(samples.sum(), 1) or 1e-3))
@@ -77,7 +83,12 @@ class Estimate:
             (model.colour(p), np.exp(p.coloured) * np.outer(gains, gains) * between),
             (model.band, np.sqrt(np.outer(floors, floors)) * shared),
         )
-        return std * np.sqrt(self._power) * self.acquisition.peaks, spectrum, correlation
+        past = np.round(self.levels.overshoot / np.maximum(self.levels.samples, 1), 3)
+        chance = (_LEAST_SIGN + _WHITE_LEAK * np.exp(p.white)) / np.exp(p.coloured)
+        factors = np.hypot(1, past / _OVERSHOOT / (1 + chance**4))
+        # Each stack has this error to itself, so that the others do not take it up.
+        correlation = identity + rounded((correlation - identity) / np.outer(factors, factors))
+        return std * factors * np.sqrt(self._power) * self.acquisition.peaks, spectrum, correlation
 
     def prior(self, vs_vp: float) -> Prior:
         """Adapt the generic prior to what that noise leaves, over rock of this vs / vp."""

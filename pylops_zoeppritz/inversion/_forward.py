@@ -25,26 +25,24 @@ class GatherModel:
         return self.acquisition.channels(self.nt0)
 
     @cached_property
-    def peaks(self) -> Array:
-        return self.acquisition.peaks
-
-    @cached_property
     def standard(self) -> "GatherModel":
         """The same in standard units, where each wavelet has a peak of one."""
-        wavelets = map(rounded_amplitudes, self.acquisition.wavelets, self.peaks)
+        wavelets = map(rounded_amplitudes, self.acquisition.wavelets, self.acquisition.peaks)
         return GatherModel(self.acquisition.with_wavelets(wavelets), self.nt0)
 
     @property
     def gains(self) -> Array:
         """The factors on each channel's weights, in standard units."""
-        return self.peaks[:, None] / self.peaks.max()
+        return self.acquisition.peaks[:, None] / self.acquisition.peaks.max()
 
     @property
     def cost_unit(self) -> float:
-        return float(self.peaks.max() ** 2)
+        return float(self.acquisition.peaks.max() ** 2)
 
     def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
-        return rounded_amplitudes(data, self.peaks[:, None]), rounded(weights * self.gains)
+        return rounded_amplitudes(data, self.acquisition.peaks[:, None]), rounded(
+            weights * self.gains
+        )
 
     def misfit(self, batch: Batch, weighting: Weighting, _frame: Frame, threads: int) -> Term:
         observed = batch.data, batch.weights, self.whitener(batch.weights, weighting)

@@ -19,13 +19,15 @@ from ..operators import Acquisition
 from ._spectra import Spectra, cross_spectra, total_spectra
 from ._weighting import Weighting
 
-_BATCH_SAMPLES = 100_000
+# A smaller batch would be mostly overhead.
+_LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
 
 
 def batches(shape: tuple[int, ...]) -> list[slice]:
     """Split ``(nt0, n, ntraces)`` without regard to the threads, so that sums never vary."""
     most = max(_BATCH_SAMPLES // (shape[0] * max(shape[1], 6)), 1)
-    return split(shape[2], min(most, -(-shape[2] // 16)))
+    least = _LEAST_SAMPLES // (shape[0] * shape[1])
+    return split(shape[2], min(most, max(-(-shape[2] // 8), least)))
 
 
 def checked_gathers(prefix: str, data: ArrayLike, acquisition: Acquisition) -> NDArray[Any]:
@@ -49,6 +51,7 @@ class Levels(NamedTuple):
     energy: Array  # For each channel: of those samples.
     weighted_energy: float
     spectra: Spectra  # Empty, unless they were asked for.
+    overshoot: Array  # For each channel, over its samples that count: see `overshoot`.
 
     @property
     def power(self) -> float:
@@ -60,10 +63,9 @@ class Levels(NamedTuple):
 
 
 def total_levels(parts: list[Levels]) -> Levels:
-    samples, energy, weighted, spectra = zip(*parts, strict=True)
-    return Levels(
-        np.sum(samples, 0), np.sum(energy, 0), float(np.sum(weighted)), total_spectra(spectra)
-    )
+    samples, energy, weighted, spectra, past = zip(*parts, strict=True)
+    sums = np.sum(samples, 0), np.sum(energy, 0), float(np.sum(weighted))
+    return Levels(*sums, total_spectra(spectra), np.sum(past, 0))
 
 
 def measure(
@@ -81,10 +83,25 @@ def measure(
     values, weights = weighting.take((data,), traces)
     counted = weights > 0
     values *= counted
-    spectra = {} if acquisition is None else cross_spectra(values, counted, acquisition)
-    sums = np.sum(counted, axis=(0, 2), dtype=float), np.sum(values * values, axis=(0, 2))
-    levels = Levels(*sums, float(np.sum((values * weights) ** 2)), spectra)
-    return levels, np.abs(values).max(axis=2)
+    counts, peaks = np.count_nonzero(counted, axis=2), np.abs(values).max(axis=2)
+    spectra, past = Spectra(), np.zeros(counts.shape)
+    if acquisition is not None:
+        past = counts * overshoot(peaks, acquisition)
+        spectra = cross_spectra(values, counted & (past == 0)[:, :, None], acquisition)
+    sums = np.sum(counts, axis=0, dtype=float), np.sum(values * values, axis=(0, 2))
+    return Levels(*sums, float(np.sum((values * weights) ** 2)), spectra, past.sum(axis=0)), peaks
+
+
+def overshoot(peaks: Array, acquisition: Acquisition) -> Array:
+    """Return how far each stack is past the critical angle of its trace's strongest event.
+
+    That is the excess over one of sin(angle) * vp2 / vp1. The event's contrast is read from the
+    nearest stack's peak, with Gardner's share of it for vp.
+    """
+    angles = acquisition.ranges.mean(axis=1)
+    contrast = np.minimum(peaks / acquisition.peaks, 0.5)[:, angles.argmin(), None]
+    ratio = ((1 + contrast) / (1 - contrast)) ** 0.8
+    return np.asarray(np.maximum(np.sin(np.radians(angles)) * ratio - 1, 0))
 
 
 def measure_gathers(

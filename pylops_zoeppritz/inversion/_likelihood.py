@@ -5,6 +5,7 @@ coloured part that neighbouring angles share. Frequencies count as independent, 
 approximation, so the cost does not grow with the data.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ import scipy.special
 from .._support import Array
 from ..operators import Acquisition
 from ._forward import avo_terms, spike_channels
-from ._spectra import WINDOW, Spectra, probed_stacks, spectrum, taper
+from ._spectra import WINDOW, Spectra, exponential_spectrum, probed_stacks, spectrum, taper
 from ._units import rounded_amplitudes
 from .priors import GENERIC_COVARIANCE
 
 # Spectra are modelled on twice the window, so that its leakage is exact.
 OMEGA = 2 * np.pi * scipy.fft.rfftfreq(2 * WINDOW)
+_STEPS = 2 - 2 * np.cos(OMEGA)  # The power of a difference between samples.
 # Over this many degrees, the correlation of shared noise falls to 1 / e.
 _SHARED_DEGREES = 15.0
 # Added to both spectra, as a share of the power, so that empty frequencies do not rule the fit.
@@ -29,6 +31,7 @@ _MOST_WINDOWS = 30.0
 _MOST_PATTERNS, _MOST_STEPS, _LEAST_GAIN = 6, 30, 0.02
 # From ln(vp, vs, rho) to the logarithms of impedance, vp / vs and density.
 _TO_ATTRIBUTES = np.array([[1.0, 0, 1], [1, -1, 0], [0, 0, 1]])
+_FROM_ATTRIBUTES = np.linalg.inv(_TO_ATTRIBUTES)
 _GENERIC_ROOT = np.linalg.cholesky(_TO_ATTRIBUTES @ GENERIC_COVARIANCE @ _TO_ATTRIBUTES.T)
 # Few angles see density, so it is kept a little nearer the background than the generic prior says:
 # these are factors on its parts that follow impedance, that follow vp / vs, and that are its own.
@@ -70,7 +73,7 @@ def earth_covariance(p: Parameters) -> Array:
     roots[..., 1, 0] += p.slope * roots[..., 0, 0]
     roots[..., 1, 1] = np.exp(p.ratio) * _GENERIC_ROOT[1, 1]
     roots[..., 2, :] *= _DENSITY
-    roots = np.linalg.inv(_TO_ATTRIBUTES) @ roots
+    roots = _FROM_ATTRIBUTES @ roots
     return np.asarray(roots @ roots.swapaxes(-1, -2))
 
 
@@ -86,6 +89,21 @@ def band_of(spectra: Array) -> Array:
     return np.asarray(power / power.mean())
 
 
+@cache
+def _leakage(length: int) -> tuple[Array, Array]:
+    """Return what a window measures of the real, and of the imaginary, part at each of OMEGA."""
+    overlap = scipy.fft.irfft(np.abs(scipy.fft.rfft(taper(length), 2 * WINDOW)) ** 2)
+    even, odd = (
+        scipy.fft.rfft(scipy.fft.irfft(unit * np.eye(len(OMEGA))) * overlap)[:, ::2].T
+        for unit in (1, 1j)
+    )
+    return even.real.copy(), odd.imag.copy()
+
+
+def _of_stacks(spectra: Array, live: Any) -> Array:
+    return spectra if len(live) == spectra.shape[-1] else spectra[..., live[:, None], live]
+
+
 class SpectralModel:
     """The cross-spectra of the probed stacks, over rock of a given vs / vp."""
 
@@ -94,16 +112,14 @@ class SpectralModel:
         spectra, rock = wavelet_spectra(acquisition, stacks), np.array([[1.0, vs_vp, 1.0]])
         self.angles, self.band = acquisition.ranges.mean(axis=1)[stacks], band_of(spectra)
         self._avo = avo_terms(spike_channels(acquisition), rock)[0, stacks]
-        self._wavelets = spectra[:, :, None] * spectra[:, None].conj()
+        self._wavelets = (spectra[:, :, None] * spectra[:, None].conj()).reshape(len(OMEGA), -1)
         # Flat up to the wavelet's peak, and falling later than it does.
         low = np.interp(OMEGA / 1.6, OMEGA, np.maximum.accumulate(self.band[::-1])[::-1])
         self._low, self._period = (
             low / low.mean(),
             2 * np.pi * self.band.sum() / (self.band @ OMEGA),
         )
-        self._overlap = scipy.fft.irfft(
-            np.abs(scipy.fft.rfft(taper(self._length), 2 * WINDOW)) ** 2
-        )
+        self._leakage, self._shared = _leakage(self._length), shared_between(self.angles)
 
     def correlation_length(self, p: Parameters) -> Any:
         return self._period * np.exp(p.length)
@@ -116,21 +132,23 @@ class SpectralModel:
 
     def _expected(self, trials: Array) -> Array:
         """Return ``(ntrials, nfrequencies, nstacks, nstacks)``, as a window would measure them."""
-        p, identity, steps = Parameters.of(trials), np.eye(len(self.angles)), 2 - 2 * np.cos(OMEGA)
-        phi = np.exp(-1 / self.correlation_length(p))[:, None]
-        contrasts = steps * (1 - phi**2) / ((1 - phi) ** 2 + phi * steps)
-        avo = self._avo @ earth_covariance(p) @ self._avo.T
-        signal = contrasts[:, :, None, None] * self._wavelets * avo[:, None]
-        between = identity + np.multiply.outer(
-            scipy.special.expit(p.shared), shared_between(self.angles) - identity
-        )
-        coloured = (np.exp(p.coloured)[:, None] * self.colour(p))[:, :, None, None] * between[
-            :, None
-        ]
-        noise = coloured + np.multiply.outer(np.exp(p.white), identity)[:, None]
-        noise *= self._power * np.exp(p.levels[:, None, :, None] + p.levels[:, None, None])
-        lags = scipy.fft.irfft(signal + noise, axis=1) * self._overlap[:, None, None]
-        return np.asarray(scipy.fft.rfft(lags, axis=1)[:, ::2] + _LOADING * self._power * identity)
+        p, identity = Parameters.of(trials), np.eye(len(self.angles))
+        (even, odd), lengths = self._leakage, self.correlation_length(p).tolist()
+        signals = {}
+        for length in set(lengths):
+            contrasts = exponential_spectrum(np.exp(-1 / length), _STEPS) * _STEPS
+            pairs = contrasts[:, None] * self._wavelets
+            signals[length] = even @ pairs.real + 1j * (odd @ pairs.imag)
+        total = np.array([signals[length] for length in lengths])
+        total = total.reshape(*total.shape[:2], *identity.shape)
+        total *= (self._avo @ earth_covariance(p) @ self._avo.T)[:, None]
+        levels = self._power * np.exp(p.levels[:, :, None] + p.levels[:, None])
+        shared = scipy.special.expit(p.shared)[:, None, None] * (self._shared - identity)
+        colour = np.exp(p.coloured)[:, None] * self.colour(p) @ even.T
+        white = (np.exp(p.white)[:, None, None] * levels + _LOADING * self._power) * identity
+        total.real += colour[:, :, None, None] * (levels * (identity + shared))[:, None]
+        total.real += white[:, None]
+        return total
 
     def fit(self, spectra: Spectra, noise: Parameters | None = None) -> Parameters:
         """Return the most probable parameters, by Fisher scoring. Those of ``noise`` are held."""
@@ -150,7 +168,7 @@ class SpectralModel:
                 self._expected(values[None])[0],
             )
             for live, count, mean in observed:
-                part = expected[:, live[:, None], live]
+                part = _of_stacks(expected, live)
                 total += count * np.linalg.slogdet(part)[1].sum()
                 total += count * np.einsum("fjj->", np.linalg.solve(part, mean)).real
             return float(total)
@@ -187,10 +205,12 @@ class SpectralModel:
         nudge, slope, curvature = 1e-5, np.zeros(free), np.zeros((free, free))
         expected = self._expected(values + nudge * np.eye(free + 1, len(values), -1))
         for live, count, mean in observed:
-            part = expected[:, :, live[:, None], live]
-            root = np.linalg.inv(np.linalg.cholesky(part[0]))
-            back = root.conj().swapaxes(1, 2)
-            changes = (root @ ((part[1:] - part[0]) / nudge) @ back).reshape(free, -1)
-            slope += count * (changes @ (root @ (part[0] - mean) @ back).ravel().conj()).real
-            curvature += count * (changes @ changes.conj().T).real
+            part = _of_stacks(expected, live)
+            inverse, n = np.linalg.inv(part[0]), len(live)
+            changes = np.moveaxis(part[1:] - part[0], 0, 1).reshape(len(inverse), -1, n)
+            # Each is the change of the spectra times their inverse, and traces give the sums.
+            shares = np.moveaxis((changes @ (inverse / nudge)).reshape(-1, free, n, n), 1, 0)
+            flipped = shares.swapaxes(2, 3).reshape(free, -1)
+            slope += count * (flipped @ (np.eye(n) - mean @ inverse).ravel()).real
+            curvature += count * (flipped @ shares.reshape(free, -1).T).real
         return slope, curvature

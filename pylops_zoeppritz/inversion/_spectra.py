@@ -16,7 +16,7 @@ WINDOW = 64
 # Beyond this angle, exact coefficients part from a linear model.
 _LINEAR_DEGREES = 40.0
 # More stacks than this add time, and little knowledge.
-_MOST_STACKS = 12
+_MOST_STACKS = 8
 
 # For each set of probed stacks that are usable together: a number of windows, and the sum of their
 # cross-spectra, (nfrequencies, nstacks, nstacks), in units of each wavelet's peak.
@@ -75,3 +75,8 @@ def spectrum(wavelet: Array, length: int) -> Array:
     taps = centred(wavelet, length)
     wrapped = np.bincount((np.arange(len(taps)) - len(taps) // 2) % length, taps, length)
     return np.asarray(scipy.fft.rfft(wrapped))
+
+
+def exponential_spectrum(correlation: float, steps: Array) -> Array:
+    """Return the power of an exponential correlation, where a difference has power ``steps``."""
+    return np.asarray((1 - correlation**2) / ((1 - correlation) ** 2 + correlation * steps))

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels import REFLECTIVITIES, Channels
+from .._kernels import REFLECTIVITIES, Channels, transformed
 from .._support import Array, check_choice, element, finite_array, first, warn
 
 WAVES = ("pp", "ps")
 _DEGREES_PER_RAY = 1.0
+# So many degrees short of any critical angle, a few rays give a range's mean to this share of R.
+_MARGIN, _SPARSE_ERROR = 15.0, 1e-4
 
 
 def check_degrees(name: str, theta: Array, *, grazing: bool = False) -> None:
@@ -105,7 +108,7 @@ class Acquisition:
     def __len__(self) -> int:
         return len(self.ranges)
 
-    @property
+    @cached_property
     def peaks(self) -> Array:
         return np.array([np.abs(wavelet).max() for wavelet in self.wavelets])
 
@@ -117,8 +120,10 @@ class Acquisition:
     def with_wavelets(self, wavelets: Iterable[Array]) -> "Acquisition":
         return replace(self, wavelets=tuple(wavelets))
 
-    def channels(self, nt0: int) -> Channels:
-        rays = [_rays(low, high) for low, high in self.ranges]
+    def channels(self, nt0: int, sparse: bool = False) -> Channels:
+        """Pack it. With ``sparse``, a range takes few rays in traces far from critical."""
+        rays = [each for low, high in self.ranges for each in _ray_sets(low, high, sparse)]
+        ends = np.cumsum([0, *map(len, rays)], dtype=np.int64)
         wavelets = [centred(wavelet, nt0) for wavelet in self.wavelets]
         taps = np.zeros((len(self), 2, max(map(len, wavelets))))
         for j, wavelet in enumerate(wavelets):
@@ -126,24 +131,41 @@ class Acquisition:
         quadrature = np.empty((len(self), 0))
         if self.post_critical == "phase":
             quadrature = np.array([hilbert_transform(wavelet, nt0) for wavelet in self.wavelets])
+        roots, leaves = transformed(wavelets, nt0)
         return Channels(
             kind=REFLECTIVITIES.index(self.reflectivity),
             nprimary=self.nprimary,
-            rays=np.concatenate(rays),
-            first_ray=np.cumsum([0, *map(len, rays)], dtype=np.int64),
+            rays=np.ascontiguousarray(np.concatenate(rays)),
+            first_ray=np.column_stack([ends[:-1:2], ends[1::2], ends[2::2]]),
+            safe_cosine=np.cos(np.radians(self.ranges[:, 1] + _MARGIN)),
             taps=taps,
             half_length=np.array([len(wavelet) // 2 for wavelet in wavelets], dtype=np.int64),
             quadrature=quadrature,
+            roots=roots,
+            leaves=leaves,
         )
 
 
-def _rays(low: float, high: float) -> Array:
+def _ray_sets(low: float, high: float, sparse: bool) -> tuple[Array, Array]:
+    """Return the rays of a range, and a sparser set, which may be empty."""
+    if high == low:
+        return _rays(low, high, 1), np.empty((0, 3))
+    count = int((high - low) / _DEGREES_PER_RAY) + 2
+    # Gauss's error falls by this factor a ray, with the nearest singularity at the margin.
+    rate = 2 * np.arccosh(1 + 2 * _MARGIN / (high - low))
+    few = int(-np.log(_SPARSE_ERROR) / rate) + 1
+    useful = sparse and few < count and high + _MARGIN < 90
+    return _rays(low, high, count), _rays(low, high, few) if useful else np.empty((0, 3))
+
+
+_gauss = cache(np.polynomial.legendre.leggauss)
+
+
+def _rays(low: float, high: float, count: int) -> Array:
     """Return the sines, cosines and Gauss-Legendre shares of a mean over angle."""
-    nodes, shares = np.zeros(1), np.ones(1)
-    if high > low:
-        nodes, shares = np.polynomial.legendre.leggauss(int((high - low) / _DEGREES_PER_RAY) + 2)
+    nodes, shares = _gauss(count)
     angles = np.radians(low + (high - low) * (nodes + 1) / 2)
-    return np.column_stack([np.sin(angles), np.cos(angles), shares / shares.sum()])
+    return np.array([np.sin(angles), np.cos(angles), shares / 2]).T
 
 
 def centred(wavelet: Array, nt0: int) -> Array:
@@ -152,10 +174,10 @@ def centred(wavelet: Array, nt0: int) -> Array:
     Those are beyond the trace, or below rounding error, where they may also be
     denormal and slow.
     """
-    centre = len(wavelet) // 2
-    lags = np.flatnonzero(np.abs(wavelet) > 1e-17 * np.abs(wavelet).max()) - centre
-    half = min(int(np.abs(lags).max()), nt0 - 1)
-    return np.append(wavelet, 0.0)[centre - half : centre + half + 1]
+    centre, sizes = len(wavelet) // 2, np.abs(wavelet)
+    kept = (sizes > 1e-17 * sizes.max()).nonzero()[0]
+    half = min(int(max(centre - kept[0], kept[-1] - centre)), nt0 - 1)
+    return np.concatenate([wavelet, [0.0]])[centre - half : centre + half + 1]
 
 
 def hilbert_transform(wavelet: Array, nt0: int) -> Array:

@@ -31,9 +31,12 @@ def predict(
     """Return the data of trace-first models or, given their change, the data's."""
     out = np.empty((len(model), len(channels.taps), model.shape[2]))
     delta = np.empty((len(model), 0, 0)) if change is None else change
-    over_traces(
-        lambda t: modelling.forward_traces(channels, model[t], delta[t], out[t]), out.shape, threads
-    )
+
+    def work(t: slice) -> None:
+        room = modelling.new_workspace(channels, model.shape[2], 1)
+        modelling.forward_traces(channels, model[t], delta[t], room, out[t])
+
+    over_traces(work, out.shape, threads)
     return out
 
 

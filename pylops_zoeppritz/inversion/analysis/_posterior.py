@@ -8,7 +8,7 @@ import scipy.special
 from numpy.typing import NDArray
 from scipy.ndimage import convolve1d
 
-from ..._kernels import laplace_traces
+from ..._kernels import laplace_traces, new_hessian
 from ..._support import (
     Array,
     flatten_traces,
@@ -26,6 +26,7 @@ from .._levels import batches
 from .._problem import Problem
 from .._result import Result, Status
 from ..priors import FaciesPrior, Frame, Regularization, contrasts, is_singular
+from ._extent import band_extent
 
 _MARGIN = 12
 
@@ -53,7 +54,6 @@ class _Laplace:
 
     def _invert(self, with_data: bool, blocks: Array, draws: Array) -> None:
         problem, channels = self._problem, self._problem.gather_model.channels
-        reach = int(channels.half_length.max()) if with_data else 0
 
         def work(t: slice) -> bool:
             background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
@@ -64,8 +64,12 @@ class _Laplace:
                 problem.weighting.whitener(weights) if with_data else WHITE,
             )
             box = problem.bounds.box(background, t, unit)
+            extent = (0, 2)
+            if with_data:
+                extent = band_extent(problem.gather_model.acquisition, *observed, prior)
+            hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
             return laplace_traces(
-                channels, *observed, prior, box, model, reach, blocks[t], draws[t]
+                channels, *observed, prior, box, model, hessian, blocks[t], draws[t]
             )
 
         if not all(list(in_threads(work, batches(self._model.shape), self._threads))):

@@ -84,7 +84,7 @@ class TimePenalty(Penalty):
 def _term(prior: TracePrior) -> Term:
     def term(model: Array, gradient: Array) -> float:
         cost = np.zeros(len(model))
-        penalty_traces(prior, model, np.empty((3, model.shape[2] + 2)), cost, gradient)
+        penalty_traces(prior, model, cost, gradient)
         return float(cost.sum())
 
     return term

@@ -97,6 +97,11 @@ def check_couplable(lateral: Lateral, regularization: Regularization) -> None:
         )
 
 
+def _curvatures(grid: tuple[int, ...]) -> list[Array]:
+    """Return minus the second difference of each cosine, along each axis."""
+    return [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
+
+
 def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) -> float:
     """Return the part of a prior that keeps each trace's variance, under a coupling of ``length``.
 
@@ -104,7 +109,7 @@ def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) ->
     neighbouring traces and averages out less. Its prior is therefore shared out less too.
     """
     # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
-    axes = [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
+    axes = _curvatures(grid)
     rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
     share = float(np.mean([np.mean(1 / (1 + length**2 * (row + rest))) for row in axes[0]]))
     if spectrum is None:
@@ -164,6 +169,11 @@ class LateralPenalty(Penalty):
             return super().split(frame)
         axes, weights, _ = self._layout(frame)
         return [], [axis._replace(weights=weights * axis.weights) for axis in axes]
+
+    def stiffness(self) -> Array | None:
+        if self.lateral.kind != "smooth" or self.lateral.length is None:
+            return None
+        return np.asarray(self.lateral.length**2 * sum(np.ix_(*_curvatures(self.spatdims))))
 
     def _layout(self, frame: Frame) -> tuple[list[Jumps], Array, Array]:
         """Return each axis's scaled differences, the TV weights or Tikhonov matrix, and eps."""

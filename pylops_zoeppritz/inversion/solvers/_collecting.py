@@ -29,17 +29,15 @@ class Collector:
                 facies.proportions[:, None], (problem.shape[0], 1, problem.ntraces)
             )
         self._waves = [
-            {
-                "predicted": np.empty(shape),
-                "residual": np.empty(shape),
-                "unfitted": np.zeros(shape, bool),
-            }
-            for shape in (wave.shape for wave in problem.data)
+            {"predicted": np.empty(wave.shape), "unfitted": np.zeros(wave.shape, bool)}
+            for wave in problem.data
         ]
 
     def store(self, traces: slice, part: Part, solution: Solution) -> None:
         problem = self._problem
         model = problem.bounds.clip(solution.model * part.unit, traces)
+        # A descent that ends against vs = vp must not be rounded onto it.
+        np.minimum(model[:, 1], (1 - 1e-8) * model[:, 0], out=model[:, 1])
         self._status[traces], self._iterations[traces] = solution.status, solution.iterations
         if not isinstance(problem.forward, OperatorModel) and (dead := part.energy == 0).any():
             self._status[traces][dead] = Status.DEAD
@@ -53,7 +51,6 @@ class Collector:
         for data, arrays in zip(problem.data, self._waves, strict=True):
             channels, first = slice(first, first + data.shape[1]), first + data.shape[1]
             arrays["predicted"][:, :, traces] = predicted[:, channels]
-            arrays["residual"][:, :, traces] = data[:, :, traces] - predicted[:, channels]
             if solution.unfitted is not None:
                 arrays["unfitted"][:, :, traces] = solution.unfitted[:, channels].T
 
@@ -61,8 +58,8 @@ class Collector:
         problem, data = self._problem, dict[str, Any]()
         forward, spatdims = problem.forward, problem.shape[2:]
         dimsd = forward.operator.dimsd if isinstance(forward, OperatorModel) else None
-        for prefix, arrays in zip(("", "ps_"), self._waves, strict=False):
-            for name, array in arrays.items():
+        for prefix, wave, arrays in zip(("", "ps_"), problem.data, self._waves, strict=False):
+            for name, array in (arrays | {"residual": wave - arrays["predicted"]}).items():
                 data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
         m0 = np.broadcast_to(problem.background.astype(np.float64), self._model.shape)
         m0 = m0.reshape(problem.shape)

@@ -13,7 +13,7 @@ from ..._support import Array
 from ...operators import Acquisition
 from .._forward import avo_terms, spike_channels
 from .._problem import Part
-from .._spectra import spectrum
+from .._spectra import exponential_spectrum, spectrum
 from .._units import rounded_amplitudes
 
 # The filter is designed on this many frequencies, and has one tap fewer.
@@ -55,8 +55,7 @@ class Linearised:
             fullest = patterns[np.arange(len(avo)), part.batch.weights.sum(axis=1).argmax(axis=1)]
             avo = np.sum(mixers[fullest][:, :, :, None] * avo[:, None], axis=2)
             power = power * np.abs(scipy.fft.rfft(filters[:, -1], _LENGTH)) ** 2
-        phi = prior.correlation[0]
-        power = power * (1 - phi**2) / ((1 - phi) ** 2 + phi * self._difference)
+        power = power * exponential_spectrum(prior.correlation[0], self._difference)
         spread = np.sum(avo[:, :, None, :] * prior.covariance[:, None], axis=3)
         # The mix is that of the stack of all channels, each with the sign of the strongest.
         strength = np.sum(avo * spread, axis=2) * power.max(axis=1)

@@ -1,59 +1,128 @@
 """The fused path: L-BFGS on each trace from its start, all within one kernel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels import Channels, Schedule, Whitener, solve_traces
+from ..._kernels import (
+    ITERATION_LIMIT,
+    Channels,
+    Whitener,
+    new_band,
+    new_hessian,
+    new_task,
+    renew,
+    solve_traces,
+    to_free_traces,
+)
 from ..._support import Array
 from ...operators import centred
 from .._options import Options
 from .._problem import Part, Problem
-from ._damping import Linearised
-from ._solution import ROUNDING, Solution
+from ._damping import Linearised, no_damping
+from ._projection import Projection
+from ._solution import ROUNDING, Solution, merged
 
 _WARM_UP, _PERIOD = 100, 20
+_NO_BAND = new_band(0, 0)
 # The Hessian leaves out this share of a wavelet's energy, or more of a very long one.
 _TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
 
 
 @dataclass(frozen=True, eq=False)
 class Descent:
-    """The paper's recipe."""
+    """The paper's recipe.
+
+    After a warm-up, the Gauss-Newton Hessian takes over as the preconditioner. Most traces
+    converge first. Starting on the prior alone also fits the strongest features first, which
+    leads to lower minima.
+    """
 
     channels: Channels
     whitener: Callable[[Array], Whitener]  # Of a part's weights.
     linear: Linearised
-    schedule: Schedule
+    reach: int  # The taps on each side of time zero that the Hessian keeps.
     niter: int
     tol: float
     stop: NDArray[np.int64]  # Set to end all running solves.
+    warm_up: int = _WARM_UP
+    projected: tuple[Projection, Channels, Linearised] | None = None
 
     @classmethod
     def of(cls, problem: Problem, options: Options, stop: NDArray[np.int64]) -> "Descent":
         forward = problem.gather_model
         acquisition = forward.standard.acquisition
         reach = max(_reach(centred(wavelet, forward.nt0)) for wavelet in acquisition.wavelets)
-        schedule = Schedule(_WARM_UP, _PERIOD, min(reach, _LONGEST_REACH))
-        whitener, linear = (
-            partial(forward.whitener, weighting=problem.weighting),
-            Linearised(acquisition),
-        )
+        projected = None
+        if projection := Projection.of(acquisition):
+            nodes = projection.nodes
+            projected = projection, nodes.channels(forward.nt0), Linearised(nodes)
         return cls(
-            forward.standard.channels, whitener, linear, schedule, options.niter, options.tol, stop
+            channels=acquisition.channels(forward.nt0, sparse=True),
+            whitener=partial(forward.whitener, weighting=problem.weighting),
+            linear=Linearised(acquisition),
+            reach=min(reach, _LONGEST_REACH),
+            niter=options.niter,
+            tol=options.tol,
+            stop=stop,
+            projected=projected,
         )
 
     def __call__(self, part: Part) -> Solution:
-        model = part.start.copy()
-        cost = np.empty((len(model), self.niter + 1))
-        outcome = np.empty((len(model), 2), np.int64)
-        whitener = self.whitener(part.batch.weights)
-        damping = self.linear.damping(part, whitener)
-        problem = self.channels, part.batch, whitener, part.prior, damping, self.schedule
-        solve_traces(*problem, self.tol, ROUNDING * part.energy, self.stop, model, cost, outcome)
+        """Descend on a few angles where that is as good to within ``tol``, and otherwise on all."""
+        if not (self.projected and self.niter and self.tol):
+            return self._descend(part, self.whitener(part.batch.weights))
+        (projection, channels, linear), whole = self.projected, replace(self, projected=None)
+        if not (suited := projection.suits(part.batch.weights)).any():
+            return whole(part)
+        some = part if suited.all() else part.select(suited)
+        whitener = self.whitener(some.batch.weights)
+        batch, mixing = projection.project(some.batch, whitener)
+        # The constant that the nodes leave out is the noise of the other channels.
+        tol = self.tol * len(self.channels.taps) / len(channels.taps)
+        few = replace(self, channels=channels, linear=linear, tol=tol)
+        found = few._descend(some._replace(batch=batch), mixing)
+        cost = self._cost(some, whitener, found.model)
+        found.cost[:] += cost[:, None] - found.cost[:, -1:]
+        good = projection.error(found.model[:, 0]) ** 2 * some.energy <= self.tol * cost
+        suited[suited] = good
+        if suited.all():
+            return found
+        return merged(suited, Solution(*(a[good] for a in found[:4])), whole(part.select(~suited)))
+
+    def cost(self, part: Part, model: Array) -> Array:
+        """Return each trace's objective."""
+        return self._cost(part, self.whitener(part.batch.weights), model)
+
+    def _cost(self, part: Part, whitener: Whitener, model: Array) -> Array:
+        return replace(self, niter=0)._descend(part._replace(start=model), whitener).cost[:, 0]
+
+    def _descend(self, part: Part, whitener: Whitener) -> Solution:
+        count, _, nt0 = part.start.shape
+        free, model = np.empty((2, count, 3, nt0))
+        cost, outcome = np.empty((count, self.niter + 1)), np.zeros((count, 2), np.int64)
+        floor = ROUNDING * part.energy
+        damping = self.linear.damping(part, whitener) if self.niter else no_damping(count)
+        task = new_task(self.channels, part.batch, whitener, part.prior, damping, self.stop)
+        to_free_traces(part.start, part.batch.box, free)
+
+        def advance(traces: NDArray[np.int64], band: Any, limit: int) -> None:
+            limit = min(limit, self.niter)
+            solve_traces(task, traces, band, self.tol, floor, limit, free, model, cost, outcome)
+
+        advance(np.arange(count), _NO_BAND, self.warm_up)
+        slow = np.flatnonzero((outcome[:, 0] == ITERATION_LIMIT) & (outcome[:, 1] < self.niter))
+        if slow.size:
+            hessian = new_hessian(self.channels, whitener, nt0, self.reach)
+            for t in slow:
+                advance(np.array([t]), _NO_BAND, outcome[t, 1])  # For its gradient.
+                while outcome[t, 0] == ITERATION_LIMIT and outcome[t, 1] < self.niter:
+                    renew(task, t, model[t], hessian)
+                    advance(np.array([t]), hessian.band, outcome[t, 1] + _PERIOD)
         status, iterations = outcome.T
         steps = np.minimum(np.arange(iterations.max(initial=0) + 1), iterations[:, None])
         return Solution(model, status, iterations, np.take_along_axis(cost, steps, axis=1))

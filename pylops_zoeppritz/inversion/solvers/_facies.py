@@ -15,7 +15,7 @@ from scipy.ndimage import convolve1d, gaussian_filter1d
 from ..._kernels import LONGEST, sample_traces
 from ..._support import Array
 from .._problem import Part, Problem
-from .._spectra import spectrum
+from .._spectra import exponential_spectrum, spectrum
 from .._units import rounded, rounded_amplitudes
 from ..priors import FaciesPrior, contrasts, decorrelated, within
 from ._descent import Descent
@@ -102,7 +102,7 @@ class FaciesDescent:
             rows *= scipy.fft.rfft(filters[:, -1], _LENGTH).T[:, :, None]
             rows = mixers[patterns[traces, fullest], None] @ rows
         data = (rows.conj().swapaxes(2, 3) @ rows).real * difference[:, None, None]
-        earth = ((1 - phi) ** 2 + phi * difference) / (1 - phi**2)
+        earth = 1 / exponential_spectrum(phi, difference)
         prior = 2 * part.prior.tikhonov[:, None] * earth[:, None, None]
         seen = steps @ (data - data @ np.linalg.solve(data + prior, data)) @ steps.T
         if self.facies.smoothing:

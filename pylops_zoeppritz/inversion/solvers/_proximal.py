@@ -29,8 +29,12 @@ def solve_proximal(
     part: Part,
     options: Options,
     report: Callable[[float], None],
+    guess: Array | None,
 ) -> Solution:
-    """Minimise the sum of ``terms`` and ``jumps`` within the part's bounds."""
+    """Minimise the sum of ``terms`` and ``jumps`` within the part's bounds.
+
+    Moving to a ``guess`` that is better than the start counts as the first iteration.
+    """
     rough = Nonsmooth(part, jumps)
 
     def evaluate(x: Array) -> tuple[float, Array]:
@@ -39,10 +43,15 @@ def solve_proximal(
 
     smooth, solver = Smooth(evaluate), ProximalGradient()
     x = rough.variables(part.start).ravel()
+    cost = [smooth(x) + rough(x)]
+    if guess is not None:
+        better = rough.variables(guess).ravel()
+        if (value := smooth(better) + rough(better)) < cost[0]:
+            x, cost = better, [*cost, value]
     x, y = solver.setup(
         smooth, rough, x, tau=_first_step(smooth, x), backtracking=True, acceleration="fista"
     )
-    cost, failures, floor = [solver.pfg], 0, ROUNDING * part.energy.sum()
+    failures, floor = 0, ROUNDING * part.energy.sum()
     while (status := _status(cost, failures, floor, options)) is None:
         trial, y = solver.step(x, y)
         value = smooth(trial) + rough(trial)

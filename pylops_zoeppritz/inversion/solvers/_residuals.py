@@ -26,7 +26,7 @@ class Residuals:
     """
 
     def __init__(self, descent: Descent, batch: Batch, sines: Array, least: float) -> None:
-        self._channels, self._length = descent.channels, descent.schedule.reach // 2 * 2 + 1
+        self._channels, self._length = descent.channels, descent.reach // 2 * 2 + 1
         self._data, self._weights, self._least = batch.data, batch.weights, least
         self._used = batch.weights > 0
         live = self._used.any(axis=2, keepdims=True)
@@ -59,6 +59,11 @@ class Residuals:
         ordered = np.sort(np.where(self._used, power, np.inf).reshape(len(power), -1))
         middle = ordered[np.arange(len(power)), self._used.sum(axis=(1, 2)) // 2]
         return self._noise(middle[:, None, None])
+
+    def exceeds_stated(self, power: Array) -> NDArray[np.bool_]:
+        """Tell which traces have a mean power well above the least noise."""
+        mean = np.mean(power, axis=(1, 2), keepdims=True, where=self._used)
+        return np.asarray(mean > _TOLERATED_NOISE * self._noise(np.zeros_like(mean))).ravel()
 
     def near_noise(self, power: Array) -> Array:
         """Return the mean power at the near angles."""

@@ -32,3 +32,11 @@ def shared_solution(model: Array, status: int, cost: Array) -> Solution:
 def padded(cost: Array, length: int) -> Array:
     """Extend histories, along their last axis, with their last values."""
     return cost[..., np.minimum(np.arange(length), cost.shape[-1] - 1)]
+
+
+def merged(chosen: NDArray[np.bool_], these: Solution, others: Solution) -> Solution:
+    """Return the descent of all traces, given that of the ``chosen`` ones and that of the rest."""
+    order = np.argsort(np.argsort(~chosen, kind="stable"))
+    length = max(these.cost.shape[1], others.cost.shape[1])
+    parts = [(*part[:3], padded(part.cost, length)) for part in (these, others)]
+    return Solution(*(np.concatenate(pair)[order] for pair in zip(*parts, strict=True)))

@@ -1,6 +1,7 @@
 """The one way from a problem to a result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._result import Result, Status
 from .._units import rounded
 from ..priors import Jumps
 from ._collecting import Collector
+from ._covariances import Covariance, coupled_covariance, lone_covariance
 from ._descent import Descent
 from ._facies import FaciesDescent
 from ._proximal import solve_proximal
@@ -50,7 +52,7 @@ def solve(
 
     def work(traces: slice) -> Array:
         part = problem.take(traces)
-        method = fused or partial(_stepwise, problem, options, robust, report, traces)
+        method = fused or partial(_stepwise, problem, options, descent, robust, report, traces)
         solution = method(part) if problem.couples else _live_only(method, part)
         collector.store(traces, part, solution)
         bar.update(0 if problem.couples else len(part.start))
@@ -110,13 +112,15 @@ def _live_only(method: Callable[[Part], Solution], part: Part) -> Solution:
 def _stepwise(
     problem: Problem,
     options: Options,
+    descent: Descent | None,
     robust: RobustDescent | None,
     report: Callable[[float], None],
     traces: slice,
     part: Part,
 ) -> Solution:
     """Descend from Python. If that may have trapped some traces, free them, and descend again."""
-    first = _descend(problem, options, report, part)
+    descend = partial(_descend, problem, options, descent, report)
+    first = descend(part)
     if robust is None:
         return first
     alone, suspects = (
@@ -140,7 +144,7 @@ def _stepwise(
     if not freed:
         return first
     batch = part.batch._replace(weights=part.batch.weights * ~unfitted)
-    second = _descend(problem, options, report, part._replace(start=rounded(start), batch=batch))
+    second = descend(part._replace(start=rounded(start), batch=batch))
     second.status[unfitted.any(axis=(1, 2))] = Status.UNFITTED
     # In the history, the search is one more iteration.
     iterations, cost = (
@@ -151,17 +155,31 @@ def _stepwise(
 
 
 def _descend(
-    problem: Problem, options: Options, report: Callable[[float], None], part: Part
+    problem: Problem,
+    options: Options,
+    descent: Descent | None,
+    report: Callable[[float], None],
+    part: Part,
 ) -> Solution:
     frame, penalties = problem.frame(part), (*problem.penalties, problem.prior)
     terms = [
         problem.forward.misfit(part.batch, problem.weighting, frame, thread_count(options.threads))
     ]
     if options.solver == "lbfgs":
-        return solve_smooth(
-            terms + [penalty.term(frame) for penalty in penalties], part, options, report
-        )
+        terms += [penalty.term(frame) for penalty in penalties]
+        return solve_smooth(terms, part, options, report, _covariance(problem, descent, part))
     jumps: list[Jumps] = []
     for smooth, rough in (penalty.split(frame) for penalty in penalties):
         terms, jumps = terms + smooth, jumps + rough
-    return solve_proximal(terms, jumps, part, options, report)
+    guess = None
+    if descent and not problem.penalties and options.niter:
+        guess = replace(descent, niter=descent.warm_up)(part).model
+    return solve_proximal(terms, jumps, part, options, report, guess)
+
+
+def _covariance(problem: Problem, descent: Descent | None, part: Part) -> Covariance:
+    """Return the preconditioner of an objective that is summed in Python."""
+    stiffness = [penalty.stiffness() for penalty in problem.penalties]
+    if descent and stiffness and all(each is not None for each in stiffness):
+        return coupled_covariance(descent, part, 1 + np.sum(np.array(stiffness), axis=0))
+    return lone_covariance(part)

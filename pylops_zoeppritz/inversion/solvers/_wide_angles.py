@@ -78,6 +78,8 @@ class RobustDescent:
         unfitted = residuals.unfitted(power, residuals.typical_noise(power))
         explained = np.asarray(~unfitted.any(axis=(1, 2)))
         trapped = ~explained | (largest_ratio(model[:, 0], 1) * residuals.widest >= _ON_CUSP)
+        # An event that fills a short trace raises the typical noise, and so looks explained.
+        trapped |= residuals.exceeds_stated(power) | (plain.status[traces] == Status.NO_DESCENT)
         return list(zip(traces[trapped], explained[trapped], strict=True))
 
 
@@ -107,9 +109,7 @@ class _Escape:
         """Return the best model of several rounds of search and descent."""
         descent, (data, weights, _) = self._descent, self._part.batch
         avo = descent.linear.avo(model.mean(axis=2))[0]
-        search = StepSearch(
-            descent.channels, descent.schedule.reach, data[0], weights[0], avo, noise.item()
-        )
+        search = StepSearch(descent.channels, descent.reach, data[0], weights[0], avo, noise.item())
         best, least = model, np.inf
         for number, flank in enumerate(_FLANKS):
             search.improve(model[0], flank, descent.stop)
@@ -124,7 +124,7 @@ class _Escape:
         return best
 
     def _cost(self, model: Array) -> float:
-        return float(replace(self._descent, niter=0)(self._part._replace(start=model)).cost[0, 0])
+        return float(self._descent.cost(self._part, model)[0])
 
     def _reweighted(self, start: Array, noise: Array, thorough: bool = False) -> Solution:
         trust = self._residuals.trust(self._residuals.power(start), noise)
@@ -133,7 +133,6 @@ class _Escape:
     def _solve(self, start: Array, factors: NDArray, thorough: bool) -> Solution:
         descent = self._descent
         if not thorough:
-            schedule = descent.schedule._replace(warm_up=_SHORT_WARM_UP)
-            descent = replace(descent, niter=_SHORT_DESCENT, tol=_ROUGH_TOL, schedule=schedule)
+            descent = replace(descent, niter=_SHORT_DESCENT, tol=_ROUGH_TOL, warm_up=_SHORT_WARM_UP)
         batch = self._part.batch._replace(weights=self._part.batch.weights * factors)
         return descent(self._part._replace(start=start, batch=batch))
