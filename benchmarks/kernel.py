@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz._kernels import convolution, logistic, modelling, penalty, reflectivity
+from pylops_zoeppritz._kernels import modelling, solver
 from pylops_zoeppritz._kernels.simd import LANES, lane_sum, multiply_add, splat
 from pylops_zoeppritz.operators import WHITE
 from tests import problems
@@ -37,17 +37,13 @@ def multiply_adds(count: int, x: float) -> float:
 
 
 def vector_instructions() -> None:
-    """Count packed arithmetic on x86. The inner kernels exist only where they were compiled."""
-    for name, function in {
-        "reflectivity": reflectivity._zoeppritz,
-        "convolution": convolution.correlate,
-        "residual": modelling._weighted_residual,
-        "bounds": logistic.to_model,
-        "smoothed TV": penalty._smoothed_tv,
-    }.items():
-        assembly = function.inspect_asm(function.signatures[0])
-        packed = re.findall(r"v(?:fn?m|mul|add|sub|div|sqrt)\w*pd.*[yz]mm", assembly)
-        print(f"{name}: {len(packed)} packed arithmetic instructions")
+    """Count packed arithmetic on x86. A kernel's code can be read only where it was compiled."""
+    assembly = solver.solve_traces.inspect_asm(solver.solve_traces.signatures[0])
+    for name, body in re.findall(
+        r"^_ZN\w+?_kernels(\w+?)B\d+v\w*:$(.*?)\.Lfunc_end", assembly, re.S | re.M
+    ):
+        packed = re.findall(r"v(?:fn?m|mul|add|sub|div|sqrt)\w*pd.*[yz]mm", body)
+        print(f"{re.sub(r'[0-9]+', ' ', name).strip():<50}{len(packed):5} packed instructions")
 
 
 if __name__ == "__main__":

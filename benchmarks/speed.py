@@ -3,9 +3,11 @@
 from .timing import all_cores, race, report  # isort: skip
 
 import itertools
+import os
 import sys
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import bruges
@@ -62,17 +64,54 @@ def inversion() -> None:
     times = race(*(partial(solver, 0) for solver in solvers), rounds=3)
     peer = solvers[int(np.argmin(times))]
     costs: list[float] = []
-    ours, automatic, autodiff, linear = race(
+    ours, autodiff = race(
         lambda: pz.invert(*p.args, regularization=prior, threads=1),
-        lambda: pz.invert(*p.args, threads=1),
         lambda: costs.append(sum(map(peer, range(200)))),
-        lambda: peers.linear_inversion(p, explicit=False),
         rounds=3,
     )
     excess = pz.invert(*p.args, regularization=prior).cost[-1] / costs[0] - 1
     report("invert against JAX with SciPy", autodiff / ours, f"objective {excess:+.2%}")
-    report("invert against PyLops, matrix-free", linear / ours, f"{ours * 5:.2f} ms a trace")
-    report("  with no options", linear / automatic)
+
+
+def linear() -> None:
+    for count in (100, 1000):
+        p = problems.section(count)
+        ours, theirs = race(
+            partial(pz.invert, *p.args, threads=1),
+            partial(peers.linear_inversion, p, explicit=False),
+            rounds=3 + 1000 // count,
+        )
+        label = f"invert against PyLops, matrix-free, {count} traces"
+        report(label, theirs / ours, f"{1e3 * ours / count:.2f} ms a trace")
+
+
+def options() -> None:
+    """What each field option costs, in plain inversions."""
+    p, invert = problems.section(200), partial(pz.invert, threads=1)
+    ranges = problems.section(200, theta=[(2, 15), (15, 29), (29, 43)])
+    angles = problems.section(200, theta=np.linspace(0, 37, 31))
+    rows = {
+        "three stacks given as ranges": partial(invert, *ranges.args),
+        "a gather of 31 angles": partial(invert, *angles.args),
+        "lateral='smooth'": partial(invert, *p.args, lateral="smooth"),
+        "lateral='dip'": partial(invert, *p.args, lateral="dip"),
+        "posterior": partial(pz.posterior, invert(*p.args), threads=1),
+        "solver='proximal'": partial(invert, *p.args, solver="proximal"),
+    }
+    for label, runner in rows.items():
+        plain, seconds = race(partial(invert, *p.args), runner, rounds=4)
+        report(f"{label}, in plain inversions", seconds / plain)
+
+
+def marmousi() -> None:
+    folder = os.environ.get("PYLOPS_ZOEPPRITZ_DATA")
+    if not folder:
+        print("Marmousi is left out: set PYLOPS_ZOEPPRITZ_DATA.")
+        return
+    p = problems.marmousi(Path(folder), np.linspace(20, 1680, 20).astype(int))
+    invert = partial(pz.invert, *p.args, threads=1)
+    robust, plain = race(invert, partial(invert, wide_angles="plain"), rounds=1)
+    report("Marmousi to 60 degrees, robust in plain descents", robust / plain, f"{robust:.0f} s")
 
 
 def explicit() -> None:
@@ -86,14 +125,14 @@ def explicit() -> None:
 def wide_angles() -> None:
     true = pz.datasets.layered_earth(300, 20, hard_beds=3, seed=100) / 1000
     p = problems.synthetic(true, problems.WIDE, problems.ricker(30, 0.002), 10, 25)
-    robust, plain, linear = race(
+    robust, plain, theirs = race(
         lambda: pz.invert(*p.args, threads=1),
         lambda: pz.invert(*p.args, threads=1, wide_angles="plain"),
         lambda: peers.linear_inversion(p, explicit=False),
         rounds=1,
     )
-    report("post-critical invert against PyLops", linear / robust, f"{robust * 50:.0f} ms a trace")
-    report("  the plain recipe against PyLops", linear / plain)
+    report("post-critical invert against PyLops", theirs / robust, f"{robust * 50:.0f} ms a trace")
+    report("  the plain recipe against PyLops", theirs / plain)
 
 
 def threads() -> None:
@@ -130,6 +169,7 @@ def coefficients() -> None:
 
 
 if __name__ == "__main__":
-    for part in (gradient, inversion, explicit, wide_angles, threads, scaling, coefficients):
+    parts = gradient, inversion, linear, explicit, options, marmousi, wide_angles, threads
+    for part in (*parts, scaling, coefficients):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -10,9 +10,12 @@ from problems import (
     layers,
     marmousi,
     near_angles,
+    ricker,
     rms_error,
+    smooth,
     unexplained,
 )
+from trials import hard_bed_scores
 
 import pylops_zoeppritz as pz
 
@@ -24,7 +27,7 @@ def test_marmousi_gains_from_wide_angles(public):
     misfit = np.linalg.norm(wide.residual, axis=(0, 1)) / np.linalg.norm(p.data, axis=(0, 1))
     assert np.median(misfit) <= 0.1
     reached = costs(p, wide.model, wide) <= costs(p, p.true, wide)
-    assert reached.mean() > 0.75
+    assert reached.mean() >= 0.95
 
 
 @pytest.mark.parametrize("mode", ["real", "phase"])
@@ -90,3 +93,30 @@ def test_the_posterior_learns_nothing_from_unfitted_samples():
         found = pz.posterior(result)
     dense = oracles.covariance(result, p.operator, ~result.unfitted, p.sigma)[0]
     np.testing.assert_allclose(found.std.ravel(), np.sqrt(np.diag(dense)), rtol=1e-6)
+
+
+INTERFACES = [
+    ((2.0, 1.0, 2.0), (4.0, 2.2, 2.4)),
+    ((3.0, 1.5, 2.3), (4.2, 2.4, 2.45)),
+    ((2.2, 0.9, 2.1), (3.4, 1.9, 2.25)),
+]
+
+
+@pytest.mark.parametrize("options", [{}, {"snr": 100}])
+@pytest.mark.parametrize("mode", ["real", "phase"])
+@pytest.mark.parametrize(("upper", "lower"), INTERFACES)
+def test_a_stack_swept_through_the_critical_angle_improves_on_the_start(
+    upper, lower, mode, options
+):
+    true, wav = np.repeat([upper, lower], 30, axis=0), ricker(30, 0.002)
+    critical, m0 = np.degrees(np.arcsin(upper[0] / lower[0])), smooth(true, 6)
+    for shift in np.arange(-2, 1.1, 0.5):
+        theta = [10, 20, critical + shift, critical + 10]
+        data = pz.PrestackModelling(wav, theta, 60, post_critical=mode) @ true
+        result = pz.invert(data, theta, wav, m0, post_critical=mode, **options)
+        assert np.abs(result.model / true - 1).mean() < 0.85 * np.abs(m0 / true - 1).mean()
+
+
+def test_wide_angles_of_full_wave_data_over_hard_beds_do_no_harm():
+    near, wide = np.mean([hard_bed_scores(seed) for seed in range(20, 24)], axis=0)
+    assert (wide < near + 0.03).all()

@@ -97,6 +97,22 @@ def trial(name, seed=0, count=12, snr=4.0):
     )
 
 
+def hard_bed_scores(seed, snr=10, step=2):
+    """The scores of angles to 28 and to 48 degrees, on a full-wave gather over two hard beds."""
+    earth, rng = pz.datasets.layered_earth(500, hard_beds=2, seed=seed), np.random.default_rng(seed)
+    clean = fullwave.gather(earth / 1000)
+    noise = gaussian_filter1d(convolve1d(rng.normal(size=clean.shape), ricker(27), axis=0), 2, 1)
+    noise = 0.95 * noise / noise.std() + 0.3 * rng.normal(size=clean.shape)
+    data = clean + noise * clean[:, :15].std() / np.sqrt(snr) * (clean != 0)
+    layers = np.log(np.concatenate([earth[:1], earth[:1], earth[:-2]]))
+    true = np.exp(layers.reshape(-1, 2, 3).mean(axis=1))
+    m0 = np.exp(gaussian_filter1d(np.log(true), 15, axis=0, mode="nearest"))
+    p = SimpleNamespace(true=np.dstack([true, true]), m0=np.dstack([m0, m0]))
+    picks = (slice(0, widest // 2 + 1, step) for widest in (28, 48))
+    results = (pz.invert(data[:, k], fullwave.ANGLES[k], ricker(30), m0) for k in picks)
+    return [score(np.dstack([result.model] * 2), p) for result in results]
+
+
 def sand_labels(p, name):
     """Tell which samples of a gas trial are mostly sand."""
     return (p.true[:, 0] / p.true[:, 1] < 1.15 * SANDS[name][0] / SANDS[name][1]).astype(int)

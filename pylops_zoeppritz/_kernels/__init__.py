@@ -15,7 +15,7 @@ from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
 from .logistic import to_free_traces, to_model_traces
 from .modelling import Channels, new_workspace
-from .penalty import TracePrior, penalty_traces
+from .penalty import TracePrior, coupling_traces, penalty_traces
 from .preconditioner import Damping
 from .reflectivity import REFLECTIVITIES, fill_coefficients
 from .solver import Batch, new_task, renew, solve_traces
@@ -37,6 +37,7 @@ __all__ = [
     "TracePrior",
     "Whitener",
     "all_physical",
+    "coupling_traces",
     "denoise_traces",
     "fill_coefficients",
     "laplace_traces",

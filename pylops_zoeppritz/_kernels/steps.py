@@ -88,7 +88,7 @@ def _power(rows: Array, weights: Array, absorbed: Array, spare: Array) -> float:
 
 @kernel
 def _consider(pointer: Any, i: int, contrasts: Array, best: Array) -> float:
-    """Return a step's score, and keep it in ``best``, three contrasts and a score, if it is better."""
+    """Return a step's score. ``best`` keeps the contrasts and the score of the best so far."""
     window = pointer[0]
     _add(pointer, i, contrasts, -1.0, window.target, window.trial)
     score = _power(window.trial, window.weights, window.absorbed, window.spare)

@@ -165,7 +165,8 @@ def invert(
     )
     acquisition = checked_acquisition(theta, wav, options)
     problem = gather_problem(data, acquisition, m0, options)
-    warn_of_mistakes(problem.data[0], problem.weighting.factors[0], problem.background, acquisition)
+    observed = problem.data[0], problem.weighting.factors[0], problem.background
+    warn_of_mistakes(*observed, acquisition, quiet=not options.knows_rocks)
     warn_if_steep(*problem.coherence)
     result = solve(problem, options)
     warn_if_stuck(result.cost, result.status, lambda: result.fit)

@@ -160,6 +160,11 @@ class Options:
         return not (self.snr is None and self.noise_std is None and self.regularization is None)
 
     @property
+    def knows_rocks(self) -> bool:
+        """Whether the user has listed the rocks, whose contrasts may be unusually small."""
+        return isinstance(self.prior, FaciesPrior)
+
+    @property
     def needs_spectra(self) -> bool:
         """Whether the noise or the prior is left to be estimated from the data."""
         return not self.is_white and (self.noise is None or self.prior is None)

@@ -179,7 +179,8 @@ class Plan:
         data, background, _ = chunk.load()
         factors = checked_factors("weights", self.options.weights, data.shape)
         # These traces are as recorded, with any lags that alignment will remove.
-        warn_of_mistakes(data, factors, background, self.acquisition, lags=not self._align)
+        checks = {"lags": not self._align, "quiet": not self.options.knows_rocks}
+        warn_of_mistakes(data, factors, background, self.acquisition, **checks)
 
     def identity(self) -> tuple[Any, ...]:
         """Return all that shapes the chunks' contents, but for the samples themselves."""

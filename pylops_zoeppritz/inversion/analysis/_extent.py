@@ -6,8 +6,8 @@ from ..._kernels import TracePrior, Whitener
 from ..._support import Array
 from ...operators import Acquisition, centred
 
-# Bounds on the relative change of a variance. A noise's spectrum is itself known far less well.
-_WHITE_ERROR, _COLOURED_ERROR = 1e-7, 1e-2
+# Generous bounds on the relative change of a variance. A noise's spectrum is never known exactly.
+_WHITE_ERROR, _COLOURED_ERROR = 1e-7, 2e-5
 
 
 def band_extent(

@@ -15,7 +15,7 @@ _FAINT_PEAK = 1e-4
 _SHORTEST = 64
 
 
-def scale_mistake(values: Array, live: NDArray[np.bool_]) -> str | None:
+def scale_mistake(values: Array, live: NDArray[np.bool_], quiet: bool) -> str | None:
     """Judge trace-first stacks, by ascending angle and in units of their wavelets' peaks."""
     counts = live.sum(axis=(0, 2))
     if not counts.any():
@@ -25,7 +25,8 @@ def scale_mistake(values: Array, live: NDArray[np.bool_]) -> str | None:
     if levels[0] > _LOUD:
         level, contrasts, wavelet = levels[0], "large", "weak"
     elif (
-        levels.max() < _QUIET
+        quiet
+        and levels.max() < _QUIET
         and _FAINT_PEAK <= np.abs(values).max() < _QUIET_PEAK
         and live.sum(axis=2).max() >= _SHORTEST
     ):

@@ -23,10 +23,12 @@ def warn_of_mistakes(
     acquisition: Acquisition,
     *,
     lags: bool = True,
+    quiet: bool = True,
 ) -> None:
     """Examine checked PP data, their weights and their background, each ``(nt0, n, ntraces)``.
 
     Any axis of ``factors`` may have length one, and so may the last of ``background``.
+    Without ``lags`` or ``quiet``, lagging stacks or small contrasts are expected.
     """
     traces, stacks = examined_traces(data.shape[2]), _spaced_stacks(acquisition)
     values = trace_first(data[:, stacks[:, None], traces])
@@ -37,7 +39,7 @@ def warn_of_mistakes(
     values *= live / peaks[:, None]
     for message in (
         column_mistake(background[:: len(data) // 32 + 1, :, traces % background.shape[2]]),
-        scale_mistake(values, live),
+        scale_mistake(values, live, quiet),
         lag_mistake(values, live, stacks, acquisition) if lags else None,
     ):
         if message:

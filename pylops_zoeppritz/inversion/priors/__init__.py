@@ -8,7 +8,6 @@ from ._lateral import (
     LateralPenalty,
     check_couplable,
     checked_lateral,
-    decorrelated,
     prior_share,
     shared_prior,
 )
@@ -35,7 +34,6 @@ __all__ = [
     "checked_lateral",
     "checked_penalty",
     "contrasts",
-    "decorrelated",
     "dip_penalty",
     "flat_and_best",
     "is_singular",

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import correlate1d
 
+from ..._kernels import coupling_traces
 from ..._support import Array, check_choice, finite_array, positive_number, three_weights
 from ._along_time import TimePenalty
 from ._penalty import Frame, Jumps, Penalty, Term
@@ -97,11 +97,6 @@ def check_couplable(lateral: Lateral, regularization: Regularization) -> None:
         )
 
 
-def _curvatures(grid: tuple[int, ...]) -> list[Array]:
-    """Return minus the second difference of each cosine, along each axis."""
-    return [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
-
-
 def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) -> float:
     """Return the part of a prior that keeps each trace's variance, under a coupling of ``length``.
 
@@ -109,7 +104,7 @@ def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) ->
     neighbouring traces and averages out less. Its prior is therefore shared out less too.
     """
     # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
-    axes = _curvatures(grid)
+    axes = [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
     rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
     share = float(np.mean([np.mean(1 / (1 + length**2 * (row + rest))) for row in axes[0]]))
     if spectrum is None:
@@ -137,57 +132,52 @@ class LateralPenalty(Penalty):
     couples = True
 
     def term(self, frame: Frame) -> Term:
-        axes, weights, eps = self._layout(frame)
-        # A Gaussian prior is extended as it is: on logarithms, and correlated in time.
-        extends = bool(self.prior.earth and self.lateral.length and self.lateral.kind == "smooth")
-        correlation = self.prior.correlation if extends else 0.0
+        if self.lateral.kind != "tv":
+            return self._smooth_term(frame)
+        axes, weights, eps = self._tv_layout(frame)
 
         def term(model: Array, gradient: Array) -> float:
-            total, departure, slopes = 0.0, model - frame.background, gradient
-            if extends:
-                ratio = np.divide(model, frame.background, np.ones_like(model), where=model > 0)
-                departure, slopes = frame.background * np.log(ratio), np.zeros_like(model)
+            total, departure = 0.0, model - frame.background
             for axis in axes:
                 step = axis.differences(departure) * axis.weights
-                if self.lateral.kind == "tv":
-                    length = np.sqrt(step * step + eps**2)
-                    total += float(np.sum(weights * length))
-                    flux = weights * step / length
-                else:
-                    flux = 2 * weights @ decorrelated(step, correlation)
-                    total += float(np.sum(flux * step)) / 2
+                length = np.sqrt(step * step + eps**2)
+                total += float(np.sum(weights * length))
                 if axis.add_adjoint:
-                    axis.add_adjoint(flux * axis.weights, slopes)
-            if extends:
-                gradient += slopes / ratio
+                    axis.add_adjoint(weights * step / length * axis.weights, gradient)
             return total
 
         return term
 
+    def _smooth_term(self, frame: Frame) -> Term:
+        prior, length = self.prior.layout(frame), self.lateral.length
+        if length is not None:
+            # A Gaussian prior is extended as it is: on logarithms, and correlated in time.
+            prior = prior._replace(tikhonov=length**2 * prior.tikhonov[:1])
+        else:
+            matrix, zero = np.diag(self._given(frame, 2))[None], np.zeros(1)
+            prior = prior._replace(tikhonov=matrix, correlation=zero, logarithmic=zero)
+        traces = np.arange(len(frame.background), dtype=np.int64).reshape(self.spatdims)
+        one, other = (
+            np.concatenate([np.delete(traces, end, axis).ravel() for axis in range(traces.ndim)])
+            for end in (-1, 0)
+        )
+        return lambda model, gradient: coupling_traces(prior, model, one, other, gradient)
+
+    def _given(self, frame: Frame, power: int) -> Array:
+        """Return the user's weights on this power of a difference, in standard units."""
+        unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
+        return np.asarray(self.lateral.weights) / frame.cost_unit * unit**power
+
     def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:
         if self.lateral.kind != "tv":
             return super().split(frame)
-        axes, weights, _ = self._layout(frame)
+        axes, weights, _ = self._tv_layout(frame)
         return [], [axis._replace(weights=weights * axis.weights) for axis in axes]
 
-    def stiffness(self) -> Array | None:
-        if self.lateral.kind != "smooth" or self.lateral.length is None:
-            return None
-        return np.asarray(self.lateral.length**2 * sum(np.ix_(*_curvatures(self.spatdims))))
-
-    def _layout(self, frame: Frame) -> tuple[list[Jumps], Array, Array]:
-        """Return each axis's scaled differences, the TV weights or Tikhonov matrix, and eps."""
-        prior, length, is_tv = (
-            self.prior.layout(frame),
-            self.lateral.length,
-            self.lateral.kind == "tv",
-        )
-        if length is not None:
-            weights = length * prior.tv[0][:, None] if is_tv else length**2 * prior.tikhonov[0]
-        else:
-            unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
-            given = np.asarray(self.lateral.weights) / frame.cost_unit
-            weights = (given * unit)[:, None] if is_tv else np.diag(given * unit**2)
+    def _tv_layout(self, frame: Frame) -> tuple[list[Jumps], Array, Array]:
+        """Return each axis's scaled differences, the weights, and eps."""
+        prior, length = self.prior.layout(frame), self.lateral.length
+        weights = (self._given(frame, 1) if length is None else length * prior.tv[0])[:, None]
         shape = (*self.spatdims, *frame.background.shape[1:])
         scale, axes = prior.scale.reshape(shape), []
         for k in np.flatnonzero(np.greater(self.spatdims, 1)):
@@ -196,16 +186,6 @@ class LateralPenalty(Penalty):
             adjoint = partial(_add_adjoint, shape, one, other)
             axes.append(Jumps(np.minimum(scale[one], scale[other]), forward, adjoint))
         return axes, weights, prior.tv_eps.mean(axis=0)[:, None]
-
-
-def decorrelated(rows: Array, correlation: float) -> Array:
-    """Multiply by the inverse of an exponential correlation along time."""
-    if not correlation:
-        return rows
-    taps = np.array([-correlation, 1 + correlation**2, -correlation]) / (1 - correlation**2)
-    out = correlate1d(rows, taps, mode="constant")
-    out[..., [0, -1]] += correlation * taps[0] * rows[..., [0, -1]]
-    return np.asarray(out)
 
 
 def _differences(shape: tuple[int, ...], one: Any, other: Any, departure: Array) -> Array:

@@ -48,10 +48,6 @@ class Penalty(ABC):
     def term(self, frame: Frame) -> Term:
         """Return its value and gradient, as a function of the model."""
 
-    def stiffness(self) -> Array | None:
-        """Return its curvature over the prior's, for each lateral cosine, if that describes it."""
-        return None
-
     def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:
         """Return its smooth parts, and the parts that the proximal solver leaves unsmoothed."""
         return [self.term(frame)], []

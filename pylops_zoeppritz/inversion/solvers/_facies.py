@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import convolve1d, gaussian_filter1d
+from scipy.ndimage import correlate1d, convolve1d, gaussian_filter1d
 
 from ..._kernels import LONGEST, sample_traces
 from ..._support import Array
 from .._problem import Part, Problem
 from .._spectra import exponential_spectrum, spectrum
 from .._units import rounded, rounded_amplitudes
-from ..priors import FaciesPrior, contrasts, decorrelated, within
+from ..priors import FaciesPrior, contrasts, within
 from ._descent import Descent
 from ._solution import Solution
 
@@ -82,7 +82,7 @@ class FaciesDescent:
     def _gradient(self, part: Part, model: Array, steps: Array) -> Array:
         """Return that of the log-likelihood, by each facies' share."""
         left = np.log1p((model - part.prior.reference) * part.prior.scale)
-        left = decorrelated(left, self.problem.prior.correlation)
+        left = _decorrelated(left, self.problem.prior.correlation)
         force = np.sum(part.prior.tikhonov[..., None] * left[:, None], axis=2) * 2 / self._variance
         return np.asarray(np.sum(self._high_pass(force)[:, None] * steps, axis=2))
 
@@ -147,3 +147,13 @@ def _bumps(background: Array, facies: FaciesPrior) -> Array:
 def _median(values: Array) -> Array:
     """That of the known values along time, or zero."""
     return np.asarray(np.ma.median(np.ma.masked_invalid(values), axis=2, keepdims=True).filled(0.0))
+
+
+def _decorrelated(rows: Array, correlation: float) -> Array:
+    """Multiply by the inverse of an exponential correlation along time."""
+    if not correlation:
+        return rows
+    taps = np.array([-correlation, 1 + correlation**2, -correlation]) / (1 - correlation**2)
+    out = correlate1d(rows, taps, mode="constant")
+    out[..., [0, -1]] += correlation * taps[0] * rows[..., [0, -1]]
+    return np.asarray(out)

@@ -1,6 +1,7 @@
 """The objective with unsmoothed TV, by pyproximal's accelerated proximal gradient."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from pyproximal.optimization.cls_primal import ProximalGradient
@@ -43,15 +44,14 @@ def solve_proximal(
 
     smooth, solver = Smooth(evaluate), ProximalGradient()
     x = rough.variables(part.start).ravel()
-    cost = [smooth(x) + rough(x)]
+    setup = partial(solver.setup, smooth, rough, backtracking=True, acceleration="fista")
+    x, y = setup(x, tau=_first_step(smooth, x))
+    cost, failures, floor = [solver.pfg], 0, ROUNDING * part.energy.sum()
     if guess is not None:
         better = rough.variables(guess).ravel()
         if (value := smooth(better) + rough(better)) < cost[0]:
-            x, cost = better, [*cost, value]
-    x, y = solver.setup(
-        smooth, rough, x, tau=_first_step(smooth, x), backtracking=True, acceleration="fista"
-    )
-    failures, floor = 0, ROUNDING * part.energy.sum()
+            x, y = setup(better, tau=solver.tau)
+            cost.append(value)
     while (status := _status(cost, failures, floor, options)) is None:
         trial, y = solver.step(x, y)
         value = smooth(trial) + rough(trial)

@@ -10,7 +10,7 @@ from ..._support import Array, time_first, trace_first
 from .._options import Options
 from .._problem import Part
 from ..priors import Term
-from ._covariances import Covariance
+from ._damping import no_damping
 from ._solution import ROUNDING, Solution, shared_solution
 
 
@@ -28,8 +28,8 @@ def total(terms: list[Term], model: Array, gradient: Array) -> float:
 class _Bounded:
     """The objective by the free variables of the logistic map."""
 
-    def __init__(self, terms: list[Term], part: Part, covariance: Covariance) -> None:
-        self._terms, self._part, self._covariance = terms, part, covariance
+    def __init__(self, terms: list[Term], part: Part) -> None:
+        self._terms, self._part = terms, part
         self.model, self.start = np.empty_like(part.start), np.empty_like(part.start)
         self._slopes, self._inverse = np.empty((2, len(part.start), 4, part.start.shape[2]))
         logistic.to_free_traces(part.start, part.batch.box, self.start)
@@ -49,9 +49,9 @@ class _Bounded:
 
     def precondition(self, vector: Array) -> None:
         rows = vector.reshape(self.model.shape)
-        preconditioner.to_departures_traces(self._inverse, rows)
-        rows[:] = self._covariance(rows)
-        preconditioner.from_departures_traces(self._inverse, rows)
+        preconditioner.apply_damped_traces(
+            self._inverse, self._part.prior, no_damping(len(rows)), rows
+        )
 
 
 class _InBasis:
@@ -82,14 +82,10 @@ class _InBasis:
 
 
 def solve_smooth(
-    terms: list[Term],
-    part: Part,
-    options: Options,
-    report: Callable[[float], None],
-    covariance: Covariance,
+    terms: list[Term], part: Part, options: Options, report: Callable[[float], None]
 ) -> Solution:
     """Minimise the sum of ``terms`` within the part's bounds."""
-    bounded = _Bounded(terms, part, covariance)
+    bounded = _Bounded(terms, part)
     space = bounded if options.basis is None else _InBasis(bounded, options.basis)
     x = space.start.flatten()
     stopping = Stopping(options.tol, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)

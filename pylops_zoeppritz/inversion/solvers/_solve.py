@@ -17,7 +17,6 @@ from .._result import Result, Status
 from .._units import rounded
 from ..priors import Jumps
 from ._collecting import Collector
-from ._covariances import Covariance, coupled_covariance, lone_covariance
 from ._descent import Descent
 from ._facies import FaciesDescent
 from ._proximal import solve_proximal
@@ -167,7 +166,7 @@ def _descend(
     ]
     if options.solver == "lbfgs":
         terms += [penalty.term(frame) for penalty in penalties]
-        return solve_smooth(terms, part, options, report, _covariance(problem, descent, part))
+        return solve_smooth(terms, part, options, report)
     jumps: list[Jumps] = []
     for smooth, rough in (penalty.split(frame) for penalty in penalties):
         terms, jumps = terms + smooth, jumps + rough
@@ -175,11 +174,3 @@ def _descend(
     if descent and not problem.penalties and options.niter:
         guess = replace(descent, niter=descent.warm_up)(part).model
     return solve_proximal(terms, jumps, part, options, report, guess)
-
-
-def _covariance(problem: Problem, descent: Descent | None, part: Part) -> Covariance:
-    """Return the preconditioner of an objective that is summed in Python."""
-    stiffness = [penalty.stiffness() for penalty in problem.penalties]
-    if descent and stiffness and all(each is not None for each in stiffness):
-        return coupled_covariance(descent, part, 1 + np.sum(np.array(stiffness), axis=0))
-    return lone_covariance(part)
