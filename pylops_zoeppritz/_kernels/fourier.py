@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import Array, kernel, scalar
+from .jit import Array, kernel, scalar, variable
 from .simd import LANES, load, splat, store
 from .vectors import set_scaled
 
@@ -106,7 +106,7 @@ def convolve(signal: Array, roots: Array, leaves: Array, room: Array, out: Array
     values, products, size = room[0, : 2 * m], room[1, : 2 * m], m // count
     set_scaled(1.0, signal, values)
     values[signal.size :].fill(0.0)
-    pieces = np.intp(1)
+    pieces = variable(1)
     while pieces < count:
         _two_levels(np.bool_(True), roots, pieces, values)
         pieces *= 4

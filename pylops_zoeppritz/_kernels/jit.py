@@ -17,6 +17,8 @@ from .deferred import DeferringCompiler
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Given a bare constant, Numba compiles a callee once more for that very value.
+variable: Callable[[int], int] = cast(Any, np.intp)
 
 # Full fastmath would assume away the NaNs and infinities that we test for.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}

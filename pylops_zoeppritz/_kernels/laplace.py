@@ -48,10 +48,10 @@ def _inverse_blocks(band: Band, window: Array, room: Array, out: Array) -> None:
         # The gains are minus the factor's block column, over its diagonal block.
         gains.fill(0.0)
         for r in range(3, min(band.width, 3 * (nt - i))):
-            c = np.uintp(own + r if own + r < size else own + r - size)
-            gains[2, c] = g2 = -band.columns[3 * i + 2, r] * d2
-            gains[1, c] = g1 = -(band.columns[3 * i + 1, r] + l21 * g2) * d1
-            gains[0, c] = -(band.columns[3 * i, r] + l10 * g1 + l20 * g2) * d0
+            at = np.uintp(own + r if own + r < size else own + r - size)
+            gains[2, at] = g2 = -band.columns[3 * i + 2, r] * d2
+            gains[1, at] = g1 = -(band.columns[3 * i + 1, r] + l21 * g2) * d1
+            gains[0, at] = -(band.columns[3 * i, r] + l10 * g1 + l20 * g2) * d0
         _times_window(window, gains, rows)
         m10, m21 = -l10 * d0 * d1, -l21 * d1 * d2
         inverse = (d0, m10, -(l20 * d0 + l21 * m10) * d2), (0.0, d1, m21), (0.0, 0.0, d2)

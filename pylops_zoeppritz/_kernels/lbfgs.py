@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import Array, entry
+from .jit import Array, entry, variable
 from .vectors import add_scaled_and_dot, combine, dot, set_scaled
 
 CONVERGED, ITERATION_LIMIT, NO_DESCENT, INTERRUPTED = range(4)
@@ -159,7 +159,7 @@ def build_minimizer(
         cost[done] = objective(problem, x, memory[-2])
         if not cost[done] < np.inf:
             return NO_DESCENT, done
-        pairs, scale, blocked = np.intp(0), 1.0, False  # A plain 0 would compile its callees twice.
+        pairs, scale, blocked = variable(0), 1.0, False
         while not has_converged(cost, done, stopping):
             if done == cost.size - 1:
                 return ITERATION_LIMIT, done

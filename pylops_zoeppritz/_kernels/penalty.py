@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, Indices, entry, kernel, scalar, summing
+from .jit import Array, Indices, entry, kernel, scalar, summing, variable
 
 
 class TracePrior(NamedTuple):
@@ -140,7 +140,7 @@ def coupling_traces(
                 least[0, k, i] = min(prior.scale[a, k, i], prior.scale[b, k, i])
         force.fill(0.0)
         pair = TracePrior(departure[a:], least, *weights, prior.covariance)
-        total += _tikhonov(pair, np.intp(0), departure[b], scratch, force)
+        total += _tikhonov(pair, variable(0), departure[b], scratch, force)
         for k in range(3):
             for t, sign in ((a, -1.0), (b, 1.0)):
                 row, slope = gradient[t, k], slopes[t, k]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, allocating, entry, kernel
+from .jit import Array, Indices, allocating, entry, kernel, variable
 from .vectors import add_scaled, dot
 
 # The most past samples that a filter uses.
@@ -45,7 +45,7 @@ def mix(mixer: Array, rows: Array, start: int, stop: int) -> None:
 @kernel
 def _mix_and_unmix(mixers: Array, patterns: Indices, rows: Array) -> float:
     """Mix the rows, take their sum of squares, and apply the mixers' transposes."""
-    total, start = 0.0, np.intp(0)
+    total, start = 0.0, variable(0)
     for stop in range(1, patterns.size + 1):
         if stop < patterns.size and patterns[stop] == patterns[stop - 1]:
             continue

@@ -92,7 +92,9 @@ class Descent:
         suited[suited] = good
         if suited.all():
             return found
-        return merged(suited, Solution(*(a[good] for a in found[:4])), whole(part.select(~suited)))
+        model, status, iterations, history = found[:4]
+        kept = Solution(model[good], status[good], iterations[good], history[good])
+        return merged(suited, kept, whole(part.select(~suited)))
 
     def cost(self, part: Part, model: Array) -> Array:
         """Return each trace's objective."""
@@ -118,7 +120,7 @@ class Descent:
         slow = np.flatnonzero((outcome[:, 0] == ITERATION_LIMIT) & (outcome[:, 1] < self.niter))
         if slow.size:
             hessian = new_hessian(self.channels, whitener, nt0, self.reach)
-            for t in slow:
+            for t in slow.tolist():
                 advance(np.array([t]), _NO_BAND, outcome[t, 1])  # For its gradient.
                 while outcome[t, 0] == ITERATION_LIMIT and outcome[t, 1] < self.niter:
                     renew(task, t, model[t], hessian)

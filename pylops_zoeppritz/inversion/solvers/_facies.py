@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import correlate1d, convolve1d, gaussian_filter1d
+from scipy.ndimage import convolve1d, correlate1d, gaussian_filter1d
 
-from ..._kernels import LONGEST, sample_traces
+from ..._kernels import LONGEST, NO_DESCENT, sample_traces
 from ..._support import Array
 from .._problem import Part, Problem
 from .._spectra import exponential_spectrum, spectrum
@@ -44,11 +44,11 @@ class FaciesDescent:
         runs, start = _run_costs(coupling), part.start
         for chains, sweeps in _ROUNDS:
             centred = self._centred(part, host, steps, shares, start)
-            start = self.descent(centred).model
+            start = _unstuck(self.descent, centred).model
             field = self._gradient(centred, start, steps) + _convolved(coupling, shares)
             field = np.round(field, 6)
             sample_traces(field, coupling, runs, chain, facies.seed, chains, sweeps, shares)
-        solution = self.finish(self._centred(part, host, steps, shares, start))
+        solution = _unstuck(self.finish, self._centred(part, host, steps, shares, start))
         return solution._replace(facies=shares / shares.sum(axis=1, keepdims=True))
 
     def _high_pass(self, values: Array) -> Array:
@@ -110,6 +110,18 @@ class FaciesDescent:
         lags = scipy.fft.irfft(np.moveaxis(seen, 1, 3) / self._variance)
         lags = np.roll(lags, _REACH, axis=3)[..., : 2 * _REACH + 1]
         return np.ascontiguousarray(np.round(lags, 6))
+
+
+def _unstuck(method: Callable[[Part], Solution], part: Part) -> Solution:
+    """Descend, and again from the prior's centre for any trace that stalls.
+
+    A start that was made under other facies can send the first steps to the edge of the domain.
+    """
+    solution = method(part)
+    if not (stuck := solution.status == NO_DESCENT).any():
+        return solution
+    start = np.where(stuck[:, None, None], part.prior.reference, part.start)
+    return method(part._replace(start=start))
 
 
 def _convolved(coupling: Array, shares: Array) -> Array:

@@ -22,6 +22,8 @@ _WINDOW = 10
 _GROWTH = 1.03
 # An inexact prox improves with each call, so a failed step is tried again.
 _RETRIES = 25
+# On the cusp at a critical angle, backtracking would shrink the step to zero.
+_SHORTEST = 1e-12
 
 
 def solve_proximal(
@@ -47,12 +49,14 @@ def solve_proximal(
     setup = partial(solver.setup, smooth, rough, backtracking=True, acceleration="fista")
     x, y = setup(x, tau=_first_step(smooth, x))
     cost, failures, floor = [solver.pfg], 0, ROUNDING * part.energy.sum()
+    shortest = _SHORTEST * solver.tau
     if guess is not None:
         better = rough.variables(guess).ravel()
         if (value := smooth(better) + rough(better)) < cost[0]:
             x, y = setup(better, tau=solver.tau)
             cost.append(value)
     while (status := _status(cost, failures, floor, options)) is None:
+        solver.tau = np.maximum(solver.tau, shortest)
         trial, y = solver.step(x, y)
         value = smooth(trial) + rough(trial)
         if value < cost[-1]:
