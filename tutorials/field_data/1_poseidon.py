@@ -1,88 +1,127 @@
 """
-From SEG-Y to SEG-Y: Poseidon
-=============================
+From files to checked volumes: Poseidon
+=======================================
 
-Three angle stacks go in, and SEG-Y files of Vp, Vs and density come out. The data are a small crop
-of the Poseidon survey, off north-west Australia, around the well Boreas-1.
+Three angle stacks and a well go in. SEG-Y volumes of impedance and Vp/Vs come out, with a report
+that says whether to believe them. The data are a crop of 11 by 11 traces from the Poseidon survey,
+off north-west Australia, around the well Boreas-1. :doc:`/field_data` has the job in one listing.
 
 Take this as a lesson in the workflow, and not as a study of the reservoir. The stacks are 8-bit
-exports with some clipped samples, their angles are nominal, and the shear log is short, so the tie
-and the background rest on few samples.
+exports with some clipped samples, their angles are nominal, and the shear log is short.
 """
 
+# sphinx_gallery_thumbnail_number = 5
 import tempfile
-from pathlib import Path
 
-import numpy as np
+import matplotlib.pyplot as plt
 
 import pylops_zoeppritz as pz
 
-names = {12: "NS", 24: "MS", 36: "FS"}
-files = {a: pz.datasets.fetch(f"poseidon/{n}2990-2200_3000-2210.sgy") for a, n in names.items()}
-shots = pz.datasets.fetch("poseidon/Boreas1_vel.txt")
-path = pz.datasets.fetch("poseidon/Boreas1_dev.txt")
-print(pz.datasets.credit("poseidon/Boreas1Decim.las"))
+# %%
+# Read
+# ----
+# The checkshots and the well's path take the logs from depth to two-way time. Where a file does
+# not state its units, we do.
 
-window, inline, crossline = (3.0, 3.4), 2992, 2203
+fetch = pz.datasets.fetch
+files = {
+    a: fetch(f"poseidon/{n}S2990-2200_3000-2210.sgy")
+    for a, n in {12: "N", 24: "M", 36: "F"}.items()
+}
+window, at = (3.0, 3.4), (2992, 2203)
+
 stacks = pz.read_stacks(files, window=window)
 logs = pz.logs_to_time(
-    pz.read_well(pz.datasets.fetch("poseidon/Boreas1Decim.las")),
-    checkshots=pz.read_checkshots(shots, depth_kind="md", depth_unit="m"),
-    deviation=pz.read_deviation(path, depth_unit="m"),
+    pz.read_well(fetch("poseidon/Boreas1Decim.las")),
+    checkshots=pz.read_checkshots(
+        fetch("poseidon/Boreas1_vel.txt"), depth_kind="md", depth_unit="m"
+    ),
+    deviation=pz.read_deviation(fetch("poseidon/Boreas1_dev.txt"), depth_unit="m"),
 )
-print(stacks)
+print(pz.datasets.credit("poseidon"), stacks, sep="\n")
 
 # %%
-# The tie
-# -------
-# The tie reports reversed polarity: in these files, a rise of impedance is a trough. ``tie.wav``
-# carries that sign and each stack's scale, so the data need no editing.
+# Tie
+# ---
+# The wavelets take their spectra from the data, and their phase, polarity and scale from the well.
+# The tie finds reversed polarity: in these files, a rise of impedance is a trough. ``tie.wav``
+# carries that sign, so the data need no editing. Pass ``post_critical="phase"`` for recorded data;
+# it changes nothing short of a critical angle.
 
 wav = pz.statistical_wavelets(stacks.data)
-tie = pz.tie_well(stacks.at(inline, crossline), stacks.theta, stacks.time, logs, wav=wav)
-logged = stacks.time[tie.used]
+tie = pz.tie_well(stacks.at(*at), stacks.theta, stacks.time, logs, wav=wav, post_critical="phase")
 print(tie)
-print(f"All three logs cover {len(logged)} samples, from {logged[0]:.3f} to {logged[-1]:.3f} s")
 pz.plot.tie(tie)
 
 # %%
-# The survey
-# ----------
+# Invert
+# ------
+# The well gives three more things. Its smoothed logs are the start. Their departures from the start
+# are the prior, and what their synthetic leaves of the data is the noise.
 # :func:`~pylops_zoeppritz.invert_survey` reads the files a chunk at a time, so the same call serves
-# a survey that does not fit in memory. Its outputs are ordinary SEG-Y, and we read one inline back.
+# a survey that does not fit in memory.
 
-background = pz.Background(stacks.time, tie.logs)
-m0 = background.at()
-well = {"noise": tie.noise, "prior": pz.Prior.from_well(tie.logs, m0)}
-print(*well.values(), sep="\n")
-
-with tempfile.TemporaryDirectory() as folder:
-    done = pz.invert_survey(files, tie.wav, background, folder, window=window, show=False, **well)
-    print("Written:", *sorted(file.name for file in Path(folder).iterdir()))
-    inverted = done.read_model(inlines=(inline, inline))
-
-print(f"{np.sum(done.status == pz.Status.CONVERGED)} of {done.status.size} traces converged")
-print(f"Fit to the data: median {np.median(done.fit):.2f}, least {done.fit.min():.2f}")
-
-# %%
-# This is the inline through the well. Below the logs the background is merely held constant, and
-# above the shear log its Vs only follows Vp, so the result has no reliable level there.
-
-crosslines = done.crossline[done.inline == inline]
-axes = pz.plot.sections({"Start": m0, f"Inline {inline}": inverted}, stacks.time)
-for ax in axes[-1]:
-    ax.set_xticks(range(0, len(crosslines), 3), crosslines[::3])
-    ax.set_xlabel("Crossline")
+start = pz.Background(stacks.time, tie.logs)
+folder = tempfile.TemporaryDirectory()
+done = pz.invert_survey(
+    files,
+    tie.wav,
+    start,
+    folder.name,
+    window=window,
+    noise=tie.noise,
+    prior=pz.Prior.from_well(tie.logs, start.at()),
+    post_critical="phase",
+    outputs=["p_impedance", "vp_vs", "residual"],
+    show=False,
+)
+print("Written:", *(path.name for path in done.paths.values()))
 
 # %%
-# At the well
+# Check at the well
+# -----------------
+# Impedance and Vp/Vs come nearer to the logs than the start was. Density hardly does. This well
+# gave the wavelets, the start and the prior, so it flatters the result: with several wells, make a
+# :doc:`blind test <../geology/2_blind_test>`.
+
+print(pz.check_wells(done, {"Boreas-1": tie}, stacks.time, positions={"Boreas-1": at}))
+
+shown, wells = ["Ip", "Vp/Vs"], {"Boreas-1": (*at, tie)}
+models = {"Log": tie, "Start": start, "Result": done}
+pz.plot.logs(models, properties=[*shown, "density"], position=at)
+
+# %%
+# Check the fit
+# -------------
+# The residual is much weaker than the data, but it is not random: it holds the part of each event
+# that the inversion took for noise. A strong event there would point to a wrong wavelet.
+
+pz.plot.seismic(stacks, done, wells=wells)
+
+# %%
+# The volumes
 # -----------
-# This well gave the wavelets, the background, the noise and the prior, so the match is no blind
-# test. The start is made from the same logs: judge the result by what it adds to each property.
+# This is the inline through the well, with the logs inset on the same colour scale. Vp/Vs drops
+# sharply in the lower part of the log, and the inversion carries that boundary along the line.
+# Beyond the ends of the logs the start is only continued, so the result has no reliable level there.
 
-at_well = inverted[:, :, crosslines.tolist().index(crossline)]
-print(f"{'Correlation with the logs':26}{'Vp':>8}{'Vs':>8}{'Density':>8}")
-for label, model in {"Start": m0, "Result": at_well}.items():
-    r = [np.corrcoef(model[tie.used, k], tie.logs[tie.used, k])[0, 1] for k in range(3)]
-    print(f"{label:26}" + "".join(f"{value:8.2f}" for value in r))
-pz.plot.logs({"Log": tie.logs, "Start": m0, "Result": at_well}, stacks.time)
+figure, axes = plt.subplots(1, 3, figsize=(12, 5.5), sharey=True, layout="constrained")
+pz.plot.seismic(stacks, angle=24, wells=wells, axes=axes[0])
+for ax, name in zip(axes[1:], shown, strict=True):
+    pz.plot.sections({name: done}, properties=name, wells=wells, axes=ax)
+    ax.set_ylabel("")
+
+# %%
+# Over the interval that has a shear log, the result lies among the logs, but does not reach their
+# extremes. Those are beds too thin for the wavelet.
+
+logged = stacks.time[tie.used]
+pz.plot.crossplot({"Log": tie, "Result": done}, color_by="time", window=(logged[0], logged[-1]))
+
+# %%
+# A map takes a time or a horizon. The beds dip, so this slice cuts through them: it shows structure
+# more than a change in the rocks.
+
+figure, axes = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained")
+pz.plot.maps(done, at=3.2, properties=shown, wells=wells, axes=axes)
+folder.cleanup()

@@ -2,10 +2,12 @@
 A first inversion
 =================
 
-Model a noisy angle gather from a known earth, invert it for vp, vs and density, and see how far
-to trust the answer.
+Three noisy angle stacks go in, and P impedance (Ip) and Vp/Vs come out. The earth is generated, so
+we can see how near the answer is, and whether its error bars hold.
 """
 
+# sphinx_gallery_thumbnail_number = 2
+import matplotlib.pyplot as plt
 import numpy as np
 from pylops.utils.wavelets import ricker
 from scipy.ndimage import gaussian_filter1d
@@ -15,58 +17,64 @@ import pylops_zoeppritz as pz
 # %%
 # The data
 # --------
-# Time is the first axis of every array. A model is ``(nt0, 3)`` and holds vp, vs and density
-# themselves, not their logarithms. A gather is ``(nt0, ntheta)``, with angles in degrees.
+# Time is the first axis of every array. A model is ``(nt0, 3, ntraces)`` and holds vp, vs and
+# density themselves, not their logarithms. The data are ``(nt0, ntheta, ntraces)``, with angles in
+# degrees. ``snr`` is a ratio of variances.
 
-nt0, dt, snr = 250, 0.002, 10
-time = np.arange(nt0) * dt
-theta = np.arange(0, 37, 6)
-wav = ricker(time[:31], f0=30)[0]
+nt0, ntraces, snr = 200, 120, 10
+time = 2 + np.arange(nt0) * 0.002
+theta = [8, 22, 37]
+wav = ricker(np.arange(31) * 0.002, f0=30)[0]
 
-true = pz.datasets.layered_earth(nt0)
-clean = pz.PrestackModelling(wav, theta, nt0) @ true
+true = pz.datasets.layered_earth(nt0, ntraces, seed=4)
+clean = pz.PrestackModelling(wav, theta, nt0, ntraces) @ true
 data = clean + np.random.default_rng(0).normal(0, clean.std() / np.sqrt(snr), clean.shape)
+
+figure, axes = plt.subplots(1, 3, figsize=(10, 4), sharey=True, layout="constrained")
+peak, extent = np.abs(data).max(), (0, ntraces, time[-1], time[0])
+for k, ax in enumerate(axes):
+    image = ax.imshow(data[:, k], "RdBu_r", vmin=-peak, vmax=peak, aspect="auto", extent=extent)
+    ax.set(title=f"Stack at {theta[k]}°", xlabel="Trace")
+axes[0].set_ylabel("Time (s)")
+figure.colorbar(image, ax=axes, label="Amplitude")
 
 # %%
 # The inversion
 # -------------
-# The wavelet lacks the lowest frequencies, so they must come from a background, ``m0``. Here it is
-# the true model, smoothed; in the field it comes from wells. ``snr``, a ratio of variances, sets
-# the regularization for white noise. On field data leave it out, and the noise is estimated.
+# The wavelet lacks the lowest frequencies, so they must come from the start, ``m0``. Here it is the
+# true model, smoothed; in the field it comes from wells. There is nothing to tune:
+# :func:`~pylops_zoeppritz.invert` estimates the noise and the size of the contrasts from the data.
 
 m0 = gaussian_filter1d(true, 20, axis=0)
-result = pz.invert(data, theta, wav, m0, snr=snr)
+result = pz.invert(data, theta, wav, m0)
+print(result)
 
-print(f"{result.message} after {result.iterations} iterations")
-print("RMS error (%)     vp     vs    rho")
-for name, model in {"Start": m0, "Result": result.model}.items():
-    error = 100 * np.sqrt(np.mean((model / true - 1) ** 2, axis=0))
-    print(f"{name:13}" + "".join(f"{value:7.2f}" for value in error))
-
-axes = pz.plot.logs({"True": true, "Start": m0, "Result": result}, time)
+models = {"Start": m0, "Result": result, "True": true}
+pz.plot.sections(models, time, properties=["Ip", "Vp/Vs"])
 
 # %%
-# The fit
-# -------
-# The residual should look like the noise, and be about as large. Events left in it point to a
-# wrong wavelet, or to too much regularization.
+# Impedance comes out better than Vp/Vs. Every stack measures impedance, while Vp/Vs rests on the
+# small differences between the stacks, and so takes more of the noise. Each trace was inverted
+# alone; :doc:`../geology/1_dip_and_faults` removes the jitter between them.
+#
+# At a well
+# ---------
+# Take one trace of the true model for a well's logs. :func:`~pylops_zoeppritz.check_wells` scores
+# the start and the result against them. Judge an inversion by what it adds to its start.
 
-print(f"Standard deviation of the noise:    {np.std(data - clean):.4f}")
-print(f"Standard deviation of the residual: {result.residual.std():.4f}")
-
-axes = pz.plot.fit(result, theta, time)
+well = 60
+print(pz.check_wells(result, true[:, :, well], time, traces=well))
 
 # %%
 # Error bars
 # ----------
-# :func:`~pylops_zoeppritz.posterior` fits a Gaussian at the minimum. Since we know the truth, we
-# can count how often a band holds it. Here that is less often than its level promises: the default
-# prior includes total variation, which makes the bands too narrow. See :doc:`/uncertainty`.
+# :func:`~pylops_zoeppritz.posterior` says how far each value may be off. The last column above is
+# the share of the log that lies within its 90 % band. Density is hardly measured at these angles:
+# it mostly follows impedance. :doc:`/uncertainty` says when the bands can be trusted.
 
 spread = pz.posterior(result)
-lower, upper = spread.band(0.9)
-inside = np.mean((lower <= true) & (true <= upper), axis=0)
-for name, share in zip(["vp", "vs", "rho"], inside, strict=True):
-    print(f"The 90 % band of {name} holds {100 * share:.0f} % of the true samples")
+shown = ["Ip", "Vp/Vs", "density"]
+pz.plot.bands(spread, true[:, :, well], time, properties=shown, position=(0, well))
 
-axes = pz.plot.bands(spread, true, time)
+# %%
+# Next, :doc:`../field_data/1_poseidon` does the same from real files.

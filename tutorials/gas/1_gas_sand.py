@@ -2,47 +2,115 @@
 Finding a gas sand
 ==================
 
-One Gaussian cannot describe two rocks, so the default prior blurs a gas sand into its shale. A
-prior of facies knows that the earth is one or the other. Here there is no well: we know a shale
-and a brine sand roughly, and Gassmann's equation gives the gas sand.
+A sand is folded into a dome, with gas above a flat contact and brine below. The only well is on the
+flank, and found brine. We invert for the probability of gas, and map it.
 """
 
+# sphinx_gallery_thumbnail_number = 4
+import os
+
+import matplotlib.pyplot as plt
 import numpy as np
 from pylops.utils.wavelets import ricker
 from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
 
-time, theta = np.arange(200) * 0.002, [8, 22, 37]
-wav = ricker(time[:31], f0=30)[0]
-shale, brine_sand, gas_sand = (2900, 1330, 2350), (2950, 1620, 2220), (2620, 1690, 2050)
+# %%
+# The earth and the data
+# ----------------------
+# Every rock varies by a few per cent from bed to bed. The noise lies in the wavelet's band, as most
+# real noise does.
 
-labels = np.zeros(200, int)
-labels[55:71], labels[130:148] = 2, 1
-layers = pz.datasets.layered_earth(200, spread=(0.02, 0.03, 0.012))
-true = (
-    np.array([shale, brine_sand, gas_sand])[labels] * layers / gaussian_filter1d(layers, 40, axis=0)
+nt0, dt, snr = 110, 0.002, 6
+shape = (7, 21) if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else (21, 41)
+time, theta = 2 + np.arange(nt0) * dt, [8, 22, 37]
+wav = ricker(np.arange(31) * dt, f0=30)[0]
+rocks = {
+    "shale": (2900, 1330, 2350),
+    "brine sand": (2950, 1620, 2220),
+    "gas sand": (2620, 1690, 2050),
+}
+
+y, x = np.meshgrid(*(np.linspace(-1, 1, n) for n in shape), indexing="ij")
+top = np.rint(68 - 36 * np.exp(-2 * x**2 - 2 * (y - 0.4 * x) ** 2)).astype(int)
+sample, contact = np.arange(nt0)[:, None, None], 54
+labels = ((sample >= top) & (sample < top + 16)) * np.where(sample < contact, 2, 1)
+
+beds = pz.datasets.layered_earth(200, spread=(0.02, 0.03, 0.012))
+beds /= gaussian_filter1d(beds, 40, axis=0)
+true = np.moveaxis(np.array([*rocks.values()])[labels] * beds[sample - top + 90], -1, 1)
+
+clean = pz.PrestackModelling(wav, theta, nt0, shape) @ true
+noise = np.apply_along_axis(
+    np.convolve, 0, np.random.default_rng(0).normal(size=clean.shape), wav, "same"
 )
-
-clean = pz.PrestackModelling(wav, theta, 200) @ true
-data = clean + np.random.default_rng(0).normal(0, clean.std() / 2, clean.shape)
-m0 = np.tile(shale, (200, 1))
+data = clean + noise * clean.std() / noise.std() / np.sqrt(snr)
 
 # %%
-# The prior
-# ---------
-# The start is shale throughout, and our brine sand is a few per cent off.
+# A prior of rocks
+# ----------------
+# A :class:`~pylops_zoeppritz.FaciesPrior` says that the earth is a few kinds of rock, in beds. The
+# well gives the shale and the brine sand, and Gassmann's equation the gas sand that it did not
+# find. The start is shale throughout, so it knows nothing of the dome.
 
-wet = pz.FaciesPrior([shale, (3000, 1600, 2250)], names=["shale", "brine sand"])
+line, well = shape[0] // 2, 2
+logs, m0 = true[:, :, line, well], np.tile(rocks["shale"], (nt0, 1))
+wet = pz.FaciesPrior.from_well(
+    logs, m0, labels=labels[:, line, well], names=["shale", "brine sand"]
+)
 prior = wet.with_fluid("brine sand", "gas", porosity=0.25, name="gas sand")
-print(prior, prior.means.round(), sep="\n")
+for name, mean in zip(prior.names, prior.means, strict=True):
+    print(f"{name}: vp, vs and density {mean.round()}; truly {rocks[name]}")
+
+result = pz.invert(data, theta, wav, m0, prior=prior)
+plain = pz.invert(data, theta, wav, m0)
 
 # %%
-# The result
-# ----------
-# Both sands lower Vp/Vs. The probabilities say which of them holds gas.
+# Impedance and Vp/Vs
+# -------------------
+# The brine sand has nearly the impedance of the shale, and shows only in Vp/Vs. Gas lowers both.
+# With no options the sand is blurred and has side lobes, because one Gaussian prior cannot describe
+# several rocks.
 
-result, default = pz.invert(data, theta, wav, m0, prior=prior), pz.invert(data, theta, wav, m0)
-print(f"Vp/Vs in the gas sand: true {true[63, 0] / true[63, 1]:.2f}")
-print(f"with facies {result.vp_vs[63]:.2f}, with no options {default.vp_vs[63]:.2f}")
-axes = pz.plot.facies(result, theta, time, logs=true, labels=labels)
+models = {"No options": plain, "With facies": result, "True": true}
+pz.plot.sections(models, time, properties=["Ip", "Vp/Vs"], wells={"Well": (line, well, logs)})
+
+# %%
+# In a crossplot the gas sand lies apart from everything that the well logged.
+
+pz.plot.crossplot({"Log": logs, "Result": result}, time, color_by="gas sand")
+
+# %%
+# The prospect
+# ------------
+# This trace is on the flank of the dome, where the contact lies within the sand.
+
+trace = np.ravel_multi_index((line, np.abs(top[line] - 46).argmin()), shape)
+truth = {"logs": true.reshape(nt0, 3, -1)[:, :, trace], "labels": labels.reshape(nt0, -1)[:, trace]}
+pz.plot.facies(result, theta, time, trace=trace, **truth)
+
+# %%
+# Summing the probability of gas down each trace gives the expected thickness of gas.
+
+gas = result.facies[:, prior.names.index("gas sand")]
+maps = {"Inverted": 1e3 * dt * gas.sum(axis=0), "True": 1e3 * dt * np.sum(labels == 2, axis=0)}
+
+figure, axes = plt.subplots(1, 2, figsize=(10, 4.5), sharey=True, layout="constrained")
+for ax, (name, thickness) in zip(axes, maps.items(), strict=True):
+    image = ax.imshow(thickness, "YlOrRd", vmin=0, vmax=40, origin="lower", aspect="auto")
+    ax.contour(top, [contact - 0.5], colors="k", linewidths=1)
+    ax.plot(well, line, "ko", mfc="w")
+    ax.annotate("Well", (well, line), (0, 8), textcoords="offset points", ha="center")
+    ax.set(title=name, xlabel="Crossline")
+axes[0].set_ylabel("Inline")
+figure.colorbar(image, ax=axes, label="Thickness of gas (ms)")
+
+found, there = gas > 0.5, labels == 2
+print(f"Of the true gas, {np.mean(found[there]):.0%} was found")
+print(f"Of the gas that was found, {np.mean(there[found]):.0%} is there")
+
+# %%
+# The black line is the true edge of the gas. This earth holds only the rocks that the prior knows.
+# A rock that it lacks, such as coal, would be taken for the nearest one, and seismic data can hardly
+# tell a little gas from much. :doc:`/facies` has more.
