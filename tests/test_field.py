@@ -1,7 +1,13 @@
 """The field workflow, from the raw files."""
 
+import re
+import textwrap
+from pathlib import Path
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import segyio
 from problems import poseidon, rms_error, volve
 
 import pylops_zoeppritz as pz
@@ -37,3 +43,48 @@ def test_poseidon_has_reversed_polarity_and_inverts(public):
     assert p.tie.polarity == -1
     assert np.all(result.converged)
     assert p.score(result.model[:, :, 2, 3]).mean() > p.score(p.m0).mean()
+
+
+def manual_listing():
+    page = (Path(__file__).parent.parent / "docs" / "field_data.rst").read_text("utf-8")
+    block = re.search(r"code-block:: python\n\n((?: .*\n|\n)+)", page)[1]
+    return textwrap.dedent(block).strip()
+
+
+def test_the_manuals_job_is_short_and_needs_no_numpy():
+    code = manual_listing()
+    lines = code.splitlines()
+    assert len(lines) <= 25
+    assert max(map(len, lines)) <= 100
+    assert [line for line in lines if "import" in line] == ["import pylops_zoeppritz as pz"]
+    assert not re.search(r"\bnp\b|numpy|;", code)
+
+
+def test_the_manuals_job_gives_checked_volumes(public, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    plt.close("all")
+    names = {}
+    exec(manual_listing(), names)
+    figures = [plt.figure(number) for number in plt.get_fignums()]
+    plt.close("all")
+
+    vp, vs, rho, impedance, ratio = (
+        segyio.tools.cube(f"inverted/{name}.sgy")
+        for name in ("vp", "vs", "rho", "p_impedance", "vp_vs")
+    )
+    assert impedance.shape == (11, 11, 101)
+    np.testing.assert_allclose(impedance, vp * rho, rtol=1e-6)
+    np.testing.assert_allclose(ratio, vp / vs, rtol=1e-6)
+
+    # The files themselves, and not only the report, must come nearer to the unfiltered logs.
+    tie, report = names["tie"], names["report"]
+    log, start = tie.logs[tie.used].T, names["start"].at()[tie.used].T
+    for volume, of in [(impedance, lambda m: m[0] * m[2]), (ratio, lambda m: m[0] / m[1])]:
+        error = np.linalg.norm(volume[2, 3, tie.used] - of(log))
+        assert error < 0.9 * np.linalg.norm(of(start) - of(log))
+    assert report.problems == []
+    assert (report.error[0, :2] < 0.9 * report.start_error[0, :2]).all()
+    assert str(report) in capsys.readouterr().out
+
+    assert len(figures) == 5
+    assert all(ax.has_data() for figure in figures for ax in figure.axes)

@@ -10,7 +10,7 @@ Take this as a lesson in the workflow, and not as a study of the reservoir. The 
 exports with some clipped samples, their angles are nominal, and the shear log is short.
 """
 
-# sphinx_gallery_thumbnail_number = 5
+# sphinx_gallery_thumbnail_number = 4
 import tempfile
 
 import matplotlib.pyplot as plt
@@ -24,10 +24,8 @@ import pylops_zoeppritz as pz
 # not state its units, we do.
 
 fetch = pz.datasets.fetch
-files = {
-    a: fetch(f"poseidon/{n}S2990-2200_3000-2210.sgy")
-    for a, n in {12: "N", 24: "M", 36: "F"}.items()
-}
+names = {12: "NS", 24: "MS", 36: "FS"}
+files = {angle: fetch(f"poseidon/{n}2990-2200_3000-2210.sgy") for angle, n in names.items()}
 window, at = (3.0, 3.4), (2992, 2203)
 
 stacks = pz.read_stacks(files, window=window)
@@ -105,15 +103,17 @@ pz.plot.seismic(stacks, done, wells=wells)
 # sharply in the lower part of the log, and the inversion carries that boundary along the line.
 # Beyond the ends of the logs the start is only continued, so the result has no reliable level there.
 
-figure, axes = plt.subplots(1, 3, figsize=(12, 5.5), sharey=True, layout="constrained")
-pz.plot.seismic(stacks, angle=24, wells=wells, axes=axes[0])
-for ax, name in zip(axes[1:], shown, strict=True):
-    pz.plot.sections({name: done}, properties=name, wells=wells, axes=ax)
-    ax.set_ylabel("")
+mosaic = [["Seismic", "Ip"], ["Seismic", "Vp/Vs"]]
+figure, axes = plt.subplot_mosaic(
+    mosaic, figsize=(11, 7), width_ratios=[2, 3], layout="constrained"
+)
+line = {"wells": wells, "window": (3.08, 3.36)}
+pz.plot.seismic(stacks, angle=24, axes=axes["Seismic"], **line)
+pz.plot.sections(done, properties=shown, axes=[axes[name] for name in shown], **line)
 
 # %%
 # Over the interval that has a shear log, the result lies among the logs, but does not reach their
-# extremes. Those are beds too thin for the wavelet.
+# extremes. Most of those are beds too thin for the wavelet.
 
 logged = stacks.time[tie.used]
 pz.plot.crossplot({"Log": tie, "Result": done}, color_by="time", window=(logged[0], logged[-1]))
@@ -122,6 +122,5 @@ pz.plot.crossplot({"Log": tie, "Result": done}, color_by="time", window=(logged[
 # A map takes a time or a horizon. The beds dip, so this slice cuts through them: it shows structure
 # more than a change in the rocks.
 
-figure, axes = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained")
-pz.plot.maps(done, at=3.2, properties=shown, wells=wells, axes=axes)
+pz.plot.maps(done, at=3.2, properties=shown, wells=wells)
 folder.cleanup()

@@ -7,6 +7,7 @@ that the model is wrong. We make the usual mistakes on a real gather from the Vo
 :func:`~pylops_zoeppritz.check_wells` name them.
 """
 
+# sphinx_gallery_thumbnail_number = 1
 import textwrap
 import warnings
 
@@ -71,8 +72,8 @@ for name, (gather, wav) in mistakes.items():
 # What they do to the model
 # -------------------------
 # Each title gives the fit to the data, where 1 is perfect. Reversed polarity turns every contrast
-# over, and too strong a wavelet shrinks them all. A late or swapped stack changes how amplitude
-# varies with angle, so it spoils Vp/Vs more than impedance.
+# over. Too strong a wavelet shrinks them all, and yet fits best. Swapped files blur the main
+# boundary. The late stack leaves no mark that the eye would catch, though the check names it.
 
 figure, axes = plt.subplots(2, 5, figsize=(12, 8), sharey=True, layout="constrained")
 for column, (name, result) in zip(axes.T, results.items(), strict=True):

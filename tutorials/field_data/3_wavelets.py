@@ -7,6 +7,7 @@ cannot give a minimum-phase wavelet, whose phase changes with frequency. A least
 The data are generated, so that we know the true wavelet.
 """
 
+# sphinx_gallery_thumbnail_number = 1
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.signal import butter, sosfilt
@@ -22,8 +23,10 @@ true_wav = sosfilt(band, np.arange(len(lag)) == len(lag) // 2 - 4)
 
 
 def record(earth, seed):
+    """Return a gather with noise in the wavelet's band."""
     clean = pz.PrestackModelling(true_wav, theta, nt0) @ earth
-    return clean + np.random.default_rng(seed).normal(0, clean.std() / np.sqrt(snr), clean.shape)
+    noise = sosfilt(band, np.random.default_rng(seed).normal(size=clean.shape), axis=0)
+    return clean + noise * clean.std() / noise.std() / np.sqrt(snr)
 
 
 # %%
@@ -60,8 +63,7 @@ gather = record(other, 1)
 for name, tie in ties.items():
     moved = pz.tie_well(gather, theta, time, other, wav=tie.wav, max_phase=0, polarity=1).logs
     m0 = pz.Background(time, moved).at()
-    prior = pz.Prior.from_well(tie.logs, pz.Background(time, tie.logs).at())
-    result = pz.invert(gather, theta, tie.wav, m0, noise=tie.noise, prior=prior)
+    result = pz.invert(gather, theta, tie.wav, m0, noise=tie.noise)
     print(f"{name} wavelet, at a second well:", pz.check_wells(result, moved, time), sep="\n")
 
 # %%

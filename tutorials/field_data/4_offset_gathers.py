@@ -21,10 +21,10 @@ import pylops_zoeppritz as pz
 # -----------
 # In an overburden whose velocity rises linearly with depth, rays are arcs of circles, and the angle
 # of each sample has a closed form. After NMO with slightly wrong velocities, the far offsets are
-# still 10 ms late.
+# still 12 ms late.
 
 nt0, ntraces, dt = 200, 30, 0.002
-time, offsets = 1.8 + np.arange(nt0) * dt, np.arange(100, 2801, 100)
+time, offsets = 1.8 + np.arange(nt0) * dt, np.arange(100, 3101, 100)
 wav = ricker(np.arange(31) * dt, f0=30)[0]
 true = pz.datasets.layered_earth(nt0, ntraces, seed=4)
 
@@ -38,11 +38,11 @@ layers = true.transpose(1, 0, 2)[:, :, None]
 reflectivity = pz.rpp(*layers[:, :-1], *layers[:, 1:], angle[:-1, :, None].clip(max=50)).real
 flat = convolve1d(np.pad(reflectivity, [(0, 1), (0, 0), (0, 0)]), wav, axis=0, mode="constant")
 
-delay = 0.010 * (offsets / offsets[-1]) ** 2
+delay = 0.012 * (offsets / offsets[-1]) ** 2
 ramp = np.exp(-2j * np.pi * np.outer(np.fft.rfftfreq(2 * nt0, dt), delay))[:, :, None]
 gathers = np.fft.irfft(ramp * np.fft.rfft(flat, 2 * nt0, axis=0), axis=0)[:nt0]
-gathers += np.random.default_rng(0).normal(0, flat.std() / 2, flat.shape)
-gathers[offsets > 2000 + 3500 * (time[:, None] - time[0])] = 0
+gathers += np.random.default_rng(0).normal(0, flat.std() / 3, flat.shape)
+gathers[offsets > 2000 + 5000 * (time[:, None] - time[0])] = 0
 
 # %%
 # From offsets to angles
@@ -57,7 +57,7 @@ stacks = pz.stack_offsets(
     gathers,
     offsets,
     time,
-    angles=[(5, 15), (15, 25), (25, 35), (35, 43)],
+    angles=[(4, 16), (16, 28), (28, 40)],
     velocity=picks,
     velocity_kind="interval",
 )
@@ -74,7 +74,7 @@ print("Median shift of each stack (ms):", 1e3 * np.median(aligned.shift, axis=(0
 
 trace = 15
 figure, axes = plt.subplots(
-    1, 3, figsize=(11, 5.5), sharey=True, width_ratios=[2, 1, 1], layout="constrained"
+    1, 3, figsize=(11, 6), sharey=True, width_ratios=[3, 2, 2], layout="constrained"
 )
 gather, peak = np.ma.masked_equal(gathers[:, :, trace], 0), np.abs(gathers).max()
 axes[0].pcolormesh(offsets, time, gather, cmap="RdBu_r", vmin=-peak, vmax=peak)

@@ -7,6 +7,7 @@ need not fit in memory. Given a Dask client, it runs the chunks on the workers. 
 ``dask`` and ``distributed`` packages.
 """
 
+# sphinx_gallery_thumbnail_number = 1
 import tempfile
 from pathlib import Path
 
@@ -88,7 +89,7 @@ with (
     Client(cluster) as client,
 ):
     done = pz.invert_survey(
-        files, wav, m0, folder / "out", client=client, chunk_size=100, snr=snr, show=False
+        files, wav, m0, folder / "out", client=client, chunk_size=100, show=False
     )
 
 print("Wrote", ", ".join(path.name for path in done.paths.values()))
@@ -97,19 +98,16 @@ print(f"{np.sum(done.status == pz.Status.CONVERGED)} of {done.status.size} trace
 # %%
 # The result
 # ----------
-# The outputs are ordinary SEG-Y, which segyio reads with time last. Chunks and workers do not
+# The outputs are ordinary SEG-Y, and ``read_model`` reads them back. Chunks and workers do not
 # change the answer: it is that of :func:`~pylops_zoeppritz.invert` on all the traces at once, to
 # the rounding of the files' 32-bit floats.
 
-cubes = [segyio.tools.cube(done.paths[name]) for name in ["vp", "vs", "rho"]]
-model = np.moveaxis(cubes, -1, 0)
+model = done.read_model()
 
 stacks = pz.read_stacks(files)
-in_memory = pz.invert(stacks.cube(), stacks.theta, wav, m0, snr=snr)
+in_memory = pz.invert(stacks.data, stacks.theta, wav, m0)
 print(f"Read {len(stacks.time)} samples from {stacks.time[0]:g} s, every {1e3 * stacks.dt:g} ms")
 print(f"Greatest relative difference from invert: {np.abs(model / in_memory.model - 1).max():.0e}")
-temporary.cleanup()
 
-line = 4
-axes = pz.plot.sections({"True": true[:, :, line], "Start": m0, "Result": model[:, :, line]}, time)
-title = axes[0, 0].figure.suptitle(f"Inline {stacks.inline_axis[line]}")
+pz.plot.sections({"Start": m0, "Result": done}, properties=["Ip", "Vp/Vs"])
+temporary.cleanup()

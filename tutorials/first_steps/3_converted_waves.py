@@ -6,6 +6,7 @@ At moderate angles, PP data say less about vs than about vp. Converted waves res
 and density, so fitting both kinds together adds what PP lacks.
 """
 
+# sphinx_gallery_thumbnail_number = 2
 import matplotlib.pyplot as plt
 import numpy as np
 from pylops.utils.wavelets import ricker
@@ -39,7 +40,7 @@ for ax, title, data, theta in zip(axes, ["PP", "PS"], [pp, ps], [theta_pp, theta
     mesh = ax.pcolormesh(theta, time, data, cmap="RdBu_r", vmin=-peak, vmax=peak)
     ax.set(title=title, xlabel="Angle (degrees)")
 axes[0].set(ylabel="Time (s)", ylim=(time[-1], time[0]))
-colorbar = figure.colorbar(mesh, ax=axes, label="Amplitude (data units)")
+figure.colorbar(mesh, ax=axes, label="Amplitude (data units)")
 
 # %%
 # Alone and together
@@ -53,12 +54,17 @@ joint = pz.invert(pp, theta_pp, wav_pp, m0, noise_std=noise_std, ps=converted)
 print(f"Residual deviation: PP {joint.residual.std():.4f}, PS {joint.ps_residual.std():.4f}")
 
 models = {"Start": m0, "PP": alone.model, "PP and PS": joint.model}
-print("RMS error (%)     vp     vs    rho")
+print("RMS error (%)     Ip  Vp/Vs density")
 for name, model in models.items():
-    error = 100 * np.sqrt(np.mean((model / true - 1) ** 2, axis=0))
+    vp, vs, rho = np.log(model / true).T
+    error = 100 * np.sqrt(np.mean(np.square([vp + rho, vp - vs, rho]), axis=1))
     print(f"{name:13}" + "".join(f"{value:7.2f}" for value in error))
 
-axes = pz.plot.logs({"True": true} | models, time)
+figure, axes = plt.subplots(1, 2, figsize=(8, 5.5), sharex=True, sharey=True, layout="constrained")
+for ax, (name, result) in zip(axes, {"PP": alone, "PP and PS": joint}.items(), strict=True):
+    pz.plot.logs({"True": true, "Start": m0, "Result": result}, time, properties="Vp/Vs", axes=ax)
+    ax.set_title(name)
+    ax.label_outer()
 
 # %%
 # What PS adds

@@ -22,7 +22,7 @@ import pylops_zoeppritz as pz
 # Every rock varies by a few per cent from bed to bed. The noise lies in the wavelet's band, as most
 # real noise does.
 
-nt0, dt, snr = 110, 0.002, 6
+nt0, dt, snr = 110, 0.002, 20
 shape = (7, 21) if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else (21, 41)
 time, theta = 2 + np.arange(nt0) * dt, [8, 22, 37]
 wav = ricker(np.arange(31) * dt, f0=30)[0]
@@ -52,7 +52,7 @@ data = clean + noise * clean.std() / noise.std() / np.sqrt(snr)
 # ----------------
 # A :class:`~pylops_zoeppritz.FaciesPrior` says that the earth is a few kinds of rock, in beds. The
 # well gives the shale and the brine sand, and Gassmann's equation the gas sand that it did not
-# find. The start is shale throughout, so it knows nothing of the dome.
+# find. The start is shale throughout, so it knows nothing of the dome. The tie gives the noise.
 
 line, well = shape[0] // 2, 2
 logs, m0 = true[:, :, line, well], np.tile(rocks["shale"], (nt0, 1))
@@ -63,17 +63,19 @@ prior = wet.with_fluid("brine sand", "gas", porosity=0.25, name="gas sand")
 for name, mean in zip(prior.names, prior.means, strict=True):
     print(f"{name}: vp, vs and density {mean.round()}; truly {rocks[name]}")
 
-result = pz.invert(data, theta, wav, m0, prior=prior)
-plain = pz.invert(data, theta, wav, m0)
+tie = pz.tie_well(data[:, :, line, well], theta, time, logs, wav=wav, max_shift=0, max_phase=0)
+print(tie)
+result = pz.invert(data, theta, wav, m0, noise=tie.noise, prior=prior)
+plain = pz.invert(data, theta, wav, m0, noise=tie.noise)
 
 # %%
 # Impedance and Vp/Vs
 # -------------------
 # The brine sand has nearly the impedance of the shale, and shows only in Vp/Vs. Gas lowers both.
-# With no options the sand is blurred and has side lobes, because one Gaussian prior cannot describe
+# The default prior blurs the sand and gives it side lobes, because one Gaussian cannot describe
 # several rocks.
 
-models = {"No options": plain, "With facies": result, "True": true}
+models = {"Default prior": plain, "With facies": result, "True": true}
 pz.plot.sections(models, time, properties=["Ip", "Vp/Vs"], wells={"Well": (line, well, logs)})
 
 # %%

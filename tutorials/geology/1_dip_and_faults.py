@@ -6,8 +6,7 @@ By default each trace is inverted alone, so noise shows as jitter between traces
 couples neighbouring traces. We try it on a noisy section with a steep fold and a fault.
 """
 
-import warnings
-
+# sphinx_gallery_thumbnail_number = 1
 import matplotlib.pyplot as plt
 import numpy as np
 from pylops.utils.wavelets import ricker
@@ -34,24 +33,26 @@ data = clean + noise * clean.std() / noise.std() / np.sqrt(snr)
 # %%
 # Three inversions
 # ----------------
-# ``"smooth"`` ties together samples at equal times, so it cuts across steep beds, and warns of that.
-# ``"dip"`` follows the slope of the events, and lets go where they do not continue.
+# ``"smooth"`` ties together samples at equal times, so it washes out the beds on the flank.
+# ``"dip"`` follows the slope of the events, and lets go where they do not continue. Both couple
+# only the departure from the start, so the start should follow the structure, as it does here.
 
-with warnings.catch_warnings(record=True) as doubts:
-    results = {
-        "Trace by trace": pz.invert(data, theta, wav, m0),
-        'lateral="smooth"': pz.invert(data, theta, wav, m0, lateral="smooth"),
-        'lateral="dip"': pz.invert(data, theta, wav, m0, lateral="dip"),
-    }
-print(*(doubt.message for doubt in doubts), sep="\n")
+results = {
+    "Trace by trace": pz.invert(data, theta, wav, m0),
+    'lateral="smooth"': pz.invert(data, theta, wav, m0, lateral="smooth"),
+    'lateral="dip"': pz.invert(data, theta, wav, m0, lateral="dip"),
+}
 
-figure, axes = plt.subplots(2, 2, figsize=(10, 8), sharex=True, sharey=True, layout="constrained")
+figure, axes = plt.subplots(2, 2, figsize=(10, 7), sharex=True, sharey=True, layout="constrained")
 pz.plot.sections({"True": true} | results, time, properties="Ip", axes=axes)
+plt.setp(axes[0], xlabel="")
 
 # %%
 # Along the section
 # -----------------
-# TEXT
+# On flat beds the two couplings gain about as much. On the flank, ``"smooth"`` is worse than no
+# coupling at all, while ``"dip"`` keeps its gain. Right at the fault both lose theirs, and ``"dip"``
+# is about as good as a lone trace. :doc:`/geology` has the method and its limits.
 
 impedance = true[:, 0] * true[:, 2]
 parts = {

@@ -6,6 +6,7 @@ A well that gave the wavelet, the start and the prior flatters the result. With 
 do better: leave each out in turn, and see how well the others predict it.
 """
 
+# sphinx_gallery_thumbnail_number = 1
 import matplotlib.pyplot as plt
 import numpy as np
 from pylops.utils.wavelets import ricker
@@ -53,9 +54,7 @@ m0 = background.at(0 * traces, traces)
 
 at_wells = [trace for _, trace in places.values()]
 prior = pz.Prior.from_well(np.stack([tie.logs for tie in ties], axis=-1), m0[:, :, at_wells])
-result = pz.invert(
-    data, theta, ties[0].wav, m0, noise=pz.Noise.from_ties(ties), prior=prior, lateral="dip"
-)
+result = pz.invert(data, theta, ties[0].wav, m0, noise=pz.Noise.from_ties(ties), prior=prior)
 seen = pz.check_wells(result, tied, time, traces=at_wells)
 
 wells = {name: (*place, tied[name]) for name, place in places.items()}
@@ -84,8 +83,11 @@ bars = {
 for k, (ax, name) in enumerate(zip(axes, ["Ip (m/s · kg/m³)", "Vp/Vs"], strict=True)):
     for n, (label, (error, colour)) in enumerate(bars.items()):
         ax.bar(np.arange(4) + 0.2 * n - 0.3, error[:, k], 0.2, color=colour, label=label)
-    ax.set(xlabel="Well", ylabel=f"RMS error in {name}", xticks=range(4), xticklabels=places)
+    ax.set(xlabel="Well", ylabel="RMS error", title=name, xticks=range(4), xticklabels=places)
 figure.legend(handles=axes[0].containers, loc="outside lower center", ncols=2, frameon=False)
 
 # %%
-# TEXT
+# Blind, both the start and the result are mostly further from the logs. Those are the figures to
+# quote for the next well. Impedance still gains much at every well. Vp/Vs gains less, and at a
+# single well it may gain nothing. Real rocks can change between wells far more than these do: see
+# the blind test of :doc:`../paper/6_volve`.

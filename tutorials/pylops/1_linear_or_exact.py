@@ -8,6 +8,8 @@ shows both cases, and :doc:`/from_pylops` translates the options.
 """
 
 # sphinx_gallery_thumbnail_number = 1
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 from pylops.avo.prestack import PrestackInversion
@@ -59,14 +61,13 @@ def linear(true, data, theta, wav, m0):
 # A hard bed at wide angles
 # -------------------------
 # Carbonate and salt reflect strongly near their critical angle. A linear inversion cannot model
-# that. It must either turn those amplitudes into rocks that are not there, or be damped so hard
-# that it loses the beds.
+# that. It explains those amplitudes by rocks that are not there: see the spikes in its Vp/Vs.
 
 true = pz.datasets.layered_earth(nt0, hard_beds=2)
 data, theta, wav, m0 = record(true, 50)
 results = {
-    "PrestackInversion": linear(true, data, theta, wav, m0),
     "invert": pz.invert(data, theta, wav, m0, post_critical="phase"),
+    "PrestackInversion": linear(true, data, theta, wav, m0),
 }
 
 figure, axes = plt.subplots(1, 3, figsize=(10, 5.5), sharey=True, layout="constrained")
@@ -77,8 +78,8 @@ axes[1].set_ylabel("")
 # %%
 # Where it matters, and where it does not
 # ---------------------------------------
-# One gather proves little, so we average over five earths of each kind, and widen the angles step
-# by step. ``invert`` differs from PyLops in its prior as well as in its physics. To tell the two
+# One gather proves little, so we average over several earths of each kind, and widen the angles
+# step by step. ``invert`` differs from PyLops in its prior as well as in its physics. To tell the two
 # apart, we also run it with the Aki-Richards approximation.
 
 
@@ -97,9 +98,10 @@ styles = {
     "invert, exact": {"color": "C1", "marker": "o", "ms": 5},
 }
 angles = [20, 30, 40, 50, 60]
+seeds = range(1 if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else 5)
 figure, axes = plt.subplots(2, 2, figsize=(9, 7), sharex=True, layout="constrained")
 for column, (title, beds) in zip(axes.T, [("Sand and shale", 0), ("Hard beds", 2)], strict=True):
-    earths = [pz.datasets.layered_earth(nt0, hard_beds=beds, seed=seed) for seed in range(5)]
+    earths = [pz.datasets.layered_earth(nt0, hard_beds=beds, seed=seed) for seed in seeds]
     table = np.mean([[errors(earth, widest) for widest in angles] for earth in earths], axis=0)
     for ax, name, curves in zip(column, ["Ip", "Vp/Vs"], table.T, strict=True):
         print(f"{f'{title}: {name} error (%)':34}" + "".join(f"{a:5}°" for a in angles))
@@ -115,9 +117,10 @@ figure.legend(handles=axes[0, 0].lines, loc="outside lower center", ncols=2, fra
 # **In sand and shale** the three inversions nearly agree up to 50°. The small gain over PyLops is
 # the prior's, since Aki-Richards with that prior does as well as the exact coefficients.
 #
-# **With hard beds** and angles up to 30°, they still agree in impedance. Beyond that, wider angles
-# make the linear impedance worse and the exact one better. In Vp/Vs the exact inversion gains only
-# a little on its start, but the approximations do harm.
+# **With hard beds** and angles up to 30°, they still nearly agree in impedance, and our better Vp/Vs
+# is again the prior's. Past a critical angle the physics decides: wider angles spoil both
+# approximations, and improve the exact impedance. Even so, the exact Vp/Vs gains only a little on
+# its start. If you mute at 30°, you do not need the exact coefficients.
 #
 # These data were made by the operator that ``invert`` fits, with white noise, which favours it.
 # :doc:`/accuracy` makes the comparison on data with multiples, coloured noise and a wrong wavelet.

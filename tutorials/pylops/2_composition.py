@@ -7,6 +7,7 @@ invert it. Here the wavelet loses its high frequencies with time, and the shallo
 muted.
 """
 
+# sphinx_gallery_thumbnail_number = 2
 import matplotlib.pyplot as plt
 import numpy as np
 import pylops
@@ -49,7 +50,7 @@ lag = (np.arange(wavelets.shape[1]) - wavelets.shape[1] // 2) * 0.002
 left.plot(wavelets.T, lag, label=[f"At {time[i]:.2f} s" for i in samples])
 left.set(title="Wavelets", xlabel="Amplitude", ylabel="Lag (s)", ylim=(lag[-1], lag[0]))
 left.legend()
-title = pz.plot.gather(data, theta, time, ax=right).set_title("Data")
+pz.plot.gather(data, theta, time, ax=right).set_title("Data")
 
 # %%
 # The Jacobian of the chain is an ordinary PyLops operator. The dot test checks its adjoint, and a
@@ -74,14 +75,19 @@ fixed = pz.invert(data, theta, wavelets[1], m0, noise_std=noise_std, weights=liv
 print(f"invert_operator: {varying.message}; invert: {fixed.message}")
 
 models = {"Start": m0, "One wavelet": fixed.model, "Time-varying wavelet": varying.model}
-print("RMS error (%)            vp     vs    rho")
+print("RMS error (%)            Ip  Vp/Vs density")
 for name, model in models.items():
-    error = 100 * np.sqrt(np.mean((model / true - 1) ** 2, axis=0))
+    vp, vs, rho = np.log(model / true).T
+    error = 100 * np.sqrt(np.mean(np.square([vp + rho, vp - vs, rho]), axis=1))
     print(f"{name:20}" + "".join(f"{value:7.2f}" for value in error))
 
-axes = pz.plot.logs({"True": true} | models, time)
+figure, axes = plt.subplots(1, 2, figsize=(8, 5.5), sharex=True, sharey=True, layout="constrained")
+for ax, name in zip(axes, ["One wavelet", "Time-varying wavelet"], strict=True):
+    pz.plot.logs({"True": true, "Result": models[name]}, time, properties="Ip", axes=ax)
+    ax.set_title(name)
+    ax.label_outer()
 
 # %%
 # The chain predicts the mute too, so the residual is zero there.
 
-axes = pz.plot.fit(varying, theta, time)
+pz.plot.fit(varying, theta, time)

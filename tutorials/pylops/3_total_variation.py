@@ -7,6 +7,7 @@ must either round off or handle by a proximal operator. This page goes from the 
 one assembled from pyproximal's own parts.
 """
 
+# sphinx_gallery_thumbnail_number = 1
 import matplotlib.pyplot as plt
 import numpy as np
 import pylops
@@ -67,7 +68,19 @@ print(f"L-BFGS: {smoothed.message}; proximal: {exact.message}")
 
 models = {"Smoothed TV": smoothed.model, "Exact TV": exact.model}
 report({"Start": m0} | models)
-axes = pz.plot.logs({"True": true, "Start": m0} | models, time)
+
+
+def draw(models):
+    """Draw each model's impedance against the truth, in a panel of its own."""
+    options = {"sharex": True, "sharey": True, "layout": "constrained"}
+    _, axes = plt.subplots(1, len(models), figsize=(3 + 2 * len(models), 5), **options)
+    for ax, (name, model) in zip(axes, models.items(), strict=True):
+        pz.plot.logs({"True": true, "Result": model}, time, properties="Ip", axes=ax)
+        ax.set_title(name)
+        ax.label_outer()
+
+
+draw(models)
 
 # %%
 # In a pyproximal solver
@@ -121,16 +134,6 @@ for name, norm in norms.items():
 report({"invert, exact TV": exact.model} | stock)
 
 # %%
-# All but ``L21`` minimise the objective in the table, and their departures from ``m0`` nearly
-# coincide.
+# All but ``L21`` minimise the objective in the table, and give nearly the same model.
 
-figure, axes = plt.subplots(1, 3, figsize=(9, 5.5), sharey=True, layout="constrained")
-for k, (ax, label) in enumerate(
-    zip(axes, ["Vp (km/s)", "Vs (km/s)", "Density (g/cm³)"], strict=True)
-):
-    ax.plot((true - m0)[:, k], time, "k", lw=0.8, label="True")
-    for (name, model), width in zip(stock.items(), [5, 3, 1.2, 1.2], strict=True):
-        ax.plot((model - m0)[:, k], time, lw=width, label=name)
-    ax.set(xlabel=f"Δ {label}", ylim=(time[-1], time[0]))
-axes[0].set_ylabel("Time (s)")
-legend = figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=3, frameon=False)
+draw(stock)
