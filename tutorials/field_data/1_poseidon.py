@@ -101,7 +101,7 @@ pz.plot.seismic(stacks, done, wells=wells)
 # -----------
 # This is the inline through the well, with the logs inset on the same colour scale. Vp/Vs drops
 # sharply in the lower part of the log, and the inversion carries that boundary along the line.
-# Beyond the ends of the logs the start is only continued, so the result has no reliable level there.
+# Beyond the ends of the logs the start is only continued, so the level there is not reliable.
 
 mosaic = [["Seismic", "Ip"], ["Seismic", "Vp/Vs"]]
 figure, axes = plt.subplot_mosaic(
@@ -113,7 +113,7 @@ pz.plot.sections(done, properties=shown, axes=[axes[name] for name in shown], **
 
 # %%
 # Over the interval that has a shear log, the result lies among the logs, but does not reach their
-# extremes. Most of those are beds too thin for the wavelet.
+# extremes. Those are thin beds, and the last few samples of the log.
 
 logged = stacks.time[tie.used]
 pz.plot.crossplot({"Log": tie, "Result": done}, color_by="time", window=(logged[0], logged[-1]))

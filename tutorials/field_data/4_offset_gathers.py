@@ -92,8 +92,8 @@ axes[0].set_ylabel("Time (s)")
 # %%
 # The inversion
 # -------------
-# Without alignment, ``invert`` warns that the stacks lag each other, and Vp/Vs shows false beds at
-# the strong reflectors.
+# Without alignment, ``invert`` warns that the stacks lag each other, and Vp/Vs is hardly better
+# than its start. With alignment its main beds are in place, though weaker than the true ones.
 
 m0 = gaussian_filter1d(true, 20, axis=0)
 with warnings.catch_warnings(record=True) as doubts:

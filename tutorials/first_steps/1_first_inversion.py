@@ -55,7 +55,7 @@ pz.plot.sections(models, time, properties=["Ip", "Vp/Vs"])
 # %%
 # Impedance comes out better than Vp/Vs. Every stack measures impedance, while Vp/Vs rests on the
 # small differences between the stacks, and so takes more of the noise. Each trace was inverted
-# alone; :doc:`../geology/1_dip_and_faults` removes the jitter between them.
+# alone; :doc:`../geology/1_dip_and_faults` lessens the jitter between them.
 #
 # At a well
 # ---------

@@ -68,7 +68,7 @@ ax.legend(frameon=False)
 # What the wavelet does
 # ---------------------
 # ``post_critical="real"``, the default and the paper's choice, scales the wavelet by the real part
-# of the coefficient. The event then fades where that part crosses zero, however large the modulus.
+# of the coefficient. The event then flips where that part crosses zero, however large the modulus.
 # ``"phase"`` also rotates the wavelet, as the earth does. Pass ``post_critical="phase"`` for
 # recorded data; it changes nothing short of a critical angle.
 

@@ -67,12 +67,5 @@ for ax, (name, result) in zip(axes, {"PP": alone, "PP and PS": joint}.items(), s
     ax.label_outer()
 
 # %%
-# What PS adds
-# ------------
-# The posterior measures the gain without the truth, so it can do so on real data too. It takes the
-# registration as exact; an error there moves the PS events to the wrong layers.
-
-print("Mean posterior deviation (%)     vp     vs    rho")
-for name, result in {"PP": alone, "PP and PS": joint}.items():
-    deviation = 100 * np.mean(pz.posterior(result).std / result.model, axis=0)
-    print(f"{name:28}" + "".join(f"{value:7.2f}" for value in deviation))
+# PS data help Vp/Vs most. The inversion takes their registration as exact: an error there moves the
+# PS events to the wrong layers.

@@ -22,7 +22,7 @@ import pylops_zoeppritz as pz
 # Every rock varies by a few per cent from bed to bed. The noise lies in the wavelet's band, as most
 # real noise does.
 
-nt0, dt, snr = 110, 0.002, 20
+nt0, dt, snr = 110, 0.002, 12
 shape = (7, 21) if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else (21, 41)
 time, theta = 2 + np.arange(nt0) * dt, [8, 22, 37]
 wav = ricker(np.arange(31) * dt, f0=30)[0]
@@ -51,14 +51,15 @@ data = clean + noise * clean.std() / noise.std() / np.sqrt(snr)
 # A prior of rocks
 # ----------------
 # A :class:`~pylops_zoeppritz.FaciesPrior` says that the earth is a few kinds of rock, in beds. The
-# well gives the shale and the brine sand, and Gassmann's equation the gas sand that it did not
-# find. The start is shale throughout, so it knows nothing of the dome. The tie gives the noise.
+# well gives the mean of the shale and of the brine sand, and Gassmann's equation the gas sand that
+# the well did not find. That prediction is a few per cent off, and the default spread of each rock
+# leaves room for it. The start is shale throughout, so it knows nothing of the dome. The tie gives
+# the noise.
 
 line, well = shape[0] // 2, 2
 logs, m0 = true[:, :, line, well], np.tile(rocks["shale"], (nt0, 1))
-wet = pz.FaciesPrior.from_well(
-    logs, m0, labels=labels[:, line, well], names=["shale", "brine sand"]
-)
+means = [logs[labels[:, line, well] == k].mean(axis=0) for k in (0, 1)]
+wet = pz.FaciesPrior(means, names=["shale", "brine sand"])
 prior = wet.with_fluid("brine sand", "gas", porosity=0.25, name="gas sand")
 for name, mean in zip(prior.names, prior.means, strict=True):
     print(f"{name}: vp, vs and density {mean.round()}; truly {rocks[name]}")
@@ -71,9 +72,10 @@ plain = pz.invert(data, theta, wav, m0, noise=tie.noise)
 # %%
 # Impedance and Vp/Vs
 # -------------------
-# The brine sand has nearly the impedance of the shale, and shows only in Vp/Vs. Gas lowers both.
-# The default prior blurs the sand and gives it side lobes, because one Gaussian cannot describe
-# several rocks.
+# Gas lowers both impedance and Vp/Vs. The default prior finds the anomaly, but understates it and
+# gives it side lobes, because one Gaussian cannot describe several rocks. With facies, the gas sand
+# has sharp edges and about the right values. The brine sand has nearly the impedance of the shale,
+# and reflects weakly: either way it shows only faintly, in Vp/Vs.
 
 models = {"Default prior": plain, "With facies": result, "True": true}
 pz.plot.sections(models, time, properties=["Ip", "Vp/Vs"], wells={"Well": (line, well, logs)})
@@ -86,7 +88,8 @@ pz.plot.crossplot({"Log": logs, "Result": result}, time, color_by="gas sand")
 # %%
 # The prospect
 # ------------
-# This trace is on the flank of the dome, where the contact lies within the sand.
+# This trace is on the flank of the dome, where the contact lies within the sand. The gas is nearly
+# certain. The brine sand below it is not, so do not map brine from these probabilities.
 
 trace = np.ravel_multi_index((line, np.abs(top[line] - 46).argmin()), shape)
 truth = {"logs": true.reshape(nt0, 3, -1)[:, :, trace], "labels": labels.reshape(nt0, -1)[:, trace]}
@@ -105,7 +108,7 @@ for ax, (name, thickness) in zip(axes, maps.items(), strict=True):
     ax.plot(well, line, "ko", mfc="w")
     ax.annotate("Well", (well, line), (0, 8), textcoords="offset points", ha="center")
     ax.set(title=name, xlabel="Crossline")
-axes[0].set_ylabel("Inline")
+axes[0].set(ylabel="Inline", yticks=range(0, shape[0], 5))
 figure.colorbar(image, ax=axes, label="Thickness of gas (ms)")
 
 found, there = gas > 0.5, labels == 2
@@ -114,5 +117,5 @@ print(f"Of the gas that was found, {np.mean(there[found]):.0%} is there")
 
 # %%
 # The black line is the true edge of the gas. This earth holds only the rocks that the prior knows.
-# A rock that it lacks, such as coal, would be taken for the nearest one, and seismic data can hardly
-# tell a little gas from much. :doc:`/facies` has more.
+# A rock that it lacks, such as coal, would be taken for the nearest one. Nor can seismic data tell
+# a little gas from much. :doc:`/facies` has the method and the other ways to make the prior.

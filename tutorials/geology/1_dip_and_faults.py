@@ -51,8 +51,8 @@ plt.setp(axes[0], xlabel="")
 # Along the section
 # -----------------
 # On flat beds the two couplings gain about as much. On the flank, ``"smooth"`` is worse than no
-# coupling at all, while ``"dip"`` keeps its gain. Right at the fault both lose theirs, and ``"dip"``
-# is about as good as a lone trace. :doc:`/geology` has the method and its limits.
+# coupling at all, while ``"dip"`` keeps its gain. Right at the fault both lose theirs, and
+# ``"dip"`` is about as good as a lone trace. :doc:`/geology` has the method and its limits.
 
 impedance = true[:, 0] * true[:, 2]
 parts = {

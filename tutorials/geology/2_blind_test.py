@@ -43,7 +43,8 @@ gathers = {name: data[:, :, trace] for name, (_, trace) in places.items()}
 # With every well
 # ---------------
 # :func:`~pylops_zoeppritz.tie_wells` finds one set of wavelets for all the wells.
-# :class:`~pylops_zoeppritz.Background` spreads their smoothed logs along the horizon.
+# :class:`~pylops_zoeppritz.Background` spreads their smoothed logs along the horizon, which is
+# dashed in the figure.
 
 ties = pz.tie_wells([*gathers.values()], theta, time, [*logs.values()])
 tied = dict(zip(places, ties, strict=True))
@@ -87,7 +88,7 @@ for k, (ax, name) in enumerate(zip(axes, ["Ip (m/s · kg/m³)", "Vp/Vs"], strict
 figure.legend(handles=axes[0].containers, loc="outside lower center", ncols=2, frameon=False)
 
 # %%
-# Blind, both the start and the result are mostly further from the logs. Those are the figures to
+# Blind, both the start and the result are further from the logs. Those are the figures to
 # quote for the next well. Impedance still gains much at every well. Vp/Vs gains less, and at a
 # single well it may gain nothing. Real rocks can change between wells far more than these do: see
 # the blind test of :doc:`../paper/6_volve`.

@@ -79,8 +79,8 @@ axes[1].set_ylabel("")
 # Where it matters, and where it does not
 # ---------------------------------------
 # One gather proves little, so we average over several earths of each kind, and widen the angles
-# step by step. ``invert`` differs from PyLops in its prior as well as in its physics. To tell the two
-# apart, we also run it with the Aki-Richards approximation.
+# step by step. ``invert`` differs from PyLops in its prior as well as in its physics. To tell the
+# two apart, we also run it with the Aki-Richards approximation.
 
 
 def errors(true, widest):
@@ -117,10 +117,10 @@ figure.legend(handles=axes[0, 0].lines, loc="outside lower center", ncols=2, fra
 # **In sand and shale** the three inversions nearly agree up to 50°. The small gain over PyLops is
 # the prior's, since Aki-Richards with that prior does as well as the exact coefficients.
 #
-# **With hard beds** and angles up to 30°, they still nearly agree in impedance, and our better Vp/Vs
-# is again the prior's. Past a critical angle the physics decides: wider angles spoil both
-# approximations, and improve the exact impedance. Even so, the exact Vp/Vs gains only a little on
-# its start. If you mute at 30°, you do not need the exact coefficients.
+# **With hard beds** and angles up to 30°, they still nearly agree in impedance, and our better
+# Vp/Vs is again the prior's. Past a critical angle the physics decides: wider angles spoil the
+# impedance of both approximations, and improve the exact one. Even so, the exact Vp/Vs gains only a
+# little on its start. If you mute at 30°, the exact coefficients add little.
 #
 # These data were made by the operator that ``invert`` fits, with white noise, which favours it.
 # :doc:`/accuracy` makes the comparison on data with multiples, coloured noise and a wrong wavelet.

@@ -59,7 +59,7 @@ def report(models):
 # -------------
 # The default solver, L-BFGS, treats steps smaller than ``tv_eps`` as quadratic, which rounds the
 # corners of the layers. ``solver="proximal"`` leaves TV as it is, and most steps of the departure
-# vanish. The layers keep the slope of ``m0``.
+# vanish. The layers keep the slope of ``m0``. The result is blockier, but no nearer to the truth.
 
 tv = pz.Regularization(tikhonov=damp**2 / 2, tv=alpha)
 smoothed = pz.invert(data, theta, wav, m0, regularization=tv)
