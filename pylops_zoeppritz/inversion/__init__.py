@@ -5,7 +5,7 @@ from ._building import checked_acquisition, checked_model, gather_problem
 from ._invert import invert
 from ._invert_operator import invert_operator
 from ._levels import Levels, check_scale, measure, total_levels
-from ._noise import Noise
+from ._noise import Noise, reported_noise
 from ._one_trace import one_trace, primary_gather
 from ._options import ConvertedWaves, Options
 from ._result import (
@@ -69,6 +69,7 @@ __all__ = [
     "one_trace",
     "posterior",
     "primary_gather",
+    "reported_noise",
     "save_result",
     "search_weights",
     "solve",

@@ -10,7 +10,6 @@ from ._estimation import Estimate
 from ._levels import Levels
 from ._noise import Noise, floored, for_stacks
 from ._options import Options
-from ._weighting import usual_weight
 from .priors import Prior, Regularization, TimePenalty
 
 # Without angles and wavelets, the noise cannot be told from the signal.
@@ -46,9 +45,7 @@ def assumptions(
         return Assumptions(None, prior, levels.power)
     if acquisition is not None and options.needs_spectra:
         estimate = Estimate(levels, acquisition, nt0)
-        if noise is None:
-            std, spectrum, correlation = estimate.noise()
-            noise = Noise(std * usual_weight(factors), spectrum, correlation)
+        noise = noise or Noise._estimated(estimate, factors)
         earth = earth or estimate.prior(vs_vp)
     noise = _completed("noise", noise, levels, acquisition)
     return Assumptions(noise, TimePenalty.of(earth or Prior.generic(), noise.level), levels.power)

@@ -95,7 +95,12 @@ class Noise:
         array = checked_gathers("", data, acquisition)
         factors = checked_factors("weights", weights, array.shape)
         levels = measure_gathers("data", array, factors, acquisition, True, thread_count(None))
-        std, spectrum, correlation = Estimate(levels, acquisition, len(array)).noise()
+        return cls._estimated(Estimate(levels, acquisition, len(array)), factors)
+
+    @classmethod
+    def _estimated(cls, estimate: Estimate, factors: Any) -> "Noise":
+        """Return the noise of the data once they are weighted by ``factors``."""
+        std, spectrum, correlation = estimate.noise()
         return cls(std * usual_weight(factors), spectrum, correlation)
 
     @classmethod
@@ -132,6 +137,11 @@ class Noise:
         colour = "white" if self.spectrum is None else "coloured"
         floor = f", floor {self.floor:g}" * bool(self.floor)
         return f"<Noise {levels}, {colour}, correlation {neighbours:.2f} between neighbours{floor}>"
+
+
+def reported_noise(noise: Noise | None, level: float | None) -> Noise | None:
+    """Return the noise that a result shows. White noise of one level is kept as a mere number."""
+    return noise or (Noise(level) if level else None)
 
 
 def for_stacks(name: str, noise: Noise, count: int) -> Noise:

@@ -14,7 +14,7 @@ from .._support import flatten_traces, whole_file
 from ..operators import Acquisition
 from ._bounds import Bounds
 from ._forward import GatherModel
-from ._noise import Noise
+from ._noise import Noise, reported_noise
 from ._problem import Problem
 from ._result import Result
 from ._weighting import Weighting
@@ -112,7 +112,7 @@ def _result_in(items: dict[str, Any]) -> Result:
         **{name: items[name] for name in _OPTIONAL if name in items},
         regularization=_regularization_in("regularization.", items),
         noise_std=noise_std,
-        noise=_built(Noise, "noise.", items) or (Noise(noise_std) if noise_std else None),
+        noise=reported_noise(_built(Noise, "noise.", items), noise_std),
         ps_noise=_built(Noise, "ps_noise.", items),
         prior=given,
         options=json.loads(str(items.get("options", {}))),
