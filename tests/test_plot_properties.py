@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from bruges.rockphysics import moduli
+from matplotlib.colors import to_rgba
 from problems import layers
 
 import pylops_zoeppritz as pz
@@ -127,3 +128,22 @@ def test_a_tie_and_facies_take_properties():
 def test_a_bad_property_is_named(properties, message):
     with pytest.raises(ValueError, match=message):
         pz.plot.logs(P.true, properties=properties)
+
+
+@pytest.mark.filterwarnings("ignore:Seismic data cannot separate")
+@pytest.mark.parametrize(
+    "expected",
+    [
+        {"shale": "0.8", "Brine sand": "tab:blue", "Brine sand with gas": "tab:red"},
+        {"gas_sand": "tab:red", "oil sand": "tab:green", "tight gas": "darkred"},
+        {"gastropod bed": "gold", "facies 1": "tab:purple", "shales": "0.8"},
+    ],
+)
+def test_facies_are_coloured_by_their_names(expected):
+    rocks = [[2.9, 1.33, 2.35], [3.2, 1.75, 2.25], [2.55, 1.62, 2.08]]
+    prior = pz.FaciesPrior(rocks, names=list(expected))
+    result = pz.invert(P.data, P.theta, P.wav, np.tile(rocks[0], (80, 1)), prior=prior, snr=2)
+    drawn = pz.plot.facies(result, P.theta)[-1].collections
+    assert {area.get_label(): tuple(area.get_facecolor()[0]) for area in drawn} == {
+        name: to_rgba(colour) for name, colour in expected.items()
+    }

@@ -1,5 +1,7 @@
 """The figure of facies probabilities."""
 
+import itertools
+import re
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,14 @@ from ._properties import chosen
 from ._seismic import wiggles
 from ._sources import Models, is_log
 
-_COLOURS = ("0.8", "tab:red", "gold", "tab:blue", "tab:green", "tab:purple", "tab:brown")
+# Interpreters read red as gas, green as oil and blue as water, so no other facies gets those.
+_FLUIDS = {
+    "gas": ("tab:red", "darkred", "lightcoral"),
+    "oil": ("tab:green", "darkgreen", "lightgreen"),
+    "brine|water|wet": ("tab:blue", "navy", "lightskyblue"),
+}
+_ROCKS = {"shale|clay|claystone|mudstone": ("0.8", "0.55"), "sand|sandstone": ("gold", "khaki")}
+_OTHERS = ("0.8", "gold", "tab:purple", "tab:brown", "tab:pink", "0.3", "tan", "thistle")
 
 
 def facies(
@@ -29,6 +38,8 @@ def facies(
     axes: Any = None,
 ) -> Any:
     """Draw one trace's gather, its Vp/Vs, and the probability of each facies, beside a well.
+
+    A facies whose name says gas is red, oil green, and brine or water blue.
 
     Parameters
     ----------
@@ -76,8 +87,7 @@ def facies(
     draw_profiles(axes[0, 1:count], shown, held, profiles, slice(None))
     for ax, (title, values) in zip(axes[0, count:], panels.items(), strict=True):
         edges = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
-        for k, name in enumerate(result.prior.names):
-            colour = _COLOURS[k % len(_COLOURS)]
+        for k, (name, colour) in enumerate(_colours(result.prior.names).items()):
             ax.fill_betweenx(
                 axis, *edges.T[k : k + 2], step="mid", color=colour, lw=0, label=literal(name)
             )
@@ -85,6 +95,25 @@ def facies(
     downward(axes, axis, label)
     legend(axes[0, 1], axes[0, count])
     return axes[0]
+
+
+def _colours(names: list[str]) -> dict[str, str]:
+    """Colour each facies by the last fluid in its name, or else by the last rock."""
+    found: dict[str, str] = {}
+    for name in names:
+        words = re.findall("[a-z]+", name.lower())[::-1]
+        shades = (
+            shade
+            for kinds in (_FLUIDS, _ROCKS)
+            for word in words
+            for pattern, family in kinds.items()
+            if re.fullmatch(f"({pattern})s?", word)
+            for shade in family
+        )
+        if shade := next((shade for shade in shades if shade not in found.values()), None):
+            found[name] = shade
+    spare = itertools.cycle([colour for colour in _OTHERS if colour not in found.values()])
+    return {name: found.get(name) or next(spare) for name in names}
 
 
 def _of_well(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Any:
