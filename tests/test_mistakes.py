@@ -118,3 +118,15 @@ def test_a_lone_bed_of_any_class_is_sound(sand):
     for bases in BASES:
         for theta in ([8, 22, 37], WIDE):
             assert complaints(*bed(SANDS_UNDER_SHALE[sand], bases, theta, 100).args) == []
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+@pytest.mark.parametrize("water", [0, 30])
+def test_soft_rock_with_vs_and_density_swapped_is_refused_by_that_name(unit, water):
+    """In km/s these values could pass for logarithms, and the swapped vs exceeds vp."""
+    m0 = np.linspace([1.6, 0.35, 1.95], [2.3, 0.9, 2.15], len(P.data))
+    m0[:water] = 1.5, 0, 1.01
+    with pytest.raises(ValueError, match=r"vs and density swapped.*m0\[:, \[0, 2, 1\]\]"):
+        complaints(m0=unit * m0[:, [0, 2, 1]])
+    with pytest.raises(ValueError, match="logarithmic"):
+        complaints(m0=np.log(unit * np.linspace(m0[-2], m0[-1], len(m0))))

@@ -157,7 +157,24 @@ def check_model(name: str, model: NDArray[Any]) -> None:
     """Require a physical, time-first model."""
     check_not_logarithmic(name, model)
     names = tuple(f"{name}[{{time}}, {k}{{rest}}] ({p})" for k, p in enumerate(PARAMETERS))
-    check_media(model[:, 0], model[:, 1], model[:, 2], names)
+    try:
+        check_media(model[:, 0], model[:, 1], model[:, 2], names)
+    except DomainError as error:
+        if not _looks_swapped(model):
+            raise
+        raise DomainError(
+            f"{name} seems to have vs and density swapped. The columns are vp, vs, rho: pass "
+            f"{name}[:, [0, 2, 1]] if so. As it is, {str(error).split('. ')[0]}."
+        ) from None
+
+
+def _looks_swapped(model: NDArray[Any]) -> bool:
+    """Tell whether the second column could be a density, and the third is a vs and no density."""
+    vp, rho, vs = model[:, 0], model[:, 1], model[:, 2]
+    for water in (1.0, 1000.0):  # In g/cm3 and in kg/m3.
+        if ((rho > 0.9 * water) & (rho < 3.5 * water) & (vs >= 0) & (vs < vp)).all():
+            return bool(0.05 * water < np.quantile(vs, 0.75) and np.quantile(vs, 0.25) < water)
+    return False
 
 
 def check_not_logarithmic(name: str, model: NDArray[Any]) -> None:
@@ -170,7 +187,9 @@ def check_not_logarithmic(name: str, model: NDArray[Any]) -> None:
     if len(solid):
         vp, vs, rho = np.median(solid, axis=0)
         # The logarithm of km/s is small; that of m/s or ft/s brings vs near vp.
-        if _is_log_density(rho) and (0.3 < vp < 2.1 or (6.9 < vp < 10.2 and vs > 0.68 * vp)):
+        # A second column above ln(5 km/s) is rather a density in the place of vs.
+        of_km, of_m = 0.3 < vp < 2.1 and vs < 1.6, 6.9 < vp < 10.2 and vs > 0.68 * vp
+        if _is_log_density(rho) and (of_km or of_m):
             raise ValueError(
                 f"{name} looks logarithmic: its median vp, vs and rho are {vp:.3g}, {vs:.3g} and "
                 f"{rho:.3g}. Unlike PyLops, we take physical values: pass np.exp({name})."

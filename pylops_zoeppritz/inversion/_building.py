@@ -207,6 +207,7 @@ def _starting_model(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDAr
     if 0 < ratio.max() < 0.01:
         raise ValueError(
             f"vs in {name} is at most {ratio.max():.2g} of vp. "
-            "Give both in the same unit, and exactly zero for a fluid's vs."
+            "Give both in the same unit, in the order vp, vs, rho, and exactly zero for a "
+            "fluid's vs."
         )
     return model
