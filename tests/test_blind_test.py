@@ -37,6 +37,9 @@ def test_named_wells_with_windows_and_a_late_log(field):
     tie = {"window": {"A": (0.03, 0.37), "B": None, "C": None}, "max_shift": 0.01}
     given = field | named | {"tie": tie, "snr": 10}
     report = pz.blind_test(**given | {"logs": logs})
+    placed = {name: (*named["positions"][name], logs[name]) for name in logs}
+    same = pz.blind_test(**given | {"logs": placed, "positions": None})
+    np.testing.assert_array_equal(same.error, report.error)
     late = logs | {"A": mistakes.later(logs["A"], 0.006, field["time"], np.nan)}
     assert report.wells == ["C", "B", "A"]
     np.testing.assert_allclose(
@@ -51,6 +54,7 @@ def test_named_wells_with_windows_and_a_late_log(field):
         (lambda f: {"gathers": f["gathers"][:2]}, "each of 3 wells"),
         (lambda f: {"gathers": [g[:50] for g in f["gathers"]]}, r"gathers\[0\] has shape"),
         (lambda f: {"positions": (1, 0)}, "positions"),
+        (lambda f: {"positions": None}, "no places"),
         (lambda f: {"tie": {"window": [None, None]}}, "window has 2"),
     ],
 )

@@ -135,6 +135,28 @@ def test_wells_in_a_cube_and_in_its_saved_copy(tmp_path):
     assert lines[-1] == "No problems were found."
 
 
+def test_the_wells_of_the_figures_are_taken_as_they_are():
+    c = cube()
+    logs, traces = {"A": c.true[:, :, 0, 1], "B": c.true[:, :, 1, 2]}, {"A": (0, 1), "B": (1, 2)}
+    wells = {name: (*traces[name], logs[name]) for name in logs}
+    expected = pz.check_wells(c.result, logs, c.time, traces=traces)
+    assert_alike(pz.check_wells(c.result, wells, c.time), expected)
+    line = pz.invert(c.data[:, :, 1], c.theta, c.wav, c.m0[:, :, 1])
+    assert_alike(
+        pz.check_wells(line, {"B": (0, 2, logs["B"])}, c.time),
+        pz.check_wells(line, {"B": logs["B"]}, c.time, traces=2),
+    )
+    for change, options, message in (
+        ({"B": (2992, 2203, logs["B"])}, {}, r"\(2992, 2203\).*to \(1, 2\).*stacks="),
+        ({"B": (1, 2)}, {}, r"logs\[B\] is not \(inline"),
+        ({"B": logs["B"]}, {}, r"logs\[B\] is not \(inline"),
+        ({}, {"positions": traces}, "Omit positions"),
+        ({}, {"traces": traces}, "traces has no effect"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            pz.check_wells(c.result, wells | change, c.time, **options)
+
+
 def test_a_problem_names_its_well():
     c = cube()
     logs = {"A": c.true[:, :, 0, 1], "B": mistakes.later(c.true[:, :, 1, 2], 0.012, c.time, np.nan)}
@@ -197,6 +219,9 @@ def test_a_survey_and_its_folder_give_the_report_of_the_same_cube(survey):
     assert_alike(pz.check_wells(result, *s.well, stacks=stacks, **s.place), expected)
     assert_alike(pz.check_wells(done, *s.well, **s.place), expected, rtol=1e-4)
     assert_alike(pz.check_wells(s.out, *s.well, m0=s.profile, **s.place), expected, rtol=1e-4)
+    wells = {"0": (*s.place["positions"], s.well[0])}
+    assert_alike(pz.check_wells(result, wells, s.well[1], stacks=stacks), expected)
+    assert_alike(pz.check_wells(done, wells, s.well[1]), expected, rtol=1e-4)
     bare = pz.check_wells(str(s.out), *s.well, **s.place)
     assert np.isnan(bare.start_error).all()
     assert any("m0=" in note for note in bare.notes)

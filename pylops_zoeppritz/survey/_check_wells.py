@@ -18,7 +18,7 @@ from ..wells import (
     flat_traces,
     line_numbers,
     logs_on,
-    named_wells,
+    placed_wells,
     site_in,
     time_axis,
     well_report,
@@ -50,6 +50,8 @@ def check_wells(
     logs : Tie, TimeLogs or array_like, or a list or dict of them
         An array is ``(nt0, 3)``: vp, vs and rho on ``time``, with NaN in gaps. The keys of a
         dict name the wells. Logs in other usual units than the result's are converted.
+        The ``wells`` of the figures, ``{name: (inline, crossline, logs)}``, need no ``positions``.
+        For a result in memory without ``stacks``, their line numbers count from 0.
     time : array_like
         ``(nt0,)``: the seismic time axis, in s. A survey may span only a part of it.
     traces : int or tuple, or a list or dict of them, optional
@@ -82,7 +84,7 @@ def check_wells(
     >>> report.problems[0].split(":")[0]
     'The polarity looks reversed'
     """
-    wells = named_wells(logs)
+    wells, places = placed_wells(logs, positions)
     stacks = open_stacks(stacks) if isinstance(stacks, Mapping) else stacks
     if not isinstance(stacks, Stacks | SeismicFiles | None):
         raise TypeError(
@@ -92,21 +94,26 @@ def check_wells(
     if isinstance(result, Result):
         _refuse("a Result, which holds its own", m0=m0, wav=wav)
         given = axis = time_axis(time, len(result.model))
-        if positions is None:
+        spatdims = result.model.shape[2:]
+        if places is None:
             _refuse("a Result without positions", stacks=stacks)
-            indices = flat_traces(traces, list(wells), result.model.shape[2:])
+            indices = flat_traces(traces, list(wells), spatdims)
         else:
             _refuse("positions", traces=traces)
-            indices = _located(line_numbers(positions, list(wells)), stacks, result.model.shape[2:])
+            lines, by_index = (
+                line_numbers(places, list(wells)),
+                positions is None and stacks is None,
+            )
+            indices = _counted(lines, spatdims) if by_index else _located(lines, stacks, spatdims)
         sites = [site_in(result, trace) for trace in indices]
     elif isinstance(result, SurveyResult | str | os.PathLike):
-        if positions is None or traces is not None:
+        if places is None or traces is not None:
             raise ValueError(
                 "A survey places its wells by line numbers. Pass positions=(inline, crossline), "
                 "one pair for each well, and no traces."
             )
         given = time_axis(time)
-        axis, sites = _in_survey(result, line_numbers(positions, list(wells)), m0, stacks, wav)
+        axis, sites = _in_survey(result, line_numbers(places, list(wells)), m0, stacks, wav)
     else:
         raise TypeError(
             f"result is a {type(result).__name__}. Pass what invert or invert_survey returned, "
@@ -118,6 +125,18 @@ def check_wells(
 def _refuse(reason: str, **options: Any) -> None:
     for name in (name for name, value in options.items() if value is not None):
         raise ValueError(f"{name} has no effect with {reason}. Leave it out.")
+
+
+def _counted(places: Array, spatdims: tuple[int, ...]) -> list[int]:
+    """Return the flat indices of lines that count from 0, where a section is inline 0."""
+    shape = int(np.prod(spatdims[:-1])), int(np.prod(spatdims[-1:]))
+    for place in places[((places % 1 != 0) | (places < 0) | (places >= shape)).any(axis=1)]:
+        raise ValueError(
+            f"logs has a well at ({place[0]:g}, {place[1]:g}), and the result's inlines and "
+            f"crosslines run from (0, 0) to ({shape[0] - 1}, {shape[1] - 1}). For a survey's line "
+            "numbers, pass the stacks= that were inverted."
+        )
+    return list(np.ravel_multi_index(tuple(places.astype(int).T), shape))
 
 
 def _located(positions: Array, stacks: Any, spatdims: tuple[int, ...]) -> list[int]:

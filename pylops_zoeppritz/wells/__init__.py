@@ -5,7 +5,7 @@ from ._background import Background, background_loader
 from ._blind import blind_test
 from ._profiles import time_axis
 from ._report import WellReport, well_report
-from ._sites import Site, flat_traces, line_numbers, logs_on, named_wells, site_in
+from ._sites import Site, flat_traces, line_numbers, logs_on, placed_wells, site_in
 from ._tie import Tie
 from ._time import TimeLogs, logs_to_time
 from ._tying import tie_well, tie_wells
@@ -24,7 +24,7 @@ __all__ = [
     "line_numbers",
     "logs_on",
     "logs_to_time",
-    "named_wells",
+    "placed_wells",
     "site_in",
     "statistical_wavelets",
     "tie_well",

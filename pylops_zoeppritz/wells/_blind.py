@@ -10,7 +10,7 @@ from ..inversion import Noise, Prior, invert
 from ._background import Background
 from ._profiles import time_axis
 from ._report import WellReport, well_report
-from ._sites import in_order, line_numbers, logs_on, named_wells, site_in
+from ._sites import in_order, line_numbers, logs_on, placed_wells, site_in
 from ._tie import Tie
 from ._tying import tie_well, tie_wells
 
@@ -21,7 +21,7 @@ def blind_test(
     time: ArrayLike,
     logs: Any,
     *,
-    positions: Any,
+    positions: Any = None,
     tie: Mapping[str, Any] | None = None,
     background: Mapping[str, Any] | None = None,
     **options: Any,
@@ -41,8 +41,8 @@ def blind_test(
         ``(nt0,)``, in s.
     logs : list or dict
         Of two wells or more, as for `check_wells`.
-    positions : list or dict
-        ``(inline, crossline)`` of each well.
+    positions : list or dict, optional
+        ``(inline, crossline)`` of each well, unless ``logs`` holds them.
     tie : dict, optional
         Options of `tie_wells`, such as ``{"max_shift": 0.01}``.
     background : dict, optional
@@ -66,10 +66,12 @@ def blind_test(
     >>> report.error[:, 0] < report.start_error[:, 0]
     array([ True,  True,  True])
     """
-    axis, wells = time_axis(time), named_wells(logs)
-    names = list(wells)
+    wells, positions = placed_wells(logs, positions)
+    axis, names = time_axis(time), list(wells)
     if len(names) < 2:
         raise ValueError("logs holds one well, and a blind test needs two. Use check_wells.")
+    if positions is None:
+        raise ValueError("The wells have no places. Pass positions=, an (inline, crossline) each.")
     sampled = logs_on(wells, axis, axis)
     # TimeLogs stay as they are, since they can be moved by part of a sample without blurring.
     given = [wells[n] if hasattr(wells[n], "sampled") else sampled[n] for n in names]

@@ -59,7 +59,7 @@ def site_in(result: Result, trace: int = 0, *, coupled: bool = False) -> Site:
     )
 
 
-def named_wells(logs: Any) -> dict[str, Any]:
+def _named_wells(logs: Any) -> dict[str, Any]:
     """Return each well's logs, as they were given, by its name or its number."""
     if isinstance(logs, Mapping):
         wells = {str(name): well for name, well in logs.items()}
@@ -72,6 +72,27 @@ def named_wells(logs: Any) -> dict[str, Any]:
     if not wells:
         raise ValueError("logs is empty. Pass the logs of one well or more.")
     return wells
+
+
+def placed_wells(logs: Any, positions: Any) -> tuple[dict[str, Any], Any]:
+    """Return the logs by name, and the positions, which ``logs`` may hold as in the figures."""
+    wells = _named_wells(logs)
+    placed = {
+        name: entry
+        for name, entry in wells.items()
+        if isinstance(entry, tuple | list) and entry and np.isscalar(entry[0])
+    }
+    if not placed:
+        return wells, positions
+    for name, entry in wells.items():
+        if name not in placed or len(entry) != 3 or np.isscalar(entry[2]):
+            raise ValueError(
+                f"logs[{name}] is not (inline, crossline, logs). Give every well in that form, as "
+                "{'name': (inline, crossline, logs)}, or give only logs and pass positions=."
+            )
+    if positions is not None:
+        raise ValueError("logs already holds each well's inline and crossline. Omit positions.")
+    return {name: entry[2] for name, entry in wells.items()}, [e[:2] for e in wells.values()]
 
 
 def argument(well: str, wells: Collection[str]) -> str:
