@@ -38,11 +38,15 @@ from ._traces import (
     time_first,
     trace_first,
 )
-from ._unit_names import unit_names
+from ._unit_names import DENSITY_UNITS, FOOT, LENGTH_UNITS, VELOCITY_UNITS, unit_names
 
 __all__ = [
+    "DENSITY_UNITS",
+    "FOOT",
     "LAS_NULL",
+    "LENGTH_UNITS",
     "PARAMETERS",
+    "VELOCITY_UNITS",
     "Array",
     "DomainError",
     "between_mutes",

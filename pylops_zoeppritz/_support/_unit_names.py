@@ -1,8 +1,14 @@
-"""The names of a model's units, for labels. No calculation depends on them."""
+"""The usual units of length, velocity and density. No inversion depends on them."""
 
 from typing import Any
 
 import numpy as np
+
+FOOT = 0.3048
+# The size of each unit in SI.
+LENGTH_UNITS = {"m": 1.0, "ft": FOOT}
+VELOCITY_UNITS = {"m/s": 1.0, "km/s": 1e3, "ft/s": FOOT}
+DENSITY_UNITS = {"kg/m³": 1.0, "g/cm³": 1e3}
 
 
 def unit_names(model: Any, given: tuple[str, str] | None) -> tuple[str, str]:

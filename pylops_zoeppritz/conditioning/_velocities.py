@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from .._support import Array, check_choice, finite_array, first, warn
+from .._support import LENGTH_UNITS, VELOCITY_UNITS, Array, check_choice, finite_array, first, warn
 
-_METRES = {"m": 1.0, "ft": 0.3048}
-_SPEEDS = {"m/s": 1.0, "km/s": 1e3, "ft/s": 0.3048}
 # In m/s: the range of rocks, the fastest water, and the slowest water in ft/s.
 _SLOWEST, _FASTEST, WATER, _WATER_IN_FEET = 200.0, 8500.0, 1560.0, 4600.0
 _LONGEST_OFFSET = 12_000.0  # In m.
@@ -45,13 +43,13 @@ def _dix_sums(time: Array, rms: Array) -> tuple[Array, Array]:
 def offsets_in_metres(offsets: Array, unit: str | None) -> Array:
     """Return distances. Without a unit, they are taken as metres if that is likely."""
     if unit is not None:
-        check_choice("offset_unit", unit, _METRES)
+        check_choice("offset_unit", unit, LENGTH_UNITS)
     elif np.abs(offsets).max() > _LONGEST_OFFSET:
         warn(
             f"The offsets reach {np.abs(offsets).max():g}, which is long for metres. "
             "Pass offset_unit='ft' if they are in feet, or 'm' if not."
         )
-    return np.abs(offsets) * _METRES[unit or "m"]
+    return np.abs(offsets) * LENGTH_UNITS[unit or "m"]
 
 
 def velocity_function(
@@ -153,12 +151,12 @@ def _spaced(time: Array, rms: Array) -> Any:
 
 def _in_si(values: Array, unit: str | None, offset_unit: str | None) -> Array:
     if unit is not None:
-        check_choice("velocity_unit", unit, _SPEEDS)
+        check_choice("velocity_unit", unit, VELOCITY_UNITS)
         if unit == "ft/s" and offset_unit is None:
             raise ValueError(
                 "velocity is in ft/s, so the offsets may be in feet. Pass offset_unit: 'ft' or 'm'."
             )
-        return values * _SPEEDS[unit]
+        return values * VELOCITY_UNITS[unit]
     speeds = values * (1e3 if values.max() < 20 else 1)
     if offset_unit == "ft" or speeds.min() > _WATER_IN_FEET:
         reason = ", and the offsets are in feet" * (offset_unit == "ft")

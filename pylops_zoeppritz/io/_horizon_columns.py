@@ -95,6 +95,9 @@ def _layout(values: Array, known: Array | None) -> list[str]:
     # Coordinates are large, or else a linear function of the line numbers that moves faster.
     leads = counts[0] and (not counts[1] or np.ptp(one, axis=0).sum() < np.ptp(two, axis=0).sum())
     grid, place = (one, two) if leads else (two, one)
-    if np.abs(place).max(axis=1).min() < 1e5 and np.abs(affine_map(grid, place, grid) - place).max() > 1:
+    if (
+        np.abs(place).max(axis=1).min() < 1e5
+        and np.abs(affine_map(grid, place, grid) - place).max() > 1
+    ):
         return []
     return [*(lines + coordinates if leads else coordinates + lines), "time"]

@@ -12,7 +12,6 @@ from ._stacks import Stacks
 from ._text import FilePath
 
 
-
 def survey_points(survey: Any) -> Array | None:
     """Return rows of inline, crossline, x and y."""
     if isinstance(survey, SeismicFiles):

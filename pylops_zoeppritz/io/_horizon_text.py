@@ -34,7 +34,9 @@ def pick_table(path: FilePath, encoding: str | None) -> tuple[list[str], Any, An
 
     def count(delimiter: str) -> int:
         sample = (text for _, text in rows[:: len(rows) // 50 + 1])
-        return sum(int(np.isfinite(column_values(split_cells(text, delimiter))).sum()) for text in sample)
+        return sum(
+            int(np.isfinite(column_values(split_cells(text, delimiter))).sum()) for text in sample
+        )
 
     # A comma parts cells only if nothing else makes three numbers a row: it may be a decimal mark.
     enough = 2.5 * len(rows[:: len(rows) // 50 + 1])

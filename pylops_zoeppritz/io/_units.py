@@ -5,10 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._support import Array
+from .._support import FOOT, Array
 from ._datum import without_datum
-
-FOOT = 0.3048
 
 LENGTH = {"m": 1.0, "ft": FOOT, "cm": 0.01, "0.1in": FOOT / 120}
 TIME = {"s": 1.0, "ms": 1e-3}

@@ -6,7 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
-from .._support import Array, check_choice, finite_array, positive_number, real_array, split, warn
+from .._support import (
+    LENGTH_UNITS,
+    Array,
+    check_choice,
+    finite_array,
+    positive_number,
+    real_array,
+    split,
+    warn,
+)
 from ..io import (
     Deviation,
     SeismicFiles,
@@ -19,7 +28,6 @@ from ..io import (
 from ._profiles import time_axis
 from ._time import TimeLogs
 
-_METRES = {"m": 1.0, "ft": 0.3048}
 _HEADERS_AT_ONCE = 50_000
 
 
@@ -75,7 +83,7 @@ def along_well(
     array([1000., 1075., 1150.])
     """
     _check_well(logs, deviation)
-    check_choice("xy_unit", xy_unit, _METRES)
+    check_choice("xy_unit", xy_unit, LENGTH_UNITS)
     placed = isinstance(data, Stacks | SeismicFiles)
     if placed == (survey is not None):
         raise ValueError("Pass survey= with an array, to place its traces, and not with stacks.")
@@ -88,7 +96,7 @@ def along_well(
             f"The logs run from {logs.time[0]:g} to {logs.time[-1]:g} s, and the data from "
             f"{time[0]:g} to {time[-1]:g} s. Check the window and the time-depth relation."
         )
-    metres = _METRES[xy_unit]
+    metres = LENGTH_UNITS[xy_unit]
     path = _head(head, head_lines, grid, xy) + deviation.displacement(md) / metres
     nearest = _nearest(xy.reshape(-1, 2), path, md, metres, max_distance)
     traces, which = np.unique(nearest, return_inverse=True)

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
 from .._support import Array, finite_array, positive_number
+from ..io import Cube
 from ._layers import Layers
 from ._profiles import complete, sampled_logs, time_axis, without_gaps
 from ._spreading import Calibration, Wells, spread, with_sharp_logs, with_velocity
-from ._velocity import Cube
 
 
 class Background:

@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 from .._support import Array, trace_first
 from ..operators import Acquisition, hilbert_transform, predict
 from ._profiles import complete, without_gaps
+from ._rotation import rotation_mix
 
 # Times are in periods of the wavelets' mean frequency.
 _STEP, _MOST_SHIFT, _MOST_LAG = 1 / 64, 1.5, 0.5
@@ -71,7 +72,7 @@ def match(
     used = counted[np.rint(inside).astype(int)] & (np.abs(times - inside) < 0.5)[:, :, None]
     moved = CubicSpline(samples, data)(inside) * used
     pair = _synthetics(logs, acquisition)[:, logged]
-    turns = np.column_stack([np.cos(np.radians(_PHASES)), -np.sin(np.radians(_PHASES))])
+    turns = rotation_mix(_PHASES)
     # These are (phase, delay, stack).
     products = np.einsum("pk,ktj,dtj->pdj", turns, pair, moved, optimize=True)
     energy = np.einsum(

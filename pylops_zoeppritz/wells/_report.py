@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from .._support import PARAMETERS, Array, unit_names
+from .._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS, Array, unit_names
 from ._matching import wavelet_band
 from ._mistakes import diagnose
 from ._sites import Site, argument
@@ -17,7 +17,7 @@ _FEWEST_SAMPLES, _BAND_90, _ORDER = 8, 1.6449, 8
 # Harm is a problem when the error grows by this factor, and by these shares of Ip, Vp/Vs and
 # density. Where a property barely varies, any move multiplies an error that is of no account.
 _WORSE, _MATERIAL = 1.2, np.array([0.01, 0.02, 0.005])
-_UNITS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}, {"kg/m³": 1.0, "g/cm³": 1000.0}
+_UNITS = VELOCITY_UNITS, DENSITY_UNITS
 # No start is further than these factors from a well's vp, vs and rho.
 _FURTHEST = (1.7, 2.5, 1.4)
 

@@ -39,7 +39,10 @@ class Scan:
         self.shifts, self.phases = _shifts(max_shift, wells[0].dt), _phases(max_phase, polarity)
         self.signs = np.sign(np.cos(np.radians(self.phases))).astype(int)
         self.scores = np.array(
-            [well.correlations(self.shifts, self._pair, _turn(self.phases)) for well in wells]
+            [
+                well.correlations(self.shifts, self._pair, rotation_mix(self.phases))
+                for well in wells
+            ]
         )
         self._shares = np.array([well.count for well in wells]) / sum(w.count for w in wells)
 
@@ -53,7 +56,7 @@ class Scan:
         phases, sign = np.full(self.scores.shape[3], self.phases[best]), int(self.signs[best])
         if phase_per_stack:
             lags, phases = self._each_stack(lags, sign)
-        wavelets = np.einsum("jk,ktj->tj", _turn(phases), self._pair)
+        wavelets = np.einsum("jk,ktj->tj", rotation_mix(phases), self._pair)
         return scaled_ties(self.wells, self.shifts[lags], wavelets, folded(phases), sign)
 
     def _each_stack(self, start: NDArray[np.intp], sign: int) -> tuple[NDArray[np.intp], Array]:
@@ -99,5 +102,6 @@ def _with_transform(wavelets: Sequence[Array]) -> Array:
     return pair
 
 
-def _turn(degrees: Array) -> Array:
+def rotation_mix(degrees: Array) -> Array:
+    """Return the factors on a wavelet and on its Hilbert transform that rotate its phase."""
     return np.stack([np.cos(np.radians(degrees)), -np.sin(np.radians(degrees))], axis=-1)

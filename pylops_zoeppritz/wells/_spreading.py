@@ -6,8 +6,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from .._support import Array
+from ..io import Patch
 from ._layers import resmoothing, well_times
-from ._velocity import Patch, check_against_well
+from ._velocity import check_against_well
 
 # How vp, vs and rho follow a factor on vp: at constant vp / vs, and by Gardner's relation.
 _EXPONENTS = np.array([1, 1, 0.25])

@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from .._support import Array, warn
-from ..io import Cube, Patch
-
-__all__ = ["Cube", "Patch", "check_against_well"]
+from .._support import FOOT, Array, warn
 
 # Logarithms of the ratios between m/s, km/s, ft/s and kft/s.
-_UNIT_RATIOS = np.add.outer(np.log([1e-3, 1, 1e3]), np.log([0.3048, 1, 1 / 0.3048])).ravel()
+_UNIT_RATIOS = np.add.outer(np.log([1e-3, 1, 1e3]), np.log([FOOT, 1, 1 / FOOT])).ravel()
 
 
 def check_against_well(name: str, log_ratio: Array) -> None:

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import PARAMETERS
+from ..._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS
 
-# Factors to m/s from m/s, km/s and ft/s, and to kg/m3 from kg/m3 and g/cm3.
-_UNITS = tuple(itertools.product((1.0, 1000.0, 0.3048), (1.0, 1000.0)))
+_UNITS = tuple(itertools.product(VELOCITY_UNITS.values(), DENSITY_UNITS.values()))
 # The scatter of ln(vp) within a kind of rock, and of vs / vp and ln(rho) at a given vp.
 _VP_SCATTER, _RATIO_SCATTER, _RHO_SCATTER = 0.08, 0.07, 0.06
 # Salt, coal, ooze and gas sand are lighter than the trend, as is a column of vs taken for density.
