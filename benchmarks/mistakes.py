@@ -33,9 +33,9 @@ def generated() -> Iterator[tuple[str, Any]]:
     for seed, name in enumerate([*trials.WELLS, *trials.SANDS]):
         for snr in (10, 2):
             data, theta, wav, m0 = trials.trial(name, seed, snr=snr).args
-            yield f"Trials, SNR {snr}", (data, theta, wav, m0, trials.DT)
+            yield "Trials", (data, theta, wav, m0, trials.DT)
             for x in range(data.shape[2]):
-                yield f"One trace, SNR {snr}", (data[..., x], theta, wav, m0[..., x], trials.DT)
+                yield "One trace", (data[..., x], theta, wav, m0[..., x], trials.DT)
     for column in range(50, 1700, 80):
         yield "Marmousi to 60", (*problems.marmousi(PUBLIC, [column]).args, 0.002)
     for seed in range(20):

@@ -34,6 +34,7 @@ def angles() -> None:
 
 def inversions() -> None:
     print("Error over the start's, in impedance / vp/vs / density, and its rise on conversion")
+    rises = []
     for seed, name in enumerate([*trials.WELLS, *trials.SANDS]):
         p = offset_gathers.trial(name, seed)
         true = offset_gathers.score(p, p.stacks)
@@ -42,10 +43,13 @@ def inversions() -> None:
             found = offset_gathers.converted(p, kind, factor)
             rise = offset_gathers.score(p, found.data, found.weights) - true
             report(f"  {kind} times {factor}", rise)
+            rises.append(rise)
         found = offset_gathers.converted(p, "rms", mute=28)
         muted = offset_gathers.score(p, found.data, found.weights)
         rise = muted - offset_gathers.score(p, p.stacks, found.weights)
         report("  rms, both muted alike", rise, f"{1 - found.weights[:, 2].mean():.0%} of the far")
+        rises.append(rise)
+    report("Largest change of all", np.abs(rises).max(axis=0))
 
 
 def speed() -> None:
