@@ -49,6 +49,7 @@ def blind_test(
         Options of `Background`, such as ``{"horizon": picks}``.
     **options
         Those of `invert`. Unless they give a noise or a prior, those of the other wells serve.
+        ``post_critical`` applies to the ties too.
 
     Returns
     -------
@@ -76,7 +77,7 @@ def blind_test(
     # TimeLogs stay as they are, since they can be moved by part of a sample without blurring.
     given = [wells[n] if hasattr(wells[n], "sampled") else sampled[n] for n in names]
     places, data = line_numbers(positions, names), _gathers(gathers, names, len(axis))
-    tying = dict(tie or {})
+    tying = {"post_critical": options.get("post_critical", "real"), **(tie or {})}
     windows = _windows(tying.pop("window", None), names)
     moving = {key: tying[key] for key in ("max_shift", "post_critical") if key in tying}
     scored, sites = {}, []
