@@ -162,7 +162,7 @@ def _in_survey(
     survey: Any, positions: Array, m0: Any, stacks: Any, wav: Any
 ) -> tuple[Array, list[Site]]:
     """Return the survey's time axis, and what it has at the wells."""
-    run = survey.run if isinstance(survey, SurveyResult) else None
+    run = survey._run if isinstance(survey, SurveyResult) else None
     volumes = Volumes(survey.paths["vp"].parent if run else Path(survey).expanduser())
     if run and run.is_current():
         _refuse("a SurveyResult, which remembers its own", m0=m0, stacks=stacks, wav=wav)

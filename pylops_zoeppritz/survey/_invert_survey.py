@@ -55,8 +55,6 @@ class SurveyResult:
         The noise level behind them.
     noise, prior
         As in `Result`: one of each serves the whole survey.
-    run : object
-        What `check_wells` needs to return to a trace. Its contents are not public.
     """
 
     paths: dict[str, Path]
@@ -69,7 +67,7 @@ class SurveyResult:
     noise_std: float | None
     noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
-    run: Run
+    _run: Run  # What `check_wells` needs to return to a trace.
     _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:
@@ -221,7 +219,7 @@ def _run(
         noise=reported_noise(assumed.noise, prior.noise_std),
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
-        run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
+        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
     )
 
 
