@@ -20,6 +20,7 @@ from ..inversion import (
     Regularization,
     assumptions,
     fit_from,
+    reported_noise,
     status_summary,
     warn_if_steep,
     warn_if_stuck,
@@ -54,8 +55,6 @@ class SurveyResult:
         The noise level behind them.
     noise, prior
         As in `Result`: one of each serves the whole survey.
-    run : object
-        What `check_wells` needs to return to a trace. Its contents are not public.
     """
 
     paths: dict[str, Path]
@@ -68,7 +67,7 @@ class SurveyResult:
     noise_std: float | None
     noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
-    run: Run
+    _run: Run  # What `check_wells` needs to return to a trace.
     _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:
@@ -217,10 +216,10 @@ def _run(
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
         regularization=prior,
         noise_std=prior.noise_std,
-        noise=assumed.noise or (Noise(prior.noise_std) if prior.noise_std else None),
+        noise=reported_noise(assumed.noise, prior.noise_std),
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
-        run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
+        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
     )
 
 
