@@ -5,7 +5,7 @@
 Example 3 of Weibull and Ahmed inverts one gather from 500 random starts, at signal-to-noise ratios
 (SNR) of 10 and 5. That measures how much the start matters. To see whether it also measures the
 error, we set it beside :func:`~pylops_zoeppritz.posterior` and count how often each band holds the
-log. The distribution of the starts, the background and the weights are our own choice.
+log.
 """
 
 import matplotlib.pyplot as plt
@@ -21,97 +21,100 @@ time, log = pz.datasets.well_log()
 theta = np.arange(0, 61, 5)
 wav = pylops.utils.wavelets.ricker(np.arange(41) * 0.001, 45)[0]
 clean = pz.PrestackModelling(wav, theta, len(time)) @ log
-m0 = gaussian_filter1d(log, 10, axis=0, mode="nearest")
 rng = np.random.default_rng(0)
 
 # %%
 # Two ensembles and a posterior
 # -----------------------------
-# The starts scatter about the smoothed log as much as the log itself does. With
-# ``reference="fixed"``, all members minimise one objective. With ``reference="start"``, each start
-# is also that member's background.
+# The background is the smoothed log. The prior and the scatter of the starts are those of the log
+# about that background, so **all three are taken from the answer**.
 #
-# The prior is Gaussian, with the log's covariance. We leave out total variation, which makes a
-# posterior too narrow: see :doc:`/uncertainty`.
+# The paper does not say what its penalties measure from, and we try both readings. With
+# ``reference="fixed"``, all members share one background, and so one objective. With
+# ``reference="start"``, each start is also that member's background.
 
-
-def problem(snr):
-    """Return a new draw of the data, its noise level, and the options of the inversion."""
-    sigma = clean.std() / np.sqrt(snr)
-    weights = pz.Regularization(pz.Regularization.from_well(log, m0, sigma).tikhonov)
-    options = {"regularization": weights, "parameterization": "vp_ratio_rho", "niter": 800}
-    return (clean + sigma * rng.standard_normal(clean.shape), theta, wav, m0), sigma, options
-
-
+m0 = gaussian_filter1d(log, 10, axis=0, mode="nearest")
+prior = pz.Prior.from_well(log, m0)
 starts = {"members": 500, "covariance": np.cov(np.log(log / m0).T)}
-spreads = {}
+
+data, spreads = {}, {}
 for snr in (10, 5):
-    args, sigma, options = problem(snr)
+    sigma = clean.std() / np.sqrt(snr)
+    data[snr] = clean + sigma * rng.standard_normal(clean.shape)
+    args = data[snr], theta, wav, m0
+    options = {"noise": pz.Noise(sigma), "prior": prior, "parameterization": "vp_ratio_rho"}
     spreads[snr] = {
         "One background": pz.ensemble(*args, reference="fixed", **starts, **options),
         "Own backgrounds": pz.ensemble(*args, reference="start", **starts, **options),
-        "Posterior": pz.posterior(pz.invert(*args, **options), noise_std=sigma),
+        "Posterior": pz.posterior(pz.invert(*args, **options)),
     }
-    for name in ("One background", "Own backgrounds"):
-        print(f"SNR {snr}, {name}: {spreads[snr][name]}")
+
+# %%
+# The starts
+# ----------
+# Each is the background times a smooth random factor. None knows where the beds are.
+
+own = spreads[10]["Own backgrounds"]
+models = {"Log": log, "One start": own.starts[:, :, 0], "Mean start": own.starts.mean(axis=2)}
+axes = pz.plot.logs(models, time)
+for k, ax in enumerate(axes):
+    ax.plot(own.starts[:, k], time, color="0.5", lw=0.4, alpha=0.2, zorder=0)
+axes[1].set_title("The 500 starts, in grey")
+
+# %%
+# The fit to the data
+# -------------------
+# The gathers of the starts are all different, and none is like the data. After the inversion, the
+# 500 gathers lie almost on one line. These are the members with their own backgrounds, at every
+# third angle.
+
+Gop = pz.PrestackModelling(wav, theta[::3], len(time), 500)
+figure, axes = plt.subplots(1, 2, figsize=(11, 6), sharey=True, layout="constrained")
+for ax, (snr, named) in zip(axes, spreads.items(), strict=True):
+    ensemble = named["Own backgrounds"]
+    gathers = {
+        "From the starts": (Gop @ ensemble.starts, {"color": "0.8", "lw": 0.5}),
+        "From the results": (Gop @ ensemble.members, {"color": "C1", "lw": 0.8}),
+        "Observed": (data[snr][:, ::3, None], {"color": "k", "lw": 0, "marker": ".", "ms": 4}),
+    }
+    for label, (gather, style) in gathers.items():
+        wiggles = theta[::3, None] + 9 * gather / np.abs(clean).max()
+        ax.plot(wiggles.reshape(len(time), -1), time, **style)[0].set(label=label)
+    ax.set(title=f"SNR {snr}", xlabel="Angle (degrees)", xticks=theta[::3], xlim=(-10, 74))
+axes[0].set(ylabel="Time (s)", ylim=(time[-1], time[0]))
+figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+
+# %%
+# Each of those members has its own objective, and so its own minimum. This is their descent at an
+# SNR of 10.
+
+axes = pz.plot.costs(own)
 
 # %%
 # The bands
 # ---------
-# Each column has one scale, at both noise levels. With one background, the members differ only by
-# the local minimum that they reach, and by where they stop.
+# With one background, the members end close together: the start hardly matters. But they share
+# their error, so the band misses the log. With their own backgrounds, the band shows what the data
+# cannot correct in a start. Its width follows the scatter that we gave the starts, and it can match
+# the error here because that scatter is the log's own. The posterior needs just one inversion.
 
-edges = [edge for named in spreads.values() for s in named.values() for edge in s.band(0.9)]
-shown = np.concatenate([log, *edges])
-limits = np.column_stack([0.99 * shown.min(axis=0), 1.01 * shown.max(axis=0)])
-
-for snr, named in spreads.items():
-    figure, axes = plt.subplots(3, 3, figsize=(9, 10), sharey=True, layout="constrained")
-    for row, (name, spread) in zip(axes, named.items(), strict=True):
-        pz.plot.bands(spread, log, time, axes=row)
-        row[1].set_title(f"{name}, SNR {snr}")
-        for ax, limit in zip(row, limits, strict=True):
-            ax.set_xlim(limit)
+# sphinx_gallery_thumbnail_number = 4
+figure, axes = plt.subplots(2, 3, figsize=(11, 9), sharex="row", sharey=True, layout="constrained")
+for column, (name, spread) in zip(axes.T, spreads[10].items(), strict=True):
+    pz.plot.bands(spread, log, time, properties=["Ip", "Vp/Vs"], axes=column)
+    column[0].set_title(f"{name}, SNR 10")
+for ax in axes.flat:
+    ax.set_ylabel("Time (s)" if ax in axes[:, 0] else "")
 
 # %%
-# Convergence
-# -----------
-# The members with their own backgrounds each have their own objective, and so their own minimum.
+# A calibrated 90 % band holds nine tenths of the log. These shares are for one draw of the noise;
+# :doc:`/paper` has the posterior's over many, and those of a real gather.
 
-figure, axes = plt.subplots(2, 2, figsize=(9, 7), sharex="col", sharey="col", layout="constrained")
-for row, (snr, named) in zip(axes, spreads.items(), strict=True):
-    for ax in pz.plot.costs(named["Own backgrounds"], axes=row):
-        ax.set_title(f"Own backgrounds, SNR {snr}")
-
-# %%
-# Coverage
-# --------
-# A calibrated 90 % band holds nine tenths of the log. With one background, the band says nothing of
-# the error, which the members share. With their own backgrounds, its width follows the scatter that
-# we gave the starts: it can match the error here because that scatter is the log's own.
-
-
-def coverage(spread):
-    lower, upper = spread.band(0.9)
-    return np.mean((lower <= log) & (log <= upper), axis=0)
-
-
-print(f"{'90 % band':24}{'holds vp':>9}{'vs':>6}{'rho':>6}   mean width (m/s, m/s, kg/m³)")
+print(f"{'':25}{'In the 90 % band':>24}{'Its width (m/s, kg/m³)':>27}")
+print(f"{'':25}" + "".join(f"{name:>8}" for name in ["Vp", "Vs", "rho"] * 2))
 for snr, named in spreads.items():
     for name, spread in named.items():
         lower, upper = spread.band(0.9)
-        shares = "".join(f"{share:6.0%}" for share in coverage(spread))
-        widths = "".join(f"{width:9.1f}" for width in np.mean(upper - lower, axis=0))
-        print(f"SNR {snr:2}, {name:19}{shares}{widths}")
-
-# %%
-# One draw of the noise is a small sample, so here is the posterior's mean coverage over 50 more.
-# Its prior comes from the log that it is scored on, which is kinder than a blind well.
-
-for snr in spreads:
-    shares = []
-    for _ in range(50):
-        args, sigma, options = problem(snr)
-        shares.append(coverage(pz.posterior(pz.invert(*args, **options), noise_std=sigma)))
-    vp, vs, rho = np.mean(shares, axis=0)
-    print(f"SNR {snr:2}: vp {vp:.0%}, vs {vs:.0%}, rho {rho:.0%}")
+        shares = "".join(f"{s:8.0%}" for s in np.mean((lower <= log) & (log <= upper), axis=0))
+        widths = "".join(f"{width:8.0f}" for width in np.mean(upper - lower, axis=0))
+        print(f"SNR {snr:2}, {name:17}{shares}{widths}")

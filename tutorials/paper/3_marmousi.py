@@ -1,17 +1,18 @@
 """
-Marmousi at wide angles
-=======================
+Marmousi, to 30° and to 60°
+===========================
 
-Example 4 of Weibull and Ahmed: the Marmousi-2 section, from 0° to 60°, trace by trace. It has a
-water layer, and contrasts that turn post-critical. We invert it from a Gaussian-mixture start, as
-the paper does, and from a smooth one. The recipes for the starts, and the weights, are our own.
+Example 4 of Weibull and Ahmed inverts the Marmousi-2 section trace by trace. We first invert the
+whole line from its angles up to 30°. Then we zoom in on the faulted centre and add the angles up to
+60°, where many reflections are post-critical and the way of solving matters.
 
-Set the environment variable ``PYLOPS_ZOEPPRITZ_QUICK`` to invert only a few columns.
+This is a kind test. The data come from the operator that inverts them and have little noise, and
+the start is made from the true model. :doc:`/accuracy` has harder ones.
 """
 
 import os
-from collections import Counter
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pylops
 from scipy.ndimage import gaussian_filter1d
@@ -22,33 +23,127 @@ import pylops_zoeppritz as pz
 
 print(pz.datasets.credit("marmousi"))
 
-# %%
-# The data
-# --------
-# Evenly spaced columns in two-way time, a 45 Hz Ricker wavelet, and each sample multiplied by a
-# random factor within ±5 %.
-
-ntraces = 6 if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else 86
-columns = np.linspace(0, 1700, ntraces).round().astype(int)
-time, true = pz.datasets.marmousi(columns, dt=0.002)
-theta = np.arange(0, 61, 5)
-wav = pylops.utils.wavelets.ricker(np.arange(21) * 0.002, 45)[0]
-clean = pz.PrestackModelling(wav, theta, len(time), ntraces) @ true
-data = clean * np.random.default_rng(0).uniform(0.95, 1.05, clean.shape)
-print(f"{ntraces} traces, {10 * np.diff(columns).mean():.0f} m apart, of {len(time)} samples")
+# A quick build of the site inverts one trace in twelve, which aliases the dips.
+skip = 12 if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else 1
 
 # %%
-# Two starts
-# ----------
-# Both are made from the true model, and both know the water and the flat seabed. Where the start
-# has ``vs = 0``, the result stays fluid.
+# The data and the start
+# ----------------------
+# As in the paper, the wavelet is a 45 Hz Ricker, each sample is multiplied by a random factor
+# within ±5 %, and the variables are vp, vs / vp and density. The weights are the generic ones, for
+# the noise that we added.
 #
-# The smooth start is the rock under a Gaussian filter. For the other, we first fit a mixture of
-# Gaussians to the rock's (vp, vs, rho), and replace each sample by its expected class mean. That
-# start knows roughly where each class of rock lies, but no trend within a class.
+# The start is the true rock, smoothed in time, under the true water. Where it has ``vs = 0``, the
+# result stays fluid.
 
-seabed = np.argmax(true[:, 1, 0] > 0)
-rock = true[seabed:]
+time, earth = pz.datasets.marmousi(dt=0.002)
+seabed = np.argmax(earth[:, 1, 0] > 0)
+wav = pylops.utils.wavelets.ricker(np.arange(21) * 0.002, 45)[0]
+
+
+def smooth(rock):
+    return gaussian_filter1d(rock, 25, axis=0, mode="nearest")
+
+
+def invert(true, m0, widest, **options):
+    """Model the data of ``true`` at every 5° up to ``widest``, and invert them."""
+    theta = np.arange(0, widest + 1, 5)
+    clean = pz.PrestackModelling(wav, theta, len(true), true.shape[2]) @ true
+    data = clean * np.random.default_rng(0).uniform(0.95, 1.05, clean.shape)
+    options |= {"noise_std": (data - clean).std(), "parameterization": "vp_ratio_rho"}
+    return pz.invert(data, theta, wav, m0, **options)
+
+
+def errors(true, models):
+    """Print each model's RMS error, as a percentage of the true value."""
+
+    def properties(model):
+        vp, vs, rho = np.moveaxis(model, 1, 0)
+        return np.array([vp * rho, vp / vs, vp, vs, rho])
+
+    print(f"{'RMS error (%)':28}" + "".join(f"{n:>8}" for n in ["Ip", "Vp/Vs", "Vp", "Vs", "rho"]))
+    for name, model in models.items():
+        error = np.sqrt(np.mean((properties(model) / properties(true) - 1) ** 2, axis=(1, 2)))
+        print(f"{name:28}" + "".join(f"{100 * value:8.1f}" for value in error))
+
+
+def kilometres(axes, columns):
+    """Label a grid of sections by distance. Marmousi's columns are 10 m apart."""
+    marks = np.arange(0, 1701, 200 if np.ptp(columns) > 500 else 50)
+    marks = marks[(columns[0] <= marks) & (marks <= columns[-1])]
+    for ax in axes.flat:
+        ax.set_xticks((marks - columns[0]) / columns.step, [f"{km:g}" for km in marks / 100])
+        ax.set(xlabel="Distance (km)", ylabel="Time (s)")
+        ax.label_outer()
+
+
+start = np.concatenate([earth[:seabed], smooth(earth[seabed:])])
+
+# %%
+# The whole line, to 30°
+# ----------------------
+# A trace every 20 m, from just above the seabed. The start already holds the structure, so look at
+# what the result adds: the thin beds, the sharp edges of the fast ones, and the gas sand at 3 km
+# and 1.35 s, where impedance and Vp/Vs both fall.
+
+top, columns = seabed - 25, range(0, 1701, 2 * skip)
+true, m0 = earth[top:, :, columns], start[top:, :, columns]
+models = {"True": true, "Start": m0, "Result, 0° to 30°": invert(true, m0, 30).model}
+
+for name in ("Ip", "Vp/Vs"):
+    figure, axes = plt.subplots(3, 1, figsize=(11, 12), layout="constrained")
+    pz.plot.sections(models, time[top:], properties=name, axes=axes)
+    kilometres(axes, columns)
+
+# %%
+# The errors are those of the rock, since the start has the water right. Angles to 30° give
+# impedance well, and say much less about Vp/Vs.
+
+rock = {name: model[seabed - top :] for name, model in models.items()}
+errors(rock.pop("True"), rock)
+
+# %%
+# The faulted centre, to 60°
+# --------------------------
+# Now a trace every 10 m. ``wide_angles="plain"`` is the paper's recipe: one descent on all angles.
+# It is trapped wherever a step is post-critical, each trace in its own way, and that makes the
+# stripes. The default, ``"robust"``, searches for those steps: see :doc:`/wide_angles`. It takes
+# far longer than the angles to 30° do, which is why we zoom in.
+
+rows, columns = (time >= 1.3) & (time <= 2.2), range(880, 1101, skip)
+true, m0 = earth[rows][:, :, columns], start[rows][:, :, columns]
+results = {
+    "0° to 30°": invert(true, m0, 30),
+    "0° to 60°, plain": invert(true, m0, 60, wide_angles="plain"),
+    "0° to 60°, robust": invert(true, m0, 60),
+}
+
+# sphinx_gallery_thumbnail_number = 3
+for name in ("Ip", "Vp/Vs"):
+    figure, axes = plt.subplots(2, 2, figsize=(11, 9), layout="constrained")
+    pz.plot.sections({"True": true, **results}, time[rows], properties=name, axes=axes)
+    kilometres(axes, columns)
+
+# %%
+# The wide angles help only if they are fitted.
+
+errors(true, {"Start": m0} | {name: result.model for name, result in results.items()})
+for name, result in results.items():
+    print(f"{name}: fit {result.fit:.3f}")
+
+# %%
+# Here are the data of the robust result, at four of the thirteen angles.
+
+axes = pz.plot.fit(results["0° to 60°, robust"], np.arange(0, 61, 5), time[rows])
+kilometres(axes, columns)
+
+# %%
+# A start from a Gaussian mixture
+# -------------------------------
+# The paper starts from a Gaussian mixture, and gives no recipe. Ours fits eight Gaussians to the
+# true rock, replaces each sample by its expected class mean, and smooths. That start knows roughly
+# where each class of rock lies, but no trend within a class. The wavelet has no low frequencies,
+# so an error in the trend largely stays in the result. We try it on a few traces of the zoom.
 
 
 def class_means(rock, classes=8):
@@ -66,58 +161,12 @@ def class_means(rock, classes=8):
     return np.moveaxis((shares @ means).reshape(len(rock), -1, 3), 2, 1)
 
 
-def under_water(rock):
-    return np.concatenate([true[:seabed], gaussian_filter1d(rock, 25, axis=0, mode="nearest")])
-
-
-starts = {"Mixture": under_water(class_means(rock)), "Smooth": under_water(rock)}
-
-# %%
-# The inversions
-# --------------
-# As in the paper, the variables are vp, vs / vp and density. The weights are the generic ones, for
-# the noise that we added. ``wide_angles="plain"`` is the paper's single descent on all angles. The
-# default, ``"robust"``, also searches for post-critical steps: see :doc:`/wide_angles`.
-
-options = {"noise_std": (data - clean).std(), "parameterization": "vp_ratio_rho"}
-models = {}
-for name, m0 in starts.items():
-    models[name] = {"Start": m0}
-    for recipe in ("plain", "robust"):
-        result = pz.invert(data, theta, wav, m0, wide_angles=recipe, **options)
-        models[name][recipe.capitalize()] = result.model
-        traces = Counter(pz.Status(status).name.lower() for status in result.status)
-        print(f"{name} start, {recipe}: fit {np.mean(result.fit):.3f}, traces {dict(traces)}")
-
-# %%
-# All sections share one colour scale for each parameter, which spans the rock and not the water.
-
-for name, named in models.items():
-    axes = pz.plot.sections({"True": true, **named}, time)
-    axes[0, 0].figure.suptitle(f"{name} start")
-    for k, row in enumerate(axes):
-        for ax in row:
-            ax.images[0].set_clim(*np.percentile(rock[:, k], [0.5, 99.5]))
-            ax.images[0].set_interpolation("nearest")
-
-# %%
-# The last of the results, from the smooth start by the robust recipe, at the middle trace and
-# against the data:
-
-middle = {name: model[:, :, ntraces // 2] for name, model in models["Smooth"].items()}
-axes = pz.plot.logs(
-    {"True": true[:, :, ntraces // 2], "Start": middle["Start"], "Robust": middle["Robust"]}, time
-)
-axes = pz.plot.fit(result, theta, time)
-
-# %%
-# Errors
-# ------
-# Below the seabed, since the starts have the water right. The wavelet has no low frequencies, so
-# an error in a start's trend largely stays in the result.
-
-print(f"{'RMS error':16}{'vp (m/s)':>13}{'vs (m/s)':>13}{'rho (kg/m³)':>13}")
-for name, named in models.items():
-    for stage, model in named.items():
-        errors = np.sqrt(np.mean((model[seabed:] - rock) ** 2, axis=(0, 2)))
-        print(f"{name:9}{stage:7}" + "".join(f"{error:13.0f}" for error in errors))
+few = np.s_[:, :, ::12]
+mixture = smooth(class_means(earth[seabed:, :, columns][few]))[rows[seabed:]]
+models = {
+    "Smooth start": m0[few],
+    "Result from the smooth one": results["0° to 60°, robust"].model[few],
+    "Mixture start": mixture,
+    "Result from the mixture": invert(true[few], mixture, 60).model,
+}
+errors(true[few], models)

@@ -4,7 +4,7 @@ Against finite differences
 
 How close is a convolutional gather to a wave that has really travelled? We send a wave through the
 paper's two-layer model with `Devito <https://www.devitoproject.org>`_, and compare its reflection
-with the exact and the Aki-Richards coefficients. Then we invert one gather with each of them.
+with the exact and the Aki-Richards coefficients.
 
 This example needs Devito and a C compiler.
 """
@@ -12,8 +12,6 @@ This example needs Devito and a C compiler.
 import devito as dv
 import matplotlib.pyplot as plt
 import numpy as np
-from pylops.utils.wavelets import ricker
-from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
 
@@ -183,15 +181,15 @@ head[theta < critical[0]] = np.nan
 for angle, lead in zip(theta[theta > critical[0]], head[theta > critical[0]], strict=True):
     print(f"At {angle}° the P head wave leads the reflection by {-1000 * lead:.0f} ms")
 
-fig, axes = plt.subplots(1, 5, figsize=(11, 5.5), sharex=True, sharey=True, layout="constrained")
-styles = ["C3--", "C1-", "C0:", "k-"]
-for j, ax in enumerate(axes):
-    ax.plot(reference[:, j], 1000 * lag, color="0.75", lw=4, label="Finite differences")
-    for (name, gather), style in zip(gathers.items(), styles, strict=True):
-        ax.plot(gather[:, j], 1000 * lag, style, lw=0.7 if style == "k-" else 1.4, label=name)
-    ax.plot(-0.9, 1000 * head[j], "k>", label="P head wave")
-    ax.set(title=f"{theta[j]}°", xlabel="Amplitude\n(incident = 1)", ylim=(120, -120))
-axes[0].set_ylabel("Time after the reflection (ms)")
+fig, axes = plt.subplots(2, 2, figsize=(11, 9), sharex=True, sharey=True, layout="constrained")
+gain, ms = 8, 1000 * lag  # The incident wave's peak is 8° wide.
+for ax, (name, gather) in zip(axes.flat, gathers.items(), strict=True):
+    ax.plot(theta + gain * reference, ms, "k", lw=2.6)[0].set_label("Finite differences")
+    ax.plot(theta + gain * gather, ms, "C1", lw=1.4)[0].set_label("The panel's model")
+    ax.plot(theta - 4, 1000 * head, "C0>", label="P head wave")
+    ax.set(title=name, xticks=theta, ylim=(120, -120))
+    ax.set(xlabel="Angle (degrees)", ylabel="Time after the reflection (ms)")
+    ax.label_outer()
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
 
 # %%
@@ -208,41 +206,7 @@ fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3,
 # single plane wave and not with its coefficient. The zone that a critical angle disturbs narrows as
 # the path grows longer in wavelengths. With the sum as the reference, we can afford an interface
 # twenty times as deep. There ``"phase"`` is the best of the three, though still poor next to the
-# critical angle. In recorded data, mute such angles or give them little weight.
+# critical angle. So for recorded data, pass ``post_critical="phase"``, and mute the angles next to
+# a critical one or give them little weight.
 
 compare("Misfit to the sum, 20 x as deep (%)", plane_waves(20 * arrival), physics)
-
-# %%
-# The paired inversion
-# --------------------
-# As in the paper, we take the noise-free gather of its first example, and invert it twice, changing
-# only the reflectivity. The start and the weights are our own choice. The data come from the exact
-# operator, so this measures the harm of the approximation and nothing else. Light weights suit data
-# without noise, but let a wrong operator fit its own error, so we try heavier ones too.
-
-name = "grana/data3log.dat"
-print(pz.datasets.credit(name))
-table = np.loadtxt(pz.datasets.fetch(name))
-log, log_time = table[:, :3], table[:, 3]
-m0 = gaussian_filter1d(log, 10, axis=0, mode="nearest")
-angles, wavelet = np.arange(0, 61, 5), ricker(np.arange(41) * 0.001, 45)[0]
-data = pz.PrestackModelling(wavelet, angles, len(log)) @ log
-
-
-def report(label, model):
-    r2 = 1 - np.mean((model - log) ** 2, axis=0) / log.var(axis=0)
-    print(f"{label:42}" + "".join(f"{value:8.2f}" for value in r2))
-
-
-print(f"{'R² against the log':42}{'Vp':>8}{'Vs':>8}{'Density':>8}")
-report("Start", m0)
-for snr in (10_000, 10):
-    prior = pz.Regularization.from_well(log, m0, data.std() / np.sqrt(snr))
-    results = {
-        label: pz.invert(data, angles, wavelet, m0, regularization=prior, reflectivity=kind)
-        for label, kind in {"Exact": "zoeppritz", "Aki-Richards": "akirichards"}.items()
-    }
-    for label, result in results.items():
-        report(f"{label}, weights for an SNR of {snr}", result.model)
-    axes = pz.plot.logs({"Log": log, "Start": m0, **results}, log_time)
-    axes[0].figure.suptitle(f"Weights for an SNR of {snr}")

@@ -1,12 +1,14 @@
 """
-A field gather: Volve
-=====================
+A field gather, and a blind test: Volve
+=======================================
 
-The paper inverts stacks from the Troll field, with statistical wavelets and a search for the six
-weights. We follow that workflow on open data: an angle gather at well 15/9-19 A of the Volve field,
-from the raw files to the result.
+The paper inverts stacks from the Troll field, and judges the result at the well that tuned it. We
+do the same on open data, an angle gather at well 15/9-19 A of the Volve field. Then we hide part of
+the logs and try again. At the well, the inversion removes most of the error in impedance. **In the
+hidden interval, it gains nothing.**
 """
 
+import textwrap
 import warnings
 
 import numpy as np
@@ -25,8 +27,8 @@ shots = pz.datasets.fetch("volve/volve_checkshot_15_9_19A.txt")
 path = pz.datasets.fetch("volve/volve_path_15_9-19_A.txt")
 print(pz.datasets.credit("volve/15_9-19.csv"))
 
-angles = [(5, 11), (13, 19), (21, 27), (29, 35)]
-stacks = pz.read_gathers(gather, angles=angles, window=(2.48, 2.78))
+window = (2.48, 2.78)
+stacks = pz.read_gathers(gather, angles=[(5, 11), (13, 19), (21, 27), (29, 35)], window=window)
 logs = pz.logs_to_time(
     pz.read_well(pz.datasets.fetch("volve/15_9-19.csv")),
     checkshots=pz.read_checkshots(shots, depth_unit="m", time_unit="ms"),
@@ -37,92 +39,122 @@ logs = pz.logs_to_time(
 # The tie
 # -------
 # The wavelets take their spectra from the data, and their phase, polarity and scale from the well.
+# One strong event dominates the window.
 
-data, theta, time = stacks.at(0, 0), stacks.theta, stacks.time
-tie = pz.tie_well(data, theta, time, logs)
-print(tie)
-pz.plot.tie(tie)
-
-# %%
-
-pz.plot.wavelets(tie.wav, theta, stacks.dt)
+time = stacks.time
+tie = pz.tie_well(stacks.at(0, 0), stacks.theta, time, logs)
+axes = pz.plot.tie(tie, properties=["Ip", "Vp/Vs"])
 
 # %%
-# The search
-# ----------
-# The smoothed logs are the start, and their departures from it give the first weights. Each trial
-# is an inversion, scored by its mean R² against the logs plus its fit to the data.
+# The inversion
+# -------------
+# The well gives the wavelets, the noise, the start and the prior. So **all four are taken from the
+# logs that score the result**, and the start is close before any inversion. Judge the result by
+# what it adds: much in impedance and density, and little in Vp/Vs.
 
-m0 = pz.Background(time, tie.logs).at()
-prior = pz.Regularization.from_well(tie.logs, m0, tie.noise_std)
-search = pz.search_weights(data, theta, tie.wav, m0, tie.logs, regularization=prior)
-print(search)
-result = search.result
-pz.plot.search(search)
 
-# %%
-# The result
-# ----------
+def invert(tie):
+    m0 = pz.Background(time, tie.logs).at()
+    prior = pz.Prior.from_well(tie.logs, m0)
+    return pz.invert(
+        tie.data, tie.theta, tie.wav, m0, noise=tie.noise, prior=prior, post_critical="phase"
+    )
 
-print(f"Fit to the data: {result.fit:.3f}")
-pz.plot.fit(result, theta, time)
 
-# %%
-# The paper scores by correlation in place of R². Use that only to compare with the paper: it is
-# blind to the size of a contrast, so the score can rise while the result overshoots the logs. Here
-# it does, in vs, and the search warns.
+result = invert(tie)
+print(pz.check_wells(result, tie, time))
 
-unsearched = pz.invert(data, theta, tie.wav, m0, regularization=prior)
-with warnings.catch_warnings(record=True) as doubts:
-    paper = pz.search_weights(
-        data, theta, tie.wav, m0, tie.logs, regularization=prior, measure="correlation"
-    ).result
-print(*(doubt.message for doubt in doubts), sep="\n")
-pz.plot.logs({"Log": tie.logs, "Start": m0, "By correlation": paper, "By R²": result}, time)
+# sphinx_gallery_thumbnail_number = 2
+shown = ["Ip", "Vp/Vs", "density"]
+axes = pz.plot.logs({"Log": tie, "Start": result.m0, "Result": result}, time, properties=shown)
 
 # %%
-# How good is it?
-# ---------------
-# The start is made from the same logs, so it correlates with them before any inversion: judge the
-# result by what it adds. Those logs also shaped the wavelets and chose the weights. For a blind
-# test, we hide the deeper logs and repeat every step, keeping only the tie's shift. The new start
-# is flat in the hidden interval, so it has no correlation there.
+# Observed, modelled and residual
+# -------------------------------
+# Four stacks hide what happens between angles, so here we invert each trace from 5° to 35° as it
+# is. The three gathers share one scale. The residual is not random: it holds events that cross
+# several traces, which no primary reflection explains. ``tie.noise`` allows for such noise, so
+# the inversion does not force it into the model.
 
-deep = time >= 2.66
-shallow = np.where(deep[:, None], np.nan, tie.logs)
-blind_tie = pz.tie_well(data, theta, time, shallow, max_shift=0)
-blind_m0 = pz.Background(time, shallow).at()
-blind_prior = pz.Regularization.from_well(shallow, blind_m0, blind_tie.noise_std)
-blind = pz.search_weights(data, theta, blind_tie.wav, blind_m0, shallow, regularization=blind_prior)
+traces = pz.read_gathers(gather, angles=[(a, a) for a in range(5, 36)], window=window)
+dense = invert(pz.tie_well(traces.at(0, 0), traces.theta, time, logs))
+print(f"Fit to the four stacks: {result.fit:.2f}. To the single traces: {dense.fit:.2f}")
+axes = pz.plot.fit(dense, traces.theta, time)
 
+# %%
+# The blind test
+# --------------
+# With several wells, :func:`~pylops_zoeppritz.blind_test` leaves out each in turn. We have one, so
+# we hide its deeper logs and repeat every step, keeping only the tie's shift. With no logs to
+# follow, the new start is flat in the hidden interval.
 
-def report(label, model, rows):
-    ours, log = model[rows & tie.used], tie.logs[rows & tie.used]
-    error = "".join(f"{value:8.0f}" for value in np.sqrt(np.mean((ours - log) ** 2, axis=0)))
-    if np.allclose(ours, ours[0]):
-        print(f"{label:26}{'none':>32}{error}")
-    else:
-        r = [np.corrcoef(ours[:, k], log[:, k])[0, 1] for k in range(3)]
-        print(f"{label:26}" + "".join(f"{value:8.2f}" for value in [*r, np.mean(r)]) + error)
+hidden = time >= 2.66
+shallow = np.where(hidden[:, None], np.nan, tie.logs)
+blind = invert(pz.tie_well(tie.data, tie.theta, time, shallow, max_shift=0))
 
-
-print(f"{'':26}{'Correlation':>32}{'RMS (m/s, kg/m³)':>24}")
-print(f"{'':26}" + "".join(f"{n:>8}" for n in ["Vp", "Vs", "rho", "mean", "Vp", "Vs", "rho"]))
-report("Whole log: start", m0, tie.used)
-report("Whole log: first weights", unsearched.model, tie.used)
-report("Whole log: by correlation", paper.model, tie.used)
-report("Whole log: by R²", result.model, tie.used)
-report("Deep, seen: start", m0, deep)
-report("Deep, seen: by R²", result.model, deep)
-report("Deep, held out: start", blind_m0, deep)
-report("Deep, held out: by R²", blind.result.model, deep)
-
-axes = pz.plot.logs({"Log": tie.logs, "Start": blind_m0, "Blind result": blind.result}, time)
-axes[0].figure.suptitle("The logs in the shaded interval were held out")
+axes = pz.plot.logs({"Log": tie, "Start": blind.m0, "Blind result": blind}, time, properties=shown)
+axes[1].set_title("The logs in the shaded interval were hidden")
 for ax in axes:
-    ax.axhspan(time[deep][0], time[-1], color="0.92", zorder=0)
+    ax.axhspan(time[hidden][0], time[-1], color="0.92", zorder=0)
+
+
+def properties(model):
+    vp, vs, rho = model.T
+    return np.column_stack([vp * rho, vp / vs, rho])
+
+
+def report(label, result, rows):
+    """Print the RMS error of a result over that of its start. Below 1 is a gain."""
+    after, before = (
+        np.linalg.norm((properties(model) - properties(tie.logs))[rows & tie.used], axis=0)
+        for model in (result.model, result.m0)
+    )
+    print(f"{label:32}" + "".join(f"{ratio:9.2f}" for ratio in after / before))
+
+
+print("Error over the start's".ljust(32) + "".join(f"{name:>9}" for name in shown))
+report("Whole log, seen", result, tie.used)
+report("Deep interval, seen", result, hidden)
+report("Deep interval, hidden", blind, hidden)
 
 # %%
-# For Troll, the paper reports a mean correlation of 0.88 and a fit of 0.93, at the well that tuned
-# its weights. The rows for the whole log make the same test. The held-out rows are the better guide
-# to what happens away from a well, though they rest on one short interval.
+# In the hidden interval, impedance is no closer to the log than the flat start is, Vp/Vs is a
+# little further, and density only a little closer. The error there is mostly in the trend, which
+# lies below the wavelet's band, and the reflections are weak. Even with its logs seen, that
+# interval gains little: the gain of the whole log comes from the strong event above it.
+#
+# One short interval of one well proves little either way. But it shows that a match at the tie
+# well is no forecast, and that away from wells the background matters most. :doc:`/accuracy` has
+# the other blind tests.
+#
+# The paper's search for weights
+# ------------------------------
+# The paper treats the noise as white, and searches for six weights by the mean correlation with the
+# logs plus the fit. For Troll it reports 0.88 and 0.93. :func:`~pylops_zoeppritz.search_weights`
+# does the same with ``measure="correlation"``. A correlation is blind to the size of a contrast, so
+# the score can rise while the result overshoots the logs. Here it does, and the search warns. Its
+# default score uses R² instead. The calls above need no search.
+
+args = tie.data, tie.theta, tie.wav, result.m0, tie.logs
+first = pz.Regularization.from_well(tie.logs, result.m0, tie.noise_std)
+with warnings.catch_warnings(record=True) as doubts:
+    searches = {
+        f"Search by {measure}": pz.search_weights(
+            *args, regularization=first, measure=measure, post_critical="phase"
+        )
+        for measure in ("correlation", "r_squared")
+    }
+for doubt in doubts:
+    print(textwrap.fill(f"Warning: {doubt.message}", 90))
+
+results = {"No search": result} | {name: search.result for name, search in searches.items()}
+print("\n" + "Error over the start's".ljust(32) + "".join(f"{name:>9}" for name in shown))
+for name, found in results.items():
+    report(name, found, tie.used)
+
+print(f"\n{'The score of the paper':32}{'mean r':>9}{'fit':>9}")
+for name, found in results.items():
+    r = [np.corrcoef(found.model[tie.used, k], tie.logs[tie.used, k])[0, 1] for k in range(3)]
+    print(f"{name:32}{np.mean(r):9.2f}{found.fit:9.2f}")
+
+axes = pz.plot.search(searches["Search by correlation"])
