@@ -17,11 +17,11 @@ TABLES = {
 
 
 def heading(title: str, columns: str) -> None:
-    print(f"\n{title}\n{'':44}" + "".join(f"{name:>10}" for name in columns.split(",")))
+    print(f"\n{title}\n{'':50}" + "".join(f"{name:>10}" for name in columns.split(",")))
 
 
 def row(label: str, values: np.ndarray, digits: int = 2) -> None:
-    print(f"  {label:42}" + "".join(f"{value:10.{digits}f}" for value in values), flush=True)
+    print(f"  {label:48}" + "".join(f"{value:10.{digits}f}" for value in values), flush=True)
 
 
 def well_log() -> None:
@@ -77,7 +77,9 @@ def volve() -> None:
     well = {"noise": p.tie.noise, "prior": pz.Prior.from_well(p.tie.logs, p.m0)}
     heading("Volve, % of the log in the 90 % band", "vp,vs,rho")
     for reference in ("fixed", "start"):
-        members = pz.ensemble(*p.args, reference=reference, niter=800, post_critical="phase", **well)
+        members = pz.ensemble(
+            *p.args, reference=reference, niter=800, post_critical="phase", **well
+        )
         row(f"ensemble, {reference!r}", 100 * problems.coverage(members, p.tie.logs), 0)
     for label, options in {"prior from the log": well, "no options": {}}.items():
         spread = pz.posterior(pz.invert(*p.args, post_critical="phase", **options))

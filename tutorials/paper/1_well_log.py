@@ -73,7 +73,7 @@ draw({case: pair["Example 1"] for case, pair in results.items()}, shown)
 
 # %%
 # That is Example 1. Example 2 minimises the same objective by another path, and its curves would
-# lie on top of these. Without noise, both are still creeping downhill when they are stopped.
+# lie on top of these.
 
 figure, axes = plt.subplots(1, 2, figsize=(9, 4), sharey=True, layout="constrained")
 for ax, (case, pair) in zip(axes, results.items(), strict=True):
@@ -131,9 +131,7 @@ for ax, ((case, example), theirs) in zip(axes, TABLES.items(), strict=True):
         for label, table in rows.items():
             print("{:9}{:13}{:8.4f}{:8.4f}{:8.3f}{:8.3f}".format(name, label, *table[k]))
     for k, (label, colour) in enumerate(zip(rows, ["0.7", "C0", "C1"], strict=True)):
-        bars = ax.bar(np.arange(3) + 0.3 * (k - 1), rows[label][:, 2], 0.3, color=colour)
-        bars.set_label(label)
-        ax.bar_label(bars, fmt="%.2f", size="small")
+        ax.bar(np.arange(3) + (k - 1) / 4, rows[label][:, 2], 1 / 4, color=colour, label=label)
     ax.set(title=f"{example}, {case}", xticks=range(3), xticklabels=names, ylim=(0, 1))
 axes[0].set_ylabel("R² against the log")
 figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
@@ -144,7 +142,7 @@ figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols
 # The paper also inverts the noise-free gather twice, changing only the reflectivity. The data come
 # from the exact operator, so this measures the harm of the approximation at angles up to 60°, and
 # nothing else. Light weights let a wrong operator fit its own error, so we try heavier ones too,
-# and draw those.
+# and draw those. The approximation does most harm at the strongest contrasts.
 
 print(f"{'R² against the log':46}" + "".join(f"{name:>8}" for name in names))
 for snr in (100_000, 10):

@@ -8,6 +8,8 @@ error, we set it beside :func:`~pylops_zoeppritz.posterior` and count how often 
 log.
 """
 
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pylops
@@ -29,13 +31,14 @@ rng = np.random.default_rng(0)
 # The background is the smoothed log. The prior and the scatter of the starts are those of the log
 # about that background, so **all three are taken from the answer**.
 #
-# The paper does not say what its penalties measure from, and we try both readings. With
+# A random start can serve as the first model alone, or as the background too. We try both. With
 # ``reference="fixed"``, all members share one background, and so one objective. With
 # ``reference="start"``, each start is also that member's background.
 
 m0 = gaussian_filter1d(log, 10, axis=0, mode="nearest")
 prior = pz.Prior.from_well(log, m0)
-starts = {"members": 500, "covariance": np.cov(np.log(log / m0).T)}
+members = 100 if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else 500
+starts = {"members": members, "covariance": np.cov(np.log(log / m0).T)}
 
 data, spreads = {}, {}
 for snr in (10, 5):
@@ -59,16 +62,16 @@ models = {"Log": log, "One start": own.starts[:, :, 0], "Mean start": own.starts
 axes = pz.plot.logs(models, time)
 for k, ax in enumerate(axes):
     ax.plot(own.starts[:, k], time, color="0.5", lw=0.4, alpha=0.2, zorder=0)
-axes[1].set_title("The 500 starts, in grey")
+axes[1].set_title(f"The {members} starts, in grey")
 
 # %%
 # The fit to the data
 # -------------------
 # The gathers of the starts are all different, and none is like the data. After the inversion, the
-# 500 gathers lie almost on one line. These are the members with their own backgrounds, at every
+# gathers lie almost on one line. These are the members with their own backgrounds, at every
 # third angle.
 
-Gop = pz.PrestackModelling(wav, theta[::3], len(time), 500)
+Gop = pz.PrestackModelling(wav, theta[::3], len(time), members)
 figure, axes = plt.subplots(1, 2, figsize=(11, 6), sharey=True, layout="constrained")
 for ax, (snr, named) in zip(axes, spreads.items(), strict=True):
     ensemble = named["Own backgrounds"]
@@ -93,16 +96,18 @@ axes = pz.plot.costs(own)
 # %%
 # The bands
 # ---------
-# With one background, the members end close together: the start hardly matters. But they share
-# their error, so the band misses the log. With their own backgrounds, the band shows what the data
-# cannot correct in a start. Its width follows the scatter that we gave the starts, and it can match
-# the error here because that scatter is the log's own. The posterior needs just one inversion.
+# These are for an SNR of 10. With one background, the members end close together: the start
+# matters only at a few thin beds. But the members share their error, so the band misses the log.
+#
+# With their own backgrounds, the band shows what the data cannot correct in a start. Its width
+# follows the scatter that we gave the starts, and it matches the error here because that scatter is
+# the log's own. The posterior gives much the same band from one inversion.
 
 # sphinx_gallery_thumbnail_number = 4
 figure, axes = plt.subplots(2, 3, figsize=(11, 9), sharex="row", sharey=True, layout="constrained")
 for column, (name, spread) in zip(axes.T, spreads[10].items(), strict=True):
     pz.plot.bands(spread, log, time, properties=["Ip", "Vp/Vs"], axes=column)
-    column[0].set_title(f"{name}, SNR 10")
+    column[0].set_title(name)
 for ax in axes.flat:
     ax.set_ylabel("Time (s)" if ax in axes[:, 0] else "")
 

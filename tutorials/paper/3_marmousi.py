@@ -83,8 +83,8 @@ start = np.concatenate([earth[:seabed], smooth(earth[seabed:])])
 # The whole line, to 30°
 # ----------------------
 # A trace every 20 m, from just above the seabed. The start already holds the structure, so look at
-# what the result adds: the thin beds, the sharp edges of the fast ones, and the gas sand at 3 km
-# and 1.35 s, where impedance and Vp/Vs both fall.
+# what the result adds: the thin beds, the sharp edges of the fast ones, and the outline of the gas
+# sand at 3 km and 1.35 s.
 
 top, columns = seabed - 25, range(0, 1701, 2 * skip)
 true, m0 = earth[top:, :, columns], start[top:, :, columns]
@@ -97,7 +97,7 @@ for name in ("Ip", "Vp/Vs"):
 
 # %%
 # The errors are those of the rock, since the start has the water right. Angles to 30° give
-# impedance well, and say much less about Vp/Vs.
+# impedance well. They say much less about Vp/Vs, which stays close to the start, even in the gas.
 
 rock = {name: model[seabed - top :] for name, model in models.items()}
 errors(rock.pop("True"), rock)
@@ -105,10 +105,10 @@ errors(rock.pop("True"), rock)
 # %%
 # The faulted centre, to 60°
 # --------------------------
-# Now a trace every 10 m. ``wide_angles="plain"`` is the paper's recipe: one descent on all angles.
-# It is trapped wherever a step is post-critical, each trace in its own way, and that makes the
-# stripes. The default, ``"robust"``, searches for those steps: see :doc:`/wide_angles`. It takes
-# far longer than the angles to 30° do, which is why we zoom in.
+# Now a trace every 10 m, which is the size of the model's own cells. ``wide_angles="plain"`` is the
+# paper's recipe: one descent on all angles. It is trapped wherever a step is post-critical, each
+# trace in its own way, and that makes the ringing and the stripes. The default, ``"robust"``,
+# searches for those steps: see :doc:`/wide_angles`. The search is slow, which is why we zoom in.
 
 rows, columns = (time >= 1.3) & (time <= 2.2), range(880, 1101, skip)
 true, m0 = earth[rows][:, :, columns], start[rows][:, :, columns]
@@ -125,16 +125,29 @@ for name in ("Ip", "Vp/Vs"):
     kilometres(axes, columns)
 
 # %%
-# The wide angles help only if they are fitted.
+# Solved plainly, the wide angles do harm. With the search they improve a little on the angles to
+# 30°, in Vp/Vs and density and hardly in impedance.
 
 errors(true, {"Start": m0} | {name: result.model for name, result in results.items()})
 for name, result in results.items():
     print(f"{name}: fit {result.fit:.3f}")
 
 # %%
-# Here are the data of the robust result, at four of the thirteen angles.
+# The data at 60° show the trap: the plain descent leaves the post-critical events unexplained.
 
-axes = pz.plot.fit(results["0° to 60°, robust"], np.arange(0, 61, 5), time[rows])
+plain, robust = results["0° to 60°, plain"], results["0° to 60°, robust"]
+panels = {
+    "Observed at 60°": robust.predicted + robust.residual,
+    "Predicted, robust": robust.predicted,
+    "Residual, plain": plain.residual,
+    "Residual, robust": robust.residual,
+}
+extent = -0.5, len(columns) - 0.5, time[rows][-1], time[rows][0]
+figure, axes = plt.subplots(2, 2, figsize=(11, 9), layout="constrained")
+for ax, (title, data) in zip(axes.flat, panels.items(), strict=True):
+    picture = ax.imshow(data[:, -1], "RdBu_r", vmin=-0.5, vmax=0.5, aspect="auto", extent=extent)
+    ax.set_title(title)
+figure.colorbar(picture, ax=axes, label="Amplitude", extend="both")
 kilometres(axes, columns)
 
 # %%

@@ -130,7 +130,7 @@ print(f"Autodiff takes {seconds['Autodiff'] / seconds['JAX forward']:.1f} of JAX
 # %%
 # The error is the norm of the difference from the adjoint gradient, over that gradient's norm. On
 # so small a problem, Python's calls and the checks of the input take much of each time, so the
-# fused gradient can cost as little as the forward model.
+# fused gradient can cost less than the forward model.
 # :doc:`/performance` times a larger one.
 
 fig, axes = plt.subplots(2, 2, figsize=(9, 8), layout="constrained")

@@ -4,13 +4,14 @@ A field gather, and a blind test: Volve
 
 The paper inverts stacks from the Troll field, and judges the result at the well that tuned it. We
 do the same on open data, an angle gather at well 15/9-19 A of the Volve field. Then we hide part of
-the logs and try again. At the well, the inversion removes most of the error in impedance. **In the
-hidden interval, it gains nothing.**
+the logs and try again. With the logs in view, the inversion much improves impedance. **In the
+hidden interval, it gains nothing in impedance or in Vp/Vs.**
 """
 
 import textwrap
 import warnings
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import pylops_zoeppritz as pz
@@ -73,13 +74,24 @@ axes = pz.plot.logs({"Log": tie, "Start": result.m0, "Result": result}, time, pr
 # -------------------------------
 # Four stacks hide what happens between angles, so here we invert each trace from 5° to 35° as it
 # is. The three gathers share one scale. The residual is not random: it holds events that cross
-# several traces, which no primary reflection explains. ``tie.noise`` allows for such noise, so
-# the inversion does not force it into the model.
+# many traces. ``tie.noise`` has measured, at the well, how much of such data the logs cannot
+# explain, so the inversion does not force it all into the model.
 
 traces = pz.read_gathers(gather, angles=[(a, a) for a in range(5, 36)], window=window)
 dense = invert(pz.tie_well(traces.at(0, 0), traces.theta, time, logs))
 print(f"Fit to the four stacks: {result.fit:.2f}. To the single traces: {dense.fit:.2f}")
-axes = pz.plot.fit(dense, traces.theta, time)
+
+observed = dense.predicted + dense.residual
+panels = {"Observed": observed, "Modelled": dense.predicted, "Residual": dense.residual}
+peak = 0.6 * np.abs(observed).max()
+figure, axes = plt.subplots(1, 3, figsize=(11, 6), sharey=True, layout="constrained")
+for ax, (title, values) in zip(axes, panels.items(), strict=True):
+    picture = ax.pcolormesh(
+        range(5, 36), time, values, cmap="RdBu_r", vmin=-peak, vmax=peak, shading="gouraud"
+    )
+    ax.set(title=title, xlabel="Angle (degrees)")
+axes[0].set(ylabel="Time (s)", ylim=(time[-1], time[0]))
+figure.colorbar(picture, ax=axes, label="Amplitude", extend="both")
 
 # %%
 # The blind test
@@ -100,11 +112,11 @@ for ax in axes:
 
 def properties(model):
     vp, vs, rho = model.T
-    return np.column_stack([vp * rho, vp / vs, rho])
+    return np.log(np.column_stack([vp * rho, vp / vs, rho]))
 
 
 def report(label, result, rows):
-    """Print the RMS error of a result over that of its start. Below 1 is a gain."""
+    """Print a result's relative RMS error over its start's, unfiltered. Below 1 is a gain."""
     after, before = (
         np.linalg.norm((properties(model) - properties(tie.logs))[rows & tie.used], axis=0)
         for model in (result.model, result.m0)
@@ -118,10 +130,10 @@ report("Deep interval, seen", result, hidden)
 report("Deep interval, hidden", blind, hidden)
 
 # %%
-# In the hidden interval, impedance is no closer to the log than the flat start is, Vp/Vs is a
-# little further, and density only a little closer. The error there is mostly in the trend, which
-# lies below the wavelet's band, and the reflections are weak. Even with its logs seen, that
-# interval gains little: the gain of the whole log comes from the strong event above it.
+# In the hidden interval, impedance is no closer to the log than the flat start is, Vp/Vs is
+# further, and density only a little closer. The result finds the step at 2.70 s, but at the wrong
+# level: the trend lies below the wavelet's band, so only the start can supply it. Even with its
+# logs seen, that interval gains little. The gain of the whole log comes from the strong event.
 #
 # One short interval of one well proves little either way. But it shows that a match at the tie
 # well is no forecast, and that away from wells the background matters most. :doc:`/accuracy` has
@@ -157,4 +169,6 @@ for name, found in results.items():
     r = [np.corrcoef(found.model[tie.used, k], tie.logs[tie.used, k])[0, 1] for k in range(3)]
     print(f"{name:32}{np.mean(r):9.2f}{found.fit:9.2f}")
 
-axes = pz.plot.search(searches["Search by correlation"])
+figure, axes = plt.subplots(2, 3, figsize=(11.5, 6), sharey=True, layout="constrained")
+pz.plot.search(searches["Search by correlation"], axes=axes)
+figure.suptitle("The trials of the search by correlation")
