@@ -133,11 +133,12 @@ for name, result in results.items():
     print(f"{name}: fit {result.fit:.3f}")
 
 # %%
-# The data at 60° show the trap: the plain descent leaves the post-critical events unexplained.
+# The residual shows the trap. Here is the angle that the plain descent fits worst.
 
 plain, robust = results["0° to 60°, plain"], results["0° to 60°, robust"]
+worst = np.argmax(np.sum(plain.residual**2, axis=(0, 2)))
 panels = {
-    "Observed at 60°": robust.predicted + robust.residual,
+    f"Observed at {5 * worst}°": robust.predicted + robust.residual,
     "Predicted, robust": robust.predicted,
     "Residual, plain": plain.residual,
     "Residual, robust": robust.residual,
@@ -145,7 +146,7 @@ panels = {
 extent = -0.5, len(columns) - 0.5, time[rows][-1], time[rows][0]
 figure, axes = plt.subplots(2, 2, figsize=(11, 9), layout="constrained")
 for ax, (title, data) in zip(axes.flat, panels.items(), strict=True):
-    picture = ax.imshow(data[:, -1], "RdBu_r", vmin=-0.5, vmax=0.5, aspect="auto", extent=extent)
+    picture = ax.imshow(data[:, worst], "RdBu_r", vmin=-0.3, vmax=0.3, aspect="auto", extent=extent)
     ax.set_title(title)
 figure.colorbar(picture, ax=axes, label="Amplitude", extend="both")
 kilometres(axes, columns)
