@@ -10,6 +10,7 @@ import pytest
 import trials
 from bruges.rockphysics import fluidsub
 from problems import coverage, ricker, smooth, synthetic
+from scipy.ndimage import convolve1d, gaussian_filter1d
 from surveys import assert_same, run, samples, write_survey
 
 import pylops_zoeppritz as pz
@@ -215,3 +216,25 @@ def test_facies_that_are_alike_or_rare_get_a_message():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_no_trace_of_a_sharp_survey_is_left_at_the_edge_of_the_domain():
+    """A start made under one round's facies is far from the prior of the next."""
+    y, x = np.meshgrid(np.linspace(-1, 1, 21), np.linspace(-1, 1, 41), indexing="ij")
+    top = np.rint(68 - 36 * np.exp(-2 * x**2 - 2 * (y - 0.4 * x) ** 2)).astype(int)
+    sample, wav, theta = np.arange(110)[:, None, None], ricker(30, 0.002), [8, 22, 37]
+    labels = ((sample >= top) & (sample < top + 16)) * np.where(sample < 54, 2, 1)
+    rocks = np.array([(2900, 1330, 2350), (2950, 1620, 2220), (2620, 1690, 2050)])
+    beds = pz.datasets.layered_earth(200, spread=(0.02, 0.03, 0.012))
+    beds /= gaussian_filter1d(beds, 40, axis=0)
+    true = np.moveaxis(rocks[labels] * beds[sample - top + 90], -1, 1)
+    clean = pz.PrestackModelling(wav, theta, 110, top.shape) @ true
+    white = np.random.default_rng(0).normal(size=clean.shape)
+    noise = convolve1d(white, wav, axis=0, mode="constant")
+    data = clean + noise * clean.std() / noise.std() / np.sqrt(20)
+    logs, m0, time = true[:, :, 10, 2], np.tile(rocks[0], (110, 1)), np.arange(110) * 0.002
+    prior = pz.FaciesPrior.from_well(logs, m0, labels=labels[:, 10, 2]).with_fluid(1, porosity=0.25)
+    tie = pz.tie_well(data[:, :, 10, 2], theta, time, logs, wav=wav, max_shift=0, max_phase=0)
+    result = pz.invert(data[:, :, 5::5], theta, wav, m0, noise=tie.noise, prior=prior)
+    assert result.converged.all()
+    assert np.abs(np.log(result.vp / true[:, 0, 5::5])).max() < 0.3

@@ -67,7 +67,7 @@ class SurveyResult:
     noise_std: float | None
     noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
-    _run: Run  # What `check_wells` needs to return to a trace.
+    _run: Run | None = None  # What `check_wells` needs to return to a trace.
     _line_bytes: dict[str, Any]
 
     def read_model(self, **selection: Any) -> Array:

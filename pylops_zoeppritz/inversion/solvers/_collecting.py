@@ -9,7 +9,7 @@ import numpy as np
 from ..._support import Array, flatten_traces, take_traces
 from ..._version import __version__
 from .._forward import OperatorModel
-from .._noise import Noise
+from .._noise import reported_noise
 from .._options import Options
 from .._problem import Part, Problem
 from .._result import Result, Status
@@ -78,7 +78,7 @@ class Collector:
             m0=m0,
             regularization=copy.deepcopy(problem.prior.regularization),
             noise_std=level,
-            noise=copy.deepcopy(problem.noise[0]) or (Noise(level) if level else None),
+            noise=reported_noise(copy.deepcopy(problem.noise[0]), level),
             ps_noise=copy.deepcopy(problem.noise[-1]) if problem.noise[1:] else None,
             prior=copy.deepcopy(problem.prior.given),
             options=options.described(of_operator=bool(dimsd)),
