@@ -1,4 +1,4 @@
-"""The accuracy figures of the manual. Needs the public data."""
+"""What wide angles add, on Marmousi and on hard beds. Needs the public data."""
 
 import os
 import time
@@ -16,42 +16,23 @@ def report(label: str, values: np.ndarray, note: str = "") -> None:
     print(f"  {label:<34}{' / '.join(f'{value:.3f}' for value in values)}  {note}")
 
 
-def well() -> None:
-    print("Well log, R2 of vp / vs / rho, mean of 20 draws")
-    p, clean = problems.well(PUBLIC, 10), problems.well(PUBLIC, 1e5, draws=1)
-    ps = problems.synthetic(p.true, p.theta, p.wav, 10, 10, seed=1, wave="ps")
-    converted = pz.ConvertedWaves(ps.data, ps.theta, ps.wav)
-    report("start", problems.r_squared(p.m0, p.true))
-    for label, options in {
-        "SNR 10, no options": {},
-        "SNR 10, snr=10": {"snr": 10},
-        "SNR 10, from_well": {"regularization": p.prior},
-        "  with Aki-Richards": {"regularization": p.prior, "reflectivity": "akirichards"},
-        "  with PS": {"regularization": p.prior, "ps": converted},
-    }.items():
-        report(label, problems.r_squared(pz.invert(*p.args, **options).model, p.true))
-    args = (clean.operator @ clean.true, *clean.args[1:])
-    for reflectivity in ("zoeppritz", "akirichards"):
-        result = pz.invert(*args, regularization=clean.prior, niter=5000, reflectivity=reflectivity)
-        report(f"noise-free, {reflectivity}", problems.r_squared(result.model, clean.true))
-
-
 def marmousi() -> None:
     print("Marmousi, 40 columns, RMS error in km/s and g/cm3")
     p = problems.marmousi(PUBLIC, np.linspace(20, 1680, 40).astype(int))
     report("start", problems.rms_error(p.m0, p.true))
     report("0 to 30 degrees", problems.rms_error(pz.invert(*problems.near_angles(p)).model, p.true))
     for mode in ("plain", "robust"):
-        start = time.perf_counter()
+        start = time.process_time()
         result = pz.invert(*p.args, wide_angles=mode, threads=1)
-        seconds = (time.perf_counter() - start) / 40
+        seconds = (time.process_time() - start) / 40
         misfit = np.linalg.norm(result.residual, axis=(0, 1)) / np.linalg.norm(p.data, axis=(0, 1))
         ours, true = (problems.costs(p, m, result) for m in (result.model, p.true))
         report(
             f"0 to 60 degrees, {mode}",
             problems.rms_error(result.model, p.true),
-            f"median residual {np.median(misfit):.3f}, {np.mean(ours <= true):.1%} at or below "
-            f"the true cost, {result.unfitted.any(axis=(0, 1)).sum()} flagged, {seconds:.3f} s",
+            f"median residual {np.median(misfit):.3f}, {np.sum(ours <= true)} at or below "
+            f"the true cost, {result.unfitted.any(axis=(0, 1)).sum()} flagged, "
+            f"{seconds:.3f} s of CPU a trace",
         )
 
 
@@ -72,7 +53,6 @@ def carbonates(mode: str) -> None:
 
 
 if __name__ == "__main__":
-    well()
     marmousi()
     carbonates("real")
     carbonates("phase")

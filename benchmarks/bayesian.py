@@ -22,14 +22,18 @@ def bayesian_linear(
     """Invert a section, with the prior and the noise from the ``logs`` at its first trace.
 
     The prior is correlated over five samples, and the noise has the wavelet's spectrum. Return
-    the model, and the deviations of the logarithms of impedance, vp / vs and density.
+    the model, and the deviations of the logarithms of impedance, vp / vs and density. Samples
+    with no logs count in neither the prior nor the noise.
     """
     n, mean = len(data), wav.mean(axis=1)
+    known = np.isfinite(logs).all(axis=1)
+    logs = np.where(known[:, None], logs, m0[:, :, 0])
     operator = _aki_richards(m0.mean(axis=2), theta, wav)
     left = data[:, :, 0] - (operator @ np.log(logs).ravel()).reshape(n, -1)
     colour = np.pad(np.correlate(mean, mean, "full")[len(mean) - 1 :] / (mean @ mean), (0, n))[:n]
-    noise = np.kron(toeplitz(colour) + 0.1 * np.eye(n), np.cov(left.T))
-    prior = np.kron(toeplitz(np.exp(-np.arange(n) / 5)), np.cov(np.log(logs / m0[:, :, 0]).T))
+    noise = np.kron(toeplitz(colour) + 0.1 * np.eye(n), np.cov(left[known].T))
+    spread = np.cov(np.log(logs / m0[:, :, 0])[known].T)
+    prior = np.kron(toeplitz(np.exp(-np.arange(n) / 5)), spread)
     gain = cho_solve(cho_factor(operator @ prior @ operator.T + noise), operator @ prior).T
     update = gain @ (data.reshape(len(operator), -1) - operator @ np.log(m0).reshape(3 * n, -1))
     mix = np.kron(np.eye(n), [[1, 0, 1], [1, -1, 0], [0, 0, 1]])

@@ -3,26 +3,17 @@
 from typing import Any
 
 import numpy as np
-from pylops.avo.prestack import PrestackInversion
 
 import pylops_zoeppritz as pz
 from tests import problems, trials
 
 from .accuracy import PUBLIC, report
-
-
-def linear(p: Any, damping: float) -> tuple[np.ndarray, float]:
-    data, theta, wav, m0 = p.args
-    logs, residual = PrestackInversion(
-        data, theta.reshape(len(theta), -1).mean(axis=1), wav, m0=np.log(m0), kind="forward",
-        vsvp=m0[:, 1] / m0[:, 0], damp=damping, iter_lim=200, returnres=True,
-    )  # fmt: skip
-    return np.exp(logs), 1 - np.sum(residual**2) / np.sum(data**2)
+from .linear import pylops_runs
 
 
 def compare(name: str, p: Any) -> None:
     print(f"{name}, correlation with the logs. {p.tie}")
-    damped = [linear(p, share * np.abs(p.tie.wav).max()) for share in np.geomspace(0.03, 10, 20)]
+    damped = pylops_runs(*p.args)
     rows = {"start": (p.m0, np.nan), "PyLops": max(damped, key=lambda t: p.score(t[0]).mean())}
     for label, result in {
         "no options": pz.invert(*p.args),
@@ -39,17 +30,6 @@ def compare(name: str, p: Any) -> None:
         error = problems.rms_error(model[p.tie.used], p.tie.logs[p.tie.used]).round()
         note = f"mean {p.score(model).mean():.3f}, fit {fit:.3f}, {error}"
         report(label, p.score(model), f"{note}, least vs {model[:, 1].min():.0f}")
-
-
-def held_out(p: Any, start: float) -> None:
-    """Keep the logs below ``start`` from the wavelet's tie, the background and the weights."""
-    tie, below = p.tie, p.tie.time >= start
-    logs = np.where(below[:, None], np.nan, tie.logs)
-    upper = problems.tied(p.stacks, pz.tie_well(tie.data, tie.theta, tie.time, logs, max_shift=0))
-    for label, q in {"from the search": p, "from everything": upper}.items():
-        search = pz.search_weights(*q.args, tie.logs, hold_out=below, regularization=q.prior)
-        before = p.score(q.m0, below & tie.used).mean()
-        report(f"held out {label}", search.held_out[search.best], f"{search}, start {before:.3f}")
 
 
 def away_from_the_well() -> None:
@@ -72,7 +52,6 @@ def away_from_the_well() -> None:
 
 
 if __name__ == "__main__":
-    compare("Volve", volve := problems.volve(PUBLIC))
-    held_out(volve, 2.66)
+    compare("Volve", problems.volve(PUBLIC))
     compare("Poseidon", problems.poseidon(PUBLIC))
     away_from_the_well()

@@ -1,0 +1,54 @@
+"""Where the exact coefficient beats that of Aki and Richards, with all else the same."""
+
+from types import SimpleNamespace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+import pylops_zoeppritz as pz
+from tests import fullwave, trials
+
+from .accuracy import report
+
+COLUMNS, NT, SNR = 12, 200, 10
+THETA = fullwave.ANGLES[::3]
+
+
+def problem(hard_beds: int, full_wave: bool) -> SimpleNamespace:
+    """Generated columns at 0 to 48 degrees, with white noise. Muted samples have no weight."""
+    columns = [
+        pz.datasets.layered_earth(NT, hard_beds=hard_beds, seed=200 + k) for k in range(COLUMNS)
+    ]
+    true, wav = np.stack(columns, axis=2) / 1000, trials.ricker(30)
+    if full_wave:
+        # Two layers of 1 ms to a sample, which end at its time.
+        layers = np.repeat(np.concatenate([true[1:], true[-1:]]), 2, axis=0)
+        clean = np.stack(
+            [fullwave.gather(column)[:, ::3] for column in np.moveaxis(layers, 2, 0)], 2
+        )
+        live = clean != 0
+    else:
+        clean = pz.PrestackModelling(wav, THETA, NT, COLUMNS, post_critical="phase") @ true
+        live = np.ones(clean.shape, bool)
+    noise = np.random.default_rng(0).normal(0, clean.std() / np.sqrt(SNR), clean.shape)
+    m0 = np.exp(gaussian_filter1d(np.log(true), 15, axis=0, mode="nearest"))
+    return SimpleNamespace(true=true, data=clean + noise, wav=wav, m0=m0, weights=1.0 * live)
+
+
+def compare(p: SimpleNamespace) -> None:
+    for widest in (30, 48):
+        used = widest >= THETA
+        for label, options in {
+            "exact": {"post_critical": "phase"},
+            "Aki-Richards": {"reflectivity": "akirichards"},
+        }.items():
+            args = p.data[:, used], THETA[used], p.wav, p.m0
+            result = pz.invert(*args, weights=p.weights[:, used], **options)
+            report(f"to {widest} degrees, {label}", trials.score(result.model, p))
+
+
+if __name__ == "__main__":
+    for physics, full_wave in {"Primaries by our operator": False, "Full wave": True}.items():
+        for rocks, hard_beds in {"clastics": 0, "hard beds": 2}.items():
+            print(f"{physics}, {rocks}: error over the start's, in impedance / vp/vs / density")
+            compare(problem(hard_beds, full_wave))
