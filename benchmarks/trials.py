@@ -71,8 +71,8 @@ def compare(tie: pz.Tie, scored: Any) -> None:
     damped = [score(model) for model, _ in pylops_runs(*args)]
     report("PyLops, best single damping", min(damped, key=np.mean))
     report("PyLops, best for each property", np.min(damped, axis=0))
-    wavelets = np.broadcast_to(tie.wav.reshape(len(tie.wav), -1), (len(tie.wav), len(tie.theta)))
-    peer = bayesian_linear(tie.data[:, :, None], tie.theta, wavelets, m0[:, :, None], tie.logs)[0]
+    angles = tie.theta.reshape(len(tie.theta), -1).mean(axis=1)
+    peer = bayesian_linear(tie.data[:, :, None], angles, tie.wav, m0[:, :, None], tie.logs)[0]
     report("Bayesian linear", score(peer[:, :, 0]))
 
 
@@ -85,10 +85,10 @@ def real() -> None:
 
 def held_out(split: float = 2.66) -> None:
     """Keep one part of Volve's logs from the wavelet, the start, the noise and the prior."""
-    tie = trials.volve_ties()[0]
+    tie = problems.volve(PUBLIC).tie
     for name, hidden in {"below": tie.time >= split, "above": tie.time < split}.items():
         scored = SimpleNamespace(logs=tie.logs, used=tie.used & hidden)
-        print(f"Volve, 4 angles, {scored.used.sum()} samples held out {name} {split} s: {SCORE}")
+        print(f"Volve, 4 stacks, {scored.used.sum()} samples held out {name} {split} s: {SCORE}")
         logs = np.where(hidden[:, None], np.nan, tie.logs)
         part = pz.tie_well(tie.data, tie.theta, tie.time, logs, max_shift=0)
         print(f"  {part}")
