@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-oldest lint docs bench
+.PHONY: demo test test-oldest coverage lint docs bench
 
 demo: $(VENV)/.plot
 	$(BIN)/python tutorials/demo.py build/demo.png
 
 test: lint
 	$(BIN)/pytest --numprocesses auto
+
+coverage: $(VENV)/.test
+	$(BIN)/pytest --numprocesses auto --cov --cov-report term --cov-report html
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -97,7 +97,8 @@ def test_a_file_that_has_gone_is_reported(server, folder):
 
 
 def test_without_a_network_the_error_gives_a_remedy_that_works(folder):
-    with pytest.raises(OSError, match="ConnectionError") as caught:
+    # Linux refuses a call to a port on which nothing listens, and macOS may leave it unanswered.
+    with pytest.raises(OSError, match=r"Connect(ionError|Timeout)") as caught:
         pz.datasets.fetch(LOG)
     address, place = re.search(r"Save (\S+) as (.+), or as", str(caught.value)).groups()
     assert address == f"{_catalogue.HOST}/{LOG}"
