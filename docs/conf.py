@@ -2,6 +2,8 @@
 
 import os
 
+from numpydoc.xref import DEFAULT_LINKS
+
 import pylops_zoeppritz
 
 project, author = "pylops-zoeppritz", "the pylops-zoeppritz developers"
@@ -22,6 +24,18 @@ templates_path = ["_templates"]
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 copybutton_exclude = ".linenos, .gp, .go"  # Prompts and output.
+# These would share a file with the functions of the same name on macOS and Windows.
+autosummary_filename_map = {
+    f"pylops_zoeppritz.{name}": f"pylops_zoeppritz.{name}-class"
+    for name in ("Ensemble", "Posterior")
+}
+
+# Only these types become links. Some of numpydoc's own would be warnings offline.
+TYPES = [name for name in pylops_zoeppritz.__all__ if name[0].isupper()]
+TYPES += ["numpy.ndarray", "pylops.LinearOperator", "pyproximal.ProxOperator"]
+numpydoc_xref_param_type, numpydoc_xref_ignore = True, "all"
+numpydoc_xref_aliases = {word: word for word in DEFAULT_LINKS}
+numpydoc_xref_aliases |= {name: f":obj:`{name}`" for name in TYPES}
 
 MANUALS = {
     "numpy": "https://numpy.org/doc/stable/",

@@ -9,7 +9,7 @@ from released import DATA, calls, signatures
 from surveys import run, write_survey
 
 CALLS = calls()
-# Each of these is announced in docs/compatibility.rst.
+# Each of these is announced in docs/changelog.rst.
 NEW_DEFAULTS = {("search_weights", "measure"): "'r_squared'"}
 
 
