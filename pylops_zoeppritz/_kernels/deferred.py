@@ -48,6 +48,7 @@ def reference(_typing: Any, value: Any) -> Any:
     """Return a pointer to a copy, good until the caller returns. Item 0 is the value.
 
     Each call that passes a tuple itself spells out every field of every array in it.
+    The copy keeps no array alive, so the caller must be one that counts no references.
     """
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:

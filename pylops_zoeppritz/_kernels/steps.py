@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .deferred import reference
-from .jit import Array, entry, kernel
+from .jit import Array, borrowing_entry, kernel
 from .modelling import Channels, Workspace, add_segment
 from .vectors import add_scaled, dot, set_scaled
 
@@ -97,7 +97,6 @@ def _consider(pointer: Any, i: int, contrasts: Array, best: Array) -> float:
     return score
 
 
-@entry
 def place_step(
     channels: Channels,
     work: Workspace,
@@ -114,15 +113,18 @@ def place_step(
 
     ``weights`` and ``residual`` start at sample ``first``. ``positions`` is a range.
     """
-    target, trial, spare = (
-        np.empty_like(residual),
-        np.empty_like(residual),
-        np.empty(len(weights.T)),
-    )
-    rows = weights, residual, target, trial, absorbed, spare, np.empty(6 * flank + 6)
-    pointer = reference(_Window(channels, work, model, flank, first, *rows))
-    start, stop = positions
-    best, contrasts, centre = np.full((stop - start, 4), np.inf), np.empty(3), np.empty(3)
+    target, trial = np.empty((2, *residual.shape))
+    rows = weights.copy(), residual.copy(), target, trial, absorbed, np.empty(len(trial.T))
+    window = _Window(channels, work, model, flank, first, *rows, np.empty(6 * flank + 6))
+    best = np.full((positions[1] - positions[0], 4), np.inf)
+    return _search(window, positions[0], limit, best, np.empty((3, 3)))
+
+
+@borrowing_entry
+def _search(window: _Window, start: int, limit: float, best: Array, room: Array) -> bool:
+    pointer, stop, model, flank = reference(window), start + len(best), window.model, window.flank
+    residual, target = window.residual, window.target
+    contrasts, centre, found = room[0], room[1], room[2]
     for i in range(start, stop):
         _add(pointer, i, contrasts[:0], 1.0, residual, target)
         # Each size keeps the model's own steps in vs / vp and rho.
@@ -138,7 +140,7 @@ def place_step(
             level = level if size else score
             if score > _HOPELESS * level:
                 break
-    winner, found = -1, np.empty(3)
+    winner = -1
     for _ in range(min(_FINALISTS, len(best))):
         n = 0
         for other in range(len(best)):
