@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 from surveys import assert_same, run, write_survey
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.survey import _invert_survey, _job, _workers
+from pylops_zoeppritz.survey import _invert_survey, _job, _plan, _workers
 
 SLOW = {"tol": 0, "niter": 300, "wide_angles": "plain"}
 
@@ -126,6 +126,15 @@ def test_changes_are_noticed_and_never_mixed_in(s, monkeypatch, change):
     assert len(chunks(s)) == 2
     run(s, overwrite=True, **options)
     assert_same(s.out, pz.invert(s.data, s.theta, s.wav, s.profile, **options))
+
+
+def test_an_unfinished_run_of_another_release_is_named_and_kept(s, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_plan, "__version__", "0.1.0")
+        fill_disk(s, monkeypatch, 2)
+    with pytest.raises(ValueError, match=r"another release.*overwrite=True"):
+        run(s)
+    assert len(chunks(s)) == 2
 
 
 def test_a_damaged_chunk_is_solved_again(s, monkeypatch):

@@ -74,9 +74,9 @@ class Folder:
         others = [path for path in self._root.glob("v*") if path != self._work]
         if any(any(path.glob("*.npz")) for path in others) and not self._overwrite:
             raise ValueError(
-                f"{self.out} holds an unfinished run with other data, background or options. "
-                "Repeat that call to finish it, choose another out, "
-                "or pass overwrite=True to discard it."
+                f"{self.out} holds an unfinished run with other data, background or options, or "
+                "from another release of pylops-zoeppritz. Repeat that call with that release to "
+                "finish it, choose another out, or pass overwrite=True to discard it."
             )
         if not (self._work / _PUBLISHING).exists():
             self._refuse_existing()
