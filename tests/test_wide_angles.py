@@ -1,5 +1,7 @@
 """More angles must not give a worse model."""
 
+from dataclasses import replace
+
 import numpy as np
 import oracles
 import pytest
@@ -13,6 +15,7 @@ from problems import (
     ricker,
     rms_error,
     smooth,
+    synthetic,
     unexplained,
 )
 from trials import hard_bed_scores
@@ -89,10 +92,21 @@ def test_an_event_that_no_earth_explains_is_flagged(options):
 def test_the_posterior_learns_nothing_from_unfitted_samples():
     p = unexplained()
     result = pz.invert(*p.args, noise_std=p.sigma)
+    # A step may end on a cusp, where the dense inverse is lost in rounding.
+    result = replace(result, model=result.model * (1 + 1e-4 * np.arange(120))[:, None])
     with pytest.warns(UserWarning, match="unfitted"):
         found = pz.posterior(result)
     dense = oracles.covariance(result, p.operator, ~result.unfitted, p.sigma)[0]
     np.testing.assert_allclose(found.std.ravel(), np.sqrt(np.diag(dense)), rtol=1e-6)
+
+
+def test_the_posterior_on_a_cusp_is_the_limit_of_that_beside_it():
+    true, theta = np.repeat([(2.0, 1.0, 2.0), (4.0, 2.2, 2.4)], 20, axis=0), [10, 20, 30]
+    p = synthetic(true, theta, ricker(40, 0.002, 31), 20, 6)
+    result, beside = pz.invert(*p.args, noise_std=p.sigma, niter=0), true.copy()
+    beside[20:, 0] *= 1 - 1e-6
+    on, near = (pz.posterior(replace(result, model=model)).std for model in (true, beside))
+    np.testing.assert_allclose(on, near, rtol=5e-3)
 
 
 INTERFACES = [

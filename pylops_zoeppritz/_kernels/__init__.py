@@ -6,6 +6,7 @@ samples. A trace's model is ``(3, nt)`` and its data are ``(nchannels, nt)``.
 
 from .banded import new_band
 from .contrasts import all_physical
+from .coupling import level_coupling, linked_coupling
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
 from .facies import LONGEST, sample_traces
@@ -15,7 +16,7 @@ from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
 from .logistic import to_free_traces, to_model_traces
 from .modelling import Channels, new_workspace
-from .penalty import TracePrior, coupling_traces, penalty_traces
+from .penalty import TracePrior, penalty_traces
 from .preconditioner import Damping
 from .reflectivity import REFLECTIVITIES, fill_coefficients
 from .solver import Batch, new_task, renew, solve_traces
@@ -37,10 +38,11 @@ __all__ = [
     "TracePrior",
     "Whitener",
     "all_physical",
-    "coupling_traces",
     "denoise_traces",
     "fill_coefficients",
     "laplace_traces",
+    "level_coupling",
+    "linked_coupling",
     "new_band",
     "new_hessian",
     "new_task",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, Indices, entry, kernel, scalar, summing, variable
+from .jit import Array, entry, kernel, scalar, summing
 
 
 class TracePrior(NamedTuple):
@@ -49,7 +49,8 @@ def logarithm(ratio: float) -> float:
 
 
 @summing
-def _tikhonov(prior: TracePrior, t: int, model: Array, x: Array, out: Array) -> float:
+def tikhonov(prior: TracePrior, t: int, model: Array, x: Array, out: Array) -> float:
+    """Return that penalty of trace ``t``, and add its gradient. ``x`` is scratch."""
     nt, matrix, correlation = model.shape[1], prior.tikhonov[t], prior.correlation[t]
     logarithmic, (own, beside), total = prior.logarithmic[t] > 0, precision(correlation), 0.0
     # Each loop writes one row, which leaves the compiler few overlaps to rule out.
@@ -95,7 +96,7 @@ def _smoothed_tv(
 def penalty(prior: TracePrior, t: int, model: Array, scratch: Array, gradient: Array) -> float:
     """Return trace ``t``'s penalties and add their gradient. ``scratch`` is (4, nt + 2)."""
     reference, scale = prior.reference[t], prior.scale[t]
-    total = _tikhonov(prior, t, model, scratch, gradient)
+    total = tikhonov(prior, t, model, scratch, gradient)
     for k in range(3):
         weight, eps = prior.tv[t, k], prior.tv_eps[t, k]
         if weight > 0.0:
@@ -110,40 +111,3 @@ def penalty_traces(prior: TracePrior, model: Array, cost: Array, gradient: Array
     scratch = np.empty((4, model.shape[2] + 2))
     for t in range(len(model)):
         cost[t] += penalty(prior, t, model[t], scratch, gradient[t])
-
-
-@entry
-def coupling_traces(
-    prior: TracePrior, model: Array, one: Indices, other: Indices, gradient: Array
-) -> float:
-    """Return the Tikhonov penalty on the differences between pairs of traces, and add its gradient.
-
-    The weights are those of the first trace. Where the prior is logarithmic, so are the departures.
-    """
-    nt, total, logarithmic = model.shape[2], 0.0, prior.logarithmic[0] > 0
-    departure, slopes = np.empty_like(model), np.empty_like(model)
-    for t in range(len(model)):
-        for k in range(3):
-            values, reference, scale = model[t, k], prior.reference[t, k], prior.scale[t, k]
-            row, slope = departure[t, k], slopes[t, k]
-            for i in range(nt):
-                row[i], slope[i] = values[i] - reference[i], 1.0
-            for i in range(nt if logarithmic else 0):
-                ratio = 1.0 + row[i] * scale[i]
-                row[i], slope[i] = reference[i] * logarithm(ratio), 1.0 / ratio
-    least, force, scratch = np.empty((1, 3, nt)), np.empty((3, nt)), np.empty((4, nt + 2))
-    weights = prior.tikhonov, prior.correlation, np.zeros(1), prior.tv, prior.tv_eps
-    for link in range(len(one)):
-        a, b = one[link], other[link]
-        for k in range(3):
-            for i in range(nt):
-                least[0, k, i] = min(prior.scale[a, k, i], prior.scale[b, k, i])
-        force.fill(0.0)
-        pair = TracePrior(departure[a:], least, *weights, prior.covariance)
-        total += _tikhonov(pair, variable(0), departure[b], scratch, force)
-        for k in range(3):
-            for t, sign in ((a, -1.0), (b, 1.0)):
-                row, slope = gradient[t, k], slopes[t, k]
-                for i in range(nt):
-                    row[i] += sign * force[k, i] * slope[i]
-    return total

@@ -7,7 +7,7 @@ from ..._support import Array
 from ...operators import Acquisition, centred
 
 # Generous bounds on the relative change of a variance. A noise's spectrum is never known exactly.
-_WHITE_ERROR, _COLOURED_ERROR = 1e-7, 2e-5
+_WHITE_ERROR, _COLOURED_ERROR = 1e-7, 1e-4
 
 
 def band_extent(

@@ -29,6 +29,7 @@ from ..priors import FaciesPrior, Frame, Regularization, contrasts, is_singular
 from ._extent import band_extent
 
 _MARGIN = 12
+_CUSP = 1e-7
 
 
 class _Laplace:
@@ -59,6 +60,7 @@ class _Laplace:
             background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
             prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
             weights, model = self._weights(t) * with_data, take_traces(self._model, t)
+            _leave_cusps(model, channels.rays[:, 0])
             observed = (
                 weights * self._trust,
                 problem.weighting.whitener(weights) if with_data else WHITE,
@@ -227,6 +229,17 @@ class Posterior:
         return "<Posterior: the data narrow vp by {:.0%}, vs by {:.0%} and rho by {:.0%}>".format(
             *shares
         )
+
+
+def _leave_cusps(model: Array, sines: Array) -> None:
+    """Move any step that is exactly critical just short of it, in place.
+
+    There R has an infinite slope, beside which the prior would be lost in rounding.
+    """
+    ratio = model[:, 0, 1:] / model[:, 0, :-1]
+    t, i = np.nonzero(ratio * sines.max() > 1 - _CUSP)
+    on = (np.abs(ratio[t, i, None] * sines - 1) < _CUSP).any(axis=1)
+    model[t[on], 0, i[on] + 1] *= 1 - 2 * _CUSP
 
 
 def _deviations(covariance: Array) -> Array:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from ..._kernels import linked_coupling
 from ..._support import Array
 from ._along_time import TimePenalty
 from ._lateral import Lateral
@@ -25,34 +27,18 @@ class DipPenalty(Penalty):
     prior: TimePenalty
     weights: Array | None  # The user's, in place of the prior's Tikhonov matrix.
     differences: scipy.sparse.csr_array
-    extra: Array  # (ntraces * nt0, 1): a factor on the prior, beyond its shared weight.
+    extra: Array  # (ntraces * nt0,): a factor on the prior, beyond its shared weight.
     couples = True
 
     def term(self, frame: Frame) -> Term:
-        prior, background = self.prior.layout(frame), frame.background
-        matrix, phi = prior.tikhonov[0], self.prior.correlation if self.weights is None else 0.0
+        prior, links = self.prior.layout(frame), self.differences
         if self.weights is not None:
             unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
             matrix = np.diag(self.weights * unit**2 / frame.cost_unit)
-        gain, adjoint = 1 / np.sqrt(1 - phi**2), self.differences.T
-
-        def term(model: Array, gradient: Array) -> float:
-            departure, slope = (model - background) * prior.scale, prior.scale
-            if self.prior.earth:
-                departure, slope = np.log1p(departure), slope / (1 + departure)
-            departure[:, :, 1:] = gain * (departure[:, :, 1:] - phi * departure[:, :, :-1])
-            rows = departure.swapaxes(1, 2).reshape(-1, 3)
-            force = (adjoint @ (self.differences @ rows) + self.extra * rows).reshape(
-                len(model), -1, 3
-            )
-            force = np.einsum("jk,tik->tji", matrix, force)
-            value = float(np.sum(force * departure))
-            force[:, :, 1:] *= gain
-            force[:, :, :-1] -= phi * force[:, :, 1:]
-            gradient += 2 * force * slope
-            return value
-
-        return term
+            prior = prior._replace(tikhonov=matrix[None], correlation=np.zeros(1))
+        rows = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
+        room = np.empty((4, *frame.background.shape))
+        return partial(linked_coupling, prior, rows, self.extra, room)
 
 
 def dip_penalty(
@@ -95,7 +81,7 @@ def dip_penalty(
         for side in (one, other):
             total[side] += local
             links[side] += 1
-    extra = np.maximum(total / np.maximum(links, 1) - 1, 0).reshape(-1, 1)
+    extra = np.maximum(total / np.maximum(links, 1) - 1, 0).ravel()
     differences = scipy.sparse.vstack(blocks or [scipy.sparse.csr_array((1, extra.size))], "csr")
     return DipPenalty(
         prior, None if lateral.length else np.asarray(lateral.weights), differences, extra

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._kernels import coupling_traces
+from ..._kernels import level_coupling
 from ..._support import Array, check_choice, finite_array, positive_number, three_weights
 from ._along_time import TimePenalty
 from ._penalty import Frame, Jumps, Penalty, Term
@@ -161,7 +161,7 @@ class LateralPenalty(Penalty):
             np.concatenate([np.delete(traces, end, axis).ravel() for axis in range(traces.ndim)])
             for end in (-1, 0)
         )
-        return lambda model, gradient: coupling_traces(prior, model, one, other, gradient)
+        return partial(level_coupling, prior, one, other, np.empty((2, *frame.background.shape)))
 
     def _given(self, frame: Frame, power: int) -> Array:
         """Return the user's weights on this power of a difference, in standard units."""
