@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel, scalar
+from .jit import Array, hot, kernel, scalar
 from .simd import LANES, aligned_rows, lane_sum, load, multiply_add, splat, store
 
 
@@ -32,7 +32,7 @@ def _inverse_root(pivot: float) -> float:
     return 1.0 / math.sqrt(pivot) if pivot > 0.0 else 0.0
 
 
-@kernel
+@hot
 def factorise(band: Band) -> None:
     """Replace the lower triangle in ``band.columns`` by its factor."""
     flat, stride, width = band.columns.reshape(-1), band.columns.shape[1], band.width

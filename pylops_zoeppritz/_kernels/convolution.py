@@ -1,40 +1,19 @@
-"""Direct convolution, blocked so that the running sums stay in registers.
+"""Direct convolution, blocked so that the running sums stay in registers."""
 
-``correlate`` sets ``out[i] = sum(taps[k] * signal[i + k])`` for ``i < count``. Whole blocks are
-read and written, so ``out`` needs ``BLOCK`` spare samples after ``count``, and ``signal`` that many
-after ``count + len(taps)``.
-"""
-
-from .jit import Array, kernel
+from .jit import Array, hot
 from .simd import LANES, load, multiply_add, splat, store
 
 # Eight independent sums keep two multiply-add units of latency four busy.
 BLOCK = 8 * LANES
 
 
-def _by_loading(signal: Array, taps: Array, count: int, out: Array) -> None:
-    for start in range(0, count, BLOCK):
-        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
-        for k in range(taps.size):
-            tap, at = splat(taps[k]), start + k
-            s0, s1 = s0 + tap * load(signal, at), s1 + tap * load(signal, at + LANES)
-            s2, s3 = (
-                s2 + tap * load(signal, at + 2 * LANES),
-                s3 + tap * load(signal, at + 3 * LANES),
-            )
-            s4, s5 = (
-                s4 + tap * load(signal, at + 4 * LANES),
-                s5 + tap * load(signal, at + 5 * LANES),
-            )
-            s6, s7 = (
-                s6 + tap * load(signal, at + 6 * LANES),
-                s7 + tap * load(signal, at + 7 * LANES),
-            )
-        for index, total in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
-            store(out, start + index * LANES, total)
+@hot
+def correlate(signal: Array, taps: Array, count: int, out: Array) -> None:
+    """Set ``out[i] = sum(taps[k] * signal[i + k])`` for ``i < count``.
 
-
-def _by_sliding(signal: Array, taps: Array, count: int, out: Array) -> None:
+    Whole blocks are read and written, so ``out`` needs ``BLOCK`` spare samples
+    after ``count``, and ``signal`` that many after ``count + len(taps)``.
+    """
     for start in range(0, count, BLOCK):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
         # Taps LANES apart see the same vectors of samples, one register along,
@@ -56,7 +35,3 @@ def _by_sliding(signal: Array, taps: Array, count: int, out: Array) -> None:
                 k += LANES
         for index, total in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
             store(out, start + index * LANES, total)
-
-
-# Sliding takes 17 registers, which only AVX-512 has.
-correlate = kernel(_by_sliding if LANES == 8 else _by_loading)

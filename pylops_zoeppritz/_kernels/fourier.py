@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import Array, kernel, scalar, variable
+from .jit import Array, hot, scalar, variable
 from .simd import LANES, load, splat, store
 from .vectors import set_scaled
 
 # Direct convolution is quicker up to this many taps.
-_SHORT = 128
+_SHORT = 96
 
 
 def transformed(wavelets: list[Array], nt: int) -> tuple[Array, Array]:
@@ -70,7 +70,7 @@ def _join(first: Any, second: Any, root: Any) -> Any:
     return (first[0] + second[0], first[1] + second[1]), high
 
 
-@kernel
+@hot
 def _two_levels(forward: Any, roots: Array, count: int, values: Array) -> None:
     """Split each of ``count`` pieces into four, or join them again."""
     m = values.size // 2
@@ -99,7 +99,7 @@ def _two_levels(forward: Any, roots: Array, count: int, values: Array) -> None:
             i += LANES
 
 
-@kernel
+@hot
 def convolve(signal: Array, roots: Array, leaves: Array, room: Array, out: Array) -> None:
     """Fill the start of ``out``. ``room`` has two rows, half as long as the ``leaves``."""
     m, count = leaves.size // 4, len(roots)

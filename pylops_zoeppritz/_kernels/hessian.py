@@ -12,7 +12,7 @@ import numpy as np
 
 from .banded import Band, new_band
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, kernel
+from .jit import Array, Indices, hot, kernel
 from .modelling import Channels, Workspace, sensitivities
 from .penalty import TracePrior, precision, scaled_step
 from .simd import LANES, aligned_rows, load, splat, store
@@ -155,7 +155,7 @@ def _fill_rows(
         ages[j] = min(ages[j] + 1, ORDER)
 
 
-@kernel
+@hot
 def _add_squares(rows: Array, first: int, count: int, band: Band) -> None:
     """Add each row's product with itself. The rows hold ``count`` samples from ``first``."""
     flat, stride = band.columns.reshape(-1), band.columns.shape[1]

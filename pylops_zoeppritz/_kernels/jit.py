@@ -25,7 +25,8 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Kernels that only other kernels call compile faster without Python wrappers.
 _INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Counting references to arrays took a tenth of the solver's time.
-_BORROWING = _INNER | {"_nrt": False, "pipeline_class": DeferringCompiler}
+_BORROWING = _INNER | {"_nrt": False}
+_DEFERRED = _BORROWING | {"pipeline_class": DeferringCompiler}
 _REORDER = {"fastmath": {"contract", "reassoc"}}
 
 
@@ -39,6 +40,11 @@ _DIGEST = _sources_digest()
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call. It cannot create or return an array."""
+    return cast(Function, numba.njit(**_DEFERRED)(function))
+
+
+def hot(function: Function) -> Function:
+    """Like `kernel`, for a loop that takes much of the time. It is optimised by itself first."""
     return cast(Function, numba.njit(**_BORROWING)(function))
 
 
@@ -54,11 +60,11 @@ def pasted(function: Function) -> Function:
 
 def scalar(function: Function) -> Function:
     """Compile a function that must be inlined for its caller's loop to vectorise."""
-    return cast(Function, numba.njit(**_BORROWING, forceinline=True)(function))
+    return cast(Function, numba.njit(**_DEFERRED, forceinline=True)(function))
 
 
 def summing(function: Function) -> Function:
-    """Like `kernel`, and free to reorder a sum, without which it cannot vectorise."""
+    """Like `hot`, and free to reorder a sum, without which it cannot vectorise."""
     return cast(Function, numba.njit(**_BORROWING | _REORDER)(function))
 
 

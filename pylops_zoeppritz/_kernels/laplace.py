@@ -4,7 +4,7 @@ import numpy as np
 
 from .banded import Band, factorise, solve_upper
 from .hessian import Hessian, add_penalty, set_misfit
-from .jit import Array, entry, kernel
+from .jit import Array, entry, hot, kernel
 from .modelling import Channels, new_workspace
 from .penalty import TracePrior
 from .simd import LANES, aligned_rows, load, splat, store
@@ -15,7 +15,7 @@ from .whitening import Whitener
 _STRIP = 3 * LANES
 
 
-@kernel
+@hot
 def _times_window(window: Array, rows: Array, out: Array) -> None:
     """Multiply three rows by the square ``window``, ``(nstrips, size * _STRIP)``."""
     for strip in range(len(window)):

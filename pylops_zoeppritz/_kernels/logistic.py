@@ -8,7 +8,7 @@ parameterization, and slack vs limits give (vp, vs / vp, rho).
 
 import math
 
-from .jit import Array, entry, kernel, scalar
+from .jit import Array, entry, hot, kernel, scalar
 
 # A start on a bound would have no gradient, so it moves inside by this share
 # of its value or of the range, whichever is less.
@@ -39,7 +39,7 @@ def _shear_limits(box: Array, vp: float, i: int) -> tuple[float, float]:
     return max(box[0, 1, i], box[0, 3, i] * vp), min(box[1, 1, i], box[1, 3, i] * vp)
 
 
-@kernel
+@hot
 def to_model(free: Array, box: Array, model: Array, slopes: Array) -> None:
     """Fill ``model``, and ``slopes``: each row by its variable, then vs by vp."""
     nt = free.shape[1]

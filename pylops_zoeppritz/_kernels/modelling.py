@@ -59,7 +59,7 @@ def new_workspace(channels: Channels, nt: int, slots: int) -> Workspace:
     """Make room for the terms of ``slots`` channels at once."""
     stacked = len(channels.rays) > len(channels.taps)  # Then the terms need scratch rows.
     rows = aligned_rows(13 + 6 * slots + 5 * stacked, nt + BLOCK)
-    padded = np.zeros(nt + channels.taps.shape[2] + 2 * BLOCK)
+    padded = aligned_rows(1, nt + channels.taps.shape[2] + 2 * BLOCK)[0]
     events, imaginary = np.empty(nt, np.int64), np.empty((nt * slots, 5))
     residuals, terms = rows[13 : 13 + slots], rows[13 + slots :]
     return Workspace(

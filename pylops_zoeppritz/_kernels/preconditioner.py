@@ -15,7 +15,7 @@ import numpy as np
 from . import banded
 from .banded import Band
 from .convolution import BLOCK, correlate
-from .jit import Array, entry, kernel, pasted, scalar
+from .jit import Array, entry, hot, kernel, pasted, scalar
 from .penalty import TracePrior
 
 # Keeps a factor finite where nothing constrains the model.
@@ -52,7 +52,7 @@ def invert_scaled_slopes(slopes: Array, scale: Array, inverse: Array) -> None:
         inverse[3, i] = slopes[3, i] * scale[1, i] / scale[0, i]
 
 
-@kernel
+@hot
 def _recurse(correlation: float, backwards: Any, vector: Array) -> None:
     """Apply the causal root of an exponential correlation, or its transpose, in place."""
     nt, gain = vector.shape[1], math.sqrt(1.0 - correlation * correlation)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import akirichards, zoeppritz
 from .contrasts import contrasts, contrasts_at
-from .jit import Array, Indices, entry, kernel, pasted, scalar
+from .jit import Array, Indices, entry, hot, kernel, pasted, scalar
 from .vectors import add_scaled, set_scaled
 
 REFLECTIVITIES = ("zoeppritz", "akirichards")
@@ -38,7 +38,7 @@ def _real_loop(coefficient: Callable[..., Any]) -> Callable[..., None]:
             if slopes:
                 out[1, i], out[2, i], out[3, i], out[4, i] = new[1], new[2], new[3], new[4]
 
-    @kernel
+    @hot
     def specialised(
         converted: bool, slopes: bool, ray: Array, rows: Array, count: int, out: Array
     ) -> None:
