@@ -26,6 +26,15 @@ arrays = p.data, p.m0, r.model, r.predicted, r.residual, r.unfitted
 peak = tracemalloc.get_traced_memory()[1] + p.data.nbytes + p.m0.nbytes
 print(peak / sum(array.nbytes for array in arrays))
 """
+COUPLED = """
+import tracemalloc
+from tests.problems import layers, pz, section
+pz.invert(*layers(100, 3).args, lateral="smooth")
+p = section(500)
+tracemalloc.start()
+pz.invert(*p.args, lateral="smooth")
+print(tracemalloc.get_traced_memory()[1] / p.m0.nbytes)
+"""
 ENDLESS = """
 from tests.problems import pz, section
 p = section(500, nt0=5000)
@@ -54,4 +63,5 @@ if __name__ == "__main__":
         cold, *warm = (run(SMALL, NUMBA_CACHE_DIR=cache) for _ in range(4))
     print(f"import and a first inversion: {cold:.1f} s compiling, then {min(warm):.2f} s")
     print(f"peak memory over input plus output, 20,000 traces: {run(MEMORY):.2f}")
+    print(f"peak memory of coupled traces, in models: {run(COUPLED):.0f}")
     print(f"from Ctrl-C to exit: {seconds_to_stop():.2f} s")

@@ -98,11 +98,11 @@ def linked_coupling(
         for k in range(3):
             b0, b1, b2, later = matrix[k, 0], matrix[k, 1], matrix[k, 2], 0.0
             row, slope = gradient[t, k], slopes[t, k]
-            for step in range(nt):
-                i, at = np.uintp(nt - 1 - step), np.uintp((t + 1) * nt - 1 - step)
+            for i in range(nt - 1, -1, -1):
+                at, sample = np.uintp(t * nt + i), np.uintp(i)
                 pull = b0 * force[at, 0] + b1 * force[at, 1] + b2 * force[at, 2]
                 total += pull * rows[at, k]
                 pull *= gain if i else 1.0
-                row[i] += 2.0 * (pull - phi * later) * slope[i]
+                row[sample] += 2.0 * (pull - phi * later) * slope[sample]
                 later = pull
     return total
