@@ -108,7 +108,7 @@ def marmousi() -> None:
     if not folder:
         print("Marmousi is left out: set PYLOPS_ZOEPPRITZ_DATA.")
         return
-    p = problems.marmousi(Path(folder), np.linspace(20, 1680, 20).astype(int))
+    p = problems.marmousi(Path(folder), np.linspace(20, 1680, 40).astype(int))
     invert = partial(pz.invert, *p.args, threads=1)
     robust, plain = race(invert, partial(invert, wide_angles="plain"), rounds=1)
     report("Marmousi to 60 degrees, robust in plain descents", robust / plain, f"{robust:.0f} s")
