@@ -43,7 +43,8 @@ def vector_instructions() -> None:
         r"^_ZN\w+?_kernels(\w+?)B\d+v\w*:$(.*?)\.Lfunc_end", assembly, re.S | re.M
     ):
         packed = re.findall(r"v(?:fn?m|mul|add|sub|div|sqrt)\w*pd.*[yz]mm", body)
-        print(f"{re.sub(r'_[0-9a-f]{12}$|[0-9]+', ' ', name).strip():<50}{len(packed):5} packed instructions")
+        label = re.sub(r"_[0-9a-f]{12}$|[0-9]+", " ", name).strip()
+        print(f"{label:<50}{len(packed):5} packed instructions")
 
 
 if __name__ == "__main__":

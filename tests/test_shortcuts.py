@@ -69,6 +69,14 @@ def test_a_projected_gather_ends_where_the_whole_one_does(options, monkeypatch):
     np.testing.assert_array_equal(few.model[:, :, [1, 3]], whole.model[:, :, [1, 3]])
 
 
+def test_a_projected_gather_reports_its_cost_on_its_bounds_too():
+    p = layers(80, theta=GATHER)
+    options = {"regularization": pz.Regularization(1e-30), "bounds": (0.98 * p.m0, 1.02 * p.m0)}
+    result = pz.invert(*p.args, **options)
+    assert np.any(result.model > 1.0199 * p.m0)
+    assert result.cost[-1] == pytest.approx(np.sum(result.residual**2) / 2, rel=1e-7)
+
+
 @pytest.mark.parametrize("terminal", [True, False])
 def test_a_terminal_is_told_once_of_compiling(terminal, monkeypatch):
     stream, notice = io.StringIO(), jit._Notice()

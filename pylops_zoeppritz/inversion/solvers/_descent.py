@@ -75,18 +75,18 @@ class Descent:
     def __call__(self, part: Part) -> Solution:
         """Descend on a few angles where that is as good to within ``tol``, and otherwise on all."""
         if not (self.projected and self.niter and self.tol):
-            return self._descend(part, self.whitener(part.batch.weights))
+            return self._descend(part, self.whitener(part.batch.weights), _free(part))
         (projection, channels, linear), whole = self.projected, replace(self, projected=None)
         if not (suited := projection.suits(part.batch.weights)).any():
             return whole(part)
         some = part if suited.all() else part.select(suited)
-        whitener = self.whitener(some.batch.weights)
+        whitener, free = self.whitener(some.batch.weights), _free(some)
         batch, mixing = projection.project(some.batch, whitener)
         # The constant that the nodes leave out is the noise of the other channels.
         tol = self.tol * len(self.channels.taps) / len(channels.taps)
         few = replace(self, channels=channels, linear=linear, tol=tol)
-        found = few._descend(some._replace(batch=batch), mixing)
-        cost = self._cost(some, whitener, found.model)
+        found = few._descend(some._replace(batch=batch), mixing, free)
+        cost = replace(self, niter=0)._descend(some, whitener, free).cost[:, 0]
         found.cost[:] += cost[:, None] - found.cost[:, -1:]
         good = projection.error(found.model[:, 0]) ** 2 * some.energy <= self.tol * cost
         suited[suited] = good
@@ -96,21 +96,13 @@ class Descent:
         kept = Solution(model[good], status[good], iterations[good], history[good])
         return merged(suited, kept, whole(part.select(~suited)))
 
-    def cost(self, part: Part, model: Array) -> Array:
-        """Return each trace's objective."""
-        return self._cost(part, self.whitener(part.batch.weights), model)
-
-    def _cost(self, part: Part, whitener: Whitener, model: Array) -> Array:
-        return replace(self, niter=0)._descend(part._replace(start=model), whitener).cost[:, 0]
-
-    def _descend(self, part: Part, whitener: Whitener) -> Solution:
-        count, _, nt0 = part.start.shape
-        free, model = np.empty((2, count, 3, nt0))
+    def _descend(self, part: Part, whitener: Whitener, free: Array) -> Solution:
+        """Descend from the ``free`` variables, which are updated in place."""
+        (count, _, nt0), model = free.shape, np.empty_like(free)
         cost, outcome = np.empty((count, self.niter + 1)), np.zeros((count, 2), np.int64)
         floor = ROUNDING * part.energy
         damping = self.linear.damping(part, whitener) if self.niter else no_damping(count)
         task = new_task(self.channels, part.batch, whitener, part.prior, damping, self.stop)
-        to_free_traces(part.start, part.batch.box, free)
 
         def advance(traces: NDArray[np.int64], band: Any, limit: int) -> None:
             limit = min(limit, self.niter)
@@ -128,6 +120,12 @@ class Descent:
         status, iterations = outcome.T
         steps = np.minimum(np.arange(iterations.max(initial=0) + 1), iterations[:, None])
         return Solution(model, status, iterations, np.take_along_axis(cost, steps, axis=1))
+
+
+def _free(part: Part) -> Array:
+    free = np.empty_like(part.start)
+    to_free_traces(part.start, part.batch.box, free)
+    return free
 
 
 def _reach(wavelet: Array) -> int:

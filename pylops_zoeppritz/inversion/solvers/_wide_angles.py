@@ -124,7 +124,7 @@ class _Escape:
         return best
 
     def _cost(self, model: Array) -> float:
-        return float(self._descent.cost(self._part, model)[0])
+        return float(replace(self._descent, niter=0)(self._part._replace(start=model)).cost[0, 0])
 
     def _reweighted(self, start: Array, noise: Array, thorough: bool = False) -> Solution:
         trust = self._residuals.trust(self._residuals.power(start), noise)
