@@ -40,9 +40,8 @@ class GatherModel:
         return float(self.acquisition.peaks.max() ** 2)
 
     def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
-        return rounded_amplitudes(data, self.acquisition.peaks[:, None]), rounded(
-            weights * self.gains
-        )
+        peaks = self.acquisition.peaks[:, None]
+        return rounded_amplitudes(data, peaks), rounded(weights * self.gains)
 
     def misfit(self, batch: Batch, weighting: Weighting, _frame: Frame, threads: int) -> Term:
         observed = batch.data, batch.weights, self.whitener(batch.weights, weighting)

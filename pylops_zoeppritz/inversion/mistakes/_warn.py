@@ -35,8 +35,7 @@ def warn_of_mistakes(
     live = np.ones(values.shape, bool) if values.all() else between_mutes(values)
     if factors is not None:
         live &= np.broadcast_to(factors, data.shape)[:, stacks[:, None], traces].T > 0
-    peaks = np.array([np.abs(acquisition.wavelets[j]).max() for j in stacks])
-    values *= live / peaks[:, None]
+    values *= live / acquisition.peaks[stacks, None]
     for message in (
         column_mistake(background[:: len(data) // 32 + 1, :, traces % background.shape[2]]),
         scale_mistake(values, live, quiet),

@@ -1,6 +1,7 @@
 """The penalty on each trace's departure from its background, which every problem has."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +47,11 @@ class TimePenalty(Penalty):
         """Return the same without TV."""
         given = self.regularization
         return replace(self, regularization=Regularization(given.tikhonov, relative=given.relative))
+
+    def standard_weights(self, weights: Any, power: int, frame: Frame) -> Array:
+        """Return a user's weights on this power of a departure, in a coupled frame's units."""
+        unit = np.ones(3) if self.regularization.relative else frame.unit[0, :, 0]
+        return np.asarray(np.asarray(weights) / frame.cost_unit * unit**power)
 
     def layout(self, frame: Frame) -> TracePrior:
         """Lay it out for the kernels."""

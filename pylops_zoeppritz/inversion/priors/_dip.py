@@ -33,8 +33,7 @@ class DipPenalty(Penalty):
     def term(self, frame: Frame) -> Term:
         prior, links = self.prior.layout(frame), self.differences
         if self.weights is not None:
-            unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
-            matrix = np.diag(self.weights * unit**2 / frame.cost_unit)
+            matrix = np.diag(self.prior.standard_weights(self.weights, 2, frame))
             prior = prior._replace(tikhonov=matrix[None], correlation=np.zeros(1))
         rows = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
         room = np.empty((4, *frame.background.shape))

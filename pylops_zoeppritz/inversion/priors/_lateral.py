@@ -154,7 +154,8 @@ class LateralPenalty(Penalty):
             # A Gaussian prior is extended as it is: on logarithms, and correlated in time.
             prior = prior._replace(tikhonov=length**2 * prior.tikhonov[:1])
         else:
-            matrix, zero = np.diag(self._given(frame, 2))[None], np.zeros(1)
+            given = self.prior.standard_weights(self.lateral.weights, 2, frame)
+            matrix, zero = np.diag(given)[None], np.zeros(1)
             prior = prior._replace(tikhonov=matrix, correlation=zero, logarithmic=zero)
         traces = np.arange(len(frame.background), dtype=np.int64).reshape(self.spatdims)
         one, other = (
@@ -162,11 +163,6 @@ class LateralPenalty(Penalty):
             for end in (-1, 0)
         )
         return partial(level_coupling, prior, one, other, np.empty((2, *frame.background.shape)))
-
-    def _given(self, frame: Frame, power: int) -> Array:
-        """Return the user's weights on this power of a difference, in standard units."""
-        unit = np.ones(3) if self.prior.regularization.relative else frame.unit[0, :, 0]
-        return np.asarray(self.lateral.weights) / frame.cost_unit * unit**power
 
     def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:
         if self.lateral.kind != "tv":
@@ -177,7 +173,10 @@ class LateralPenalty(Penalty):
     def _tv_layout(self, frame: Frame) -> tuple[list[Jumps], Array, Array]:
         """Return each axis's scaled differences, the weights, and eps."""
         prior, length = self.prior.layout(frame), self.lateral.length
-        weights = (self._given(frame, 1) if length is None else length * prior.tv[0])[:, None]
+        if length is None:
+            weights = self.prior.standard_weights(self.lateral.weights, 1, frame)[:, None]
+        else:
+            weights = length * prior.tv[0][:, None]
         shape = (*self.spatdims, *frame.background.shape[1:])
         scale, axes = prior.scale.reshape(shape), []
         for k in np.flatnonzero(np.greater(self.spatdims, 1)):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..._kernels import ORDER, Batch, Whitener
 from ..._support import Array
 from ...operators import Acquisition
+from ._steps import largest_ratio
 
 # There are enough nodes to give R to this share, at a step in vp of this ratio.
 _ERROR, _USUAL_RATIO = 1e-3, 1.15
@@ -71,7 +72,7 @@ class Projection:
 
     def error(self, vp: Array) -> Array:
         """Return each trace's relative error of R, at its greatest step."""
-        ratio = np.maximum(np.max(vp[:, 1:] / vp[:, :-1], axis=1), 1.0)
+        ratio = np.maximum(largest_ratio(vp, 1), 1.0)
         return np.exp(-len(self.nodes) * _decay(self.limits, ratio))
 
 

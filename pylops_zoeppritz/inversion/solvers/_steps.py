@@ -23,6 +23,12 @@ _NOTICEABLE, _LEAST_GAIN, _LEAST_SHARE = 2.0, 20.0, 0.05
 _SHARP = 0.06
 
 
+def largest_ratio(vp: Array, span: int) -> Array:
+    """Return each trace's greatest rise of vp within ``span`` samples."""
+    rises = [vp[..., k:] / vp[..., :-k] for k in range(1, min(span + 1, vp.shape[-1]))]
+    return np.asarray(np.max([rise.max(axis=-1) for rise in rises], axis=0))
+
+
 def without_ringing(model: Array) -> Array:
     """Smooth the zigzags that a descent leaves beside a wrong step, and keep the steps."""
     steps = np.diff(np.log(model[0]))

@@ -17,7 +17,7 @@ from .._result import Status
 from ._descent import Descent
 from ._residuals import Residuals
 from ._solution import Solution, padded
-from ._steps import StepSearch, without_ringing
+from ._steps import StepSearch, largest_ratio, without_ringing
 
 # Nearness is sin(angle) * vp2 / vp1, which is 1 at the critical angle. A smeared
 # step that reaches the first is suspect, and a sharp one at the second is on a cusp.
@@ -26,12 +26,6 @@ _SMEAR = 4
 # Samples flattened on each side of a step, round by round: broad steps, then thin beds.
 _FLANKS = (3, 2, 1, 3, 2, 1)
 _SHORT_DESCENT, _ROUGH_TOL, _SHORT_WARM_UP = 60, 1e-4, 20
-
-
-def largest_ratio(vp: Array, span: int) -> Array:
-    """Return each trace's greatest rise of vp within ``span`` samples."""
-    rises = [vp[..., k:] / vp[..., :-k] for k in range(1, min(span + 1, vp.shape[-1]))]
-    return np.asarray(np.max([rise.max(axis=-1) for rise in rises], axis=0))
 
 
 class RobustDescent:
