@@ -2,18 +2,18 @@
 
 Numba optimises each function together with a copy of all that it calls, and makes machine code of
 it, at every level of a chain of calls. `DeferringCompiler` leaves both to the function that Python
-calls. Should Numba's hooks change, its usual compiler takes over.
+calls. It overrides private methods, so any other Numba than those tested gets the usual compiler.
 """
 
 from typing import Any
 
-from numba import types
+from numba import types, version_info
 from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
-_HOOKS = ("_optimize_functions", "_optimize_final_module", "_get_module_for_linking")
+DEFERS = version_info.short in ((0, 61), (0, 68))
 
 
 class _Library(JITCodeLibrary):
@@ -38,8 +38,7 @@ class _Library(JITCodeLibrary):
 
 class DeferringCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
-        if all(hasattr(JITCodeLibrary, name) for name in _HOOKS):
-            self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 
 

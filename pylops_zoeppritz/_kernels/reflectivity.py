@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import akirichards, zoeppritz
 from .contrasts import contrasts, contrasts_at
-from .jit import Array, Indices, entry, hot, kernel, pasted, scalar
+from .jit import Array, Indices, entry, hot, kernel, named, pasted, scalar
 from .vectors import add_scaled, set_scaled
 
 REFLECTIVITIES = ("zoeppritz", "akirichards")
@@ -24,10 +24,11 @@ def is_post_critical(slowness: float, cosine: float) -> bool:
     return slowness + cosine * cosine < 0.0
 
 
-def _real_loop(coefficient: Callable[..., Any]) -> Callable[..., None]:
+def _real_loop(name: str, coefficient: Callable[..., Any]) -> Callable[..., None]:
     """Compile the vectorised loop over interfaces for one reflectivity."""
 
     @pasted
+    @named(name)
     def loop(
         converted: bool, slopes: bool, ray: Array, rows: Array, count: int, out: Array
     ) -> None:
@@ -39,6 +40,7 @@ def _real_loop(coefficient: Callable[..., Any]) -> Callable[..., None]:
                 out[1, i], out[2, i], out[3, i], out[4, i] = new[1], new[2], new[3], new[4]
 
     @hot
+    @named(name)
     def specialised(
         converted: bool, slopes: bool, ray: Array, rows: Array, count: int, out: Array
     ) -> None:
@@ -53,8 +55,8 @@ def _real_loop(coefficient: Callable[..., Any]) -> Callable[..., None]:
     return specialised
 
 
-_zoeppritz = _real_loop(zoeppritz.before_critical)
-_akirichards = _real_loop(akirichards.coefficient)
+_zoeppritz = _real_loop("zoeppritz", zoeppritz.before_critical)
+_akirichards = _real_loop("akirichards", akirichards.coefficient)
 
 
 @pasted

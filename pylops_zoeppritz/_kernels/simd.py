@@ -8,22 +8,13 @@ import operator
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .jit import Array, allocating
+from .jit import LANES, Array, allocating
 
-
-def _lanes() -> int:
-    try:
-        return 8 if binding.get_host_cpu_features().get("avx512f") else 4
-    except RuntimeError:  # LLVM cannot list the features of every processor.
-        return 4
-
-
-LANES = _lanes()
 _REGISTER = ir.VectorType(ir.DoubleType(), LANES)
 
 

@@ -9,7 +9,7 @@ from .banded import Band
 from .convolution import BLOCK
 from .deferred import reference
 from .hessian import Hessian, add_penalty, set_misfit
-from .jit import Array, Indices, borrowing_entry, kernel
+from .jit import Array, Indices, borrowing_entry, kernel, named
 from .lbfgs import Memory, Stopping, build_minimizer, new_memory
 from .modelling import Channels, Workspace, misfit, new_workspace
 from .penalty import TracePrior, penalty
@@ -94,7 +94,9 @@ def _is_stopped(pointer: Any, _cost: float) -> bool:
     return bool(pointer[0].task[0].stop[0] != 0)
 
 
-_minimize = build_minimizer(_objective, _precondition, _is_stopped, kernel)
+_minimize = build_minimizer(
+    _objective, _precondition, _is_stopped, lambda step: kernel(named("trace")(step))
+)
 
 
 @borrowing_entry
