@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems
+from tests.support import problems
 
 PUBLIC = Path(os.environ["PYLOPS_ZOEPPRITZ_DATA"])
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import mistakes, problems, trials
+from tests.support import mistakes, problems, trials
 
 from .accuracy import PUBLIC, report
 

@@ -8,7 +8,7 @@ from pylops.utils.signalprocessing import pwd_slope_estimate, slope_estimate
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz.inversion.priors._slopes import along_dip
-from tests import problems, trials
+from tests.support import problems, trials
 
 from .accuracy import PUBLIC, report
 

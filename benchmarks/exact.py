@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
-from tests import fullwave, trials
+from tests.support import fullwave, trials
 
 from .accuracy import report
 

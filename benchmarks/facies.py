@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems, trials
+from tests.support import problems, trials
 
 from . import accuracy
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems, trials
+from tests.support import problems, trials
 
 from .accuracy import PUBLIC, report
 from .linear import pylops_runs

@@ -11,7 +11,7 @@ import pylops_zoeppritz as pz
 from pylops_zoeppritz._kernels import modelling, solver
 from pylops_zoeppritz._kernels.simd import LANES, lane_sum, multiply_add, splat
 from pylops_zoeppritz.operators import WHITE
-from tests import problems
+from tests.support import problems
 
 NT0, NTHETA, NTAPS = 1000, 13, 61
 # Multiplies and multiply-adds for one interface and angle, from the assembly of the PP loop.

@@ -7,7 +7,7 @@ import numpy as np
 from pylops.avo.prestack import PrestackInversion
 
 import pylops_zoeppritz as pz
-from tests import problems
+from tests.support import problems
 
 P = problems.section(200, snr=2)
 

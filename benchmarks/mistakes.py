@@ -12,7 +12,7 @@ import scipy.ndimage
 import pylops_zoeppritz as pz
 from pylops_zoeppritz.inversion import warn_of_mistakes
 from pylops_zoeppritz.operators import Acquisition
-from tests import problems, trials
+from tests.support import problems, trials
 
 from .accuracy import PUBLIC
 

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import offset_gathers, trials
+from tests.support import offset_gathers, trials
 
 from .accuracy import report
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems
+from tests.support import problems
 
 from .accuracy import PUBLIC
 

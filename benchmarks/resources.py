@@ -11,13 +11,13 @@ SMALL = """
 import time
 import pylops, pyproximal
 start = time.perf_counter()
-from tests.problems import layers, pz
+from tests.support.problems import layers, pz
 pz.invert(*layers(100).args)
 print(time.perf_counter() - start)
 """
 MEMORY = """
 import tracemalloc
-from tests.problems import layers, pz, section
+from tests.support.problems import layers, pz, section
 pz.invert(*layers(100).args)
 p = section(20_000)
 tracemalloc.start()
@@ -28,7 +28,7 @@ print(peak / sum(array.nbytes for array in arrays))
 """
 COUPLED = """
 import tracemalloc
-from tests.problems import layers, pz, section
+from tests.support.problems import layers, pz, section
 pz.invert(*layers(100, 3).args, lateral="smooth")
 p = section(500)
 tracemalloc.start()
@@ -36,7 +36,7 @@ pz.invert(*p.args, lateral="smooth")
 print(tracemalloc.get_traced_memory()[1] / p.m0.nbytes)
 """
 ENDLESS = """
-from tests.problems import pz, section
+from tests.support.problems import pz, section
 p = section(500, nt0=5000)
 print(flush=True)
 pz.invert(*p.args, tol=0, niter=10**5)

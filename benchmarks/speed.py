@@ -14,7 +14,7 @@ import bruges
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems
+from tests.support import problems
 
 from . import peers
 

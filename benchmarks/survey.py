@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems, segy_files
+from tests.support import problems, segy_files
 
 P = problems.section(1000)
 PROFILE = P.m0.mean(axis=2)

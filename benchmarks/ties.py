@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import mixed_phase, problems, trials
+from tests.support import mixed_phase, problems, trials
 
 from .accuracy import PUBLIC, report
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests import problems, trials
+from tests.support import problems, trials
 
 from .accuracy import PUBLIC, report
 from .bayesian import bayesian_linear

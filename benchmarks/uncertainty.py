@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import pylops_zoeppritz as pz
-from tests import problems
+from tests.support import problems
 
 from .accuracy import PUBLIC
 

@@ -4,6 +4,7 @@ from . import datasets, plot
 from ._support import DomainError
 from ._version import __version__
 from .conditioning import Alignment, OffsetStacks, align_stacks, stack_offsets
+from .field import blind_test, check_wells
 from .inversion import (
     ConvertedWaves,
     Ensemble,
@@ -54,14 +55,13 @@ from .operators import (
     stack,
 )
 from .proximal import TV, Misfit
-from .survey import SurveyResult, check_wells, invert_survey
+from .survey import SurveyResult, invert_survey
 from .wells import (
     Background,
     Tie,
     TimeLogs,
     WellReport,
     along_well,
-    blind_test,
     logs_to_time,
     statistical_wavelets,
     tie_well,

@@ -23,6 +23,7 @@ LAYERS = [
     "io",
     "wells",
     "survey",
+    "field",
     "datasets",
     "plot",
 ]

@@ -5,8 +5,9 @@ import shutil
 
 import numpy as np
 import pytest
-from released import DATA, calls, signatures
-from surveys import run, write_survey
+
+from tests.support.released import DATA, calls, signatures
+from tests.support.surveys import run, write_survey
 
 CALLS = calls()
 # Each of these is announced in docs/changelog.rst.

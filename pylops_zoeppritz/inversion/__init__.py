@@ -1,42 +1,45 @@
 """Inversion: the objective, its solvers and its result."""
 
 from ._assumptions import Assumptions, assumptions, mean_ratio
-from ._building import checked_acquisition, checked_model, gather_problem
+from ._data import DataSet, checked_factors
 from ._invert import invert
 from ._invert_operator import invert_operator
-from ._levels import Levels, check_scale, measure, total_levels
-from ._noise import Noise, reported_noise
-from ._one_trace import one_trace, primary_gather
 from ._options import ConvertedWaves, Options
+from ._preparation import checked_acquisition, checked_model, gather_problem
 from ._result import (
     Result,
     Status,
     energies,
     fit_from,
+    one_trace,
+    primary_gather,
     status_summary,
     warn_if_steep,
     warn_if_stuck,
 )
 from ._storage import load_result, save_result
-from ._weighting import checked_factors
 from .analysis import (
     Ensemble,
     Posterior,
     WeightSearch,
     check_proper,
     ensemble,
+    examined_traces,
     laplace_posterior,
     posterior,
     search_weights,
     warn_of_bands,
+    warn_of_mistakes,
 )
-from .mistakes import examined_traces, warn_of_mistakes
+from .noise._levels import Levels, check_scale, measure, total_levels
+from .noise._noise import Noise, reported_noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
 __all__ = [
     "Assumptions",
     "ConvertedWaves",
+    "DataSet",
     "Ensemble",
     "FaciesPrior",
     "Lateral",

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..operators import Acquisition
-from ._estimation import Estimate
-from ._levels import Levels
-from ._noise import Noise, floored, for_stacks
 from ._options import Options
+from .noise._estimate import Estimate
+from .noise._levels import Levels
+from .noise._noise import Noise, floored, for_stacks
 from .priors import Prior, Regularization, TimePenalty
 
 # Without angles and wavelets, the noise cannot be told from the signal.

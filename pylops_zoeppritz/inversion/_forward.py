@@ -8,8 +8,8 @@ import numpy as np
 from .._kernels import Batch, Channels, Whitener, whitened_squares_traces
 from .._support import Array, time_first, trace_first
 from ..operators import Acquisition, NonlinearOperator, misfit, predict
+from ._data import Weighting, as_traces
 from ._units import rounded, rounded_amplitudes
-from ._weighting import Weighting, as_traces
 from .priors import Frame, Term
 
 

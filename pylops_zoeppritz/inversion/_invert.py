@@ -6,11 +6,11 @@ from typing import Any
 import pylops
 from numpy.typing import ArrayLike
 
-from ._building import checked_acquisition, gather_problem
-from ._noise import Noise
 from ._options import ConvertedWaves, Options
+from ._preparation import checked_acquisition, gather_problem
 from ._result import Result, warn_if_steep, warn_if_stuck
-from .mistakes import warn_of_mistakes
+from .analysis import warn_of_mistakes
+from .noise._noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 

@@ -18,10 +18,10 @@ from ..operators import (
     linear_operator,
     split_maps,
 )
-from ._building import operator_problem
-from ._noise import Noise
 from ._options import Options
+from ._preparation import operator_problem
 from ._result import Result, warn_if_steep, warn_if_stuck
+from .noise._noise import Noise
 from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 

@@ -10,7 +10,7 @@ import pylops
 from numpy.typing import ArrayLike
 
 from .._support import check_choice, positive_number, whole_number
-from ._noise import Noise
+from .noise._noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization, check_couplable, checked_lateral
 
 _LONGEST_LISTED = 12

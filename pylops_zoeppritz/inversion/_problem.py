@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from .._kernels import Batch, TracePrior
 from .._support import Array, take_traces
 from ._bounds import Bounds
+from ._data import Waves, Weighting
 from ._forward import GatherModel, OperatorModel
-from ._noise import Noise
 from ._units import model_units, rounded
-from ._weighting import Waves, Weighting
+from .noise._noise import Noise
 from .priors import Frame, Penalty, TimePenalty
 
 

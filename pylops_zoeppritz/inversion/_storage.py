@@ -13,12 +13,12 @@ import numpy as np
 from .._support import flatten_traces, whole_file
 from ..operators import Acquisition
 from ._bounds import Bounds
+from ._data import Weighting
 from ._forward import GatherModel
-from ._noise import Noise, reported_noise
 from ._problem import Problem
 from ._result import Result
-from ._weighting import Weighting
-from ._whitening import Whitening
+from .noise._noise import Noise, reported_noise
+from .noise._whitening import Whitening
 from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 
 _FORMAT, _VERSION = "pylops-zoeppritz result", 2

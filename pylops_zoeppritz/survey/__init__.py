@@ -1,6 +1,6 @@
 """Whole surveys: files in, files out, in chunks."""
 
-from ._check_wells import check_wells
+from ._finished import Volumes, trace_at
 from ._invert_survey import SurveyResult, invert_survey
 
-__all__ = ["SurveyResult", "check_wells", "invert_survey"]
+__all__ = ["SurveyResult", "Volumes", "invert_survey", "trace_at"]

@@ -10,7 +10,7 @@ from .._support import Array, between_mutes, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
 from ..inversion import Options
 from ..io import SeismicFiles, conversion_of, read_samples
-from ._backgrounds import Indices, Loader
+from ._inputs import Indices, Loader
 
 
 class Extent(NamedTuple):

@@ -27,13 +27,12 @@ from ..inversion import (
     warn_of_bands,
 )
 from ..io import line_bytes, output_file_header, read_stacks
+from ._finished import Run, reading_record
+from ._folder import RECORD, Folder, chunk_files, fingerprint, sole_use
 from ._inspection import combined, inspect
 from ._job import Job, stamps
-from ._lock import sole_use
 from ._plan import Plan
 from ._products import QUALITY, SUMS, description, gather_columns, write_quality, write_volume
-from ._progress import RECORD, Folder, chunk_files, fingerprint
-from ._revisiting import Run, reading_record
 from ._workers import Workers
 
 

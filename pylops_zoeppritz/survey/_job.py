@@ -20,8 +20,8 @@ from ..inversion import (
 from ..io import output_headers
 from ..operators import Acquisition
 from ._chunks import Chunk, Extent, on_grid
+from ._folder import write_chunk
 from ._products import SUMS, Volume
-from ._progress import write_chunk
 
 
 def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:

@@ -34,8 +34,8 @@ from ..io import (
     select,
     time_scalar,
 )
-from ._backgrounds import Backgrounds
 from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings
+from ._inputs import Backgrounds
 from ._products import volumes
 
 _IN_MEMORY_ONLY = ("ps", "penalties", "start")

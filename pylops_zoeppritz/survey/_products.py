@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._support import PARAMETERS, Array, check_choice, whole_file
 from ..inversion import Posterior, Result, Status, fit_from
 from ..io import FILE_HEADER, trace_records
-from ._progress import read_chunk
+from ._folder import read_chunk
 
 QUALITY = "quality.csv"
 SUMS = ("first_cost", "last_cost", "flat_coherence", "best_coherence")

@@ -1,15 +1,14 @@
 """From logs and seismic data to wavelets, a tie and a background."""
 
 from ._along_well import along_well
-from ._background import Background, background_loader
-from ._blind import blind_test
-from ._profiles import time_axis
-from ._report import WellReport, well_report
-from ._sites import Site, flat_traces, line_numbers, logs_on, placed_wells, site_in
-from ._tie import Tie
+from ._logs import time_axis
 from ._time import TimeLogs, logs_to_time
-from ._tying import tie_well, tie_wells
-from ._wavelets import statistical_wavelets
+from .background._background import Background, background_loader
+from .checks._report import WellReport, well_report
+from .checks._sites import Site, flat_traces, in_order, line_numbers, logs_on, placed_wells, site_in
+from .ties._tie import Tie
+from .ties._tie_wells import tie_well, tie_wells
+from .ties._wavelets import statistical_wavelets
 
 __all__ = [
     "Background",
@@ -19,8 +18,8 @@ __all__ = [
     "WellReport",
     "along_well",
     "background_loader",
-    "blind_test",
     "flat_traces",
+    "in_order",
     "line_numbers",
     "logs_on",
     "logs_to_time",

@@ -25,7 +25,7 @@ from ..io import (
     read_samples,
     select,
 )
-from ._profiles import time_axis
+from ._logs import time_axis
 from ._time import TimeLogs
 
 _HEADERS_AT_ONCE = 50_000

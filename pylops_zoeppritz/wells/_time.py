@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._support import Array, finite_array, first, positive_number, warn
 from ..io import Checkshots, Deviation, Well, increasing, log_array, series
-from ._conditioning import condition
+from ._repair import condition
 
 _MAX_DRIFT = 1.25  # Sonic and seismic velocities differ by a few percent.
 _MAX_TIME = 30.0  # s; anything later is in ms.

@@ -1,6 +1,7 @@
 """What follows from inversions: error bars, ensembles, and the search for weights."""
 
 from ._ensemble import Ensemble, ensemble
+from ._mistakes import examined_traces, warn_of_mistakes
 from ._posterior import Posterior, check_proper, laplace_posterior, posterior, warn_of_bands
 from ._search import WeightSearch, search_weights
 
@@ -10,8 +11,10 @@ __all__ = [
     "WeightSearch",
     "check_proper",
     "ensemble",
+    "examined_traces",
     "laplace_posterior",
     "posterior",
     "search_weights",
     "warn_of_bands",
+    "warn_of_mistakes",
 ]

@@ -17,8 +17,8 @@ from ..._support import (
     trace_first,
     whole_number,
 )
-from .._building import checked_acquisition, gather_problem
 from .._options import Options
+from .._preparation import checked_acquisition, gather_problem
 from .._problem import Problem
 from .._result import status_summary, warn_if_stuck
 from ..priors import GENERIC_COVARIANCE, weight_matrix

@@ -22,9 +22,9 @@ from ..._support import (
     whole_number,
 )
 from ...operators import WHITE
-from .._levels import batches
 from .._problem import Problem
 from .._result import Result, Status
+from ..noise._levels import batches
 from ..priors import FaciesPrior, Frame, Regularization, contrasts, is_singular
 from ._extent import band_extent
 

@@ -17,8 +17,8 @@ from ..._support import (
     warn,
     whole_number,
 )
-from .._building import checked_acquisition, gather_problem
 from .._options import Options
+from .._preparation import checked_acquisition, gather_problem
 from .._result import Result, warn_if_stuck
 from ..priors import Regularization
 from ..solvers import solve

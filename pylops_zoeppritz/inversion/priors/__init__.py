@@ -11,8 +11,7 @@ from ._lateral import (
     prior_share,
     shared_prior,
 )
-from ._operators import checked_penalty
-from ._penalty import Frame, Jumps, Penalty, Term
+from ._penalty import Frame, Jumps, Penalty, Term, checked_penalty
 from ._prior import Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
 from ._slopes import flat_and_best

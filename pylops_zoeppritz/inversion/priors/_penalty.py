@@ -2,9 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pylops
 
 from ..._support import Array, time_first, trace_first
+from ...operators import check_takes, linear_operator
 from ...proximal import ValueAndGradient, evaluate_safely
 
 # Takes a model in a frame, adds its gradient to the second argument, and returns its value.
@@ -51,3 +56,28 @@ class Penalty(ABC):
     def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:
         """Return its smooth parts, and the parts that the proximal solver leaves unsmoothed."""
         return [self.term(frame)], []
+
+
+@dataclass(frozen=True, eq=False)
+class OperatorPenalty(Penalty):
+    """Half the squared norm of an operator on ``m - m0``."""
+
+    operator: pylops.LinearOperator
+    couples = True
+
+    def term(self, frame: Frame) -> Term:
+        background = time_first(frame.background * frame.unit, (-1,))
+
+        def function(x: Array) -> tuple[float, Array]:
+            image = self.operator.matvec(x - background)
+            return 0.5 * float(np.sum(image * image)), self.operator.rmatvec(image)
+
+        return frame.term(function)
+
+
+def checked_penalty(name: str, item: Any, shape: tuple[int, ...]) -> Penalty:
+    if isinstance(item, Penalty):
+        return item
+    operator = linear_operator(name, item)
+    check_takes(name, operator, shape)
+    return OperatorPenalty(operator)

@@ -15,8 +15,8 @@ from scipy.ndimage import convolve1d, correlate1d, gaussian_filter1d
 from ..._kernels import LONGEST, NO_DESCENT, sample_traces
 from ..._support import Array
 from .._problem import Part, Problem
-from .._spectra import exponential_spectrum, spectrum
 from .._units import rounded, rounded_amplitudes
+from ..noise._spectra import exponential_spectrum, spectrum
 from ..priors import FaciesPrior, contrasts, within
 from ._descent import Descent
 from ._solution import Solution

@@ -1,11 +1,19 @@
 """What a solver returns."""
 
-from typing import NamedTuple
+import copy
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import Array
+from ..._support import Array, flatten_traces, take_traces
+from ..._version import __version__
+from .._forward import OperatorModel
+from .._options import Options
+from .._problem import Part, Problem
+from .._result import Result, Status
+from ..noise._noise import reported_noise
 
 # A residual of this share of the data's energy is rounding error.
 ROUNDING = 1e-17
@@ -40,3 +48,76 @@ def merged(chosen: NDArray[np.bool_], these: Solution, others: Solution) -> Solu
     length = max(these.cost.shape[1], others.cost.shape[1])
     parts = [(*part[:3], padded(part.cost, length)) for part in (these, others)]
     return Solution(*(np.concatenate(pair)[order] for pair in zip(*parts, strict=True)))
+
+
+class Collector:
+    """The arrays of a result. Threads may fill different traces at once."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._model = np.empty((problem.shape[0], 3, problem.ntraces))
+        self._status, self._iterations = np.empty((2, problem.ntraces), np.int64)
+        self._facies = None
+        if facies := problem.prior.facies:  # A dead trace keeps the prior's proportions.
+            self._facies = np.tile(
+                facies.proportions[:, None], (problem.shape[0], 1, problem.ntraces)
+            )
+        self._waves = [
+            {"predicted": np.empty(wave.shape), "unfitted": np.zeros(wave.shape, bool)}
+            for wave in problem.data
+        ]
+
+    def store(self, traces: slice, part: Part, solution: Solution) -> None:
+        problem = self._problem
+        model = problem.bounds.clip(solution.model * part.unit, traces)
+        # A descent that ends against vs = vp must not be rounded onto it.
+        np.minimum(model[:, 1], (1 - 1e-8) * model[:, 0], out=model[:, 1])
+        self._status[traces], self._iterations[traces] = solution.status, solution.iterations
+        if not isinstance(problem.forward, OperatorModel) and (dead := part.energy == 0).any():
+            self._status[traces][dead] = Status.DEAD
+            if not problem.couples:
+                model[dead] = take_traces(problem.background, traces)[dead]
+        self._model[:, :, traces] = model.T
+        if self._facies is not None and solution.facies is not None:
+            np.copyto(self._facies[:, :, traces], solution.facies.T, where=part.energy > 0)
+        predicted, first = problem.forward.predict(model).T, 0
+        traces = slice(None) if problem.couples else traces
+        for data, arrays in zip(problem.data, self._waves, strict=True):
+            channels, first = slice(first, first + data.shape[1]), first + data.shape[1]
+            arrays["predicted"][:, :, traces] = predicted[:, channels]
+            if solution.unfitted is not None:
+                arrays["unfitted"][:, :, traces] = solution.unfitted[:, channels].T
+
+    def result(self, cost: Array, options: Options) -> Result:
+        problem, data = self._problem, dict[str, Any]()
+        forward, spatdims = problem.forward, problem.shape[2:]
+        dimsd = forward.operator.dimsd if isinstance(forward, OperatorModel) else None
+        for prefix, wave, arrays in zip(("", "ps_"), problem.data, self._waves, strict=False):
+            for name, array in (arrays | {"residual": wave - arrays["predicted"]}).items():
+                data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
+        m0 = np.broadcast_to(problem.background.astype(np.float64), self._model.shape)
+        m0 = m0.reshape(problem.shape)
+        kept = replace(
+            problem.alone(), data=(), noise=(None,), start=None, background=flatten_traces(m0)
+        )
+        if self._facies is not None:
+            data["facies"] = self._facies.reshape(self._facies.shape[:2] + spatdims)
+        level = problem.weighting.level
+        return Result(
+            model=self._model.reshape(problem.shape),
+            **data,
+            cost=cost,
+            status=self._status.reshape(spatdims)[()],
+            iterations=self._iterations.reshape(spatdims)[()],
+            m0=m0,
+            regularization=copy.deepcopy(problem.prior.regularization),
+            noise_std=level,
+            noise=reported_noise(copy.deepcopy(problem.noise[0]), level),
+            ps_noise=copy.deepcopy(problem.noise[-1]) if problem.noise[1:] else None,
+            prior=copy.deepcopy(problem.prior.given),
+            options=options.described(of_operator=bool(dimsd)),
+            release=__version__,
+            _problem=None if dimsd else kept,
+            _weighting=problem.weighting,
+            _has_penalties=bool(problem.penalties),
+        )

@@ -10,18 +10,17 @@ from tqdm.auto import tqdm
 
 from ..._support import Array, in_threads, split, thread_count
 from .._forward import GatherModel
-from .._levels import batches
 from .._options import Options
 from .._problem import Part, Problem
 from .._result import Result, Status
 from .._units import rounded
+from ..noise._levels import batches
 from ..priors import Jumps
-from ._collecting import Collector
 from ._descent import Descent
 from ._facies import FaciesDescent
 from ._proximal import solve_proximal
 from ._smooth import solve_smooth
-from ._solution import Solution, padded
+from ._solution import Collector, Solution, padded
 from ._wide_angles import RobustDescent
 
 

@@ -1,0 +1,171 @@
+"""The check of an inversion at its wells, wherever its result is kept."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support import Array
+from ..inversion import Result
+from ..io import SeismicFiles, Stacks, grid_cells, open_stacks
+from ..survey import SurveyResult, Volumes, trace_at
+from ..wells import (
+    Site,
+    WellReport,
+    flat_traces,
+    line_numbers,
+    logs_on,
+    placed_wells,
+    site_in,
+    time_axis,
+    well_report,
+)
+
+
+def check_wells(
+    result: Result | SurveyResult | str | os.PathLike[str],
+    logs: Any,
+    time: ArrayLike,
+    *,
+    traces: Any = None,
+    positions: Any = None,
+    stacks: Any = None,
+    m0: Any = None,
+    wav: Any = None,
+) -> WellReport:
+    """Compare an inversion with the logs of one well or more, and name its likely mistakes.
+
+    A good fit to the data hides a reversed polarity, a wavelet of the wrong scale, a late stack
+    and swapped files. The synthetic of the logs shows them: see :doc:`/checking`.
+
+    Parameters
+    ----------
+    result : Result, SurveyResult or path
+        From `invert`, `load_result` or `invert_survey`, or the folder of a finished survey.
+    logs : Tie, TimeLogs or array_like, or a list or dict of them
+        An array is ``(nt0, 3)``: vp, vs and rho on ``time``, with NaN in gaps. The keys of a
+        dict name the wells. Logs in other usual units than the result's are converted.
+        The ``wells`` of the figures, ``{name: (inline, crossline, logs)}``, need no ``positions``.
+        For a result in memory without ``stacks``, their line numbers count from 0.
+    time : array_like
+        ``(nt0,)``: the seismic time axis, in s. A survey may span only a part of it.
+    traces : int or tuple, or a list or dict of them, optional
+        For a section or a cube in memory: the index of each well's trace, such as ``(2, 3)``
+        for ``result.model[:, :, 2, 3]``.
+    positions : tuple, or a list or dict of them, optional
+        ``(inline, crossline)`` of each well: for a survey or, with ``stacks``, in place of
+        ``traces``.
+    stacks : Stacks, SeismicFiles or dict, optional
+        The stacks that were inverted. For a result in memory they give the line numbers, and
+        for a folder without residuals, the data.
+    m0 : array_like, Background, or three paths, optional
+        For a folder: the start, as for `invert_survey`.
+    wav : array_like or list, optional
+        For a folder whose ``survey.json`` holds no wavelets: those that were used.
+
+    Returns
+    -------
+    WellReport
+        It prints as a table. Its ``problems`` are sentences, and none for a sound inversion.
+
+    Examples
+    --------
+    >>> logs, time = pz.datasets.layered_earth(300), np.arange(300) * 0.002
+    >>> wav, m0 = pylops.utils.wavelets.ricker(time[:31], 30)[0], pz.Background(time, logs).at()
+    >>> data = pz.PrestackModelling(wav, [8, 22, 37], nt0=300) @ logs
+    >>> pz.check_wells(pz.invert(data, [8, 22, 37], wav, m0), logs, time).problems
+    []
+    >>> report = pz.check_wells(pz.invert(data, [8, 22, 37], -wav, m0), logs, time)
+    >>> report.problems[0].split(":")[0]
+    'The polarity looks reversed'
+    """
+    wells, places = placed_wells(logs, positions)
+    stacks = open_stacks(stacks) if isinstance(stacks, Mapping) else stacks
+    if not isinstance(stacks, Stacks | SeismicFiles | None):
+        raise TypeError(
+            f"stacks is a {type(stacks).__name__}. Pass {{angle: path}}, or what read_stacks, "
+            "open_stacks or a reader of gathers returns."
+        )
+    if isinstance(result, Result):
+        _refuse("a Result, which holds its own", m0=m0, wav=wav)
+        given = axis = time_axis(time, len(result.model))
+        spatdims = result.model.shape[2:]
+        if places is None:
+            _refuse("a Result without positions", stacks=stacks)
+            indices = flat_traces(traces, list(wells), spatdims)
+        else:
+            _refuse("positions", traces=traces)
+            lines, by_index = (
+                line_numbers(places, list(wells)),
+                positions is None and stacks is None,
+            )
+            indices = _counted(lines, spatdims) if by_index else _located(lines, stacks, spatdims)
+        sites = [site_in(result, trace) for trace in indices]
+    elif isinstance(result, SurveyResult | str | os.PathLike):
+        if places is None or traces is not None:
+            raise ValueError(
+                "A survey places its wells by line numbers. Pass positions=(inline, crossline), "
+                "one pair for each well, and no traces."
+            )
+        given = time_axis(time)
+        axis, sites = _in_survey(result, line_numbers(places, list(wells)), m0, stacks, wav)
+    else:
+        raise TypeError(
+            f"result is a {type(result).__name__}. Pass what invert or invert_survey returned, "
+            "or a survey's folder."
+        )
+    return well_report(logs_on(wells, given, axis), sites, axis)
+
+
+def _refuse(reason: str, **options: Any) -> None:
+    for name in (name for name, value in options.items() if value is not None):
+        raise ValueError(f"{name} has no effect with {reason}. Leave it out.")
+
+
+def _counted(places: Array, spatdims: tuple[int, ...]) -> list[int]:
+    """Return the flat indices of lines that count from 0, where a section is inline 0."""
+    shape = int(np.prod(spatdims[:-1])), int(np.prod(spatdims[-1:]))
+    for place in places[((places % 1 != 0) | (places < 0) | (places >= shape)).any(axis=1)]:
+        raise ValueError(
+            f"logs has a well at ({place[0]:g}, {place[1]:g}), and the result's inlines and "
+            f"crosslines run from (0, 0) to ({shape[0] - 1}, {shape[1] - 1}). For a survey's line "
+            "numbers, pass the stacks= that were inverted."
+        )
+    return list(np.ravel_multi_index(tuple(places.astype(int).T), shape))
+
+
+def _located(positions: Array, stacks: Any, spatdims: tuple[int, ...]) -> list[int]:
+    """Return the flat indices of line numbers, in a result of ``stacks.data`` or its cube."""
+    if stacks is None:
+        raise ValueError(
+            "A Result has no line numbers. With positions, pass the stacks= that were inverted; "
+            "or give each well's index as traces=."
+        )
+    found = [trace_at("stacks", stacks, position) for position in positions]
+    if (spatdims or (1,)) == (len(stacks.inline),):
+        return found
+    rows, columns = grid_cells(stacks.inline, stacks.crossline)
+    if spatdims != (rows.max() + 1, columns.max() + 1):
+        raise ValueError(
+            f"result has {spatdims or 1} traces, which are those of neither stacks.data nor "
+            "stacks.cube(). Give each well's index as traces=."
+        )
+    return list(np.ravel_multi_index((rows[found], columns[found]), spatdims))
+
+
+def _in_survey(
+    survey: Any, positions: Array, m0: Any, stacks: Any, wav: Any
+) -> tuple[Array, list[Site]]:
+    """Return the survey's time axis, and what it has at the wells."""
+    run = survey._run if isinstance(survey, SurveyResult) else None
+    volumes = Volumes(survey.paths["vp"].parent if run else Path(survey).expanduser())
+    if run and run.is_current():
+        _refuse("a SurveyResult, which remembers its own", m0=m0, stacks=stacks, wav=wav)
+        return volumes.time, [run.site(place, volumes.model(place)) for place in positions]
+    stale = ("the survey's files have changed since the call, so only its folder was used.",)
+    sites = volumes.sites(positions, m0, stacks, wav)
+    return volumes.time, [replace(site, notes=stale * bool(run) + site.notes) for site in sites]

@@ -1,0 +1,93 @@
+"""The traces that are examined for mistakes, and the warnings."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import Array, between_mutes, trace_first, warn
+from ...operators import Acquisition
+from ._column_order import column_mistake
+from ._lags import lag_mistake
+
+# These bound the cost, whatever the size of the data.
+_MOST_TRACES, _MOST_STACKS = 16, 5
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def warn_of_mistakes(
+    data: NDArray[Any],
+    factors: NDArray[Any] | None,
+    background: NDArray[Any],
+    acquisition: Acquisition,
+    *,
+    lags: bool = True,
+    quiet: bool = True,
+) -> None:
+    """Examine checked PP data, their weights and their background, each ``(nt0, n, ntraces)``.
+
+    Any axis of ``factors`` may have length one, and so may the last of ``background``.
+    Without ``lags`` or ``quiet``, lagging stacks or small contrasts are expected.
+    """
+    traces, stacks = examined_traces(data.shape[2]), _spaced_stacks(acquisition)
+    values = trace_first(data[:, stacks[:, None], traces])
+    live = np.ones(values.shape, bool) if values.all() else between_mutes(values)
+    if factors is not None:
+        live &= np.broadcast_to(factors, data.shape)[:, stacks[:, None], traces].T > 0
+    values *= live / acquisition.peaks[stacks, None]
+    for message in (
+        column_mistake(background[:: len(data) // 32 + 1, :, traces % background.shape[2]]),
+        scale_mistake(values, live, quiet),
+        lag_mistake(values, live, stacks, acquisition) if lags else None,
+    ):
+        if message:
+            warn(message)
+
+
+def examined_traces(count: int) -> NDArray[np.int64]:
+    """Choose traces at uneven steps, since even ones could all fall on the edge of a cube."""
+    if count <= _MOST_TRACES:
+        return np.arange(count)
+    return np.sort(((0.5 + _GOLDEN * np.arange(_MOST_TRACES)) % 1 * count).astype(np.int64))
+
+
+def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
+    order = np.argsort(acquisition.ranges.sum(axis=1), kind="stable")
+    count = min(len(order), _MOST_STACKS)
+    return order[np.arange(count) * (len(order) - 1) // max(count - 1, 1)]
+
+
+# RMS amplitudes over the wavelet's peak. Real logs give 0.03 to 0.11: see benchmarks/mistakes.py.
+_QUIET, _USUAL, _LOUD = 0.01, 0.05, 0.22
+# A lone reflector in a long trace has a low RMS, so quiet data must also have no sample above this.
+_QUIET_PEAK = 0.04
+# Below this, check_scale has already warned.
+_FAINT_PEAK = 1e-4
+# A window of fewer samples can lie within one even rock.
+_SHORTEST = 64
+
+
+def scale_mistake(values: Array, live: NDArray[np.bool_], quiet: bool) -> str | None:
+    """Judge trace-first stacks, by ascending angle and in units of their wavelets' peaks."""
+    counts = live.sum(axis=(0, 2))
+    if not counts.any():
+        return None
+    levels = np.sqrt(np.einsum("xat,xat->a", values, values)[counts > 0] / counts[counts > 0])
+    # Far stacks can be loud past a critical angle, and near ones quiet over a class II sand.
+    if levels[0] > _LOUD:
+        level, contrasts, wavelet = levels[0], "large", "weak"
+    elif (
+        quiet
+        and levels.max() < _QUIET
+        and _FAINT_PEAK <= np.abs(values).max() < _QUIET_PEAK
+        and live.sum(axis=2).max() >= _SHORTEST
+    ):
+        level, contrasts, wavelet = levels.max(), "small", "strong"
+    else:
+        return None
+    return (
+        f"The data imply implausibly {contrasts} contrasts: their RMS amplitude is {level:.2g} of "
+        f"the peak of wav, where about {_USUAL} is usual. The scale of wav may be some "
+        f"{max(level / _USUAL, _USUAL / level):.0f} times too {wavelet}. Scale it to the data at a "
+        f"well with pz.tie_well or, with no well, multiply it by about {level / _USUAL:.2g}."
+    )

@@ -1,0 +1,196 @@
+"""The noise in the data: a level for each stack, a spectrum, and a correlation between stacks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support import Array, check_not_negative, finite_array, positive_number, thread_count
+from ...operators import Acquisition
+from .._data import checked_factors, usual_weight
+from ._estimate import Estimate, with_floor
+from ._levels import Levels, checked_gathers, measure_gathers
+from ._residuals import from_residuals
+
+
+class Noise:
+    """The noise in angle stacks: all that the model of the data does not explain.
+
+    `invert` estimates one by `from_data`, unless you pass a tie's ``noise``, or your own.
+
+    Parameters
+    ----------
+    std : array_like
+        The standard deviation in data units: one, or one for each stack.
+    spectrum : array_like, optional
+        The power at evenly spaced frequencies from zero to the Nyquist frequency,
+        such as ``abs(np.fft.rfft(wav, 256))**2``. Only its shape counts. It is never
+        taken below a tenth of its mean. White by default.
+    correlation : array_like, optional
+        Between the stacks: a matrix, or one number for neighbours, whose powers serve
+        for stacks further apart. None by default.
+    floor : float
+        Add an error of the wavelet and of the convolutional model, as this share of each
+        stack's RMS amplitude. It lies in the wavelet's band, grows with angle, and is shared
+        by neighbouring angles. The estimates of `from_data` and of a tie already hold it.
+
+    Attributes
+    ----------
+    std, spectrum, correlation, floor
+        As above. In a `Result`, there is a ``std`` for each stack, and the floor has been added.
+
+    Examples
+    --------
+    >>> pz.Noise([0.012, 0.008, 0.01], correlation=0.4)
+    <Noise [0.012 0.008 0.01], white, correlation 0.40 between neighbours>
+    """
+
+    def __init__(
+        self,
+        std: ArrayLike,
+        spectrum: ArrayLike | None = None,
+        correlation: ArrayLike | None = None,
+        *,
+        floor: float = 0.0,
+    ) -> None:
+        self.std = np.atleast_1d(finite_array("std", std).squeeze())
+        if self.std.ndim > 1 or not self.std.size or not (self.std > 0).all():
+            raise ValueError(f"std is {std!r}. Give a deviation above zero, or one for each stack.")
+        self.spectrum = None if spectrum is None else _checked_spectrum(spectrum)
+        self.correlation = _checked_correlation(0.0 if correlation is None else correlation)
+        self.floor = positive_number("floor", floor, or_zero=True)
+        if self.floor >= 1:
+            raise ValueError(f"floor is {floor!r}. Give a share of the data below 1, such as 0.2.")
+
+    @property
+    def level(self) -> float:
+        """The root mean square of `std`."""
+        return float(np.sqrt(np.mean(self.std**2)))
+
+    @classmethod
+    def from_data(
+        cls,
+        data: ArrayLike,
+        theta: ArrayLike,
+        wav: Any,
+        *,
+        weights: ArrayLike | None = None,
+        wave: str = "pp",
+    ) -> "Noise":
+        """Estimate the noise from the data alone, as `invert` does when it is told nothing.
+
+        Parameters
+        ----------
+        data, theta, wav, weights
+            As for `invert`. The result is the noise of the weighted data.
+        wave : {"pp", "ps"}
+            The reflected wave.
+
+        Returns
+        -------
+        Noise
+            One for all traces. :doc:`/choosing` describes the method.
+        """
+        acquisition = Acquisition.checked(wav, theta, wave, "zoeppritz", "real")
+        array = checked_gathers("", data, acquisition)
+        factors = checked_factors("weights", weights, array.shape)
+        levels = measure_gathers("data", array, factors, acquisition, True, thread_count(None))
+        return cls._estimated(Estimate(levels, acquisition, len(array)), factors)
+
+    @classmethod
+    def _estimated(cls, estimate: Estimate, factors: Any) -> "Noise":
+        """Return the noise of the data once they are weighted by ``factors``."""
+        std, spectrum, correlation = estimate.noise()
+        return cls(std * usual_weight(factors), spectrum, correlation)
+
+    @classmethod
+    def from_ties(cls, ties: Sequence[Any]) -> "Noise":
+        """Pool what the synthetics of several wells leave unexplained.
+
+        Parameters
+        ----------
+        ties : list of Tie
+            From `tie_well`, on the same stacks. Each counts by its number of samples.
+
+        Returns
+        -------
+        Noise
+        """
+        ties = list(ties) if isinstance(ties, Sequence) else [ties]
+        if not ties or not all(hasattr(tie, "synthetic") for tie in ties):
+            raise TypeError("ties must list one result of tie_well, or more.")
+        for k, tie in enumerate(ties):
+            steps = [np.diff(t.time[:2]).item() for t in (tie, ties[0])]
+            if not np.array_equal(tie.theta, ties[0].theta) or not np.isclose(*steps):
+                raise ValueError(
+                    f"ties[{k}] has other angles or another sample interval than ties[0]. "
+                    "Pool only the ties of one set of stacks."
+                )
+        return cls(*from_residuals(ties))
+
+    def __repr__(self) -> str:
+        levels = np.array2string(
+            self.std, threshold=6, edgeitems=2, formatter={"all": "{:.3g}".format}
+        )
+        matrix = self.correlation
+        neighbours = np.trace(matrix, 1) / max(len(matrix) - 1, 1) if matrix.ndim else matrix
+        colour = "white" if self.spectrum is None else "coloured"
+        floor = f", floor {self.floor:g}" * bool(self.floor)
+        return f"<Noise {levels}, {colour}, correlation {neighbours:.2f} between neighbours{floor}>"
+
+
+def reported_noise(noise: Noise | None, level: float | None) -> Noise | None:
+    """Return the noise that a result shows. White noise of one level is kept as a mere number."""
+    return noise or (Noise(level) if level else None)
+
+
+def for_stacks(name: str, noise: Noise, count: int) -> Noise:
+    """Return the same noise, with a level for each of ``count`` stacks and a whole matrix."""
+    matrix = noise.correlation
+    for described in (len(noise.std) if len(noise.std) > 1 else count, *matrix.shape):
+        if described != count:
+            raise ValueError(
+                f"{name} describes {described} stacks, and the data have {count}. "
+                "Estimate it from the same stacks."
+            )
+    if not matrix.ndim:
+        matrix = matrix ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
+    return Noise(np.full(count, noise.std), noise.spectrum, matrix, floor=noise.floor)
+
+
+def floored(noise: Noise, levels: Levels, acquisition: Acquisition) -> Noise:
+    """Return a noise of `for_stacks`, with its floor made part of it."""
+    if not noise.floor:
+        return noise
+    parts = noise.std, noise.spectrum, noise.correlation
+    return Noise(*with_floor(parts, noise.floor, levels, acquisition))
+
+
+def _checked_spectrum(spectrum: ArrayLike) -> Array:
+    power = finite_array("spectrum", spectrum)
+    check_not_negative("spectrum", power)
+    if power.ndim != 1 or len(power) < 2 or not power.any():
+        raise ValueError(
+            f"spectrum has shape {power.shape}, or is all zero. Give the power at two or more "
+            "evenly spaced frequencies, from zero to the Nyquist frequency."
+        )
+    return power
+
+
+def _checked_correlation(correlation: ArrayLike) -> Array:
+    matrix = finite_array("correlation", correlation)
+    if not matrix.ndim and abs(matrix) < 1:
+        return matrix
+    if (
+        matrix.ndim != 2
+        or matrix.shape[0] != matrix.shape[1]
+        or not np.allclose(matrix, matrix.T, atol=1e-6)
+        or not np.allclose(np.diag(matrix), 1)
+        or np.linalg.eigvalsh(matrix)[0] < -1e-6
+    ):
+        raise ValueError(
+            "correlation must be one number between -1 and 1, for neighbouring stacks, or a "
+            "symmetric, positive semi-definite matrix with ones on its diagonal."
+        )
+    return (matrix + matrix.T) / 2

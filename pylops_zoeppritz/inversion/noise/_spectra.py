@@ -1,0 +1,82 @@
+"""The cross-spectra of the near and middle stacks, from which noise and prior are estimated."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ..._support import Array
+from ...operators import Acquisition, centred
+from .._units import rounded_amplitudes
+
+WINDOW = 64
+# Beyond this angle, exact coefficients part from a linear model.
+_LINEAR_DEGREES = 40.0
+# More stacks than this add time, and little knowledge.
+_MOST_STACKS = 8
+
+# For each set of probed stacks that are usable together: a number of windows, and the sum of their
+# cross-spectra, (nfrequencies, nstacks, nstacks), in units of each wavelet's peak.
+Spectra = dict[tuple[int, ...], tuple[float, NDArray[Any]]]
+
+
+def probed_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
+    """Return the channels to estimate from, by ascending angle."""
+    angles = acquisition.ranges.mean(axis=1)
+    order = np.argsort(angles, kind="stable")[: max(np.sum(angles <= _LINEAR_DEGREES), 3)]
+    count = min(len(order), _MOST_STACKS)
+    return order[np.linspace(0, len(order) - 1, count).round().astype(np.int64)]
+
+
+def taper(length: int) -> Array:
+    """Return a window of unit energy."""
+    window = np.sin(np.pi * (np.arange(length) + 0.5) / length)
+    return np.asarray(window / np.linalg.norm(window))
+
+
+def cross_spectra(data: Array, counted: NDArray[np.bool_], acquisition: Acquisition) -> Spectra:
+    """Measure trace-first data in overlapping windows. A stack with a muted sample is left out."""
+    stacks, nt0 = probed_stacks(acquisition), data.shape[2]
+    length = min(WINDOW, nt0)
+    starts = np.linspace(0, nt0 - length, -(-2 * nt0 // length) - 1).round().astype(int)
+
+    def windows(array: NDArray) -> NDArray:
+        cut = sliding_window_view(array, length, axis=2)[:, :, starts]
+        return cut.swapaxes(1, 2).reshape(-1, len(stacks), length)
+
+    values = windows(rounded_amplitudes(data[:, stacks], acquisition.peaks[stacks, None]))
+    # An event that may be past its critical angle is far from linear, and would pass for noise.
+    contrast = np.minimum(np.abs(values[:, 0]).max(axis=1, keepdims=True), 0.9)
+    sines = np.sin(np.radians(acquisition.ranges[stacks].mean(axis=1)))
+    linear = sines * (1 + contrast) < 1 - contrast
+    codes = (windows(counted[:, stacks]).all(axis=2) & linear) @ (1 << np.arange(len(stacks)))
+    spectra, found = scipy.fft.rfft(values * taper(length), WINDOW), Spectra()
+    for code in np.unique(codes[codes > 0]):
+        usable = np.flatnonzero(code >> np.arange(len(stacks)) & 1)
+        rows = spectra[codes == code][:, usable].T
+        found[tuple(usable.tolist())] = (float(rows.shape[2]), rows @ rows.conj().swapaxes(1, 2))
+    return found
+
+
+def total_spectra(parts: Iterable[Spectra]) -> Spectra:
+    total: Spectra = {}
+    for part in parts:
+        for live, (count, sums) in part.items():
+            before = total.get(live, (0.0, 0.0))
+            total[live] = (before[0] + count, before[1] + sums)
+    return total
+
+
+def spectrum(wavelet: Array, length: int) -> Array:
+    """Return the spectrum of a wavelet whose time zero is its middle sample."""
+    taps = centred(wavelet, length)
+    wrapped = np.bincount((np.arange(len(taps)) - len(taps) // 2) % length, taps, length)
+    return np.asarray(scipy.fft.rfft(wrapped))
+
+
+def exponential_spectrum(correlation: float, steps: Array) -> Array:
+    """Return the power of an exponential correlation, where a difference has power ``steps``."""
+    return np.asarray((1 - correlation**2) / ((1 - correlation) ** 2 + correlation * steps))

@@ -1,0 +1,179 @@
+"""A finished survey at its wells: from what its call remembers, or from its folder alone."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support import PARAMETERS, Array, null_samples, trace_first
+from ..inversion import Assumptions, gather_problem, solve
+from ..io import SeismicFiles, Stacks, line_bytes, open_stacks, read_samples, select
+from ..operators import Acquisition, predict
+from ..wells import Site, site_in
+from ._chunks import Extent
+from ._folder import RECORD
+from ._inputs import Backgrounds
+from ._job import stamps
+from ._plan import Plan
+
+_DEVIATIONS = ("p_impedance_std", "vp_vs_std", "rho_std")
+
+
+def reading_record(plan: Plan) -> dict[str, Any]:
+    """Return what a folder's record must hold for its volumes to be checked."""
+    acquisition, reading = plan.acquisition, line_bytes(plan.files)
+    return {
+        "angles": acquisition.ranges.tolist(),
+        "wavelets": [wavelet.tolist() for wavelet in acquisition.wavelets],
+        "header_types": {byte: str(kind) for byte, kind in reading["header_types"].items()},
+    }
+
+
+def trace_at(name: str, lines: Stacks | SeismicFiles, position: Array) -> int:
+    distance = np.hypot(lines.inline - position[0], lines.crossline - position[1])
+    trace = int(distance.argmin())
+    if distance[trace] > 0:
+        raise ValueError(
+            f"positions has inline {position[0]:g}, crossline {position[1]:g}, where {name} has no "
+            f"trace. The nearest is at inline {lines.inline[trace]}, crossline "
+            f"{lines.crossline[trace]}."
+        )
+    return trace
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What a call of `invert_survey` remembers, so that it can solve a trace again."""
+
+    plan: Plan
+    assumed: Assumptions
+    files: dict[Path, tuple[int, int]]  # The stamps of its inputs and its record.
+
+    def is_current(self) -> bool:
+        try:
+            return stamps(list(self.files)) == self.files
+        except OSError:
+            return False
+
+    def site(self, position: Array, model: Array) -> Site:
+        """The start, the data and the bands are a lone trace's. The model is the files'."""
+        plan, trace = self.plan, trace_at("the survey", self.plan.files, position)
+        data, start, _ = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))])).load()
+        options = replace(plan.options, lateral=None)
+        problem = gather_problem(data, plan.acquisition, start, options, self.assumed)
+        return replace(site_in(solve(problem, options), coupled=bool(plan.grid)), model=model)
+
+
+class Volumes:
+    """The files in the folder of a finished survey, of this release or an earlier one."""
+
+    def __init__(self, folder: Path) -> None:
+        if not (folder / RECORD).is_file():
+            raise FileNotFoundError(
+                f"{folder} has no {RECORD}. Pass the folder of a finished invert_survey, or repeat "
+                "that call to finish it. For a saved result, pass load_result(path)."
+            )
+        try:
+            self._record = record = json.loads((folder / RECORD).read_bytes())
+            self._paths = {Path(name).stem: folder / name for name in record["files"]}
+            self._settings = settings = record["settings"]
+            inline, crossline = map(int, re.findall(r"\d+", settings["Line numbers"]))
+            self._physics = re.findall(r"(?:reflectivity|post_critical)=(\w+)", settings["Options"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise ValueError(f"{folder / RECORD} is damaged: {error!r}.") from error
+        self._bytes: dict[str, Any] = {"inline_byte": inline, "crossline_byte": crossline}
+        types = record.get("header_types", {})
+        self._types = {int(byte): None if kind == "None" else kind for byte, kind in types.items()}
+        self._models = self._open(list(PARAMETERS))
+        self.time = self._models.time
+
+    def _open(self, names: list[str], **lines: Any) -> SeismicFiles:
+        paths = dict(enumerate(self._paths[name] for name in names))
+        return open_stacks(paths, header_types=self._types, **self._bytes, **lines)
+
+    def _read(self, names: list[str], position: Array) -> Array:
+        inline, crossline = ((int(line), int(line)) for line in position)
+        return read_samples(self._open(names, inlines=inline, crosslines=crossline))[:, :, 0]
+
+    def model(self, position: Array) -> Array:
+        trace = trace_at("the survey", self._models, position)
+        return read_samples(select(self._models, [trace]))[:, :, 0].astype(np.float64)
+
+    def sites(self, positions: Array, m0: Any, stacks: Any, wav: Any) -> list[Site]:
+        """Return what the files give, with what the user adds to them."""
+        wav = self._record.get("wavelets") if wav is None else wav
+        angles = self._record.get("angles") or json.loads(self._settings["Angles"])
+        acquisition = (
+            None if wav is None else Acquisition.checked(wav, angles, "pp", *self._physics)
+        )
+        starts = None if m0 is None else Backgrounds(m0, self._models, self._bytes)
+        residuals = [name for name in self._paths if name.startswith("residual")]
+        if stacks is not None and "Alignment" in self._settings:
+            raise ValueError(
+                "The survey aligned its stacks, so stacks are not the data that it inverted. Leave "
+                "them out, and check what invert_survey returned, or a folder with 'residual'."
+            )
+        missing = {
+            "a folder does not hold the start, so that has no figures. Pass m0=.": not starts,
+            "without the wavelets, the data were not checked. Pass wav=.": not acquisition,
+            "the data were not checked for mistakes, since the folder has no residuals. Pass "
+            "stacks=.": stacks is None and not residuals,
+            "a band needs its property and 'std' among the survey's outputs.": not all(
+                name in self._paths for name in _DEVIATIONS
+            ),
+        }
+        sites = []
+        for position in positions:
+            model, data, start = self.model(position), None, None
+            if starts:
+                trace = np.array([trace_at("the survey", self._models, position)])
+                start = starts.loader(trace)()[:, :, 0].astype(np.float64)
+            if stacks is not None:
+                data = self._gather(stacks, position, len(angles))
+            elif residuals and acquisition:
+                predicted = predict(acquisition.channels(len(model)), trace_first(model))[0].T
+                data = predicted + self._read(residuals, position)
+                # Mutes come back as the rounding of the files' 4-byte samples.
+                data[np.abs(data) < 1e-5 * acquisition.peaks] = 0.0
+            std = np.full(model.shape, np.nan)
+            for j, name in enumerate(_DEVIATIONS):
+                if name in self._paths:
+                    std[:, j] = self._read([name], position)[:, 0]
+            notes = tuple(note for note, applies in missing.items() if applies)
+            sites.append(
+                Site(
+                    model=model,
+                    start=start,
+                    std=std,
+                    acquisition=acquisition,
+                    data=data,
+                    notes=notes,
+                )
+            )
+        return sites
+
+    def _gather(self, stacks: Stacks | SeismicFiles, position: Array, count: int) -> Array:
+        trace = trace_at("stacks", stacks, position)
+        first = int(np.abs(stacks.time - self.time[0]).argmin())
+        rows = slice(first, first + len(self.time))
+        times = stacks.time[rows]
+        if (
+            len(stacks.theta) != count
+            or times.shape != self.time.shape
+            or not np.allclose(times, self.time, atol=1e-7)
+        ):
+            raise ValueError(
+                f"stacks is {stacks!r}, but the survey inverted {count} stacks from "
+                f"{self.time[0]:g} to {self.time[-1]:g} s. Pass the stacks that it inverted."
+            )
+        whole = (
+            stacks.data[:, :, [trace]]
+            if isinstance(stacks, Stacks)
+            else read_samples(select(stacks, [trace]))
+        )
+        data = whole[rows, :, 0].astype(np.float64)
+        # The survey left out a trace with NaN or nulls.
+        return data if (np.isfinite(data) & ~null_samples(data)).all() else np.zeros_like(data)

@@ -1,0 +1,177 @@
+"""The output folder: finished chunks, and the step that publishes whole files.
+
+Unfinished work lives in ``.unfinished/<fingerprint>/``, so that no chunk of other
+inputs or options can be mixed in, even by a worker that outlives its run.
+"""
+
+import hashlib
+import json
+import shutil
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support import warn, whole_file
+
+RECORD, VERSION = "survey.json", 1
+_PUBLISHING = "publishing"
+
+
+def fingerprint(*things: Any) -> str:
+    """Digest options by value: a list and an array of the same numbers are alike."""
+
+    def plain(thing: Any) -> Any:
+        if isinstance(thing, bytes):
+            return thing.hex()
+        if isinstance(thing, np.ndarray | np.generic):
+            return plain(thing.tolist())
+        if isinstance(thing, list | tuple | range):
+            return [plain(item) for item in thing]
+        if isinstance(thing, Mapping):
+            return {key: plain(item) for key, item in thing.items()}
+        if isinstance(thing, int | float):
+            return float(thing)
+        if hasattr(thing, "__array__"):
+            return plain(np.asarray(thing))
+        return thing if thing is None or isinstance(thing, str) else plain(vars(thing))
+
+    text = json.dumps(plain(things), sort_keys=True)
+    return f"v{VERSION}-{hashlib.sha256(text.encode()).hexdigest()[:24]}"
+
+
+class Folder:
+    def __init__(self, out: Path, names: list[str], inputs: list[Path], overwrite: bool) -> None:
+        self.out, self._names, self._overwrite = out, [*names, RECORD], overwrite
+        self.outputs = names
+        self._root, self._inputs = out / ".unfinished", inputs
+        for path in self._existing():
+            if self._is_input(path):
+                raise ValueError(
+                    f"{path} is an input, and is never overwritten. Choose another out."
+                )
+        if not any(self._root.glob(f"*/{_PUBLISHING}")):
+            self._refuse_existing()
+
+    def _existing(self) -> list[Path]:
+        return [self.out / name for name in self._names if (self.out / name).exists()]
+
+    def _is_input(self, path: Path) -> bool:
+        return any(path.samefile(source) for source in self._inputs)
+
+    def _refuse_existing(self) -> None:
+        if (existing := self._existing()) and not self._overwrite:
+            raise FileExistsError(
+                f"{existing[0]} exists. Choose another out, or pass overwrite=True."
+            )
+
+    def begin(self, name: str) -> Path:
+        """Return the folder for the chunks of the run with this fingerprint."""
+        self._work = self._root / name
+        others = [path for path in self._root.glob("v*") if path != self._work]
+        if any(any(path.glob("*.npz")) for path in others) and not self._overwrite:
+            raise ValueError(
+                f"{self.out} holds an unfinished run with other data, background or options, or "
+                "from another release of pylops-zoeppritz. Repeat that call with that release to "
+                "finish it, choose another out, or pass overwrite=True to discard it."
+            )
+        if not (self._work / _PUBLISHING).exists():
+            self._refuse_existing()
+        for path in [*others, *self._work.glob(".*.partial")]:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        self._work.mkdir(parents=True, exist_ok=True)
+        return self._work
+
+    def finished(self, ntraces: int) -> NDArray[np.bool_]:
+        done = np.zeros(ntraces, bool)
+        for path in chunk_files(self._work):
+            try:
+                done[read_chunk(path, "traces")[0]] = True
+            except OSError:
+                if path.exists():  # It was not damaged, or it would have been removed.
+                    raise
+        return done
+
+    def publish(self, record: dict[str, Any]) -> None:
+        """Move the whole files to their final names. The record goes last."""
+        with whole_file(self._work / RECORD) as stream:
+            whole = {"version": VERSION, "files": self.outputs, **record}
+            stream.write(json.dumps(whole, indent=1).encode())
+        if not (self._work / _PUBLISHING).exists():
+            self._refuse_existing()
+            for path in {*self._existing(), *self._earlier_outputs()}:
+                path.unlink()
+            (self._work / _PUBLISHING).touch()
+        for name in self._names:
+            (self._work / name).replace(self.out / name)
+        shutil.rmtree(self._root, ignore_errors=True)
+
+    def _earlier_outputs(self) -> list[Path]:
+        """List what an earlier run wrote, which must not be left among the new files."""
+        try:
+            names = json.loads((self.out / RECORD).read_bytes())["files"]
+        except (OSError, ValueError, KeyError, TypeError):
+            return []
+        return [p for p in self.out.iterdir() if p.name in names and not self._is_input(p)]
+
+
+def chunk_files(work: Path) -> list[Path]:
+    return sorted(work.glob("*.npz"))
+
+
+def write_chunk(work: Path, arrays: dict[str, Any]) -> None:
+    traces = arrays["traces"]
+    with whole_file(work / f"{traces[0]:010}-{traces[-1]:010}.npz") as stream:
+        np.savez(stream, **arrays)
+
+
+def read_chunk(path: Path, *names: str) -> list[Any]:
+    try:
+        with path.open("rb") as stream:
+            archive = np.lib.npyio.NpzFile(stream, allow_pickle=False)
+            return [archive[name] for name in names]
+    except (zipfile.BadZipFile, EOFError, KeyError, ValueError) as error:
+        path.unlink(missing_ok=True)
+        raise OSError(f"{path} was damaged, and is removed. Repeat the call to redo it.") from error
+
+
+@contextmanager
+def sole_use(out: Path) -> Iterator[None]:
+    """Create and lock a folder. The system drops the lock of a process that dies."""
+    if out.exists() and not out.is_dir():
+        raise NotADirectoryError(f"out is {out}, a file. Name a folder.")
+    path, created = out / ".lock", [p for p in (out, *out.parents) if not p.exists()]
+    with ExitStack() as stack:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            stack.callback(_remove_if_empty, created)
+            stack.enter_context(filelock.FileLock(path, timeout=0))
+        except filelock.Timeout:
+            raise RuntimeError(
+                f"Another run is writing to {out}. Wait for it, stop it, or choose another out."
+            ) from None
+        except NotImplementedError:
+            warn(f"The file system of {out} has no locks. See that no other run writes there.")
+        except OSError as error:
+            raise type(error)(
+                f"out is {out}, which cannot be written to: {error.strerror}. Choose another."
+            ) from error
+        stack.callback(_remove_lock, path)
+        yield
+
+
+def _remove_lock(path: Path) -> None:
+    with suppress(OSError):  # Windows keeps an open file, and filelock removes it there.
+        path.unlink()
+
+
+def _remove_if_empty(folders: list[Path]) -> None:
+    """Leave no trace of a run that failed before it wrote anything."""
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()

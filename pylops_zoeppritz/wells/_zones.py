@@ -1,0 +1,168 @@
+"""Several horizons in order, and logs stretched between them."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial import KDTree
+
+from .._support import Array, finite_array, real_array, warn
+
+
+class Layers:
+    """Horizons from the top down. Each problem with them gets one warning."""
+
+    def __init__(self, horizon: Any, time: Array) -> None:
+        self._horizons = [Horizon(*item, time) for item in _named(horizon).items()]
+        self._half_sample, self._crossed = (time[1] - time[0]) / 2, set[int]()
+        if len(self._horizons) > 1:
+            picked = np.vstack([each.picks[:, :2] for each in self._horizons])
+            points = np.unique(picked, axis=0)
+            times = np.array([each(points) for each in self._horizons])
+            order = np.argsort((times - times[0]).mean(axis=1), kind="stable")
+            self._horizons = [self._horizons[k] for k in order]
+            self._uncrossed(points, times[order])
+
+    def __call__(self, what: str, points: Array) -> Array:
+        """Return ``(nhorizons, n)`` times at ``(n, 2)`` points, which never decrease downwards."""
+        for each in self._horizons:
+            each.warn_if_far(what, points)
+        return self._uncrossed(points, np.array([each(points) for each in self._horizons]))
+
+    def _uncrossed(self, points: Array, times: Array) -> Array:
+        for k, overlap in enumerate(times[:-1] - times[1:]):
+            crossed = points[overlap > self._half_sample]
+            if len(crossed) and k not in self._crossed:
+                self._crossed.add(k)
+                low, high, worst = crossed.min(0), crossed.max(0), points[overlap.argmax()]
+                warn(
+                    f"{self._horizons[k + 1].name} crosses above {self._horizons[k].name} within "
+                    f"inlines {low[0]:g} to {high[0]:g} and crosslines {low[1]:g} to {high[1]:g}, "
+                    f"by up to {overlap.max():.3g} s at inline {worst[0]:g}, crossline "
+                    f"{worst[1]:g}. The layer between them is taken to pinch out there. If it "
+                    "does not, correct the picks, or extend the horizon that ends."
+                )
+        return np.maximum.accumulate(times)
+
+
+def _named(horizon: Any) -> dict[str, Any]:
+    if isinstance(horizon, Mapping) and horizon:
+        return {f"horizon[{name!r}]": picks for name, picks in horizon.items()}
+    listed = isinstance(horizon, Sequence) or getattr(horizon, "ndim", 0) == 3
+    if listed and len(horizon) and np.ndim(horizon[0]) == 2:
+        return {f"horizon[{k}]": picks for k, picks in enumerate(horizon)}
+    return {"horizon": horizon}
+
+
+def well_times(time: Array, tops: Array, well_tops: Array) -> Array:
+    """Return ``(len(time), ntraces)``: the time at which a well meets each trace's beds.
+
+    ``tops`` has the horizons' times at the traces, and ``well_tops`` those at the well.
+    """
+    delays = tops - well_tops[:, None]
+    times = time[:, None] - delays[0]
+    layers = zip(tops[:-1], np.diff(tops, axis=0), np.diff(delays, axis=0), strict=True)
+    for top, thickness, growth in layers:
+        times -= growth * ((time[:, None] - top) / np.maximum(thickness, 1e-12)).clip(0, 1)
+    return times
+
+
+def resmoothing(
+    time: Array, logs: Array, width: float, shares: Array, tops: Array, well_tops: Array
+) -> Array:
+    """Return ``(nt0, 3, ntraces)``: logs stretched and then smoothed, over the reverse order.
+
+    Stretching a smooth log would also stretch the blur of each boundary, and fill a thick
+    layer with its neighbours' rock. This factor undoes that, and is one where no layer changes.
+    ``logs`` is ``(nwells, nt0 + 2 * pad, 3)`` without gaps, and ``width`` is in samples.
+    """
+    dt, pad = (time[-1] - time[0]) / (len(time) - 1), (logs.shape[1] - len(time)) // 2
+    padded = time[0] + dt * np.arange(-pad, len(time) + pad)
+    inner, edges = slice(pad, pad + len(time)), np.append(padded, padded[-1] + dt) - dt / 2
+    layer = np.sum(padded[:, None, None] > tops, axis=1)
+    sharp, blurred = np.zeros((2, len(padded), 3, tops.shape[1]))
+    total = np.zeros(layer.shape)
+    for log, share, own in zip(logs, shares, well_tops.T, strict=True):
+        # A well at which a layer has pinched out leaves that layer to the other wells.
+        present = np.r_[1, ((np.diff(own) / dt - 1) / 2).clip(1e-6, 1), 1]
+        weight = share * present[layer]
+        total += weight
+        # Each sample takes the mean of all the log that it spans, so squeezing does not alias.
+        middle, ends = well_times(padded, tops, own), well_times(edges, tops, own)
+        start, stop = np.minimum(ends[:-1], middle - dt / 2), np.maximum(ends[1:], middle + dt / 2)
+        start, stop = start.clip(edges[0], edges[-2]), stop.clip(edges[1], edges[-1])
+        for k, values in enumerate(log.T):
+            integral = np.r_[0, np.cumsum(values) * dt]
+            span = np.interp(stop, edges, integral) - np.interp(start, edges, integral)
+            sharp[:, k] += weight * span / (stop - start)
+            smooth = gaussian_filter1d(values, width, mode="nearest")
+            blurred[:, k] += share * np.interp(middle, padded, smooth)
+    sharp = gaussian_filter1d(sharp / total[:, None], width, axis=0, mode="nearest")
+    return np.asarray(sharp[inner] / blurred[inner])
+
+
+# Lines beyond the picks, and beyond twice their extent, at which they no longer say anything.
+_FAR = 200.0
+
+
+class Horizon:
+    def __init__(self, name: str, picks: ArrayLike, time: Array) -> None:
+        self.name, self._warned = name, False
+        rows = real_array(name, picks)
+        if rows.ndim != 2 or rows.shape[1] != 3 or np.isnan(rows[:, 2]).all():
+            raise ValueError(
+                f"{name} has shape {rows.shape}. Give rows of inline, crossline, time, "
+                "such as read_horizon returns."
+            )
+        self.picks = finite_array(name, rows[~np.isnan(rows[:, 2])])
+        wrong = (self.picks[:, 2] < min(time[0], 0)) | (self.picks[:, 2] > max(2 * time[-1], 20))
+        if wrong.any():
+            raise ValueError(
+                f"{name} has a time of {self.picks[wrong][0, 2]:g}. "
+                "Give positive seconds, and NaN where there is no pick."
+            )
+        self._tree = KDTree(self.picks[:, :2])
+
+    def warn_if_far(self, what: str, points: Array) -> None:
+        """Warn, once, if no point lies anywhere near the picks."""
+        low, high = self.picks[:, :2].min(axis=0), self.picks[:, :2].max(axis=0)
+        gaps = np.abs(points - points.clip(low, high)).max(axis=1)
+        if len(gaps) and gaps.min() > max(2 * np.max(high - low), _FAR) and not self._warned:
+            self._warned = True
+            inline, crossline = points[gaps.argmin()]
+            warn(
+                f"{self.name} has picks at inlines {low[0]:.10g} to {high[0]:.10g} and crosslines "
+                f"{low[1]:.10g} to {high[1]:.10g}, far from {what} at ({inline:g}, {crossline:g}). "
+                "Give it as inline, crossline and time, not map coordinates."
+            )
+
+    @cached_property
+    def _interpolators(self) -> tuple[Any, Any]:
+        from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+
+        points, times = self.picks[:, :2], self.picks[:, 2]
+        _, spread, directions = np.linalg.svd(points - points[0], full_matrices=False)
+        if len(spread) > 1 and spread[1] > 1e-9 * spread[0]:
+            return LinearNDInterpolator(points, times), NearestNDInterpolator(points, times)
+        along = np.sum(points * directions[0], axis=1)  # The picks lie on one line.
+        order = np.argsort(along)
+
+        def on_line(at: Array) -> Array:
+            return np.interp(np.sum(at * directions[0], axis=1), along[order], times[order])
+
+        return on_line, on_line
+
+    def __call__(self, points: Array) -> Array:
+        """Return the times at ``(n, 2)`` points."""
+        # Triangulating a dense horizon is slow, and a point with a pick of its own needs none.
+        distances, nearest = self._tree.query(points, k=2)
+        times = self.picks[nearest[:, 0], 2]
+        between = (distances[:, 0] > 0) | (distances[:, 1] == 0)
+        if between.any():
+            inside, outside = self._interpolators
+            linear = inside(points[between])
+            times[between] = np.where(np.isnan(linear), outside(points[between]), linear)
+        return times

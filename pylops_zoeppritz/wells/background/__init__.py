@@ -1,0 +1,1 @@
+"""The smooth model between the wells."""

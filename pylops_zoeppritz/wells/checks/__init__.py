@@ -1,0 +1,1 @@
+"""Comparing an inversion with the logs at a well."""

@@ -1,0 +1,205 @@
+"""How close an inversion comes to the logs."""
+
+import textwrap
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from ..._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS, Array, unit_names
+from ._match import wavelet_band
+from ._mistakes import diagnose
+from ._sites import Site, argument
+
+_PROPERTIES = ("Ip", "Vp/Vs", "density")
+_FEWEST_SAMPLES, _BAND_90, _ORDER = 8, 1.6449, 8
+# Harm is a problem when the error grows by this factor, and by these shares of Ip, Vp/Vs and
+# density. Where a property barely varies, any move multiplies an error that is of no account.
+_WORSE, _MATERIAL = 1.2, np.array([0.01, 0.02, 0.005])
+_UNITS = VELOCITY_UNITS, DENSITY_UNITS
+# No start is further than these factors from a well's vp, vs and rho.
+_FURTHEST = (1.7, 2.5, 1.4)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WellReport:
+    """An inversion against its wells, from `check_wells` or `blind_test`. It prints as a table.
+
+    The figures are ``(nwells, 3)``: for P impedance, Vp/Vs and density. One that could not be
+    measured is NaN, and ``notes`` says why.
+
+    Attributes
+    ----------
+    wells : list of str
+        Their names or, if they have none, their numbers from 0.
+    error, start_error : numpy.ndarray
+        The RMS difference from the logs of the result and of its start, in the result's units.
+        All three are first filtered to the seismic band.
+    correlation, start_correlation : numpy.ndarray
+        Their correlation with the logs, filtered likewise. It is zero for a constant.
+    coverage : numpy.ndarray
+        The share of the unfiltered logs that the 90 % band of `posterior` holds.
+    problems : list of str
+        Each likely mistake, with its remedy. It is empty for a sound inversion.
+    notes : list of str
+        What was converted, and what could not be checked.
+    """
+
+    wells: list[str]
+    error: Array
+    start_error: Array
+    correlation: Array
+    start_correlation: Array
+    coverage: Array
+    problems: list[str]
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        width = max(4, *map(len, self.wells))
+        row = f"{{:{width}}}  {{:8}}{{:>10}}{{:>10}}{{:>9}}{{:>8}}{{:>11}}".format
+        lines = [
+            f"{'':{width + 10}}{'RMS error':>20}{'correlation':>17}{'within the':>11}",
+            row("well", "property", "start", "result", "start", "result", "90 % band"),
+        ]
+        figures = self.start_error, self.error, self.start_correlation, self.correlation
+        for k, j in np.ndindex(self.error.shape):
+            values = zip(
+                (*figures, self.coverage), (".3g", ".3g", ".2f", ".2f", ".0%"), strict=True
+            )
+            cells = ("-" if np.isnan(a[k, j]) else format(a[k, j], form) for a, form in values)
+            lines.append(row("" if j else self.wells[k], _PROPERTIES[j], *cells))
+        for title, sentences in (("Problems", self.problems), ("Notes", self.notes)):
+            lines += [f"{title}:"] * bool(sentences)
+            lines += [textwrap.fill(f"- {s}", 88, subsequent_indent="  ") for s in sentences]
+        verdict = f"No problems were found{', but see the notes' * bool(self.notes)}."
+        return "\n".join(lines + [verdict] * (not self.problems))
+
+
+def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellReport:
+    """Score each site against its logs, which are on ``time``."""
+    dt, figures = time[1] - time[0], []
+    problems, notes = dict[str, list[str]](), dict[str, list[str]]()
+    for (name, given), site in zip(logs.items(), sites, strict=True):
+        label = argument(name, logs)
+        _check_logs(label, given, time)
+        well, remarks = _in_units(label, given, site.model if site.start is None else site.start)
+        scores, harm, gaps = _scores(well, site)
+        figures.append(scores)
+        mistakes, unchecked = list[str](), list[str]()
+        if site.data is not None and site.acquisition is not None:
+            counted = site.data != 0 if site.counted is None else site.counted
+            mistakes, unchecked = diagnose(site.data, counted, well, site.acquisition, dt)
+        for found, sentences in (
+            (problems, mistakes + harm),
+            (notes, [*remarks, *site.notes, *gaps, *unchecked]),
+        ):
+            for sentence in sentences:
+                found.setdefault(sentence, []).append(name)
+    start_error, start_correlation, error, correlation, coverage = np.swapaxes(figures, 0, 1)
+    return WellReport(
+        wells=list(logs),
+        error=error,
+        start_error=start_error,
+        correlation=correlation,
+        start_correlation=start_correlation,
+        coverage=coverage,
+        problems=_sentences(problems, list(logs)),
+        notes=_sentences(notes, list(logs)),
+    )
+
+
+def _sentences(found: dict[str, list[str]], wells: list[str]) -> list[str]:
+    if wells == ["0"]:
+        return [text[0].upper() + text[1:] for text in found]
+    return [f"At well{'s' * (len(at) > 1)} {', '.join(at)}, {text}" for text, at in found.items()]
+
+
+def _check_logs(name: str, logs: Array, time: Array) -> None:
+    wrong = np.isinf(logs) | (logs < 0) | ((logs == 0) & [True, False, True])
+    if wrong.any():
+        row, k = np.argwhere(wrong)[0]
+        raise ValueError(
+            f"{name} has a {PARAMETERS[k]} of {logs[row, k]:g} at {time[row]:g} s. "
+            "Mark gaps with NaN."
+        )
+    if np.isfinite(_properties(logs)).sum(axis=0).max() < _FEWEST_SAMPLES:
+        raise ValueError(
+            f"{name} has fewer than {_FEWEST_SAMPLES} samples from {time[0]:g} to {time[-1]:g} s. "
+            "Check time, and the well's time-depth relation."
+        )
+
+
+def _in_units(name: str, logs: Array, model: Array) -> tuple[Array, list[str]]:
+    """Return the logs in the model's units, and a note if they were in others."""
+    ratios, factors, notes = np.ones(3), np.ones(3), []
+    for k in range(3):
+        if (both := (logs[:, k] > 0) & (model[:, k] > 0)).any():
+            ratios[k] = np.median(model[both, k] / logs[both, k])
+    for columns, sizes, ours in zip(([0, 1], [2]), _UNITS, unit_names(model, None), strict=True):
+        ratio = ratios[columns[0]] * sizes[ours]
+        theirs = min(sizes, key=lambda unit: abs(np.log(sizes[unit] / ratio)))
+        if theirs != ours:
+            factors[columns] = sizes[theirs] / sizes[ours]
+            notes.append(f"the logs were converted from {theirs} to the result's {ours}.")
+    far = (np.abs(np.log(ratios / factors)) > np.log(_FURTHEST)) & (ratios != 1)
+    if far.any():
+        k = int(far.argmax())
+        usual = np.nanmedian(logs[:, k])
+        raise ValueError(
+            f"{name} has a {PARAMETERS[k]} of about {usual:.4g} where the inversion has "
+            f"{usual * ratios[k]:.4g}. Give vp, vs and rho in that order, in the units of m0."
+        )
+    return logs * factors, notes
+
+
+def _properties(model: Array) -> Array:
+    vp, vs, rho = model.T
+    return np.column_stack([vp * rho, vp / np.where(vs > 0, vs, np.nan), rho])
+
+
+def _filtered(values: Array, known: NDArray[np.intp], top: float | None) -> Array:
+    """Cut what lies above ``top`` cycles a sample, bridging the gaps. Return the known samples."""
+    if top is None:
+        return np.asarray(values[known])
+    samples = np.arange(known[0], known[-1] + 1)
+    spectrum = scipy.fft.dct(np.interp(samples, known, values[known]))
+    response = 1 / (1 + (np.arange(len(samples)) / (2 * len(samples) * top)) ** _ORDER)
+    return np.asarray(scipy.fft.idct(spectrum * response)[known - known[0]])
+
+
+def _compared(values: Array, logs: Array) -> tuple[float, float]:
+    """Return the RMS error and the correlation."""
+    varies = min(values.std() / values.mean(), logs.std() / logs.mean()) > 1e-7
+    return np.sqrt(np.mean((values - logs) ** 2)), np.corrcoef(values, logs)[0, 1] if varies else 0
+
+
+def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
+    """Return the five rows of figures of `well_report`, any problem, and notes."""
+    top = wavelet_band(site.acquisition.wavelets).top if site.acquisition else None
+    true, model = _properties(logs), _properties(site.model)
+    start = None if site.start is None else _properties(site.start)
+    scores, harmed = np.full((5, 3), np.nan), []
+    notes = [] if top else ["without the wavelets, the logs were not filtered to the seismic band."]
+    for j, name in enumerate(_PROPERTIES):
+        known = np.flatnonzero(np.isfinite(true[:, j] + model[:, j]))
+        if len(known) < _FEWEST_SAMPLES:
+            notes.append(f"the logs have too few samples of {name} for any figure.")
+            continue
+        log = _filtered(true[:, j], known, top)
+        scores[2:4, j] = _compared(_filtered(model[:, j], known, top), log)
+        if start is not None:
+            scores[:2, j] = _compared(_filtered(start[:, j], known, top), log)
+        if site.std is not None and np.isfinite(site.std[:, j]).all():
+            scores[4, j] = np.mean((np.abs(model - true) <= _BAND_90 * site.std)[known, j])
+        before, after = scores[[0, 2], j] / log.mean()
+        change = f"{name} (its error rose from {before:.1%} to {after:.1%})"
+        if after > _WORSE * before and after - before > _MATERIAL[j]:
+            harmed.append(change)
+        elif after > _WORSE * before and after - before > 0.001:
+            notes.append(f"the start is closer to the logs in {change}, by too little to matter.")
+    problem = (
+        f"the inversion made {' and '.join(harmed)} worse than the start. Mend any other problem "
+        "first. Otherwise trust the data less: pass noise=tie.noise and prior=Prior.from_well(...)."
+    )
+    return scores, [problem] * bool(harmed), notes

@@ -1,0 +1,1 @@
+"""Wavelets, and tying wells to their gathers."""

@@ -1,0 +1,96 @@
+"""The warnings of a tie that is poor, ambiguous, at a limit, or unlike the other wells'."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._support import warn
+from ._comparison import stack_name
+from ._rotation import Scan, folded
+from ._tie import Tie
+
+_POOR = 0.6
+# Of two polarities that correlate within this much, neither is established.
+_CLOSE = 0.03
+# A well disagrees if a rotation this far from the shared one gains it this much correlation,
+_OTHER_DEGREES, _OTHER_GAIN = 45, 0.05
+# or if its data are louder or fainter than those of the rest by this factor.
+_OTHER_SCALE = 1.5
+
+
+def warn_of_doubts(ties: list[Tie], scan: Scan) -> None:
+    for k, tie in enumerate(ties):
+        for doubt in _of_well(tie, scan):
+            warn(f"Well {k}: {doubt}" if len(ties) > 1 else doubt)
+    # Where nothing ties, the phase and polarity are chance, and more warnings would only distract.
+    if any(tie.correlation >= _POOR for tie in ties):
+        for doubt in _of_wavelets(ties[0], scan):
+            warn(doubt)
+    if len(ties) > 1:
+        for doubt in (*_other_phases(ties[0], scan), *_other_scales(ties)):
+            warn(f"{doubt} Check its logs, its time-depth relation and its place, or leave it out.")
+
+
+def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
+    worst = int(tie.stack_correlation.argmin())
+    if tie.correlation < _POOR or tie.stack_correlation[worst] < _POOR / 2:
+        yield (
+            f"The tie is poor: the stacks correlate at {tie.stack_correlation.round(2).tolist()}, "
+            f"and {stack_name(tie.theta, worst)} least. Their wavelets' scale is unreliable. "
+            "Check the time-depth relation and the window."
+        )
+    if 0 < abs(tie.shift) == scan.shifts[-1]:
+        yield (
+            f"The best shift, {tie.shift:g} s, is at its limit. "
+            "Check the datum, or raise max_shift."
+        )
+
+
+def _of_wavelets(tie: Tie, scan: Scan) -> Iterator[str]:
+    limit, farthest = np.abs(folded(scan.phases)).max(), int(np.abs(tie.stack_phase).argmax())
+    # With both polarities and every rotation, the phases close into a circle.
+    closed = limit > 89 and np.ptp(scan.signs)
+    if limit > 0 and not closed and np.isclose(abs(tie.stack_phase[farthest]), limit):
+        which = f" of {stack_name(tie.theta, farthest)}" if np.ptp(tie.stack_phase) else ""
+        remedy = "raise max_phase" if limit < 89 else "leave out polarity="
+        yield (
+            f"The best phase{which}, {tie.stack_phase[farthest]:.0f} degrees, is at its limit. "
+            f"A shift can pass for a rotation: check the time-depth relation, or {remedy}."
+        )
+    scores, chosen = scan.by_phase(), scan.signs == tie.polarity
+    best, rival = scores[chosen].max(), scores[~chosen].max(initial=-1)
+    if best - rival < _CLOSE:
+        yield (
+            f"The polarity is ambiguous: the opposite one correlates at {rival:.3f}, against "
+            f"{best:.3f}. Pass polarity= if you know it, or lower max_shift."
+        )
+
+
+def _other_phases(tie: Tie, scan: Scan) -> Iterator[str]:
+    apart = np.abs((scan.phases - tie.phase - 90 * (1 - tie.polarity) + 180) % 360 - 180)
+    for k, scores in enumerate(scan.scores.mean(axis=3).max(axis=1)):
+        own, shared = scores.argmax(), scores[apart.argmin()]
+        if apart[own] > _OTHER_DEGREES and scores[own] > max(shared + _OTHER_GAIN, _POOR):
+            yield (
+                f"Well {k} disagrees with the others: alone, it correlates at {scores[own]:.2f} "
+                f"with a phase of {folded(scan.phases)[own]:.0f} degrees and "
+                f"{'normal' if scan.signs[own] > 0 else 'reversed'} polarity, against "
+                f"{shared:.2f} with the shared phase and polarity."
+            )
+
+
+def _other_scales(ties: list[Tie]) -> Iterator[str]:
+    gains = {
+        k: np.mean(t.stack_correlation * t.data[t.used].std(0) / t.synthetic[t.used].std(0))
+        for k, t in enumerate(ties)
+        if t.correlation >= _POOR and t.stack_correlation.min() > 0
+    }
+    for k, gain in gains.items():
+        # Of two wells, neither is the usual one, so the second is held against the first.
+        usual = np.median(list(gains.values())) if len(gains) > 2 else gains[min(gains)]
+        if not 1 / _OTHER_SCALE < gain / usual < _OTHER_SCALE:
+            others = "the others" if len(gains) > 2 else f"well {min(gains)}"
+            yield (
+                f"Well {k} disagrees with {others}: it asks for wavelets of {gain / usual:.2g} "
+                "times the scale."
+            )

@@ -1,0 +1,132 @@
+"""Wavelets of any phase, by least squares that regularises itself.
+
+Each stack's wavelet is ``taper * convolve(start, spike + shared + own)``, where ``start`` is its
+rotated wavelet and the two filters are white and Gaussian. So it keeps to the data's band, and
+stays at the start where the logs say nothing. Every taper and strength of filter is tried, and
+counts by its evidence: the probability that it gives the data.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import scipy.linalg
+import scipy.signal
+
+from ..._support import Array, warn
+from ._comparison import Comparison, scaled_ties
+from ._tie import Tie
+
+HALF_WAVELET = 0.08  # In s.
+# The taper's widths before and after time zero, as shares of the wavelet's half length.
+# They differ because a source starts sharply and rings on.
+_RISES, _FALLS = (0.1, 0.25, 0.6), (0.2, 0.45, 1.0)
+# The variance of each tap of a filter.
+_VARIANCES = np.geomspace(1e-5, 1, 6)
+# Frequencies below this share of the start's peak amplitude are not reshaped.
+_FAINT = 0.03
+# The noise is measured from what the last pass left.
+_PASSES = 3
+# Its spectrum is smoothed by keeping lags up to this many s, and has a white floor.
+_NOISE_LAGS, _FLOOR = 0.06, 0.01
+
+
+def least_squares_ties(wells: list[Comparison], ties: list[Tie], shifts: Array) -> list[Tie]:
+    """Reshape the wavelets of ties. Several wells may then move among the ``shifts``."""
+    if (span := sum(well.count for well in wells) * wells[0].dt) < 2 * HALF_WAVELET:
+        warn(
+            f"The logs cover {span:.3g} s, less than a wavelet, so least squares may fit the noise "
+            "and flatter the tie. Widen the window, add wells, or use wavelet='statistical'."
+        )
+    first = ties[0]
+    room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
+    start = np.pad(first.wav, ((room, room), (0, 0)))
+    for _ in range(_PASSES):
+        parts = [_normal_equations(w, tie, len(start)) for w, tie in zip(wells, ties, strict=True)]
+        gram, projection = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
+        evidence, fits = zip(*_fits(gram, projection, start), strict=True)
+        wav = np.average(fits, axis=0, weights=np.exp(np.array(evidence) - max(evidence)))
+        # With one well, a shift of the logs is only a shift of the wavelet.
+        lags = [_best_shift(w, wav, shifts) for w in wells] if len(wells) > 1 else [first.shift]
+        ties = scaled_ties(wells, np.array(lags), wav, first.stack_phase, first.polarity)
+    return [replace(tie, scale=first.scale.copy()) for tie in ties]
+
+
+def _best_shift(well: Comparison, wav: Array, shifts: Array) -> float:
+    scores = well.correlations(shifts, wav[None], np.ones((1, 1)))
+    return float(shifts[scores.mean(axis=(1, 2)).argmax()])
+
+
+def _normal_equations(well: Comparison, tie: Tie, nwav: int) -> tuple[Array, Array]:
+    """Return ``(ntheta, nwav, nwav)`` and ``(ntheta, nwav)``, weighted by the well's noise."""
+    spikes = np.repeat(np.eye(nwav)[:, :, None], len(tie.scale), axis=2)
+    columns = np.concatenate([well.synthetics(tie.logs, spikes), tie.data[None]])[:, tie.used]
+    columns = (columns - columns.mean(axis=1, keepdims=True)) / tie.stack_noise
+    root = np.linalg.cholesky(_noise_covariance(tie, well.dt))
+    white = np.array([scipy.linalg.solve_triangular(root, c, lower=True) for c in columns.T])
+    products = white.transpose(0, 2, 1) @ white
+    return products[:, :-1, :-1], products[:, :-1, -1]
+
+
+def _noise_covariance(tie: Tie, dt: float) -> Array:
+    """Return the covariance between the used samples, for noise of unit level."""
+    left = (tie.data - tie.synthetic) / tie.stack_noise
+    left = np.where(tie.used[:, None], left - left[tie.used].mean(axis=0), 0)
+    count, reach = tie.used.sum(), max(1, round(_NOISE_LAGS / dt))
+    lagged = scipy.signal.fftconvolve(left, left[::-1], axes=0)[len(left) - 1 :].mean(axis=1)
+    taper = np.pad(scipy.signal.windows.parzen(2 * reach + 1)[reach:], (0, len(left)))
+    lagged *= taper[: len(left)] / count
+    # Where the residual is below the least noise that a tie admits, the rest is white.
+    lagged[0] = 1 + _FLOOR
+    # Stacks that share their noise say no more together than one of them does.
+    repeats = max(1.0, np.sum(left.sum(axis=1) ** 2) / (count * left.shape[1]))
+    samples = np.flatnonzero(tie.used)
+    return np.asarray(repeats * lagged[np.abs(samples[:, None] - samples)])
+
+
+def _fits(gram: Array, projection: Array, start: Array) -> Iterator[tuple[float, Array]]:
+    """Yield the logarithm of the evidence, and the wavelets, for each regularisation."""
+    lags = np.linspace(-1, 1, len(start))
+    shapes = np.concatenate([start.T[:, :, None], _waves(start)], axis=2)
+    for rise, fall in product(_RISES, _FALLS):
+        taper = np.exp(-((lags / np.where(lags > 0, fall, rise)) ** 2))[:, None]
+        # Seismic data have no mean.
+        tapered = taper * (shapes - np.sum(taper * shapes, axis=1, keepdims=True) / taper.sum())
+        mean, basis = tapered[:, :, 0], tapered[:, :, 1:]
+        unexplained = projection - _times(gram, mean)
+        gain = np.sum(mean * (projection + unexplained)) / 2
+        across = basis.transpose(0, 2, 1)
+        for evidence, filters in _filters(across @ gram @ basis, _times(across, unexplained)):
+            yield gain + evidence, (mean + _times(basis, filters)).T
+
+
+def _waves(start: Array) -> Array:
+    """Return ``(ntheta, nwav, n)``: the cosines and sines that a filter makes of each wavelet."""
+    spectra, count = np.fft.rfft(start.T)[:, 1:], len(start)
+    power = np.mean(np.abs(spectra / np.abs(spectra).max(axis=1, keepdims=True)) ** 2, axis=0)
+    band = np.flatnonzero(power > _FAINT**2)
+    waves = spectra[:, None, band] * np.exp(2j * np.pi * np.outer(range(count), band + 1) / count)
+    return np.concatenate([waves.real, waves.imag], axis=2) * np.sqrt(2 / count)
+
+
+def _filters(gram: Array, projection: Array) -> Iterator[tuple[float, Array]]:
+    """Yield the log evidence and each stack's filter, for each pair of variances."""
+    values, vectors = np.linalg.eigh(gram)
+    values, back = values.clip(0), vectors.transpose(0, 2, 1)
+    along = _times(back, projection)
+    for own in _VARIANCES:
+        # With each stack's own filter integrated out, a small system is left for the shared one.
+        kept = 1 / (1 + own * values)
+        of_own = np.sum(own * kept * along**2 + np.log(kept)) / 2
+        pooled, axes = np.linalg.eigh(np.sum(vectors * (kept * values)[:, None] @ back, axis=0))
+        pull = _times(vectors, kept * along).sum(axis=0) @ axes
+        for shared in _VARIANCES:
+            held = 1 / (1 + shared * pooled.clip(0))
+            common = axes @ (shared * held * pull)
+            rest = _times(vectors, own * kept * (along - values * (back @ common)))
+            yield of_own + np.sum(shared * held * pull**2 + np.log(held)) / 2, common + rest
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return (matrices @ vectors[:, :, None])[:, :, 0]

@@ -1,0 +1,107 @@
+"""The search for the rotation of the wavelets, and for the shift of each well."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import Array, positive_number
+from ...operators import hilbert_transform
+from ._comparison import Comparison, scaled_ties
+from ._tie import Tie
+
+_SHIFTS_PER_SAMPLE = 4
+_SWEEPS = 5
+
+
+class Scan:
+    """The correlation of each well and stack, at every shift and rotation.
+
+    Attributes
+    ----------
+    shifts, phases : numpy.ndarray
+        What was tried, in s and degrees. Phases beyond 90 are those of reversed polarity.
+    signs : numpy.ndarray
+        The polarity of each phase.
+    scores : numpy.ndarray
+        ``(nwells, nshifts, nphases, ntheta)``.
+    """
+
+    def __init__(
+        self,
+        wells: list[Comparison],
+        wavelets: Sequence[Array],
+        max_shift: float,
+        max_phase: float,
+        polarity: int | None,
+    ) -> None:
+        self.wells, self._pair = wells, _with_transform(wavelets)
+        self.shifts, self.phases = _shifts(max_shift, wells[0].dt), _phases(max_phase, polarity)
+        self.signs = np.sign(np.cos(np.radians(self.phases))).astype(int)
+        self.scores = np.array(
+            [
+                well.correlations(self.shifts, self._pair, rotation_mix(self.phases))
+                for well in wells
+            ]
+        )
+        self._shares = np.array([well.count for well in wells]) / sum(w.count for w in wells)
+
+    def by_phase(self) -> Array:
+        """Return the mean correlation at each phase, with each well at its best shift."""
+        return np.asarray(self._shares @ self.scores.mean(axis=3).max(axis=1))
+
+    def ties(self, phase_per_stack: bool) -> list[Tie]:
+        best = int(np.argmax(self.by_phase()))
+        lags = self.scores[:, :, best].mean(axis=2).argmax(axis=1)
+        phases, sign = np.full(self.scores.shape[3], self.phases[best]), int(self.signs[best])
+        if phase_per_stack:
+            lags, phases = self._each_stack(lags, sign)
+        wavelets = np.einsum("jk,ktj->tj", rotation_mix(phases), self._pair)
+        return scaled_ties(self.wells, self.shifts[lags], wavelets, folded(phases), sign)
+
+    def _each_stack(self, start: NDArray[np.intp], sign: int) -> tuple[NDArray[np.intp], Array]:
+        """Move one well at a time, with every stack's phase free to follow its shift."""
+        scores = self._shares[:, None, None, None] * self.scores[:, :, self.signs == sign]
+        lags, wells = start.copy(), np.arange(len(start))
+        for k in np.tile(wells, _SWEEPS):
+            others = scores[wells, lags].sum(axis=0) - scores[k, lags[k]]
+            lags[k] = (others + scores[k]).max(axis=1).sum(axis=1).argmax()
+        return lags, self.phases[self.signs == sign][scores[wells, lags].sum(axis=0).argmax(axis=0)]
+
+
+def folded(degrees: Array) -> Array:
+    """Return a rotation without the half turn that reverses the polarity."""
+    return (degrees + 90) % 180 - 90
+
+
+def _shifts(max_shift: float, dt: float) -> Array:
+    if positive_number("max_shift", max_shift, or_zero=True) > 1:
+        raise ValueError(f"max_shift is {max_shift:g}. Give it in seconds, not milliseconds.")
+    reach = int(max_shift / dt * _SHIFTS_PER_SAMPLE + 1e-6)
+    return np.arange(-reach, reach + 1.0) * dt / _SHIFTS_PER_SAMPLE
+
+
+def _phases(max_phase: float, polarity: int | None) -> Array:
+    if positive_number("max_phase", max_phase, or_zero=True) > 90 or polarity not in (None, 1, -1):
+        raise ValueError(
+            f"max_phase is {max_phase!r} and polarity {polarity!r}. "
+            "Give 0 to 90 degrees, and 1, -1 or None."
+        )
+    turns = np.arange(-int(max_phase), int(max_phase) + 1.0).clip(-89.9, 89.9)
+    return np.concatenate([turns + 90 * (1 - sign) for sign in (1, -1) if polarity in (None, sign)])
+
+
+def _with_transform(wavelets: Sequence[Array]) -> Array:
+    """Return ``(2, nwav, ntheta)``: the wavelets, and their Hilbert transforms."""
+    # The transform has longer tails than the wavelet, and gets room for them.
+    half = max(1, 3 * max(map(len, wavelets)) // 4)
+    pair = np.zeros((2, 2 * half + 1, len(wavelets)))
+    for j, wavelet in enumerate(wavelets):
+        pair[0, half - len(wavelet) // 2 :, j][: len(wavelet)] = wavelet
+        pair[1, :, j] = hilbert_transform(wavelet, half + 1)
+    return pair
+
+
+def rotation_mix(degrees: Array) -> Array:
+    """Return the factors on a wavelet and on its Hilbert transform that rotate its phase."""
+    return np.stack([np.cos(np.radians(degrees)), -np.sin(np.radians(degrees))], axis=-1)

@@ -1,0 +1,88 @@
+"""The result of tying a well."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import Array
+from ...inversion import Noise
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Tie:
+    """A well tied to its gather.
+
+    Attributes
+    ----------
+    wav : numpy.ndarray
+        ``(nwav, ntheta)``, with the phase, polarity and scale applied: pass it to
+        `invert` with the data as they are.
+    logs : numpy.ndarray
+        ``(nt0, 3)``: the shifted logs on the seismic samples, NaN in gaps.
+    shift : float
+        How much the logs were delayed, in s.
+    phase : float
+        The rotation in degrees, from -90 to 90: ``cos(phase) w - sin(phase) H[w]``.
+        It is the mean of ``stack_phase``. Of least-squares wavelets, the phase, polarity and
+        scale are those of the rotated wavelets that were reshaped.
+    polarity : int
+        1 if a rise of impedance is a peak in the data, and -1 if it is a trough.
+    scale, stack_correlation, stack_noise : numpy.ndarray
+        For each stack: the factor on its wavelet, its correlation with the
+        synthetic, and the deviation of what that leaves.
+    stack_phase : numpy.ndarray
+        The rotation of each stack. They differ only with ``phase_per_stack``.
+    time, theta, data, synthetic : numpy.ndarray
+        What was compared.
+    used : numpy.ndarray
+        True for the samples that were compared.
+    """
+
+    wav: Array
+    logs: Array
+    shift: float
+    phase: float
+    polarity: int
+    scale: Array
+    stack_correlation: Array
+    stack_noise: Array
+    time: Array
+    theta: Array
+    data: Array
+    synthetic: Array
+    used: NDArray[np.bool_]
+    stack_phase: Array = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.stack_phase):
+            object.__setattr__(self, "stack_phase", np.full(np.shape(self.scale), self.phase))
+
+    @property
+    def correlation(self) -> float:
+        """The mean correlation of the stacks with the synthetic."""
+        return float(self.stack_correlation.mean())
+
+    @property
+    def noise_std(self) -> float:
+        """The noise level of all stacks together."""
+        return float(np.sqrt(np.mean(self.stack_noise**2)))
+
+    @property
+    def noise(self) -> Noise:
+        """What the synthetic leaves unexplained, as a `Noise` for `invert`."""
+        return Noise.from_ties([self])
+
+    @property
+    def weights(self) -> Array:
+        """``(1, ntheta)``: the ``weights`` that give every stack the noise `noise_std`.
+
+        They go with white noise. `noise` has each stack's level already.
+        """
+        return self.noise_std / self.stack_noise[None]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Tie: correlation {self.correlation:.3f}, shift {1000 * self.shift:.1f} ms, phase "
+            f"{self.phase:.0f} degrees, {'normal' if self.polarity > 0 else 'reversed'} polarity>"
+        )

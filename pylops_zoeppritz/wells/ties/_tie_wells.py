@@ -1,0 +1,163 @@
+"""Tying wells: the shift, phase, polarity and scale that make wavelets true."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support import Array, check_choice
+from ...operators import Acquisition
+from ._comparison import Comparison, comparisons
+from ._doubts import warn_of_doubts
+from ._least_squares import HALF_WAVELET, least_squares_ties
+from ._rotation import Scan
+from ._tie import Tie
+from ._wavelets import statistical_wavelets
+
+
+def tie_well(
+    data: ArrayLike,
+    theta: ArrayLike,
+    time: ArrayLike,
+    logs: Any,
+    *,
+    wav: Any = None,
+    wavelet: str = "statistical",
+    window: tuple[float, float] | None = None,
+    max_shift: float = 0.025,
+    max_phase: float = 60.0,
+    polarity: int | None = None,
+    phase_per_stack: bool = False,
+    post_critical: str = "real",
+) -> Tie:
+    """Find the shift, phase and polarity of a gather, and each stack's scale and noise.
+
+    One shift, phase and polarity serve all stacks, and maximise their mean
+    correlation with the exact synthetic. A poor or ambiguous tie gives a warning.
+
+    Parameters
+    ----------
+    data : array_like
+        ``(nt0, ntheta)``: the gather at the well.
+    theta : array_like
+        Angles in degrees, or ``(low, high)`` ranges.
+    time : array_like
+        ``(nt0,)``, in s.
+    logs : TimeLogs or array_like
+        From `logs_to_time`, or ``(nt0, 3)`` with NaN in gaps.
+    wav : array_like or list, optional
+        Zero-phase wavelets. By default, `statistical_wavelets` of this gather.
+    wavelet : {"statistical", "least_squares"}
+        Whether ``wav`` is only rotated and scaled, or then also reshaped to fit the logs, in
+        spectrum and phase. That needs no tuning, but logs several wavelets long.
+    window : tuple of float, optional
+        The times to compare, in s. By default, wherever there are three logs.
+    max_shift : float
+        The greatest shift either way, in s.
+    max_phase : float
+        The greatest rotation either way, in degrees, up to 90. In a narrow band
+        a rotation looks like a shift, so keep both limits as tight as you can.
+    polarity : {1, -1}, optional
+        The polarity, if it is known.
+    phase_per_stack : bool
+        Give each stack a rotation of its own. They still share the shift and polarity.
+    post_critical : {"real", "phase"}
+        As in `PrestackModelling`.
+
+    Returns
+    -------
+    Tie
+
+    Examples
+    --------
+    >>> logs, time = pz.datasets.layered_earth(300), np.arange(300) * 0.002
+    >>> wav = pylops.utils.wavelets.ricker(time[:31], 30)[0]
+    >>> data = pz.PrestackModelling(-80 * wav, [8, 22], nt0=300) @ logs
+    >>> tie = pz.tie_well(data, [8, 22], time, logs, wav=wav)
+    >>> tie, tie.scale.round()
+    (<Tie: correlation 1.000, shift 0.0 ms, phase 0 degrees, reversed polarity>, array([80., 80.]))
+    """
+    return tie_wells(
+        [data],
+        theta,
+        [time],
+        [logs],
+        wav=wav,
+        wavelet=wavelet,
+        window=[window],
+        max_shift=max_shift,
+        max_phase=max_phase,
+        polarity=polarity,
+        phase_per_stack=phase_per_stack,
+        post_critical=post_critical,
+    )[0]
+
+
+def tie_wells(
+    gathers: Sequence[ArrayLike],
+    theta: ArrayLike,
+    time: Any,
+    logs: Sequence[Any],
+    *,
+    wav: Any = None,
+    wavelet: str = "statistical",
+    window: Any = None,
+    max_shift: float = 0.025,
+    max_phase: float = 60.0,
+    polarity: int | None = None,
+    phase_per_stack: bool = False,
+    post_critical: str = "real",
+) -> list[Tie]:
+    """Find one set of wavelets for several wells, and a shift for each well.
+
+    A well counts by its number of samples. One that asks for another phase,
+    polarity or scale than the rest gives a warning.
+
+    Parameters
+    ----------
+    gathers : list of array_like
+        The ``(nt0, ntheta)`` gather at each well.
+    theta : array_like
+        Angles in degrees, or ``(low, high)`` ranges.
+    time : array_like or list
+        ``(nt0,)``, in s; or a list with each gather's times, at one sample interval.
+    logs : list
+        Of each well, as for `tie_well`.
+    window : tuple of float or list, optional
+        The times to compare, in s; or a list with each well's window, or None.
+    wav, wavelet, max_shift, max_phase, polarity, phase_per_stack, post_critical : optional
+        As in `tie_well`.
+
+    Returns
+    -------
+    list of Tie
+        One for each well, all with the same ``wav``. `Noise.from_ties` pools their noise.
+
+    Examples
+    --------
+    >>> logs = [pz.datasets.layered_earth(300, seed=seed) for seed in (1, 2)]
+    >>> time = np.arange(300) * 0.002
+    >>> wav = pylops.utils.wavelets.ricker(time[:31], 30)[0]
+    >>> gathers = [pz.PrestackModelling(80 * wav, [8, 22], nt0=300) @ log for log in logs]
+    >>> [tie.scale.round() for tie in pz.tie_wells(gathers, [8, 22], time, logs, wav=wav)]
+    [array([80., 80.]), array([80., 80.])]
+    """
+    check_choice("wavelet", wavelet, ("statistical", "least_squares"))
+    # A spike stands in for the statistical wavelets until the gathers have been checked.
+    start = [1.0] if wav is None else wav
+    acquisition = Acquisition.checked(start, theta, "pp", "zoeppritz", post_critical)
+    wells = comparisons(gathers, time, logs, window, acquisition)
+    wavelets = acquisition.wavelets if wav is not None else tuple(_statistical(wells).T)
+    scan = Scan(wells, wavelets, max_shift, max_phase, polarity)
+    ties = scan.ties(phase_per_stack)
+    if wavelet == "least_squares":
+        ties = least_squares_ties(wells, ties, scan.shifts)
+    warn_of_doubts(ties, scan)
+    return ties
+
+
+def _statistical(wells: list[Comparison]) -> Array:
+    half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
+    each = [statistical_wavelets(well.data, 2 * half + 1) for well in wells]
+    return np.asarray(np.average(each, axis=0, weights=[len(well.time) for well in wells]))

@@ -1,0 +1,136 @@
+"""Coupling along the slope of the events."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+import pylops_zoeppritz as pz
+from pylops_zoeppritz.inversion.priors._slopes import along_dip
+from tests.support import oracles, trials
+from tests.support.problems import layers
+from tests.support.segy_files import grid, write_stacks
+from tests.support.surveys import model_in
+
+ROCKS = "gas, bright"
+
+
+def scores(p, **options):
+    return trials.score(pz.invert(*p.args, **options).model, p)
+
+
+@pytest.mark.parametrize("slopes", [(0, 0.3), (1.6, -0.7), (-5, 3)])
+def test_slopes_are_found_along_both_axes_and_noise_has_none(slopes):
+    cube = np.moveaxis(trials.dipping(ROCKS, slopes, (12, 12), snr=5).data, (0, 1), (3, 2))
+    for axis, slope in enumerate(slopes):
+        found, strength = along_dip(cube, axis)
+        assert np.median(np.abs(found - slope)[strength == 1]) < 0.1
+    noise = trials.field_noise((120, 3, 40), np.random.default_rng(0)).T
+    assert along_dip(noise, 0)[1].mean() < 0.15
+
+
+def test_a_fault_cuts_its_links_and_stays_sharp():
+    ages = 140 + np.add.outer(np.arange(400) / 2, 14 * (np.arange(60) >= 30))
+    p = trials.layered(ROCKS, ages, 10)
+    strength = along_dip(p.data.T, 0)[1][:, 15:45].mean(axis=1)
+    assert strength[29] < 0.1 < 0.9 < strength[[20, 40]].min()
+    result = pz.invert(*p.args, lateral="dip")
+    jumps = np.linalg.norm(np.diff(result.p_impedance - (p.m0[:, 0] * p.m0[:, 2])), axis=0)
+    assert jumps[29] > 5 * jumps[[28, 30]].max()
+
+
+@pytest.mark.parametrize("solver", ["lbfgs", "proximal"])
+def test_a_folded_section_gains_in_all_three(solver):
+    p = trials.folded(ROCKS, count=50)
+    assert (scores(p, lateral="dip", solver=solver) < scores(p) * [0.93, 0.97, 1]).all()
+
+
+def test_a_cube_that_dips_both_ways_gains_as_a_section_does():
+    p = trials.dipping(ROCKS, (1.5, -2), (14, 14))
+    assert (scores(p, lateral="dip") < scores(p) * [0.93, 0.97, 1]).all()
+
+
+def test_steep_beds_defeat_the_horizontal_kinds_which_say_so():
+    p = trials.dipping(ROCKS, (3,), (40,))
+    with pytest.warns(UserWarning, match="dip too steeply.*lateral='dip'"):
+        flat = scores(p, lateral="smooth")
+    given = scores(p, lateral=pz.Lateral("dip", slopes=np.full((120, 40), 3.0)))
+    assert max(scores(p, lateral="dip")[0], given[0]) < scores(p)[0] < flat[0]
+
+
+def test_with_the_users_weights_the_minimum_is_that_of_the_stated_objective():
+    p, weights = layers(30, 3), np.array([0.2, 0.1, 0.3])
+    reg, slopes = pz.Regularization((0.02, 0.05, 0.1), 4e-4, 0.01), np.full((30, 3), 2.0)
+    flat = pz.stack(p.operator)  # Its data are no gathers, so every link has its whole strength.
+    lateral = pz.Lateral("dip", weights=weights, slopes=slopes)
+    result = pz.invert_operator(
+        flat, p.data.ravel(), p.m0, regularization=reg, lateral=lateral, tol=1e-13
+    )
+
+    def cost(model):
+        each = (
+            oracles.objective(p.data[..., x], p.theta, p.wav, p.m0[..., x], reg)(model[..., x])
+            for x in range(3)
+        )
+        x = model - p.m0
+        return sum(each) + jnp.sum(weights[:, None] * (x[2:, :, 1:] - x[:-2, :, :-1]) ** 2)
+
+    (_, steep), (value, slope) = map(jax.jit(jax.value_and_grad(cost)), (p.m0, result.model))
+    assert result.cost[-1] == pytest.approx(float(value), rel=1e-7)
+    assert np.abs(slope).max() < 1e-5 * np.abs(steep).max()
+    with pytest.raises(ValueError, match="slopes="):
+        pz.invert_operator(flat, p.data.ravel(), p.m0, lateral="dip")
+
+
+def test_where_nothing_is_coherent_the_traces_keep_their_own_prior():
+    p = layers(60, 4)
+    options = {"prior": pz.Prior(0.005, 4, tv=0), "noise": pz.Noise(p.sigma), "tol": 1e-12}
+    beyond = pz.Lateral("dip", slopes=np.full((60, 4), 200.0))  # Every link leaves the window.
+    alone, coupled = (pz.invert(*p.args, lateral=kind, **options) for kind in (None, beyond))
+    np.testing.assert_allclose(coupled.model, alone.model, rtol=1e-4)
+
+
+def test_it_takes_water_dead_traces_and_any_units():
+    p, units = layers(60, (1, 9)), np.array([3280.84, 3280.84, 1000])[:, None, None]
+    p.m0[:6, 1], p.data[..., 4] = 0, 0
+    one = pz.invert(*p.args, lateral="dip")
+    other = pz.invert(5 * p.data, p.theta, 5 * p.wav, p.m0 * units, lateral="dip")
+    np.testing.assert_allclose(other.model / units, one.model, rtol=1e-4)
+    assert not one.vs[:6].any()
+    errors = [np.linalg.norm((m - p.true)[:, 0, 0, 4]) for m in (one.model, p.m0)]
+    assert errors[0] < 0.9 * errors[1]
+
+
+def test_a_survey_has_small_seams_and_warns_once_of_steep_beds(tmp_path):
+    p = trials.dipping(ROCKS, (2, -2), (4, 90), nt0=60)
+    data, m0 = p.data.astype(np.float32), p.m0.mean(axis=(2, 3))
+    lines = grid(np.arange(4) + 1, np.arange(90) + 1)
+    paths = write_stacks(tmp_path, data.reshape(60, 3, -1), p.theta, *lines, interval=2000)
+    options = {"lateral": pz.Lateral("dip", 4), "tol": 1e-7}
+    pz.invert_survey(paths, p.wav, m0, tmp_path / "dip", chunk_size=80, show=False, **options)
+    whole = pz.invert(data, p.theta, p.wav, m0, **options).model.reshape(60, 3, -1)
+    seams = np.abs(model_in(tmp_path / "dip") - whole)[:, 0].max()
+    assert seams < 0.02 * np.abs(whole - m0[:, :, None])[:, 0].max()
+    with pytest.warns(UserWarning, match="dip too steeply") as caught:
+        pz.invert_survey(
+            paths, p.wav, m0, tmp_path / "flat", chunk_size=200, show=False, lateral="tv"
+        )
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: pz.Lateral("tv", slopes=np.zeros((30, 4))), "no effect"),
+        (lambda: pz.Lateral("dip", slopes=[np.nan]), r"slopes\[0\] is nan"),
+        (
+            lambda: pz.invert(
+                *layers(30, 4).args, lateral=pz.Lateral("dip", slopes=np.zeros((4, 30)))
+            ),
+            r"Give \(30, 4\)",
+        ),
+    ],
+)
+def test_bad_slopes_are_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

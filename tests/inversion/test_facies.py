@@ -1,0 +1,239 @@
+"""Finding the gas sand, and not finding one that is not there."""
+
+import itertools
+from functools import cache
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from bruges.rockphysics import fluidsub
+from scipy.ndimage import convolve1d, gaussian_filter1d
+
+import pylops_zoeppritz as pz
+from pylops_zoeppritz._kernels.facies import sample_traces
+from pylops_zoeppritz.inversion.solvers._facies import _run_costs
+from tests.support import oracles, trials
+from tests.support.problems import coverage, ricker, smooth, synthetic
+from tests.support.surveys import assert_same, run, samples, write_survey
+
+SHALE, GAS, BRINE = np.array([(2900.0, 1330, 2350), (2550, 1620, 2080), (3050, 1600, 2270)])
+PRIOR = pz.FaciesPrior([SHALE, GAS], names=["shale", "gas $and"])
+trial = cache(lambda name: trials.trial(name, count=6))
+
+
+def bed(rock, count=4, snr=10):
+    true = np.tile(SHALE[:, None], (150, 1, count))
+    true[70:86] = rock[:, None]
+    return synthetic(true, [8, 22, 37], ricker(30, 0.002), snr, 15)
+
+
+def test_the_sampler_draws_from_the_distribution_that_enumeration_gives():
+    rng, nt, lags = np.random.default_rng(0), 6, np.arange(-48, 49)
+    steps = np.array([[0, 0], [1, 0.3], [-0.5, 0.8]])
+    coupling = (steps @ steps.T)[None, :, :, None] * np.exp(-np.abs(lags) / 2) * np.cos(lags)
+    field = rng.normal(size=(1, 3, nt))
+    chain = np.log([[0.8, 0.1, 0.1, 0.5], [0.3, 0.5, 0.2, 0.3], [0.4, 1e-300, 0.6, 0.2]])
+    exact, times = np.zeros((3, nt)), np.arange(nt)
+    for z in map(np.array, itertools.product(range(3), repeat=nt)):
+        pairs = coupling[0, z[:, None], z, 48 + times[:, None] - times].sum()
+        exact[z, times] += np.exp(
+            field[0, z, times].sum() - pairs / 2 + chain[z[0], 3] + chain[z[:-1], z[1:]].sum()
+        )
+    found = np.empty((1, 3, nt))
+    sample_traces(field, coupling, _run_costs(coupling), chain, 1, 1, 100_000, found)
+    np.testing.assert_allclose(found[0], exact / exact.sum(axis=0), atol=0.01)
+
+
+@pytest.mark.parametrize("name", trials.SANDS)
+@pytest.mark.parametrize("start", ["smoothed logs", "shale trend"])
+def test_a_wells_labels_find_the_sand_from_either_start(name, start):
+    p = trial(name)
+    labels = trials.sand_labels(p, name)
+    m0 = p.m0 if start == "smoothed logs" else trials.shale_trend(p, labels)
+    prior = pz.FaciesPrior.from_well(p.true[..., 0], m0[..., 0], labels=labels[:, 0])
+    assert (prior.smoothing is None) == (start == "shale trend")
+    result = pz.invert(p.data, p.theta, p.tie.wav, m0, noise=p.tie.noise, prior=prior)
+    assert trials.overlap(result, labels) >= 0.8
+    assert trials.score(result.model, type(p)(true=p.true, m0=m0))[1] <= 0.45
+
+
+def test_clusters_find_the_sand_without_labels():
+    p = trial("gas, bright")
+    prior = pz.FaciesPrior.from_well(p.true[..., 0], p.m0[..., 0], count=2)
+    result = pz.invert(p.data, p.theta, p.tie.wav, p.m0, noise=p.tie.noise, prior=prior)
+    assert trials.overlap(result, trials.sand_labels(p, "gas, bright")) >= 0.8
+
+
+@pytest.mark.parametrize("start", ["shale", "smoothed"])
+@pytest.mark.parametrize(
+    "errors", [[[1, 1, 1], [1, 1, 1]], [[0, 0, 0], [1, -1, 1]], [[1, -1, -1], [-1, 1, 1]]]
+)
+def test_rocks_given_three_per_cent_wrong_still_show_the_gas(start, errors):
+    p, prior = bed(GAS), pz.FaciesPrior([SHALE, GAS] * (1 + 0.03 * np.array(errors)))
+    result = pz.invert(
+        *p.args[:3], p.m0 if start == "smoothed" else p.true[:1].repeat(150, 0), prior=prior
+    )
+    assert 1.4 < result.vp_vs[78].min() <= result.vp_vs[78].max() < 1.7
+    assert result.facies[72:84, 1].mean(axis=0).min() > 0.8
+    np.testing.assert_allclose(result.facies.sum(axis=1), 1)
+
+
+def test_means_with_a_trend_do_not_depend_on_the_start():
+    p, prior = bed(GAS), pz.FaciesPrior(np.repeat([[SHALE], [GAS]], 150, axis=1))
+    one, other = (
+        pz.invert(*p.args[:3], m0, prior=prior, snr=10) for m0 in (p.m0, 1.05 * p.m0[:, :, 0])
+    )
+    np.testing.assert_allclose(one.vp_vs[78], 1.574, rtol=0.02)
+    np.testing.assert_allclose(other.model, one.model, rtol=0.025)  # Sampling blurs the edges.
+
+
+@pytest.mark.parametrize("rock", [SHALE, BRINE])
+def test_no_gas_is_found_in_shale_or_brine_sand(rock):
+    true = bed(rock, 8).true * pz.datasets.layered_earth(150, 8, spread=(0.03, 0.04, 0.015))
+    true /= smooth(pz.datasets.layered_earth(150, 8, spread=(0.03, 0.04, 0.015)), 40)
+    p = synthetic(true, [8, 22, 37], ricker(30, 0.002), 4, 15)
+    assert np.mean(pz.invert(*p.args, prior=PRIOR).facies[:, 1] > 0.5) < 0.02
+
+
+def test_probabilities_and_bands_are_calibrated():
+    prior, rng = (
+        pz.FaciesPrior([SHALE, (2950, 1600, 2250)], thickness=[40, 10]),
+        np.random.default_rng(0),
+    )
+    z = np.zeros((200, 60), int)
+    for i in range(1, 200):
+        z[i] = rng.uniform(size=60) < prior.transitions[z[i - 1], 1]
+    root = np.linalg.cholesky(oracles.prior_covariance(pz.Prior(prior.covariances[0], 5), 200))
+    true = np.moveaxis(prior.means[z], 2, 1) * np.exp(
+        root @ rng.standard_normal((600, 60))
+    ).reshape(200, 3, 60)
+    p = synthetic(true, [8, 22, 37], ricker(30, 0.002), 4, 15)
+    result = pz.invert(*p.args[:3], np.tile(SHALE, (200, 1)), prior=prior)
+    sand, found = result.facies[:, 1], pz.posterior(result)
+    assert 0.65 <= z[(sand > 0.7) & (sand < 0.9)].mean() <= 0.95
+    np.testing.assert_allclose(coverage(found, true), 0.9, atol=0.04)
+    doubtful, sure = np.abs(sand - 0.5) < 0.1, sand < 0.02
+    assert found.std[:, 1][doubtful].mean() > 1.5 * found.std[:, 1][sure].mean()
+
+
+def test_samples_of_the_posterior_hold_the_doubt_too():
+    found = pz.posterior(
+        pz.invert(*bed(BRINE, 1, snr=0.5).args, prior=pz.FaciesPrior([SHALE, BRINE]))
+    )
+    np.testing.assert_allclose(found.sample(3000).std(axis=3), found.std, rtol=0.15)
+
+
+@pytest.mark.parametrize("unit", [(1, 1, 1), (1e-3, 1e-3, 1e-3), (1 / 0.3048, 1 / 0.3048, 1e-3)])
+def test_fluid_substitution_agrees_with_bruges(unit):
+    wet = pz.FaciesPrior(np.array([SHALE, BRINE]) * unit, names=["shale", "sand"])
+    prior = wet.with_fluid("sand", (0.1, 0.25), porosity=0.24, saturation=0.7)
+    modulus, density = 1 / (0.7 / 0.1e9 + 0.3 / 2.8e9), 0.7 * 250 + 0.3 * 1050
+    expected = fluidsub.avseth_fluidsub(*BRINE, 0.24, 1050, density, 37e9, 2.8e9, modulus)
+    np.testing.assert_allclose(prior.means[2] / unit, expected, rtol=1e-9)
+    assert prior.transitions[1, 2] == 0 < prior.transitions[2, 1]
+    np.testing.assert_allclose(np.diag(prior.transitions), np.diag(wet.transitions)[[0, 1, 1]])
+
+
+def test_a_gas_version_of_a_brine_sand_is_told_from_it():
+    prior = pz.FaciesPrior([SHALE, BRINE]).with_fluid(1, porosity=0.24)
+    for k in (1, 2):
+        p = bed(prior.means[k])
+        assert pz.invert(*p.args, prior=prior).facies[73:83, k].mean() > 0.6
+
+
+def test_no_trace_depends_on_threads_neighbours_or_units_and_a_dead_one_keeps_the_prior():
+    p, options = bed(GAS, 20, snr=0.5), {"prior": PRIOR, "noise": pz.Noise(0.03, correlation=0.3)}
+    p.data[:, :, 3] = 0
+    p.m0[:5, 1] = 0
+    one, three = (pz.invert(*p.args, threads=n, **options) for n in (1, 3))
+    alone = pz.invert(p.data[:, :, 7], p.theta, p.wav, p.m0[:, :, 7] / 1000, **options)
+    np.testing.assert_array_equal(one.facies, three.facies)
+    np.testing.assert_array_equal(one.facies[:, :, 7], alone.facies)
+    np.testing.assert_allclose(one.facies[:, :, 3], np.tile(PRIOR.proportions, (150, 1)))
+    assert not one.vs[:5].any()
+    reseeded = pz.invert(*p.args, **options | {"prior": pz.FaciesPrior([SHALE, GAS], seed=1)})
+    assert 0 < np.abs(reseeded.facies - one.facies).mean() < 0.03
+
+
+def test_a_survey_writes_each_probability_and_a_saved_result_keeps_them(tmp_path):
+    s = write_survey(tmp_path, (2, 4))
+    prior = pz.FaciesPrior([SHALE, BRINE], names=["shale", "{sand}"])
+    paths, result = (
+        run(s, prior=prior, chunk_size=3).paths,
+        pz.invert(s.data, s.theta, s.wav, s.profile, prior=prior),
+    )
+    assert_same(s.out, result)
+    np.testing.assert_allclose(samples(paths["facies_1"]), result.facies[:, 1], atol=1e-7)
+    pz.save_result(result, tmp_path / "r.npz")
+    loaded = pz.load_result(tmp_path / "r.npz")
+    np.testing.assert_array_equal(loaded.facies, result.facies)
+    assert loaded.prior.names == prior.names
+    np.testing.assert_array_equal(pz.posterior(loaded).std, pz.posterior(result).std)
+
+
+def test_the_figure_has_a_panel_for_the_well():
+    p = bed(GAS, 2)
+    result = pz.invert(*p.args, prior=PRIOR)
+    axes = pz.plot.facies(
+        result, p.theta, trace=1, logs=p.true[..., 1], labels=p.true[:, 0, 1] < 2600
+    )
+    np.testing.assert_allclose(axes[1].lines[-1].get_xdata(), result.vp_vs[:, 1])
+    assert [len(ax.collections) for ax in axes[2:]] == [2, 2]
+    axes[0].figure.canvas.draw()
+    plt.close("all")
+
+
+def test_facies_that_are_alike_or_rare_get_a_message():
+    with pytest.warns(UserWarning, match="cannot separate 'facies 0' from 'facies 1'"):
+        pz.FaciesPrior([SHALE, SHALE * [1.1, 1.1, 1 / 1.1]])
+    p, labels = trial("gas, bright"), np.zeros(200, int)
+    labels[100:104] = 1
+    with pytest.warns(UserWarning, match="Facies 1 has few samples"):
+        pz.FaciesPrior.from_well(p.true[..., 0], p.m0[..., 0], labels=labels)
+    with pytest.raises(ValueError, match="Facies 1 has too few samples"):
+        pz.FaciesPrior.from_well(p.true[..., 0], p.m0[..., 0], labels=2 * labels)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: pz.invert(*bed(GAS).args, prior=PRIOR, lateral="dip"), "cannot go with lateral"),
+        (
+            lambda: pz.invert(*bed(GAS).args, prior=PRIOR, solver="proximal"),
+            "cannot go with solver",
+        ),
+        (lambda: pz.invert(*bed(GAS).args, prior=pz.FaciesPrior([[SHALE], [GAS]])), "1 samples"),
+        (lambda: pz.FaciesPrior([SHALE]), "two facies or more"),
+        (lambda: pz.FaciesPrior([SHALE, GAS], thickness=[0.1, 0.02]), "numbers of samples"),
+        (lambda: pz.FaciesPrior([SHALE, GAS], forbidden=[(0, 1)]), "nothing above or below"),
+        (lambda: pz.FaciesPrior([SHALE, GAS], transitions=np.eye(2) / 2), "sum to 1"),
+        (lambda: PRIOR.with_fluid("sand", porosity=0.2), "or one of"),
+        (lambda: PRIOR.with_fluid(0, porosity=24), "not per cent"),
+        (lambda: PRIOR.with_fluid(0, porosity=0.02), "No dry rock"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_no_trace_of_a_sharp_survey_is_left_at_the_edge_of_the_domain():
+    """A start made under one round's facies is far from the prior of the next."""
+    y, x = np.meshgrid(np.linspace(-1, 1, 21), np.linspace(-1, 1, 41), indexing="ij")
+    top = np.rint(68 - 36 * np.exp(-2 * x**2 - 2 * (y - 0.4 * x) ** 2)).astype(int)
+    sample, wav, theta = np.arange(110)[:, None, None], ricker(30, 0.002), [8, 22, 37]
+    labels = ((sample >= top) & (sample < top + 16)) * np.where(sample < 54, 2, 1)
+    rocks = np.array([(2900, 1330, 2350), (2950, 1620, 2220), (2620, 1690, 2050)])
+    beds = pz.datasets.layered_earth(200, spread=(0.02, 0.03, 0.012))
+    beds /= gaussian_filter1d(beds, 40, axis=0)
+    true = np.moveaxis(rocks[labels] * beds[sample - top + 90], -1, 1)
+    clean = pz.PrestackModelling(wav, theta, 110, top.shape) @ true
+    white = np.random.default_rng(0).normal(size=clean.shape)
+    noise = convolve1d(white, wav, axis=0, mode="constant")
+    data = clean + noise * clean.std() / noise.std() / np.sqrt(20)
+    logs, m0, time = true[:, :, 10, 2], np.tile(rocks[0], (110, 1)), np.arange(110) * 0.002
+    prior = pz.FaciesPrior.from_well(logs, m0, labels=labels[:, 10, 2]).with_fluid(1, porosity=0.25)
+    tie = pz.tie_well(data[:, :, 10, 2], theta, time, logs, wav=wav, max_shift=0, max_phase=0)
+    result = pz.invert(data[:, :, 5::5], theta, wav, m0, noise=tie.noise, prior=prior)
+    assert result.converged.all()
+    assert np.abs(np.log(result.vp / true[:, 0, 5::5])).max() < 0.3

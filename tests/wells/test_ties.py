@@ -1,0 +1,120 @@
+"""Several wells, a phase for each stack, least-squares wavelets, and the warnings of a tie."""
+
+import numpy as np
+import pytest
+
+import pylops_zoeppritz as pz
+from tests.support import mixed_phase
+from tests.wells.test_wells import THETA, TIME, WAV, rotated
+
+LOGS = [pz.datasets.layered_earth(300, spread=(0.05, 0.07, 0.03), seed=k) for k in range(3)]
+SCALES = np.array([900.0, 1000.0, 1300.0])
+OPTIONS = {"wav": WAV, "window": (1.08, 1.52), "max_shift": 0.012}
+
+
+def gather(k, phases=30, lag=0, gain=1):
+    wav = gain * SCALES * np.column_stack([rotated(WAV, p) for p in np.full(3, phases)])
+    delayed = LOGS[k][np.clip(np.arange(300) - lag, 0, 299)]
+    noise = np.random.default_rng(k).standard_normal((300, 3)) * (k + 1)
+    return pz.PrestackModelling(wav, THETA, 300) @ delayed + noise
+
+
+def test_wells_share_their_wavelets_and_keep_their_own_shift_and_noise():
+    gathers = [gather(k, lag=lag, gain=-1) for k, lag in enumerate([-4, 0, 3])]
+    ties = pz.tie_wells(gathers, THETA, TIME, LOGS, **OPTIONS)
+    np.testing.assert_allclose([tie.shift for tie in ties], [-0.008, 0, 0.006])
+    for k, tie in enumerate(ties):
+        np.testing.assert_array_equal(tie.wav, ties[0].wav)
+        assert (tie.polarity, tie.phase) == (-1, pytest.approx(30, abs=1))
+        np.testing.assert_allclose(tie.scale, SCALES, rtol=0.02)
+        np.testing.assert_allclose(tie.stack_noise, k + 1, rtol=0.15)
+
+
+def test_each_well_may_have_its_own_times_and_window():
+    cut, windows = slice(50, 250), [None, (1.2, 1.45)]
+    gathers, logs = [gather(0), gather(1)[cut]], [LOGS[0], LOGS[1][cut]]
+    ties = pz.tie_wells(gathers, THETA, [TIME, TIME[cut]], logs, window=windows, max_shift=0)
+    assert [tie.used.sum() for tie in ties] == [300, 126]
+    assert min(tie.correlation for tie in ties) > 0.9
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_each_stack_gets_its_own_phase_on_request(count):
+    gathers = [gather(k, [-20, 5, 40], lag=2 * k - 1) for k in range(count)]
+    ties = pz.tie_wells(gathers, THETA, TIME, LOGS[:count], phase_per_stack=True, **OPTIONS)
+    np.testing.assert_allclose(ties[0].stack_phase, [-20, 5, 40], atol=2)
+    np.testing.assert_allclose([tie.shift for tie in ties], [-0.002, 0.002][:count])
+
+
+@pytest.mark.filterwarnings("ignore:Well 1. The")
+@pytest.mark.parametrize(("gain", "words"), [(-1, "reversed polarity"), (2, "2 times the scale")])
+def test_a_well_that_disagrees_is_named(gain, words):
+    gathers = [gather(0, 0), gather(1, 0, gain=gain), gather(2, 0)]
+    with pytest.warns(UserWarning, match=f"Well 1 disagrees.*{words}"):
+        pz.tie_wells(gathers, THETA, TIME, LOGS, **OPTIONS)
+
+
+def test_both_limits_are_reported_together():
+    options = OPTIONS | {"max_shift": 0.002, "max_phase": 10}
+    with pytest.warns(UserWarning, match="at its limit") as caught:
+        pz.tie_well(gather(0, -25, lag=2), THETA, TIME, LOGS[0], **options)
+    assert [str(w.message).split()[-1] for w in caught] == ["max_shift.", "max_phase."]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            {"gathers": [gather(0), gather(1) * [1, 0, 1]]},
+            r"Well 1: .*dead.* 22 degrees \(column 1",
+        ),
+        ({"gathers": gather(0)}, "gathers must be a list"),
+        ({"logs": LOGS}, "logs has 3 items"),
+        ({"logs": [LOGS[0], LOGS[1][:, ::-1] * [1, 9, 1]]}, "Well 1: logs"),
+        ({"time": [TIME, 2 * TIME]}, "one sample interval"),
+    ],
+)
+def test_bad_input_is_named(change, message):
+    given = {"gathers": [gather(0), gather(1)], "theta": THETA, "time": TIME, "logs": LOGS[:2]}
+    with pytest.raises(ValueError, match=message):
+        pz.tie_wells(**given | change)
+
+
+# No rotation suits these wavelets, so the first search may end at a limit.
+unrotated = pytest.mark.filterwarnings("ignore:.*(at its limit|is ambiguous)")
+
+
+@unrotated
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(mixed_phase.KINDS, 30)))
+def test_least_squares_recovers_a_mixed_phase_wavelet_at_snr_4(seed, kind):
+    true = mixed_phase.wavelet(kind)
+    data, time, logs = mixed_phase.well(true, seed)
+    tie = pz.tie_well(data, mixed_phase.THETA, time, logs, wavelet="least_squares")
+    assert mixed_phase.likeness(tie, true).min() >= 0.95
+    np.testing.assert_allclose(np.linalg.norm(tie.wav, axis=0), np.linalg.norm(true), rtol=0.2)
+
+
+@unrotated
+def test_least_squares_pools_wells_with_their_own_shifts_in_any_unit():
+    true = mixed_phase.wavelet("dispersed")
+    gathers, times, logs = zip(*(mixed_phase.well(true, k, nt0=120) for k in (40, 41)), strict=True)
+    logs = [logs[0], np.roll(logs[1], 3, axis=0)]
+    options = {"wavelet": "least_squares", "max_shift": 0.012}
+    ties = pz.tie_wells(gathers, mixed_phase.THETA, times, logs, **options)
+    assert ties[0].shift - ties[1].shift == pytest.approx(0.006, abs=0.0011)
+    assert mixed_phase.likeness(ties[0], true).min() >= 0.95
+    gathers, logs = [1e4 * data for data in gathers], [log / 1000 for log in logs]
+    other = pz.tie_wells(gathers, mixed_phase.THETA, times, logs, **options)
+    np.testing.assert_allclose(other[1].wav / 1e4, ties[0].wav, atol=1e-6)
+
+
+def test_least_squares_warns_of_logs_shorter_than_a_wavelet():
+    options = OPTIONS | {"window": (1.2, 1.3), "max_shift": 0, "wavelet": "least_squares"}
+    with pytest.warns(UserWarning, match="less than a wavelet"):
+        pz.tie_well(gather(0), THETA, TIME, LOGS[0], **options)
+
+
+def test_least_squares_finds_a_wavelet_from_a_spike():
+    data, time, logs = mixed_phase.well(true := mixed_phase.ricker(30), 0, nt0=100)
+    tie = pz.tie_well(data, mixed_phase.THETA, time, logs, wav=[1.0], wavelet="least_squares")
+    assert mixed_phase.likeness(tie, true).min() >= 0.95
