@@ -10,8 +10,7 @@ import numpy as np
 import scipy.ndimage
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.inversion import warn_of_mistakes
-from pylops_zoeppritz.operators import Acquisition
+from pylops_zoeppritz.inversion import Inputs, Options, warn_of_mistakes
 from tests.support import problems, trials
 
 from .accuracy import PUBLIC
@@ -96,12 +95,12 @@ def count() -> None:
 
 def cost() -> None:
     p = problems.section(100)
-    acquisition = Acquisition.checked(p.wav, p.theta, "pp", "zoeppritz", "real")
+    inputs = Inputs.checked(p.data, Options().acquisition(p.theta, p.wav), p.m0, Options())
     for label, options in {"no options": {}, "snr=10": {"snr": 10}}.items():
         rounds = []
         for _ in range(7):  # They take turns, so the checks meet a cold cache, as they do in use.
             start = time.process_time()
-            warn_of_mistakes(p.data, None, p.m0, acquisition)
+            warn_of_mistakes(inputs)
             middle = time.process_time()
             pz.invert(*p.args, threads=1, **options)
             rounds.append((middle - start, time.process_time() - middle))

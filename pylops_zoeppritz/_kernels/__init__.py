@@ -10,7 +10,6 @@ from .coupling import level_coupling, linked_coupling
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
 from .facies import LONGEST, sample_traces
-from .fourier import transformed
 from .hessian import new_hessian
 from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
@@ -55,6 +54,5 @@ __all__ = [
     "solve_traces",
     "to_free_traces",
     "to_model_traces",
-    "transformed",
     "whitened_squares_traces",
 ]

@@ -12,7 +12,7 @@ import numpy as np
 
 from .banded import Band, new_band
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, hot, kernel
+from .jit import Array, Indices, hot, kernel, scalar
 from .modelling import Channels, Workspace, sensitivities
 from .penalty import TracePrior, precision, scaled_step
 from .simd import LANES, aligned_rows, load, splat, store
@@ -221,6 +221,13 @@ def _set_independent(channels: Channels, weights: Array, hessian: Hessian) -> No
                 columns[3 * i + k // 3, 3 * lag + k % 3] = blocks[k, i]
 
 
+@scalar
+def _slope(prior: TracePrior, t: int, model: Array, k: int, i: int) -> float:
+    """Return the derivative by the model of the departure that Tikhonov measures."""
+    scale = prior.scale[t, k, i]
+    return 1.0 / model[k, i] if prior.logarithmic[t] > 0 and scale > 0.0 else scale
+
+
 @kernel
 def add_penalty(prior: TracePrior, t: int, model: Array, band: Band) -> None:
     """Add the penalties' curvature: for TV, that of a parabola above it."""
@@ -231,9 +238,10 @@ def add_penalty(prior: TracePrior, t: int, model: Array, band: Band) -> None:
             weight = 2.0 * prior.tikhonov[t, k, r]
             for i in range(nt):
                 diagonal = own + beside * prior.correlation[t] * ((i == 0) + (i == nt - 1))
-                columns[3 * i + k, r] += weight * diagonal * scale[k, i] * scale[r, i]
-            for i in range(nt - 1):
-                columns[3 * i + k, 3 + r] += weight * beside * scale[k, i] * scale[r, i + 1]
+                force = weight * _slope(prior, t, model, k, i)
+                columns[3 * i + k, r] += force * diagonal * _slope(prior, t, model, r, i)
+                if i < nt - 1:
+                    columns[3 * i + k, 3 + r] += force * beside * _slope(prior, t, model, r, i + 1)
         values, reference, eps = model[k], prior.reference[t, k], prior.tv_eps[t, k]
         for i in range(nt - 1):
             step, factor = scaled_step(values, reference, scale[k], i)

@@ -16,7 +16,6 @@ from .contrasts import (
     split_adjoint,
 )
 from .convolution import BLOCK, correlate
-from .fourier import convolve
 from .jit import Array, Indices, allocating, borrowing_entry, entry, kernel, pasted, summing
 from .reflectivity import ZOEPPRITZ, count_events, find_events, real_terms, set_post_critical
 from .simd import LANES, aligned_rows, load, multiply_add, splat, store
@@ -35,8 +34,6 @@ class Channels(NamedTuple):
     taps: Array  # (nchannels, 2, ntaps): the wavelet reversed, and as it is.
     half_length: Indices  # (nchannels,): the first 2 * half_length + 1 taps count.
     quadrature: Array  # (nchannels, nlags): the wavelet for Im R, centred; or no lags.
-    roots: Array  # With the leaves, for long wavelets: see the fourier module.
-    leaves: Array
 
 
 class Workspace(NamedTuple):
@@ -51,7 +48,6 @@ class Workspace(NamedTuple):
     imaginary: Array
     residuals: Array  # A row for each slot.
     room: Array  # For whitening.
-    transforms: Array  # For long wavelets.
 
 
 @allocating
@@ -74,7 +70,6 @@ def new_workspace(channels: Channels, nt: int, slots: int) -> Workspace:
         imaginary,
         residuals,
         np.zeros(room_shape(nt)),
-        aligned_rows(2, channels.leaves.shape[2] // 2),
     )
 
 
@@ -94,7 +89,6 @@ def _slot(work: Workspace, j: int) -> Workspace:
         imaginary,
         work.residuals,
         work.room,
-        work.transforms,
     )
 
 
@@ -135,11 +129,7 @@ def _signal(channels: Channels, nt: int, work: Workspace) -> Array:
 @pasted
 def _filter(channels: Channels, j: int, adjoint: int, nt: int, work: Workspace, out: Array) -> None:
     half, margin = channels.half_length[j], channels.taps.shape[2] // 2
-    if len(channels.leaves):
-        leaves = channels.leaves[j % len(channels.leaves), adjoint]
-        convolve(work.padded[margin : margin + nt], channels.roots, leaves, work.transforms, out)
-    else:
-        correlate(work.padded[margin - half :], channels.taps[j, adjoint, : 2 * half + 1], nt, out)
+    correlate(work.padded[margin - half :], channels.taps[j, adjoint, : 2 * half + 1], nt, out)
 
 
 @pasted

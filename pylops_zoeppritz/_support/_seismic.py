@@ -35,12 +35,17 @@ def between_mutes(data: NDArray[Any]) -> NDArray[np.bool_]:
     return np.asarray(from_top & from_bottom[..., ::-1])
 
 
-def weight_array(name: str, weights: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
-    """Return weights with the axes of time-first data, some of length one."""
+def weight_array(
+    name: str, weights: ArrayLike, shape: tuple[int, ...], whole: bool = True
+) -> NDArray[Any]:
+    """Return weights with the axes of time-first data, some of length one.
+
+    Only those of the ``whole`` data may not all be zero.
+    """
     array = real_array(name, weights)
     check_finite(name, array)
     check_not_negative(name, array)
-    if not array.any():
+    if whole and not array.any():
         raise ValueError(f"{name} is all zero, which mutes all the data. Leave some above zero.")
     given = array.shape
     if array.ndim == 1 and len(shape) > 1:

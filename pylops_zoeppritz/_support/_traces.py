@@ -45,7 +45,14 @@ def split(count: int, size: int) -> list[slice]:
 
 
 def thread_count(threads: int | None) -> int:
-    return int(numba.get_num_threads()) if threads is None else whole_number("threads", threads, 1)
+    """Return the number asked for, or else Numba's."""
+    if threads is not None:
+        return whole_number("threads", threads, 1)
+    try:
+        numba.threading_layer()
+    except ValueError:  # Asking would start Numba's threads, after which a forked child may die.
+        return int(numba.config.NUMBA_NUM_THREADS)
+    return int(numba.get_num_threads())
 
 
 def in_threads(

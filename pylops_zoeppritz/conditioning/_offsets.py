@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import Array, between_mutes, check_samples, finite_array, real_array
+from .._support import Array, check_samples, finite_array, flatten_traces, real_array
+from ..inversion import DataSet
 from ..operators import angle_ranges
 from ._rays import Rays
 from ._stacking import check_coverage, stack_gather
@@ -124,5 +125,5 @@ def stack_offsets(
         incidence[:, :, *index] = rays.angles(here)
     stacks = np.moveaxis(data, -1, 0).copy()
     check_coverage("gathers", stacks, ranges, distances, rays)
-    weights = between_mutes(stacks.T).T
+    weights = DataSet(flatten_traces(stacks)).counted().reshape(stacks.shape)
     return OffsetStacks(data=stacks, theta=ranges, weights=weights, incidence=incidence)

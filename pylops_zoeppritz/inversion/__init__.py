@@ -1,11 +1,11 @@
 """Inversion: the objective, its solvers and its result."""
 
-from ._assumptions import Assumptions, assumptions, mean_ratio
-from ._data import DataSet, checked_factors
+from ._assumptions import Assumptions, Findings
+from ._data import DataSet, some_traces
 from ._invert import invert
 from ._invert_operator import invert_operator
 from ._options import ConvertedWaves, Options
-from ._preparation import checked_acquisition, checked_model, gather_problem
+from ._preparation import Inputs
 from ._result import (
     Result,
     Status,
@@ -13,6 +13,7 @@ from ._result import (
     fit_from,
     one_trace,
     primary_gather,
+    select_traces,
     status_summary,
     warn_if_steep,
     warn_if_stuck,
@@ -31,8 +32,7 @@ from .analysis import (
     warn_of_bands,
     warn_of_mistakes,
 )
-from .noise._levels import Levels, check_scale, measure, total_levels
-from .noise._noise import Noise, reported_noise
+from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -42,8 +42,9 @@ __all__ = [
     "DataSet",
     "Ensemble",
     "FaciesPrior",
+    "Findings",
+    "Inputs",
     "Lateral",
-    "Levels",
     "Noise",
     "Options",
     "Posterior",
@@ -52,32 +53,24 @@ __all__ = [
     "Result",
     "Status",
     "WeightSearch",
-    "assumptions",
     "check_proper",
-    "check_scale",
-    "checked_acquisition",
-    "checked_factors",
-    "checked_model",
     "energies",
     "ensemble",
     "examined_traces",
     "fit_from",
-    "gather_problem",
     "invert",
     "invert_operator",
     "laplace_posterior",
     "load_result",
-    "mean_ratio",
-    "measure",
     "one_trace",
     "posterior",
     "primary_gather",
-    "reported_noise",
     "save_result",
     "search_weights",
+    "select_traces",
     "solve",
+    "some_traces",
     "status_summary",
-    "total_levels",
     "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",

@@ -1,87 +1,95 @@
 """The noise and the prior of a run: as given, or estimated from its data."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._support import Array
 from ..operators import Acquisition
+from ._data import DataSet
 from ._options import Options
-from .noise._estimate import Estimate
-from .noise._levels import Levels
-from .noise._noise import Noise, floored, for_stacks
+from .noise import Estimate, Levels, Noise, check_scale, completed, total_levels
 from .priors import Prior, Regularization, TimePenalty
 
 # Without angles and wavelets, the noise cannot be told from the signal.
 _OPERATOR_SNR = 10.0
 
 
+class Findings(NamedTuple):
+    """What some traces tell of the assumptions."""
+
+    levels: Levels
+    ratios: Array  # The sum over the traces of the background's mean vs / vp, and their number.
+
+
 class Assumptions(NamedTuple):
-    noise: Noise | None  # None for white noise of one level.
+    """What all the traces of a run share, in whatever chunks they are solved."""
+
+    noise: Noise | None  # None if the weights were set one by one.
     prior: TimePenalty
-    power: float  # Of the weighted data.
+    levels: Levels
 
+    @classmethod
+    def of(
+        cls,
+        options: Options,
+        findings: list[Findings],
+        acquisition: Acquisition | None,
+        nt0: int,
+        name: str = "data",
+    ) -> "Assumptions":
+        """Check the data's scale, and settle what the options leave open.
 
-def assumptions(
-    options: Options,
-    levels: Levels,
-    acquisition: Acquisition | None,
-    nt0: int,
-    factors: Any,
-    vs_vp: float,
-) -> Assumptions:
-    """Settle what the options leave open. ``vs_vp`` is the background's mean ratio.
-
-    Other operators than ours have no ``acquisition``.
-    """
-    noise, earth = options.noise, options.prior
-    if options.regularization is not None:
-        return Assumptions(None, TimePenalty(options.regularization), levels.power)
-    if options.is_white or (acquisition is None and noise is None):
-        level = options.noise_std or levels.noise_std(options.snr or _OPERATOR_SNR)
-        prior = (
-            TimePenalty.of(earth, level) if earth else TimePenalty(Regularization.generic(level))
+        Other operators than ours have no ``acquisition``.
+        """
+        levels, noise, earth = (
+            total_levels([f.levels for f in findings]),
+            options.noise,
+            options.prior,
         )
-        return Assumptions(None, prior, levels.power)
-    if acquisition is not None and options.needs_spectra:
-        estimate = Estimate(levels, acquisition, nt0)
-        noise = noise or Noise._estimated(estimate, factors)
-        earth = earth or estimate.prior(vs_vp)
-    noise = _completed("noise", noise, levels, acquisition)
-    return Assumptions(noise, TimePenalty.of(earth or Prior.generic(), noise.level), levels.power)
+        if acquisition is not None:
+            check_scale(name, levels, acquisition)
+        if (given := options.regularization) is not None:
+            return cls(
+                Noise(given.noise_std) if given.noise_std else None, TimePenalty(given), levels
+            )
+        if options.is_white or (acquisition is None and noise is None):
+            level = options.noise_std or levels.noise_std(options.snr or _OPERATOR_SNR)
+            generic = TimePenalty(Regularization.generic(level))
+            return cls(Noise(level), TimePenalty.of(earth, level) if earth else generic, levels)
+        if acquisition is not None and options.needs_spectra:
+            estimate = Estimate(levels, acquisition, nt0)
+            total, count = np.sum([f.ratios for f in findings], axis=0)
+            noise = noise or Noise(*estimate.noise())
+            earth = earth or estimate.prior(float(total / count))
+        assert noise is not None
+        noise = completed("noise", noise, levels, acquisition)
+        return cls(noise, TimePenalty.of(earth or Prior.generic(), noise.level), levels)
 
+    @property
+    def level(self) -> float | None:
+        """The deviation of the noise in the weighted data."""
+        return self.prior.regularization.noise_std
 
-def mean_ratio(background: NDArray[Any]) -> float:
-    """Return the mean vs / vp of a time-first model."""
-    return float(np.mean(background[:, 1] / background[:, 0], dtype=float))
+    def primary(self, data: DataSet) -> DataSet:
+        """Give PP data their noise."""
+        return replace(data, noise=self.noise, usual=self.levels.usual_weight)
 
-
-def converted_noise(
-    noise: Noise | None,
-    factors: Any,
-    levels: Levels,
-    acquisition: Acquisition,
-    nt0: int,
-    primary: Assumptions,
-) -> tuple[Noise | None, Any]:
-    """Return the noise of PS data, and their weights."""
-    if primary.noise is None:
-        if factors is None and levels.power and primary.power:  # The same signal-to-noise ratio.
-            factors = np.full((1, 1, 1), np.sqrt(primary.power / levels.power))
-        return None, factors
-    if noise is None:
-        std, spectrum, correlation = Estimate(levels, acquisition, nt0).noise()
-        # The user's weights already bring the PS noise to the level of the PP noise.
-        noise = Noise(std if factors is None else primary.noise.level, spectrum, correlation)
-    return _completed("ps.noise", noise, levels, acquisition), factors
-
-
-def _completed(name: str, noise: Any, levels: Levels, acquisition: Acquisition | None) -> Noise:
-    whole = for_stacks(name, noise, len(levels.samples))
-    if acquisition is not None:
-        return floored(whole, levels, acquisition)
-    if whole.floor:
-        raise ValueError(
-            f"{name} has a floor, which needs angles and wavelets. Raise its std instead."
-        )
-    return whole
+    def converted(
+        self, data: DataSet, levels: Levels, acquisition: Acquisition, is_white: bool
+    ) -> DataSet:
+        """Give PS data their noise or, if all noise is white, their weight."""
+        check_scale("ps.data", levels, acquisition)
+        if is_white:
+            if data.factors is None and levels.power and self.levels.power:
+                # The same signal-to-noise ratio.
+                factor = np.sqrt(self.levels.power / levels.power)
+                return replace(data, factors=np.full((1, 1, 1), factor))
+            return data
+        if (noise := data.noise) is None:
+            std, *shape = Estimate(levels, acquisition, len(data.values)).noise()
+            # The user's weights already bring the PS noise to the level of the PP noise.
+            noise = Noise(std if data.factors is None else self.level or 1.0, *shape)
+        noise = completed("ps.noise", noise, levels, acquisition)
+        return replace(data, noise=noise, usual=levels.usual_weight)

@@ -19,6 +19,7 @@ from .._support import (
     flatten_traces,
     take_traces,
 )
+from ._data import some_traces
 from ._units import rounded
 
 # By default each parameter may differ from m0 by these factors: enough for salt
@@ -47,6 +48,11 @@ class Bounds:
             raise ValueError("ratio_bounds needs parameterization='vp_ratio_rho'. Pass both.")
         limits = None if bounds is None else _limits(bounds, shape)
         return cls(limits, by_ratio, None if ratio_bounds is None else _ratio(ratio_bounds))
+
+    def select(self, traces: Any) -> "Bounds":
+        """Return those of the traces that an index array picks."""
+        limits = self.limits and tuple(some_traces(limit, traces) for limit in self.limits)
+        return replace(self, limits=limits)
 
     def check_inside(self, name: str, model: NDArray[Any], spatdims: tuple[int, ...]) -> None:
         """Require a model ``(nt0, 3, ntraces or 1)`` within the bounds, but for a fluid's vs."""

@@ -1,78 +1,145 @@
-"""Which samples count, and for how much. Nothing else decides this."""
+"""One wave type's data: which samples count, and for how much. Nothing else decides this."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._kernels import Whitener
-from .._support import Array, between_mutes, flatten_traces, take_traces, weight_array
-from ..operators import WHITE
-from .noise._whitening import Whitening
+from .._support import (
+    Array,
+    between_mutes,
+    check_samples,
+    flatten_traces,
+    real_array,
+    split,
+    take_traces,
+    weight_array,
+)
+from ._units import rounded
 
-# The data of each wave type, PP then PS: (nt0, ntheta, ntraces), and not copied.
-Waves = tuple[NDArray[Any], ...]
+if TYPE_CHECKING:
+    from .noise import Noise
+
+# A smaller batch would be mostly overhead.
+_LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
+# Data that sink below this share of their peak before their zeros have died away, and were not cut.
+_FADED = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Weighting:
-    """The noise's side of a problem.
+class DataSet:
+    """PP or PS data, their weights and their noise.
 
     A sample counts unless the user's factor on it is zero, or its stack is all zero at that
-    trace, which marks a missing stack. With ``edge_mutes``, so do zeros from either end of a
-    stack, where another stack has data.
+    trace, which marks a missing stack. With ``mutes``, zeros from either end of a stack do not
+    count either, but for the silence that all stacks of a synthetic fade into.
     """
 
-    factors: tuple[NDArray[Any] | None, ...]  # Like the data, but any axis may have length one.
-    level: float | None = None  # The deviation of the noise in the weighted data.
+    values: NDArray[Any]  # (nt0, ntheta, ntraces), and not copied.
+    factors: NDArray[Any] | None = None  # Like the values, but any axis may have length one.
+    mutes: bool = True
     time_first: bool = True  # If not, a series along the first axis is no stack.
-    edge_mutes: bool = False
-    gains: tuple[Array, ...] = ()  # They bring the noise of each wave type's stacks to ``level``.
-    whitening: Whitening | None = None  # None for white, independent noise.
+    noise: "Noise | None" = None  # Of the weighted data.
+    usual: float = 1.0  # The root mean square of the factors that are not zero, in all traces.
 
-    def take(self, waves: Waves, traces: slice) -> tuple[Array, Array]:
-        """Return the data of some traces and their weights, trace first, with PS after PP."""
-        data = [take_traces(wave, traces) for wave in waves]
-        weights = [self.weights(values, traces, k) for k, values in enumerate(data)]
-        return np.concatenate(data, axis=1), np.concatenate(weights, axis=1)
+    @classmethod
+    def checked(
+        cls,
+        prefix: str,
+        data: ArrayLike,
+        weights: ArrayLike | None,
+        ntheta: int,
+        whole: bool = True,
+    ) -> "DataSet":
+        """Check a user's gathers and weights. ``prefix`` begins their names in messages."""
+        name = f"{prefix}data"
+        array = real_array(name, data)
+        if array.ndim < 2 or array.shape[1] != ntheta or len(array) < 2 or array.size == 0:
+            transposed = ntheta in array.shape and array.ndim > 1
+            hint = " They look transposed: move the axes." * transposed
+            hint += f" For one stack, pass {name}[:, None]." * (ntheta == 1)
+            raise ValueError(
+                f"{name} has shape {array.shape}, and {prefix}theta has {ntheta} angles. Data are "
+                f"(nt0, ntheta, *spatdims), time first, with two samples or more.{hint}"
+            )
+        check_samples(name, array)
+        return cls(
+            flatten_traces(array), checked_factors(f"{prefix}weights", weights, array.shape, whole)
+        )
 
-    def whitener(self, weights: Array) -> Whitener:
-        """Return the whitening of samples with these trace-first weights."""
-        if self.whitening is None:
-            return WHITE
-        return self.whitening.whitener(weights / self._usual[:, None])
+    @property
+    def ntraces(self) -> int:
+        return int(self.values.shape[2])
 
-    @cached_property
-    def _usual(self) -> Array:
-        pairs = zip(self.factors, self.gains, strict=True)
-        return np.concatenate([usual_weight(factors) * gains for factors, gains in pairs])
+    def counted(self) -> NDArray[np.bool_]:
+        """Tell which samples count. It is shaped like the values."""
+        return self.take(slice(0, self.ntraces))[1].T > 0
 
-    def weights(self, data: Array, traces: slice, wave: int = 0) -> Array:
-        """Return the weights of one wave type's trace-first data."""
-        weights = np.empty_like(data)
-        weights[:] = data.any(axis=2, keepdims=True) if self.time_first else 1.0
-        if self.edge_mutes and not data[:, :, [0, -1]].all():
-            inside = between_mutes(data)
-            weights *= inside | ~inside.any(axis=1, keepdims=True)
-        if (factors := self.factors[wave]) is not None:
-            weights *= take_traces(factors, traces)
-        return weights * self.gains[wave][:, None] if self.gains else weights
+    def take(self, traces: slice, level: float | None = None) -> tuple[Array, Array]:
+        """Return some traces and their weights, trace first.
+
+        Given a ``level``, the weights also bring the noise of each stack to that deviation.
+        """
+        values = take_traces(self.values, traces)
+        return values, self.weights(values, traces, level)
+
+    def weights(self, values: Array, traces: slice, level: float | None = None) -> Array:
+        """Return the weights of `take`, for values that the caller holds."""
+        weights = np.empty_like(values)
+        weights[:] = values.any(axis=2, keepdims=True) if self.time_first else 1.0
+        if self.mutes and not values[:, :, [0, -1]].all():
+            weights *= _recorded(values)
+        if self.factors is not None:
+            weights *= take_traces(self.factors, traces)
+        return weights * self.gains(level)[:, None] if level and self.noise else weights
+
+    def gains(self, level: float | None) -> Array:
+        """Return the factors that bring the noise of each stack to ``level``."""
+        gains = rounded(level / self.noise.std) if level and self.noise else 1.0
+        return np.full(self.values.shape[1], gains)
+
+    def select(self, traces: Any) -> "DataSet":
+        """Return the traces that a slice or an index array picks."""
+        return replace(
+            self, values=some_traces(self.values, traces), factors=some_traces(self.factors, traces)
+        )
+
+    def emptied(self) -> "DataSet":
+        """Return it without its values, as a result keeps it."""
+        return replace(self, values=np.empty((*self.values.shape[:2], 0)))
 
 
-def usual_weight(factors: NDArray[Any] | None) -> float:
-    """Return the root mean square of the factors that are not zero."""
-    if factors is None:
-        return 1.0
-    return float(np.sqrt(np.sum(np.square(factors, dtype=float)) / np.count_nonzero(factors)))
+def _recorded(values: Array) -> NDArray[np.bool_]:
+    """Mark the samples of trace-first data that are neither muted nor padding."""
+    inside, sizes = between_mutes(values), np.abs(values).max(axis=1, keepdims=True)
+    live = sizes > 0
+    for order in (slice(None), slice(None, None, -1)):
+        edge = np.take_along_axis(sizes[..., order], live[..., order].argmax(2)[..., None], 2)
+        silent = ~np.maximum.accumulate(live[..., order], axis=2)[..., order]
+        inside |= silent & (edge < _FADED * sizes.max(axis=2, keepdims=True))
+    return inside
 
 
-def checked_factors(name: str, weights: ArrayLike | None, shape: tuple[int, ...]) -> Any:
+def some_traces(array: Any, traces: Any) -> Any:
+    """Pick from the last axis of an array that may be None, or may hold one trace for all."""
+    return array if array is None or array.shape[-1] <= 1 else array[..., traces]
+
+
+def batches(shape: tuple[int, ...]) -> list[slice]:
+    """Split ``(nt0, n, ntraces)`` without regard to the threads, so that sums never vary."""
+    most = max(_BATCH_SAMPLES // (shape[0] * max(shape[1], 6)), 1)
+    least = _LEAST_SAMPLES // (shape[0] * shape[1])
+    return split(shape[2], min(most, max(-(-shape[2] // 8), least)))
+
+
+def checked_factors(
+    name: str, weights: ArrayLike | None, shape: tuple[int, ...], whole: bool = True
+) -> Any:
     """Return a copy of the user's weights for data of ``shape``, with one axis of traces."""
     if weights is None:
         return None
-    factors = weight_array(name, weights, shape).copy()
+    factors = weight_array(name, weights, shape, whole).copy()
     if np.prod(factors.shape[2:]) > 1:
         factors = np.broadcast_to(factors, factors.shape[:2] + shape[2:])
     return as_traces(factors)
@@ -81,15 +148,3 @@ def checked_factors(name: str, weights: ArrayLike | None, shape: tuple[int, ...]
 def as_traces(array: NDArray[Any]) -> NDArray[Any]:
     """View data of any shape as ``(nt0, n, ntraces)``."""
     return flatten_traces(array[:, None] if array.ndim == 1 else array)
-
-
-class DataSet:
-    """One wave type's data, ``(nt0, ntheta, ntraces)``."""
-
-    def __init__(self, values: NDArray[Any]) -> None:
-        self.values = values
-
-    def counted(self) -> NDArray[np.bool_]:
-        """Tell which samples count. It is shaped like the values."""
-        every = slice(0, self.values.shape[2])
-        return Weighting((None,), edge_mutes=True).take((self.values,), every)[1].T > 0

@@ -8,7 +8,7 @@ import numpy as np
 from .._kernels import Batch, Channels, Whitener, whitened_squares_traces
 from .._support import Array, time_first, trace_first
 from ..operators import Acquisition, NonlinearOperator, misfit, predict
-from ._data import Weighting, as_traces
+from ._data import as_traces
 from ._units import rounded, rounded_amplitudes
 from .priors import Frame, Term
 
@@ -43,8 +43,8 @@ class GatherModel:
         peaks = self.acquisition.peaks[:, None]
         return rounded_amplitudes(data, peaks), rounded(weights * self.gains)
 
-    def misfit(self, batch: Batch, weighting: Weighting, _frame: Frame, threads: int) -> Term:
-        observed = batch.data, batch.weights, self.whitener(batch.weights, weighting)
+    def misfit(self, batch: Batch, whitener: Whitener, _frame: Frame, threads: int) -> Term:
+        observed = batch.data, batch.weights, whitener
 
         def term(model: Array, gradient: Array) -> float:
             cost, slope = misfit(self.standard.channels, model, *observed, threads)
@@ -52,10 +52,6 @@ class GatherModel:
             return float(cost.sum())
 
         return term
-
-    def whitener(self, weights: Array, weighting: Weighting) -> Whitener:
-        """Return the whitening for weights in standard units."""
-        return weighting.whitener(weights / rounded(self.gains))
 
     def predict(self, model: Array) -> Array:
         """Return the data of a model, both trace first and in the user's units."""
@@ -68,16 +64,16 @@ class OperatorModel:
 
     operator: NonlinearOperator
     cost_unit: float
+    gains = np.ones(1)
 
     def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
         return data / np.sqrt(self.cost_unit), weights
 
-    def misfit(self, batch: Batch, weighting: Weighting, frame: Frame, _threads: int) -> Term:
+    def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, _threads: int) -> Term:
         data, weights, operator = batch.data * np.sqrt(self.cost_unit), batch.weights, self.operator
-        if weighting.whitening is None:
+        if not whitener.mixers.size:
             flat = (time_first(array, (-1,)) for array in (data, weights))
             return frame.term(operator._least_squares(*flat))
-        whitener = weighting.whitener(weights)
 
         def function(x: Array) -> tuple[float, Array]:
             residual = trace_first(as_traces(operator(x).reshape(operator.dimsd))) - data

@@ -7,10 +7,10 @@ import pylops
 from numpy.typing import ArrayLike
 
 from ._options import ConvertedWaves, Options
-from ._preparation import checked_acquisition, gather_problem
+from ._preparation import Inputs
 from ._result import Result, warn_if_steep, warn_if_stuck
 from .analysis import warn_of_mistakes
-from .noise._noise import Noise
+from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
@@ -163,10 +163,9 @@ def invert(
         threads=threads,
         show=show,
     )
-    acquisition = checked_acquisition(theta, wav, options)
-    problem = gather_problem(data, acquisition, m0, options)
-    observed = problem.data[0], problem.weighting.factors[0], problem.background
-    warn_of_mistakes(*observed, acquisition, quiet=not options.knows_rocks)
+    inputs = Inputs.checked(data, options.acquisition(theta, wav), m0, options)
+    problem = inputs.problem()
+    warn_of_mistakes(inputs)
     warn_if_steep(*problem.coherence)
     result = solve(problem, options)
     warn_if_stuck(result.cost, result.status, lambda: result.fit)

@@ -21,7 +21,7 @@ from ..operators import (
 from ._options import Options
 from ._preparation import operator_problem
 from ._result import Result, warn_if_steep, warn_if_stuck
-from .noise._noise import Noise
+from .noise import Noise
 from .priors import Lateral, Prior, Regularization
 from .solvers import solve
 

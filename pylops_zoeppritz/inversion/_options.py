@@ -10,7 +10,8 @@ import pylops
 from numpy.typing import ArrayLike
 
 from .._support import check_choice, positive_number, whole_number
-from .noise._noise import Noise
+from ..operators import Acquisition
+from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization, check_couplable, checked_lateral
 
 _LONGEST_LISTED = 12
@@ -150,6 +151,10 @@ class Options:
         if given in (["snr"], ["noise_std"]):
             object.__setattr__(self, given[0], positive_number(given[0], getattr(self, given[0])))
 
+    def acquisition(self, theta: ArrayLike, wav: Any) -> Acquisition:
+        """Check the PP angles and wavelets, and give them the physics asked for."""
+        return Acquisition.checked(wav, theta, "pp", self.reflectivity, self.post_critical)
+
     @property
     def coupling(self) -> Lateral | None:
         return checked_lateral(self.lateral)
@@ -158,11 +163,6 @@ class Options:
     def is_white(self) -> bool:
         """Whether the noise is the paper's: white, and of one level."""
         return not (self.snr is None and self.noise_std is None and self.regularization is None)
-
-    @property
-    def knows_rocks(self) -> bool:
-        """Whether the user has listed the rocks, whose contrasts may be unusually small."""
-        return isinstance(self.prior, FaciesPrior)
 
     @property
     def needs_spectra(self) -> bool:

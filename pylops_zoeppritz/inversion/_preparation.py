@@ -1,29 +1,22 @@
-"""From the user's arguments to a problem."""
+"""From the user's arguments to a problem: the one way, for all traces or for some."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import (
-    Array,
-    check_samples,
-    flatten_traces,
-    model_array,
-    thread_count,
-)
+from .._support import Array, check_samples, flatten_traces, model_array, thread_count
 from ..operators import Acquisition, NonlinearOperator, flat_vector
-from ._assumptions import Assumptions, assumptions, converted_noise, mean_ratio
+from ._assumptions import Assumptions, Findings
 from ._bounds import Bounds
-from ._data import Weighting, as_traces, checked_factors
+from ._data import DataSet, as_traces, checked_factors
 from ._forward import GatherModel, OperatorModel
 from ._options import Options
 from ._problem import Problem
-from ._units import rounded
-from .noise._levels import checked_gathers, measure, measure_gathers
-from .noise._noise import Noise
-from .noise._whitening import Whitening
+from .noise import Namer, by_index, measure
 from .priors import (
     FaciesPrior,
     LateralPenalty,
@@ -37,59 +30,74 @@ from .priors import (
 )
 
 
-def checked_acquisition(theta: ArrayLike, wav: Any, options: Options) -> Acquisition:
-    return Acquisition.checked(wav, theta, "pp", options.reflectivity, options.post_critical)
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The checked arguments for some traces: all of them, a survey's chunk, or a well's."""
 
+    data: DataSet
+    acquisition: Acquisition
+    options: Options
+    model: dict[str, Any]  # The fields of a `Problem` that describe the model.
 
-def gather_problem(
-    data: ArrayLike,
-    acquisition: Acquisition,
-    m0: ArrayLike,
-    options: Options,
-    assumed: Assumptions | None = None,
-    grid: tuple[int, ...] | None = None,
-) -> Problem:
-    """Build the problem of `invert`. A survey's chunk gives the survey's assumptions and grid."""
-    primary = checked_gathers("", data, acquisition)
-    shape, threads = (len(primary), 3, *primary.shape[2:]), thread_count(options.threads)
-    waves = [flatten_traces(primary)]
-    factors = [checked_factors("weights", options.weights, primary.shape)]
-    model = checked_model(shape, m0, options)
-    if assumed is None:
-        levels = measure_gathers(
-            "data", primary, factors[0], acquisition, options.needs_spectra, threads
+    @classmethod
+    def checked(
+        cls,
+        data: ArrayLike,
+        acquisition: Acquisition,
+        m0: ArrayLike,
+        options: Options,
+        *,
+        mutes: bool = False,
+        whole: bool = True,
+    ) -> "Inputs":
+        """The paper's white noise takes zeros for data, unless they are known to be ``mutes``.
+
+        Traces that are not the ``whole`` of a run may all have a weight of zero.
+        """
+        stacks = DataSet.checked("", data, options.weights, len(acquisition), whole)
+        model = _checked_model((len(stacks.values), 3, *np.shape(data)[2:]), m0, options)
+        return cls(
+            replace(stacks, mutes=mutes or not options.is_white), acquisition, options, model
         )
-        assumed = assumptions(
-            options, levels, acquisition, shape[0], factors[0], mean_ratio(model["background"])
+
+    def findings(self, name: Namer | None = None) -> Findings:
+        """Measure what the assumptions need. ``name`` tells a message where a sample is."""
+        name = name or by_index("data", self.model["shape"][2:])
+        probed = self.acquisition if self.options.needs_spectra else None
+        levels = measure(self.data, probed, name, thread_count(self.options.threads))
+        background = self.model["background"]
+        ratio = np.mean(background[:, 1] / background[:, 0], dtype=float)
+        return Findings(levels, np.array([ratio, 1]) * self.data.ntraces)
+
+    def problem(
+        self, assumed: Assumptions | None = None, grid: tuple[int, ...] | None = None
+    ) -> Problem:
+        """Build their problem. A survey's chunk gives the survey's assumptions and grid."""
+        options, acquisition, shape = self.options, self.acquisition, self.model["shape"]
+        assumed = assumed or Assumptions.of(options, [self.findings()], acquisition, shape[0])
+        data = [assumed.primary(self.data)]
+        if (ps := options.ps) is not None:
+            physics = options.reflectivity, options.post_critical
+            converted = Acquisition.checked(ps.wav, ps.theta, "ps", *physics, prefix="ps.")
+            second = DataSet.checked("ps.", ps.data, ps.weights, len(converted))
+            if (len(second.values), np.shape(ps.data)[2:]) != (shape[0], shape[2:]):
+                raise ValueError(
+                    f"ps.data has {len(second.values)} samples and traces {np.shape(ps.data)[2:]}, "
+                    f"but data has {shape[0]} and {shape[2:]}. Register PS to the grid of PP."
+                )
+            second = replace(second, mutes=self.data.mutes, noise=ps.noise)
+            probed = None if options.is_white or ps.noise else converted
+            name, threads = by_index("ps.data", shape[2:]), thread_count(options.threads)
+            levels = measure(second, probed, name, threads)
+            data.append(assumed.converted(second, levels, converted, options.is_white))
+            acquisition = acquisition.joined(converted)
+        return Problem(
+            forward=GatherModel(acquisition, shape[0]),
+            data=tuple(data),
+            level=assumed.level,
+            **self.model,
+            **_penalties(assumed, shape, options, grid, partial(_cube, self.data, shape)),
         )
-    noises = [assumed.noise]
-    if (ps := options.ps) is not None:
-        physics = options.reflectivity, options.post_critical
-        converted = Acquisition.checked(ps.wav, ps.theta, "ps", *physics, prefix="ps.")
-        array = checked_gathers("ps.", ps.data, converted)
-        if (len(array), array.shape[2:]) != (shape[0], shape[2:]):
-            raise ValueError(
-                f"ps.data has {len(array)} samples and traces {array.shape[2:]}, but data has "
-                f"{shape[0]} and {shape[2:]}. Register PS to the grid of PP."
-            )
-        given = checked_factors("ps.weights", ps.weights, array.shape)
-        estimated = assumed.noise is not None and ps.noise is None
-        measured = measure_gathers("ps.data", array, given, converted, estimated, threads)
-        noise, given = converted_noise(ps.noise, given, measured, converted, shape[0], assumed)
-        waves, factors, noises = (
-            [*waves, flatten_traces(array)],
-            [*factors, given],
-            [*noises, noise],
-        )
-        acquisition = acquisition.joined(converted)
-    return Problem(
-        forward=GatherModel(acquisition, shape[0]),
-        data=tuple(waves),
-        weighting=_weighting(factors, noises, assumed),
-        noise=tuple(noises),
-        **model,
-        **_penalties(assumed, shape, options, grid, _cube(waves[0], factors[0], shape, options)),
-    )
 
 
 def operator_problem(
@@ -98,7 +106,7 @@ def operator_problem(
     """Build the problem of `invert_operator`, for a model of ``shape``."""
     if isinstance(options.prior, FaciesPrior):
         raise TypeError("A FaciesPrior needs angles and wavelets. Use invert, or pass a Prior.")
-    model, dimsd = checked_model(shape, m0, options), operator.dimsd
+    model, dimsd = _checked_model(shape, m0, options), operator.dimsd
     array = flat_vector("data", data, dimsd).reshape(dimsd)
     check_samples("data", array)
     time_first = dimsd[0] == shape[0] or shape[0] not in dimsd
@@ -107,39 +115,25 @@ def operator_problem(
             f"noise needs data of (nt0, ntheta, *spatdims), but Op gives dimsd {dimsd}. "
             "Stack along axis=1, or use noise_std= and weights=."
         )
-    wave, factors = as_traces(array), checked_factors("weights", options.weights, dimsd)
-    levels = measure(wave, factors, slice(0, wave.shape[2]), None, time_first)[0]
-    assumed = assumptions(
-        options, levels, None, len(wave), factors, mean_ratio(model["background"])
-    )
+    factors = checked_factors("weights", options.weights, dimsd)
+    stacks = DataSet(as_traces(array), factors, options.noise is not None, time_first)
+    levels = measure(stacks, None, by_index("data", dimsd[2:]), 1)
+    assumed = Assumptions.of(options, [Findings(levels, np.ones(2))], None, dimsd[0])
     like_gathers = len(dimsd) > 2 and (dimsd[0], *dimsd[2:]) == (shape[0], *shape[2:])
-    cube = _cube(wave, factors, shape, options) if like_gathers else None
     return Problem(
         forward=OperatorModel(operator, levels.power or 1.0),
-        data=(wave,),
-        weighting=replace(_weighting([factors], [assumed.noise], assumed), time_first=time_first),
-        noise=(assumed.noise,),
+        data=(assumed.primary(stacks),),
+        level=assumed.level,
         **model,
-        **_penalties(assumed, shape, options, None, cube),
+        **_penalties(
+            assumed, shape, options, None, lambda: _cube(stacks, shape) if like_gathers else None
+        ),
     )
 
 
-def _weighting(factors: list[Any], noises: list[Noise | None], assumed: Assumptions) -> Weighting:
-    level = assumed.prior.regularization.noise_std
-    if level is None or assumed.noise is None:
-        return Weighting(tuple(factors), level)
-    gains = tuple(rounded(level / noise.std) for noise in noises if noise)
-    whitening = Whitening.of([(noise.spectrum, noise.correlation) for noise in noises if noise])
-    return Weighting(tuple(factors), level, edge_mutes=True, gains=gains, whitening=whitening)
-
-
-def _cube(
-    data: NDArray[Any], factors: Any, shape: tuple[int, ...], options: Options
-) -> Array | None:
-    """Return the weighted data as ``(*spatdims, n, nt0)``, if their slopes are needed."""
-    if options.coupling is None:
-        return None
-    values, weights = Weighting((factors,)).take((data,), slice(0, data.shape[2]))
+def _cube(data: DataSet, shape: tuple[int, ...]) -> Array:
+    """Return the weighted data as ``(*spatdims, n, nt0)``, in which to find slopes."""
+    values, weights = data.take(slice(0, data.ntraces))
     return (values * weights).reshape(*shape[2:], *values.shape[1:])
 
 
@@ -148,7 +142,7 @@ def _penalties(
     shape: tuple[int, ...],
     options: Options,
     grid: tuple[int, ...] | None,
-    cube: Array | None,
+    gathers: Callable[[], Array | None],
 ) -> dict[str, Any]:
     """Return the fields of a `Problem` that penalise its model."""
     prior = lone_prior = assumed.prior
@@ -162,7 +156,7 @@ def _penalties(
         check_couplable(lateral, prior.regularization)
         # The user's own weights are used as they are.
         derived = lateral.length is not None and prior.regularization.noise_std is not None
-        spectrum = assumed.noise.spectrum if assumed.noise else None
+        spectrum, cube = assumed.noise.spectrum if assumed.noise else None, gathers()
 
         def share(length: float) -> float:
             return prior_share(length, grid or shape[2:], spectrum) if derived else 1.0
@@ -181,7 +175,7 @@ def _penalties(
     }
 
 
-def checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> dict[str, Any]:
+def _checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> dict[str, Any]:
     """Return the fields of a `Problem` that describe a model of ``shape``."""
     bounds = Bounds.checked(options.bounds, options.parameterization, options.ratio_bounds, shape)
     background, start = _starting_model("m0", m0, shape), None

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels import Batch, TracePrior
+from .._kernels import Batch, TracePrior, Whitener
 from .._support import Array, take_traces
+from ..operators import WHITE
 from ._bounds import Bounds
-from ._data import Waves, Weighting
+from ._data import DataSet, some_traces
 from ._forward import GatherModel, OperatorModel
 from ._units import model_units, rounded
-from .noise._noise import Noise
+from .noise import Whitening
 from .priors import Frame, Penalty, TimePenalty
 
 
@@ -40,9 +42,8 @@ class Problem:
     """All that defines an objective. Models here are ``(nt0, 3, ntraces or 1)``."""
 
     forward: GatherModel | OperatorModel
-    data: Waves
-    weighting: Weighting
-    noise: tuple[Noise | None, ...] = (None,)  # What the weighting came from, for each wave type.
+    data: tuple[DataSet, ...]  # PP, then PS.
+    level: float | None  # The deviation of the noise once weighted, if it is known.
     shape: tuple[int, ...]  # Of the model, as the user sees it.
     background: NDArray[Any]
     start: NDArray[Any] | None = None
@@ -63,6 +64,11 @@ class Problem:
         return isinstance(self.forward, OperatorModel) or any(p.couples for p in self.penalties)
 
     @property
+    def variance(self) -> float:
+        """That of the weighted noise in standard units, or zero if it is unknown."""
+        return rounded(np.array([(self.level or 0) ** 2 / self.forward.cost_unit])).item()
+
+    @property
     def gather_model(self) -> GatherModel:
         if not isinstance(self.forward, GatherModel):
             raise TypeError("Only the model of invert has wavelets and a banded Hessian.")
@@ -72,11 +78,35 @@ class Problem:
         """Return the problem of lone traces, with no penalty but their prior."""
         return replace(self, prior=self.lone_prior, penalties=(), coherence=(0.0, 0.0))
 
+    def select(self, traces: Any, spatdims: tuple[int, ...]) -> "Problem":
+        """Return the lone problems of the traces that an index array picks."""
+        return replace(
+            self.alone(),
+            data=tuple(each.select(traces) for each in self.data),
+            shape=(*self.shape[:2], *spatdims),
+            background=some_traces(self.background, traces),
+            start=some_traces(self.start, traces),
+            bounds=self.bounds.select(traces),
+        )
+
+    @cached_property
+    def _whitening(self) -> Whitening | None:
+        return Whitening.of(self.data, self.level)
+
+    def whitener(self, weights: Array) -> Whitener:
+        """Return the whitening of samples with these trace-first weights."""
+        return self._whitening.whitener(weights) if self._whitening else WHITE
+
+    def standard_whitener(self, weights: Array) -> Whitener:
+        """The same, for weights in standard units."""
+        return self.whitener(weights / rounded(self.forward.gains)) if self._whitening else WHITE
+
     def take(self, traces: slice) -> Part:
         """Return some traces or, if they are coupled, all."""
-        every = slice(0, self.data[0].shape[2])  # An operator's data may have traces of their own.
-        observed = self.weighting.take(self.data, every if self.couples else traces)
-        data, weights = self.forward.in_standard_units(*observed)
+        # An operator's data may have traces of their own.
+        wanted = slice(0, self.data[0].ntraces) if self.couples else traces
+        observed = zip(*(each.take(wanted, self.level) for each in self.data), strict=True)
+        data, weights = self.forward.in_standard_units(*(np.hstack(pair) for pair in observed))
         background = take_traces(self.background, traces)
         unit = model_units(background)
         if self.couples:

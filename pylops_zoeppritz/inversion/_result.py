@@ -11,17 +11,15 @@ from numpy.typing import NDArray
 from .._kernels import lbfgs
 from .._support import Array, flatten_traces, take_traces, trace_first, warn
 from ..operators import Acquisition
-from ._data import Weighting, as_traces
+from ._data import DataSet, as_traces, batches
 from ._problem import Problem
-from .noise._levels import batches
-from .noise._noise import Noise
+from .noise import Noise
 from .priors import FaciesPrior, Prior, Regularization
 
 # A smooth start may itself explain a few per cent of the data.
 _LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
 # Noise alone is coherent in a few places, by chance.
 _FEWEST_COHERENT = 20.0
-_UNWEIGHTED = Weighting((None,))
 
 
 class Status(enum.IntEnum):
@@ -124,7 +122,7 @@ class Result:
     release: str | None = None
     # That of lone traces, less its data, which are predicted + residual. None for an operator.
     _problem: Problem | None = None
-    _weighting: Weighting = _UNWEIGHTED
+    _data: tuple[DataSet, ...] = ()  # Likewise without their values.
     _has_penalties: bool = False
 
     @property
@@ -184,11 +182,12 @@ class Result:
 def energies(result: Result) -> tuple[Array, Array]:
     """Return each trace's data energy and residual energy, over the PP samples that count."""
     predicted, residual = as_traces(result.predicted), as_traces(result.residual)
+    primary = result._data[0] if result._data else DataSet(residual, mutes=False)
     energy, left = np.empty((2, residual.shape[2]))
     for traces in batches(residual.shape):
         error = take_traces(residual, traces)
         data = take_traces(predicted, traces) + error
-        counted = result._weighting.weights(data, traces) > 0
+        counted = primary.weights(data, traces) > 0
         energy[traces], left[traces] = (np.sum(a * a * counted, axis=(1, 2)) for a in (data, error))
     return energy, left
 
@@ -217,37 +216,22 @@ def warn_if_steep(flat: float, along_dip: float) -> None:
         )
 
 
-_ARRAYS = ("model", "m0", "facies", "predicted", "residual", "unfitted")
-_CONVERTED = ("ps_predicted", "ps_residual", "ps_unfitted")
+def select_traces(result: Result, traces: NDArray[np.integer]) -> Result:
+    """Cut traces, by their flat indices, from a result of `invert`. The cost stays that of all."""
+    arrays: dict[str, Any] = {
+        name: flatten_traces(array)[:, :, traces]
+        for name, array in vars(result).items()
+        if name not in ("status", "iterations") and np.ndim(array) > 1
+    }
+    arrays |= {name: np.ravel(getattr(result, name))[traces] for name in ("status", "iterations")}
+    problem = cast(Problem, result._problem).select(traces, (len(traces),))
+    return replace(result, **arrays, _problem=problem, _data=problem.data)
 
 
 def one_trace(result: Result, trace: int) -> Result:
-    """Cut a trace, by its flat index, from a result of `invert`. The cost stays that of all."""
-
-    def cut(array: Any) -> Any:
-        if array is None or array.ndim < 3 or array[0, 0].size == 1:
-            return array
-        return flatten_traces(array)[:, :, trace : trace + 1]
-
-    problem = cast(Problem, result._problem)
-    arrays = {name: cut(getattr(result, name)) for name in (*_ARRAYS, *_CONVERTED)}
-    weighting = replace(problem.weighting, factors=tuple(map(cut, problem.weighting.factors)))
-    limits = problem.bounds.limits
-    alone = replace(
-        problem,
-        shape=arrays["model"].shape,
-        background=cut(problem.background),
-        weighting=weighting,
-        bounds=replace(problem.bounds, limits=limits and (cut(limits[0]), cut(limits[1]))),
-    )
-    return replace(
-        result,
-        **arrays,
-        status=np.ravel(result.status)[trace],
-        iterations=np.ravel(result.iterations)[trace],
-        _problem=alone,
-        _weighting=weighting,
-    )
+    """Like `select_traces`, with a scalar status."""
+    alone = select_traces(result, np.array([trace]))
+    return replace(alone, status=alone.status[0], iterations=alone.iterations[0])
 
 
 def primary_gather(result: Result) -> tuple[Acquisition, Array, NDArray[np.bool_]]:
@@ -256,4 +240,4 @@ def primary_gather(result: Result) -> tuple[Acquisition, Array, NDArray[np.bool_
     primary = slice(whole.nprimary)
     acquisition = replace(whole, ranges=whole.ranges[primary], wavelets=whole.wavelets[primary])
     data = trace_first(result.predicted + result.residual)
-    return acquisition, data[0].T, result._weighting.weights(data, slice(0, 1))[0].T > 0
+    return acquisition, data[0].T, result._data[0].weights(data, slice(0, 1))[0].T > 0

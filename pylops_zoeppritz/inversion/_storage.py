@@ -13,15 +13,14 @@ import numpy as np
 from .._support import flatten_traces, whole_file
 from ..operators import Acquisition
 from ._bounds import Bounds
-from ._data import Weighting
+from ._data import DataSet, as_traces
 from ._forward import GatherModel
 from ._problem import Problem
 from ._result import Result
-from .noise._noise import Noise, reported_noise
-from .noise._whitening import Whitening
+from .noise import Noise
 from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 
-_FORMAT, _VERSION = "pylops-zoeppritz result", 2
+_FORMAT, _VERSION = "pylops-zoeppritz result", 3
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
 _OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies")
 
@@ -56,7 +55,7 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     items |= {"format": _FORMAT, "version": _VERSION, "release": result.release}
     items |= {"options": json.dumps(result.options), "coupled": result._has_penalties}
     items |= _regularization_out("regularization.", result.regularization)
-    items |= _weighting_out(result._weighting)
+    items |= _data_out(result._data)
     for name, described in {
         "noise": result.noise,
         "ps_noise": result.ps_noise,
@@ -103,7 +102,9 @@ def _result_in(items: dict[str, Any]) -> Result:
     """Version 1 has no release, options, bounds, noise or prior."""
     items["m0"].flags.writeable = False
     noise_std = float(items["noise_std"]) if "noise_std" in items else None
-    weighting = _weighting_in(items, noise_std)
+    noise = _built(Noise, "noise.", items) or (Noise(noise_std) if noise_std else None)
+    noises = noise, _built(Noise, "ps_noise.", items)
+    data = _data_in(items, noises)
     with warnings.catch_warnings():  # Any doubt about the facies was given when they were made.
         warnings.simplefilter("ignore")
         given = _built(FaciesPrior, "facies.", items) or _built(Prior, "earth.", items)
@@ -112,13 +113,13 @@ def _result_in(items: dict[str, Any]) -> Result:
         **{name: items[name] for name in _OPTIONAL if name in items},
         regularization=_regularization_in("regularization.", items),
         noise_std=noise_std,
-        noise=reported_noise(_built(Noise, "noise.", items), noise_std),
-        ps_noise=_built(Noise, "ps_noise.", items),
+        noise=noises[0],
+        ps_noise=noises[1],
         prior=given,
         options=json.loads(str(items.get("options", {}))),
         release=str(items["release"]) if "release" in items else None,
-        _problem=_problem_in(items, weighting, given) if "angles" in items else None,
-        _weighting=weighting,
+        _problem=_problem_in(items, data, noise_std, given) if "angles" in items else None,
+        _data=data,
         _has_penalties=bool(items.get("coupled", False)),
     )
 
@@ -131,29 +132,23 @@ def _built(kind: type, prefix: str, items: dict[str, Any]) -> Any:
     return kind(**given) if given else None
 
 
-def _weighting_out(weighting: Weighting) -> dict[str, Any]:
-    return {
-        "time_first": weighting.time_first,
-        "edge_mutes": weighting.edge_mutes,
-        **{f"weights.{k}": factors for k, factors in enumerate(weighting.factors)},
-        **{f"gains.{k}": gains for k, gains in enumerate(weighting.gains)},
-        **{
-            f"whitening.{name}": value
-            for name, value in vars(weighting.whitening or SimpleNamespace()).items()
-        },
-    }
+def _data_out(data: tuple[DataSet, ...]) -> dict[str, Any]:
+    items: dict[str, Any] = {}
+    for k, each in enumerate(data):
+        items |= {"time_first": each.time_first, "edge_mutes": each.mutes}
+        items |= {f"weights.{k}": each.factors, f"usual.{k}": each.usual}
+    return items
 
 
-def _weighting_in(items: dict[str, Any], level: float | None) -> Weighting:
-    waves = range(1 + ("ps_predicted" in items))
-    return Weighting(
-        factors=tuple(items.get(f"weights.{k}") for k in waves),
-        level=level,
-        time_first=bool(items.get("time_first", True)),
-        edge_mutes=bool(items.get("edge_mutes", False)),
-        gains=tuple(items[f"gains.{k}"] for k in waves if f"gains.{k}" in items),
-        whitening=_built(Whitening, "whitening.", items),
-    )
+def _data_in(items: dict[str, Any], noises: tuple[Noise | None, ...]) -> tuple[DataSet, ...]:
+    """Before version 3, the usual weight is not stored."""
+    rules, found = (bool(items.get("edge_mutes", False)), bool(items.get("time_first", True))), []
+    for k, name in enumerate(name for name in ("predicted", "ps_predicted") if name in items):
+        factors = items.get(f"weights.{k}")
+        usual = 1.0 if factors is None else np.sqrt(np.mean(factors[factors > 0] ** 2.0))
+        usual = np.asarray(items.get(f"usual.{k}", usual)).item()
+        found.append(DataSet(as_traces(items[name]), factors, *rules, noises[k], usual).emptied())
+    return tuple(found)
 
 
 def _regularization_out(prefix: str, weights: Regularization) -> dict[str, Any]:
@@ -184,7 +179,9 @@ def _problem_out(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _problem_in(items: dict[str, Any], weighting: Weighting, given: Any) -> Problem:
+def _problem_in(
+    items: dict[str, Any], data: tuple[DataSet, ...], level: float | None, given: Any
+) -> Problem:
     wavelets = tuple(items[f"wavelet.{j}"] for j in range(len(items["angles"])))
     physics = (items[name].item() for name in ("nprimary", "reflectivity", "post_critical"))
     limits = (items["bounds.lower"], items["bounds.upper"]) if "bounds.lower" in items else None
@@ -194,8 +191,8 @@ def _problem_in(items: dict[str, Any], weighting: Weighting, given: Any) -> Prob
     m0, prior = items["m0"], TimePenalty(_regularization_in("prior.", items), earth, facies)
     return Problem(
         forward=GatherModel(Acquisition(items["angles"], wavelets, *physics), len(m0)),
-        data=(),
-        weighting=weighting,
+        data=data,
+        level=level,
         shape=m0.shape,
         background=flatten_traces(m0),
         bounds=Bounds(limits, bool(items.get("bounds.by_ratio", False)), ratio),

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, between_mutes
+from .._support import Array
+from ..inversion import DataSet
 
 _MAX_CELLS_PER_TRACE = 100
 
@@ -68,7 +69,7 @@ class Stacks:
     @property
     def weights(self) -> NDArray[np.bool_]:
         """Shaped like the data, and false for the zeros from either end of a stack: its mutes."""
-        return between_mutes(self.data.T).T
+        return DataSet(self.data).counted()
 
     @property
     def inline_axis(self) -> NDArray[np.int64]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels import REFLECTIVITIES, Channels, transformed
+from .._kernels import REFLECTIVITIES, Channels
 from .._support import Array, check_choice, element, finite_array, first, warn
 
 WAVES = ("pp", "ps")
@@ -131,7 +131,6 @@ class Acquisition:
         quadrature = np.empty((len(self), 0))
         if self.post_critical == "phase":
             quadrature = np.array([hilbert_transform(wavelet, nt0) for wavelet in self.wavelets])
-        roots, leaves = transformed(wavelets, nt0)
         return Channels(
             kind=REFLECTIVITIES.index(self.reflectivity),
             nprimary=self.nprimary,
@@ -141,8 +140,6 @@ class Acquisition:
             taps=taps,
             half_length=np.array([len(wavelet) // 2 for wavelet in wavelets], dtype=np.int64),
             quadrature=quadrature,
-            roots=roots,
-            leaves=leaves,
         )
 
 

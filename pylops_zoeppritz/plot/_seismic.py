@@ -1,6 +1,5 @@
 """Figures of seismic data."""
 
-import json
 from itertools import product
 from typing import Any
 
@@ -11,7 +10,7 @@ from .._support import Array, real_array, warn
 from ..inversion import Result
 from ..io import SeismicFiles, Stacks
 from ..operators import angle_ranges
-from ..survey import SurveyResult
+from ..survey import SurveyResult, read_record
 from ._axes import angle_labels, downward, grid, image, vertical
 from ._layout import Layout, Line, find_layout
 from ._sources import array_reader, files_reader, survey_reader
@@ -199,7 +198,7 @@ def _fitted(
         )
     if predicted is not None:
         observed = predicted + residual
-    elif _was_aligned(result):
+    elif read_record(result.paths["vp"].parent)["alignment"]:
         predicted = np.full(observed.shape, np.nan)
         warn(
             "The survey aligned the stacks, so its residual is not that of these, and the "
@@ -208,11 +207,6 @@ def _fitted(
     else:
         predicted = observed - residual
     return {"Observed": observed, "Predicted": predicted, "Residual": residual}
-
-
-def _was_aligned(survey: SurveyResult) -> bool:
-    record = json.loads(survey.paths["vp"].with_name("survey.json").read_text("utf-8"))
-    return bool(record["settings"].get("Alignment"))
 
 
 def _draw(

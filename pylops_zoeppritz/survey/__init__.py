@@ -1,6 +1,7 @@
 """Whole surveys: files in, files out, in chunks."""
 
 from ._finished import Volumes, trace_at
+from ._folder import read_record
 from ._invert_survey import SurveyResult, invert_survey
 
-__all__ = ["SurveyResult", "Volumes", "invert_survey", "trace_at"]
+__all__ = ["SurveyResult", "Volumes", "invert_survey", "read_record", "trace_at"]

@@ -1,16 +1,20 @@
 """Cutting a survey into chunks, and loading one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, between_mutes, flatten_traces, null_samples, split
+from .._support import Array, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
-from ..inversion import Options
-from ..io import SeismicFiles, conversion_of, read_samples
+from ..inversion import Inputs, Options
+from ..io import SeismicFiles, conversion_of, grid_cells, read_samples
+from ..operators import Acquisition
 from ._inputs import Indices, Loader
+
+# Traces on either side of more missing lines than this are never coupled.
+_WIDEST_GAP = 32
 
 
 class Extent(NamedTuple):
@@ -19,27 +23,43 @@ class Extent(NamedTuple):
     traces: Indices
     kept: NDArray[np.bool_]  # The others are overlap.
     cells: tuple[Indices, ...] | None = None  # Their rows and columns, if coupled.
+    grid: tuple[int, ...] | None = None  # That of all the traces that they are coupled to.
 
 
 def in_rows(todo: Indices, size: int) -> list[Extent]:
     return [Extent(todo[rows], np.ones(len(todo[rows]), bool)) for rows in split(len(todo), size)]
 
 
-def in_tiles(cells: tuple[Indices, ...], size: int, overlap: int) -> list[Extent]:
-    """Cut a grid into tiles of about ``size`` traces, each read with a margin."""
-    rows, columns = cells
-    nrows, ncolumns = rows.max() + 1, columns.max() + 1
-    height = min(nrows, max(int(np.sqrt(size)), size // ncolumns))
-    width, tiles = max(size // height, 1), []
-    for top in range(0, nrows, height):
-        band = np.arange(*np.searchsorted(rows, [top - overlap, top + height + overlap]))
-        for left in range(0, ncolumns, width):
-            offsets = columns[band] - left
-            traces = band[(offsets >= -overlap) & (offsets < width + overlap)]
-            row, column = rows[traces], columns[traces]
-            kept = (row // height == top // height) & (column // width == left // width)
-            if kept.any():
-                tiles.append(Extent(traces, kept, (row - row.min(), column - column.min())))
+def islands(lines: tuple[NDArray[Any], ...], traces: Indices, reach: int) -> list[Indices]:
+    """Split traces wherever more than ``reach`` inlines or crosslines in a row are missing."""
+    for line in lines:
+        numbers = np.unique(line[traces]).astype(np.int64)
+        steps = np.diff(numbers)
+        if len(starts := numbers[1:][steps > reach * steps.min(initial=2**32)]):
+            sides = np.searchsorted(starts, line[traces], "right")
+            parts = (islands(lines, traces[sides == k], reach) for k in range(len(starts) + 1))
+            return [island for part in parts for island in part]
+    return [traces]
+
+
+def in_tiles(lines: tuple[NDArray[Any], ...], size: int, overlap: int) -> list[Extent]:
+    """Cut a survey into tiles of about ``size`` traces, each read with a margin."""
+    tiles = []
+    for island in islands(lines, np.arange(len(lines[0])), max(overlap, _WIDEST_GAP)):
+        rows, columns = grid_cells(*(line[island] for line in lines))
+        grid = int(rows.max()) + 1, int(columns.max()) + 1
+        height = min(grid[0], max(int(np.sqrt(size)), size // grid[1]))
+        width = max(size // height, 1)
+        for top in np.unique(rows // height) * height:
+            band = np.arange(*np.searchsorted(rows, [top - overlap, top + height + overlap]))
+            inner = rows[band] // height == top // height
+            for left in np.unique(columns[band[inner]] // width) * width:
+                offsets = columns[band] - left
+                near = (offsets >= -overlap) & (offsets < width + overlap)
+                row, column = rows[band[near]], columns[band[near]]
+                kept = (inner & (offsets >= 0) & (offsets < width))[near]
+                cells = row - row.min(), column - column.min()
+                tiles.append(Extent(island[band[near]], kept, cells, grid))
     return tiles
 
 
@@ -80,33 +100,60 @@ class Chunk:
 
     extent: Extent
     files: SeismicFiles
-    background: Loader
+    loaders: dict[str, Loader]
     aligning: Aligning | None = None
 
-    def load(self) -> tuple[Array, Array, NDArray[np.bool_]]:
-        """Return the data, the background, and which traces held NaN or nulls, and are now zero."""
+    def load(self) -> tuple[Array, dict[str, Any], NDArray[np.bool_]]:
+        """Return the data, all else that varies with place, and which traces held NaN or nulls.
+
+        Those traces are now zero.
+        """
         data = read_samples((self.aligning or self).files)
         invalid = np.asarray((~np.isfinite(data) | null_samples(data)).any(axis=(0, 1)))
         data[:, :, invalid] = 0.0
         if self.aligning:
-            (_, kept, cells), files, options = self.aligning
+            (_, kept, cells, _), files, options = self.aligning
             cube, places = on_grid(cells or (), data)
             # The stacks are in the order of their angles, which is all that alignment asks.
             aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
             data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
-        return data, self.background(), invalid
+        return data, {name: load() for name, load in self.loaders.items()}, invalid
 
-    def weights(self, options: Options, data: Array) -> Any:
-        """Return the user's weights, with zeros in the mutes of stacks made from offsets."""
-        given, white = options.weights, options.is_white or options.regularization is not None
-        # A model of the noise finds the mutes itself. It also compares each weight with the usual
-        # one, which the mutes must not make differ between chunks.
-        if conversion_of(self.files) is None or (given is not None and not white):
-            return given
-        weights = between_mutes(data.T).T
-        if given is not None:
-            weights = weights * np.expand_dims(given, tuple(range(2, data.ndim)))
-        return weights if weights.any() else given
+    def inputs(
+        self, data: Array, varying: dict[str, Any], acquisition: Acquisition, options: Options
+    ) -> tuple[Inputs, Indices]:
+        """Check what was loaded, on its grid if it is coupled. Also return each trace's place."""
+        places = np.arange(data.shape[2])
+        if self.extent.cells is not None:
+            data, places = on_grid(self.extent.cells, data)
+            # A missing trace borrows the next one's background: only departures are coupled.
+            nearest = np.searchsorted(places, np.arange(data[0, 0].size)).reshape(data.shape[2:])
+            varying = _at(varying, nearest.clip(max=len(places) - 1))
+        try:
+            return self._checked(data, varying, acquisition, options), places
+        except ValueError:
+            for trace, at in enumerate(places if len(places) > 1 else ()):
+                index: Any = np.unravel_index(at, data.shape[2:])
+                try:
+                    self._checked(data[..., *index], _at(varying, *index), acquisition, options)
+                except ValueError as error:
+                    raise ValueError(f"At {self.place(trace)}: {error}") from None
+            raise
+
+    def _checked(
+        self, data: Array, varying: dict[str, Any], acquisition: Acquisition, options: Options
+    ) -> Inputs:
+        given = dict(varying)
+        if "lower" in given:
+            given["bounds"] = given.pop("lower"), given.pop("upper")
+        m0, mutes = given.pop("m0"), conversion_of(self.files) is not None
+        options = replace(options, **given)
+        return Inputs.checked(data, acquisition, m0, options, mutes=mutes, whole=False)
 
     def place(self, trace: int) -> str:
         return f"inline {self.files.inline[trace]}, crossline {self.files.crossline[trace]}"
+
+
+def _at(varying: dict[str, Any], *index: Any) -> dict[str, Any]:
+    """Index the traces of the arrays that have them."""
+    return {name: a[:, :, *index] if a.ndim > 2 else a for name, a in varying.items()}

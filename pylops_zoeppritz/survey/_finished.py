@@ -1,7 +1,5 @@
 """A finished survey at its wells: from what its call remembers, or from its folder alone."""
 
-import json
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,27 +7,17 @@ from typing import Any
 import numpy as np
 
 from .._support import PARAMETERS, Array, null_samples, trace_first
-from ..inversion import Assumptions, gather_problem, solve
-from ..io import SeismicFiles, Stacks, line_bytes, open_stacks, read_samples, select
-from ..operators import Acquisition, predict
+from ..inversion import Assumptions, Options, solve
+from ..io import SeismicFiles, Stacks, open_stacks, read_samples, select
+from ..operators import predict
 from ..wells import Site, site_in
 from ._chunks import Extent
-from ._folder import RECORD
-from ._inputs import Backgrounds
+from ._folder import read_record
+from ._inputs import Varying
 from ._job import stamps
 from ._plan import Plan
 
 _DEVIATIONS = ("p_impedance_std", "vp_vs_std", "rho_std")
-
-
-def reading_record(plan: Plan) -> dict[str, Any]:
-    """Return what a folder's record must hold for its volumes to be checked."""
-    acquisition, reading = plan.acquisition, line_bytes(plan.files)
-    return {
-        "angles": acquisition.ranges.tolist(),
-        "wavelets": [wavelet.tolist() for wavelet in acquisition.wavelets],
-        "header_types": {byte: str(kind) for byte, kind in reading["header_types"].items()},
-    }
 
 
 def trace_at(name: str, lines: Stacks | SeismicFiles, position: Array) -> int:
@@ -61,32 +49,22 @@ class Run:
     def site(self, position: Array, model: Array) -> Site:
         """The start, the data and the bands are a lone trace's. The model is the files'."""
         plan, trace = self.plan, trace_at("the survey", self.plan.files, position)
-        data, start, _ = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))])).load()
-        options = replace(plan.options, lateral=None)
-        problem = gather_problem(data, plan.acquisition, start, options, self.assumed)
-        return replace(site_in(solve(problem, options), coupled=bool(plan.grid)), model=model)
+        chunk = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))]))
+        inputs, _ = chunk.inputs(
+            *chunk.load()[:2], plan.acquisition, replace(plan.options, lateral=None)
+        )
+        result = solve(inputs.problem(self.assumed), inputs.options)
+        return replace(site_in(result, coupled=bool(plan.options.lateral)), model=model)
 
 
 class Volumes:
     """The files in the folder of a finished survey, of this release or an earlier one."""
 
     def __init__(self, folder: Path) -> None:
-        if not (folder / RECORD).is_file():
-            raise FileNotFoundError(
-                f"{folder} has no {RECORD}. Pass the folder of a finished invert_survey, or repeat "
-                "that call to finish it. For a saved result, pass load_result(path)."
-            )
-        try:
-            self._record = record = json.loads((folder / RECORD).read_bytes())
-            self._paths = {Path(name).stem: folder / name for name in record["files"]}
-            self._settings = settings = record["settings"]
-            inline, crossline = map(int, re.findall(r"\d+", settings["Line numbers"]))
-            self._physics = re.findall(r"(?:reflectivity|post_critical)=(\w+)", settings["Options"])
-        except (ValueError, KeyError, TypeError) as error:
-            raise ValueError(f"{folder / RECORD} is damaged: {error!r}.") from error
-        self._bytes: dict[str, Any] = {"inline_byte": inline, "crossline_byte": crossline}
-        types = record.get("header_types", {})
-        self._types = {int(byte): None if kind == "None" else kind for byte, kind in types.items()}
+        self._record = record = read_record(folder)
+        self._paths = {Path(name).stem: folder / name for name in record["files"]}
+        self._bytes = record["line_bytes"]
+        self._types = {int(byte): kind for byte, kind in record["header_types"].items()}
         self._models = self._open(list(PARAMETERS))
         self.time = self._models.time
 
@@ -105,13 +83,12 @@ class Volumes:
     def sites(self, positions: Array, m0: Any, stacks: Any, wav: Any) -> list[Site]:
         """Return what the files give, with what the user adds to them."""
         wav = self._record.get("wavelets") if wav is None else wav
-        angles = self._record.get("angles") or json.loads(self._settings["Angles"])
-        acquisition = (
-            None if wav is None else Acquisition.checked(wav, angles, "pp", *self._physics)
-        )
-        starts = None if m0 is None else Backgrounds(m0, self._models, self._bytes)
+        angles, options = self._record["angles"], self._record["options"]
+        physics = Options(**{name: options[name] for name in ("reflectivity", "post_critical")})
+        acquisition = None if wav is None else physics.acquisition(angles, wav)
+        starts = None if m0 is None else Varying(m0, physics, self._models, self._bytes)
         residuals = [name for name in self._paths if name.startswith("residual")]
-        if stacks is not None and "Alignment" in self._settings:
+        if stacks is not None and self._record["alignment"]:
             raise ValueError(
                 "The survey aligned its stacks, so stacks are not the data that it inverted. Leave "
                 "them out, and check what invert_survey returned, or a folder with 'residual'."
@@ -130,7 +107,7 @@ class Volumes:
             model, data, start = self.model(position), None, None
             if starts:
                 trace = np.array([trace_at("the survey", self._models, position)])
-                start = starts.loader(trace)()[:, :, 0].astype(np.float64)
+                start = starts.loaders(trace)["m0"]().reshape(model.shape).astype(np.float64)
             if stacks is not None:
                 data = self._gather(stacks, position, len(angles))
             elif residuals and acquisition:

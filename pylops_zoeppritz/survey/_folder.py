@@ -6,6 +6,7 @@ inputs or options can be mixed in, even by a worker that outlives its run.
 
 import hashlib
 import json
+import re
 import shutil
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 
 from .._support import warn, whole_file
 
-RECORD, VERSION = "survey.json", 1
+RECORD, VERSION = "survey.json", 2
 _PUBLISHING = "publishing"
 
 
@@ -118,6 +119,41 @@ class Folder:
         except (OSError, ValueError, KeyError, TypeError):
             return []
         return [p for p in self.out.iterdir() if p.name in names and not self._is_input(p)]
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    """Return the record of a finished survey, in today's version."""
+    if not (folder / RECORD).is_file():
+        raise FileNotFoundError(
+            f"{folder} has no {RECORD}. Pass the folder of a finished invert_survey, or repeat "
+            "that call to finish it. For a saved result, pass load_result(path)."
+        )
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+        if record["version"] <= VERSION:
+            record = _from_version_1(record) if record["version"] == 1 else record
+            needed = "files", "line_bytes", "header_types", "angles", "options", "alignment"
+            return dict(record) | {name: record[name] for name in needed}
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{folder / RECORD} is damaged: {error!r}.") from error
+    raise ValueError(
+        f"{folder / RECORD} has format version {record['version']}, and this release reads up to "
+        f"{VERSION}. Upgrade pylops-zoeppritz."
+    )
+
+
+def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 has most settings only in words, and at first had no angles or wavelets."""
+    settings, pairs = record["settings"], r"(\w+)=([^,]+)"
+    inline, crossline = map(int, re.findall(r"\d+", settings["Line numbers"]))
+    kinds = record.get("header_types", {})
+    return record | {
+        "line_bytes": {"inline_byte": inline, "crossline_byte": crossline},
+        "header_types": {byte: None if kind == "None" else kind for byte, kind in kinds.items()},
+        "angles": record.get("angles") or json.loads(settings["Angles"]),
+        "options": dict(re.findall(pairs, settings["Options"])),
+        "alignment": dict(re.findall(pairs, settings.get("Alignment", ""))),
+    }
 
 
 def chunk_files(work: Path) -> list[Path]:

@@ -1,8 +1,9 @@
-"""A survey's starting model, served a chunk at a time."""
+"""The inputs that vary with place, each served for any traces of a survey."""
 
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import PARAMETERS, Array, model_array
+from .._support import PARAMETERS, Array, bound_arrays, model_array, real_array, weight_array
+from ..inversion import Options
 from ..io import (
     SeismicFiles,
     line_bytes,
@@ -24,79 +26,133 @@ from ..io import (
 from ..wells import Background, background_loader
 
 Indices = NDArray[np.int64]
-# Small enough to send to a worker, where it gives (nt0, 3, ntraces or 1).
-Loader = Callable[[], Array]
+# Small enough to send to a worker, where it gives the values of some traces, on the last axis.
+Loader = Callable[[], Any]
+Source = Callable[[Indices], Loader]
 
 
-class Backgrounds:
-    def __init__(self, m0: Any, files: SeismicFiles, header_bytes: dict[str, Any]) -> None:
-        self._files, self.paths = files, tuple[Path, ...]()
-        if isinstance(m0, Mapping) and set(m0) == set(PARAMETERS):
-            m0 = [m0[name] for name in PARAMETERS]
+class Varying:
+    """The background, and any weights and bounds that differ between traces.
+
+    ``options`` keeps those that all traces share, and ``paths`` lists the files that are read.
+    """
+
+    def __init__(
+        self, m0: Any, options: Options, files: SeismicFiles, header_bytes: dict[str, Any]
+    ) -> None:
+        self._files, self._header_bytes, self.paths = files, header_bytes, list[Path]()
+        nt0, ntheta = len(files.time), len(files.theta)
+        self._sources = {"m0": self._background(m0)}
+        weights, bounds = options.weights, options.bounds
+        if weights is not None and _varies(weights):
+            if not isinstance(weights, SeismicFiles):
+                weights = weight_array("weights", weights, (nt0, ntheta, len(files)))
+            self._sources["weights"], weights = self._source("weights", weights, ntheta), None
+        elif weights is not None:
+            weights = weight_array("weights", weights, (nt0, ntheta))
+        if (
+            isinstance(bounds, list | tuple | np.ndarray)
+            and len(bounds) == 2
+            and any(map(_varies, bounds))
+        ):
+            for k, name in enumerate(("lower", "upper")):
+                self._sources[name] = self._source(f"bounds[{k}]", bounds[k], 3)
+            bounds = None
+        elif bounds is not None:
+            bound_arrays(bounds, (nt0, 3))
+        self.options = replace(options, weights=weights, bounds=bounds)
+
+    def loaders(self, traces: Indices) -> dict[str, Loader]:
+        return {name: source(traces) for name, source in self._sources.items()}
+
+    def _background(self, m0: Any) -> Source:
+        files, nt0 = self._files, len(self._files.time)
         if isinstance(m0, Background):
             first = int(np.abs(m0.time - files.time[0]).argmin())
-            self._rows = slice(first, first + len(files.time))
-            self._check_times("m0", m0.time[self._rows])
-        elif isinstance(m0, SeismicFiles):
-            m0 = self._matched(m0)
-        elif isinstance(m0, list | tuple) and all(isinstance(p, str | os.PathLike) for p in m0):
-            m0 = self._volumes(m0, header_bytes)
-        elif isinstance(m0, str | os.PathLike | Mapping) or np.shape(m0) != (len(files.time), 3):
-            raise ValueError(
-                f"m0 must be a profile of {(len(files.time), 3)} on the survey's time samples, "
-                "a Background, or three SEG-Y files: (vp, vs, rho)."
-            )
-        else:
-            m0 = model_array("m0", m0).astype(np.float64)[:, :, None]
-        self._source = m0
+            rows = slice(first, first + nt0)
+            _check_times("m0", m0.time[rows], files.time)
+            return lambda t: background_loader(m0, files.inline[t], files.crossline[t], rows)
+        if not _is_on_disk(m0):
+            if np.shape(m0) not in ((nt0, 3), (nt0, 3, len(files))):
+                raise ValueError(
+                    f"m0 must be a profile of {(nt0, 3)} on the survey's time samples, one for "
+                    f"each of its {len(files)} traces, a Background, or three SEG-Y files: "
+                    "(vp, vs, rho)."
+                )
+            m0 = model_array("m0", m0)
+        return self._source("m0", m0, 3)
 
-    def _check_times(self, name: str, time: Array) -> None:
-        ours = self._files.time
-        if len(time) != len(ours) or np.abs(time - ours).max() > 1e-7:
-            raise ValueError(
-                f"{name} gives {len(time)} samples from {time[0]:g} to {time[-1]:g} s, and the "
-                f"survey {len(ours)} from {ours[0]:g} to {ours[-1]:g} s. "
-                "Resample m0, or change window."
+    def _source(self, name: str, value: Any, count: int) -> Source:
+        """Serve ``count`` volumes on disk, an array with an axis of traces, or one without."""
+        if isinstance(value, Mapping) and set(value) == set(PARAMETERS):
+            value = [value[parameter] for parameter in PARAMETERS]
+        if not _is_on_disk(value):
+            array = real_array(name, value)
+            if array.ndim > 2 and array.shape[2:] != (len(self._files),):
+                raise ValueError(
+                    f"{name} has shape {array.shape}. Its last axis must be the survey's "
+                    f"{len(self._files)} traces, in the order of open_stacks."
+                )
+            return lambda t: partial(np.array, array[..., t] if array.ndim > 2 else array, float)
+        if len(value.theta if isinstance(value, SeismicFiles) else value) != count:
+            hint = ": vp, vs and rho, such as open_stacks({0: vp, 1: vs, 2: rho})" * (
+                name != "weights"
             )
+            raise ValueError(f"{name} has the wrong number of files. Give {count}{hint}.")
+        volumes, places = self._opened(name, value)
+        self.paths += volumes.paths
+        return lambda t: partial(read_samples, select(volumes, places[t]))
 
-    def _volumes(self, paths: Any, header_bytes: dict[str, Any]) -> SeismicFiles:
+    def _opened(self, name: str, paths: Any) -> tuple[SeismicFiles, Indices]:
         """Open files whose line numbers are stored as the survey's are, or as the standard says."""
-        if len(paths) != 3:
-            raise ValueError(f"m0 lists {len(paths)} files. Give three: vp, vs and rho.")
         files = self._files
+        if isinstance(paths, SeismicFiles):
+            return _matched(name, paths, files)
         window = (files.time[0] - files.dt / 100, files.time[-1] + files.dt / 100)
         dt, like = shared_dt(files, paths), line_bytes(files)
         read = partial(open_stacks, dict(enumerate(paths)), window=window, dt=dt)
         try:
-            return self._matched(read(**like if like["header_types"] else header_bytes))
+            return _matched(
+                name, read(**like if like["header_types"] else self._header_bytes), files
+            )
         except ValueError:
             others: list[dict[str, Any]] = [like | {"header_types": None}, {}]
             for options in others:
                 with suppress(ValueError):
-                    return self._matched(read(**options))
+                    return _matched(name, read(**options), files)
             raise
 
-    def _matched(self, volumes: SeismicFiles) -> SeismicFiles:
-        files, paths = self._files, volumes.paths
-        if len(paths) != 3:
-            raise ValueError(f"m0 has {len(paths)} files. Open three, as {{0: vp, 1: vs, 2: rho}}.")
-        self._check_times(f"m0 ({paths[0]})", volumes.time)
-        self.paths = volumes.paths
-        theirs, ours = (location_keys(f.inline, f.crossline) for f in (volumes, files))
-        places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
-        if (theirs[places] != ours).any():
-            raise ValueError(
-                f"m0 ({paths[0]}) has no trace at {place(ours[theirs[places] != ours][0])}. "
-                "Extend it, or limit inlines and crosslines."
-            )
-        self._places = places
-        return volumes
 
-    def loader(self, traces: Indices) -> Loader:
-        source = self._source
-        if isinstance(source, SeismicFiles):
-            return partial(read_samples, select(source, self._places[traces]))
-        if isinstance(source, Background):
-            lines = self._files.inline[traces], self._files.crossline[traces]
-            return background_loader(source, *lines, self._rows)
-        return partial(np.asarray, source)
+def _is_on_disk(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return set(value) == set(PARAMETERS)
+    listed = isinstance(value, list | tuple) and len(value) > 0
+    return isinstance(value, SeismicFiles) or (
+        listed and all(isinstance(path, str | os.PathLike) for path in value)
+    )
+
+
+def _varies(value: Any) -> bool:
+    return _is_on_disk(value) or np.prod(np.shape(value)[2:]) > 1
+
+
+def _check_times(name: str, time: Array, ours: Array) -> None:
+    if len(time) != len(ours) or np.abs(time - ours).max() > 1e-7:
+        raise ValueError(
+            f"{name} gives {len(time)} samples from {time[0]:g} to {time[-1]:g} s, and the "
+            f"survey {len(ours)} from {ours[0]:g} to {ours[-1]:g} s. Resample it, or change window."
+        )
+
+
+def _matched(name: str, volumes: SeismicFiles, files: SeismicFiles) -> tuple[SeismicFiles, Indices]:
+    """Return the volumes, and where each of the survey's traces is among theirs."""
+    name = f"{name} ({volumes.paths[0]})"
+    _check_times(name, volumes.time, files.time)
+    theirs, ours = (location_keys(f.inline, f.crossline) for f in (volumes, files))
+    places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
+    if (theirs[places] != ours).any():
+        raise ValueError(
+            f"{name} has no trace at {place(ours[theirs[places] != ours][0])}. "
+            "Extend it, or limit inlines and crosslines."
+        )
+    return volumes, places

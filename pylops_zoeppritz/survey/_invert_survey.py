@@ -13,24 +13,21 @@ from tqdm.auto import tqdm
 
 from .._support import PARAMETERS, Array
 from ..inversion import (
+    Assumptions,
     FaciesPrior,
-    Levels,
     Noise,
     Prior,
     Regularization,
-    assumptions,
     fit_from,
-    reported_noise,
     status_summary,
     warn_if_steep,
     warn_if_stuck,
     warn_of_bands,
 )
 from ..io import line_bytes, output_file_header, read_stacks
-from ._finished import Run, reading_record
+from ._finished import Run
 from ._folder import RECORD, Folder, chunk_files, fingerprint, sole_use
-from ._inspection import combined, inspect
-from ._job import Job, stamps
+from ._job import Job, inspect, stamps
 from ._plan import Plan
 from ._products import QUALITY, SUMS, description, gather_columns, write_quality, write_volume
 from ._workers import Workers
@@ -122,7 +119,7 @@ def invert_survey(
     wav : array_like or list
         As for `invert`, in the order of ascending angle.
     m0 : array_like, Background, or three paths
-        One ``(nt0, 3)`` profile; a model from wells; or SEG-Y files of vp, vs and
+        One ``(nt0, 3)`` profile, or one a trace; a model from wells; or SEG-Y files of vp, vs and
         rho, whose traces are matched by their line numbers. Files that need options
         of their own come from ``open_stacks({0: vp, 1: vs, 2: rho}, ...)``.
     out : str or os.PathLike
@@ -154,8 +151,9 @@ def invert_survey(
         Show progress bars, with the time left.
     **options
         Those of `open_stacks` or `open_gathers`, such as ``window``; and those of
-        `invert`, but for ``ps``, ``penalties`` and ``start``. ``weights`` and
-        ``bounds`` must be the same for all traces.
+        `invert`, but for ``ps``, ``penalties`` and ``start``. ``weights`` and each
+        of the ``bounds`` may differ between traces: as an array whose last axis is the
+        traces, in the order of `open_stacks`; as opened files; or, for a bound, as three paths.
 
     Returns
     -------
@@ -174,17 +172,12 @@ def _run(
     plan: Plan, folder: Folder, workers: Workers, labels: tuple[str, str], show: bool
 ) -> SurveyResult:
     inputs, names = stamps(plan.paths), folder.outputs
-    levels, vs_vp, digest = _inspect(plan, workers, show)
+    assumed, digest = _inspect(plan, workers, show)
     plan.examine()
-    assumed = assumptions(
-        plan.options, levels, plan.acquisition, len(plan.files.time), plan.options.weights, vs_vp
-    )
     work = folder.begin(fingerprint(digest, *plan.identity()))
 
     done = folder.finished(len(plan.files))
-    job = Job(
-        plan.options, plan.acquisition, plan.grid, assumed, plan.volumes, work, inputs, workers.stop
-    )
+    job = Job(plan.options, plan.acquisition, assumed, plan.volumes, work, inputs, workers.stop)
     with tqdm(
         desc="Inverting", total=len(done), initial=int(done.sum()), unit="trace", disable=not show
     ) as bar:
@@ -204,27 +197,31 @@ def _run(
     columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
     if QUALITY in names:
         write_quality(work, columns)
-    folder.publish({"units": labels, "settings": settings, **reading_record(plan)})
+    folder.publish({"units": labels, "settings": settings, **plan.record()})
     first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
     warn_if_steep(flat, best)
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
     if any(volume.is_deviation for volume in plan.volumes):
-        warn_of_bands(plan.grid is not None, columns["status"])
+        warn_of_bands(plan.options.lateral is not None, columns["status"])
     return SurveyResult(
         paths={Path(name).stem: folder.out / name for name in names},
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
         regularization=prior,
         noise_std=prior.noise_std,
-        noise=reported_noise(assumed.noise, prior.noise_std),
+        noise=assumed.noise,
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
         _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
     )
 
 
-def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Levels, float, bytes]:
+def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, bytes]:
+    """Make the first pass, and return what it settles, with a digest of the inputs."""
     blocks = plan.blocks()
     found = workers.run(partial(inspect, plan.options, plan.acquisition), plan.chunks(blocks))
     bar = tqdm(found, desc="Checking", total=len(blocks), unit="block", disable=not show)
     by_number = dict(iter(bar))
-    return combined([by_number[k] for k in range(len(blocks))], plan.acquisition)
+    findings, digests = zip(*(by_number[k] for k in range(len(blocks))), strict=True)
+    nt0 = len(plan.files.time)
+    assumed = Assumptions.of(plan.options, list(findings), plan.acquisition, nt0, "stacks")
+    return assumed, b"".join(digests)

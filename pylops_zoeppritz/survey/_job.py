@@ -1,27 +1,33 @@
-"""The inversion of one chunk, on whichever thread or worker gets it."""
+"""The two passes over a chunk, on whichever thread or worker gets it."""
 
-from dataclasses import dataclass, replace
+import hashlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, flatten_traces
-from ..inversion import (
-    Assumptions,
-    Options,
-    Status,
-    energies,
-    gather_problem,
-    laplace_posterior,
-    solve,
-)
+from .._support import flatten_traces
+from ..inversion import Assumptions, Findings, Options, Status, energies, laplace_posterior, solve
 from ..io import output_headers
 from ..operators import Acquisition
-from ._chunks import Chunk, Extent, on_grid
+from ._chunks import Chunk
 from ._folder import write_chunk
 from ._products import SUMS, Volume
+
+
+def inspect(options: Options, acquisition: Acquisition, chunk: Chunk) -> tuple[Findings, bytes]:
+    """Find bad input before hours are spent, and measure what all chunks will assume.
+
+    The digest lets a resumed run know its inputs.
+    """
+    data, varying, invalid = chunk.load()
+    inputs, _ = chunk.inputs(data, varying, acquisition, options)
+    digest = hashlib.sha256()
+    for array in (data, *varying.values(), invalid, output_headers(chunk.files)[0]):
+        digest.update(np.ascontiguousarray(array).data)
+    return inputs.findings(lambda _, j, t: f"Stack {j} at {chunk.place(t)}"), digest.digest()
 
 
 def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:
@@ -32,7 +38,6 @@ def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:
 class Job:
     options: Options
     acquisition: Acquisition
-    grid: tuple[int, ...] | None  # Of the whole survey, if its traces are coupled.
     assumed: Assumptions
     volumes: list[Volume]
     work: Path
@@ -41,19 +46,18 @@ class Job:
 
     def __call__(self, chunk: Chunk) -> int:
         """Invert and save a chunk, and return its number of traces."""
-        extent, (data, background, invalid) = chunk.extent, chunk.load()
+        extent, (data, varying, invalid) = chunk.extent, chunk.load()
         headers, x, y = output_headers(chunk.files)
         for path, stamp in stamps(list(self.inputs)).items():
             if stamp != self.inputs[path]:
                 raise RuntimeError(
                     f"{path} changed during the run. Repeat the call once it is final."
                 )
-        gathers, m0, places = _laid_out(extent, data, background)
+        inputs, places = chunk.inputs(data, varying, self.acquisition, self.options)
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
-        options = replace(self.options, weights=chunk.weights(self.options, gathers))
-        problem = gather_problem(gathers, self.acquisition, m0, options, self.assumed, self.grid)
-        result = solve(problem, options, stop)
+        problem = inputs.problem(self.assumed, extent.grid)
+        result = solve(problem, inputs.options, stop)
         if stop[0]:
             return 0
         model, residual = flatten_traces(result.model), flatten_traces(result.residual)
@@ -80,16 +84,3 @@ class Job:
             arrays[volume.name] = volume.samples(result, spread).T[places].astype(np.float32)
         write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})
         return int(extent.kept.sum())
-
-
-def _laid_out(extent: Extent, data: Array, background: Array) -> tuple[Array, Array, Any]:
-    """Put coupled traces on their grid. Return the data, ``m0``, and each trace's flat place."""
-    if extent.cells is None:
-        return data, background, np.arange(data.shape[2])
-    cube, places = on_grid(extent.cells, data)
-    shape = cube.shape[2:]
-    if background.shape[2] == 1:
-        return cube, background[:, :, 0], places
-    # A missing trace borrows the next one's background: only departures from it are coupled.
-    nearest = np.searchsorted(places, np.arange(np.prod(shape))).clip(max=len(places) - 1)
-    return cube, background[:, :, nearest].reshape(background.shape[:2] + shape), places

@@ -5,25 +5,16 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import bound_arrays, unit_names, weight_array, whole_number
+from .._support import unit_names, whole_number
 from .._version import __version__
 from ..conditioning import align_stacks, check_alignment
-from ..inversion import (
-    Assumptions,
-    Options,
-    check_proper,
-    checked_acquisition,
-    checked_factors,
-    examined_traces,
-    warn_of_mistakes,
-)
+from ..inversion import Assumptions, Options, check_proper, examined_traces, warn_of_mistakes
 from ..io import (
     SeismicFiles,
     conversion_of,
@@ -35,7 +26,7 @@ from ..io import (
     time_scalar,
 )
 from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings
-from ._inputs import Backgrounds
+from ._inputs import Varying
 from ._products import volumes
 
 _IN_MEMORY_ONLY = ("ps", "penalties", "start")
@@ -91,23 +82,21 @@ class Plan:
             p.name: given[p.name] for p in readers if p.name in given and p.kind == p.KEYWORD_ONLY
         }
         solving = {name: value for name, value in given.items() if name not in reading}
-        self.options = options = Options.named(
-            "invert_survey", solving | {"threads": 1}, _IN_MEMORY_ONLY
-        )
+        options = Options.named("invert_survey", solving | {"threads": 1}, _IN_MEMORY_ONLY)
         with warnings.catch_warnings():  # The acquisition gives this one, as it does in invert.
             warnings.filterwarnings("ignore", ".* looks like radians")
             self.files = files = _open(stacks, reading)
         time_scalar(files.time[0])
-        self.acquisition = checked_acquisition(files.theta, wav, options)
+        self.acquisition = options.acquisition(files.theta, wav)
         self.volumes = volumes(
             outputs, self.acquisition.ranges, getattr(options.prior, "names", ())
         )
-        self._check_uniform()
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
-        self._backgrounds = Backgrounds(m0, files, header_bytes)
+        self._varying = Varying(m0, options, files, header_bytes)
+        self.options = self._varying.options
         self._conversion = conversion = conversion_of(files)
         velocities = conversion.paths if conversion else ()
-        self.paths = [*files.paths, *velocities, *self._backgrounds.paths]
+        self.paths = [*files.paths, *velocities, *self._varying.paths]
         self._size = None if chunk_size is None else whole_number("chunk_size", chunk_size, 1)
         self._samples = len(files.time) * max(len(self.acquisition), 3)
         self._align = _alignment_options(align)
@@ -116,25 +105,15 @@ class Plan:
         if "std" in outputs and options.regularization is not None:
             check_proper(options.regularization, options.regularization.noise_std)
 
-    def _check_uniform(self) -> None:
-        nt0, options = len(self.files.time), self.options
-        if options.weights is not None:
-            weights = weight_array("weights", options.weights, (nt0, len(self.acquisition)))
-            self.options = replace(options, weights=weights)
-        if options.bounds is not None:
-            bound_arrays(options.bounds, (nt0, 3))
-
     def _couple(self, overlap: int | None) -> int:
-        """Note the whole grid, on which the lateral weights depend, and return the overlap."""
+        """Return the overlap of the tiles."""
         lateral = self.options.coupling
-        self.grid: tuple[int, ...] | None = None
         if lateral is None:
             if overlap is not None:
                 raise ValueError("overlap has no effect without lateral. Leave it out.")
             return 0
         if lateral.slopes is not None:
             raise ValueError("A survey estimates its slopes from the data. Leave out slopes.")
-        self.grid = tuple(int(cells.max()) + 1 for cells in self._cells)
         if overlap is None and lateral.length is None:
             raise ValueError("lateral has weights and no length. Pass overlap=, in traces.")
         reach = math.ceil(_OVERLAP_LENGTHS * (lateral.length or 0))
@@ -145,19 +124,22 @@ class Plan:
         return grid_cells(self.files.inline, self.files.crossline)
 
     def _tiles(self, size: int | None, overlap: int) -> list[Extent]:
-        return in_tiles(self._cells, size or max(_TILE_SAMPLES // self._samples, 1), overlap)
+        lines = self.files.inline, self.files.crossline
+        return in_tiles(lines, size or max(_TILE_SAMPLES // self._samples, 1), overlap)
 
     def blocks(self) -> list[Extent]:
         if self._align:  # It reads a margin of traces, of which a square needs least.
-            return self._tiles(None, 0)
+            return [Extent(tile.traces, tile.kept) for tile in self._tiles(None, 0)]
         return in_rows(np.arange(len(self.files)), max(_BLOCK_SAMPLES // self._samples, 1))
 
     def extents(self, done: NDArray[np.bool_], nworkers: int) -> list[Extent]:
         """Return the chunks that are left to do."""
-        if self.grid or self._align:
+        if self.options.lateral or self._align:
             tiles = self._tiles(self._size, self._overlap)
             left = [tile for tile in tiles if not done[tile.traces[tile.kept]].all()]
-            return left if self.grid else [Extent(tile.traces, tile.kept) for tile in left]
+            return (
+                left if self.options.lateral else [Extent(tile.traces, tile.kept) for tile in left]
+            )
         size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
         return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
 
@@ -167,20 +149,16 @@ class Plan:
             if self._align:
                 around = surroundings(self._cells, traces, self._reach)
                 aligning = Aligning(around, select(self.files, around.traces), self._align)
-            yield Chunk(
-                extent, select(self.files, traces), self._backgrounds.loader(traces), aligning
-            )
+            yield Chunk(extent, select(self.files, traces), self._varying.loaders(traces), aligning)
 
     def examine(self) -> None:
         """Warn of mistakes once, from the traces that `invert` would examine."""
         traces = examined_traces(len(self.files))
         extent = Extent(traces, np.ones(len(traces), bool))
-        chunk = Chunk(extent, select(self.files, traces), self._backgrounds.loader(traces))
-        data, background, _ = chunk.load()
-        factors = checked_factors("weights", self.options.weights, data.shape)
+        chunk = Chunk(extent, select(self.files, traces), self._varying.loaders(traces))
+        inputs, _ = chunk.inputs(*chunk.load()[:2], self.acquisition, self.options)
         # These traces are as recorded, with any lags that alignment will remove.
-        checks = {"lags": not self._align, "quiet": not self.options.knows_rocks}
-        warn_of_mistakes(data, factors, background, self.acquisition, **checks)
+        warn_of_mistakes(inputs, lags=not self._align)
 
     def identity(self) -> tuple[Any, ...]:
         """Return all that shapes the chunks' contents, but for the samples themselves."""
@@ -196,7 +174,21 @@ class Plan:
         )
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
-        return unit_names(self._backgrounds.loader(np.zeros(1, np.int64))(), given)
+        return unit_names(self._varying.loaders(np.zeros(1, np.int64))["m0"](), given)
+
+    def record(self) -> dict[str, Any]:
+        """Describe the run as data, for a later check of its folder."""
+        reading = line_bytes(self.files)
+        kinds = {byte: kind and str(kind) for byte, kind in reading.pop("header_types").items()}
+        return {
+            "release": __version__,
+            "line_bytes": reading,
+            "header_types": kinds,
+            "angles": self.acquisition.ranges.tolist(),
+            "wavelets": [wavelet.tolist() for wavelet in self.acquisition.wavelets],
+            "options": self.options.described(of_operator=False),
+            "alignment": {name: float(value) for name, value in self._align.items()},
+        }
 
     def settings(self, assumed: Assumptions) -> dict[str, str]:
         """Describe the run, for people."""
@@ -213,7 +205,7 @@ class Plan:
             "Offsets": self._conversion and f"traced in {self._conversion.velocity.kind} velocity",
             "Options": ", ".join(f"{n}={getattr(options, n)}" for n in (*names, "niter", "tol")),
             "Noise deviation": noise_std and f"{noise_std:.6g}",
-            "Noise": assumed.noise,
+            "Noise": None if options.is_white else assumed.noise,
             "Prior": assumed.prior.given or assumed.prior.regularization,
             "Lateral": lateral
             and f"{lateral.kind}, length {lateral.length}, overlap {self._overlap}",

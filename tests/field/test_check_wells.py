@@ -235,7 +235,7 @@ def test_a_mistake_is_found_in_a_survey_and_in_a_folder_of_an_earlier_release(su
     assert "polarity" in mistakes.words(pz.check_wells(done, *s.well, **s.place))
     assert "polarity" in mistakes.words(pz.check_wells(s.out, *s.well, stacks=s.paths, **s.place))
     record = json.loads((s.out / "survey.json").read_text())
-    old = {k: v for k, v in record.items() if k not in ("angles", "wavelets", "header_types")}
+    old = {k: record[k] for k in ("files", "units", "settings")} | {"version": 1}
     (s.out / "survey.json").write_text(json.dumps(old))
     report = pz.check_wells(done, *s.well, stacks=s.paths, wav=s.wav, **s.place)
     assert "polarity" in mistakes.words(report)

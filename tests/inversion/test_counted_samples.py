@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pylops_zoeppritz as pz
+from pylops_zoeppritz.inversion import DataSet
 from tests.support.problems import layers
 
 
@@ -43,3 +44,39 @@ def test_the_fit_of_an_operator_leaves_out_muted_samples():
     weights[:75, 2], p.data[:75, 2] = 0, 0.5
     general = pz.invert_operator(p.operator, p.data, p.m0, snr=10, weights=weights)
     assert general.fit == pytest.approx(pz.invert(*p.args, snr=10, weights=weights).fit, abs=0.003)
+
+
+@pytest.mark.parametrize("padding", [(0, 200), (150, 0)])
+def test_zeros_that_pad_every_stack_change_neither_the_noise_nor_the_bands(padding):
+    p, width = layers(200, 10), (padding, (0, 0), (0, 0))
+    plain = pz.invert(*p.args)
+    padded = pz.invert(np.pad(p.data, width), p.theta, p.wav, np.pad(p.m0, width, "edge"))
+    assert padded.noise_std == pytest.approx(plain.noise_std, rel=0.1)
+    bands = pz.posterior(padded)
+    inside = bands.std[padding[0] :][20:180]
+    np.testing.assert_allclose(inside, pz.posterior(plain).std[20:180], rtol=0.1)
+    assert np.abs(bands.narrowing[0 if padding[0] else -1]).max() < 0.02
+
+
+def test_the_silence_around_a_lone_synthetic_bed_counts():
+    model = np.repeat([[2.5, 1.2, 2.2], [2.9, 1.5, 2.3]], 100, axis=0)
+    data = pz.PrestackModelling(layers().wav, [8, 22], 200) @ model
+    data[np.abs(data) < 1e-12] = 0
+    assert not data[:50].any()
+    assert DataSet(data[:, :, None]).counted().all()
+
+
+def test_the_floor_of_a_muted_stack_is_the_same_with_and_without_a_prior():
+    p, noise = layers(200), pz.Noise(1e-6, floor=0.2)
+    p.data[:150, 2] = 0
+    given = pz.invert(*p.args, noise=noise, prior=pz.Prior.generic(), niter=0)
+    np.testing.assert_allclose(given.noise.std, pz.invert(*p.args, noise=noise, niter=0).noise.std)
+
+
+def test_a_floor_follows_the_weights():
+    p, prior = layers(200), pz.Prior.generic()
+    one, ten = (
+        pz.invert(*p.args, noise=pz.Noise(1e-3 * w, floor=0.2), weights=[w] * 3, prior=prior)
+        for w in (1, 10)
+    )
+    np.testing.assert_allclose(one.model, ten.model, rtol=1e-3)

@@ -75,12 +75,25 @@ def test_the_posterior_is_the_dense_one(nt0, mode):
     options = {"post_critical": mode, "start": true, "niter": 0, "wide_angles": "plain"}
     result = pz.invert(*p.args, noise=NOISE, prior=pz.Prior(PRIOR.covariance, 4), **options)
     jacobian = p.operator.jacobian(result.model).todense()
-    earth = oracles.prior_covariance(PRIOR, nt0) * np.outer(p.m0, p.m0)
+    earth = oracles.prior_covariance(PRIOR, nt0) * np.outer(result.model, result.model)
     hessian = jacobian.T @ np.linalg.solve(oracles.noise_covariance(NOISE, nt0), jacobian)
     expected = np.sqrt(np.diag(np.linalg.inv(hessian + np.linalg.inv(earth))))
     found = pz.posterior(result)
     np.testing.assert_allclose(found.std.ravel(), expected, rtol=1e-6)
     np.testing.assert_allclose(found.prior_std, p.m0 * PRIOR.std, rtol=1e-6)
+
+
+def test_the_band_of_a_hard_bed_is_that_of_a_prior_on_logarithms():
+    m0 = np.tile([2900.0, 1330, 2350], (80, 1))
+    true = m0.copy()
+    true[35:45] = 4200, 2300, 2550
+    p = synthetic(true, [5, 15, 25], ricker(30, 0.002), 100, 10)
+    prior = pz.Prior(np.square([0.15, 0.2, 0.05]), 4, tv=0)
+    result = pz.invert(*p.args[:3], m0, prior=prior, noise_std=p.sigma)
+    by_logs = p.operator.jacobian(result.model).todense() * result.model.ravel() / p.sigma
+    hessian = by_logs.T @ by_logs + np.linalg.inv(oracles.prior_covariance(prior, 80))
+    found = pz.posterior(result).std / result.model
+    np.testing.assert_allclose(found.ravel(), np.sqrt(np.diag(np.linalg.inv(hessian))), rtol=1e-5)
 
 
 def test_the_band_is_calibrated_where_noise_and_prior_are_true():

@@ -48,7 +48,7 @@ def test_a_result_comes_back_whole(name, tmp_path):
     assert_equal(result, pz.load_result(tmp_path / "my result"))
 
 
-@pytest.mark.parametrize(("version", "release"), [(1, None), (2, "0.2.0")])
+@pytest.mark.parametrize(("version", "release"), [(1, None), (2, "0.2.0"), (3, "0.4.0")])
 def test_a_file_of_each_version_opens(version, release):
     result = pz.load_result(Path(__file__).parents[1] / f"data/result_v{version}.npz")
     p = layers(30, 2)

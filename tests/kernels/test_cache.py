@@ -102,3 +102,16 @@ def test_a_portable_cache_serves_another_processor(tmp_path):
     for wide in (True, False):
         found = python(on_host(wide) + PROGRAM, "forward", **portable)
         assert float(found[0]) == pytest.approx(expected, rel=1e-10)
+
+
+def test_counting_threads_does_not_start_numbas_after_which_forked_workers_die():
+    code = f"""
+import numba, numpy as np, pylops_zoeppritz as pz
+from numba.np.ufunc import parallel
+true = np.array({TRUE.tolist()})
+pz.invert(pz.PrestackModelling([1], [8, 22], len(true)) @ true, [8, 22], [1], true)
+print(parallel._is_initialized)
+numba.set_num_threads(1)
+print(pz._support.thread_count(None))
+"""
+    assert python(code) == ["False", "1"]

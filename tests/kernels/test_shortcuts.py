@@ -12,11 +12,8 @@ from hypothesis import strategies as st
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz._kernels import jit, solver
-from pylops_zoeppritz.inversion.solvers._projection import Projection
 from pylops_zoeppritz.operators import Acquisition, predict
-from tests.support.problems import layers, ricker, synthetic
-
-GATHER = np.linspace(0, 36, 19)
+from tests.support.problems import layers
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -45,36 +42,6 @@ def test_the_cost_of_ranges_is_that_of_the_public_operator():
     p = layers(120, theta=[(2, 15), (15, 29), (29, 43)])
     result = pz.invert(*p.args, regularization=pz.Regularization(1e-30), niter=5)
     assert result.cost[-1] == pytest.approx(np.sum(result.residual**2) / 2, rel=1e-6)
-
-
-@pytest.mark.parametrize("options", [{}, {"snr": 10}, {"noise": pz.Noise(0.02, correlation=0.6)}])
-def test_a_projected_gather_ends_where_the_whole_one_does(options, monkeypatch):
-    true = layers(100, 5).true
-    true[50:70, :2, 1] *= 1.5  # Near its critical angle.
-    p = synthetic(true, [*GATHER[:-1], (34, 38)], ricker(30, 0.002, 41), 10, 10)
-    p.data[:, 4, 2] = 0  # A missing angle.
-    weights = np.ones_like(p.data) * np.linspace(1, 0.5, 19)[:, None]
-    weights[:20, 15:, 3] = 0  # A mute.
-    sizes, project = [], Projection.project
-    monkeypatch.setattr(
-        Projection, "project", lambda *a: sizes.append(len(a[1].data)) or project(*a)
-    )
-    options = options | {"weights": weights, "tol": 1e-7, "wide_angles": "plain"}
-    few = pz.invert(*p.args, **options)
-    monkeypatch.setattr(Projection, "of", lambda acquisition: None)
-    whole = pz.invert(*p.args, **options)
-    assert sizes == [4]
-    assert few.cost[[0, -1]] == pytest.approx(whole.cost[[0, -1]], rel=1e-5)
-    np.testing.assert_allclose(few.model, whole.model, rtol=5e-3)
-    np.testing.assert_array_equal(few.model[:, :, [1, 3]], whole.model[:, :, [1, 3]])
-
-
-def test_a_projected_gather_reports_its_cost_on_its_bounds_too():
-    p = layers(80, theta=GATHER)
-    options = {"regularization": pz.Regularization(1e-30), "bounds": (0.98 * p.m0, 1.02 * p.m0)}
-    result = pz.invert(*p.args, **options)
-    assert np.any(result.model > 1.0199 * p.m0)
-    assert result.cost[-1] == pytest.approx(np.sum(result.residual**2) / 2, rel=1e-7)
 
 
 @pytest.mark.parametrize("terminal", [True, False])

@@ -147,7 +147,7 @@ def test_progress_shows_the_time_left(s, capsys):
         ({"start": None}, TypeError, "no option 'start'"),
         ({"outputs": ["lambda"]}, ValueError, "Choose from"),
         ({"overlap": 3}, ValueError, "without lateral"),
-        ({"weights": np.ones((80, 3, 40))}, ValueError, "weights has shape"),
+        ({"weights": np.ones((80, 3, 39))}, ValueError, "weights has shape"),
         ({"bounds": ([1, 1, 1], [2, 2, 2])}, ValueError, "outside its bounds"),
         ({"client": "tcp://scheduler"}, TypeError, "Client"),
     ],

@@ -18,7 +18,7 @@ from ..._support import (
     whole_number,
 )
 from .._options import Options
-from .._preparation import checked_acquisition, gather_problem
+from .._preparation import Inputs
 from .._problem import Problem
 from .._result import status_summary, warn_if_stuck
 from ..priors import GENERIC_COVARIANCE, weight_matrix
@@ -133,7 +133,7 @@ def ensemble(
     settings = Options.named("ensemble", options, ("start", "lateral", "penalties", "ps"))
     if np.prod(np.shape(data)[2:]) > 1:
         raise ValueError(f"data has shape {np.shape(data)}. Pass one gather, as data[:, :, k].")
-    problem = gather_problem(data, checked_acquisition(theta, wav, settings), m0, settings)
+    problem = Inputs.checked(data, settings.acquisition(theta, wav), m0, settings).problem()
     matrix = GENERIC_COVARIANCE if covariance is None else weight_matrix("covariance", covariance)
     if matrix.max() > 1:
         raise ValueError("covariance is above 1. Give that of the logarithms, such as 0.07**2.")
@@ -142,7 +142,10 @@ def ensemble(
         whole_number("members", members, 1),
     )
     starts = _inside(problem, _random_models(problem.background, matrix, length, count, seed))
-    copies = np.broadcast_to(problem.data[0], (*problem.data[0].shape[:2], count))
+    (gather,) = problem.data
+    copies = replace(
+        gather, values=np.broadcast_to(gather.values, (*gather.values.shape[:2], count))
+    )
     problem = replace(problem, data=(copies,), shape=starts.shape, start=starts)
     histories: list[Array] = []
     moved = problem if reference == "fixed" else replace(problem, background=starts)

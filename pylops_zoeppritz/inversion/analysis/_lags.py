@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ..._support import Array
 from ...operators import Acquisition
-from ..noise._spectra import spectrum
+from ..noise import spectrum
 
 # Correlations are found at this many lags a sample, out to this many periods either way.
 _STEPS, _REACH = 4, 0.75

@@ -1,12 +1,14 @@
 """The traces that are examined for mistakes, and the warnings."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import Array, between_mutes, trace_first, warn
+from ..._support import Array, warn
 from ...operators import Acquisition
+from .._preparation import Inputs
+from ..priors import FaciesPrior
 from ._column_order import column_mistake
 from ._lags import lag_mistake
 
@@ -15,28 +17,18 @@ _MOST_TRACES, _MOST_STACKS = 16, 5
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def warn_of_mistakes(
-    data: NDArray[Any],
-    factors: NDArray[Any] | None,
-    background: NDArray[Any],
-    acquisition: Acquisition,
-    *,
-    lags: bool = True,
-    quiet: bool = True,
-) -> None:
-    """Examine checked PP data, their weights and their background, each ``(nt0, n, ntraces)``.
-
-    Any axis of ``factors`` may have length one, and so may the last of ``background``.
-    Without ``lags`` or ``quiet``, lagging stacks or small contrasts are expected.
-    """
-    traces, stacks = examined_traces(data.shape[2]), _spaced_stacks(acquisition)
-    values = trace_first(data[:, stacks[:, None], traces])
-    live = np.ones(values.shape, bool) if values.all() else between_mutes(values)
-    if factors is not None:
-        live &= np.broadcast_to(factors, data.shape)[:, stacks[:, None], traces].T > 0
+def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
+    """Examine PP data and their background. Without ``lags``, lagging stacks are expected."""
+    acquisition, background = inputs.acquisition, inputs.model["background"]
+    traces, stacks = examined_traces(inputs.data.ntraces), _spaced_stacks(acquisition)
+    examined = replace(inputs.data.select(traces), mutes=True)
+    values, weights = (array[:, stacks] for array in examined.take(slice(0, len(traces))))
+    live = weights > 0
     values *= live / acquisition.peaks[stacks, None]
+    # Rocks that the user has listed may have unusually small contrasts.
+    quiet = not isinstance(inputs.options.prior, FaciesPrior)
     for message in (
-        column_mistake(background[:: len(data) // 32 + 1, :, traces % background.shape[2]]),
+        column_mistake(background[:: len(background) // 32 + 1, :, traces % background.shape[2]]),
         scale_mistake(values, live, quiet),
         lag_mistake(values, live, stacks, acquisition) if lags else None,
     ):

@@ -22,9 +22,9 @@ from ..._support import (
     whole_number,
 )
 from ...operators import WHITE
+from .._data import batches
 from .._problem import Problem
 from .._result import Result, Status
-from ..noise._levels import batches
 from ..priors import FaciesPrior, Frame, Regularization, contrasts, is_singular
 from ._extent import band_extent
 
@@ -44,13 +44,14 @@ class _Laplace:
         self._model = flatten_traces(result.model)
 
     def _weights(self, traces: slice) -> Array:
-        weighting, parts = self._problem.weighting, []
-        for wave, prefix in enumerate(("", "ps_")[: len(weighting.factors)]):
+        parts = []
+        for data, prefix in zip(self._problem.data, ("", "ps_"), strict=False):
             predicted, residual, unfitted = (
                 take_traces(flatten_traces(getattr(self._result, prefix + name)), traces)
                 for name in ("predicted", "residual", "unfitted")
             )
-            parts.append(weighting.weights(predicted + residual, traces, wave) * (1 - unfitted))
+            weights = data.weights(predicted + residual, traces, self._problem.level)
+            parts.append(weights * (1 - unfitted))
         return np.concatenate(parts, axis=1)
 
     def _invert(self, with_data: bool, blocks: Array, draws: Array) -> None:
@@ -59,11 +60,12 @@ class _Laplace:
         def work(t: slice) -> bool:
             background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
             prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
-            weights, model = self._weights(t) * with_data, take_traces(self._model, t)
+            weights = self._weights(t) * with_data
+            model = take_traces(self._model, t) if with_data else background.copy()
             _leave_cusps(model, channels.rays[:, 0])
             observed = (
                 weights * self._trust,
-                problem.weighting.whitener(weights) if with_data else WHITE,
+                problem.whitener(weights) if with_data else WHITE,
             )
             box = problem.bounds.box(background, t, unit)
             extent = (0, 2)

@@ -1,1 +1,22 @@
 """The noise in the data: its description, its estimate, and the filters that whiten it."""
+
+from ._estimate import Estimate
+from ._levels import Levels, Namer, by_index, check_scale, measure, total_levels
+from ._noise import Noise, completed
+from ._spectra import exponential_spectrum, spectrum
+from ._whitening import Whitening
+
+__all__ = [
+    "Estimate",
+    "Levels",
+    "Namer",
+    "Noise",
+    "Whitening",
+    "by_index",
+    "check_scale",
+    "completed",
+    "exponential_spectrum",
+    "measure",
+    "spectrum",
+    "total_levels",
+]

@@ -73,6 +73,7 @@ class Estimate:
         return gains, np.maximum(least - coloured * np.maximum(gains**2, 1), _LEAST_FLOOR)
 
     def noise(self) -> Parts:
+        """Return that of the weighted data."""
         (model, p), (gains, floors) = self._fitted, self._shares()
         shared, identity = shared_between(self.acquisition.ranges.mean(axis=1)), np.eye(len(gains))
         between = identity + scipy.special.expit(p.shared) * (shared - identity)
@@ -87,7 +88,8 @@ class Estimate:
         factors = np.hypot(1, past / _OVERSHOOT / (1 + chance**4))
         # Each stack has this error to itself, so that the others do not take it up.
         correlation = identity + rounded((correlation - identity) / np.outer(factors, factors))
-        return std * factors * np.sqrt(self._power) * self.acquisition.peaks, spectrum, correlation
+        std = std * factors * np.sqrt(self._power) * self.acquisition.peaks
+        return std * self.levels.usual_weight, spectrum, correlation
 
     def prior(self, vs_vp: float) -> Prior:
         """Adapt the generic prior to what that noise leaves, over rock of this vs / vp."""
@@ -99,12 +101,14 @@ class Estimate:
 
 
 def with_floor(noise: Parts, floor: float, levels: Levels, acquisition: Acquisition) -> Parts:
-    """Add an error in the wavelets' band, of ``floor`` times each stack's amplitude."""
+    """Add an error in the wavelets' band, of ``floor`` times each weighted stack's amplitude."""
     (std, spectrum, correlation), angles = noise, acquisition.ranges.mean(axis=1)
     power = np.ones(2) if spectrum is None else spectrum
     power = np.interp(OMEGA, np.linspace(0, np.pi, len(power)), power)
     band = band_of(wavelet_spectra(acquisition, range(len(angles))))
-    error = floor * np.sqrt(levels.energy / np.maximum(levels.samples, 1) * _growth(angles))
+    error = floor * np.sqrt(
+        levels.weighted_energy / np.maximum(levels.samples, 1) * _growth(angles)
+    )
     return _separable(
         band,
         (power / power.mean(), np.outer(std, std) * correlation),

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..._support import Array, check_not_negative, finite_array, positive_number, thread_count
 from ...operators import Acquisition
-from .._data import checked_factors, usual_weight
+from .._data import DataSet
 from ._estimate import Estimate, with_floor
-from ._levels import Levels, checked_gathers, measure_gathers
+from ._levels import Levels, by_index, check_scale, measure
 from ._residuals import from_residuals
 
 
@@ -93,16 +93,11 @@ class Noise:
             One for all traces. :doc:`/choosing` describes the method.
         """
         acquisition = Acquisition.checked(wav, theta, wave, "zoeppritz", "real")
-        array = checked_gathers("", data, acquisition)
-        factors = checked_factors("weights", weights, array.shape)
-        levels = measure_gathers("data", array, factors, acquisition, True, thread_count(None))
-        return cls._estimated(Estimate(levels, acquisition, len(array)), factors)
-
-    @classmethod
-    def _estimated(cls, estimate: Estimate, factors: Any) -> "Noise":
-        """Return the noise of the data once they are weighted by ``factors``."""
-        std, spectrum, correlation = estimate.noise()
-        return cls(std * usual_weight(factors), spectrum, correlation)
+        stacks = DataSet.checked("", data, weights, len(acquisition))
+        name = by_index("data", np.shape(data)[2:])
+        levels = measure(stacks, acquisition, name, thread_count(None))
+        check_scale("data", levels, acquisition)
+        return cls(*Estimate(levels, acquisition, len(stacks.values)).noise())
 
     @classmethod
     def from_ties(cls, ties: Sequence[Any]) -> "Noise":
@@ -140,11 +135,6 @@ class Noise:
         return f"<Noise {levels}, {colour}, correlation {neighbours:.2f} between neighbours{floor}>"
 
 
-def reported_noise(noise: Noise | None, level: float | None) -> Noise | None:
-    """Return the noise that a result shows. White noise of one level is kept as a mere number."""
-    return noise or (Noise(level) if level else None)
-
-
 def for_stacks(name: str, noise: Noise, count: int) -> Noise:
     """Return the same noise, with a level for each of ``count`` stacks and a whole matrix."""
     matrix = noise.correlation
@@ -159,12 +149,17 @@ def for_stacks(name: str, noise: Noise, count: int) -> Noise:
     return Noise(np.full(count, noise.std), noise.spectrum, matrix, floor=noise.floor)
 
 
-def floored(noise: Noise, levels: Levels, acquisition: Acquisition) -> Noise:
-    """Return a noise of `for_stacks`, with its floor made part of it."""
-    if not noise.floor:
-        return noise
-    parts = noise.std, noise.spectrum, noise.correlation
-    return Noise(*with_floor(parts, noise.floor, levels, acquisition))
+def completed(name: str, noise: Noise, levels: Levels, acquisition: Acquisition | None) -> Noise:
+    """Return the noise of `for_stacks`, with its floor made part of it."""
+    whole = for_stacks(name, noise, len(levels.samples))
+    if not whole.floor:
+        return whole
+    if acquisition is None:
+        raise ValueError(
+            f"{name} has a floor, which needs angles and wavelets. Raise its std instead."
+        )
+    parts = whole.std, whole.spectrum, whole.correlation
+    return Noise(*with_floor(parts, whole.floor, levels, acquisition))
 
 
 def _checked_spectrum(spectrum: ArrayLike) -> Array:

@@ -8,7 +8,9 @@ import scipy.linalg
 
 from ..._kernels import ORDER, Whitener
 from ..._support import Array
+from .._data import DataSet
 from .._units import rounded
+from ._noise import Noise, for_stacks
 
 # No spectrum is known well enough to trust its quiet parts: none is taken below this share of
 # the mean. Likewise, each stack keeps this share of its noise to itself.
@@ -23,24 +25,30 @@ class Whitening:
 
     filters: Array  # As in the kernels' Whitener.
     correlation: Array  # (nchannels, nchannels)
+    usual: Array  # Each channel's usual weight.
 
     @classmethod
-    def of(cls, waves: list[tuple[Array | None, Array]]) -> "Whitening | None":
-        """Join each wave type's spectrum and correlation. PP and PS share no noise."""
+    def of(cls, data: tuple[DataSet, ...], level: float | None) -> "Whitening | None":
+        """Join the noise of each data set, unless all is white. PP and PS share no noise."""
+        noises = [for_stacks("noise", d.noise or Noise(1.0), d.values.shape[1]) for d in data]
+        waves = [(noise.spectrum, noise.correlation) for noise in noises]
         correlation = scipy.linalg.block_diag(*(matrix for _, matrix in waves))
         identity = np.eye(len(correlation))
         if all(spectrum is None for spectrum, _ in waves) and np.allclose(correlation, identity):
             return None
         filters = [np.tile(_filters(spectrum), (len(matrix), 1, 1)) for spectrum, matrix in waves]
         shrink = min((1 - _OWN_FLOOR) / max(1 - np.linalg.eigvalsh(correlation)[0], 1e-9), 1.0)
-        return cls(np.concatenate(filters), rounded(identity + shrink * (correlation - identity)))
+        usual = np.concatenate([each.usual * each.gains(level) for each in data])
+        shrunk = rounded(identity + shrink * (correlation - identity))
+        return cls(np.concatenate(filters), shrunk, usual)
 
     def whitener(self, weights: Array) -> Whitener:
-        """Lay it out for trace-first weights, given as shares of each channel's usual weight.
+        """Lay it out for trace-first weights.
 
         A low weight stands for extra noise, which the other channels do not share.
         """
-        trust, identity = np.minimum(weights / _TRUSTED, 1.0), np.eye(len(self.correlation))
+        trust = np.minimum(weights / self.usual[:, None] / _TRUSTED, 1.0)
+        identity = np.eye(len(self.correlation))
         starts = np.ones((len(trust), trust.shape[2]), bool)
         starts[:, 1:] = (trust[:, :, 1:] != trust[:, :, :-1]).any(axis=1)
         runs = rounded(trust.swapaxes(1, 2)[starts])

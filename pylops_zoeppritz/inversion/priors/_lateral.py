@@ -104,9 +104,14 @@ def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) ->
     neighbouring traces and averages out less. Its prior is therefore shared out less too.
     """
     # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
-    axes = [2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid]
-    rest = sum(np.ix_(*axes[1:]))  # A row at a time, since a survey's grid is large.
-    share = float(np.mean([np.mean(1 / (1 + length**2 * (row + rest))) for row in axes[0]]))
+    *others, count = sorted(grid)
+    rest = sum(np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in others)))
+    # The mean over the longest axis has a closed form, since a survey's grid is large.
+    low, span = 1 + length**2 * np.asarray(rest), 4 * length**2
+    root = np.sqrt(low * (low + span))
+    decay = ((root - low) / (root + low)) ** (2 * count)
+    ends = (1 / low - 1 / (low + span)) / (2 * count)
+    share = float(np.mean((1 + decay) / (1 - decay) / root + ends))
     if spectrum is None:
         return share
     power = np.maximum(spectrum / spectrum.mean(), 0.1)

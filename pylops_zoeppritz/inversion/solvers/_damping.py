@@ -14,7 +14,7 @@ from ...operators import Acquisition
 from .._forward import avo_terms, spike_channels
 from .._problem import Part
 from .._units import rounded_amplitudes
-from ..noise._spectra import exponential_spectrum, spectrum
+from ..noise import exponential_spectrum, spectrum
 
 # The filter is designed on this many frequencies, and has one tap fewer.
 _LENGTH = 64

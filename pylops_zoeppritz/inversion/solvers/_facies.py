@@ -5,7 +5,6 @@ quadratic. Each descent gives its exact gradient. Its curvature is that of a con
 trace's mean rock, which keeps the cost linear in the trace length.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,10 +15,10 @@ from ..._kernels import LONGEST, NO_DESCENT, sample_traces
 from ..._support import Array
 from .._problem import Part, Problem
 from .._units import rounded, rounded_amplitudes
-from ..noise._spectra import exponential_spectrum, spectrum
+from ..noise import exponential_spectrum, spectrum
 from ..priors import FaciesPrior, contrasts, within
 from ._descent import Descent
-from ._solution import Solution
+from ._solution import Method, Solution
 
 _LENGTH, _REACH = 256, 48
 # The chains and the sweeps in each, round by round.
@@ -32,7 +31,8 @@ class FaciesDescent:
     problem: Problem
     facies: FaciesPrior
     descent: Descent
-    finish: Callable[[Part], Solution]
+    descend: Method
+    finish: Method
 
     def __call__(self, part: Part) -> Solution:
         facies, (count, _, nt0) = self.facies, part.start.shape
@@ -44,7 +44,7 @@ class FaciesDescent:
         runs, start = _run_costs(coupling), part.start
         for chains, sweeps in _ROUNDS:
             centred = self._centred(part, host, steps, shares, start)
-            start = _unstuck(self.descent, centred).model
+            start = _unstuck(self.descend, centred).model
             field = self._gradient(centred, start, steps) + _convolved(coupling, shares)
             field = np.round(field, 6)
             sample_traces(field, coupling, runs, chain, facies.seed, chains, sweeps, shares)
@@ -74,16 +74,15 @@ class FaciesDescent:
         scale = np.divide(1, centre, out=np.zeros_like(centre), where=centre > 0)
         return part._replace(prior=part.prior._replace(reference=centre, scale=scale), start=start)
 
-    @property
-    def _variance(self) -> float:
-        level = self.problem.weighting.level or 1.0
-        return rounded(np.array([level**2 / self.problem.forward.cost_unit])).item()
-
     def _gradient(self, part: Part, model: Array, steps: Array) -> Array:
         """Return that of the log-likelihood, by each facies' share."""
         left = np.log1p((model - part.prior.reference) * part.prior.scale)
         left = _decorrelated(left, self.problem.prior.correlation)
-        force = np.sum(part.prior.tikhonov[..., None] * left[:, None], axis=2) * 2 / self._variance
+        force = (
+            np.sum(part.prior.tikhonov[..., None] * left[:, None], axis=2)
+            * 2
+            / self.problem.variance
+        )
         return np.asarray(np.sum(self._high_pass(force)[:, None] * steps, axis=2))
 
     def _coupling(self, part: Part, steps: Array) -> Array:
@@ -107,12 +106,12 @@ class FaciesDescent:
         seen = steps @ (data - data @ np.linalg.solve(data + prior, data)) @ steps.T
         if self.facies.smoothing:
             seen *= (1 - np.exp(-((omega * self.facies.smoothing) ** 2) / 2))[:, None, None] ** 2
-        lags = scipy.fft.irfft(np.moveaxis(seen, 1, 3) / self._variance)
+        lags = scipy.fft.irfft(np.moveaxis(seen, 1, 3) / self.problem.variance)
         lags = np.roll(lags, _REACH, axis=3)[..., : 2 * _REACH + 1]
         return np.ascontiguousarray(np.round(lags, 6))
 
 
-def _unstuck(method: Callable[[Part], Solution], part: Part) -> Solution:
+def _unstuck(method: Method, part: Part) -> Solution:
     """Descend, and again from the prior's centre for any trace that stalls.
 
     A start that was made under other facies can send the first steps to the edge of the domain.

@@ -1,6 +1,7 @@
 """What a solver returns."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,7 +14,6 @@ from .._forward import OperatorModel
 from .._options import Options
 from .._problem import Part, Problem
 from .._result import Result, Status
-from ..noise._noise import reported_noise
 
 # A residual of this share of the data's energy is rounding error.
 ROUNDING = 1e-17
@@ -31,6 +31,9 @@ class Solution(NamedTuple):
     facies: Array | None = None  # (ntraces, nfacies, nt0): probabilities.
 
 
+Method = Callable[[Part], Solution]
+
+
 def shared_solution(model: Array, status: int, cost: Array) -> Solution:
     """Return the solution of traces that were solved as one, with one history for all."""
     count = len(model)
@@ -40,14 +43,6 @@ def shared_solution(model: Array, status: int, cost: Array) -> Solution:
 def padded(cost: Array, length: int) -> Array:
     """Extend histories, along their last axis, with their last values."""
     return cost[..., np.minimum(np.arange(length), cost.shape[-1] - 1)]
-
-
-def merged(chosen: NDArray[np.bool_], these: Solution, others: Solution) -> Solution:
-    """Return the descent of all traces, given that of the ``chosen`` ones and that of the rest."""
-    order = np.argsort(np.argsort(~chosen, kind="stable"))
-    length = max(these.cost.shape[1], others.cost.shape[1])
-    parts = [(*part[:3], padded(part.cost, length)) for part in (these, others)]
-    return Solution(*(np.concatenate(pair)[order] for pair in zip(*parts, strict=True)))
 
 
 class Collector:
@@ -63,8 +58,8 @@ class Collector:
                 facies.proportions[:, None], (problem.shape[0], 1, problem.ntraces)
             )
         self._waves = [
-            {"predicted": np.empty(wave.shape), "unfitted": np.zeros(wave.shape, bool)}
-            for wave in problem.data
+            {"predicted": np.empty(shape), "unfitted": np.zeros(shape, bool)}
+            for shape in (each.values.shape for each in problem.data)
         ]
 
     def store(self, traces: slice, part: Part, solution: Solution) -> None:
@@ -83,7 +78,8 @@ class Collector:
         predicted, first = problem.forward.predict(model).T, 0
         traces = slice(None) if problem.couples else traces
         for data, arrays in zip(problem.data, self._waves, strict=True):
-            channels, first = slice(first, first + data.shape[1]), first + data.shape[1]
+            channels = slice(first, first + data.values.shape[1])
+            first = channels.stop
             arrays["predicted"][:, :, traces] = predicted[:, channels]
             if solution.unfitted is not None:
                 arrays["unfitted"][:, :, traces] = solution.unfitted[:, channels].T
@@ -93,16 +89,14 @@ class Collector:
         forward, spatdims = problem.forward, problem.shape[2:]
         dimsd = forward.operator.dimsd if isinstance(forward, OperatorModel) else None
         for prefix, wave, arrays in zip(("", "ps_"), problem.data, self._waves, strict=False):
-            for name, array in (arrays | {"residual": wave - arrays["predicted"]}).items():
+            for name, array in (arrays | {"residual": wave.values - arrays["predicted"]}).items():
                 data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
         m0 = np.broadcast_to(problem.background.astype(np.float64), self._model.shape)
         m0 = m0.reshape(problem.shape)
-        kept = replace(
-            problem.alone(), data=(), noise=(None,), start=None, background=flatten_traces(m0)
-        )
+        emptied = tuple(each.emptied() for each in problem.data)
+        kept = replace(problem.alone(), data=emptied, start=None, background=flatten_traces(m0))
         if self._facies is not None:
             data["facies"] = self._facies.reshape(self._facies.shape[:2] + spatdims)
-        level = problem.weighting.level
         return Result(
             model=self._model.reshape(problem.shape),
             **data,
@@ -111,13 +105,13 @@ class Collector:
             iterations=self._iterations.reshape(spatdims)[()],
             m0=m0,
             regularization=copy.deepcopy(problem.prior.regularization),
-            noise_std=level,
-            noise=reported_noise(copy.deepcopy(problem.noise[0]), level),
-            ps_noise=copy.deepcopy(problem.noise[-1]) if problem.noise[1:] else None,
+            noise_std=problem.level,
+            noise=copy.deepcopy(emptied[0].noise),
+            ps_noise=copy.deepcopy(emptied[1].noise) if emptied[1:] else None,
             prior=copy.deepcopy(problem.prior.given),
             options=options.described(of_operator=bool(dimsd)),
             release=__version__,
             _problem=None if dimsd else kept,
-            _weighting=problem.weighting,
+            _data=emptied,
             _has_penalties=bool(problem.penalties),
         )

@@ -9,19 +9,18 @@ from numpy.typing import NDArray
 from tqdm.auto import tqdm
 
 from ..._support import Array, in_threads, split, thread_count
+from .._data import batches
 from .._forward import GatherModel
 from .._options import Options
 from .._problem import Part, Problem
-from .._result import Result, Status
-from .._units import rounded
-from ..noise._levels import batches
+from .._result import Result
 from ..priors import Jumps
 from ._descent import Descent
 from ._facies import FaciesDescent
 from ._proximal import solve_proximal
 from ._smooth import solve_smooth
-from ._solution import Collector, Solution, padded
-from ._wide_angles import RobustDescent
+from ._solution import Collector, Method, Solution, padded
+from ._wide_angles import with_search
 
 
 def solve(
@@ -35,11 +34,11 @@ def solve(
     Setting ``stop[0]`` ends it. ``keep_histories`` is given each group's costs, in order.
     """
     stop = np.zeros(1, np.int64) if stop is None else stop
-    collector, (descent, robust) = Collector(problem), _fused_descents(problem, options, stop)
-    is_fused = options.solver == "lbfgs" and not problem.penalties
-    fused: Callable[[Part], Solution] | None = robust or descent if is_fused else None
-    if descent and fused and problem.prior.facies:
-        fused = FaciesDescent(problem, problem.prior.facies, descent, fused)
+    collector, is_fused = Collector(problem), options.solver == "lbfgs" and not problem.penalties
+    descent = (
+        Descent.of(problem, options, stop) if isinstance(problem.forward, GatherModel) else None
+    )
+    fused = descent if is_fused else None
     count, unit = (options.niter, "iteration") if problem.couples else (problem.ntraces, "trace")
     bar = tqdm(total=count, unit=unit, disable=not options.show)
 
@@ -50,7 +49,12 @@ def solve(
 
     def work(traces: slice) -> Array:
         part = problem.take(traces)
-        method = fused or partial(_stepwise, problem, options, descent, robust, report, traces)
+        descend: Method = fused or partial(_stepwise, problem, options, descent, report)
+        method = descend
+        if descent and options.wide_angles == "robust" and options.reflectivity == "zoeppritz":
+            method = partial(with_search, descend, descent, problem, thread_count(options.threads))
+        if descent and problem.prior.facies:
+            method = FaciesDescent(problem, problem.prior.facies, descent, descend, method)
         solution = method(part) if problem.couples else _live_only(method, part)
         collector.store(traces, part, solution)
         bar.update(0 if problem.couples else len(part.start))
@@ -60,7 +64,11 @@ def solve(
         if problem.couples:
             histories = iter([work(slice(0, problem.ntraces))])
         else:
-            shape = (problem.shape[0], sum(wave.shape[1] for wave in problem.data), problem.ntraces)
+            shape = (
+                problem.shape[0],
+                sum(wave.values.shape[1] for wave in problem.data),
+                problem.ntraces,
+            )
             groups = batches(shape) if fused else split(problem.ntraces, 1)
             histories = in_threads(work, groups, thread_count(options.threads), stop)
         cost = np.zeros(1)
@@ -71,21 +79,7 @@ def solve(
     return collector.result(cost * problem.forward.cost_unit, options)
 
 
-def _fused_descents(
-    problem: Problem, options: Options, stop: NDArray[np.int64]
-) -> tuple[Descent | None, RobustDescent | None]:
-    """Return the kernel's descent, and that with the wide-angle search, where each applies."""
-    forward = problem.forward
-    if not isinstance(forward, GatherModel):
-        return None, None
-    descent = Descent.of(problem, options, stop)
-    if options.wide_angles == "plain" or forward.acquisition.reflectivity != "zoeppritz":
-        return descent, None
-    variance = rounded(np.array([(problem.weighting.level or 0) ** 2 / forward.cost_unit]))
-    return descent, RobustDescent(descent, forward.acquisition, variance.item())
-
-
-def _live_only(method: Callable[[Part], Solution], part: Part) -> Solution:
+def _live_only(method: Method, part: Part) -> Solution:
     """Apply ``method`` to the traces that have data. The others keep the background."""
     live = part.energy > 0
     if live.all():
@@ -111,57 +105,18 @@ def _stepwise(
     problem: Problem,
     options: Options,
     descent: Descent | None,
-    robust: RobustDescent | None,
-    report: Callable[[float], None],
-    traces: slice,
-    part: Part,
-) -> Solution:
-    """Descend from Python. If that may have trapped some traces, free them, and descend again."""
-    descend = partial(_descend, problem, options, descent, report)
-    first = descend(part)
-    if robust is None:
-        return first
-    alone, suspects = (
-        problem.alone(),
-        np.flatnonzero(robust.suspects(first.model) & (part.energy > 0)),
-    )
-
-    def search(t: int) -> tuple[Solution, Array]:
-        trace = alone.take(slice(traces.start + t, traces.start + t + 1))
-        return robust(trace), trace.unit
-
-    start, unfitted, freed = first.model.copy(), np.zeros(part.batch.data.shape, bool), False
-    searches = in_threads(search, suspects.tolist(), thread_count(options.threads), robust.stop)
-    for t, (found, unit) in zip(suspects, searches, strict=True):
-        if found.unfitted is not None:
-            start[t], unfitted[t], freed = (
-                found.model[0] * unit[0] / part.unit[t],
-                found.unfitted[0],
-                True,
-            )
-    if not freed:
-        return first
-    batch = part.batch._replace(weights=part.batch.weights * ~unfitted)
-    second = descend(part._replace(start=rounded(start), batch=batch))
-    second.status[unfitted.any(axis=(1, 2))] = Status.UNFITTED
-    # In the history, the search is one more iteration.
-    iterations, cost = (
-        first.iterations + 1 + second.iterations,
-        np.hstack([first.cost, second.cost]),
-    )
-    return Solution(second.model, second.status, iterations, cost, unfitted)
-
-
-def _descend(
-    problem: Problem,
-    options: Options,
-    descent: Descent | None,
     report: Callable[[float], None],
     part: Part,
 ) -> Solution:
+    """Descend from Python, on the sum of any terms."""
     frame, penalties = problem.frame(part), (*problem.penalties, problem.prior)
     terms = [
-        problem.forward.misfit(part.batch, problem.weighting, frame, thread_count(options.threads))
+        problem.forward.misfit(
+            part.batch,
+            problem.standard_whitener(part.batch.weights),
+            frame,
+            thread_count(options.threads),
+        )
     ]
     if options.solver == "lbfgs":
         terms += [penalty.term(frame) for penalty in penalties]

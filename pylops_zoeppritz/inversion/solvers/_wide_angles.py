@@ -5,18 +5,20 @@ solved again: from the near angles, through rounds of placing sharp steps and of
 descent in which whatever is still unexplained weighs less.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import Array
-from ...operators import Acquisition
-from .._problem import Part
+from ..._support import Array, in_threads
+from .._problem import Part, Problem
 from .._result import Status
+from .._units import rounded
+from ..priors import Frame
 from ._descent import Descent
 from ._residuals import Residuals
-from ._solution import Solution, padded
+from ._solution import Method, Solution, padded
 from ._steps import StepSearch, largest_ratio, without_ringing
 
 # Nearness is sin(angle) * vp2 / vp1, which is 1 at the critical angle. A smeared
@@ -28,53 +30,77 @@ _FLANKS = (3, 2, 1, 3, 2, 1)
 _SHORT_DESCENT, _ROUGH_TOL, _SHORT_WARM_UP = 60, 1e-4, 20
 
 
-class RobustDescent:
-    """`Descent`, and a second attempt at the traces that it leaves trapped."""
+def with_search(
+    descend: Method, lone: Descent, problem: Problem, threads: int, part: Part
+) -> Solution:
+    """Descend, and make a second attempt at the traces that are left trapped.
 
-    def __init__(self, descent: Descent, acquisition: Acquisition, noise: float) -> None:
-        """``noise`` is the least variance to assume, in standard units."""
-        self._descent, self._noise, self.stop = descent, noise, descent.stop
-        self._sines = np.sin(np.radians(acquisition.ranges[:, 1]))
+    The search itself is on ``lone`` traces. Any other descent then runs again from its models.
+    """
+    first, sines = descend(part), np.sin(np.radians(problem.gather_model.acquisition.ranges[:, 1]))
+    near = largest_ratio(first.model[:, 0], _SMEAR) * sines.max() > _SUSPECT
+    if not (suspects := np.flatnonzero(near & (part.energy > 0))).size:
+        return first
 
-    def __call__(self, part: Part) -> Solution:
-        plain, niter = self._descent(part), self._descent.niter
-        cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
-        unfitted, changed = np.zeros(part.batch.data.shape, bool), False
-        for t, explained in self._trapped(part, plain):
-            trace = part.select([t])
-            model, status, value, flags = _Escape(self._descent, trace, self._residuals(trace))()
-            if value < cost[t, -1] or not explained:
-                # In the history, the whole search is one more iteration.
-                last = plain.iterations[t] = min(plain.iterations[t] + 1, niter)
-                plain.model[t], plain.status[t], unfitted[t] = model, status, flags
-                cost[t, last:], changed = value, True
-        if not changed:
-            return plain
-        return plain._replace(cost=cost[:, : plain.iterations.max() + 1], unfitted=unfitted)
+    def residuals(some: Part) -> Residuals:
+        return Residuals(lone, some.batch, sines, problem.variance)
 
-    def suspects(self, model: Array) -> NDArray[np.bool_]:
-        """Tell which traces come near enough to a critical angle to be trapped."""
-        return np.asarray(largest_ratio(model[:, 0], _SMEAR) * self._sines.max() > _SUSPECT)
+    if descend is lone:
+        return _searched(lone, part, first, suspects, residuals)
 
-    def _residuals(self, part: Part) -> Residuals:
-        return Residuals(self._descent, part.batch, self._sines, self._noise)
+    def search(t: int) -> Solution:
+        trace = part.select([t])
+        frame = Frame(trace.prior.reference, trace.unit, problem.forward.cost_unit)
+        trace = trace._replace(prior=problem.lone_prior.layout(frame))
+        return with_search(lone, lone, problem, 1, trace)
 
-    def _trapped(self, part: Part, plain: Solution) -> list[tuple[int, bool]]:
-        """List the traces to solve again, and whether each one's data are explained."""
-        niter = self._descent.niter
-        suspect = self.suspects(plain.model)
-        # A descent that the caller cut short is unfinished rather than trapped.
-        traces = np.flatnonzero(suspect & ((plain.iterations < niter) | (niter > _SHORT_DESCENT)))
-        if not traces.size:
-            return []
-        model, residuals = plain.model[traces], self._residuals(part.select(traces))
-        power = residuals.power(model)
-        unfitted = residuals.unfitted(power, residuals.typical_noise(power))
-        explained = np.asarray(~unfitted.any(axis=(1, 2)))
-        trapped = ~explained | (largest_ratio(model[:, 0], 1) * residuals.widest >= _ON_CUSP)
-        # An event that fills a short trace raises the typical noise, and so looks explained.
-        trapped |= residuals.exceeds_stated(power) | (plain.status[traces] == Status.NO_DESCENT)
-        return list(zip(traces[trapped], explained[trapped], strict=True))
+    start, unfitted, freed = first.model.copy(), np.zeros(part.batch.data.shape, bool), False
+    searches = in_threads(search, suspects.tolist(), threads, lone.stop)
+    for t, found in zip(suspects, searches, strict=True):
+        if found.unfitted is not None:
+            start[t], unfitted[t], freed = found.model[0], found.unfitted[0], True
+    if not freed:
+        return first
+    batch = part.batch._replace(weights=part.batch.weights * ~unfitted)
+    second = descend(part._replace(start=rounded(start), batch=batch))
+    second.status[unfitted.any(axis=(1, 2))] = Status.UNFITTED
+    iterations = first.iterations + 1 + second.iterations  # The search counts as one.
+    cost = np.hstack([first.cost, second.cost])
+    return Solution(second.model, second.status, iterations, cost, unfitted)
+
+
+def _searched(
+    descent: Descent,
+    part: Part,
+    plain: Solution,
+    suspects: NDArray[np.intp],
+    residuals_of: Callable[[Part], Residuals],
+) -> Solution:
+    """Solve again each of the lone ``suspects`` that looks trapped, and keep what is better."""
+    niter = descent.niter
+    # A descent that the caller cut short is unfinished rather than trapped.
+    traces = suspects[(plain.iterations[suspects] < niter) | (niter > _SHORT_DESCENT)]
+    if not traces.size:
+        return plain
+    residuals = residuals_of(part.select(traces))
+    power = residuals.power(plain.model[traces])
+    explained = ~residuals.unfitted(power, residuals.typical_noise(power)).any(axis=(1, 2))
+    trapped = ~explained | (largest_ratio(plain.model[traces, 0], 1) * residuals.widest >= _ON_CUSP)
+    # An event that fills a short trace raises the typical noise, and so looks explained.
+    trapped |= residuals.exceeds_stated(power) | (plain.status[traces] == Status.NO_DESCENT)
+    cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
+    unfitted, changed = np.zeros(part.batch.data.shape, bool), False
+    for t, was_explained in zip(traces[trapped], np.asarray(explained)[trapped], strict=True):
+        trace = part.select([t])
+        model, status, value, flags = _Escape(descent, trace, residuals_of(trace))()
+        if value < cost[t, -1] or not was_explained:
+            # In the history, the whole search is one more iteration.
+            last = plain.iterations[t] = min(plain.iterations[t] + 1, niter)
+            plain.model[t], plain.status[t], unfitted[t] = model, status, flags
+            cost[t, last:], changed = value, True
+    if not changed:
+        return plain
+    return plain._replace(cost=cost[:, : plain.iterations.max() + 1], unfitted=unfitted)
 
 
 class _Escape:
