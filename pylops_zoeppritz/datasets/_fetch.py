@@ -72,6 +72,7 @@ def credit(name: str) -> str:
 
 
 def _offline(name: str, folder: Path) -> Path:
+    """Return a verified file from the user's folder, with no download."""
     path = folder / name
     remedy = f"Save {_address(name)} as {path}, or unset {_OFFLINE} to download it."
     if not path.is_file():
@@ -82,6 +83,7 @@ def _offline(name: str, folder: Path) -> Path:
 
 
 def _cached(name: str) -> Path:
+    """Return a verified file from the cache, downloading it if need be."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").expanduser()
     path = cache / "pylops-zoeppritz" / name
     if path.is_file() and _intact(name, path):

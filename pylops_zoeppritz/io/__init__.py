@@ -1,10 +1,11 @@
 """Reading and writing the files of the trade: SEG-Y, LAS and tables."""
 
-from ._checkshots import Checkshots, read_checkshots
-from ._deviation import Deviation, read_deviation
-from ._horizons import read_horizon
-from ._records import increasing, log_array, series
-from ._segy_access import (
+from ._stacks import Stacks, grid_cells
+from ._velocity_cube import Cube, Patch
+from .segy._angle_stacks import open_stacks, read_stacks
+from .segy._gathers import open_gathers, read_gathers
+from .segy._index import (
+    SeismicFiles,
     conversion_of,
     line_bytes,
     output_file_header,
@@ -13,15 +14,15 @@ from ._segy_access import (
     select,
     shared_dt,
 )
-from ._segy_gathers import open_gathers, read_gathers
-from ._segy_index import SeismicFiles
-from ._segy_output import FILE_HEADER, time_scalar, trace_records
-from ._segy_scan import location_keys, place
-from ._segy_stacks import open_stacks, read_stacks
-from ._stacks import Stacks, grid_cells
-from ._velocity_cube import Cube, Patch
-from ._wavelet_file import read_wavelet, write_wavelet
-from ._well import Well, read_well
+from .segy._layout import FILE_HEADER
+from .segy._output import time_scalar, trace_records
+from .segy._scan import location_keys, place
+from .text._horizons import read_horizon
+from .text._wavelets import read_wavelet, write_wavelet
+from .wells._arrays import increasing, log_array, series
+from .wells._checkshots import Checkshots, read_checkshots
+from .wells._deviation import Deviation, read_deviation
+from .wells._logs import Well, read_well
 
 __all__ = [
     "FILE_HEADER",

@@ -9,6 +9,8 @@ from .._support import Array, require
 from ..operators import angle_ranges
 from ..wells import time_axis
 
+OBJECTIVE = "Objective (data units²)"
+
 
 def grid(axes: Any, nrows: int, ncols: int, size: tuple[float, float], **sharing: Any) -> Any:
     """Return a 2-D array of axes: the caller's, or those of a new figure."""
@@ -22,6 +24,7 @@ def grid(axes: Any, nrows: int, ncols: int, size: tuple[float, float], **sharing
 
 
 def vertical(time: ArrayLike | None, nt0: int) -> tuple[Array, str]:
+    """Return the vertical axis and its label: times in s, or else sample numbers."""
     if time is None:
         return np.arange(nt0, dtype=np.float64), "Time (samples)"
     return time_axis(time, nt0), "Time (s)"

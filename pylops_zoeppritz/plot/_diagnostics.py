@@ -10,7 +10,7 @@ from .._support import PARAMETERS, positive_number
 from ..inversion import WeightSearch
 from ..operators import angle_ranges, wavelet_list
 from ..wells import Tie
-from ._axes import angle_labels, downward, grid, legend, literal
+from ._axes import OBJECTIVE, angle_labels, downward, grid, legend, literal
 from ._models import label_panels
 from ._properties import chosen
 from ._seismic import wiggles
@@ -109,9 +109,7 @@ def convergence(results: Any, *, ax: Any = None) -> Any:
     for name, result in named.items():
         ax.plot(result.cost, label=literal(name))
     positive = all(result.cost.min() > 0 for result in named.values())
-    ax.set(
-        xlabel="Iteration", ylabel="Objective (data units²)", yscale="log" if positive else "linear"
-    )
+    ax.set(xlabel="Iteration", ylabel=OBJECTIVE, yscale="log" if positive else "linear")
     if len(named) > 1:
         ax.legend(ax.lines, [line.get_label() for line in ax.lines])
     return ax

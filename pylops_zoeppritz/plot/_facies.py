@@ -117,6 +117,7 @@ def _colours(names: list[str]) -> dict[str, str]:
 
 
 def _of_well(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Any:
+    """Check that a well's logs or labels lie on the seismic samples."""
     array = real_array(name, value)
     if array.shape != shape:
         raise ValueError(f"{name} has shape {array.shape}. Give {shape}, on the seismic samples.")

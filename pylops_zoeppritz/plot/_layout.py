@@ -36,6 +36,8 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The time axis and the line numbers that all of a figure's models share."""
+
     time: Array
     label: str
     inline: Any
@@ -44,6 +46,7 @@ class Layout:
     span: tuple[float, float]  # The times that every finished survey covers.
 
     def samples(self, window: Any = None) -> slice:
+        """Return the samples within a window, or by default within `span`."""
         ends = self.span if window is None else pair("window", window, "first and last time")
         slack = 1e-3 * (self.time[1] - self.time[0])
         inside = np.flatnonzero((self.time >= ends[0] - slack) & (self.time <= ends[1] + slack))
@@ -55,6 +58,7 @@ class Layout:
         return slice(inside[0], inside[-1] + 1)
 
     def trace(self, position: Any) -> Indices:
+        """Return the index of the trace at an inline and crossline, as an array of one."""
         inline, crossline = pair("position", position, "inline and crossline")
         distances = np.hypot(self.inline - inline, self.crossline - crossline)
         near = distances.argmin()
@@ -103,6 +107,7 @@ class Layout:
 
     @property
     def hint(self) -> str:
+        """Advice to end a message with, where traces are known only by index."""
         return "" if self.numbered else " For line numbers, pass the Stacks in place of time."
 
 
@@ -113,6 +118,7 @@ def cells(lines: Any) -> tuple[Indices, Indices]:
 
 
 def pair(name: str, value: Any, meaning: str) -> tuple[float, float]:
+    """Check two finite numbers. ``meaning`` tells the user what they are."""
     array = finite_array(name, value)
     if array.shape != (2,):
         raise ValueError(f"{name} is {value!r}. Give two numbers: the {meaning}.")

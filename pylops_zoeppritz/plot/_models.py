@@ -79,6 +79,7 @@ def draw_profiles(
 
 
 def one_trace(held: Models, position: Any) -> Indices:
+    """Return the trace at ``position``, which may be omitted if every model is a profile."""
     if position is not None:
         return held.layout.trace(position)
     for name in held.given:
@@ -104,6 +105,7 @@ def label_panels(row: Any, shown: list[Property]) -> None:
 
 
 def role(held: Models, name: str) -> str:
+    """Return how a model is drawn: as a ``"log"``, the ``"start"`` or a ``"result"``."""
     if is_log(held.given[name]) or name.lower() in ("log", "logs", "true"):
         return "log"
     return "start" if name.lower() == "start" else "result"

@@ -54,6 +54,7 @@ class Property:
 
 
 def is_soft(model: Array) -> Any:
+    """Tell which samples are fluid or nearly so, by their Vp/Vs."""
     return model[:, 0] > _SOFTEST_ROCK * model[:, 1]
 
 

@@ -7,13 +7,12 @@ from scipy.special import ndtri
 
 from .._support import PARAMETERS, Array
 from ..inversion import Ensemble, Posterior
-from ._axes import grid, legend
+from ._axes import OBJECTIVE, grid, legend
 from ._models import line_styles, one_trace, profile_axes, span_rock
 from ._properties import Property, chosen
 from ._sources import Models, array_reader
 
 _BANDS = {0.9: "#c6dbef", 0.68: "#85b5dd"}
-_OBJECTIVE = "Objective (data units²)"
 
 
 def bands(
@@ -105,9 +104,9 @@ def costs(ensemble: Ensemble, *, axes: Any = None) -> Any:
             range(len(ensemble.cost)), *limits, color=colour, label=f"{level:.0%} band"
         )
     history.plot(ensemble.cost.mean(axis=1), "k", lw=1, label="Mean")
-    history.set(xlabel="Iteration", ylabel=_OBJECTIVE, yscale="log")
+    history.set(xlabel="Iteration", ylabel=OBJECTIVE, yscale="log")
     history.legend()
     final.hist(ensemble.final_cost, bins=30)
     final.locator_params("x", nbins=5)
-    final.set(xlabel=f"Final {_OBJECTIVE.lower()}", ylabel="Members")
+    final.set(xlabel=f"Final {OBJECTIVE.lower()}", ylabel="Members")
     return row

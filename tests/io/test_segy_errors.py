@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pylops_zoeppritz.io._segy_stacks import open_stacks, read_stacks
+from pylops_zoeppritz.io import open_stacks, read_stacks
 from tests.support.segy_files import write_segy
 
 TRACES = np.arange(1.0, 41).reshape(4, 10)

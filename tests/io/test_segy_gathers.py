@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.io._segy_gathers import open_gathers, read_gathers
+from pylops_zoeppritz.io import open_gathers, read_gathers
 from tests.support.segy_files import grid, write_gathers, write_segy
 
 INLINE, CROSSLINE = grid([1, 2], [5, 6])

@@ -5,8 +5,7 @@ import pytest
 import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pylops_zoeppritz.io._segy_gathers import read_gathers
-from pylops_zoeppritz.io._segy_stacks import open_stacks, read_stacks
+from pylops_zoeppritz.io import open_stacks, read_gathers, read_stacks
 
 
 def assert_like_segyio(path, read, column):

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pylops_zoeppritz.io import _segy_file, _segy_index
-from pylops_zoeppritz.io._segy_stacks import open_stacks, read_stacks
+from pylops_zoeppritz.io import open_stacks, read_stacks
+from pylops_zoeppritz.io.segy import _file, _index
 from tests.support.segy_files import SAMPLE_TYPES, grid, write_segy, write_stacks
 
 INLINE, CROSSLINE = grid([10, 12, 14], [5, 6, 7, 8])
@@ -200,7 +200,7 @@ def test_a_selection_survives_pickling_and_a_change_of_folder(stacks, monkeypatc
 
 
 def test_small_blocks_and_threads_change_nothing(stacks, monkeypatch):
-    for module in (_segy_file, _segy_index):
+    for module in (_file, _index):
         monkeypatch.setattr(module, "BLOCK_BYTES", 1000)
     files = open_stacks(stacks)
     with ThreadPoolExecutor(4) as pool:

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from pylops_zoeppritz.io import _text
-from pylops_zoeppritz.io._table import parse_table
-from pylops_zoeppritz.io._units import standard_unit
+from pylops_zoeppritz.io.text import _lines
+from pylops_zoeppritz.io.text._delimited import parse_table
+from pylops_zoeppritz.io.text._units import standard_unit
 
 NAMES = ["MD", "DT", "DTS", "RHOB"]
 UNITS = ["m", "us/ft", "us/ft", "g/cm3"]
@@ -70,7 +70,7 @@ def test_any_bytes_are_decoded_or_refused(tmp_path_factory, raw):
     path = tmp_path_factory.getbasetemp() / "bytes.txt"
     path.write_bytes(raw)
     with contextlib.suppress(ValueError):
-        assert all(line.strip() for _, line in _text.read_lines(path, None))
+        assert all(line.strip() for _, line in _lines.read_lines(path, None))
 
 
 @pytest.mark.parametrize(
@@ -123,11 +123,11 @@ def test_a_mistyped_number_is_reported(line, cell):
 def test_oversized_input_is_refused(tmp_path):
     path = tmp_path / "big.csv"
     with path.open("wb") as stream:
-        stream.truncate(_text.MAX_BYTES + 1)
+        stream.truncate(_lines.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="larger than 200 MB"):
-        _text.read_lines(path, None)
+        _lines.read_lines(path, None)
     path.write_text("1," * 60_000)
     with pytest.raises(ValueError, match="line 1, has over 100,000 characters"):
-        _text.read_lines(path, None)
+        _lines.read_lines(path, None)
     with pytest.raises(ValueError, match="over 1000 columns"):
         parse("1," * 2000)

@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pylops_zoeppritz.io._checkshots import read_checkshots
-from pylops_zoeppritz.io._deviation import read_deviation
-from pylops_zoeppritz.io._well import Well, read_well
+from pylops_zoeppritz.io import Well, read_checkshots, read_deviation, read_well
 
 HEADER = """~Version
 VERS. 2.0 :

@@ -4,9 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pylops_zoeppritz.io._checkshots import Checkshots, read_checkshots
-from pylops_zoeppritz.io._deviation import Deviation, read_deviation
-from pylops_zoeppritz.io._well import Well, read_well
+from pylops_zoeppritz.io import (
+    Checkshots,
+    Deviation,
+    Well,
+    read_checkshots,
+    read_deviation,
+    read_well,
+)
 from pylops_zoeppritz.wells._time import TimeLogs, logs_to_time
 
 DEPTH = np.arange(1000, 1400.1, 0.25)

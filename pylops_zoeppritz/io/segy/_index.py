@@ -1,0 +1,269 @@
+"""An index of SEG-Y files by location and angle, which reads samples and headers on demand."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support import Array, null_samples
+from ...conditioning import Rays, Velocity, stack_gather
+from .._stacks import Stacks, summary
+from .._velocity_cube import Patch
+from ..text._lines import FilePath
+from ._file import BLOCK_BYTES, SegyFile
+from ._headers import HEADER_SIZE, OFFSET, Bytes, Fields, Integers
+from ._layout import MEASUREMENT_SYSTEM
+from ._options import COORDINATES
+from ._output import file_header, rewritten
+from ._scan import Scan, Source, line_numbers
+from ._time import SHORTEST
+
+
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """The offsets of an index's traces, and the velocities at its locations."""
+
+    ranges: Array
+    offsets: Array  # In m, one for each entry of the index.
+    velocity: Velocity  # With a patch, it gives only the times and the kind.
+    patch: Patch | None
+    paths: tuple[Path, ...]  # Of the velocity, if it came from a file.
+
+    def select(self, locations: Any, entries: Any) -> "Conversion":
+        patch = self.patch and self.patch.select(locations)
+        return replace(self, offsets=self.offsets[entries], patch=patch)
+
+    def rays(self, time: Array) -> Iterator[Rays]:
+        """Yield the rays under each location in turn."""
+        if self.patch is None:
+            return repeat(Rays(self.velocity, time))
+        functions = np.exp(self.patch.sampled(self.velocity.time)).T
+        return (Rays(self.velocity._replace(values=values), time) for values in functions)
+
+    def stacked(self, samples: Any, starts: Any, time: Array) -> Array:
+        """Return ``(n, ntheta, nt0)``, given the entries' samples and where each gather starts."""
+        # A null would be lost in a mean, where NaN is passed on.
+        traces = np.where(null_samples(samples.T).T, np.nan, samples.astype(np.float64))
+        gathers = zip(starts[:-1], starts[1:], self.rays(time), strict=False)
+        return np.array(
+            [
+                stack_gather(traces[a:b], self.offsets[a:b], rays, self.ranges)
+                for a, b, rays in gathers
+            ]
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SeismicFiles:
+    """Stacks or gathers on disk, from `open_stacks` or `open_gathers`.
+
+    It holds an index, no samples and no open file, so it can be pickled and
+    shared between threads. Its length is the number of locations.
+
+    Attributes
+    ----------
+    theta : numpy.ndarray
+        Ascending angles in degrees: ``(ntheta,)``, or ``(ntheta, 2)`` if any is a range.
+    inline, crossline : numpy.ndarray
+        Line numbers of each location, sorted by inline and then by crossline.
+    """
+
+    theta: Array
+    inline: NDArray[np.int32]
+    crossline: NDArray[np.int32]
+    _sources: tuple[Source, ...]  # One for each angle, or one for all.
+    # Location k sums entries _starts[k]:_starts[k + 1], each a trace and the angle it goes to.
+    _starts: Integers
+    _traces: Integers
+    _channels: Integers
+    # The file and the trace that lend each location its header.
+    _header_sources: Integers
+    _header_traces: Integers
+    _conversion: Conversion | None = None  # For offset gathers, whose entries go to every angle.
+
+    def __len__(self) -> int:
+        return len(self.inline)
+
+    def __repr__(self) -> str:
+        return f"<SeismicFiles: {summary(self.time, self.theta, self.inline, self.crossline)}>"
+
+    @property
+    def time(self) -> Array:
+        """Time of each sample, in s."""
+        return self._sources[0].time
+
+    @property
+    def dt(self) -> float:
+        """Sample interval, in s."""
+        return self._sources[0].interval / 1e6
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """Absolute paths: of each stack in the order of `theta`, or of the one gather file."""
+        return tuple(source.file.path for source in self._sources)
+
+    def read(self) -> Stacks:
+        """Read all the samples into memory.
+
+        Returns
+        -------
+        Stacks
+        """
+        x, y = self._fields.coordinates(self._headers())
+        lines = self.inline.copy(), self.crossline.copy()
+        return Stacks(self._data(), self.theta.copy(), self.time, self.dt, *lines, x, y)
+
+    @property
+    def _fields(self) -> Fields:
+        """How the first file uses its trace headers."""
+        return self._sources[0].fields
+
+    def _select(self, indices: Any) -> "SeismicFiles":
+        """Return the locations that a slice, a mask or integers pick, in that order."""
+        first, stop = self._starts[:-1][indices], self._starts[1:][indices]
+        starts = np.concatenate([[0], np.cumsum(stop - first)])
+        entries = np.repeat(first - starts[:-1], stop - first) + np.arange(starts[-1])
+        return replace(
+            self,
+            inline=self.inline[indices],
+            crossline=self.crossline[indices],
+            _starts=starts,
+            _traces=self._traces[entries],
+            _channels=self._channels[entries],
+            _header_sources=self._header_sources[indices],
+            _header_traces=self._header_traces[indices],
+            _conversion=self._conversion and self._conversion.select(indices, entries),
+        )
+
+    def _headers(self) -> Bytes:
+        """Return ``(n, 240)``: the big-endian header of each location's first live trace."""
+        headers = np.empty((len(self), HEADER_SIZE), np.uint8)
+        for number, source in enumerate(self._sources):
+            rows = self._header_sources == number
+            headers[rows] = source.file.headers(self._header_traces[rows], source.fields)
+        return headers
+
+    def _data(self) -> Array:
+        """Return ``(nt0, ntheta, n)`` samples, reading in blocks to need little more memory."""
+        nt0, ntheta = self._sources[0].count, len(self.theta)
+        data = np.empty((nt0, ntheta, len(self)))
+        fold = int(np.diff(self._starts).max(initial=ntheta))
+        step = max(1, BLOCK_BYTES // (8 * nt0 * fold))
+        with np.errstate(invalid="ignore"):  # NaN and infinity pass through.
+            for start in range(0, len(self), step):
+                block = slice(start, start + step)
+                data[:, :, block] = self._select(block)._gathers().T
+        return data
+
+    def _gathers(self) -> Array:
+        """Return ``(n, ntheta, nt0)``: the mean of the live traces in each slot."""
+        if self._conversion:
+            samples = self._sources[0].samples(self._traces)
+            return self._conversion.stacked(samples, self._starts, self.time)
+        ntheta = len(self.theta)
+        slots = np.repeat(np.arange(len(self)) * ntheta, np.diff(self._starts)) + self._channels
+        gathers = np.zeros((len(self) * ntheta, self._sources[0].count))
+        for number, source in enumerate(self._sources):
+            rows = self._channels == number if len(self._sources) > 1 else slice(None)
+            _stack(source.samples(self._traces[rows]), slots[rows], gathers)
+        return gathers.reshape(len(self), ntheta, -1)
+
+
+def _stack(samples: NDArray[Any], slots: Integers, out: Array) -> None:
+    """Put in each of the ascending slots the mean of its traces that are not all zero."""
+    filled, firsts = np.unique(slots, return_index=True)
+    if len(filled) == len(slots):
+        out[slots] = samples
+        return
+    fold = np.add.reduceat((samples != 0).any(axis=1), firsts, dtype=np.int64)
+    sums = np.add.reduceat(samples.astype(np.float64), firsts)
+    out[filled] = sums / np.maximum(fold, 1)[:, None]
+
+
+def build_index(
+    theta: Array, scans: Sequence[Scan], members: Sequence[tuple[Scan, Integers]]
+) -> SeismicFiles:
+    """Index all the locations of the scans. ``members`` has each angle's scan and live rows."""
+    keys, header_sources, header_traces = _locations(scans)
+    locations = np.concatenate([np.searchsorted(keys, s.keys[rows]) for s, rows in members])
+    order = np.argsort(locations, kind="stable")
+    traces = np.concatenate([s.traces[rows] for s, rows in members])
+    channels = np.repeat(_counter(len(members)), [len(rows) for _, rows in members])
+    starts = np.concatenate([[0], np.cumsum(np.bincount(locations, minlength=len(keys)))])
+    return SeismicFiles(
+        theta,
+        *line_numbers(keys),
+        tuple(s.source for s in scans),
+        starts,
+        traces[order],
+        channels[order],
+        header_sources,
+        header_traces,
+    )
+
+
+def _locations(scans: Sequence[Scan]) -> tuple[NDArray[np.int64], Integers, Integers]:
+    """Return the sorted keys, with the file and trace of the first live trace at each."""
+    keys = np.concatenate([s.keys for s in scans])
+    order = np.lexsort([~np.concatenate([s.live for s in scans]), keys])
+    keys = keys[order]
+    firsts = np.concatenate([[True], keys[1:] != keys[:-1]])
+    sources = np.repeat(_counter(len(scans)), [len(s.keys) for s in scans])
+    traces = np.concatenate([s.traces for s in scans])
+    return keys[firsts], sources[order[firsts]], traces[order[firsts]]
+
+
+def _counter(count: int) -> Integers:
+    """Return 0 to ``count - 1`` in the smallest type, to keep the index compact."""
+    return np.arange(count, dtype=np.min_scalar_type(count))
+
+
+def select(files: SeismicFiles, locations: Any) -> SeismicFiles:
+    """Return the locations that a slice, a mask or integers pick, in that order."""
+    return files._select(locations)
+
+
+def read_samples(files: SeismicFiles) -> Array:
+    """Return ``(nt0, ntheta, nlocations)``."""
+    return files._data()
+
+
+def conversion_of(files: SeismicFiles) -> Conversion | None:
+    """Return what turns the files' offsets into angles, if they hold offset gathers."""
+    return files._conversion
+
+
+def line_bytes(files: SeismicFiles) -> dict[str, Any]:
+    """Return the options with which to read the positions in headers like these files'."""
+    fields = files._fields
+    inline, crossline, *angle = fields.keys
+    placing = {inline, crossline} | set(COORDINATES).difference(angle)
+    types = {byte: kind for byte, kind in fields.stated.items() if byte in placing}
+    return {"inline_byte": inline, "crossline_byte": crossline, "header_types": types}
+
+
+def shared_dt(files: SeismicFiles, paths: Iterable[FilePath]) -> float | None:
+    """Return these files' interval if others repeat the unusable one of their binary header."""
+    ours = files._sources[0].file.binary.field(3217, "H")
+    alike = all(SegyFile.checked(path).binary.field(3217, "H") == ours for path in paths)
+    return files.dt if 0 < ours < SHORTEST and alike else None
+
+
+def output_headers(files: SeismicFiles) -> tuple[Bytes, Array, Array]:
+    """Return the header of a trace that is made at each location, and its x and y."""
+    given, fields = files._headers(), files._fields
+    headers = rewritten(given, fields, files.time, files.dt)
+    if (files._conversion or len(files.paths) < len(files.theta)) and fields.has(OFFSET):
+        headers[:, fields.span(OFFSET)] = 0  # It was one trace's of a gather.
+    x, y = fields.coordinates(given)
+    return headers, x, y
+
+
+def output_file_header(files: SeismicFiles, lines: list[str]) -> bytes:
+    """Return the text and binary headers of a volume that is made from these files."""
+    system = files._sources[0].file.binary.field(MEASUREMENT_SYSTEM, "H")
+    return file_header(lines, files.time, files.dt, system)

@@ -1,0 +1,1 @@
+"""Text files: lines, cells and tables, and the horizons and wavelets that they hold."""
