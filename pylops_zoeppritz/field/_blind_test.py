@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inversion import Noise, Prior, invert
+from .._support import weight_array
+from ..inversion import Noise, Prior, invert, usual_weight
 from ..wells import (
     Background,
     Tie,
     WellReport,
+    for_each_well,
     in_order,
     line_numbers,
     logs_on,
+    named_ties,
     placed_wells,
     site_in,
-    tie_well,
-    tie_wells,
     time_axis,
     well_report,
 )
@@ -57,7 +58,7 @@ def blind_test(
         Options of `Background`, such as ``{"horizon": picks}``.
     **options
         Those of `invert`. Unless they give a noise or a prior, those of the other wells serve.
-        ``post_critical`` applies to the ties too.
+        ``post_critical`` applies to the ties too, and they leave out samples of zero weight.
 
     Returns
     -------
@@ -86,19 +87,36 @@ def blind_test(
     given = [wells[n] if hasattr(wells[n], "sampled") else sampled[n] for n in names]
     places, data = line_numbers(positions, names), _gathers(gathers, names, len(axis))
     tying = {"post_critical": options.get("post_critical", "real"), **(tie or {})}
-    windows = _windows(tying.pop("window", None), names)
-    moving = {key: tying[key] for key in ("max_shift", "post_critical") if key in tying}
+    windows = for_each_well("window", tying.pop("window", None), names)
+    moving: dict[str, Any] = {
+        key: tying[key] for key in ("max_shift", "post_critical") if key in tying
+    }
+    weights, wanted = options.get("weights"), np.ones(np.shape(data[0]), bool)
+    if weights is not None:
+        weights = weight_array("weights", weights, wanted.shape)
+        wanted &= weights > 0
     scored, sites = {}, []
     for k, name in enumerate(names):
         rest = [j for j in range(len(names)) if j != k]
+        others = [names[j] for j in rest]
         their_data, their_logs, spans = ([a[j] for j in rest] for a in (data, given, windows))
-        ties = tie_wells(their_data, theta, axis, their_logs, window=spans, **tying)
+        ties = named_ties(
+            others, their_data, theta, axis, their_logs, wanted, window=spans, **tying
+        )
         trend = Background(axis, [t.logs for t in ties], positions=places[rest], **background or {})
-        learnt = _learnt(ties, trend.at(*places[rest].T), options)
+        learnt = _learnt(ties, trend.at(*places[rest].T), usual_weight(weights), options)
         wav = ties[0].wav
+        fixed: dict[str, Any] = {
+            "wav": wav,
+            "window": [windows[k]],
+            "max_phase": 0,
+            "polarity": 1,
+            **moving,
+        }
+        # Only the shift is sought, so a stack may be dead here.
+        own = named_ties([name], [data[k]], theta, axis, [given[k]], wanted, False, **fixed)
+        scored[name] = own[0].logs
         sites.append(site_in(invert(data[k], theta, wav, trend.at(*places[k]), **options | learnt)))
-        fixed = {"wav": wav, "window": windows[k], "max_phase": 0, "polarity": 1} | moving
-        scored[name] = tie_well(data[k], theta, axis, given[k], **fixed).logs
     return well_report(scored, sites, axis)
 
 
@@ -109,28 +127,23 @@ def _gathers(gathers: Any, names: list[str], nt0: int) -> list[Any]:
             f"gathers must be a list or dict, with one for each of {len(names)} wells."
         )
     for name, gather in zip(names, ordered, strict=True):
-        if np.ndim(gather) != 2 or len(gather) != nt0:
+        if np.ndim(gather) != 2 or np.shape(gather) != (nt0, np.shape(ordered[0])[1]):
             raise ValueError(
-                f"gathers[{name}] has shape {np.shape(gather)}. Give ({nt0}, ntheta), on time."
+                f"gathers[{name}] has shape {np.shape(gather)}. Give ({nt0}, ntheta), on time, "
+                "with the same stacks at every well."
             )
     return list(ordered)
 
 
-def _windows(window: Any, names: list[str]) -> list[Any]:
-    """Return the tie's window for each well, from one for all or one for each."""
-    window = in_order("window", window, names)
-    if window is None or all(np.isscalar(end) for end in window):
-        return [window] * len(names)
-    if len(window) != len(names):
-        raise ValueError(f"window has {len(window)} items. Give one, or one for each well.")
-    return list(window)
-
-
-def _learnt(ties: list[Tie], trends: ArrayLike, options: dict[str, Any]) -> dict[str, Any]:
+def _learnt(
+    ties: list[Tie], trends: ArrayLike, weight: float, options: dict[str, Any]
+) -> dict[str, Any]:
     """Return the noise and the prior of the tied wells, unless the options give their own."""
     chosen, learnt = {key for key, value in options.items() if value is not None}, dict[str, Any]()
     if not chosen & {"noise", "snr", "noise_std", "regularization"}:
-        learnt["noise"] = Noise.from_ties(ties)
+        noise = Noise.from_ties(ties)
+        # Ties see the data as they are, but invert takes the noise of the weighted data.
+        learnt["noise"] = Noise(noise.std * weight, noise.spectrum, noise.correlation)
     if not chosen & {"prior", "regularization"}:
         learnt["prior"] = Prior.from_well(np.stack([t.logs for t in ties], axis=2), trends)
     return learnt

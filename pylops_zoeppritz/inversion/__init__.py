@@ -1,7 +1,7 @@
 """Inversion: the objective, its solvers and its result."""
 
 from ._assumptions import Assumptions, assumptions, mean_ratio
-from ._data import DataSet, checked_factors
+from ._data import DataSet, checked_factors, usual_weight
 from ._invert import invert
 from ._invert_operator import invert_operator
 from ._options import ConvertedWaves, Options
@@ -78,6 +78,7 @@ __all__ = [
     "solve",
     "status_summary",
     "total_levels",
+    "usual_weight",
     "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",

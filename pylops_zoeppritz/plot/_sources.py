@@ -9,7 +9,7 @@ from .._support import PARAMETERS, Array, flatten_traces, real_array
 from ..inversion import Result, Status
 from ..io import SeismicFiles, Stacks, grid_cells, location_keys, read_samples, select
 from ..survey import SurveyResult
-from ..wells import Background, Tie, TimeLogs
+from ..wells import Background, Tie, TimeLogs, on_time
 from ._axes import literal
 from ._layout import Indices, Layout, find_layout, open_volumes
 
@@ -76,14 +76,14 @@ def model_reader(name: str, model: Any, layout: Layout, samples: slice) -> Reade
 
         def background(traces: Indices) -> Array:
             place = (layout.inline[traces], layout.crossline[traces]) if layout.numbered else ()
-            return _on_time(name, flatten_traces(model.at(*place)), model.time, time)
+            return on_time(name, flatten_traces(model.at(*place)), model.time, time)
 
         return background
     if is_log(model):
         if layout.label != "Time (s)":
             raise ValueError(f"time is needed to place {name}. Pass the Stacks, or their times.")
         tied = isinstance(model, Tie)
-        log = _on_time(name, model.logs, model.time, time) if tied else model.sampled(time)
+        log = on_time(name, model.logs, model.time, time) if tied else model.sampled(time)
         return lambda _: log[:, :, None]
     return array_reader(name, model, layout, samples)
 
@@ -136,7 +136,7 @@ def files_reader(name: str, files: SeismicFiles | Stacks, layout: Layout, sample
             values[:, :, present] = files.data[:, :, own]
         else:
             values[:, :, present] = read_samples(select(files, own))
-        return _on_time(name, values, files.time, layout.time[samples])
+        return on_time(name, values, files.time, layout.time[samples])
 
     return read
 
@@ -147,14 +147,3 @@ def matches(held: Any, inline: Any, crossline: Any) -> Indices:
     order = np.argsort(keys)
     found = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
     return np.where(keys[found] == wanted, found, -1)
-
-
-def _on_time(name: str, values: Array, own: Array, time: Array) -> Array:
-    """Pick the samples at ``time``, with NaN beyond the ends."""
-    exact = (time - own[0]) / (own[1] - own[0] if len(own) > 1 else 1)
-    rows = np.rint(exact).astype(int)
-    if np.abs(exact - rows).max() > 0.01:
-        raise ValueError(f"{name} has its samples at other times than the rest. Use one time axis.")
-    picked = values[rows.clip(0, len(own) - 1)]
-    picked[(rows < 0) | (rows >= len(own))] = np.nan
-    return picked

@@ -1,14 +1,20 @@
 """From logs and seismic data to wavelets, a tie and a background."""
 
 from ._along_well import along_well
-from ._logs import time_axis
+from ._logs import for_each_well, in_order, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
 from .background._background import Background, background_loader
-from .checks._report import WellReport, well_report
-from .checks._sites import Site, flat_traces, in_order, line_numbers, logs_on, placed_wells, site_in
-from .ties._tie import Tie
-from .ties._tie_wells import tie_well, tie_wells
-from .ties._wavelets import statistical_wavelets
+from .checks import (
+    Site,
+    WellReport,
+    flat_traces,
+    line_numbers,
+    logs_on,
+    placed_wells,
+    site_in,
+    well_report,
+)
+from .ties import Tie, named_ties, statistical_wavelets, tie_well, tie_wells
 
 __all__ = [
     "Background",
@@ -19,10 +25,13 @@ __all__ = [
     "along_well",
     "background_loader",
     "flat_traces",
+    "for_each_well",
     "in_order",
     "line_numbers",
     "logs_on",
     "logs_to_time",
+    "named_ties",
+    "on_time",
     "placed_wells",
     "site_in",
     "statistical_wavelets",

@@ -1,11 +1,13 @@
-"""Logs on the seismic time axis, which may have gaps."""
+"""Logs on the seismic time axis, which may have gaps, and arguments given for each well."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import Array, check_model, finite_array, real_array
+from .._support import Array, check_model, finite_array, real_array, trace_first
+from ..operators import predict
 
 
 def time_axis(time: ArrayLike, nt0: int | None = None) -> Array:
@@ -47,3 +49,56 @@ def without_gaps(name: str, logs: Array) -> Array:
     filled = np.column_stack([np.interp(np.arange(len(logs)), known, x[known]) for x in logs.T])
     check_model(name, np.where(complete(logs)[:, None], logs, logs[known[0]]))
     return filled
+
+
+def synthetics(logs: Array, channels: Iterable[Any]) -> Array:
+    """Return ``(n, nt0, ntheta)``: the gather of logs with gaps, for n sets of channels."""
+    model = trace_first(without_gaps("logs", logs))
+    return np.array([predict(one, model)[0].T for one in channels])
+
+
+def on_time(
+    name: str, values: Array, own: Array, time: Array, *, slack: float = 0.01, skip: bool = True
+) -> Array:
+    """Pick the rows at ``time`` from values on ``own`` times, with NaN beyond the ends.
+
+    A time may miss its row by ``slack`` samples. Without ``skip``, the rows must be consecutive.
+    """
+    exact = (time - own[0]) / (own[1] - own[0] if len(own) > 1 else 1)
+    rows = np.rint(exact).astype(int)
+    if np.abs(exact - rows).max() > slack or not (skip or (np.diff(rows) == 1).all()):
+        its, theirs = (
+            f"samples of {t[1] - t[0]:g} s from {t[0]:g} s" if t[1:].size else f"only {t[0]:g} s"
+            for t in (own, time)
+        )
+        raise ValueError(
+            f"{name} has its samples at other times than the rest: it has {its}, and they have "
+            f"{theirs}. Use one time axis, or for a well pass the result of logs_to_time."
+        )
+    picked = values[rows.clip(0, len(own) - 1)]
+    picked[(rows < 0) | (rows >= len(own))] = np.nan
+    return picked
+
+
+def in_order(name: str, given: Any, wells: list[str]) -> Any:
+    """Return the values of a dict in the order of the wells, and anything else as it is."""
+    if not isinstance(given, Mapping):
+        return given
+    by_name = {str(key): value for key, value in given.items()}
+    if missing := [well for well in wells if well not in by_name]:
+        raise ValueError(
+            f"{name} lacks well {missing[0]!r}. Use the same names in logs and in {name}."
+        )
+    return [by_name[well] for well in wells]
+
+
+def for_each_well(name: str, given: Any, wells: list[str]) -> list[Any]:
+    """Return times or a window for each well, from one for all, or a list or dict of them."""
+    given = in_order(name, given, wells)
+    if not np.iterable(given) or not any(v is None or np.iterable(v) for v in given):
+        return [given] * len(wells)
+    if len(items := list(given)) != len(wells):
+        raise ValueError(
+            f"{name} has {len(items)} items. Give one, or one for each of {len(wells)} wells."
+        )
+    return items

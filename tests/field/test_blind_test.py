@@ -61,3 +61,31 @@ def test_named_wells_with_windows_and_a_late_log(field):
 def test_bad_input(field, change, message):
     with pytest.raises(ValueError, match=message):
         pz.blind_test(**field | change(field))
+
+
+@pytest.mark.parametrize("weights", [[1, 1, 1], [1, 0.5, 0]])
+def test_the_scale_of_the_weights_changes_nothing(field, weights):
+    one, tenth = (pz.blind_test(**field, weights=f * np.array(weights)) for f in (1, 0.1))
+    np.testing.assert_allclose(tenth.error, one.error, rtol=1e-3)
+
+
+def test_samples_of_zero_weight_do_not_reach_the_ties(field):
+    weights = np.ones(np.shape(field["gathers"][0]))
+    weights[:60, 1] = weights[:, 2] = 0
+    spoilt = [np.where(weights, g, 30 * g[::-1]) for g in field["gathers"]]
+    found = pz.blind_test(**field | {"gathers": spoilt}, weights=weights)
+    np.testing.assert_allclose(found.error, pz.blind_test(**field, weights=weights).error, 1e-3)
+
+
+def test_a_stack_may_be_dead_at_one_well(field):
+    gathers = [field["gathers"][0] * [1, 1, 0], *field["gathers"][1:]]
+    report = pz.blind_test(**field | {"gathers": gathers})
+    assert (report.error[:, 0] < report.start_error[:, 0]).all()
+
+
+@pytest.mark.parametrize("name", "ABC")
+def test_an_error_of_a_tie_names_its_well(field, name):
+    logs = dict(zip("ABC", field["logs"], strict=True))
+    logs[name] = logs[name] * [1, np.nan, 1]
+    with pytest.raises(ValueError, match=f"Well {name}: Only 0 samples"):
+        pz.blind_test(**field | {"logs": logs})

@@ -1,7 +1,10 @@
 """Several wells, a phase for each stack, least-squares wavelets, and the warnings of a tie."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
 from tests.support import mixed_phase
@@ -65,9 +68,12 @@ def test_both_limits_are_reported_together():
     ("change", "message"),
     [
         (
-            {"gathers": [gather(0), gather(1) * [1, 0, 1]]},
-            r"Well 1: .*dead.* 22 degrees \(column 1",
+            {"gathers": [gather(0) * [1, 0, 1], gather(1) * [1, 0, 1]]},
+            r"Wells 0, 1: .*dead.* 22 degrees \(column 1",
         ),
+        ({"gathers": [gather(0), 0 * gather(1)]}, "Well 1: .*dead or muted in every stack"),
+        ({"logs": {"A": LOGS[0], "B": LOGS[1] * np.nan}}, "Well B: Only 0 samples"),
+        ({"logs": {"A": LOGS[0], "B": LOGS[1]}, "window": {"A": None}}, "window lacks well 'B'"),
         ({"gathers": gather(0)}, "gathers must be a list"),
         ({"logs": LOGS}, "logs has 3 items"),
         ({"logs": [LOGS[0], LOGS[1][:, ::-1] * [1, 9, 1]]}, "Well 1: logs"),
@@ -118,3 +124,76 @@ def test_least_squares_finds_a_wavelet_from_a_spike():
     data, time, logs = mixed_phase.well(true := mixed_phase.ricker(30), 0, nt0=100)
     tie = pz.tie_well(data, mixed_phase.THETA, time, logs, wav=[1.0], wavelet="least_squares")
     assert mixed_phase.likeness(tie, true).min() >= 0.95
+
+
+def test_dicts_are_matched_by_name_and_name_the_warnings():
+    gathers = {"C": gather(2, 0), "A": gather(0, 0), "B": gather(1, 0, gain=2)}
+    with pytest.warns(UserWarning, match="Well B disagrees"):
+        ties = pz.tie_wells(gathers, THETA, TIME, dict(zip("ABC", LOGS, strict=True)), **OPTIONS)
+    for name, tie in zip("ABC", ties, strict=True):
+        np.testing.assert_array_equal(tie.data, gathers[name])
+
+
+def muted(data, rows=150):
+    data = data.copy()
+    data[:rows, 2] = 0
+    return data
+
+
+@pytest.mark.parametrize("phase_per_stack", [False, True])
+def test_a_mute_changes_neither_scale_nor_phase_nor_noise(phase_per_stack):
+    data = muted(gather(1, lag=2))
+    tie = pz.tie_well(data, THETA, TIME, LOGS[1], phase_per_stack=phase_per_stack, **OPTIONS)
+    assert tie.shift == pytest.approx(0.004)
+    np.testing.assert_allclose(tie.stack_phase, 30, atol=2)
+    np.testing.assert_allclose(tie.scale, SCALES, rtol=0.02)
+    np.testing.assert_allclose(tie.noise.std, 2, rtol=0.15)
+    np.testing.assert_array_equal(tie.compared, tie.used[:, None] & (data != 0))
+    far = np.array([tie.data, tie.synthetic])[:, tie.compared[:, 2], 2]
+    assert tie.stack_correlation[2] == pytest.approx(np.corrcoef(far)[0, 1])
+    assert tie.stack_noise[2] == pytest.approx(np.std(far[0] - far[1]))
+
+
+@pytest.mark.parametrize("wavelet", ["statistical", "least_squares"])
+def test_a_top_mute_keeps_the_far_wavelet(wavelet):
+    gathers, options = [gather(0), gather(1)], {"wavelet": wavelet, "max_shift": 0}
+    whole, cut = (
+        pz.tie_wells(given, THETA, TIME, LOGS[:2], **options)[0].wav[:, 2]
+        for given in (gathers, [muted(data, 135) for data in gathers])
+    )
+    assert np.linalg.norm(cut - whole) < 0.2 * np.linalg.norm(whole)
+
+
+def test_a_statistical_wavelet_is_that_of_the_live_part():
+    data = gather(0) + 50
+    found = pz.statistical_wavelets(muted(data))[:, 2]
+    np.testing.assert_allclose(found, pz.statistical_wavelets(data[150:])[:, 2], atol=2e-3)
+
+
+@pytest.mark.parametrize("wavelet", ["statistical", "least_squares"])
+@pytest.mark.parametrize("far", [np.zeros(300), np.ones(300), np.arange(300.0).clip(255) - 255])
+def test_a_stack_that_is_dead_at_one_well_is_tied_at_the_other(wavelet, far):
+    gathers = [np.column_stack([gather(0)[:, :2], far]), gather(1)]
+    dead, live = pz.tie_wells(gathers, THETA, TIME, LOGS[:2], wavelet=wavelet, **OPTIONS)
+    np.testing.assert_allclose(dead.scale, SCALES, rtol=0.02)
+    assert dead.correlation > 0.98
+    assert not dead.compared[:, 2].any()
+    for noise in (dead.noise, pz.Noise.from_ties([dead, live])):
+        assert noise.std[2] == pytest.approx(live.stack_noise[2])
+
+
+def test_a_mute_leaves_the_colour_and_the_correlation_of_the_noise():
+    white = np.random.default_rng(0).standard_normal((4000, 4))
+    noise = gaussian_filter1d(white[:, :3] + 2 * white[:, 3:], 1.5, axis=0)
+    whole = replace(
+        pz.tie_well(gather(0), THETA, TIME, LOGS[0], **OPTIONS),
+        data=noise + 5 * white[:, :1],
+        synthetic=5 * white[:, [0, 0, 0]],
+        stack_noise=noise.std(axis=0),
+        used=np.ones(4000, bool),
+        live=None,
+    )
+    data = muted(whole.data, 3000)
+    cut = replace(whole, data=data, live=data != 0).noise
+    np.testing.assert_allclose(cut.correlation, whole.noise.correlation, atol=0.05)
+    np.testing.assert_allclose(cut.spectrum, whole.noise.spectrum, rtol=0.2, atol=0.05)

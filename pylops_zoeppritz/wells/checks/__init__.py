@@ -1,1 +1,15 @@
 """Comparing an inversion with the logs at a well."""
+
+from ._report import WellReport, well_report
+from ._sites import Site, flat_traces, line_numbers, logs_on, placed_wells, site_in
+
+__all__ = [
+    "Site",
+    "WellReport",
+    "flat_traces",
+    "line_numbers",
+    "logs_on",
+    "placed_wells",
+    "site_in",
+    "well_report",
+]

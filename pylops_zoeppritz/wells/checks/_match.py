@@ -7,10 +7,10 @@ import scipy.fft
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
-from ..._support import Array, trace_first
-from ...operators import Acquisition, hilbert_transform, predict
-from .._logs import complete, without_gaps
-from ..ties._rotation import rotation_mix
+from ..._support import Array
+from ...operators import Acquisition, hilbert_transform
+from .._logs import complete, synthetics
+from ..ties import rotation_mix
 
 # Times are in periods of the wavelets' mean frequency.
 _STEP, _MOST_SHIFT, _MOST_LAG = 1 / 64, 1.5, 0.5
@@ -71,7 +71,8 @@ def match(
     inside = times.clip(0, len(data) - 1)
     used = counted[np.rint(inside).astype(int)] & (np.abs(times - inside) < 0.5)[:, :, None]
     moved = CubicSpline(samples, data)(inside) * used
-    pair = _synthetics(logs, acquisition)[:, logged]
+    turned = acquisition.with_wavelets(hilbert_transform(w, len(w)) for w in acquisition.wavelets)
+    pair = synthetics(logs, [a.channels(len(logs)) for a in (acquisition, turned)])[:, logged]
     turns = rotation_mix(_PHASES)
     # These are (phase, delay, stack).
     products = np.einsum("pk,ktj,dtj->pdj", turns, pair, moved, optimize=True)
@@ -101,13 +102,6 @@ def match(
         data=moved[own, :, stacks].T * sign,
         synthetic=np.tensordot(turns[turn], pair, 1) * used[own, :, stacks].T,
     )
-
-
-def _synthetics(logs: Array, acquisition: Acquisition) -> Array:
-    """Return ``(2, nt0, nstacks)``: with the wavelets, and with their Hilbert transforms."""
-    model = trace_first(without_gaps("logs", logs))
-    turned = acquisition.with_wavelets(hilbert_transform(w, len(w)) for w in acquisition.wavelets)
-    return np.array([predict(a.channels(len(logs)), model)[0].T for a in (acquisition, turned)])
 
 
 def _cheapest(

@@ -8,6 +8,7 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ..._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS, Array, unit_names
+from ...inversion import DataSet
 from ._match import wavelet_band
 from ._mistakes import diagnose
 from ._sites import Site, argument
@@ -88,7 +89,9 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
         figures.append(scores)
         mistakes, unchecked = list[str](), list[str]()
         if site.data is not None and site.acquisition is not None:
-            counted = site.data != 0 if site.counted is None else site.counted
+            counted = site.counted
+            if counted is None:
+                counted = DataSet(site.data[:, :, None]).counted()[:, :, 0]
             mistakes, unchecked = diagnose(site.data, counted, well, site.acquisition, dt)
         for found, sentences in (
             (problems, mistakes + harm),

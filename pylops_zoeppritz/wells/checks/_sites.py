@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ..._support import Array, finite_array
 from ...inversion import Result, Status, laplace_posterior, one_trace, primary_gather
 from ...operators import Acquisition
-from .._logs import sampled_logs
-from ..ties._tie import Tie
+from .._logs import in_order, on_time, sampled_logs
+from ..ties import Tie
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,10 +102,12 @@ def argument(well: str, wells: Collection[str]) -> str:
 
 def logs_on(wells: dict[str, Any], time: Array, wanted: Array) -> dict[str, Array]:
     """Return each ``(len(wanted), 3)``, from a `Tie`, `TimeLogs`, or an array on ``time``."""
-    return {name: _on(argument(name, wells), logs, time, wanted) for name, logs in wells.items()}
+    return {
+        name: _sampled(argument(name, wells), logs, time, wanted) for name, logs in wells.items()
+    }
 
 
-def _on(name: str, logs: Any, time: Array, wanted: Array) -> Array:
+def _sampled(name: str, logs: Any, time: Array, wanted: Array) -> Array:
     if hasattr(logs, "sampled"):
         return sampled_logs(name, logs, wanted)
     if isinstance(logs, Tie):
@@ -115,28 +117,7 @@ def _on(name: str, logs: Any, time: Array, wanted: Array) -> Array:
             f"{name} is a {type(logs).__name__}. Pass a Tie, the result of logs_to_time, or an "
             "array of (nt0, 3)."
         )
-    values, places = sampled_logs(name, logs, time), (wanted - time[0]) / (time[1] - time[0])
-    rows = np.rint(places).astype(int)
-    if np.abs(places - rows).max() > 0.05 or (np.diff(rows) != 1).any():
-        raise ValueError(
-            f"{name} has samples of {time[1] - time[0]:g} s from {time[0]:g} s, and the result of "
-            f"{wanted[1] - wanted[0]:g} s from {wanted[0]:g} s. Put the logs on the result's "
-            "samples, or pass those of logs_to_time."
-        )
-    inside = (rows >= 0) & (rows < len(time))
-    return np.where(inside[:, None], values[rows.clip(0, len(time) - 1)], np.nan)
-
-
-def in_order(name: str, given: Any, wells: list[str]) -> Any:
-    """Return the values of a dict in the order of the wells, and anything else as it is."""
-    if not isinstance(given, Mapping):
-        return given
-    by_name = {str(key): value for key, value in given.items()}
-    if missing := [well for well in wells if well not in by_name]:
-        raise ValueError(
-            f"{name} lacks well {missing[0]!r}. Use the same names in logs and in {name}."
-        )
-    return [by_name[well] for well in wells]
+    return on_time(name, sampled_logs(name, logs, time), time, wanted, slack=0.05, skip=False)
 
 
 def _places(name: str, given: Any, wells: list[str], size: int, meaning: str) -> Array:

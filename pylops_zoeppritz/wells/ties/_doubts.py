@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._support import warn
-from ._comparison import stack_name
+from ._comparison import deviation, stack_name
 from ._rotation import Scan, folded
 from ._tie import Tie
 
@@ -18,24 +18,27 @@ _OTHER_DEGREES, _OTHER_GAIN = 45, 0.05
 _OTHER_SCALE = 1.5
 
 
-def warn_of_doubts(ties: list[Tie], scan: Scan) -> None:
+def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None:
+    """Give every warning of a tie. Only a lone well may go without ``names``."""
     for k, tie in enumerate(ties):
         for doubt in _of_well(tie, scan):
-            warn(f"Well {k}: {doubt}" if len(ties) > 1 else doubt)
+            warn(f"Well {names[k]}: {doubt}" if names else doubt)
     # Where nothing ties, the phase and polarity are chance, and more warnings would only distract.
     if any(tie.correlation >= _POOR for tie in ties):
         for doubt in _of_wavelets(ties[0], scan):
             warn(doubt)
-    if len(ties) > 1:
-        for doubt in (*_other_phases(ties[0], scan), *_other_scales(ties)):
+    if names and len(ties) > 1:
+        for doubt in (*_other_phases(ties[0], scan, names), *_other_scales(ties, names)):
             warn(f"{doubt} Check its logs, its time-depth relation and its place, or leave it out.")
 
 
 def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
-    worst = int(tie.stack_correlation.argmin())
+    live = tie.compared.any(axis=0)
+    worst = int(np.where(live, tie.stack_correlation, np.inf).argmin())
     if tie.correlation < _POOR or tie.stack_correlation[worst] < _POOR / 2:
+        figures = ", ".join(np.where(live, tie.stack_correlation.round(2).astype(str), "muted"))
         yield (
-            f"The tie is poor: the stacks correlate at {tie.stack_correlation.round(2).tolist()}, "
+            f"The tie is poor: the stacks correlate at [{figures}], "
             f"and {stack_name(tie.theta, worst)} least. Their wavelets' scale is unreliable. "
             "Check the time-depth relation and the window."
         )
@@ -66,31 +69,32 @@ def _of_wavelets(tie: Tie, scan: Scan) -> Iterator[str]:
         )
 
 
-def _other_phases(tie: Tie, scan: Scan) -> Iterator[str]:
+def _other_phases(tie: Tie, scan: Scan, names: list[str]) -> Iterator[str]:
     apart = np.abs((scan.phases - tie.phase - 90 * (1 - tie.polarity) + 180) % 360 - 180)
-    for k, scores in enumerate(scan.scores.mean(axis=3).max(axis=1)):
+    for name, scores in zip(names, scan.well_scores.max(axis=1), strict=True):
         own, shared = scores.argmax(), scores[apart.argmin()]
         if apart[own] > _OTHER_DEGREES and scores[own] > max(shared + _OTHER_GAIN, _POOR):
             yield (
-                f"Well {k} disagrees with the others: alone, it correlates at {scores[own]:.2f} "
-                f"with a phase of {folded(scan.phases)[own]:.0f} degrees and "
+                f"Well {name} disagrees with the others: alone, it correlates at "
+                f"{scores[own]:.2f} with a phase of {folded(scan.phases)[own]:.0f} degrees and "
                 f"{'normal' if scan.signs[own] > 0 else 'reversed'} polarity, against "
                 f"{shared:.2f} with the shared phase and polarity."
             )
 
 
-def _other_scales(ties: list[Tie]) -> Iterator[str]:
-    gains = {
-        k: np.mean(t.stack_correlation * t.data[t.used].std(0) / t.synthetic[t.used].std(0))
-        for k, t in enumerate(ties)
-        if t.correlation >= _POOR and t.stack_correlation.min() > 0
-    }
+def _other_scales(ties: list[Tie], names: list[str]) -> Iterator[str]:
+    gains = {}
+    for k, tie in enumerate(ties):
+        live = tie.compared.any(axis=0)
+        data, synthetic = (deviation(a, tie.compared)[live] for a in (tie.data, tie.synthetic))
+        if tie.correlation >= _POOR and tie.stack_correlation[live].min() > 0:
+            gains[k] = np.mean(tie.stack_correlation[live] * data / synthetic)
     for k, gain in gains.items():
         # Of two wells, neither is the usual one, so the second is held against the first.
         usual = np.median(list(gains.values())) if len(gains) > 2 else gains[min(gains)]
         if not 1 / _OTHER_SCALE < gain / usual < _OTHER_SCALE:
-            others = "the others" if len(gains) > 2 else f"well {min(gains)}"
+            others = "the others" if len(gains) > 2 else f"well {names[min(gains)]}"
             yield (
-                f"Well {k} disagrees with {others}: it asks for wavelets of {gain / usual:.2g} "
-                "times the scale."
+                f"Well {names[k]} disagrees with {others}: it asks for wavelets of "
+                f"{gain / usual:.2g} times the scale."
             )

@@ -15,7 +15,7 @@ import scipy.linalg
 import scipy.signal
 
 from ..._support import Array, warn
-from ._comparison import Comparison, scaled_ties
+from ._comparison import Comparison, centred, scaled_ties, stack_name
 from ._tie import Tie
 
 HALF_WAVELET = 0.08  # In s.
@@ -34,10 +34,14 @@ _NOISE_LAGS, _FLOOR = 0.06, 0.01
 
 def least_squares_ties(wells: list[Comparison], ties: list[Tie], shifts: Array) -> list[Tie]:
     """Reshape the wavelets of ties. Several wells may then move among the ``shifts``."""
-    if (span := sum(well.count for well in wells) * wells[0].dt) < 2 * HALF_WAVELET:
+    counts = np.sum([well.counts for well in wells], axis=0)
+    least = int(np.where(counts > 0, counts, np.inf).argmin())
+    if (span := counts[least] * wells[0].dt) < 2 * HALF_WAVELET:
+        which = f" of {stack_name(ties[0].theta, least)}" if np.ptp(counts) else ""
         warn(
-            f"The logs cover {span:.3g} s, less than a wavelet, so least squares may fit the noise "
-            "and flatter the tie. Widen the window, add wells, or use wavelet='statistical'."
+            f"The logs cover {span:.3g} s{which}, less than a wavelet, so least squares may fit "
+            "the noise and flatter the tie. Widen the window, add wells, or use "
+            "wavelet='statistical'."
         )
     first = ties[0]
     room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
@@ -55,34 +59,38 @@ def least_squares_ties(wells: list[Comparison], ties: list[Tie], shifts: Array) 
 
 def _best_shift(well: Comparison, wav: Array, shifts: Array) -> float:
     scores = well.correlations(shifts, wav[None], np.ones((1, 1)))
-    return float(shifts[scores.mean(axis=(1, 2)).argmax()])
+    return float(shifts[np.argmax(scores[:, 0] @ well.counts)])
 
 
 def _normal_equations(well: Comparison, tie: Tie, nwav: int) -> tuple[Array, Array]:
     """Return ``(ntheta, nwav, nwav)`` and ``(ntheta, nwav)``, weighted by the well's noise."""
     spikes = np.repeat(np.eye(nwav)[:, :, None], len(tie.scale), axis=2)
-    columns = np.concatenate([well.synthetics(tie.logs, spikes), tie.data[None]])[:, tie.used]
-    columns = (columns - columns.mean(axis=1, keepdims=True)) / tie.stack_noise
-    root = np.linalg.cholesky(_noise_covariance(tie, well.dt))
-    white = np.array([scipy.linalg.solve_triangular(root, c, lower=True) for c in columns.T])
-    products = white.transpose(0, 2, 1) @ white
+    columns = np.concatenate([well.synthetics(tie.logs, spikes), tie.data[None]])
+    compared, lagged = tie.compared, _noise_autocovariance(tie, well.dt)
+    columns = (centred(columns, compared) / tie.stack_noise).T
+    products = np.zeros((len(columns), nwav + 1, nwav + 1))
+    # Stacks with the same mute share one factorisation.
+    masks, groups = np.unique(compared.T, axis=0, return_inverse=True)
+    for group in np.flatnonzero(masks.any(axis=1)):
+        samples = np.flatnonzero(masks[group])
+        root = np.linalg.cholesky(lagged[np.abs(samples[:, None] - samples)])
+        for j in np.flatnonzero(groups == group):
+            white = scipy.linalg.solve_triangular(root, columns[j, samples], lower=True)
+            products[j] = white.T @ white
     return products[:, :-1, :-1], products[:, :-1, -1]
 
 
-def _noise_covariance(tie: Tie, dt: float) -> Array:
-    """Return the covariance between the used samples, for noise of unit level."""
-    left = (tie.data - tie.synthetic) / tie.stack_noise
-    left = np.where(tie.used[:, None], left - left[tie.used].mean(axis=0), 0)
-    count, reach = tie.used.sum(), max(1, round(_NOISE_LAGS / dt))
-    lagged = scipy.signal.fftconvolve(left, left[::-1], axes=0)[len(left) - 1 :].mean(axis=1)
+def _noise_autocovariance(tie: Tie, dt: float) -> Array:
+    """Return the covariance at each lag, for noise of unit level."""
+    left = centred(tie.data - tie.synthetic, tie.compared) / tie.stack_noise
+    count, reach = tie.compared.sum(), max(1, round(_NOISE_LAGS / dt))
+    lagged = scipy.signal.fftconvolve(left, left[::-1], axes=0)[len(left) - 1 :].sum(axis=1)
     taper = np.pad(scipy.signal.windows.parzen(2 * reach + 1)[reach:], (0, len(left)))
     lagged *= taper[: len(left)] / count
     # Where the residual is below the least noise that a tie admits, the rest is white.
     lagged[0] = 1 + _FLOOR
     # Stacks that share their noise say no more together than one of them does.
-    repeats = max(1.0, np.sum(left.sum(axis=1) ** 2) / (count * left.shape[1]))
-    samples = np.flatnonzero(tie.used)
-    return np.asarray(repeats * lagged[np.abs(samples[:, None] - samples)])
+    return np.asarray(max(1.0, np.sum(left.sum(axis=1) ** 2) / count) * lagged)
 
 
 def _fits(gram: Array, projection: Array, start: Array) -> Iterator[tuple[float, Array]]:

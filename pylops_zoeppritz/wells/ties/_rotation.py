@@ -25,6 +25,8 @@ class Scan:
         The polarity of each phase.
     scores : numpy.ndarray
         ``(nwells, nshifts, nphases, ntheta)``.
+    well_scores : numpy.ndarray
+        Their mean over the stacks, each of which counts by its number of live samples.
     """
 
     def __init__(
@@ -44,24 +46,27 @@ class Scan:
                 for well in wells
             ]
         )
-        self._shares = np.array([well.count for well in wells]) / sum(w.count for w in wells)
+        counts = np.array([well.counts for well in wells])
+        self._shares = counts / counts.sum()
+        self.well_scores = np.einsum("wspj,wj->wsp", self.scores, counts / counts.sum(1)[:, None])
 
     def by_phase(self) -> Array:
         """Return the mean correlation at each phase, with each well at its best shift."""
-        return np.asarray(self._shares @ self.scores.mean(axis=3).max(axis=1))
+        return np.asarray(self._shares.sum(axis=1) @ self.well_scores.max(axis=1))
 
     def ties(self, phase_per_stack: bool) -> list[Tie]:
         best = int(np.argmax(self.by_phase()))
-        lags = self.scores[:, :, best].mean(axis=2).argmax(axis=1)
+        lags = self.well_scores[:, :, best].argmax(axis=1)
         phases, sign = np.full(self.scores.shape[3], self.phases[best]), int(self.signs[best])
         if phase_per_stack:
-            lags, phases = self._each_stack(lags, sign)
+            lags, own = self._each_stack(lags, sign)
+            phases = np.where(self._shares.any(axis=0), own, phases)
         wavelets = np.einsum("jk,ktj->tj", rotation_mix(phases), self._pair)
         return scaled_ties(self.wells, self.shifts[lags], wavelets, folded(phases), sign)
 
     def _each_stack(self, start: NDArray[np.intp], sign: int) -> tuple[NDArray[np.intp], Array]:
         """Move one well at a time, with every stack's phase free to follow its shift."""
-        scores = self._shares[:, None, None, None] * self.scores[:, :, self.signs == sign]
+        scores = self._shares[:, None, None] * self.scores[:, :, self.signs == sign]
         lags, wells = start.copy(), np.arange(len(start))
         for k in np.tile(wells, _SWEEPS):
             others = scores[wells, lags].sum(axis=0) - scores[k, lags[k]]

@@ -30,13 +30,16 @@ class Tie:
         1 if a rise of impedance is a peak in the data, and -1 if it is a trough.
     scale, stack_correlation, stack_noise : numpy.ndarray
         For each stack: the factor on its wavelet, its correlation with the
-        synthetic, and the deviation of what that leaves.
+        synthetic, and the deviation of what that leaves. A stack that was not compared at this
+        well has a correlation of zero, and the noise of the other wells.
     stack_phase : numpy.ndarray
         The rotation of each stack. They differ only with ``phase_per_stack``.
     time, theta, data, synthetic : numpy.ndarray
         What was compared.
     used : numpy.ndarray
-        True for the samples that were compared.
+        True for the samples that were compared, in one stack or more.
+    live : numpy.ndarray, optional
+        ``(nt0, ntheta)``: False where a stack was left out as muted or dead. By default, nowhere.
     """
 
     wav: Array
@@ -53,15 +56,22 @@ class Tie:
     synthetic: Array
     used: NDArray[np.bool_]
     stack_phase: Array = field(default_factory=lambda: np.empty(0))
+    live: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
         if not len(self.stack_phase):
             object.__setattr__(self, "stack_phase", np.full(np.shape(self.scale), self.phase))
 
     @property
+    def compared(self) -> NDArray[np.bool_]:
+        """``(nt0, ntheta)``: True for the samples of each stack that were compared."""
+        live = np.ones(np.shape(self.data), bool) if self.live is None else self.live
+        return np.asarray(self.used[:, None] & live)
+
+    @property
     def correlation(self) -> float:
-        """The mean correlation of the stacks with the synthetic."""
-        return float(self.stack_correlation.mean())
+        """The mean correlation with the synthetic, of the stacks that were compared."""
+        return float(self.stack_correlation[self.compared.any(axis=0)].mean())
 
     @property
     def noise_std(self) -> float:

@@ -1,6 +1,6 @@
 """Tying wells: the shift, phase, polarity and scale that make wavelets true."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from ..._support import Array, check_choice
 from ...operators import Acquisition
-from ._comparison import Comparison, comparisons
+from .._logs import in_order
+from ._comparison import Comparison, Mask, check_stacks, comparisons
 from ._doubts import warn_of_doubts
 from ._least_squares import HALF_WAVELET, least_squares_ties
 from ._rotation import Scan
 from ._tie import Tie
-from ._wavelets import statistical_wavelets
+from ._wavelets import live_spectra, zero_phase
 
 
 def tie_well(
@@ -35,6 +36,7 @@ def tie_well(
 
     One shift, phase and polarity serve all stacks, and maximise their mean
     correlation with the exact synthetic. A poor or ambiguous tie gives a warning.
+    Muted samples are left out, as in `invert`.
 
     Parameters
     ----------
@@ -95,10 +97,10 @@ def tie_well(
 
 
 def tie_wells(
-    gathers: Sequence[ArrayLike],
+    gathers: Sequence[ArrayLike] | Mapping[Any, ArrayLike],
     theta: ArrayLike,
     time: Any,
-    logs: Sequence[Any],
+    logs: Sequence[Any] | Mapping[Any, Any],
     *,
     wav: Any = None,
     wavelet: str = "statistical",
@@ -112,27 +114,29 @@ def tie_wells(
     """Find one set of wavelets for several wells, and a shift for each well.
 
     A well counts by its number of samples. One that asks for another phase,
-    polarity or scale than the rest gives a warning.
+    polarity or scale than the rest gives a warning. A stack that is muted or dead
+    at one well is tied at the others.
 
     Parameters
     ----------
-    gathers : list of array_like
+    gathers : list or dict of array_like
         The ``(nt0, ntheta)`` gather at each well.
     theta : array_like
         Angles in degrees, or ``(low, high)`` ranges.
-    time : array_like or list
-        ``(nt0,)``, in s; or a list with each gather's times, at one sample interval.
-    logs : list
-        Of each well, as for `tie_well`.
-    window : tuple of float or list, optional
-        The times to compare, in s; or a list with each well's window, or None.
+    time : array_like, list or dict
+        ``(nt0,)``, in s; or each gather's times, at one sample interval.
+    logs : list or dict
+        Of each well, as for `tie_well`. Errors and warnings use the names of a dict.
+    window : tuple of float, list or dict, optional
+        The times to compare, in s; or each well's window, or None.
     wav, wavelet, max_shift, max_phase, polarity, phase_per_stack, post_critical : optional
         As in `tie_well`.
 
     Returns
     -------
     list of Tie
-        One for each well, all with the same ``wav``. `Noise.from_ties` pools their noise.
+        One for each well, in the order of ``logs``, all with the same ``wav``.
+        `Noise.from_ties` pools their noise.
 
     Examples
     --------
@@ -143,21 +147,83 @@ def tie_wells(
     >>> [tie.scale.round() for tie in pz.tie_wells(gathers, [8, 22], time, logs, wav=wav)]
     [array([80., 80.]), array([80., 80.])]
     """
+    for name, items in (("gathers", gathers), ("logs", logs)):
+        if not isinstance(items, list | tuple | Mapping) or not items:
+            raise ValueError(f"{name} must be a list or dict with one item for each well.")
+    if len(logs) != len(gathers):
+        raise ValueError(
+            f"logs has {len(logs)} items, and gathers {len(gathers)}. Give one a well."
+        )
+    keys = next((a for a in (logs, gathers) if isinstance(a, Mapping)), None)
+    names = [str(key) for key in keys or range(len(logs))]
+    return named_ties(
+        names if keys or len(names) > 1 else None,
+        in_order("gathers", gathers, names),
+        theta,
+        time,
+        in_order("logs", logs, names),
+        wav=wav,
+        wavelet=wavelet,
+        window=window,
+        max_shift=max_shift,
+        max_phase=max_phase,
+        polarity=polarity,
+        phase_per_stack=phase_per_stack,
+        post_critical=post_critical,
+    )
+
+
+def named_ties(
+    names: list[str] | None,
+    gathers: Sequence[ArrayLike],
+    theta: ArrayLike,
+    time: Any,
+    logs: Sequence[Any],
+    wanted: Mask | bool = True,
+    every_stack: bool = True,
+    /,
+    *,
+    wav: Any = None,
+    wavelet: str = "statistical",
+    window: Any = None,
+    max_shift: float = 0.025,
+    max_phase: float = 60.0,
+    polarity: int | None = None,
+    phase_per_stack: bool = False,
+    post_critical: str = "real",
+) -> list[Tie]:
+    """Tie wells as `tie_wells` does, with their ``names`` in errors and warnings.
+
+    Only a lone well may go without a name. ``wanted``, ``(nt0, ntheta)``, is False for samples
+    to leave out beside the mutes. A stack that is live at no well is an error, unless none of it
+    is wanted or ``every_stack`` is False. Then its wavelet is left unscaled.
+    """
     check_choice("wavelet", wavelet, ("statistical", "least_squares"))
     # A spike stands in for the statistical wavelets until the gathers have been checked.
     start = [1.0] if wav is None else wav
     acquisition = Acquisition.checked(start, theta, "pp", "zoeppritz", post_critical)
-    wells = comparisons(gathers, time, logs, window, acquisition)
+    wells = comparisons(names, gathers, time, logs, window, acquisition, wanted)
     wavelets = acquisition.wavelets if wav is not None else tuple(_statistical(wells).T)
     scan = Scan(wells, wavelets, max_shift, max_phase, polarity)
     ties = scan.ties(phase_per_stack)
     if wavelet == "least_squares":
         ties = least_squares_ties(wells, ties, scan.shifts)
-    warn_of_doubts(ties, scan)
+    if every_stack:
+        tied = np.any([tie.compared.any(axis=0) for tie in ties], axis=0)
+        check_stacks(np.atleast_2d(wanted).any(axis=0) & ~tied, acquisition.ranges, names)
+    warn_of_doubts(ties, scan, names)
     return ties
 
 
 def _statistical(wells: list[Comparison]) -> Array:
+    """Average the wells' statistical wavelets, each by its number of live samples."""
     half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
-    each = [statistical_wavelets(well.data, 2 * half + 1) for well in wells]
-    return np.asarray(np.average(each, axis=0, weights=[len(well.time) for well in wells]))
+    nwav, counts = 2 * half + 1, np.sum([well.live.sum(axis=0) for well in wells], axis=0)
+    total = np.zeros((nwav, len(counts)))
+    for well in wells:
+        spectra = live_spectra(well.data[:, :, None], well.live[:, :, None], nwav)
+        live = well.counts > 0
+        total[:, live] += well.live[:, live].sum(axis=0) * zero_phase(spectra[:, live], nwav)
+    # A stack that is live nowhere borrows from the rest.
+    borrowed = total.sum(axis=1, keepdims=True) / counts.sum()
+    return np.where(counts > 0, total / np.maximum(counts, 1), borrowed)

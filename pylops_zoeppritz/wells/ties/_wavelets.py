@@ -2,9 +2,10 @@
 
 import numpy as np
 import scipy.fft
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..._support import Array, check_samples, flatten_traces, real_array, split, whole_number
+from ...inversion import DataSet
 
 
 def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
@@ -12,7 +13,7 @@ def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
 
     The amplitude spectra of the traces are averaged, smoothed, and taken back to
     time. This assumes a white reflectivity, and says nothing of scale, phase or
-    polarity: `tie_well` finds those.
+    polarity: `tie_well` finds those. Muted samples are left out, as in `invert`.
 
     Parameters
     ----------
@@ -40,17 +41,29 @@ def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
             "*spatdims), and nwav must be odd and at most nt0."
         )
     check_samples("data", array)
-    traces, length = flatten_traces(array), 2 * len(array)
-    # Soft ends keep the cut from leaking into high frequencies.
-    ramp = np.minimum(np.arange(len(array)) + 1, np.arange(len(array), 0, -1)) / (nwav // 4)
-    ends = np.sin(np.pi / 2 * np.minimum(ramp, 1))[:, None, None] ** 2
-    amplitude = np.zeros((length // 2 + 1, array.shape[1]))
-    for block in split(traces.shape[2], 256):
-        centred = traces[:, :, block] - traces[:, :, block].mean(axis=0)
-        amplitude += np.abs(scipy.fft.rfft(ends * centred, length, axis=0)).sum(axis=2)
+    traces = flatten_traces(array)
+    blocks = (traces[:, :, block] for block in split(traces.shape[2], 256))
+    amplitude = np.sum([live_spectra(b, DataSet(b).counted(), nwav) for b in blocks], axis=0)
     if not amplitude.any(axis=0).all():
         dead = int(np.argmin(amplitude.any(axis=0)))
         raise ValueError(f"data[:, {dead}] is constant throughout. Leave that stack out.")
+    return zero_phase(amplitude, nwav)
+
+
+def live_spectra(traces: Array, live: NDArray[np.bool_], nwav: int) -> Array:
+    """Return each stack's amplitude spectrum, summed over the live parts of its traces."""
+    means = np.sum(traces * live, axis=0) / np.maximum(live.sum(axis=0), 1)
+    live = live[:, :1, :1] if live.all() else live
+    rows = np.arange(len(live))[:, None, None]
+    down, up = (rows - np.maximum.accumulate(np.where(m, -1, rows)) for m in (live, live[::-1]))
+    # Soft ends keep the cut, and the edge of a mute, from leaking into high frequencies.
+    ends = np.sin(np.pi / 2 * np.minimum(np.minimum(down, up[::-1]) / max(nwav // 4, 1), 1)) ** 2
+    spectra = scipy.fft.rfft(ends * (traces - means), 2 * len(traces), axis=0)
+    return np.asarray(np.abs(spectra).sum(axis=2))
+
+
+def zero_phase(amplitude: Array, nwav: int) -> Array:
+    """Return wavelets with a peak of one, from an amplitude spectrum in each column."""
     taper = np.hanning(nwav + 2)[1:-1, None]  # In frequency, this is the smoothing.
     wavelets = np.roll(scipy.fft.irfft(amplitude, axis=0), nwav // 2, axis=0)[:nwav] * taper
     wavelets -= taper * wavelets.sum(axis=0) / taper.sum()  # Seismic data have no mean.
