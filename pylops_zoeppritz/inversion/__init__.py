@@ -1,7 +1,7 @@
 """Inversion: the objective, its solvers and its result."""
 
 from ._assumptions import Assumptions, Findings
-from ._data import DataSet, some_traces
+from ._data import DataSet, usual_weight
 from ._invert import invert
 from ._invert_operator import invert_operator
 from ._options import ConvertedWaves, Options
@@ -69,8 +69,8 @@ __all__ = [
     "search_weights",
     "select_traces",
     "solve",
-    "some_traces",
     "status_summary",
+    "usual_weight",
     "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",

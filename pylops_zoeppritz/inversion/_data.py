@@ -133,6 +133,11 @@ def batches(shape: tuple[int, ...]) -> list[slice]:
     return split(shape[2], min(most, max(-(-shape[2] // 8), least)))
 
 
+def usual_weight(factors: NDArray[Any] | None) -> float:
+    """Return the root mean square of the factors that are not zero."""
+    return 1.0 if factors is None else float(np.sqrt(np.mean(factors[factors > 0] ** 2.0)))
+
+
 def checked_factors(
     name: str, weights: ArrayLike | None, shape: tuple[int, ...], whole: bool = True
 ) -> Any:

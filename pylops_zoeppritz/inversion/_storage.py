@@ -13,7 +13,7 @@ import numpy as np
 from .._support import flatten_traces, whole_file
 from ..operators import Acquisition
 from ._bounds import Bounds
-from ._data import DataSet, as_traces
+from ._data import DataSet, as_traces, usual_weight
 from ._forward import GatherModel
 from ._problem import Problem
 from ._result import Result
@@ -145,8 +145,7 @@ def _data_in(items: dict[str, Any], noises: tuple[Noise | None, ...]) -> tuple[D
     rules, found = (bool(items.get("edge_mutes", False)), bool(items.get("time_first", True))), []
     for k, name in enumerate(name for name in ("predicted", "ps_predicted") if name in items):
         factors = items.get(f"weights.{k}")
-        usual = 1.0 if factors is None else np.sqrt(np.mean(factors[factors > 0] ** 2.0))
-        usual = np.asarray(items.get(f"usual.{k}", usual)).item()
+        usual = float(items.get(f"usual.{k}", 0)) or usual_weight(factors)
         found.append(DataSet(as_traces(items[name]), factors, *rules, noises[k], usual).emptied())
     return tuple(found)
 

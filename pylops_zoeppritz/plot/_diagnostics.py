@@ -79,7 +79,7 @@ def tie(
         ax.step(quantity(tie.logs), tie.time, "k", where="post", lw=1)
     label_panels(axes[0, :-1], shown)
     traces, peak = axes[0, -1], np.abs(tie.data[tie.used]).max()
-    synthetic = np.where(tie.used[:, None], tie.synthetic, np.nan)
+    synthetic = np.where(tie.compared, tie.synthetic, np.nan)
     wiggles(traces, tie.data, tie.theta, tie.time, peak, lw=1.8, label="Observed")
     wiggles(
         traces, synthetic, tie.theta, tie.time, peak, color="#f5600a", lw=1.1, label="Synthetic"

@@ -10,7 +10,7 @@ import pylops_zoeppritz as pz
 from pylops_zoeppritz.survey import _job
 from tests.support.problems import layers
 from tests.support.segy_files import grid, write_gathers, write_segy
-from tests.support.surveys import assert_same, model_in
+from tests.support.surveys import assert_same, model_in, samples
 
 RANGES, OFFSETS = [(5, 15), (15, 25), (25, 35)], np.arange(100, 2501, 100)
 TIME, OWN = 1.5 + 0.004 * np.arange(60), 0.02 * np.arange(101)
@@ -140,6 +140,14 @@ def test_weights_and_mutes_do_not_depend_on_the_chunks(s, options):
     for size in (1, 6):
         survey(s, f"out{size}", chunk_size=size, weights=[1, 1, 0.2], **options)
     np.testing.assert_array_equal(model_in(s.folder / "out1"), model_in(s.folder / "out6"))
+
+
+def test_a_check_at_a_well_solves_its_trace_with_the_same_mutes(s):
+    done, stacks = survey(s, snr=10, outputs=["std"]), s.expected
+    assert not stacks.weights.all()
+    site = done._run.site(np.array([done.inline[2], done.crossline[2]]), s.m0)
+    np.testing.assert_array_equal(site.counted, stacks.weights[:, :, 2])
+    np.testing.assert_allclose(site.std[:, 2], samples(done.paths["rho_std"])[:, 2], rtol=1e-5)
 
 
 def test_a_null_marks_its_location_invalid(s):
