@@ -3,6 +3,7 @@
 from ._along_well import along_well
 from ._logs import for_each_well, in_order, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
+from ._zones import Zones
 from .background._background import Background, background_loader
 from .checks import (
     Site,
@@ -22,6 +23,7 @@ __all__ = [
     "Tie",
     "TimeLogs",
     "WellReport",
+    "Zones",
     "along_well",
     "background_loader",
     "flat_traces",

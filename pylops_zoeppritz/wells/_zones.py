@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from .._support import Array, finite_array, real_array, warn
 
 
-class Layers:
+class Zones:
     """Horizons from the top down. Each problem with them gets one warning."""
 
     def __init__(self, horizon: Any, time: Array) -> None:

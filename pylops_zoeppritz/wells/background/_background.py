@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from ..._support import Array, finite_array, positive_number
 from ...io import Cube
 from .._logs import complete, sampled_logs, time_axis, without_gaps
-from .._zones import Layers
+from .._zones import Zones
 from ._spreading import Calibration, Wells, spread, with_sharp_logs, with_velocity
 
 
@@ -93,7 +93,7 @@ class Background:
         places = np.zeros((1, 2))
         if positions is not None:
             places = np.atleast_2d(finite_array("positions", positions))
-        self._layers = None if horizon is None else Layers(horizon, self.time)
+        self._layers = None if horizon is None else Zones(horizon, self.time)
         self._varies = len(named) > 1 or horizon is not None or velocity is not None
         if places.shape != (len(named), 2) or (positions is None and self._varies):
             raise ValueError(
