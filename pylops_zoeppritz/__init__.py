@@ -4,7 +4,7 @@ from . import datasets, plot
 from ._support import DomainError
 from ._version import __version__
 from .conditioning import Alignment, OffsetStacks, align_stacks, stack_offsets
-from .field import blind_test, check_wells
+from .field import Field, blind_test, calibrate, check_wells, load_field
 from .inversion import (
     ConvertedWaves,
     Ensemble,
@@ -105,6 +105,9 @@ __all__ = [
     "align_stacks",
     "along_well",
     "blind_test",
+    "Field",
+    "calibrate",
+    "load_field",
     "chain",
     "check_wells",
     "datasets",

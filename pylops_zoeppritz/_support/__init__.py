@@ -26,7 +26,7 @@ from ._checks import (
     whole_number,
 )
 from ._extras import require
-from ._files import whole_file
+from ._files import load_archive, save_archive, whole_file
 from ._seismic import between_mutes, check_samples, null_samples, weight_array
 from ._traces import (
     flatten_traces,
@@ -64,6 +64,8 @@ __all__ = [
     "flatten_traces",
     "in_threads",
     "like_model",
+    "load_archive",
+    "save_archive",
     "model_array",
     "null_samples",
     "over_traces",

@@ -1,6 +1,8 @@
 """All that puts wells, stacks and horizons together."""
 
 from ._blind_test import blind_test
+from ._calibrate import calibrate
 from ._check_wells import check_wells
+from ._field import Field, load_field
 
-__all__ = ["blind_test", "check_wells"]
+__all__ = ["Field", "blind_test", "calibrate", "check_wells", "load_field"]

@@ -6,22 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import weight_array
-from ..inversion import Noise, Prior, invert, usual_weight
-from ..wells import (
-    Background,
-    Tie,
-    WellReport,
-    for_each_well,
-    in_order,
-    line_numbers,
-    logs_on,
-    named_ties,
-    placed_wells,
-    site_in,
-    time_axis,
-    well_report,
-)
+from .._support import Array
+from ..wells import WellReport, in_order, line_numbers, logs_on, placed_wells, time_axis
+from ._evidence import Evidence, FieldWell
 
 
 def blind_test(
@@ -39,6 +26,7 @@ def blind_test(
 
     A well that built the start flatters the result. This test tells what to expect at the next
     well. The logs that are left out are only moved in time to meet their gather, and then scored.
+    For a field from `calibrate`, call `Field.blind_test`.
 
     Parameters
     ----------
@@ -82,42 +70,21 @@ def blind_test(
         raise ValueError("logs holds one well, and a blind test needs two. Use check_wells.")
     if positions is None:
         raise ValueError("The wells have no places. Pass positions=, an (inline, crossline) each.")
-    sampled = logs_on(wells, axis, axis)
-    # TimeLogs stay as they are, since they can be moved by part of a sample without blurring.
-    given = [wells[n] if hasattr(wells[n], "sampled") else sampled[n] for n in names]
     places, data = line_numbers(positions, names), _gathers(gathers, names, len(axis))
-    tying = {"post_critical": options.get("post_critical", "real"), **(tie or {})}
-    windows = for_each_well("window", tying.pop("window", None), names)
-    moving: dict[str, Any] = {
-        key: tying[key] for key in ("max_shift", "post_critical") if key in tying
-    }
-    weights, wanted = options.get("weights"), np.ones(np.shape(data[0]), bool)
-    if weights is not None:
-        weights = weight_array("weights", weights, wanted.shape)
-        wanted &= weights > 0
-    scored, sites = {}, []
-    for k, name in enumerate(names):
-        rest = [j for j in range(len(names)) if j != k]
-        others = [names[j] for j in rest]
-        their_data, their_logs, spans = ([a[j] for j in rest] for a in (data, given, windows))
-        ties = named_ties(
-            others, their_data, theta, axis, their_logs, wanted, window=spans, **tying
+    found = {
+        name: FieldWell(gather, log, np.tile(place, (len(axis), 1)))
+        for (name, log), gather, place in zip(
+            kept_logs(wells, axis).items(), data, places, strict=True
         )
-        trend = Background(axis, [t.logs for t in ties], positions=places[rest], **background or {})
-        learnt = _learnt(ties, trend.at(*places[rest].T), usual_weight(weights), options)
-        wav = ties[0].wav
-        fixed: dict[str, Any] = {
-            "wav": wav,
-            "window": [windows[k]],
-            "max_phase": 0,
-            "polarity": 1,
-            **moving,
-        }
-        # Only the shift is sought, so a stack may be dead here.
-        own = named_ties([name], [data[k]], theta, axis, [given[k]], wanted, False, **fixed)
-        scored[name] = own[0].logs
-        sites.append(site_in(invert(data[k], theta, wav, trend.at(*places[k]), **options | learnt)))
-    return well_report(scored, sites, axis)
+    }
+    tying = {"post_critical": options.get("post_critical", "real"), **(tie or {})}
+    return Evidence(found, theta, axis, tying, dict(background or {})).blind_test(options)
+
+
+def kept_logs(wells: dict[str, Any], time: Array) -> dict[str, Any]:
+    """Put logs on ``time``, but for `TimeLogs`, which move by part of a sample without blurring."""
+    sampled = logs_on(wells, time, time)
+    return {name: log if hasattr(log, "sampled") else sampled[name] for name, log in wells.items()}
 
 
 def _gathers(gathers: Any, names: list[str], nt0: int) -> list[Any]:
@@ -132,18 +99,4 @@ def _gathers(gathers: Any, names: list[str], nt0: int) -> list[Any]:
                 f"gathers[{name}] has shape {np.shape(gather)}. Give ({nt0}, ntheta), on time, "
                 "with the same stacks at every well."
             )
-    return list(ordered)
-
-
-def _learnt(
-    ties: list[Tie], trends: ArrayLike, weight: float, options: dict[str, Any]
-) -> dict[str, Any]:
-    """Return the noise and the prior of the tied wells, unless the options give their own."""
-    chosen, learnt = {key for key, value in options.items() if value is not None}, dict[str, Any]()
-    if not chosen & {"noise", "snr", "noise_std", "regularization"}:
-        noise = Noise.from_ties(ties)
-        # Ties see the data as they are, but invert takes the noise of the weighted data.
-        learnt["noise"] = Noise(noise.std * weight, noise.spectrum, noise.correlation)
-    if not chosen & {"prior", "regularization"}:
-        learnt["prior"] = Prior.from_well(np.stack([t.logs for t in ties], axis=2), trends)
-    return learnt
+    return [np.asarray(gather) for gather in ordered]

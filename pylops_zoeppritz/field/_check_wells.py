@@ -24,6 +24,7 @@ from ..wells import (
     time_axis,
     well_report,
 )
+from ._calibrate import checked_stacks
 
 
 def check_wells(
@@ -84,12 +85,7 @@ def check_wells(
     'The polarity looks reversed'
     """
     wells, places = placed_wells(logs, positions)
-    stacks = open_stacks(stacks) if isinstance(stacks, Mapping) else stacks
-    if not isinstance(stacks, Stacks | SeismicFiles | None):
-        raise TypeError(
-            f"stacks is a {type(stacks).__name__}. Pass {{angle: path}}, or what read_stacks, "
-            "open_stacks or a reader of gathers returns."
-        )
+    stacks = None if stacks is None else checked_stacks(stacks)
     if isinstance(result, Result):
         _refuse("a Result, which holds its own", m0=m0, wav=wav)
         given = axis = time_axis(time, len(result.model))

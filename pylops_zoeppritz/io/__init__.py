@@ -1,7 +1,7 @@
 """Reading and writing the files of the trade: SEG-Y, LAS and tables."""
 
 from ._stacks import Stacks, grid_cells
-from ._velocity_cube import Cube, Patch
+from ._velocity_cube import Cube, Patch, cube_traces
 from .segy._angle_stacks import open_stacks, read_stacks
 from .segy._gathers import open_gathers, read_gathers
 from .segy._index import (
@@ -23,6 +23,7 @@ from .wells._arrays import increasing, log_array, series
 from .wells._checkshots import Checkshots, read_checkshots
 from .wells._deviation import Deviation, read_deviation
 from .wells._logs import Well, read_well
+from .text._horizon_places import survey_points
 
 __all__ = [
     "FILE_HEADER",
@@ -34,6 +35,7 @@ __all__ = [
     "Stacks",
     "Well",
     "conversion_of",
+    "cube_traces",
     "grid_cells",
     "increasing",
     "line_bytes",
@@ -55,6 +57,7 @@ __all__ = [
     "select",
     "series",
     "shared_dt",
+    "survey_points",
     "time_scalar",
     "trace_records",
     "write_wavelet",

@@ -3,8 +3,8 @@
 from ._along_well import along_well
 from ._logs import for_each_well, in_order, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
-from ._zones import Zones
-from .background._background import Background, background_loader
+from ._zones import Zones, corresponding
+from .background import Background, background_arguments, background_loader, with_wells
 from .checks import (
     Site,
     WellReport,
@@ -26,6 +26,9 @@ __all__ = [
     "Zones",
     "along_well",
     "background_loader",
+    "background_arguments",
+    "corresponding",
+    "with_wells",
     "flat_traces",
     "for_each_well",
     "in_order",

@@ -1,4 +1,4 @@
-"""Several horizons in order, and logs stretched between them."""
+"""Horizons, and the map between time and position in the layering."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -25,6 +25,10 @@ class Zones:
             order = np.argsort((times - times[0]).mean(axis=1), kind="stable")
             self._horizons = [self._horizons[k] for k in order]
             self._uncrossed(points, times[order])
+
+    def picks(self) -> list[Array]:
+        """Return each horizon's, from the top down."""
+        return [each.picks for each in self._horizons]
 
     def __call__(self, what: str, points: Array) -> Array:
         """Return ``(nhorizons, n)`` times at ``(n, 2)`` points, which never decrease downwards."""
@@ -57,51 +61,18 @@ def _named(horizon: Any) -> dict[str, Any]:
     return {"horizon": horizon}
 
 
-def well_times(time: Array, tops: Array, well_tops: Array) -> Array:
-    """Return ``(len(time), ntraces)``: the time at which a well meets each trace's beds.
+def corresponding(time: Array, tops: Array, other: Array) -> Array:
+    """Return ``(len(time), ntraces)``: when another place meets the beds of some traces.
 
-    ``tops`` has the horizons' times at the traces, and ``well_tops`` those at the well.
+    The horizons' times are ``tops`` at the traces, and ``other`` at that place. Beds keep their
+    share of a zone's thickness, and their distance from the outer horizons.
     """
-    delays = tops - well_tops[:, None]
+    delays = tops - other[:, None]
     times = time[:, None] - delays[0]
     layers = zip(tops[:-1], np.diff(tops, axis=0), np.diff(delays, axis=0), strict=True)
     for top, thickness, growth in layers:
         times -= growth * ((time[:, None] - top) / np.maximum(thickness, 1e-12)).clip(0, 1)
     return times
-
-
-def resmoothing(
-    time: Array, logs: Array, width: float, shares: Array, tops: Array, well_tops: Array
-) -> Array:
-    """Return ``(nt0, 3, ntraces)``: logs stretched and then smoothed, over the reverse order.
-
-    Stretching a smooth log would also stretch the blur of each boundary, and fill a thick
-    layer with its neighbours' rock. This factor undoes that, and is one where no layer changes.
-    ``logs`` is ``(nwells, nt0 + 2 * pad, 3)`` without gaps, and ``width`` is in samples.
-    """
-    dt, pad = (time[-1] - time[0]) / (len(time) - 1), (logs.shape[1] - len(time)) // 2
-    padded = time[0] + dt * np.arange(-pad, len(time) + pad)
-    inner, edges = slice(pad, pad + len(time)), np.append(padded, padded[-1] + dt) - dt / 2
-    layer = np.sum(padded[:, None, None] > tops, axis=1)
-    sharp, blurred = np.zeros((2, len(padded), 3, tops.shape[1]))
-    total = np.zeros(layer.shape)
-    for log, share, own in zip(logs, shares, well_tops.T, strict=True):
-        # A well at which a layer has pinched out leaves that layer to the other wells.
-        present = np.r_[1, ((np.diff(own) / dt - 1) / 2).clip(1e-6, 1), 1]
-        weight = share * present[layer]
-        total += weight
-        # Each sample takes the mean of all the log that it spans, so squeezing does not alias.
-        middle, ends = well_times(padded, tops, own), well_times(edges, tops, own)
-        start, stop = np.minimum(ends[:-1], middle - dt / 2), np.maximum(ends[1:], middle + dt / 2)
-        start, stop = start.clip(edges[0], edges[-2]), stop.clip(edges[1], edges[-1])
-        for k, values in enumerate(log.T):
-            integral = np.r_[0, np.cumsum(values) * dt]
-            span = np.interp(stop, edges, integral) - np.interp(start, edges, integral)
-            sharp[:, k] += weight * span / (stop - start)
-            smooth = gaussian_filter1d(values, width, mode="nearest")
-            blurred[:, k] += share * np.interp(middle, padded, smooth)
-    sharp = gaussian_filter1d(sharp / total[:, None], width, axis=0, mode="nearest")
-    return np.asarray(sharp[inner] / blurred[inner])
 
 
 # Lines beyond the picks, and beyond twice their extent, at which they no longer say anything.
@@ -112,12 +83,13 @@ class Horizon:
     def __init__(self, name: str, picks: ArrayLike, time: Array) -> None:
         self.name, self._warned = name, False
         rows = real_array(name, picks)
-        if rows.ndim != 2 or rows.shape[1] != 3 or np.isnan(rows[:, 2]).all():
+        if rows.ndim != 2 or rows.shape[1] != 3 or not np.nan_to_num(rows[:, 2]).any():
             raise ValueError(
-                f"{name} has shape {rows.shape}. Give rows of inline, crossline, time, "
+                f"{name} has shape {rows.shape}, or no pick. Give rows of inline, crossline, time, "
                 "such as read_horizon returns."
             )
-        self.picks = finite_array(name, rows[~np.isnan(rows[:, 2])])
+        # Interpretation programs write zero where there is no pick.
+        self.picks = finite_array(name, rows[~np.isnan(rows[:, 2]) & (rows[:, 2] != 0)])
         wrong = (self.picks[:, 2] < min(time[0], 0)) | (self.picks[:, 2] > max(2 * time[-1], 20))
         if wrong.any():
             raise ValueError(

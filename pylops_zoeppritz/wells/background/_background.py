@@ -1,42 +1,45 @@
 """A smooth model and bounds, from wells."""
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import gaussian_filter1d
 
-from ..._support import Array, finite_array, positive_number
-from ...io import Cube
-from .._logs import complete, sampled_logs, time_axis, without_gaps
+from ..._support import PARAMETERS, Array, finite_array, first, positive_number
+from ...io import Cube, cube_traces, survey_points
+from .._logs import complete, in_order, sampled_logs, time_axis, without_gaps
 from .._zones import Zones
-from ._spreading import Calibration, Wells, spread, with_sharp_logs, with_velocity
+from ._spreading import Traces, pooled, spread, uncertainty, with_velocity
+
+# The metres between lines, where coordinates do not tell.
+_BIN = 25.0
 
 
 class Background:
-    """A smooth starting model, spread from one well or more.
+    """A smooth starting model from one well or more, and its uncertainty.
+
+    It is one trend in time for all wells, plus their departures from it, kriged along the
+    horizons. The trend continues beyond the logs: see :doc:`/background`.
 
     Parameters
     ----------
     time : array_like
         ``(nt0,)``: the seismic time axis, in s.
-    logs : TimeLogs or array_like, or a list of them
+    logs : TimeLogs or array_like, or a list or dict of them
         For each well, the result of `logs_to_time`, or ``(nt0, 3)`` with NaN in
-        gaps, such as ``Tie.logs``. Gaps are bridged, and the ends held; where
-        only vp was logged, vs / vp is.
-    positions : array_like, optional
-        ``(inline, crossline)`` of each well. Needed for several, a horizon or
-        ``velocity``. Wells are weighed by their inverse squared distance in line
-        numbers.
+        gaps, such as ``Tie.logs``. Each log counts only where it was measured.
+    positions : array_like or dict, optional
+        ``(inline, crossline)`` of each well. Needed for several, a horizon or ``velocity``.
     smoothing : float
         Standard deviation of the Gaussian along time, in s.
     horizon : array_like, or a list or dict of them, optional
         ``(npicks, 3)``: inline, crossline and time in s, as from `read_horizon`.
         It is linear between picks, and the nearest pick beyond them. The logs
         move up and down with one horizon, and are stretched between several,
-        which may come in any order. Horizons that cross get a warning.
+        which may come in any order. Zero and NaN are no pick. Horizons that cross get a warning.
     velocity : Stacks or tuple, optional
         Seismic interval P velocity, in any unit and on a grid of its own:
         ``read_stacks({0: path})``, or ``(values, time, inlines, crosslines)``
@@ -48,6 +51,15 @@ class Background:
     velocity_smoothing : float, optional
         Standard deviation, in s, of the Gaussian that picks the frequencies
         taken from ``velocity``. By default 0.1, which keeps up to about 2 Hz.
+    survey : Stacks, SeismicFiles or array_like, optional
+        The seismic data, or rows of inline, crossline, x and y for three of its corners.
+        Distances are then true ones. Otherwise lines are taken to be 25 m apart.
+
+    Attributes
+    ----------
+    range : float
+        The distance at which the correlation of the departures falls to ``1 / e``, in the
+        unit of the coordinates.
 
     Examples
     --------
@@ -61,7 +73,7 @@ class Background:
     >>> top, base = [(1, 0, 0.1), (1, 80, 0.1)], [(1, 0, 0.2), (1, 80, 0.3)]
     >>> cube = np.tile([3.0, 3.3], (2, 1, 1)), [0, 0.4], [1], [0, 80]
     >>> background = pz.Background(time, logs, positions=(1, 0), horizon=[top, base], velocity=cube)
-    >>> background.at(1, [0, 80])[50, 0].round()
+    >>> background.at(1, [0, 80])[50, 0].round(-2)
     array([3000., 3300.])
     """
 
@@ -75,41 +87,72 @@ class Background:
         horizon: Any = None,
         velocity: Any = None,
         velocity_smoothing: float | None = None,
+        survey: Any = None,
     ) -> None:
         self.time = time_axis(time)
         dt = self.time[1] - self.time[0]
-        width = _seconds("smoothing", smoothing) / dt
+        self._width = _seconds("smoothing", smoothing) / dt
         if velocity is None and velocity_smoothing is not None:
             raise ValueError("velocity_smoothing has no effect without velocity. Leave it out.")
-        several = isinstance(logs, Sequence) and len(logs) and np.ndim(logs[0]) != 1
-        named = {f"logs[{k}]": log for k, log in enumerate(logs)} if several else {"logs": logs}
-        self._logs = np.array([sampled_logs(*item, self.time) for item in named.items()])
-        logged = dict(zip(named, self._logs, strict=True))
-        profiles = np.array([_smooth(*item, width) for item in logged.items()])
-        if (np.ptp(np.log(profiles[:, :, ::2].mean(axis=1)), axis=0) > np.log(3)).any():
-            raise ValueError(
-                "The wells in logs differ threefold in vp or rho. Use one set of units."
-            )
+        self._zones = None if horizon is None else Zones(horizon, self.time)
+        known, self._cube = survey_points(survey), None
+        if known is not None:  # A few traces fix a grid.
+            ends = np.r_[known[:, :2].argmin(axis=0), known[:, :2].argmax(axis=0)]
+            known = known[np.union1d(np.arange(0, len(known), len(known) // 200 + 1), ends)]
+        self._metric = _metric(known)
+        given = 0.1 if velocity_smoothing is None else velocity_smoothing
+        self._cube_width = _seconds("velocity_smoothing", given) / dt
+        if velocity is not None:
+            self._cube = Cube(velocity, self.time, self._cube_width * dt / 5)
+        self._given = {
+            "time": self.time,
+            "smoothing": smoothing,
+            "horizon": self._zones and self._zones.picks(),
+            "velocity": None if velocity is None else tuple(_copied_cube(velocity)),
+            "velocity_smoothing": velocity_smoothing,
+            "survey": known,
+        }
+        self._fit(logs, positions)
+
+    def _fit(self, logs: Any, positions: Any) -> None:
+        logged = {name: _checked(name, log, self.time) for name, log in _named(logs).items()}
+        self._logs = np.array(list(logged.values()))
+        _check_together(logged)
         places = np.zeros((1, 2))
         if positions is not None:
-            places = np.atleast_2d(finite_array("positions", positions))
-        self._layers = None if horizon is None else Zones(horizon, self.time)
-        self._varies = len(named) > 1 or horizon is not None or velocity is not None
-        if places.shape != (len(named), 2) or (positions is None and self._varies):
+            names = list(map(str, logs)) if isinstance(logs, Mapping) else []
+            ordered = in_order("positions", positions, names) if names else positions
+            places = np.atleast_2d(finite_array("positions", ordered))
+        self._varies = len(logged) > 1 or self._zones is not None or self._cube is not None
+        if places.shape != (len(logged), 2) or (positions is None and self._varies):
             raise ValueError(
-                f"positions must give (inline, crossline) for each of {len(named)} wells."
+                f"positions must give (inline, crossline) for each of {len(logged)} wells."
             )
-        tops = self._layers("the well", places) if self._layers else np.zeros((1, len(places)))
-        self._wells, self._cube = Wells(self.time, places, profiles, width, tops), None
-        if velocity is not None:
-            given = 0.1 if velocity_smoothing is None else velocity_smoothing
-            seconds = _seconds("velocity_smoothing", given)
-            self._cube = Cube(velocity, self.time, seconds / 5)
-            patch = self._cube.around("the well", places)
-            calibration = Calibration(self._cube.rows, seconds / dt)
-            self._wells = with_velocity(self._wells, logged, patch, calibration)
-        if len(tops) > 1:
-            self._wells = with_sharp_logs(self._wells, self._logs)
+        self._places = None if positions is None else places
+        at = self._traces("the well", places)
+        self._wells = pooled(self._logs, self.time, at, self._width)
+        if self._cube:
+            self._wells = with_velocity(self._wells, logged, at, self._cube.rows, self._cube_width)
+        self.range = self._wells.kriging.range
+
+    def __repr__(self) -> str:
+        count = len(self._logs)
+        slopes = "{:.2f}, {:.2f} and {:.2f}".format(*self._wells.kriging.line[1])
+        return (
+            f"<Background of {count} well{'s' * (count > 1)}: range {self.range:.0f}; ln vp, "
+            f"ln(vs / vp) and ln rho rise by {slopes} a second>"
+        )
+
+    def _traces(self, what: str, lines: Array) -> Traces:
+        """Place ``(n, 2)`` line numbers. ``what`` names them in a warning."""
+        tops = self._zones(what, lines) if self._zones else np.zeros((1, len(lines)))
+        patch = self._cube.around(what, lines) if self._cube else None
+        # A well of unknown place is taken to be a range away from every trace.
+        unknown = self._places is None and what != "the well"
+        points = (
+            np.tile([self.range, 0], (len(lines), 1)) if unknown else _placed(lines, self._metric)
+        )
+        return Traces(points, tops, patch)
 
     def at(self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None) -> Array:
         """Return the model at some traces.
@@ -125,20 +168,43 @@ class Background:
         numpy.ndarray
             ``(nt0, 3, *shape)``, for line numbers of that shape.
         """
+        return self._evaluated(inline, crossline, covariance=False)
+
+    def covariance(
+        self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None
+    ) -> Array:
+        """Return how far the earth, smoothed as the logs were, may be from the model.
+
+        It is nil where a well was logged, and grows with the distance from the logs.
+
+        Parameters
+        ----------
+        inline, crossline : array_like, optional
+            As for `at`.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, 3, 3, *shape)``: the covariance of the error of ``ln(vp, vs, rho)``, for
+            the ``m0_covariance`` of `invert`.
+        """
+        return self._evaluated(inline, crossline, covariance=True)
+
+    def _evaluated(self, inline: Any, crossline: Any, covariance: bool) -> Array:
         if inline is None or crossline is None:
             if self._varies or inline is not crossline:
                 raise ValueError("Pass both inline and crossline: this background varies.")
-            inline = crossline = 0
+            inline, crossline = (0, 0) if self._places is None else self._places[0]
         lines = np.broadcast_arrays(
             finite_array("inline", inline), finite_array("crossline", crossline)
         )
-        model = background_loader(self, lines[0].ravel(), lines[1].ravel())()
-        return model.reshape(model.shape[:2] + lines[0].shape)
+        found = background_loader(self, lines[0].ravel(), lines[1].ravel(), covariance=covariance)()
+        return found.reshape(found.shape[:-1] + lines[0].shape)
 
     def bounds(self, margin: float = 0.15) -> tuple[Array, Array]:
         """Return bounds for `invert`: the range of the logs, widened by a share.
 
-        With ``velocity``, the range also holds the model at the cube's extremes.
+        The range also holds the model at the wells, and at the extremes of ``velocity``.
 
         Parameters
         ----------
@@ -153,22 +219,66 @@ class Background:
         if positive_number("margin", margin, or_zero=True) >= 1:
             raise ValueError(f"margin is {margin:g}. Give a share below 1, such as 0.15.")
         least, most = np.nanmin(self._logs, axis=(0, 1)), np.nanmax(self._logs, axis=(0, 1))
-        if self._cube:
-            model = self.at(*self._cube.extremes().T)
-            least = np.minimum(least, model.min(axis=(0, 2)))
-            most = np.maximum(most, model.max(axis=(0, 2)))
+        places = np.zeros((1, 2)) if self._places is None else self._places
+        model = self.at(*np.vstack([places, *([self._cube.extremes()] if self._cube else [])]).T)
+        least = np.minimum(least, model.min(axis=(0, 2)))
+        most = np.maximum(most, model.max(axis=(0, 2)))
         return least * (1 - margin), most * (1 + margin)
 
 
 def background_loader(
-    background: Background, inline: Any, crossline: Any, rows: slice = slice(None)
+    background: Background,
+    inline: Any,
+    crossline: Any,
+    rows: slice = slice(None),
+    covariance: bool = False,
 ) -> Callable[[], Array]:
-    """Return a function that builds the model at some traces, and holds only what they need."""
-    layers, cube = background._layers, background._cube
-    points = np.column_stack([inline, crossline]).astype(np.float64)
-    tops = layers("the trace", points) if layers else np.zeros((1, 1))
-    patch = cube.around("the trace", points) if cube else None
-    return partial(spread, background._wells, points, tops, patch, rows)
+    """Return a function that builds the model at some traces, or its ``covariance``.
+
+    It holds only what those traces need.
+    """
+    at = background._traces("the trace", np.column_stack([inline, crossline]).astype(np.float64))
+    return partial(uncertainty if covariance else spread, background._wells, at, rows)
+
+
+def with_wells(background: Background, logs: Any, positions: Any) -> Background:
+    """Return the background of other wells, with the same horizons, velocities and options."""
+    other = copy.copy(background)
+    other._fit(logs, positions)
+    return other
+
+
+def background_arguments(background: Background) -> dict[str, Any]:
+    """Return plain arguments that build it again."""
+    return background._given | {"logs": list(background._logs), "positions": background._places}
+
+
+def _copied_cube(velocity: Any) -> list[Array]:
+    values, time, points = cube_traces(velocity)
+    return [np.array(values), time, *points.T]
+
+
+def _metric(known: Array | None) -> Array:
+    """Return the matrix from line numbers to distances, given rows of both and of x and y."""
+    if known is not None and len(known := known[known[:, 2:].any(axis=1)]) > 1:
+        centred = known - known.mean(axis=0)
+        matrix = np.linalg.lstsq(centred[:, :2], centred[:, 2:], rcond=1e-9)[0]
+        sizes = np.linalg.svd(matrix, compute_uv=False)
+        # Coordinates in degrees, or that are unset along one axis, give no distances.
+        if (sizes[: np.linalg.matrix_rank(centred[:, :2])] > 0.1).all():
+            return np.asarray(matrix)
+    return _BIN * np.eye(2)
+
+
+def _placed(lines: Array, metric: Array) -> Array:
+    return lines[:, :1] * metric[0] + lines[:, 1:] * metric[1]
+
+
+def _named(logs: Any) -> dict[str, Any]:
+    if isinstance(logs, Mapping) and logs:
+        return {f"logs[{name!r}]": log for name, log in logs.items()}
+    several = isinstance(logs, Sequence) and len(logs) and np.ndim(logs[0]) != 1
+    return {f"logs[{k}]": log for k, log in enumerate(logs)} if several else {"logs": logs}
 
 
 def _seconds(name: str, value: Any) -> float:
@@ -178,26 +288,39 @@ def _seconds(name: str, value: Any) -> float:
     return seconds
 
 
-def _smooth(name: str, logs: Array, width: float) -> Array:
-    """Smooth over the logged samples alone, so that no end value is given extra weight."""
-    known = complete(logs)
-    if not known.any():
+def _checked(name: str, given: Any, time: Array) -> Array:
+    logs = sampled_logs(name, given, time)
+    if np.isnan(logs[:, ::2]).all():
         raise ValueError(
             f"{name} has no sample with vp, vs and rho within time. "
             "Check the time-depth relation, or widen the window."
         )
-    filled = without_gaps(name, logs)
-    fluid, samples, smooth = filled[:, 1] == 0, np.arange(len(logs)), filled.copy()
-    for k in (0, 2, 1) if (known & ~fluid).any() else ():
-        rock = ~np.isnan(logs[:, k]) & ~fluid
-        if (logs[rock, k] <= 0).any():
-            row = samples[rock][np.argmax(logs[rock, k] <= 0)]
-            raise ValueError(f"{name}[{row}, {k}] is {logs[row, k]:g}. Mark gaps with NaN.")
-        # vs follows vp, by their ratio over the samples where both were logged.
-        guide = filled[:, 0] if k == 1 else np.ones(len(logs))
-        values = np.where(rock, [logs[:, k], guide], 0.0)
-        total, count = gaussian_filter1d(values, width, mode="constant")[:, rock]
-        ratio = np.interp(samples, samples[rock], total / count)
-        smooth[:, k] = smooth[:, 0] * ratio if k == 1 else ratio
-    smooth[fluid] = filled[fluid]  # Water stays water, and does not soften the seabed.
-    return smooth
+    if complete(logs).any():
+        without_gaps(name, logs)  # It checks the rock.
+    if (wrong := np.isinf(logs) | (logs < 0) | ((logs == 0) & [True, False, True])).any():
+        row, k = first(wrong)
+        raise ValueError(f"{name}[{row}, {k}] is {logs[row, k]:g}. Mark gaps with NaN.")
+    return logs
+
+
+def _check_together(logged: dict[str, Array]) -> None:
+    """Require each log at some well, and one set of units."""
+    logs = np.array(list(logged.values()))
+    solid = (logs[:, :, 1] != 0) | (logs[:, :, 1] == 0).all()
+    for k, name in enumerate(PARAMETERS):
+        known = ~np.isnan(logs[:, :, k] + (logs[:, :, 0] if k == 1 else 0)) & solid
+        if not known.any():
+            raise ValueError(
+                f"logs has no sample with vp, vs and rho within time: no well has {name}. "
+                "Check the time-depth relation, or widen the window."
+            )
+        means = {
+            n: log[rows, k].mean()
+            for n, log, rows in zip(logged, logs, known, strict=True)
+            if rows.any()
+        }
+        least, most = (extreme(means, key=means.__getitem__) for extreme in (min, max))
+        if k != 1 and means[most] > 3 * means[least]:
+            raise ValueError(
+                f"{least} and {most} differ threefold in {name}. Use one set of units."
+            )

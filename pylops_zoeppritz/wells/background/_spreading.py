@@ -1,34 +1,33 @@
-"""Smooth well profiles, spread to other traces."""
+"""The logs of all wells on common levels, and the model that they give at any trace."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_edt, gaussian_filter1d
 
 from ..._support import FOOT, Array, warn
 from ...io import Patch
-from .._zones import resmoothing, well_times
+from .._zones import corresponding
+from ._kriging import Kriging, krige
 
 # How vp, vs and rho follow a factor on vp: at constant vp / vs, and by Gardner's relation.
 _EXPONENTS = np.array([1, 1, 0.25])
+# From the logarithms of vp, vs / vp and rho to those of vp, vs and rho.
+_TO_MODEL = np.array([[1.0, 0, 0], [1, 1, 0], [0, 0, 1]])
+# No trend takes vs / vp beyond this, unless the logs do.
+_HARDEST = 0.68
+# Logarithms of the ratios between m/s, km/s, ft/s and kft/s.
+_UNIT_RATIOS = np.add.outer(np.log([1e-3, 1, 1e3]), np.log([FOOT, 1, 1 / FOOT])).ravel()
 
 
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """How a velocity cube is compared with a model."""
+class Traces(NamedTuple):
+    """Where some traces are."""
 
-    rows: slice  # The samples that the cube covers.
-    width: float  # Of the Gaussian that keeps the lowest frequencies, in samples.
-
-    def mismatch(self, log_velocity: Array, model: Array) -> Array:
-        """Return ``(nt0, n)``: the lowest frequencies of the cube over vp, as a logarithm."""
-        difference = (log_velocity - np.log(model[:, 0]))[self.rows]
-        weights = np.where(model[self.rows, 1] > 0, 1, 1e-9)  # Water says nothing about rock.
-        total, count = gaussian_filter1d(
-            np.array([weights * difference, weights]), self.width, axis=1, mode="constant"
-        )
-        beyond = self.rows.start, len(model) - self.rows.stop
-        return np.pad(total / count, (beyond, (0, 0)), mode="edge")
+    points: Array  # (n, 2), in m.
+    tops: Array  # (nhorizons, n), in s.
+    patch: Patch | None  # The velocity cube around them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,88 +35,161 @@ class Wells:
     """All that a trace's background needs to know about the wells."""
 
     time: Array
-    positions: Array  # (nwells, 2)
-    profiles: Array  # (nwells, nt0, 3): the smooth logs.
-    width: float  # Of their Gaussian, in samples.
-    tops: Array  # (nhorizons, nwells)
-    sharp: Array | None = None  # The padded logs, where they are stretched.
-    calibration: Calibration | None = None
-    mismatches: Array | None = None  # (nwells, nt0): the cube's, at the wells.
+    width: float  # Of the smoothing, in samples.
+    tops: Array  # The horizons on the axis of levels, which is in s.
+    first: float  # The first level. They are a sample apart.
+    kriging: Kriging
+    hardest: float  # The greatest ln(vs / vp).
+    water: Array | None  # Its vp, vs and rho.
+    depths: Array  # (nwells, nlevels): the distance from water in levels, negative within it.
+    # With a velocity cube: the samples that it covers, the width that keeps its lowest
+    # frequencies, and its bias at each well and level.
+    cube: tuple[slice, float, Array] | None = None
+
+    def levels(self, tops: Array) -> Array:
+        """Return ``(nt0, n)``: the fractional level of each sample of some traces."""
+        steps = (corresponding(self.time, tops, self.tops) - self.first) / _step(self.time)
+        return np.round(steps, 9).clip(0, self.depths.shape[1] - 1)
 
 
-def with_sharp_logs(wells: Wells, logs: Array) -> Wells:
-    """Add the logs, with the smooth rock in place of gaps and water and beyond the ends."""
-    pad, sharp = int(4 * wells.width + 2), []
-    for log, profile in zip(logs, wells.profiles, strict=True):
-        solid = profile[:, 1] > 0
-        rock = np.flatnonzero(solid | ~solid.any())
-        samples = np.arange(-pad, len(log) + pad)
-        filled = np.column_stack([np.interp(samples, rock, x[rock]) for x in profile.T])
-        np.copyto(filled[pad:-pad], log, where=(log > 0) & solid[:, None])
-        sharp.append(filled.clip(1e-12))
-    return replace(wells, sharp=np.array(sharp))
+def pooled(logs: Array, time: Array, at: Traces, width: float) -> Wells:
+    """Put ``(nwells, nt0, 3)`` logs with gaps on common levels, and krige them."""
+    dt, thickness = _step(time), np.diff(at.tops, axis=0)
+    # No well is squeezed, so none loses detail.
+    tops = at.tops[0, 0] + np.r_[0, np.cumsum(thickness.max(axis=1, initial=dt))]
+    ends = corresponding(time[[0, -1]], at.tops, tops)
+    first, last = np.array([ends.min() - time[0], ends.max() - time[0]]) / dt
+    levels = time[0] + dt * np.arange(round(first - 4 * width), round(last + 4 * width) + 1)
+    times = np.array([corresponding(levels, tops[:, None], own)[:, 0] for own in at.tops.T])
+    rows, fluid = np.round((times - time[0]) / dt, 9), logs[:, :, 1] == 0
+    rock = np.log(np.where((fluid & ~fluid.all())[..., None], np.nan, logs).clip(1e-300))
+    rock[..., 1] -= rock[..., 0]
+    rock = np.array([_sampled(*pair) for pair in zip(rock, rows, strict=True)])
+    # A well at which a zone has pinched out leaves that zone to the other wells.
+    gone = np.pad((thickness < 2 * dt) & (thickness < np.diff(tops)[:, None] / 2), ((1, 1), (0, 0)))
+    rock[gone[np.searchsorted(tops, levels)].T] = np.nan
+    kriging = krige(rock, _with_held_ratio(rock, width), times, at.points, width)
+    hardest = max(np.log(_HARDEST), np.nanmax(rock[..., 1]))
+    water = np.nanmedian(logs[fluid], axis=0) if fluid.any() else None
+    return Wells(time, width, tops, levels[0], kriging, hardest, water, _depths(logs, rows))
+
+
+def _step(time: Array) -> float:
+    return float((time[-1] - time[0]) / (len(time) - 1))
+
+
+def _sampled(logs: Array, rows: Array) -> Array:
+    """Interpolate the columns at fractional rows, with NaN in gaps and beyond the ends."""
+    return np.column_stack([np.interp(rows, range(len(x)), x, np.nan, np.nan) for x in logs.T])
+
+
+def _with_held_ratio(rock: Array, width: float) -> Array:
+    """Where vp is logged and no well has vs, hold vs / vp from where it was logged."""
+    held, levels = rock.copy(), np.arange(rock.shape[1])
+    known = ~np.isnan(rock[..., 1])
+    for well, own in zip(held, known, strict=True):
+        if own.any():
+            parts = np.array([np.nan_to_num(well[:, 1]), own])
+            total, count = gaussian_filter1d(parts, width, mode="constant")[:, own]
+            gaps = ~np.isnan(well[:, 0]) & ~known.any(axis=0)
+            well[gaps, 1] = np.interp(levels[gaps], levels[own], total / count)
+    return held
+
+
+def _depths(logs: Array, rows: Array) -> Array:
+    """Return signed distances from water, whose weighted means put a seabed between wells."""
+    depths, wet = np.full(rows.shape, np.inf), (logs[:, :, 1] == 0).any(axis=1)
+    known = [np.flatnonzero(~np.isnan(log).all(axis=1)) for log in logs]
+    for k in np.flatnonzero(wet):
+        share = np.interp(rows[k], known[k], logs[k, known[k], 1] == 0)
+        fluid = share > 0.5
+        inside, outside = distance_transform_edt(fluid), distance_transform_edt(~fluid)
+        depths[k] = np.where(np.abs(share - 0.5) < 0.5, 0.5 - share, outside - inside)
+        depths[k] -= np.sign(depths[k]) / 2 * (np.abs(depths[k]) >= 1)
+    for k in np.flatnonzero(~wet & wet.any()):  # Its seabed is the others', if above its logs.
+        depths[k] = np.maximum(depths[wet].mean(axis=0), rows[k] - known[k][0] + 0.5)
+    return depths
 
 
 def with_velocity(
-    wells: Wells, logs: dict[str, Array], patch: Patch, calibration: Calibration
+    wells: Wells, logs: dict[str, Array], at: Traces, rows: slice, width: float
 ) -> Wells:
-    """Let the cube at the wells continue them where they have no vp, and note its mismatch."""
-    log_velocity, samples = patch.sampled(wells.time), np.arange(len(wells.time))
-    covered = np.isin(samples, samples[calibration.rows])
-    trends = gaussian_filter1d(log_velocity, wells.width, axis=0, mode="nearest").T
-    changes = np.zeros(trends.shape)
+    """Note how a velocity cube differs from each well, which is its own bias, unit included."""
+    assert at.patch is not None
+    log_velocity, model = at.patch.sampled(wells.time), spread(wells, at, slice(None))
+    mismatch, levels = _mismatch(log_velocity, model, rows, width), wells.levels(at.tops)
+    covered, biases = np.arange(len(model))[rows], np.empty(wells.depths.shape)
     for k, (name, log) in enumerate(logs.items()):
-        logged, log_ratio = ~np.isnan(log[:, 0]), trends[k] - np.log(wells.profiles[k, :, 0])
-        if not (logged & covered).any():
+        logged = np.flatnonzero(~np.isnan(log[:, 0]))
+        if not len(both := np.intersect1d(logged, covered)):
             raise ValueError(f"velocity does not reach the times of {name}. Extend it.")
-        check_against_well(name, log_ratio[logged & covered])
-        changes[k] = log_ratio - np.interp(samples, samples[logged], log_ratio[logged])
-    profiles = _scaled(wells.profiles.transpose(1, 2, 0), changes.T)
-    mismatches = calibration.mismatch(log_velocity, profiles).T
-    return replace(
-        wells, profiles=profiles.transpose(2, 0, 1), calibration=calibration, mismatches=mismatches
+        errors = np.median(log_velocity[both, k] - np.log(model[both, 0, k])) - _UNIT_RATIOS
+        if not 0.8 < (ratio := np.exp(errors[np.abs(errors).argmin()])) < 1.25:
+            warn(
+                f"velocity is {ratio:.2f} times the vp of {name}, in the nearest usual unit. "
+                "Give interval P velocity in two-way time, not RMS or average velocity."
+            )
+        biases[k] = np.interp(range(biases.shape[1]), levels[logged, k], mismatch[logged, k])
+    return replace(wells, cube=(rows, width, biases))
+
+
+def _mismatch(log_velocity: Array, model: Array, rows: slice, width: float) -> Array:
+    """Return ``(nt0, n)``: the lowest frequencies of the cube over vp, as a logarithm."""
+    difference = (log_velocity - np.log(model[:, 0]))[rows]
+    smooth = _over_rock(difference, model[rows, 1] > 0, width)
+    return np.pad(smooth, ((rows.start, len(model) - rows.stop), (0, 0)), mode="edge")
+
+
+def _over_rock(values: Array, solid: NDArray[np.bool_], width: float) -> Array:
+    """Smooth along time. Water says nothing about rock, and no end value gets extra weight."""
+    weights = np.where(solid, 1, 1e-12)
+    total, count = (
+        gaussian_filter1d(a, width, axis=0, mode="constant") for a in (weights * values, weights)
     )
+    return np.asarray(total / count)
 
 
-def spread(wells: Wells, points: Array, tops: Array, patch: Patch | None, rows: slice) -> Array:
-    """Return ``(nrows, 3, n)`` at ``(n, 2)`` points, where the horizons are at ``tops``."""
-    shares = 1 / (np.sum((points - wells.positions[:, None]) ** 2, axis=2) + 1e-12)
-    shares /= shares.sum(axis=0)
-    # Smoothing looks beyond the rows that are asked for.
-    smooths = wells.sharp is not None or patch is not None
-    time, rows = (wells.time, rows) if smooths else (wells.time[rows], slice(None))
-    model = np.zeros((len(time), 3, len(points)))
-    expected = np.zeros((len(time), len(points) if patch else 1))
-    for well, share in enumerate(shares):
-        times = well_times(time, tops, wells.tops[:, well])
-        for k in range(3):
-            model[:, k] += share * np.interp(times, wells.time, wells.profiles[well, :, k])
-        if wells.mismatches is not None:
-            expected += share * np.interp(times, wells.time, wells.mismatches[well])
-    if wells.sharp is not None:
-        factor = resmoothing(time, wells.sharp, wells.width, shares, tops, wells.tops)
-        model *= np.where(model[:, 1:2] > 0, factor, 1)
-    if patch and wells.calibration:
-        # What the wells show to be the cube's own bias, its unit included, is left out.
-        model = _scaled(model, wells.calibration.mismatch(patch.sampled(time), model) - expected)
+def _at_levels(values: Array, levels: Array) -> Array:
+    """Interpolate ``(nlevels, k, n)`` at each trace's own ``(nt0, n)`` levels."""
+    below = levels.astype(np.intp).clip(max=len(values) - 2)[:, None]
+    one, other = (np.take_along_axis(values, below + k, axis=0) for k in (0, 1))
+    return np.asarray(one + (levels[:, None] - below) * (other - one))
+
+
+def _combined(profiles: Array, weights: Array, levels: Array) -> Array:
+    """Return ``(nt0, k, n)``: weighted sums of the wells' profiles, along the layers."""
+    return _at_levels(np.einsum("wlk,wn->lkn", np.atleast_3d(profiles), weights), levels)
+
+
+def _solid(wells: Wells, weights: Array, levels: Array) -> NDArray[np.bool_]:
+    if wells.water is None:
+        return np.ones((len(levels), 1, 1), bool)
+    return _combined(wells.depths, weights, levels) > 0
+
+
+def spread(wells: Wells, at: Traces, rows: slice) -> Array:
+    """Return the model, ``(nrows, 3, n)``. Logs are stretched first, and then smoothed."""
+    weights, levels = wells.kriging.weights(at.points)[0], wells.levels(at.tops)
+    logs = _combined(wells.kriging.departures, weights, levels)
+    logs += wells.kriging.trend(wells.time)[..., None]
+    logs[:, 1] = logs[:, 0] + np.minimum(logs[:, 1], wells.hardest)
+    solid = _solid(wells, weights, levels)
+    model = _over_rock(np.exp(logs), solid, wells.width)
+    if wells.water is not None:
+        model = np.where(solid, model, wells.water[:, None])
+    if at.patch and wells.cube:
+        covered, width, biases = wells.cube
+        change = _mismatch(at.patch.sampled(wells.time), model, covered, width)[:, None]
+        model *= np.exp((change - _combined(biases, weights, levels)) * solid * _EXPONENTS[:, None])
     return model[rows]
 
 
-def _scaled(model: Array, change: Array) -> Array:
-    """Raise the logarithm of the rock's vp by ``(nt0, n)``, and let vs and rho follow."""
-    return model * np.exp((change * (model[:, 1] > 0))[:, None] * _EXPONENTS[:, None])
-
-
-# Logarithms of the ratios between m/s, km/s, ft/s and kft/s.
-_UNIT_RATIOS = np.add.outer(np.log([1e-3, 1, 1e3]), np.log([FOOT, 1, 1 / FOOT])).ravel()
-
-
-def check_against_well(name: str, log_ratio: Array) -> None:
-    """Warn if no unit explains the logarithm of the cube's velocity over a well's."""
-    errors = np.median(log_ratio) - _UNIT_RATIOS
-    ratio = np.exp(errors[np.abs(errors).argmin()])
-    if not 0.8 < ratio < 1.25:
-        warn(
-            f"velocity is {ratio:.2f} times the vp of {name}, in the nearest usual unit. "
-            "Give interval P velocity in two-way time, not RMS or average velocity."
-        )
+def uncertainty(wells: Wells, at: Traces, rows: slice) -> Array:
+    """Return ``(nrows, 3, 3, n)``: the covariance of the error of the model's logarithms."""
+    kriging, levels = wells.kriging, wells.levels(at.tops)[rows]
+    between = np.interp(levels, kriging.knots, np.arange(len(kriging.knots)))
+    deviations = np.sqrt(_at_levels(kriging.variances(at.points), between))
+    deviations *= _solid(wells, kriging.weights(at.points)[0], levels)
+    roots = _TO_MODEL[:, :, None] * np.linalg.cholesky(kriging.correlation)
+    root = np.einsum("ijk,tjn->tikn", roots, deviations)
+    return np.asarray(np.einsum("tikn,tjkn->tijn", root, root))

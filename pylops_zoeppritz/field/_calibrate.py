@@ -1,0 +1,147 @@
+"""Learning from the wells all that the inversion of a field needs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support import Array, finite_array, real_array
+from ..inversion import examined_traces
+from ..io import Deviation, SeismicFiles, Stacks, open_stacks
+from ..survey import live_traces, trace_at
+from ..wells import along_well, placed_wells, statistical_wavelets, time_axis
+from ._blind_test import kept_logs
+from ._evidence import Evidence, FieldWell
+from ._field import Field
+
+# So many traces, spread over the survey, give the spectrum of the data.
+_SAMPLED_TRACES = 256
+_HALF_WAVELET = 0.08  # In s.
+
+
+def calibrate(
+    stacks: Stacks | SeismicFiles,
+    wells: Mapping[str, tuple[int, int, Any]],
+    *,
+    horizons: Any = None,
+    paths: Mapping[str, Deviation] | None = None,
+    xy_unit: str = "m",
+    names: Sequence[str] | None = None,
+    labels: Mapping[str, ArrayLike] | None = None,
+    tie: Mapping[str, Any] | None = None,
+    background: Mapping[str, Any] | None = None,
+) -> "Field":
+    """Learn the wavelets, the noise, the background and the prior of a field from its wells.
+
+    Parameters
+    ----------
+    stacks : Stacks or SeismicFiles
+        From `read_stacks` or `open_stacks`. Of files, only a few traces are held at a time.
+    wells : dict
+        ``{name: (inline, crossline, logs)}``. The logs come from `logs_to_time`, or are
+        ``(nt0, 3)``: vp, vs and rho on the seismic samples, with NaN in gaps.
+    horizons : list or dict of array_like, optional
+        Picks, as from `read_horizon`. Wells are spread along them.
+    paths : dict, optional
+        The `Deviation` of each deviated well, whose line numbers are then those of its head.
+    xy_unit : {"m", "ft"}
+        The unit of the traces' coordinates, for ``paths``.
+    names : list of str, optional
+        The facies. With them, the prior is a `FaciesPrior`.
+    labels : dict, optional
+        For each well that has them, ``(nt0,)``: the facies' numbers, from 0, and -1 where unknown.
+    tie : dict, optional
+        Options of `tie_wells`, such as ``{"wav": wav, "max_shift": 0.01}``.
+    background : dict, optional
+        Options of `Background`, such as ``{"velocity": cube, "smoothing": 0.03}``.
+
+    Returns
+    -------
+    Field
+        Print it for a row on each well.
+
+    Examples
+    --------
+    >>> earth, time = pz.datasets.layered_earth(300, 30), 1 + np.arange(300) * 0.002
+    >>> wav, theta = pylops.utils.wavelets.ricker(time[:31] - 1, 30)[0], np.array([8, 22, 37])
+    >>> data, lines = pz.PrestackModelling(wav, theta, 300, 30) @ earth, np.arange(30)
+    >>> stacks = pz.Stacks(data, theta, time, 0.002, 0 * lines, lines, 25.0 * lines, 0.0 * lines)
+    >>> field = pz.calibrate(stacks, {"A": (0, 4, earth[..., 4]), "B": (0, 25, earth[..., 25])})
+    >>> field.invert().model.shape
+    (300, 3, 30)
+    """
+    stacks = checked_stacks(stacks)
+    time, (logs, places) = time_axis(stacks.time), placed_wells(wells, None)
+    if not isinstance(wells, Mapping) or places is None:
+        raise TypeError("wells must be {name: (inline, crossline, logs)}, for one well or more.")
+    routes, facies = (_by_well(*given, logs) for given in (("paths", paths), ("labels", labels)))
+    if (names is None) != (not facies):
+        raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
+    found = {}
+    for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
+        try:
+            gather, lines = _on_path(stacks, place, log, routes.get(name), xy_unit)
+            codes = _checked_labels(facies[name], len(time), names) if name in facies else None
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"Well {name}: {error}") from None
+        found[name] = FieldWell(gather, log, lines, codes)
+    tying = {"post_critical": "phase", "start": _data_wavelets(stacks)} | dict(tie or {})
+    for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
+        raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
+    spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
+    evidence = Evidence(
+        found, stacks.theta, time, tying, spreading, names and list(map(str, names))
+    )
+    learnt = evidence.learn()
+    return Field(stacks=stacks, wav=learnt.wav, **learnt._asdict(), _evidence=evidence)
+
+
+def checked_stacks(stacks: Any) -> Stacks | SeismicFiles:
+    """Open ``{angle: path}``, and require stacks."""
+    stacks = open_stacks(stacks) if isinstance(stacks, Mapping) else stacks
+    if not isinstance(stacks, Stacks | SeismicFiles):
+        raise TypeError(
+            f"stacks is a {type(stacks).__name__}. Pass {{angle: path}}, or what read_stacks, "
+            "open_stacks or a reader of gathers returns."
+        )
+    return stacks
+
+
+def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(given, Mapping | None):
+        raise TypeError(f"{name} is a {type(given).__name__}. Pass a dict, by the wells' names.")
+    found = {str(key): value for key, value in (given or {}).items()}
+    for unknown in found.keys() - wells.keys():
+        raise ValueError(f"{name} has {unknown!r}, which is none of the wells: {', '.join(wells)}.")
+    return found
+
+
+def _on_path(stacks: Any, place: Any, logs: Any, path: Any, xy_unit: str) -> tuple[Array, Array]:
+    """Return the gather that a well meets, and its line numbers at each sample."""
+    nt0, head = len(stacks.time), finite_array("its place", place)
+    traces = np.full(nt0, trace_at("stacks", stacks, head))
+    if path is not None:
+        numbers = np.broadcast_to(np.arange(len(stacks.inline)) + 1.0, (nt0, len(stacks.inline)))
+        given = {"xy_unit": xy_unit, "head_lines": place, "survey": stacks}
+        traces = along_well(numbers, logs, path, **given).astype(int) - 1
+    distinct, which = np.unique(traces, return_inverse=True)
+    gather = live_traces(stacks, distinct)[np.arange(nt0), :, which]
+    return gather.astype(float), np.column_stack([stacks.inline[traces], stacks.crossline[traces]])
+
+
+def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
+    codes = np.nan_to_num(real_array("labels", labels).astype(float), nan=-1)
+    if codes.shape != (nt0,) or (codes % 1).any() or codes.max() >= len(names):
+        raise ValueError(
+            f"labels has shape {codes.shape} and reaches {codes.max():g}. Give {nt0} integers: "
+            f"from 0 to {len(names) - 1} for {', '.join(names)}, and -1 where unknown."
+        )
+    return codes
+
+
+def _data_wavelets(stacks: Any) -> Array:
+    """Return the statistical wavelets of traces from all over the survey."""
+    sample = live_traces(stacks, examined_traces(len(stacks.inline), _SAMPLED_TRACES))
+    half = min(round(_HALF_WAVELET / stacks.dt), len(stacks.time) // 2 - 1)
+    return statistical_wavelets(sample, 2 * half + 1)

@@ -1,0 +1,155 @@
+"""A field's wells beside their gathers, and what all of them, or all but one, can tell."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support import Array, weight_array
+from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight
+from ..wells import (
+    Background,
+    Tie,
+    TiedWells,
+    WellReport,
+    Zones,
+    corresponding,
+    site_in,
+    well_report,
+    with_wells,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FieldWell:
+    """One well, as the seismic data see it."""
+
+    gather: Array  # (nt0, ntheta), along its path.
+    logs: Any  # TimeLogs, or (nt0, 3).
+    lines: Array  # (nt0, 2): the inline and crossline at each sample.
+    labels: Array | None = None  # (nt0,): its facies, negative where unknown.
+
+    def place(self, logs: Array) -> Array:
+        """Return its line numbers halfway down its logs."""
+        logged = np.flatnonzero(~np.isnan(logs).all(axis=1))
+        return np.asarray(self.lines[logged[len(logged) // 2]])
+
+    def along(self, values_at: Any) -> Array:
+        """Return ``(nt0, ...)``: each sample of ``values_at(inline, crossline)`` on the path."""
+        lines, which = np.unique(self.lines, axis=0, return_inverse=True)
+        return np.asarray(values_at(*lines.T)[np.arange(len(self.lines)), ..., which.ravel()])
+
+
+class Learnt(NamedTuple):
+    """What some wells give an inversion."""
+
+    ties: dict[str, Tie]
+    background: Background
+    noise: Noise
+    prior: Prior | FaciesPrior
+
+    @property
+    def wav(self) -> Array:
+        return next(iter(self.ties.values())).wav
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The wells by name, with the options of their ties and of their background."""
+
+    wells: dict[str, FieldWell]
+    theta: Any
+    time: Array
+    tie: dict[str, Any]
+    background: dict[str, Any]
+    facies: list[str] | None = None  # Their names, if facies are wanted.
+    wanted: NDArray[np.bool_] | bool = True  # False for samples that ties must leave out.
+    _built: list[Background] = field(default_factory=list, init=False)
+
+    @cached_property
+    def _tied(self) -> TiedWells:
+        gathers, logs = ([getattr(w, n) for w in self.wells.values()] for n in ("gather", "logs"))
+        names = list(self.wells)
+        return TiedWells(names, gathers, self.theta, self.time, logs, self.wanted, **self.tie)
+
+    @cached_property
+    def _zones(self) -> Zones | None:
+        horizon = self.background.get("horizon")
+        return None if horizon is None else Zones(horizon, self.time)
+
+    def learn(self, without: str | None = None) -> Learnt:
+        """Return what the wells tell, leaving one out of everything if it is named."""
+        names = [name for name in self.wells if name != without]
+        index = None if without is None else list(self.wells).index(without)
+        ties = dict(zip(names, self._tied.ties(index), strict=True))
+        background = self.background_of({name: tie.logs for name, tie in ties.items()})
+        logs = np.stack([tie.logs for tie in ties.values()], axis=2)
+        smooth = np.stack([self.wells[name].along(background.at) for name in names], axis=2)
+        prior: Prior | FaciesPrior = Prior.from_well(logs, smooth)
+        if self.facies:
+            labels = np.column_stack([self.labels(name, ties[name]) for name in names])
+            prior = FaciesPrior.from_well(logs, smooth, labels=labels, names=self.facies)
+        return Learnt(ties, background, Noise.from_ties(list(ties.values())), prior)
+
+    def labels(self, name: str, tie: Tie) -> Array:
+        """Return a well's facies, moved as its tie moved its logs."""
+        given, nt0 = self.wells[name].labels, len(self.time)
+        rows = np.arange(nt0) - round(tie.shift / (self.time[1] - self.time[0]))
+        if given is None:
+            return np.full(nt0, -1.0)
+        return np.where((rows >= 0) & (rows < nt0), given[rows.clip(0, nt0 - 1)], -1.0)
+
+    def background_of(self, logs: dict[str, Array]) -> Background:
+        """Return the background of some wells, given their tied logs."""
+        places = [self.wells[name].place(log) for name, log in logs.items()]
+        upright = {name: self._upright(self.wells[name], log) for name, log in logs.items()}
+        if self._built:  # Horizons and velocities are slow to check.
+            return with_wells(self._built[0], upright, places)
+        self._built.append(Background(self.time, upright, positions=places, **self.background))
+        return self._built[0]
+
+    def _upright(self, well: FieldWell, logs: Array) -> Array:
+        """Carry a deviated well's logs along the layers, to the one trace of its place."""
+        if self._zones is None or not np.ptp(well.lines, axis=0).any():
+            return logs
+        tops = self._zones("the well", np.vstack([well.lines, well.place(logs)]))
+        times = np.diag(corresponding(self.time, tops[:, :-1], tops[:, -1]))
+        order = np.argsort(times, kind="stable")
+        columns = [np.interp(self.time, times[order], x[order], np.nan, np.nan) for x in logs.T]
+        return np.column_stack(columns)
+
+    def blind_test(self, options: dict[str, Any]) -> WellReport:
+        """Invert each well's gather with what the others tell, and score it."""
+        if len(self.wells) < 2:
+            raise ValueError("There is one well, and a blind test needs two. Use check_wells.")
+        evidence, weights = self, options.get("weights")
+        if weights is not None:
+            shape = next(iter(self.wells.values())).gather.shape
+            weights = weight_array("weights", weights, shape)
+            evidence = replace(self, wanted=np.broadcast_to(weights > 0, shape))
+        scored, sites = {}, []
+        for k, (name, well) in enumerate(self.wells.items()):
+            learnt = evidence.learn(without=name)
+            scored[name] = evidence._tied.aligned(k, learnt.wav).logs
+            given = assumed(learnt.noise, learnt.prior, options, usual_weight(weights))
+            sites.append(site_in(self._inverted(well, learnt, given)))
+        return well_report(scored, sites, self.time)
+
+    def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
+        m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
+        return invert(well.gather, self.theta, learnt.wav, m0, **{"m0_covariance": doubt} | options)
+
+
+def assumed(noise: Noise, prior: Any, options: dict[str, Any], weight: float) -> dict[str, Any]:
+    """Add the wells' noise and prior to options that give none. ``weight`` is the usual one."""
+    chosen, added = {key for key, value in options.items() if value is not None}, dict[str, Any]()
+    if not chosen & {"noise", "snr", "noise_std", "regularization"}:
+        # Ties see the data as they are, but invert takes the noise of the weighted data.
+        added["noise"] = Noise(
+            noise.std * weight, noise.spectrum, noise.correlation, floor=noise.floor
+        )
+    if not chosen & {"prior", "regularization"}:
+        added["prior"] = prior
+    return options | added

@@ -1,0 +1,199 @@
+"""A calibrated field, and what can be done with it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support import Array
+from ..inversion import FaciesPrior, Noise, Prior, Result, usual_weight
+from ..io import SeismicFiles, Stacks, save_stacks
+from ..survey import SurveyResult, invert_stacks, invert_survey
+from ..wells import Background, Tie, WellReport
+from ._evidence import Evidence, assumed
+from ._storage import load_tree, save_tree
+
+_STORED = ("wav", "noise", "prior", "background", "ties")
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Field:
+    """What `calibrate` learned. Any attribute may be replaced before an inversion.
+
+    Attributes
+    ----------
+    stacks : Stacks or SeismicFiles
+    wav : numpy.ndarray
+        ``(nwav, ntheta)``, with the scale and polarity of the data.
+    noise : Noise
+    prior : Prior or FaciesPrior
+    background : Background
+    ties : dict
+        The `Tie` of each well, by name.
+    """
+
+    stacks: Stacks | SeismicFiles
+    wav: Array
+    noise: Noise
+    prior: Prior | FaciesPrior
+    background: Background
+    ties: dict[str, Tie]
+    _evidence: Evidence
+
+    def invert(self, **options: Any) -> Result:
+        """Invert all the traces in memory.
+
+        Parameters
+        ----------
+        **options
+            Those of `invert`, which override the field's, as do ``wav`` and ``m0``. By default,
+            ``post_critical="phase"`` and ``lateral="dip"``. Also ``window`` and ``margin``, as
+            for `invert_survey`; an end of the window may be the name of a horizon.
+
+        Returns
+        -------
+        Result
+            Its arrays are ``(nt0, n, ntraces)``, in the order of `stacks`. `posterior` includes
+            the uncertainty of the background.
+        """
+        return invert_stacks(self.stacks, **self._options(options))
+
+    def invert_survey(self, out: str | os.PathLike[str], **options: Any) -> SurveyResult:
+        """Invert chunk by chunk, and write SEG-Y files.
+
+        Parameters
+        ----------
+        out : str or os.PathLike
+            The folder. Stacks that are in memory are first written to its folder ``stacks``.
+        **options
+            Those of `invert_survey`, with the defaults of `Field.invert`.
+
+        Returns
+        -------
+        SurveyResult
+        """
+        stacks, given = self.stacks, self._options(options)
+        if isinstance(stacks, Stacks):
+            folder = Path(out).expanduser() / "stacks"
+            stacks = save_stacks(stacks, folder, overwrite=options.get("overwrite", False))
+        return invert_survey(stacks, out=out, **given)
+
+    def blind_test(self, **options: Any) -> WellReport:
+        """Leave each well out of everything in turn, invert its gather alone, and score it.
+
+        The wavelets, noise, background and prior are learned again from the other wells.
+
+        Parameters
+        ----------
+        **options
+            Those of `invert` for one gather.
+
+        Returns
+        -------
+        WellReport
+        """
+        return self._evidence.blind_test(_physics(options) | options)
+
+    def _options(self, options: dict[str, Any]) -> dict[str, Any]:
+        lateral = "dip" if len(self.stacks.inline) > 1 else None
+        if isinstance(options.get("prior", self.prior), FaciesPrior):
+            lateral = None
+        usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
+        weights = options.get("weights")
+        on_disk = weights is None or isinstance(weights, SeismicFiles)
+        weight = usual_weight(None if on_disk else np.asarray(weights))
+        given = usual | assumed(self.noise, self.prior, options, weight)
+        if isinstance(given.get("window"), list | tuple):
+            given["window"] = tuple(map(self._horizon, given["window"]))
+        return given
+
+    def _horizon(self, end: Any) -> Any:
+        horizons = self._evidence.background["horizon"]
+        if not isinstance(end, str):
+            return end
+        if not isinstance(horizons, Mapping) or end not in horizons:
+            known = list(horizons) if isinstance(horizons, Mapping) else []
+            raise ValueError(f"window has {end!r}. Give picks, a time, or a horizon of {known}.")
+        return horizons[end]
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Save all but the stacks, without pickle, for `load_field`.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            Used as it is. The file is a NumPy archive, so ``.npz`` suits it.
+        overwrite : bool
+            Replace an existing file.
+        """
+        tree = {name: getattr(self, name) for name in _STORED}
+        given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}
+        # The stacks place the traces, and come again with the file.
+        given |= {"background": self._evidence.background | {"survey": None}}
+        save_tree(tree | {"evidence": given | {"facies": self._evidence.facies}}, path, overwrite)
+
+    @cached_property
+    def _offsets(self) -> dict[str, float]:
+        """The mean of each well's ln(impedance) over that of the other wells' background."""
+        offsets = {}
+        for name, tie in self.ties.items() if len(self.ties) > 1 else ():
+            others = {other: t.logs for other, t in self.ties.items() if other != name}
+            model = self._evidence.wells[name].along(self._evidence.background_of(others).at)
+            offsets[name] = float(np.nanmean(np.log(tie.logs / model)[:, ::2].sum(axis=1)))
+        return offsets
+
+    def __repr__(self) -> str:
+        row = f"{{:{max(4, *map(len, self.ties))}}}{{:>6}}{{:>10}}{{:>7}}{{:>19}}{{:>22}}".format
+        lines = [row("well", "tie", "shift", "scale", "logged", "Ip from others' trend")]
+        for name, tie in self.ties.items():
+            data, synthetic = (np.where(tie.compared, a, 0) for a in (tie.data, tie.synthetic))
+            logged = tie.time[~np.isnan(tie.logs).all(axis=1)]
+            offset = f"{np.expm1(self._offsets[name]):+.1%}" if self._offsets else "-"
+            scale = np.sum(data * synthetic) / np.sum(synthetic**2)
+            cells = f"{tie.correlation:.2f}", f"{1000 * tie.shift:.1f} ms", f"{scale:.2f}"
+            lines.append(row(name, *cells, f"{logged[0]:.3f} to {logged[-1]:.3f} s", offset))
+        return "\n".join([*lines, *map(repr, (self.noise, self.prior, self.background))])
+
+
+def _physics(options: dict[str, Any]) -> dict[str, str]:
+    """Recorded data have the phase rotation, which only the exact coefficient can give."""
+    return {
+        "post_critical": "phase"
+        if options.get("reflectivity", "zoeppritz") == "zoeppritz"
+        else "real"
+    }
+
+
+def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> Field:
+    """Load what `Field.save` saved, in this release or any earlier one.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+    stacks : Stacks or SeismicFiles
+        Those that were calibrated.
+
+    Returns
+    -------
+    Field
+    """
+    if not isinstance(stacks, Stacks | SeismicFiles):
+        raise TypeError(
+            f"stacks is a {type(stacks).__name__}. Pass those of read_stacks or open_stacks."
+        )
+    tree = load_tree(path)
+    given = tree.pop("evidence")
+    for name in ("time", "theta"):
+        theirs, ours = np.asarray(getattr(stacks, name)), given[name]
+        if theirs.shape != ours.shape or not np.allclose(theirs, ours):
+            raise ValueError(
+                f"stacks has {len(theirs)} of {name} from {theirs.min():g} to {theirs.max():g}, and "
+                f"{path} was calibrated with {len(ours)} from {ours.min():g} to {ours.max():g}. "
+                "Open the stacks as they were then."
+            )
+    given["background"]["survey"] = stacks
+    return Field(stacks=stacks, **tree, _evidence=Evidence(**given))
