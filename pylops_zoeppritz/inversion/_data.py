@@ -105,6 +105,12 @@ class DataSet:
             self, values=some_traces(self.values, traces), factors=some_traces(self.factors, traces)
         )
 
+    def within(self, window: NDArray[np.bool_] | None) -> "DataSet":
+        """Return it with no weight outside a window of ``(nt0, 1, ntraces)``."""
+        if window is None:
+            return self
+        return replace(self, factors=window if self.factors is None else self.factors * window)
+
     def emptied(self) -> "DataSet":
         """Return it without its values, as a result keeps it."""
         return replace(self, values=np.empty((*self.values.shape[:2], 0)))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import maximum_filter1d
 
 from .._support import Array, check_samples, flatten_traces, model_array, thread_count
 from ..operators import Acquisition, NonlinearOperator, flat_vector
@@ -29,6 +30,9 @@ from .priors import (
     shared_prior,
 )
 
+# The share of a wavelet's energy that may lie beyond its reach.
+_TAIL = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
@@ -49,22 +53,30 @@ class Inputs:
         *,
         mutes: bool = False,
         whole: bool = True,
+        window: NDArray[np.bool_] | None = None,
     ) -> "Inputs":
         """The paper's white noise takes zeros for data, unless they are known to be ``mutes``.
 
         Traces that are not the ``whole`` of a run may all have a weight of zero.
+        ``window``, ``(nt0, 1, *spatdims)``, marks the samples that may leave the background.
         """
         stacks = DataSet.checked("", data, options.weights, len(acquisition), whole)
         model = _checked_model((len(stacks.values), 3, *np.shape(data)[2:]), m0, options)
+        model["window"] = None if window is None else flatten_traces(window)
         return cls(
             replace(stacks, mutes=mutes or not options.is_white), acquisition, options, model
         )
+
+    @property
+    def windowed(self) -> DataSet:
+        """The data inside the window, from which all estimates are made."""
+        return self.data.within(self.model["window"])
 
     def findings(self, name: Namer | None = None) -> Findings:
         """Measure what the assumptions need. ``name`` tells a message where a sample is."""
         name = name or by_index("data", self.model["shape"][2:])
         probed = self.acquisition if self.options.needs_spectra else None
-        levels = measure(self.data, probed, name, thread_count(self.options.threads))
+        levels = measure(self.windowed, probed, name, thread_count(self.options.threads))
         background = self.model["background"]
         ratio = np.mean(background[:, 1] / background[:, 0], dtype=float)
         return Findings(levels, np.array([ratio, 1]) * self.data.ntraces)
@@ -75,7 +87,8 @@ class Inputs:
         """Build their problem. A survey's chunk gives the survey's assumptions and grid."""
         options, acquisition, shape = self.options, self.acquisition, self.model["shape"]
         assumed = assumed or Assumptions.of(options, [self.findings()], acquisition, shape[0])
-        data = [assumed.primary(self.data)]
+        window = self.model["window"]
+        data = [assumed.primary(self.data).within(_with_apron(window, acquisition))]
         if (ps := options.ps) is not None:
             physics = options.reflectivity, options.post_critical
             converted = Acquisition.checked(ps.wav, ps.theta, "ps", *physics, prefix="ps.")
@@ -88,16 +101,31 @@ class Inputs:
             second = replace(second, mutes=self.data.mutes, noise=ps.noise)
             probed = None if options.is_white or ps.noise else converted
             name, threads = by_index("ps.data", shape[2:]), thread_count(options.threads)
-            levels = measure(second, probed, name, threads)
-            data.append(assumed.converted(second, levels, converted, options.is_white))
+            levels = measure(second.within(window), probed, name, threads)
+            second = assumed.converted(second, levels, converted, options.is_white)
+            data.append(second.within(_with_apron(window, converted)))
             acquisition = acquisition.joined(converted)
         return Problem(
             forward=GatherModel(acquisition, shape[0]),
             data=tuple(data),
             level=assumed.level,
             **self.model,
-            **_penalties(assumed, shape, options, grid, partial(_cube, self.data, shape)),
+            **_penalties(assumed, shape, options, grid, partial(_cube, data[0], shape)),
         )
+
+
+def _with_apron(
+    window: NDArray[np.bool_] | None, acquisition: Acquisition
+) -> NDArray[np.bool_] | None:
+    """Widen a window to all the data that its reflections reach through the wavelets."""
+    if window is None:
+        return None
+    reach = 0
+    for wavelet in acquisition.wavelets:
+        energy = np.bincount(np.abs(np.arange(len(wavelet)) - len(wavelet) // 2), wavelet**2)
+        reach = max(reach, int(np.searchsorted(energy.cumsum(), (1 - _TAIL) * energy.sum())))
+    # The reflection at the window's top lies one sample above it.
+    return np.asarray(maximum_filter1d(window, 2 * reach + 3, axis=0))
 
 
 def operator_problem(

@@ -48,6 +48,8 @@ class Problem:
     background: NDArray[Any]
     start: NDArray[Any] | None = None
     bounds: Bounds
+    # (nt0, 1, ntraces). Samples outside it are solved for, and then given back the background.
+    window: NDArray[np.bool_] | None = None
     prior: TimePenalty
     lone_prior: TimePenalty  # The prior before lateral coupling shares it among traces.
     penalties: tuple[Penalty, ...] = ()
@@ -87,6 +89,7 @@ class Problem:
             background=some_traces(self.background, traces),
             start=some_traces(self.start, traces),
             bounds=self.bounds.select(traces),
+            window=some_traces(self.window, traces),
         )
 
     @cached_property

@@ -179,10 +179,15 @@ class Result:
         return f"<Result {self.model.shape}, fit {self.fit:.3f}. Traces: {traces}>"
 
 
+def _primary(result: Result) -> DataSet:
+    """Return the PP data set, less the apron around any window."""
+    return result._data[0].within(result._problem.window if result._problem else None)
+
+
 def energies(result: Result) -> tuple[Array, Array]:
     """Return each trace's data energy and residual energy, over the PP samples that count."""
     predicted, residual = as_traces(result.predicted), as_traces(result.residual)
-    primary = result._data[0] if result._data else DataSet(residual, mutes=False)
+    primary = _primary(result) if result._data else DataSet(residual, mutes=False)
     energy, left = np.empty((2, residual.shape[2]))
     for traces in batches(residual.shape):
         error = take_traces(residual, traces)
@@ -240,4 +245,4 @@ def primary_gather(result: Result) -> tuple[Acquisition, Array, NDArray[np.bool_
     primary = slice(whole.nprimary)
     acquisition = replace(whole, ranges=whole.ranges[primary], wavelets=whole.wavelets[primary])
     data = trace_first(result.predicted + result.residual)
-    return acquisition, data[0].T, result._data[0].weights(data, slice(0, 1))[0].T > 0
+    return acquisition, data[0].T, _primary(result).weights(data, slice(0, 1))[0].T > 0

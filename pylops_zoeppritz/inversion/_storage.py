@@ -174,6 +174,7 @@ def _problem_out(problem: Problem) -> dict[str, Any]:
         **dict(zip(("bounds.lower", "bounds.upper"), bounds.limits or (), strict=False)),
         "bounds.by_ratio": bounds.by_ratio,
         "bounds.ratio": bounds.ratio,
+        "window": problem.window,
         **_regularization_out("prior.", problem.prior.regularization),
     }
 
@@ -195,6 +196,7 @@ def _problem_in(
         shape=m0.shape,
         background=flatten_traces(m0),
         bounds=Bounds(limits, bool(items.get("bounds.by_ratio", False)), ratio),
+        window=items.get("window"),
         prior=prior,
         lone_prior=prior,
     )

@@ -2,6 +2,7 @@
 
 from ._finished import Volumes, trace_at
 from ._folder import read_record
+from ._invert_stacks import invert_stacks
 from ._invert_survey import SurveyResult, invert_survey
 
-__all__ = ["SurveyResult", "Volumes", "invert_survey", "read_record", "trace_at"]
+__all__ = ["SurveyResult", "Volumes", "invert_stacks", "invert_survey", "read_record", "trace_at"]

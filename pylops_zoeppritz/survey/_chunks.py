@@ -1,20 +1,22 @@
 """Cutting a survey into chunks, and loading one."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
-from ..inversion import Inputs, Options
-from ..io import SeismicFiles, conversion_of, grid_cells, read_samples
+from ..inversion import Findings, Inputs, Options
+from ..io import SeismicFiles, Stacks, conversion_of, grid_cells, read_samples
 from ..operators import Acquisition
 from ._inputs import Indices, Loader
 
 # Traces on either side of more missing lines than this are never coupled.
 _WIDEST_GAP = 32
+
+Seismic = TypeVar("Seismic", bound=SeismicFiles | Stacks)
 
 
 class Extent(NamedTuple):
@@ -63,6 +65,16 @@ def in_tiles(lines: tuple[NDArray[Any], ...], size: int, overlap: int) -> list[E
     return tiles
 
 
+def compact_cells(lines: tuple[NDArray[Any], ...]) -> tuple[Indices, ...]:
+    """Return each trace's cell on a grid with its wide gaps shortened, and no axis of one line."""
+    cells = []
+    for numbers in grid_cells(*lines):
+        present, which = np.unique(numbers, return_inverse=True)
+        steps = np.minimum(np.diff(present, prepend=0), _WIDEST_GAP + 1)
+        cells.append(np.cumsum(steps)[which])
+    return tuple(axis for axis in cells if axis.any()) or (cells[0],)
+
+
 def surroundings(cells: tuple[Indices, ...], traces: Indices, reach: int) -> Extent:
     """Return the traces within ``reach`` of the box around some, which are the ones kept."""
     rows, columns = cells
@@ -95,20 +107,21 @@ class Aligning(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Chunk:
+class Chunk(Generic[Seismic]):
     """What a worker needs to read its own traces."""
 
     extent: Extent
-    files: SeismicFiles
+    files: Seismic
     loaders: dict[str, Loader]
     aligning: Aligning | None = None
 
     def load(self) -> tuple[Array, dict[str, Any], NDArray[np.bool_]]:
         """Return the data, all else that varies with place, and which traces held NaN or nulls.
 
-        Those traces are now zero.
+        Those traces are now zero, and outside the window.
         """
-        data = read_samples((self.aligning or self).files)
+        source = (self.aligning or self).files
+        data = source.data.copy() if isinstance(source, Stacks) else read_samples(source)
         invalid = np.asarray((~np.isfinite(data) | null_samples(data)).any(axis=(0, 1)))
         data[:, :, invalid] = 0.0
         if self.aligning:
@@ -117,7 +130,10 @@ class Chunk:
             # The stacks are in the order of their angles, which is all that alignment asks.
             aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
             data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
-        return data, {name: load() for name, load in self.loaders.items()}, invalid
+        varying = {name: load() for name, load in self.loaders.items()}
+        if invalid.any():
+            varying["window"] = varying.get("window", np.ones((len(data), 1, 1), bool)) & ~invalid
+        return data, varying, invalid
 
     def inputs(
         self, data: Array, varying: dict[str, Any], acquisition: Acquisition, options: Options
@@ -127,8 +143,9 @@ class Chunk:
         if self.extent.cells is not None:
             data, places = on_grid(self.extent.cells, data)
             # A missing trace borrows the next one's background: only departures are coupled.
-            nearest = np.searchsorted(places, np.arange(data[0, 0].size)).reshape(data.shape[2:])
-            varying = _at(varying, nearest.clip(max=len(places) - 1))
+            order, every = np.argsort(places), np.arange(data[0, 0].size).reshape(data.shape[2:])
+            nearest = np.searchsorted(places[order], every).clip(max=len(places) - 1)
+            varying = _at(varying, order[nearest])
         try:
             return self._checked(data, varying, acquisition, options), places
         except ValueError:
@@ -146,9 +163,16 @@ class Chunk:
         given = dict(varying)
         if "lower" in given:
             given["bounds"] = given.pop("lower"), given.pop("upper")
-        m0, mutes = given.pop("m0"), conversion_of(self.files) is not None
+        m0, window = given.pop("m0"), given.pop("window", None)
+        mutes = isinstance(self.files, SeismicFiles) and conversion_of(self.files) is not None
         options = replace(options, **given)
-        return Inputs.checked(data, acquisition, m0, options, mutes=mutes, whole=False)
+        return Inputs.checked(
+            data, acquisition, m0, options, mutes=mutes, whole=False, window=window
+        )
+
+    def findings(self, inputs: Inputs) -> Findings:
+        """Measure inputs that are on no grid, naming any bad sample by its line numbers."""
+        return inputs.findings(lambda _, j, trace: f"Stack {j} at {self.place(trace)}")
 
     def place(self, trace: int) -> str:
         return f"inline {self.files.inline[trace]}, crossline {self.files.crossline[trace]}"
@@ -156,4 +180,4 @@ class Chunk:
 
 def _at(varying: dict[str, Any], *index: Any) -> dict[str, Any]:
     """Index the traces of the arrays that have them."""
-    return {name: a[:, :, *index] if a.ndim > 2 else a for name, a in varying.items()}
+    return {name: a[..., *index] if a.ndim > 2 else a for name, a in varying.items()}

@@ -15,6 +15,7 @@ from .._support import PARAMETERS, Array, bound_arrays, model_array, real_array,
 from ..inversion import Options
 from ..io import (
     SeismicFiles,
+    Stacks,
     line_bytes,
     location_keys,
     open_stacks,
@@ -24,6 +25,7 @@ from ..io import (
     shared_dt,
 )
 from ..wells import Background, background_loader
+from ._window import margins, sample_ranges, window_mask
 
 Indices = NDArray[np.int64]
 # Small enough to send to a worker, where it gives the values of some traces, on the last axis.
@@ -32,21 +34,31 @@ Source = Callable[[Indices], Loader]
 
 
 class Varying:
-    """The background, and any weights and bounds that differ between traces.
+    """The background, and any window, weights and bounds that differ between traces.
 
     ``options`` keeps those that all traces share, and ``paths`` lists the files that are read.
     """
 
     def __init__(
-        self, m0: Any, options: Options, files: SeismicFiles, header_bytes: dict[str, Any]
+        self,
+        m0: Any,
+        options: Options,
+        files: SeismicFiles | Stacks,
+        header_bytes: dict[str, Any],
+        window: Any = None,
+        margin: Any = None,
     ) -> None:
         self._files, self._header_bytes, self.paths = files, header_bytes, list[Path]()
         nt0, ntheta = len(files.time), len(files.theta)
         self._sources = {"m0": self._background(m0)}
+        margins(window, margin)
+        if window is not None:
+            ranges = sample_ranges(window, margin, files)
+            self._sources["window"] = lambda t: partial(window_mask, nt0, ranges[:, t])
         weights, bounds = options.weights, options.bounds
         if weights is not None and _varies(weights):
             if not isinstance(weights, SeismicFiles):
-                weights = weight_array("weights", weights, (nt0, ntheta, len(files)))
+                weights = weight_array("weights", weights, (nt0, ntheta, len(files.inline)))
             self._sources["weights"], weights = self._source("weights", weights, ntheta), None
         elif weights is not None:
             weights = weight_array("weights", weights, (nt0, ntheta))
@@ -73,10 +85,10 @@ class Varying:
             _check_times("m0", m0.time[rows], files.time)
             return lambda t: background_loader(m0, files.inline[t], files.crossline[t], rows)
         if not _is_on_disk(m0):
-            if np.shape(m0) not in ((nt0, 3), (nt0, 3, len(files))):
+            if np.shape(m0) not in ((nt0, 3), (nt0, 3, len(files.inline))):
                 raise ValueError(
                     f"m0 must be a profile of {(nt0, 3)} on the survey's time samples, one for "
-                    f"each of its {len(files)} traces, a Background, or three SEG-Y files: "
+                    f"each of its {len(files.inline)} traces, a Background, or three SEG-Y files: "
                     "(vp, vs, rho)."
                 )
             m0 = model_array("m0", m0)
@@ -88,10 +100,10 @@ class Varying:
             value = [value[parameter] for parameter in PARAMETERS]
         if not _is_on_disk(value):
             array = real_array(name, value)
-            if array.ndim > 2 and array.shape[2:] != (len(self._files),):
+            if array.ndim > 2 and array.shape[2:] != (len(self._files.inline),):
                 raise ValueError(
                     f"{name} has shape {array.shape}. Its last axis must be the survey's "
-                    f"{len(self._files)} traces, in the order of open_stacks."
+                    f"{len(self._files.inline)} traces, in the order of open_stacks."
                 )
             return lambda t: partial(np.array, array[..., t] if array.ndim > 2 else array, float)
         if len(value.theta if isinstance(value, SeismicFiles) else value) != count:
@@ -109,6 +121,8 @@ class Varying:
         if isinstance(paths, SeismicFiles):
             return _matched(name, paths, files)
         window = (files.time[0] - files.dt / 100, files.time[-1] + files.dt / 100)
+        if isinstance(files, Stacks):
+            return _matched(name, open_stacks(dict(enumerate(paths)), window=window), files)
         dt, like = shared_dt(files, paths), line_bytes(files)
         read = partial(open_stacks, dict(enumerate(paths)), window=window, dt=dt)
         try:
@@ -144,7 +158,7 @@ def _check_times(name: str, time: Array, ours: Array) -> None:
         )
 
 
-def _matched(name: str, volumes: SeismicFiles, files: SeismicFiles) -> tuple[SeismicFiles, Indices]:
+def _matched(name: str, volumes: SeismicFiles, files: SeismicFiles | Stacks) -> tuple[SeismicFiles, Indices]:
     """Return the volumes, and where each of the survey's traces is among theirs."""
     name = f"{name} ({volumes.paths[0]})"
     _check_times(name, volumes.time, files.time)

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from .._support import flatten_traces
 from ..inversion import Assumptions, Findings, Options, Status, energies, laplace_posterior, solve
-from ..io import output_headers
+from ..io import SeismicFiles, output_headers
 from ..operators import Acquisition
 from ._chunks import Chunk
 from ._folder import write_chunk
 from ._products import SUMS, Volume
 
 
-def inspect(options: Options, acquisition: Acquisition, chunk: Chunk) -> tuple[Findings, bytes]:
+def inspect(options: Options, acquisition: Acquisition, chunk: Chunk[SeismicFiles]) -> tuple[Findings, bytes]:
     """Find bad input before hours are spent, and measure what all chunks will assume.
 
     The digest lets a resumed run know its inputs.
@@ -27,7 +27,7 @@ def inspect(options: Options, acquisition: Acquisition, chunk: Chunk) -> tuple[F
     digest = hashlib.sha256()
     for array in (data, *varying.values(), invalid, output_headers(chunk.files)[0]):
         digest.update(np.ascontiguousarray(array).data)
-    return inputs.findings(lambda _, j, t: f"Stack {j} at {chunk.place(t)}"), digest.digest()
+    return chunk.findings(inputs), digest.digest()
 
 
 def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:
@@ -44,7 +44,7 @@ class Job:
     inputs: dict[Path, tuple[int, int]]
     stop: NDArray[np.int64]
 
-    def __call__(self, chunk: Chunk) -> int:
+    def __call__(self, chunk: Chunk[SeismicFiles]) -> int:
         """Invert and save a chunk, and return its number of traces."""
         extent, (data, varying, invalid) = chunk.extent, chunk.load()
         headers, x, y = output_headers(chunk.files)
@@ -60,10 +60,7 @@ class Job:
         result = solve(problem, inputs.options, stop)
         if stop[0]:
             return 0
-        model, residual = flatten_traces(result.model), flatten_traces(result.residual)
-        model[:, :, places[invalid]] = flatten_traces(result.m0)[:, :, places[invalid]]
-        residual[:, :, places[invalid]] = 0.0
-        energy, left = (part[places] * ~invalid for part in energies(result))
+        energy, left = (part[places] for part in energies(result))
         # For the survey's warnings. Each trace gets an equal share.
         sums = dict(zip(SUMS, (*result.cost[[0, -1]], *problem.coherence), strict=True))
         arrays: dict[str, Any] = {
@@ -80,6 +77,7 @@ class Job:
         spread = None
         if any(volume.is_deviation for volume in self.volumes):
             spread = laplace_posterior(result, None, 1)
+        flatten_traces(result.residual)[:, :, places[invalid]] = 0.0
         for volume in self.volumes:
             arrays[volume.name] = volume.samples(result, spread).T[places].astype(np.float32)
         write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})

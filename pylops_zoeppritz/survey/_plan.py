@@ -28,6 +28,7 @@ from ..io import (
 from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings
 from ._inputs import Varying
 from ._products import volumes
+from ._window import has_horizon, margins
 
 _IN_MEMORY_ONLY = ("ps", "penalties", "start")
 # The size of a block is fixed, so that no sum over the survey depends on the chunks.
@@ -77,6 +78,13 @@ class Plan:
         overlap: int | None,
         align: Any,
     ) -> None:
+        given = dict(given)
+        window, margin = given.pop("window", None), given.pop("margin", None)
+        if window is not None and not (has_horizon(window) or isinstance(stacks, SeismicFiles)):
+            # Two times crop files that are still to be opened.
+            given["window"] = window if margin is None else tuple(margins(window, margin) + window)
+            window = margin = None
+        self._window = window is not None
         readers = inspect.signature(open_gathers).parameters.values()
         reading = {
             p.name: given[p.name] for p in readers if p.name in given and p.kind == p.KEYWORD_ONLY
@@ -92,7 +100,7 @@ class Plan:
             outputs, self.acquisition.ranges, getattr(options.prior, "names", ())
         )
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
-        self._varying = Varying(m0, options, files, header_bytes)
+        self._varying = Varying(m0, options, files, header_bytes, window, margin)
         self.options = self._varying.options
         self._conversion = conversion = conversion_of(files)
         velocities = conversion.paths if conversion else ()
@@ -143,7 +151,7 @@ class Plan:
         size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
         return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
 
-    def chunks(self, extents: Iterable[Extent]) -> Iterator[Chunk]:
+    def chunks(self, extents: Iterable[Extent]) -> Iterator[Chunk[SeismicFiles]]:
         for extent in extents:
             traces, aligning = extent.traces, None
             if self._align:
@@ -198,6 +206,7 @@ class Plan:
         described = {
             "Made by": f"pylops-zoeppritz {__version__}",
             "Times": f"{len(time)} samples of {self.files.dt:.9g} s from {time[0]:.9g} s",
+            "Window": self._window and "samples outside it hold the background",
             "Line numbers": "inline at byte {}, crossline at byte {}".format(
                 *line_bytes(self.files).values()
             ),

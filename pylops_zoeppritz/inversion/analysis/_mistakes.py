@@ -21,7 +21,7 @@ def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
     """Examine PP data and their background. Without ``lags``, lagging stacks are expected."""
     acquisition, background = inputs.acquisition, inputs.model["background"]
     traces, stacks = examined_traces(inputs.data.ntraces), _spaced_stacks(acquisition)
-    examined = replace(inputs.data.select(traces), mutes=True)
+    examined = replace(inputs.windowed.select(traces), mutes=True)
     values, weights = (array[:, stacks] for array in examined.take(slice(0, len(traces))))
     live = weights > 0
     values *= live / acquisition.peaks[stacks, None]

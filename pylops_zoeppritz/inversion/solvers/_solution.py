@@ -72,9 +72,14 @@ class Collector:
             self._status[traces][dead] = Status.DEAD
             if not problem.couples:
                 model[dead] = take_traces(problem.background, traces)[dead]
+        inside: Any = True
+        if problem.window is not None:
+            inside = problem.window[:, :, traces]
+            model = np.where(inside.T, model, take_traces(problem.background, traces))
         self._model[:, :, traces] = model.T
         if self._facies is not None and solution.facies is not None:
-            np.copyto(self._facies[:, :, traces], solution.facies.T, where=part.energy > 0)
+            solved = inside & (part.energy > 0)
+            np.copyto(self._facies[:, :, traces], solution.facies.T, where=solved)
         predicted, first = problem.forward.predict(model).T, 0
         traces = slice(None) if problem.couples else traces
         for data, arrays in zip(problem.data, self._waves, strict=True):
