@@ -114,7 +114,7 @@ def volve(public):
         checkshots=pz.read_checkshots(shots, depth_unit="m", time_unit="ms"),
         deviation=pz.read_deviation(folder / "volve_path_15_9-19_A.txt", depth_unit="m"),
     )
-    return tied(stacks, pz.tie_well(stacks.at(0, 0), stacks.theta, stacks.time, logs))
+    return tied(stacks, pz.tie_well(stacks.at(0, 0), stacks.theta, stacks.time, logs), logs=logs)
 
 
 def poseidon(public):
@@ -129,7 +129,7 @@ def poseidon(public):
     )
     wav = pz.statistical_wavelets(stacks.data)
     tie = pz.tie_well(stacks.at(2992, 2203), stacks.theta, stacks.time, logs, wav=wav)
-    return tied(stacks, tie, paths=paths)
+    return tied(stacks, tie, paths=paths, logs=logs)
 
 
 def tied(stacks, tie, **more):

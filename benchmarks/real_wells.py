@@ -1,4 +1,4 @@
-"""The field figures of the manual. Needs the public data."""
+"""Volve and Poseidon at their wells. Needs the public data."""
 
 from typing import Any
 
