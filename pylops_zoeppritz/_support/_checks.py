@@ -37,7 +37,7 @@ def first(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(int(i) for i in np.unravel_index(np.argmax(mask), np.shape(mask)))
 
 
-def element(name: str, index: tuple[int, ...]) -> str:
+def element(name: str, index: tuple[int | str, ...]) -> str:
     return f"{name}[{', '.join(map(str, index))}]" if index else name
 
 

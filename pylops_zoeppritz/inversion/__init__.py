@@ -9,6 +9,7 @@ from ._preparation import Inputs
 from ._result import (
     Result,
     Status,
+    as_coupled,
     energies,
     fit_from,
     one_trace,
@@ -53,6 +54,7 @@ __all__ = [
     "Result",
     "Status",
     "WeightSearch",
+    "as_coupled",
     "check_proper",
     "energies",
     "ensemble",

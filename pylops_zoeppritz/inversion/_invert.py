@@ -33,6 +33,7 @@ def invert(
     parameterization: str = "vp_vs_rho",
     ratio_bounds: tuple[float, float] | None = None,
     start: ArrayLike | None = None,
+    m0_covariance: ArrayLike | None = None,
     reflectivity: str = "zoeppritz",
     post_critical: str = "real",
     wide_angles: str = "robust",
@@ -90,6 +91,9 @@ def invert(
         a factor of 3 of ``m0``'s, and below 0.866.
     start : array_like, optional
         The first model, if not ``m0``. The penalties still measure from ``m0``.
+    m0_covariance : array_like, optional
+        ``(nt0, 3, 3)`` or ``(nt0, 3, 3, *spatdims)``: the covariance of the error of ``ln(m0)``,
+        such as `Background.covariance`. It changes no model: `posterior` adds it to the bands.
     reflectivity : {"zoeppritz", "akirichards"}
         The exact coefficient, or its approximation.
     post_critical : {"real", "phase"}
@@ -153,6 +157,7 @@ def invert(
         parameterization=parameterization,
         ratio_bounds=ratio_bounds,
         start=start,
+        m0_covariance=m0_covariance,
         reflectivity=reflectivity,
         post_critical=post_critical,
         wide_angles=wide_angles,

@@ -61,6 +61,7 @@ class Options:
     parameterization: str = "vp_vs_rho"
     ratio_bounds: tuple[float, float] | None = None
     start: ArrayLike | None = None
+    m0_covariance: ArrayLike | None = None
     reflectivity: str = "zoeppritz"
     post_critical: str = "real"
     wide_angles: str = "robust"
@@ -171,9 +172,8 @@ class Options:
 
     def described(self, of_operator: bool) -> dict[str, Any]:
         """Return those of the call that shape its answer, as plain values for JSON."""
-        others = (
-            ("reflectivity", "post_critical", "wide_angles", "ps") if of_operator else ("basis",)
-        )
+        of_gathers = ("reflectivity", "post_critical", "wide_angles", "ps", "m0_covariance")
+        others = of_gathers if of_operator else ("basis",)
         names = [f.name for f in fields(self) if f.name not in ("threads", "show", *others)]
         return {name: _plain(getattr(self, name)) for name in names}
 

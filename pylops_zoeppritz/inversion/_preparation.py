@@ -1,5 +1,6 @@
 """From the user's arguments to a problem: the one way, for all traces or for some."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,6 +13,7 @@ from scipy.ndimage import maximum_filter1d
 from .._support import Array, check_samples, flatten_traces, model_array, thread_count
 from ..operators import Acquisition, NonlinearOperator, flat_vector
 from ._assumptions import Assumptions, Findings
+from ._background_error import checked_covariance
 from ._bounds import Bounds
 from ._data import DataSet, as_traces, checked_factors
 from ._forward import GatherModel, OperatorModel
@@ -24,6 +26,7 @@ from .priors import (
     check_couplable,
     check_suits,
     checked_penalty,
+    data_trust,
     dip_penalty,
     flat_and_best,
     prior_share,
@@ -177,7 +180,7 @@ def _penalties(
     penalties = [
         checked_penalty(f"penalties[{i}]", p, shape) for i, p in enumerate(options.penalties)
     ]
-    coherence = np.zeros(2)
+    coherence, trust = np.zeros(2), None
     if lateral := options.coupling:
         if not shape[2:]:
             raise ValueError("lateral couples traces, but there is only one gather. Leave it out.")
@@ -191,11 +194,16 @@ def _penalties(
 
         prior = shared_prior(prior, share(lateral.length or 0)) if derived else prior
         if lateral.kind == "dip":
-            penalties.append(dip_penalty(lateral, prior, shape, cube, share))
+            penalties.append(along_dip := dip_penalty(lateral, prior, shape, cube, share))
+            strengths = along_dip.strengths
         else:
+            strengths = np.ones(math.prod(shape[2:]))
             penalties.append(LateralPenalty(lateral, prior, shape[2:]))
             coherence = coherence if cube is None else flat_and_best(cube)
+        if derived and lateral.kind != "tv":
+            trust = data_trust(lateral.length or 0, strengths, grid or shape[2:], spectrum)
     return {
+        "trust": trust,
         "prior": prior,
         "lone_prior": lone_prior,
         "penalties": tuple(penalties),
@@ -213,7 +221,13 @@ def _checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> d
     if options.start is not None:
         start = _starting_model("start", options.start, shape)
         bounds.check_start(start, background, shape[2:])
-    return {"shape": shape, "background": background, "start": start, "bounds": bounds}
+    return {
+        "shape": shape,
+        "background": background,
+        "m0_covariance": checked_covariance(options.m0_covariance, shape),
+        "start": start,
+        "bounds": bounds,
+    }
 
 
 def _starting_model(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:

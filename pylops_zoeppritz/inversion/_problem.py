@@ -46,6 +46,7 @@ class Problem:
     level: float | None  # The deviation of the noise once weighted, if it is known.
     shape: tuple[int, ...]  # Of the model, as the user sees it.
     background: NDArray[Any]
+    m0_covariance: NDArray[Any] | None = None  # (nt0, 3, 3, ntraces or 1). Only the bands use it.
     start: NDArray[Any] | None = None
     bounds: Bounds
     # (nt0, 1, ntraces). Samples outside it are solved for, and then given back the background.
@@ -53,6 +54,8 @@ class Problem:
     prior: TimePenalty
     lone_prior: TimePenalty  # The prior before lateral coupling shares it among traces.
     penalties: tuple[Penalty, ...] = ()
+    # (3, ntraces): how the bands of lone traces allow for the coupling. See `data_trust`.
+    trust: Array | None = None
     # Under horizontal coupling: the data's coherence along the horizontal, and along their dip.
     coherence: tuple[float, ...] = (0.0, 0.0)
 
@@ -89,6 +92,8 @@ class Problem:
             background=some_traces(self.background, traces),
             start=some_traces(self.start, traces),
             bounds=self.bounds.select(traces),
+            m0_covariance=some_traces(self.m0_covariance, traces),
+            trust=some_traces(self.trust, traces),
             window=some_traces(self.window, traces),
         )
 

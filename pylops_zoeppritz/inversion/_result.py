@@ -123,7 +123,7 @@ class Result:
     # That of lone traces, less its data, which are predicted + residual. None for an operator.
     _problem: Problem | None = None
     _data: tuple[DataSet, ...] = ()  # Likewise without their values.
-    _has_penalties: bool = False
+    _has_penalties: bool = False  # Any that the bands leave out.
 
     @property
     def vp(self) -> Array:
@@ -231,6 +231,12 @@ def select_traces(result: Result, traces: NDArray[np.integer]) -> Result:
     arrays |= {name: np.ravel(getattr(result, name))[traces] for name in ("status", "iterations")}
     problem = cast(Problem, result._problem).select(traces, (len(traces),))
     return replace(result, **arrays, _problem=problem, _data=problem.data)
+
+
+def as_coupled(result: Result, trust: Array | None) -> Result:
+    """Give a result of lone traces the bands of coupled ones, whose ``trust`` may be unknown."""
+    problem = replace(cast(Problem, result._problem), trust=trust)
+    return replace(result, _problem=problem, _has_penalties=trust is None)
 
 
 def one_trace(result: Result, trace: int) -> Result:

@@ -23,6 +23,7 @@ from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 _FORMAT, _VERSION = "pylops-zoeppritz result", 3
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
 _OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies")
+_FOR_BANDS = ("window", "m0_covariance", "trust")
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -174,7 +175,7 @@ def _problem_out(problem: Problem) -> dict[str, Any]:
         **dict(zip(("bounds.lower", "bounds.upper"), bounds.limits or (), strict=False)),
         "bounds.by_ratio": bounds.by_ratio,
         "bounds.ratio": bounds.ratio,
-        "window": problem.window,
+        **{name: getattr(problem, name) for name in _FOR_BANDS},
         **_regularization_out("prior.", problem.prior.regularization),
     }
 
@@ -189,6 +190,7 @@ def _problem_in(
     facies = given if isinstance(given, FaciesPrior) else None
     earth = within(facies) if facies else given
     m0, prior = items["m0"], TimePenalty(_regularization_in("prior.", items), earth, facies)
+    for_bands: dict[str, Any] = {name: items.get(name) for name in _FOR_BANDS}
     return Problem(
         forward=GatherModel(Acquisition(items["angles"], wavelets, *physics), len(m0)),
         data=data,
@@ -196,7 +198,7 @@ def _problem_in(
         shape=m0.shape,
         background=flatten_traces(m0),
         bounds=Bounds(limits, bool(items.get("bounds.by_ratio", False)), ratio),
-        window=items.get("window"),
+        **for_bands,
         prior=prior,
         lone_prior=prior,
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._support import PARAMETERS, Array, null_samples, trace_first
-from ..inversion import Assumptions, Options, solve
+from ..inversion import Assumptions, Options, as_coupled, solve
 from ..io import SeismicFiles, Stacks, open_stacks, read_samples, select
 from ..operators import predict
 from ..wells import Site, site_in
@@ -39,6 +39,7 @@ class Run:
     plan: Plan
     assumed: Assumptions
     files: dict[Path, tuple[int, int]]  # The stamps of its inputs and its record.
+    trust: Array | None  # (3, ntraces), if the bands allow for a coupling.
 
     def is_current(self) -> bool:
         try:
@@ -47,14 +48,17 @@ class Run:
             return False
 
     def site(self, position: Array, model: Array) -> Site:
-        """The start, the data and the bands are a lone trace's. The model is the files'."""
+        """Solve the trace again, alone, for its start, data and bands. The model is the files'."""
         plan, trace = self.plan, trace_at("the survey", self.plan.files, position)
-        chunk = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))]))
+        chunk = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))], bands=True))
         inputs, _ = chunk.inputs(
             *chunk.load()[:2], plan.acquisition, replace(plan.options, lateral=None)
         )
         result = solve(inputs.problem(self.assumed), inputs.options)
-        return replace(site_in(result, coupled=bool(plan.options.lateral)), model=model)
+        if plan.options.lateral:
+            trust = None if self.trust is None else self.trust[:, [trace]]
+            result = as_coupled(replace(result, model=model[:, :, None]), trust)
+        return replace(site_in(result), model=model)
 
 
 class Volumes:

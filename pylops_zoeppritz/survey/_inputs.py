@@ -72,18 +72,39 @@ class Varying:
             bounds = None
         elif bounds is not None:
             bound_arrays(bounds, (nt0, 3))
-        self.options = replace(options, weights=weights, bounds=bounds)
+        covariance = options.m0_covariance
+        if covariance is not None and np.ndim(covariance) > 3:
+            self._sources["m0_covariance"], covariance = self._covariance(covariance), None
+        elif covariance is None and isinstance(m0, Background):
+            self._sources["m0_covariance"] = self._from_wells(m0, covariance=True)
+        self.options = replace(options, weights=weights, bounds=bounds, m0_covariance=covariance)
 
-    def loaders(self, traces: Indices) -> dict[str, Loader]:
-        return {name: source(traces) for name, source in self._sources.items()}
+    def loaders(self, traces: Indices, bands: bool = False) -> dict[str, Loader]:
+        """Return what loads each input. The background's covariance serves only ``bands``."""
+        wanted = (name for name in self._sources if bands or name != "m0_covariance")
+        return {name: self._sources[name](traces) for name in wanted}
+
+    def _covariance(self, value: Any) -> Source:
+        array = real_array("m0_covariance", value)
+        shape = len(self._files.time), 3, 3, len(self._files.inline)
+        if array.shape != shape:
+            raise ValueError(
+                f"m0_covariance has shape {array.shape}. Give {shape[:3]}, or {shape} with the "
+                "traces in the order of the stacks."
+            )
+        return lambda t: partial(np.array, array[..., t])
+
+    def _from_wells(self, m0: Background, **what: bool) -> Source:
+        files = self._files
+        first = int(np.abs(m0.time - files.time[0]).argmin())
+        rows = slice(first, first + len(files.time))
+        _check_times("m0", m0.time[rows], files.time)
+        return lambda t: background_loader(m0, files.inline[t], files.crossline[t], rows, **what)
 
     def _background(self, m0: Any) -> Source:
         files, nt0 = self._files, len(self._files.time)
         if isinstance(m0, Background):
-            first = int(np.abs(m0.time - files.time[0]).argmin())
-            rows = slice(first, first + nt0)
-            _check_times("m0", m0.time[rows], files.time)
-            return lambda t: background_loader(m0, files.inline[t], files.crossline[t], rows)
+            return self._from_wells(m0)
         if not _is_on_disk(m0):
             if np.shape(m0) not in ((nt0, 3), (nt0, 3, len(files.inline))):
                 raise ValueError(
@@ -158,7 +179,9 @@ def _check_times(name: str, time: Array, ours: Array) -> None:
         )
 
 
-def _matched(name: str, volumes: SeismicFiles, files: SeismicFiles | Stacks) -> tuple[SeismicFiles, Indices]:
+def _matched(
+    name: str, volumes: SeismicFiles, files: SeismicFiles | Stacks
+) -> tuple[SeismicFiles, Indices]:
     """Return the volumes, and where each of the survey's traces is among theirs."""
     name = f"{name} ({volumes.paths[0]})"
     _check_times(name, volumes.time, files.time)

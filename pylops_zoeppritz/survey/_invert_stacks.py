@@ -50,14 +50,16 @@ def invert_stacks(
     varying = Varying(m0, Options.named("invert", options), stacks, {}, window, margin)
     shared, traces = varying.options, np.arange(len(stacks.inline))
     acquisition = shared.acquisition(stacks.theta, wav)
-    chunk = Chunk(Extent(traces, np.ones(len(traces), bool)), stacks, varying.loaders(traces))
+    chunk = Chunk(
+        Extent(traces, np.ones(len(traces), bool)), stacks, varying.loaders(traces, bands=True)
+    )
     data, values, invalid = chunk.load()
     inputs, places = chunk.inputs(data, values, acquisition, shared)
     assumed = Assumptions.of(shared, [chunk.findings(inputs)], acquisition, len(data), "stacks")
     warn_of_mistakes(inputs)
     if shared.lateral:
         cells = _cells(stacks)
-        if np.shape(shared.start)[2:] == traces.shape:
+        if shared.start is not None and np.shape(shared.start)[2:] == traces.shape:
             values["start"] = np.asarray(shared.start)
         gridded = replace(chunk, extent=chunk.extent._replace(cells=cells))
         inputs, places = gridded.inputs(data, values, acquisition, _on_cells(inputs, cells))

@@ -29,7 +29,15 @@ from ._finished import Run
 from ._folder import RECORD, Folder, chunk_files, fingerprint, sole_use
 from ._job import Job, inspect, stamps
 from ._plan import Plan
-from ._products import QUALITY, SUMS, description, gather_columns, write_quality, write_volume
+from ._products import (
+    QUALITY,
+    SUMS,
+    TRUST,
+    description,
+    gather_columns,
+    write_quality,
+    write_volume,
+)
 from ._workers import Workers
 
 
@@ -204,8 +212,9 @@ def _run(
     first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
     warn_if_steep(flat, best)
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
-    if any(volume.is_deviation for volume in plan.volumes):
-        warn_of_bands(plan.options.lateral is not None, columns["status"])
+    trust = np.array([columns[name] for name in TRUST]) if columns[TRUST[0]].all() else None
+    if plan.has_bands:
+        warn_of_bands(plan.options.lateral is not None and trust is None, columns["status"])
     return SurveyResult(
         paths={Path(name).stem: folder.out / name for name in names},
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
@@ -214,7 +223,7 @@ def _run(
         noise=assumed.noise,
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
-        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD])),
+        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD]), trust),
     )
 
 

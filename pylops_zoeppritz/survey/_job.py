@@ -14,10 +14,12 @@ from ..io import SeismicFiles, output_headers
 from ..operators import Acquisition
 from ._chunks import Chunk
 from ._folder import write_chunk
-from ._products import SUMS, Volume
+from ._products import SUMS, TRUST, Volume
 
 
-def inspect(options: Options, acquisition: Acquisition, chunk: Chunk[SeismicFiles]) -> tuple[Findings, bytes]:
+def inspect(
+    options: Options, acquisition: Acquisition, chunk: Chunk[SeismicFiles]
+) -> tuple[Findings, bytes]:
     """Find bad input before hours are spent, and measure what all chunks will assume.
 
     The digest lets a resumed run know its inputs.
@@ -74,6 +76,8 @@ class Job:
             "status": np.where(invalid, Status.INVALID, result.status.ravel()[places]),
             "iterations": result.iterations.ravel()[places],
         }
+        trust = np.zeros((3, len(places))) if problem.trust is None else problem.trust[:, places]
+        arrays |= dict(zip(TRUST, trust, strict=True))
         spread = None
         if any(volume.is_deviation for volume in self.volumes):
             spread = laplace_posterior(result, None, 1)

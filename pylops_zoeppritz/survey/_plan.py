@@ -110,7 +110,8 @@ class Plan:
         self._align = _alignment_options(align)
         self._reach = check_alignment(files.dt, **self._align) if self._align else 0
         self._overlap = self._couple(overlap)
-        if "std" in outputs and options.regularization is not None:
+        self.has_bands = "std" in outputs
+        if self.has_bands and options.regularization is not None:
             check_proper(options.regularization, options.regularization.noise_std)
 
     def _couple(self, overlap: int | None) -> int:
@@ -151,13 +152,18 @@ class Plan:
         size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
         return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
 
-    def chunks(self, extents: Iterable[Extent]) -> Iterator[Chunk[SeismicFiles]]:
+    def chunks(
+        self, extents: Iterable[Extent], bands: bool = False
+    ) -> Iterator[Chunk[SeismicFiles]]:
+        """Chunks bring what the bands need if the survey writes them, or else if asked."""
+        bands = bands or self.has_bands
         for extent in extents:
             traces, aligning = extent.traces, None
             if self._align:
                 around = surroundings(self._cells, traces, self._reach)
                 aligning = Aligning(around, select(self.files, around.traces), self._align)
-            yield Chunk(extent, select(self.files, traces), self._varying.loaders(traces), aligning)
+            loaders = self._varying.loaders(traces, bands)
+            yield Chunk(extent, select(self.files, traces), loaders, aligning)
 
     def examine(self) -> None:
         """Warn of mistakes once, from the traces that `invert` would examine."""

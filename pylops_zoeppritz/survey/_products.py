@@ -14,6 +14,8 @@ from ._folder import read_chunk
 
 QUALITY = "quality.csv"
 SUMS = ("first_cost", "last_cost", "flat_coherence", "best_coherence")
+# The rows of a problem's trust, or zeros if it has none.
+TRUST = ("trust_0", "trust_1", "trust_2")
 _PROPERTIES = {
     "vp": "P velocity, in {velocity}",
     "vs": "S velocity, in {velocity}",
@@ -107,6 +109,7 @@ def _check_whole(work: Path, present: NDArray[np.bool_]) -> None:
 def gather_columns(work: Path, chunks: list[Path], ntraces: int) -> dict[str, Any]:
     """Return each trace's place and outcome."""
     kinds: dict[str, type] = dict.fromkeys(("x", "y", "energy", "left", *SUMS), float)
+    kinds |= dict.fromkeys(TRUST, np.float32)
     kinds |= {"iterations": np.int64, "status": np.int64}
     columns: dict[str, Any] = {name: np.full(ntraces, -1, kind) for name, kind in kinds.items()}
     for path in chunks:

@@ -130,7 +130,9 @@ def ensemble(
     <Ensemble (60, 3, 20). Members: 20 converged>
     """
     check_choice("reference", reference, ("fixed", "start"))
-    settings = Options.named("ensemble", options, ("start", "lateral", "penalties", "ps"))
+    settings = Options.named(
+        "ensemble", options, ("start", "lateral", "penalties", "ps", "m0_covariance")
+    )
     if np.prod(np.shape(data)[2:]) > 1:
         raise ValueError(f"data has shape {np.shape(data)}. Pass one gather, as data[:, :, k].")
     problem = Inputs.checked(data, settings.acquisition(theta, wav), m0, settings).problem()

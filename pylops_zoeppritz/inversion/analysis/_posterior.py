@@ -1,142 +1,23 @@
 """Error bars from the Laplace approximation."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 import scipy.special
 from numpy.typing import NDArray
-from scipy.ndimage import convolve1d
 
-from ..._kernels import laplace_traces, new_hessian
 from ..._support import (
     Array,
     flatten_traces,
-    in_threads,
     positive_number,
     probability_level,
-    take_traces,
     thread_count,
-    time_first,
     warn,
     whole_number,
 )
-from ...operators import WHITE
-from .._data import batches
-from .._problem import Problem
 from .._result import Result, Status
-from ..priors import FaciesPrior, Frame, Regularization, contrasts, is_singular
-from ._extent import band_extent
-
-_MARGIN = 12
-_CUSP = 1e-7
-
-
-class _Laplace:
-    """The Hessians of a result's traces, in the user's units."""
-
-    def __init__(
-        self, result: Result, problem: Problem, scale: float, trust: float, threads: int
-    ) -> None:
-        """The objective is in units of ``scale**2``. ``trust`` multiplies the data's weights."""
-        self._scale, self._trust = scale, trust
-        self._result, self._problem, self._threads = result, problem, threads
-        self._model = flatten_traces(result.model)
-
-    def _weights(self, traces: slice) -> Array:
-        parts = []
-        for data, prefix in zip(self._problem.data, ("", "ps_"), strict=False):
-            predicted, residual, unfitted = (
-                take_traces(flatten_traces(getattr(self._result, prefix + name)), traces)
-                for name in ("predicted", "residual", "unfitted")
-            )
-            weights = data.weights(predicted + residual, traces, self._problem.level)
-            parts.append(weights * (1 - unfitted))
-        return np.concatenate(parts, axis=1)
-
-    def _invert(self, with_data: bool, blocks: Array, draws: Array) -> None:
-        problem, channels = self._problem, self._problem.gather_model.channels
-
-        def work(t: slice) -> bool:
-            background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
-            prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
-            weights = self._weights(t) * with_data
-            model = take_traces(self._model, t) if with_data else background.copy()
-            _leave_cusps(model, channels.rays[:, 0])
-            observed = (
-                weights * self._trust,
-                problem.whitener(weights) if with_data else WHITE,
-            )
-            box = problem.bounds.box(background, t, unit)
-            extent = (0, 2)
-            if with_data:
-                extent = band_extent(problem.gather_model.acquisition, *observed, prior)
-            hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
-            return laplace_traces(
-                channels, *observed, prior, box, model, hessian, blocks[t], draws[t]
-            )
-
-        if not all(list(in_threads(work, batches(self._model.shape), self._threads))):
-            raise ValueError(
-                "The Hessian is singular to rounding. Invert with larger tikhonov weights."
-            )
-
-    def covariance(self, with_data: bool) -> Array:
-        """Return ``(nt0, 3, 3, *spatdims)``."""
-        nt0, _, ntraces = self._model.shape
-        blocks = np.empty((ntraces, 9, nt0))
-        self._invert(with_data, blocks, np.empty((ntraces, 0, 0)))
-        blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
-        covariance = self._scale**2 * time_first(blocks, (nt0, 3, 3, ntraces))
-        if facies := self._problem.prior.facies:
-            shares = self._shares if with_data else facies.proportions[None, :, None]
-            about = self._model if with_data else self._problem.background
-            steps = self._facies_steps(shares, about)
-            covariance += np.einsum(
-                "tkx,tkix,tkjx->tijx", np.broadcast_to(shares, steps[:, :, 0].shape), steps, steps
-            )
-        return covariance.reshape(nt0, 3, *self._result.model.shape[1:])
-
-    @property
-    def _shares(self) -> Array:
-        return flatten_traces(np.asarray(self._result.facies))
-
-    def _facies_steps(self, shares: Array, about: Array) -> Array:
-        """Return ``(nt0, nfacies, 3, ntraces)``: each facies less their mean, in model units."""
-        problem, ntraces = self._problem, self._model.shape[2]
-        logs = np.moveaxis(contrasts(cast(FaciesPrior, problem.prior.facies)), 2, 0)[..., None]
-        every, unit = slice(0, ntraces), np.ones((ntraces, 3, 1))
-        free = (
-            np.ptp(
-                problem.bounds.box(take_traces(problem.background, every), every, unit)[:, :, :3],
-                axis=1,
-            )
-            > 0
-        )
-        return np.asarray(
-            (logs - np.sum(shares[:, :, None] * logs, axis=1, keepdims=True))
-            * (about * free.T)[:, None]
-        )
-
-    def draws(self, count: int, seed: int) -> Array:
-        """Return ``(nt0, 3, *spatdims, count)``."""
-        nt0, _, ntraces = self._model.shape
-        draws = np.random.default_rng(seed).standard_normal((ntraces, count, 3 * nt0))
-        self._invert(True, np.empty((ntraces, 0, 0)), draws)
-        draws[np.abs(draws) < 1e-100] = 0.0
-        changes = self._scale * np.moveaxis(draws, 2, 0).reshape(nt0, 3, ntraces, count)
-        if self._problem.prior.facies:  # A level that varies slowly in time picks each facies.
-            levels = np.random.default_rng([seed, 1]).standard_normal(
-                (nt0 + 2 * _MARGIN, 1, ntraces, count)
-            )
-            taps = np.hanning(2 * _MARGIN + 1)
-            levels = convolve1d(levels, taps / np.linalg.norm(taps), axis=0)[_MARGIN:-_MARGIN]
-            labels = np.sum(
-                scipy.special.ndtr(levels) > self._shares.cumsum(axis=1)[:, :-1, :, None], axis=1
-            )
-            steps = self._facies_steps(self._shares, self._model)[..., None]
-            changes += np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
-        return changes.reshape(*self._result.model.shape, count)
+from ..priors import Regularization, is_singular
+from ._laplace import Laplace
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -159,7 +40,7 @@ class Posterior:
     covariance: Array
     prior_std: Array
     noise_std: float
-    _laplace: _Laplace
+    _laplace: Laplace
 
     @property
     def std(self) -> Array:
@@ -211,6 +92,8 @@ class Posterior:
     def sample(self, count: int = 1, *, seed: int = 0) -> Array:
         """Draw models, correlated in time and between parameters. They ignore the bounds.
 
+        Each trace is drawn on its own, even if the traces were coupled.
+
         Parameters
         ----------
         count : int
@@ -224,24 +107,13 @@ class Posterior:
             ``(nt0, 3, *spatdims, count)``.
         """
         draws = self._laplace.draws(whole_number("count", count, 1), seed)
-        return self.mean[..., None] + draws
+        return self.mean[..., None] + draws.reshape(*self.mean.shape, -1)
 
     def __repr__(self) -> str:
         shares = np.mean(flatten_traces(self.narrowing), axis=(0, 2))
         return "<Posterior: the data narrow vp by {:.0%}, vs by {:.0%} and rho by {:.0%}>".format(
             *shares
         )
-
-
-def _leave_cusps(model: Array, sines: Array) -> None:
-    """Move any step that is exactly critical just short of it, in place.
-
-    There R has an infinite slope, beside which the prior would be lost in rounding.
-    """
-    ratio = model[:, 0, 1:] / model[:, 0, :-1]
-    t, i = np.nonzero(ratio * sines.max() > 1 - _CUSP)
-    on = (np.abs(ratio[t, i, None] * sines - 1) < _CUSP).any(axis=1)
-    model[t[on], 0, i[on] + 1] *= 1 - 2 * _CUSP
 
 
 def _deviations(covariance: Array) -> Array:
@@ -274,6 +146,8 @@ def posterior(
     Gauss-Newton Hessian of the misfit plus that of the Gaussian prior, or of Tikhonov.
     TV is left out, since it would narrow the band wherever it has flattened the result.
     With a `FaciesPrior`, the spread of the facies' means, by their probabilities, is added.
+    So is any ``m0_covariance``. Under ``lateral="dip"`` or ``"smooth"``, the covariance is a mean
+    over lateral wavenumbers, at each of which the neighbours change the weight of the data.
     :math:`H` is banded, and the cost is linear in the trace length.
 
     The bands are too narrow, or misplaced, near a critical angle, on a bound, and if
@@ -295,8 +169,9 @@ def posterior(
 def warn_of_bands(has_penalties: bool, status: NDArray[np.int64]) -> None:
     if has_penalties:
         warn(
-            "The posterior leaves out lateral and penalties. Its bands are centred on the coupled "
-            "result, but are as wide as those of lone traces: too wide where the coupling helped."
+            "The posterior leaves out penalties, and any lateral coupling but 'dip' or 'smooth' "
+            "with weights from a prior. Its bands are centred on the result, but are as wide as "
+            "those of lone traces: too wide where those terms helped."
         )
     if np.any(status == Status.UNFITTED):
         warn("Some traces have unfitted wide-angle events. Their bands are too narrow.")
@@ -324,11 +199,12 @@ def laplace_posterior(result: Result, noise_std: float | None, threads: int) -> 
     noise_std = positive_number("noise_std", level)
     # Weights that came from a prior keep that prior, whatever the noise is now said to be.
     scale = result.noise_std or noise_std
-    laplace = _Laplace(result, result._problem, scale, scale / noise_std, threads)
+    laplace = Laplace(result, result._problem, scale, scale / noise_std, threads)
+    found, prior = (c.reshape(len(c), 3, *result.model.shape[1:]) for c in laplace.covariances())
     return Posterior(
         mean=result.model.copy(),
-        covariance=laplace.covariance(with_data=True),
-        prior_std=_deviations(laplace.covariance(with_data=False)),
+        covariance=found,
+        prior_std=_deviations(prior),
         noise_std=noise_std,
         _laplace=laplace,
     )

@@ -11,6 +11,7 @@ from ._lateral import (
     prior_share,
     shared_prior,
 )
+from ._neighbours import data_trust
 from ._penalty import Frame, Jumps, Penalty, Term, checked_penalty
 from ._prior import Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
@@ -33,6 +34,7 @@ __all__ = [
     "checked_lateral",
     "checked_penalty",
     "contrasts",
+    "data_trust",
     "dip_penalty",
     "flat_and_best",
     "is_singular",

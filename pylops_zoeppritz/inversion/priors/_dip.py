@@ -28,6 +28,7 @@ class DipPenalty(Penalty):
     weights: Array | None  # The user's, in place of the prior's Tikhonov matrix.
     differences: scipy.sparse.csr_array
     extra: Array  # (ntraces * nt0,): a factor on the prior, beyond its shared weight.
+    strengths: Array  # (ntraces,): the mean strength of each trace's links, where it has data.
     couples = True
 
     def term(self, frame: Frame) -> Term:
@@ -56,7 +57,7 @@ def dip_penalty(
     kept = np.array([share(length * strength) for strength in grid]) / share(length)
     traces = np.arange(np.prod(spatdims)).reshape(spatdims)
     total, links, blocks = np.zeros((traces.size, nt0)), np.zeros((traces.size, 1)), []
-    given = _given_slopes(lateral, shape)
+    given, held = _given_slopes(lateral, shape), np.zeros_like(total)
     for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
         one, other = np.delete(traces, -1, axis).ravel(), np.delete(traces, 0, axis).ravel()
         if cube is not None:
@@ -79,12 +80,14 @@ def dip_penalty(
         blocks.append(next(ends) - next(ends))
         for side in (one, other):
             total[side] += local
+            held[side] += strength
             links[side] += 1
     extra = np.maximum(total / np.maximum(links, 1) - 1, 0).ravel()
     differences = scipy.sparse.vstack(blocks or [scipy.sparse.csr_array((1, extra.size))], "csr")
-    return DipPenalty(
-        prior, None if lateral.length else np.asarray(lateral.weights), differences, extra
-    )
+    live = np.ones(held.shape, bool) if cube is None else cube.any(axis=-2).reshape(held.shape)
+    strengths = np.sum(held * live, axis=1) / np.maximum(links[:, 0] * live.sum(axis=1), 1)
+    weights = None if lateral.length else np.asarray(lateral.weights)
+    return DipPenalty(prior, weights, differences, extra, strengths)
 
 
 def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | None:

@@ -112,11 +112,16 @@ def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) ->
     decay = ((root - low) / (root + low)) ** (2 * count)
     ends = (1 / low - 1 / (low + span)) / (2 * count)
     share = float(np.mean((1 + decay) / (1 - decay) / root + ends))
+    return share + (1 - share) * common_noise(spectrum)
+
+
+def common_noise(spectrum: Array | None) -> float:
+    """Return the share of a noise of this spectrum that neighbouring traces have in common."""
     if spectrum is None:
-        return share
+        return 0.0
     power = np.maximum(spectrum / spectrum.mean(), 0.1)
     flatness = np.exp(np.log(power).mean()) / power.mean()
-    return share + (1 - share) * _COMMON * float(np.round(1 - flatness, 3))
+    return _COMMON * float(np.round(1 - flatness, 3))
 
 
 def shared_prior(prior: TimePenalty, share: float) -> TimePenalty:

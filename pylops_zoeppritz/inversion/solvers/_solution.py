@@ -118,5 +118,5 @@ class Collector:
             release=__version__,
             _problem=None if dimsd else kept,
             _data=emptied,
-            _has_penalties=bool(problem.penalties),
+            _has_penalties=len(problem.penalties) > (problem.trust is not None),
         )

@@ -28,7 +28,7 @@ class Site:
     notes: tuple[str, ...] = ()
 
 
-def site_in(result: Result, trace: int = 0, *, coupled: bool = False) -> Site:
+def site_in(result: Result, trace: int = 0) -> Site:
     """Return what a result has at a trace, given by its flat index."""
     index: Any = (slice(None), slice(None), *np.unravel_index(trace, result.model.shape[2:]))
     model, start = result.model[index], result.m0[index]
@@ -44,7 +44,7 @@ def site_in(result: Result, trace: int = 0, *, coupled: bool = False) -> Site:
         std = np.column_stack([found.p_impedance_std, found.vp_vs_std, found.std[:, 2]])
     except ValueError as error:
         notes.append(f"there is no band, since posterior gives none. {str(error).split('. ')[0]}.")
-    if std is not None and (coupled or result._has_penalties):
+    if std is not None and result._has_penalties:
         notes.append("the bands leave out lateral and penalties, so they may be too wide.")
     if alone.status not in (Status.CONVERGED, Status.DEAD):
         notes.append(f"the trace's status is: {alone.message}.")

@@ -1,0 +1,178 @@
+"""The Gaussian about a result: its covariance at each sample, and draws from it."""
+
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+import scipy.special
+from scipy.ndimage import convolve1d
+
+from ..._kernels import laplace_traces, new_hessian
+from ..._support import Array, flatten_traces, in_threads, take_traces, time_first
+from ...operators import WHITE
+from .._data import batches
+from .._problem import Problem
+from .._result import Result
+from ..priors import FaciesPrior, Frame, contrasts
+from ._extent import band_extent
+
+# Half the lengths, in samples, of the tapers that make draws vary slowly in time.
+_FACIES_REACH, _BACKGROUND_REACH = 12, 50
+_CUSP = 1e-7
+
+
+class Laplace:
+    """The errors of a result's traces, in the user's units and with one axis of traces.
+
+    They have three independent parts: the inverse Hessian, the choice of facies, and the
+    background's error.
+    """
+
+    def __init__(
+        self, result: Result, problem: Problem, scale: float, gain: float, threads: int
+    ) -> None:
+        """The objective is in units of ``scale**2``. ``gain`` multiplies the data's weights."""
+        self._result, self._problem, self._threads = result, problem, threads
+        self._model, self._scale = flatten_traces(result.model), scale
+        trust = np.ones((1, problem.ntraces)) if problem.trust is None else problem.trust
+        self._gains = gain * np.sqrt(trust)
+
+    def covariances(self) -> tuple[Array, Array]:
+        """Return that of the posterior and that of the prior, each ``(nt0, 3, 3, ntraces)``."""
+        problem, prior = self._problem, self._blocks(None)
+        found = np.asarray(sum(map(self._blocks, self._gains))) / len(self._gains)
+        if facies := problem.prior.facies:
+            found += self._facies_covariance(self._shares, self._model)
+            prior += self._facies_covariance(facies.proportions[None, :, None], problem.background)
+        if problem.m0_covariance is not None:
+            for total, about in ((found, self._model), (prior, problem.background)):
+                half = self._in_units(problem.m0_covariance, about)
+                total[:] += self._in_units(half.swapaxes(1, 2), about)
+        if problem.window is not None:
+            np.copyto(found, prior, where=~problem.window[:, None])
+        return found, prior
+
+    def draws(self, count: int, seed: int) -> Array:
+        """Return departures from the model, ``(nt0, 3, ntraces, count)``."""
+        problem, (nt0, _, ntraces) = self._problem, self._model.shape
+        rng = np.random.default_rng(seed)
+        changes = np.asarray(sum(self._draws(gains, count, rng) for gains in self._gains))
+        changes /= np.sqrt(len(self._gains))
+        if problem.window is not None:
+            np.copyto(changes, self._draws(None, count, rng), where=~problem.window[..., None])
+        if problem.prior.facies:  # A level that varies slowly in time picks each facies.
+            levels = _smooth_normal([seed, 1], (nt0, 1, ntraces, count), _FACIES_REACH)
+            edges = self._shares.cumsum(axis=1)[:, :-1, :, None]
+            labels = np.sum(scipy.special.ndtr(levels) > edges, axis=1)
+            steps = self._facies_steps(self._shares, self._model)[..., None]
+            changes += np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
+        if problem.m0_covariance is not None:
+            # Unlike other roots, the symmetric one varies as smoothly as its matrix does.
+            values, axes = np.linalg.eigh(np.moveaxis(problem.m0_covariance, 3, 1).astype(float))
+            root = np.einsum("txik,txk,txjk->tijx", axes, np.sqrt(values.clip(0)), axes)
+            normal = _smooth_normal([seed, 2], changes.shape, _BACKGROUND_REACH)
+            changes += np.einsum("tijx,tjxc->tixc", self._in_units(root, self._model), normal)
+        return changes
+
+    def _weights(self, traces: slice) -> Array:
+        parts = []
+        for data, prefix in zip(self._problem.data, ("", "ps_"), strict=False):
+            predicted, residual, unfitted = (
+                take_traces(flatten_traces(getattr(self._result, prefix + name)), traces)
+                for name in ("predicted", "residual", "unfitted")
+            )
+            weights = data.weights(predicted + residual, traces, self._problem.level)
+            parts.append(weights * (1 - unfitted))
+        return np.concatenate(parts, axis=1)
+
+    def _invert(self, gains: Array | None, blocks: Array, draws: Array) -> None:
+        """Invert the Hessians, with each trace's gain on its data. None leaves the data out."""
+        problem, channels = self._problem, self._problem.gather_model.channels
+
+        def work(t: slice) -> bool:
+            background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
+            prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
+            weights = self._weights(t)
+            if gains is None:
+                model, observed, extent = background.copy(), (0 * weights, WHITE), (0, 2)
+            else:
+                model = take_traces(self._model, t)
+                observed = weights * gains[t, None, None], problem.whitener(weights)
+                extent = band_extent(problem.gather_model.acquisition, *observed, prior)
+            _leave_cusps(model, channels.rays[:, 0])
+            box = problem.bounds.box(background, t, unit)
+            hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
+            return laplace_traces(
+                channels, *observed, prior, box, model, hessian, blocks[t], draws[t]
+            )
+
+        if not all(list(in_threads(work, batches(self._model.shape), self._threads))):
+            raise ValueError(
+                "The Hessian is singular to rounding. Invert with larger tikhonov weights."
+            )
+
+    def _blocks(self, gains: Array | None) -> Array:
+        """Return the inverse Hessians' diagonal blocks."""
+        nt0, _, ntraces = self._model.shape
+        blocks = np.empty((ntraces, 9, nt0))
+        self._invert(gains, blocks, np.empty((ntraces, 0, 0)))
+        blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
+        return self._scale**2 * time_first(blocks, (nt0, 3, 3, ntraces))
+
+    def _draws(self, gains: Array | None, count: int, rng: np.random.Generator) -> Array:
+        """Return draws whose covariance is the inverse Hessian."""
+        nt0, _, ntraces = self._model.shape
+        draws = rng.standard_normal((ntraces, count, 3 * nt0))
+        self._invert(gains, np.empty((ntraces, 0, 0)), draws)
+        draws[np.abs(draws) < 1e-100] = 0.0
+        return self._scale * np.moveaxis(draws, 2, 0).reshape(nt0, 3, ntraces, count)
+
+    @cached_property
+    def _free(self) -> Any:
+        """``(nt0, 4, ntraces)``: whether the bounds let vp, vs, rho and vs / vp move."""
+        problem, ntraces = self._problem, self._model.shape[2]
+        every, unit = slice(0, ntraces), np.ones((ntraces, 3, 1))
+        box = problem.bounds.box(take_traces(problem.background, every), every, unit)
+        return np.ptp(box, axis=1).T > 0
+
+    def _in_units(self, logs: Array, about: Array) -> Array:
+        """Turn ``(nt0, 3, n, ntraces)`` changes of logarithms into those that the bounds allow."""
+        follows_vp = ~self._free[:, 3:, None] & (np.arange(3) == 1)[:, None, None]
+        allowed = np.where(follows_vp, logs[:, :1], logs)
+        return np.asarray(allowed * (about * self._free[:, :3])[:, :, None])
+
+    @property
+    def _shares(self) -> Array:
+        return flatten_traces(np.asarray(self._result.facies))
+
+    def _facies_steps(self, shares: Array, about: Array) -> Array:
+        """Return ``(nt0, nfacies, 3, ntraces)``: each facies less their mean, in model units."""
+        facies = cast(FaciesPrior, self._problem.prior.facies)
+        logs = np.moveaxis(contrasts(facies), 2, 0)[..., None]
+        return np.asarray(
+            (logs - np.sum(shares[:, :, None] * logs, axis=1, keepdims=True))
+            * (about * self._free[:, :3])[:, None]
+        )
+
+    def _facies_covariance(self, shares: Array, about: Array) -> Array:
+        steps = self._facies_steps(shares, about)
+        shares = np.broadcast_to(shares, steps[:, :, 0].shape)
+        return np.asarray(np.einsum("tkx,tkix,tkjx->tijx", shares, steps, steps))
+
+
+def _smooth_normal(seed: list[int], shape: tuple[int, ...], reach: int) -> Array:
+    """Draw standard normal numbers that vary slowly along the first axis."""
+    white = np.random.default_rng(seed).standard_normal((shape[0] + 2 * reach, *shape[1:]))
+    taps = np.hanning(2 * reach + 1)
+    return np.asarray(convolve1d(white, taps / np.linalg.norm(taps), axis=0)[reach:-reach])
+
+
+def _leave_cusps(model: Array, sines: Array) -> None:
+    """Move any step that is exactly critical just short of it, in place.
+
+    There R has an infinite slope, beside which the prior would be lost in rounding.
+    """
+    ratio = model[:, 0, 1:] / model[:, 0, :-1]
+    t, i = np.nonzero(ratio * sines.max() > 1 - _CUSP)
+    on = (np.abs(ratio[t, i, None] * sines - 1) < _CUSP).any(axis=1)
+    model[t[on], 0, i[on] + 1] *= 1 - 2 * _CUSP

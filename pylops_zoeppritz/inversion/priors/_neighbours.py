@@ -1,0 +1,33 @@
+"""What coupled traces tell of each other, as a factor on each trace's own data."""
+
+import numpy as np
+
+from ..._support import Array
+from ._lateral import common_noise
+
+_BINS = 3
+# A longer axis has the same spread of wavenumbers.
+_LONGEST_AXIS = 256
+
+
+def data_trust(
+    length: float, strengths: Array, grid: tuple[int, ...], spectrum: Array | None
+) -> Array:
+    """Return ``(3, ntraces)`` factors on the data's Hessian, for each trace's strength of coupling.
+
+    At a lateral wavenumber ``k`` the coupling multiplies a lone trace's prior precision ``P`` by
+    ``mu(k)``. So a trace's covariance is the mean of ``(H / mu + P)^-1`` under the measure
+    ``dk / mu``. Three bins of equal mass stand for that measure, each by its mean ``mu``.
+    Noise that neighbours share is not averaged out, which draws the factors towards one.
+    """
+    counts = (min(count, _LONGEST_AXIS) for count in grid)
+    axes = np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in counts))
+    laplacian = np.sort(np.ravel(sum(axes)))
+    nodes, means = np.linspace(0, 1, 33) ** 2, []
+    for strength in nodes:
+        mass = np.r_[0, np.cumsum(1 / (1 + (length * strength) ** 2 * laplacian))]
+        edges = np.interp(np.linspace(0, mass[-1], _BINS + 1), mass, np.linspace(0, 1, len(mass)))
+        means.append(_BINS * np.diff(edges))
+    mu = np.array([np.interp(strengths, nodes, each) for each in np.transpose(means)])
+    common = common_noise(spectrum)
+    return np.asarray(1 / (mu * (1 - common) + common))
