@@ -15,12 +15,13 @@ from .checks import (
     site_in,
     well_report,
 )
-from .ties import Tie, named_ties, statistical_wavelets, tie_well, tie_wells
+from .ties import Tie, TiedWells, named_ties, statistical_wavelets, tie_well, tie_wells
 
 __all__ = [
     "Background",
     "Site",
     "Tie",
+    "TiedWells",
     "TimeLogs",
     "WellReport",
     "Zones",

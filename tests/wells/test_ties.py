@@ -7,6 +7,7 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
+from pylops_zoeppritz.wells import TiedWells
 from tests.support import mixed_phase
 from tests.wells.test_wells import THETA, TIME, WAV, rotated
 
@@ -197,3 +198,51 @@ def test_a_mute_leaves_the_colour_and_the_correlation_of_the_noise():
     cut = replace(whole, data=data, live=data != 0).noise
     np.testing.assert_allclose(cut.correlation, whole.noise.correlation, atol=0.05)
     np.testing.assert_allclose(cut.spectrum, whole.noise.spectrum, rtol=0.2, atol=0.05)
+
+
+def assert_same_tie(one, other):
+    for name in ("wav", "logs", "shift", "stack_phase", "stack_noise", "synthetic", "compared"):
+        np.testing.assert_allclose(getattr(one, name), getattr(other, name), 1e-7, 1e-7)
+
+
+@pytest.mark.parametrize("wavelet", ["statistical", "least_squares"])
+@pytest.mark.parametrize("start", [None, WAV])
+def test_a_well_that_is_left_out_has_no_say_and_no_warning(wavelet, start):
+    gathers = [gather(0, lag=1), gather(1, -40, gain=-3)[::-1], muted(gather(2, lag=-2))]
+    options = {"wavelet": wavelet, "window": (1.08, 1.52), "max_shift": 0.012}
+    wells = TiedWells(list("ABC"), gathers, THETA, TIME, LOGS, start=start, **options)
+    wells.ties(without=0)  # It keeps the bad well, in silence.
+    alone = pz.tie_wells(gathers[::2], THETA, TIME, LOGS[::2], wav=start, **options)
+    for one, other in zip(wells.ties(without=1), alone, strict=True):
+        assert_same_tie(one, other)
+    with pytest.warns(UserWarning, match=".") as caught:
+        wells.ties()
+    assert any("Well B: The tie is poor" in str(warning.message) for warning in caught)
+
+
+def test_a_stack_that_only_the_missing_well_has_is_refused():
+    gathers = [gather(0) * [1, 0, 1], gather(1)]
+    wells = TiedWells(["A", "B"], gathers, THETA, TIME, LOGS[:2], **OPTIONS)
+    with pytest.raises(ValueError, match=r"Well A: .*dead.* 22 degrees"):
+        wells.ties(without=1)
+
+
+def test_an_aligned_well_moves_but_turns_no_wavelet():
+    gathers = [gather(0), gather(1, lag=3, gain=2) * [1, 0, 1]]
+    wells = TiedWells(["A", "B"], gathers, THETA, TIME, LOGS[:2], **OPTIONS)
+    wav = wells.ties(without=1)[0].wav
+    tie = wells.aligned(1, wav)
+    assert (tie.shift, tie.phase, tie.polarity) == (pytest.approx(0.006), 0, 1)
+    np.testing.assert_allclose(tie.scale, [2, 1, 2], rtol=0.02)
+    np.testing.assert_allclose(tie.logs[3:], LOGS[1][:-3])
+    assert wells.aligned(1, -wav).correlation < 0.9
+
+
+@pytest.mark.parametrize("post_critical", ["real", "phase"])
+def test_the_synthetic_is_the_operators_past_the_critical_angle(post_critical):
+    logs, theta = LOGS[0].copy(), [10, (30, 50)]
+    logs[2:20] = logs[280:298] = 5200, 2750, 2600  # The wavelets overhang both ends.
+    operator = pz.PrestackModelling(WAV, theta, 300, post_critical=post_critical)
+    tie = pz.tie_well(operator @ logs, theta, TIME, logs, wav=WAV, post_critical=post_critical)
+    assert (tie.shift, tie.phase) == (0, 0)
+    np.testing.assert_allclose(tie.synthetic, operator @ logs, atol=1e-10)

@@ -1,6 +1,7 @@
 """The gather at a well, against the synthetics of its logs."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..._support import Array, check_samples, finite_array, real_array
 from ...inversion import DataSet
 from ...operators import Acquisition
-from .._logs import complete, for_each_well, sampled_logs, synthetics, time_axis, without_gaps
+from .._logs import complete, for_each_well, time_axis, without_gaps
+from ._shifted_logs import ShiftedLogs, check_max_shift, trial_shifts
 from ._tie import Tie
 
 Mask = NDArray[np.bool_]
@@ -20,7 +22,7 @@ _LEAST_NOISE = 1e-3
 
 
 class Comparison:
-    """One well's checked gather, logs and window.
+    """One well's checked gather, logs and window, at each of the ``shifts`` in s.
 
     Attributes
     ----------
@@ -38,8 +40,9 @@ class Comparison:
         window: Any,
         acquisition: Acquisition,
         wanted: Mask | bool,
+        shifts: Array,
     ) -> None:
-        self.data, self._logs, self._acquisition = _checked_gather(data), logs, acquisition
+        self.data, self.shifts, self._ranges = _checked_gather(data), shifts, acquisition.ranges
         self.time = axis = time_axis(time, len(self.data))
         self.dt = float(axis[1] - axis[0])
         if len(acquisition) != self.data.shape[1]:
@@ -49,13 +52,16 @@ class Comparison:
         limits = finite_array("window", (axis[0], axis[-1]) if window is None else window)
         if limits.shape != (2,):
             raise ValueError(f"window is {window!r}. Give (start, end) in seconds.")
-        self._window = (axis >= limits[0] - 1e-9) & (axis <= limits[1] + 1e-9)
+        inside = (axis >= limits[0] - 1e-9) & (axis <= limits[1] + 1e-9)
         self.live = DataSet(self.data[:, :, None]).counted()[:, :, 0] & wanted
-        logs, compared = self.shifted(0.0)
+        self._logs, unshifted = ShiftedLogs(logs, axis, shifts, acquisition), self._lag(0.0)
+        logs, used = self._logs.values[unshifted], inside & ~np.isnan(self._logs.values).any(axis=2)
+        compared = _compared(used[unshifted], self.live)
         highest = self.data.max(axis=0, where=compared, initial=-np.inf)
         self.live &= (compared & (self.data < highest)).any(axis=0)  # A constant stack is dead.
         self.counts = np.sum(compared & self.live, axis=0)
-        self._check_overlap(self._window & complete(logs))
+        self._compared = _compared(used, self.live)
+        self._check_overlap(used[unshifted])
         without_gaps("logs", logs)
         if not np.ptp(logs[complete(logs)], axis=0).any():
             raise ValueError("logs has no contrast in the window. Pass the unsmoothed logs.")
@@ -74,49 +80,65 @@ class Comparison:
                 "it meets the logs. Take a live trace nearby, or leave the well out."
             )
 
-    def shifted(self, shift: float) -> tuple[Array, Mask]:
-        """Return the delayed logs, and which samples of each stack to compare."""
-        logs = sampled_logs("logs", self._logs, self.time, shift)
-        compared = (self._window & complete(logs))[:, None] & self.live
-        # A few samples match anything.
-        return logs, compared & (compared.sum(axis=0) >= _FEWEST_SAMPLES)
+    def _lag(self, shift: float) -> int:
+        """Return the index of one of the `shifts`."""
+        return int(np.searchsorted(self.shifts, shift))
 
-    def synthetics(self, logs: Array, parts: Array) -> Array:
-        """Return ``(nparts, nt0, ntheta)``, for several sets of wavelets."""
-        return synthetics(logs, map(self._channels, parts))
+    def compared(self, shift: float) -> Mask:
+        """Return ``(nt0, ntheta)``: which samples of each stack to compare at a shift."""
+        return np.asarray(self._compared[self._lag(shift)])
 
-    def _channels(self, wavelets: Array) -> Any:
-        return self._acquisition.with_wavelets(wavelets.T).channels(len(self.time))
+    def lagged(self, shift: float, nwav: int) -> Array:
+        """Return ``(ntheta, nt0, nwav)``: the matrices that take wavelets to the synthetic."""
+        return self._logs.lagged(self._lag(shift), nwav)
 
-    def correlations(self, shifts: Array, parts: Array, mixes: Array) -> Array:
+    def synthetic(self, shift: float, wav: Array) -> Array:
+        """Return ``(nt0, ntheta)``, for wavelets of odd length."""
+        return np.asarray(np.einsum("jtk,kj->tj", self.lagged(shift, len(wav)), wav))
+
+    @cached_property
+    def _scanned(self) -> tuple[slice, Mask, Array]:
+        """The rows that any shift compares, and each shift's mask and centred data, time last."""
+        first, last = np.flatnonzero(self._compared.any(axis=(0, 2)))[[0, -1]]
+        rows = slice(first, last + 1)
+        masks = self._compared[:, rows]
+        data = centred(self.data[rows], masks)
+        return rows, masks.transpose(0, 2, 1).copy(), data.transpose(0, 2, 1).copy()
+
+    def correlations(self, parts: Array, mixes: Array) -> Array:
         """Return ``(nshifts, nmixes, ntheta)``, for wavelets that are mixes of some parts."""
-        channels = [self._channels(wavelets) for wavelets in parts]
-        scores = np.full((len(shifts), len(mixes), self.data.shape[1]), -1.0)
-        for i, shift in enumerate(shifts):
-            logs, compared = self.shifted(shift)
-            if compared.any():
-                scores[i] = _of_mixes(mixes, synthetics(logs, channels), self.data, compared)
-        return scores
+        rows, masks, data = self._scanned
+        synthetics = self._logs.synthetics(parts, rows).transpose(0, 2, 1, 3) * masks[:, :, None]
+        counts = np.maximum(masks.sum(axis=2), 1)[:, :, None, None]
+        sums = synthetics.sum(axis=3, keepdims=True)
+        products = synthetics @ synthetics.swapaxes(2, 3) - sums * sums.swapaxes(2, 3) / counts
+        pairs = (mixes[:, :, None] * mixes[:, None]).reshape(len(mixes), -1)
+        energy = (products.reshape(*masks.shape[:2], -1) @ pairs.T).clip(0)
+        covariance = np.einsum("sjkt,sjt->sjk", synthetics, data) @ mixes.T
+        scores = _ratio(covariance, np.sqrt(energy * np.sum(data**2, axis=2, keepdims=True)))
+        scores[~masks.any(axis=(1, 2))] = -1
+        return scores.transpose(0, 2, 1)
 
     def tie(self, shift: float, wav: Array, scale: Array, phases: Array, polarity: int) -> Tie:
         """Compare the data with the synthetic of wavelets that have their scale already."""
-        logs, compared = self.shifted(shift)
-        synthetic, ranges = self.synthetics(logs, wav[None]), self._acquisition.ranges
-        noise = deviation(self.data - synthetic[0], compared)
+        compared, synthetic, ranges = self.compared(shift), self.synthetic(shift, wav), self._ranges
+        ours, theirs = centred(np.array([synthetic, self.data]), compared)
+        noise, level = deviation(self.data - synthetic, compared), deviation(self.data, compared)
+        spread = np.sqrt(np.sum(ours**2, axis=0) * np.sum(theirs**2, axis=0))
         return Tie(
             wav=wav.copy(),
-            logs=logs,
+            logs=self._logs.values[self._lag(shift)].copy(),
             shift=float(shift),
             phase=float(phases[0] + np.mean(phases - phases[0])),
             stack_phase=phases.copy(),
             polarity=polarity,
             scale=scale.copy(),
-            stack_correlation=_of_mixes(np.ones((1, 1)), synthetic, self.data, compared)[0],
-            stack_noise=np.maximum(noise, _LEAST_NOISE * deviation(self.data, compared)),
+            stack_correlation=_ratio(np.sum(ours * theirs, axis=0), spread),
+            stack_noise=np.maximum(noise, _LEAST_NOISE * level),
             time=self.time,
             theta=ranges if np.ptp(ranges, axis=1).any() else ranges[:, 0],
             data=self.data,
-            synthetic=synthetic[0],
+            synthetic=synthetic,
             used=np.asarray(compared.any(axis=1)),
             live=self.live & compared.any(axis=0),
         )
@@ -130,13 +152,18 @@ def comparisons(
     window: Any,
     acquisition: Acquisition,
     wanted: Mask | bool,
+    max_shift: float,
 ) -> list[Comparison]:
     """Check each well of a tie. An error names its well, unless there are no ``names``."""
-    keys, wells = names or ["0"], []
+    check_max_shift(max_shift)
+    keys, wells = names or ["0"], list[Comparison]()
     times, windows = for_each_well("time", time, keys), for_each_well("window", window, keys)
     for k, name in enumerate(keys):
         try:
-            wells.append(Comparison(gathers[k], times[k], logs[k], windows[k], acquisition, wanted))
+            shifts = wells[0].shifts if wells else trial_shifts(max_shift, time_axis(times[0]))
+            wells.append(
+                Comparison(gathers[k], times[k], logs[k], windows[k], acquisition, wanted, shifts)
+            )
         except (TypeError, ValueError) as error:
             if not names:
                 raise
@@ -167,8 +194,10 @@ def scaled_ties(
     """Give each stack's wavelet the one scale that suits all the wells where it is live."""
     parts, counts = [], []
     for well, shift in zip(wells, shifts, strict=True):
-        logs, compared = well.shifted(shift)
-        pair = np.array([well.data, well.synthetics(logs, wavelets[None])[0]])
+        compared, pair = (
+            well.compared(shift),
+            np.array([well.data, well.synthetic(shift, wavelets)]),
+        )
         parts.append(centred(pair, compared))
         counts.append(compared.sum(axis=0))
     data, synthetic = np.concatenate(parts, axis=1)
@@ -210,7 +239,9 @@ def _checked_gather(data: ArrayLike) -> Array:
 def centred(values: Array, compared: Mask) -> Array:
     """Take from ``(..., nt0, ntheta)`` each stack's mean where compared, and zero the rest."""
     total = np.sum(values * compared, axis=-2, keepdims=True)
-    return np.asarray((values - total / np.maximum(compared.sum(axis=0), 1)) * compared)
+    return np.asarray(
+        (values - total / np.maximum(compared.sum(axis=-2, keepdims=True), 1)) * compared
+    )
 
 
 def deviation(values: Array, compared: Mask) -> Array:
@@ -219,10 +250,13 @@ def deviation(values: Array, compared: Mask) -> Array:
     return np.asarray(np.sqrt(squares / np.maximum(compared.sum(axis=0), 1)))
 
 
-def _of_mixes(mixes: Array, parts: Array, data: Array, compared: Mask) -> Array:
-    """Correlate each stack with each mix of ``(nparts, nt0, ntheta)`` synthetics."""
-    parts, data = centred(parts, compared), centred(data, compared)
-    products = np.einsum("ktj,ltj->klj", parts, parts)
-    energy = np.einsum("pk,pl,klj->pj", mixes, mixes, products).clip(0)
-    spread = np.sqrt(energy * np.sum(data**2, axis=0))
-    return np.asarray(mixes @ np.sum(parts * data, axis=1) / np.where(spread > 0, spread, np.inf))
+def _compared(used: Mask, live: Mask) -> Mask:
+    """Return ``(..., nt0, ntheta)``: the live samples of the ``used`` rows."""
+    compared = used[..., None] & live
+    # A few samples match anything.
+    return np.asarray(compared & (compared.sum(axis=-2, keepdims=True) >= _FEWEST_SAMPLES))
+
+
+def _ratio(covariance: Array, spread: Array) -> Array:
+    """Return a correlation, which is zero where either side is constant."""
+    return np.asarray(covariance / np.where(spread > 0, spread, np.inf))

@@ -8,11 +8,14 @@ counts by its evidence: the probability that it gives the data.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
 import scipy.linalg
 import scipy.signal
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ..._support import Array, warn
 from ._comparison import Comparison, centred, scaled_ties, stack_name
@@ -32,69 +35,83 @@ _PASSES = 3
 _NOISE_LAGS, _FLOOR = 0.06, 0.01
 
 
-def least_squares_ties(wells: list[Comparison], ties: list[Tie], shifts: Array) -> list[Tie]:
-    """Reshape the wavelets of ties. Several wells may then move among the ``shifts``."""
+def warn_of_short_logs(wells: list[Comparison], theta: Array) -> None:
+    """Warn if the wells together log less of some stack than a wavelet's length."""
     counts = np.sum([well.counts for well in wells], axis=0)
     least = int(np.where(counts > 0, counts, np.inf).argmin())
     if (span := counts[least] * wells[0].dt) < 2 * HALF_WAVELET:
-        which = f" of {stack_name(ties[0].theta, least)}" if np.ptp(counts) else ""
+        which = f" of {stack_name(theta, least)}" if np.ptp(counts) else ""
         warn(
             f"The logs cover {span:.3g} s{which}, less than a wavelet, so least squares may fit "
             "the noise and flatter the tie. Widen the window, add wells, or use "
             "wavelet='statistical'."
         )
+
+
+def least_squares_ties(wells: list[Comparison], ties: list[Tie]) -> list[Tie]:
+    """Reshape the wavelets of ties. Several wells may then take other shifts."""
     first = ties[0]
     room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
     start = np.pad(first.wav, ((room, room), (0, 0)))
     for _ in range(_PASSES):
         parts = [_normal_equations(w, tie, len(start)) for w, tie in zip(wells, ties, strict=True)]
         gram, projection = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
-        evidence, fits = zip(*_fits(gram, projection, start), strict=True)
-        wav = np.average(fits, axis=0, weights=np.exp(np.array(evidence) - max(evidence)))
+        evidence, fits = map(np.concatenate, zip(*_fits(gram, projection, start), strict=True))
+        wav = np.average(fits, axis=0, weights=np.exp(evidence - evidence.max()))
         # With one well, a shift of the logs is only a shift of the wavelet.
-        lags = [_best_shift(w, wav, shifts) for w in wells] if len(wells) > 1 else [first.shift]
+        lags = [_best_shift(w, wav) for w in wells] if len(wells) > 1 else [first.shift]
         ties = scaled_ties(wells, np.array(lags), wav, first.stack_phase, first.polarity)
     return [replace(tie, scale=first.scale.copy()) for tie in ties]
 
 
-def _best_shift(well: Comparison, wav: Array, shifts: Array) -> float:
-    scores = well.correlations(shifts, wav[None], np.ones((1, 1)))
-    return float(shifts[np.argmax(scores[:, 0] @ well.counts)])
+def _best_shift(well: Comparison, wav: Array) -> float:
+    scores = well.correlations(wav[None], np.ones((1, 1)))
+    return float(well.shifts[np.argmax(scores[:, 0] @ well.counts)])
 
 
 def _normal_equations(well: Comparison, tie: Tie, nwav: int) -> tuple[Array, Array]:
     """Return ``(ntheta, nwav, nwav)`` and ``(ntheta, nwav)``, weighted by the well's noise."""
-    spikes = np.repeat(np.eye(nwav)[:, :, None], len(tie.scale), axis=2)
-    columns = np.concatenate([well.synthetics(tie.logs, spikes), tie.data[None]])
-    compared, lagged = tie.compared, _noise_autocovariance(tie, well.dt)
-    columns = (centred(columns, compared) / tie.stack_noise).T
-    products = np.zeros((len(columns), nwav + 1, nwav + 1))
-    # Stacks with the same mute share one factorisation.
-    masks, groups = np.unique(compared.T, axis=0, return_inverse=True)
-    for group in np.flatnonzero(masks.any(axis=1)):
-        samples = np.flatnonzero(masks[group])
-        root = np.linalg.cholesky(lagged[np.abs(samples[:, None] - samples)])
-        for j in np.flatnonzero(groups == group):
-            white = scipy.linalg.solve_triangular(root, columns[j, samples], lower=True)
-            products[j] = white.T @ white
+    matrices, covariance = well.lagged(tie.shift, nwav), _noise_autocovariance(tie, well.dt)
+    products, roots = np.zeros((len(matrices), nwav + 1, nwav + 1)), {}
+    for j, compared in enumerate(tie.compared.T):
+        if not compared.any():
+            continue
+        # Stacks with the same mute share one factorisation.
+        if (mute := compared.tobytes()) not in roots:
+            roots[mute] = _banded_root(covariance, np.flatnonzero(compared))
+        columns = np.column_stack([matrices[j, compared], tie.data[compared, j]])
+        white, _ = scipy.linalg.lapack.dtbtrs(roots[mute], columns - columns.mean(axis=0), "L")
+        products[j] = white.T @ white / tie.stack_noise[j] ** 2
     return products[:, :-1, :-1], products[:, :-1, -1]
 
 
+def _banded_root(covariance: Array, samples: NDArray[np.intp]) -> Array:
+    """Return the lower Cholesky factor of the covariance of some samples, by its diagonals."""
+    below = np.arange(min(len(covariance), len(samples)))[:, None] + np.arange(len(samples))
+    lags = samples.take(below, mode="clip") - samples
+    bands = np.append(covariance, 0.0).take(lags, mode="clip")
+    return np.asarray(scipy.linalg.cholesky_banded(bands, lower=True))
+
+
 def _noise_autocovariance(tie: Tie, dt: float) -> Array:
-    """Return the covariance at each lag, for noise of unit level."""
+    """Return the covariance of noise of unit level, at the lags where it is not zero."""
     left = centred(tie.data - tie.synthetic, tie.compared) / tie.stack_noise
     count, reach = tie.compared.sum(), max(1, round(_NOISE_LAGS / dt))
-    lagged = scipy.signal.fftconvolve(left, left[::-1], axes=0)[len(left) - 1 :].sum(axis=1)
-    taper = np.pad(scipy.signal.windows.parzen(2 * reach + 1)[reach:], (0, len(left)))
-    lagged *= taper[: len(left)] / count
+    later = sliding_window_view(np.pad(left, ((0, reach), (0, 0))), len(left), axis=0)
+    lagged = np.einsum("ljt,tj->l", later, left) * _lag_taper(reach) / count
     # Where the residual is below the least noise that a tie admits, the rest is white.
     lagged[0] = 1 + _FLOOR
     # Stacks that share their noise say no more together than one of them does.
     return np.asarray(max(1.0, np.sum(left.sum(axis=1) ** 2) / count) * lagged)
 
 
-def _fits(gram: Array, projection: Array, start: Array) -> Iterator[tuple[float, Array]]:
-    """Yield the logarithm of the evidence, and the wavelets, for each regularisation."""
+@cache
+def _lag_taper(reach: int) -> Array:
+    return np.asarray(scipy.signal.windows.parzen(2 * reach + 1)[reach:])
+
+
+def _fits(gram: Array, projection: Array, start: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield the log evidence and the wavelets, for a few regularisations at a time."""
     lags = np.linspace(-1, 1, len(start))
     shapes = np.concatenate([start.T[:, :, None], _waves(start)], axis=2)
     for rise, fall in product(_RISES, _FALLS):
@@ -106,7 +123,7 @@ def _fits(gram: Array, projection: Array, start: Array) -> Iterator[tuple[float,
         gain = np.sum(mean * (projection + unexplained)) / 2
         across = basis.transpose(0, 2, 1)
         for evidence, filters in _filters(across @ gram @ basis, _times(across, unexplained)):
-            yield gain + evidence, (mean + _times(basis, filters)).T
+            yield gain + evidence, (mean[:, :, None] + basis @ filters).T
 
 
 def _waves(start: Array) -> Array:
@@ -118,8 +135,8 @@ def _waves(start: Array) -> Array:
     return np.concatenate([waves.real, waves.imag], axis=2) * np.sqrt(2 / count)
 
 
-def _filters(gram: Array, projection: Array) -> Iterator[tuple[float, Array]]:
-    """Yield the log evidence and each stack's filter, for each pair of variances."""
+def _filters(gram: Array, projection: Array) -> Iterator[tuple[Array, Array]]:
+    """For each own variance, yield the log evidence and filters, with the shared variance last."""
     values, vectors = np.linalg.eigh(gram)
     values, back = values.clip(0), vectors.transpose(0, 2, 1)
     along = _times(back, projection)
@@ -129,11 +146,12 @@ def _filters(gram: Array, projection: Array) -> Iterator[tuple[float, Array]]:
         of_own = np.sum(own * kept * along**2 + np.log(kept)) / 2
         pooled, axes = np.linalg.eigh(np.sum(vectors * (kept * values)[:, None] @ back, axis=0))
         pull = _times(vectors, kept * along).sum(axis=0) @ axes
-        for shared in _VARIANCES:
-            held = 1 / (1 + shared * pooled.clip(0))
-            common = axes @ (shared * held * pull)
-            rest = _times(vectors, own * kept * (along - values * (back @ common)))
-            yield of_own + np.sum(shared * held * pull**2 + np.log(held)) / 2, common + rest
+        held = 1 / (1 + _VARIANCES * pooled.clip(0)[:, None])
+        pulled = _VARIANCES * held * pull[:, None]
+        common = axes @ pulled
+        left = along[:, :, None] - values[:, :, None] * (back @ common)
+        rest = vectors @ (own * kept[:, :, None] * left)
+        yield of_own + (pull @ pulled + np.log(held).sum(axis=0)) / 2, common + rest
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

@@ -1,5 +1,6 @@
 """The search for the rotation of the wavelets, and for the shift of each well."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,6 @@ from ...operators import hilbert_transform
 from ._comparison import Comparison, scaled_ties
 from ._tie import Tie
 
-_SHIFTS_PER_SAMPLE = 4
 _SWEEPS = 5
 
 
@@ -29,26 +29,24 @@ class Scan:
         Their mean over the stacks, each of which counts by its number of live samples.
     """
 
-    def __init__(
-        self,
-        wells: list[Comparison],
-        wavelets: Sequence[Array],
-        max_shift: float,
-        max_phase: float,
-        polarity: int | None,
-    ) -> None:
+    def __init__(self, wells: list[Comparison], wavelets: Sequence[Array], phases: Array) -> None:
         self.wells, self._pair = wells, _with_transform(wavelets)
-        self.shifts, self.phases = _shifts(max_shift, wells[0].dt), _phases(max_phase, polarity)
-        self.signs = np.sign(np.cos(np.radians(self.phases))).astype(int)
-        self.scores = np.array(
-            [
-                well.correlations(self.shifts, self._pair, rotation_mix(self.phases))
-                for well in wells
-            ]
-        )
-        counts = np.array([well.counts for well in wells])
-        self._shares = counts / counts.sum()
+        self.shifts, self.phases, mixes = wells[0].shifts, phases, rotation_mix(phases)
+        self.signs = np.sign(np.cos(np.radians(phases))).astype(int)
+        self.scores = np.array([well.correlations(self._pair, mixes) for well in wells])
+        self._counts = counts = np.array([well.counts for well in wells])
         self.well_scores = np.einsum("wspj,wj->wsp", self.scores, counts / counts.sum(1)[:, None])
+
+    @property
+    def _shares(self) -> Array:
+        return np.asarray(self._counts / self._counts.sum())
+
+    def of(self, kept: list[int]) -> "Scan":
+        """Return the scan of some of the wells."""
+        scan = copy.copy(self)
+        scan.wells, scan._counts = [self.wells[k] for k in kept], self._counts[kept]
+        scan.scores, scan.well_scores = self.scores[kept], self.well_scores[kept]
+        return scan
 
     def by_phase(self) -> Array:
         """Return the mean correlation at each phase, with each well at its best shift."""
@@ -79,14 +77,8 @@ def folded(degrees: Array) -> Array:
     return (degrees + 90) % 180 - 90
 
 
-def _shifts(max_shift: float, dt: float) -> Array:
-    if positive_number("max_shift", max_shift, or_zero=True) > 1:
-        raise ValueError(f"max_shift is {max_shift:g}. Give it in seconds, not milliseconds.")
-    reach = int(max_shift / dt * _SHIFTS_PER_SAMPLE + 1e-6)
-    return np.arange(-reach, reach + 1.0) * dt / _SHIFTS_PER_SAMPLE
-
-
-def _phases(max_phase: float, polarity: int | None) -> Array:
+def trial_phases(max_phase: float, polarity: int | None) -> Array:
+    """Return the rotations to try, in degrees. Those beyond 90 reverse the polarity."""
     if positive_number("max_phase", max_phase, or_zero=True) > 90 or polarity not in (None, 1, -1):
         raise ValueError(
             f"max_phase is {max_phase!r} and polarity {polarity!r}. "

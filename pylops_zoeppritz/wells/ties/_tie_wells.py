@@ -3,18 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import Array, check_choice
-from ...operators import Acquisition
 from .._logs import in_order
-from ._comparison import Comparison, Mask, check_stacks, comparisons
-from ._doubts import warn_of_doubts
-from ._least_squares import HALF_WAVELET, least_squares_ties
-from ._rotation import Scan
+from ._comparison import Mask
 from ._tie import Tie
-from ._wavelets import live_spectra, zero_phase
+from ._tied_wells import TiedWells
 
 
 def tie_well(
@@ -182,48 +176,8 @@ def named_ties(
     wanted: Mask | bool = True,
     every_stack: bool = True,
     /,
-    *,
-    wav: Any = None,
-    wavelet: str = "statistical",
-    window: Any = None,
-    max_shift: float = 0.025,
-    max_phase: float = 60.0,
-    polarity: int | None = None,
-    phase_per_stack: bool = False,
-    post_critical: str = "real",
+    **options: Any,
 ) -> list[Tie]:
-    """Tie wells as `tie_wells` does, with their ``names`` in errors and warnings.
-
-    Only a lone well may go without a name. ``wanted``, ``(nt0, ntheta)``, is False for samples
-    to leave out beside the mutes. A stack that is live at no well is an error, unless none of it
-    is wanted or ``every_stack`` is False. Then its wavelet is left unscaled.
-    """
-    check_choice("wavelet", wavelet, ("statistical", "least_squares"))
-    # A spike stands in for the statistical wavelets until the gathers have been checked.
-    start = [1.0] if wav is None else wav
-    acquisition = Acquisition.checked(start, theta, "pp", "zoeppritz", post_critical)
-    wells = comparisons(names, gathers, time, logs, window, acquisition, wanted)
-    wavelets = acquisition.wavelets if wav is not None else tuple(_statistical(wells).T)
-    scan = Scan(wells, wavelets, max_shift, max_phase, polarity)
-    ties = scan.ties(phase_per_stack)
-    if wavelet == "least_squares":
-        ties = least_squares_ties(wells, ties, scan.shifts)
-    if every_stack:
-        tied = np.any([tie.compared.any(axis=0) for tie in ties], axis=0)
-        check_stacks(np.atleast_2d(wanted).any(axis=0) & ~tied, acquisition.ranges, names)
-    warn_of_doubts(ties, scan, names)
-    return ties
-
-
-def _statistical(wells: list[Comparison]) -> Array:
-    """Average the wells' statistical wavelets, each by its number of live samples."""
-    half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
-    nwav, counts = 2 * half + 1, np.sum([well.live.sum(axis=0) for well in wells], axis=0)
-    total = np.zeros((nwav, len(counts)))
-    for well in wells:
-        spectra = live_spectra(well.data[:, :, None], well.live[:, :, None], nwav)
-        live = well.counts > 0
-        total[:, live] += well.live[:, live].sum(axis=0) * zero_phase(spectra[:, live], nwav)
-    # A stack that is live nowhere borrows from the rest.
-    borrowed = total.sum(axis=1, keepdims=True) / counts.sum()
-    return np.where(counts > 0, total / np.maximum(counts, 1), borrowed)
+    """Tie all the wells once. `TiedWells` and its ``ties`` explain the arguments."""
+    wells = TiedWells(names, gathers, theta, time, logs, wanted, **options)
+    return wells.ties(every_stack=every_stack)

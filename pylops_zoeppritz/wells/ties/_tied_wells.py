@@ -1,0 +1,120 @@
+"""Wells that are checked and modelled once, and then tied together or with one left out."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support import Array, check_choice
+from ...operators import Acquisition, wavelet_list
+from ._comparison import Mask, check_stacks, comparisons
+from ._doubts import warn_of_doubts
+from ._least_squares import HALF_WAVELET, least_squares_ties, warn_of_short_logs
+from ._rotation import Scan, trial_phases
+from ._tie import Tie
+from ._wavelets import live_spectra, zero_phase
+
+
+class TiedWells:
+    """The arguments of `tie_wells`, with the ``names`` that errors and warnings use.
+
+    Only a lone well may go without a name. ``wanted``, ``(nt0, ntheta)``, is False for samples
+    to leave out beside the mutes. ``start`` replaces the statistical wavelets of the wells' own
+    gathers, and so yields to ``wav``.
+    """
+
+    def __init__(
+        self,
+        names: list[str] | None,
+        gathers: Sequence[ArrayLike],
+        theta: ArrayLike,
+        time: Any,
+        logs: Sequence[Any],
+        wanted: Mask | bool = True,
+        *,
+        wav: Any = None,
+        start: Any = None,
+        wavelet: str = "statistical",
+        window: Any = None,
+        max_shift: float = 0.025,
+        max_phase: float = 60.0,
+        polarity: int | None = None,
+        phase_per_stack: bool = False,
+        post_critical: str = "real",
+    ) -> None:
+        check_choice("wavelet", wavelet, ("statistical", "least_squares"))
+        given = start if wav is None else wav
+        acquisition = Acquisition.checked(
+            [1.0] if given is None else given, theta, "pp", "zoeppritz", post_critical
+        )
+        self._wells = comparisons(
+            names, gathers, time, logs, window, acquisition, wanted, max_shift
+        )
+        self._names, self._ranges = names, acquisition.ranges
+        self._needed = np.atleast_2d(wanted).any(axis=0)
+        self._given = None if given is None else acquisition.wavelets
+        self._phases, self._phase_per_stack = trial_phases(max_phase, polarity), phase_per_stack
+        self._reshaped = wavelet == "least_squares"
+        self._own_wavelets: dict[tuple[int, int], Array] = {}
+
+    def ties(self, without: int | None = None, *, every_stack: bool = True) -> list[Tie]:
+        """Tie all the wells and warn of doubts, or tie in silence all but the one of an index.
+
+        A stack that is live at none of them is an error, unless none of it is wanted or
+        ``every_stack`` is False. Then its wavelet is left unscaled.
+        """
+        kept = list(range(len(self._wells)))
+        if without is not None:
+            del kept[without]
+        wells, names = [self._wells[k] for k in kept], self._names
+        if self._given is None:
+            scan = Scan(wells, tuple(self._statistical(kept).T), self._phases)
+        else:
+            scan = self._scan_of_given.of(kept)
+        ties = scan.ties(self._phase_per_stack)
+        if self._reshaped:
+            if without is None:
+                warn_of_short_logs(wells, ties[0].theta)
+            ties = least_squares_ties(wells, ties)
+        if every_stack:
+            tied = np.any([tie.compared.any(axis=0) for tie in ties], axis=0)
+            check_stacks(self._needed & ~tied, self._ranges, names and [names[k] for k in kept])
+        if without is None:
+            warn_of_doubts(ties, scan, names)
+        return ties
+
+    def aligned(self, k: int, wav: Any) -> Tie:
+        """Move well ``k`` in time to meet wavelets that keep their shape, phase and polarity.
+
+        The tie's ``scale`` is the factor on them that this well asks for, and its ``wav`` has
+        that applied. A stack may be dead here, and nothing is warned of.
+        """
+        wavelets = wavelet_list("wav", wav, len(self._ranges))
+        return Scan([self._wells[k]], wavelets, np.zeros(1)).ties(False)[0]
+
+    @cached_property
+    def _scan_of_given(self) -> Scan:
+        """Wavelets that come from no well score alike at a well, whichever others are kept."""
+        return Scan(self._wells, self._given or (), self._phases)
+
+    def _statistical(self, kept: list[int]) -> Array:
+        """Average some wells' statistical wavelets, each by its number of live samples."""
+        wells = [self._wells[k] for k in kept]
+        half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
+        total = np.sum([self._own_wavelet(k, 2 * half + 1) for k in kept], axis=0)
+        counts = np.sum([well.live.sum(axis=0) for well in wells], axis=0)
+        # A stack that is live nowhere borrows from the rest.
+        borrowed = total.sum(axis=1, keepdims=True) / counts.sum()
+        return np.where(counts > 0, total / np.maximum(counts, 1), borrowed)
+
+    def _own_wavelet(self, k: int, nwav: int) -> Array:
+        """Return one well's statistical wavelets, each times its number of live samples."""
+        if (k, nwav) not in self._own_wavelets:
+            well = self._wells[k]
+            spectra = live_spectra(well.data[:, :, None], well.live[:, :, None], nwav)
+            live, wavelets = well.counts > 0, np.zeros((nwav, len(well.counts)))
+            wavelets[:, live] = well.live[:, live].sum(axis=0) * zero_phase(spectra[:, live], nwav)
+            self._own_wavelets[k, nwav] = wavelets
+        return self._own_wavelets[k, nwav]
