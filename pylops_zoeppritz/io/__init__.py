@@ -16,6 +16,7 @@ from .segy._index import (
 )
 from .segy._layout import FILE_HEADER
 from .segy._output import time_scalar, trace_records
+from .segy._saved_stacks import save_stacks
 from .segy._scan import location_keys, place
 from .text._horizons import read_horizon
 from .text._wavelets import read_wavelet, write_wavelet
@@ -52,6 +53,7 @@ __all__ = [
     "read_stacks",
     "read_wavelet",
     "read_well",
+    "save_stacks",
     "select",
     "series",
     "shared_dt",
