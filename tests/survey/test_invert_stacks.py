@@ -120,3 +120,15 @@ def test_two_times_crop_only_files_that_are_not_open(s):
 def test_a_bad_window_is_refused(s, options, message):
     with pytest.raises(ValueError, match=message):
         invert_stacks(s.stacks, s.wav, s.m0, **options)
+
+
+def test_reflections_outside_a_window_do_not_spoil_its_edges():
+    p, lines = layers(120, 20), np.arange(20, dtype=np.int32)
+    stacks = pz.Stacks(p.data, p.theta, 0.002 * np.arange(120), 0.002, 0 * lines, lines, None, None)
+    whole = invert_stacks(stacks, p.wav, p.m0, noise_std=p.sigma)
+    errors = []
+    for first in range(20, 100, 10):
+        rows, window = slice(first, first + 10), (0.002 * first, 0.002 * (first + 9))
+        found = invert_stacks(stacks, p.wav, p.m0, noise_std=p.sigma, window=window)
+        errors.append([np.mean(np.log(r.model / p.true)[rows] ** 2) for r in (found, whole)])
+    assert np.sqrt(np.divide(*np.mean(errors, axis=0))) < 1.05

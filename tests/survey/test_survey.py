@@ -176,7 +176,7 @@ def test_a_survey_gives_the_warnings_of_invert_and_posterior_once(tmp_path, faul
     elif fault == "radians":
         s.theta = np.radians(s.theta)
     elif fault == "lateral":
-        options["lateral"] = "smooth"
+        options["lateral"] = "tv"
     else:
         p = unexplained()
         s.data = np.repeat(p.data[:, :, None], 6, 2).astype(np.float32)
