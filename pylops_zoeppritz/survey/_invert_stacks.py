@@ -61,7 +61,7 @@ def invert_stacks(
         cells = _cells(stacks)
         if shared.start is not None and np.shape(shared.start)[2:] == traces.shape:
             values["start"] = np.asarray(shared.start)
-        gridded = replace(chunk, extent=chunk.extent._replace(cells=cells))
+        gridded = replace(chunk, extent=Extent(traces, chunk.extent.kept, cells))
         inputs, places = gridded.inputs(data, values, acquisition, _on_cells(inputs, cells))
     problem = inputs.problem(assumed)
     warn_if_steep(*problem.coherence)
