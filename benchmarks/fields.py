@@ -1,7 +1,6 @@
 """Whole fields, scored away from their wells. Needs the public data."""
 
 import sys
-from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -30,7 +29,9 @@ def generated() -> None:
             field = pz.calibrate(fields.stacks(f), wells, horizons=f.horizons)
             result = field.invert()
             std, unlogged = deviations(result), np.isnan(getattr(f, logs)).all(axis=(0, 2))
-            inside = np.abs(trials.attributes(result.model) - trials.attributes(f.true)) < 1.645 * std
+            inside = (
+                np.abs(trials.attributes(result.model) - trials.attributes(f.true)) < 1.645 * std
+            )
             for label, values in {
                 "start": fields.errors(result.m0, f),
                 "lone traces": fields.errors(field.invert(lateral=None).model, f),
@@ -68,11 +69,17 @@ def _at_well(p: Any, place: tuple[int, int], logs: Any, scored: Any, **tie: Any)
     (k,) = np.flatnonzero((p.stacks.inline == place[0]) & (p.stacks.crossline == place[1]))
     scored = scored or field.ties["well"]
     errors = [
-        np.sqrt(np.mean((trials.attributes(m[..., k]) - trials.attributes(scored.logs))[scored.used] ** 2, 0))
+        np.sqrt(
+            np.mean(
+                (trials.attributes(m[..., k]) - trials.attributes(scored.logs))[scored.used] ** 2, 0
+            )
+        )
         for m in (result.m0, result.model)
     ]
     score = trials.score_at_well(result.model[..., k], tie=scored, m0=result.m0[..., k])
-    report("  over the start's", score, "from {} to {} %".format(*np.round(100 * np.array(errors), 1)))
+    report(
+        "  over the start's", score, "from {} to {} %".format(*np.round(100 * np.array(errors), 1))
+    )
 
 
 def real(split: float = 2.66) -> None:

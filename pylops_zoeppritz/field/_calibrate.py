@@ -75,7 +75,7 @@ def calibrate(
     time, (logs, places) = time_axis(stacks.time), placed_wells(wells, None)
     if not isinstance(wells, Mapping) or places is None:
         raise TypeError("wells must be {name: (inline, crossline, logs)}, for one well or more.")
-    routes, facies = (_by_well(*given, logs) for given in (("paths", paths), ("labels", labels)))
+    routes, facies = _by_well("paths", paths, logs), _by_well("labels", labels, logs)
     if (names is None) != (not facies):
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
     found = {}
@@ -90,9 +90,7 @@ def calibrate(
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
         raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
-    evidence = Evidence(
-        found, stacks.theta, time, tying, spreading, names and list(map(str, names))
-    )
+    evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
     learnt = evidence.learn()
     return Field(stacks=stacks, wav=learnt.wav, **learnt._asdict(), _evidence=evidence)
 

@@ -1,7 +1,6 @@
 """The check of an inversion at its wells, wherever its result is kept."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support import Array
 from ..inversion import Result
-from ..io import SeismicFiles, Stacks, grid_cells, open_stacks
+from ..io import grid_cells
 from ..survey import SurveyResult, Volumes, trace_at
 from ..wells import (
     Site,

@@ -64,7 +64,7 @@ class Evidence:
     time: Array
     tie: dict[str, Any]
     background: dict[str, Any]
-    facies: list[str] | None = None  # Their names, if facies are wanted.
+    facies: list[str] = field(default_factory=list)  # Their names, if facies are wanted.
     wanted: NDArray[np.bool_] | bool = True  # False for samples that ties must leave out.
     _built: list[Background] = field(default_factory=list, init=False)
 
@@ -139,7 +139,8 @@ class Evidence:
 
     def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
         m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
-        return invert(well.gather, self.theta, learnt.wav, m0, **{"m0_covariance": doubt} | options)
+        given: dict[str, Any] = {"m0_covariance": doubt} | options
+        return invert(well.gather, self.theta, learnt.wav, m0, **given)
 
 
 def assumed(noise: Noise, prior: Any, options: dict[str, Any], weight: float) -> dict[str, Any]:

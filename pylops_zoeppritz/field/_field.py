@@ -106,7 +106,7 @@ class Field:
         weights = options.get("weights")
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))
-        given = usual | assumed(self.noise, self.prior, options, weight)
+        given: dict[str, Any] = usual | assumed(self.noise, self.prior, options, weight)
         if isinstance(given.get("window"), list | tuple):
             given["window"] = tuple(map(self._horizon, given["window"]))
         return given
@@ -191,8 +191,8 @@ def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> F
         theirs, ours = np.asarray(getattr(stacks, name)), given[name]
         if theirs.shape != ours.shape or not np.allclose(theirs, ours):
             raise ValueError(
-                f"stacks has {len(theirs)} of {name} from {theirs.min():g} to {theirs.max():g}, and "
-                f"{path} was calibrated with {len(ours)} from {ours.min():g} to {ours.max():g}. "
+                f"stacks has {len(theirs)} of {name} from {theirs.min():g} to {theirs.max():g}, "
+                f"and {path} was calibrated with {len(ours)} from {ours.min():g} to {ours.max():g}. "
                 "Open the stacks as they were then."
             )
     given["background"]["survey"] = stacks

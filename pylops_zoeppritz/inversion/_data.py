@@ -1,7 +1,7 @@
 """One wave type's data: which samples count, and for how much. Nothing else decides this."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,9 +17,6 @@ from .._support import (
     weight_array,
 )
 from ._units import rounded
-
-if TYPE_CHECKING:
-    from .noise import Noise
 
 # A smaller batch would be mostly overhead.
 _LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
@@ -40,7 +37,7 @@ class DataSet:
     factors: NDArray[Any] | None = None  # Like the values, but any axis may have length one.
     mutes: bool = True
     time_first: bool = True  # If not, a series along the first axis is no stack.
-    noise: "Noise | None" = None  # Of the weighted data.
+    noise: Any = None  # The Noise of the weighted data. Its estimates are made from a DataSet.
     usual: float = 1.0  # The root mean square of the factors that are not zero, in all traces.
 
     @classmethod

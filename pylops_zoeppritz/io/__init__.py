@@ -18,13 +18,13 @@ from .segy._layout import FILE_HEADER
 from .segy._output import time_scalar, trace_records
 from .segy._saved_stacks import save_stacks
 from .segy._scan import location_keys, place
+from .text._horizon_places import survey_points
 from .text._horizons import read_horizon
 from .text._wavelets import read_wavelet, write_wavelet
 from .wells._arrays import increasing, log_array, series
 from .wells._checkshots import Checkshots, read_checkshots
 from .wells._deviation import Deviation, read_deviation
 from .wells._logs import Well, read_well
-from .text._horizon_places import survey_points
 
 __all__ = [
     "FILE_HEADER",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._support import Array, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
 from ..inversion import Findings, Inputs, Options
-from ..io import SeismicFiles, Stacks, conversion_of, grid_cells, read_samples
+from ..io import SeismicFiles, Stacks, conversion_of, grid_cells, read_samples, select
 from ..operators import Acquisition
 from ._inputs import Indices, Loader
 
@@ -120,10 +120,7 @@ class Chunk(Generic[Seismic]):
 
         Those traces are now zero, and outside the window.
         """
-        source = (self.aligning or self).files
-        data = source.data.copy() if isinstance(source, Stacks) else read_samples(source)
-        invalid = np.asarray((~np.isfinite(data) | null_samples(data)).any(axis=(0, 1)))
-        data[:, :, invalid] = 0.0
+        data, invalid = _samples((self.aligning or self).files)
         if self.aligning:
             (_, kept, cells, _), files, options = self.aligning
             cube, places = on_grid(cells or (), data)
@@ -176,6 +173,22 @@ class Chunk(Generic[Seismic]):
 
     def place(self, trace: int) -> str:
         return f"inline {self.files.inline[trace]}, crossline {self.files.crossline[trace]}"
+
+
+def _samples(source: SeismicFiles | Stacks, traces: Any = None) -> tuple[Array, NDArray[np.bool_]]:
+    """Return a copy of all traces or some, and which held NaN or nulls, and are now zero."""
+    if isinstance(source, Stacks):
+        data = source.data.copy() if traces is None else source.data[:, :, traces]
+    else:
+        data = read_samples(source if traces is None else select(source, traces))
+    invalid = np.asarray((~np.isfinite(data) | null_samples(data)).any(axis=(0, 1)))
+    data[:, :, invalid] = 0.0
+    return data, invalid
+
+
+def live_traces(source: SeismicFiles | Stacks, traces: NDArray[np.integer]) -> Array:
+    """Return ``(nt0, ntheta, len(traces))``, with zeros for a trace that holds NaN or nulls."""
+    return _samples(source, traces)[0]
 
 
 def _at(varying: dict[str, Any], *index: Any) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._support import PARAMETERS, Array, null_samples, trace_first
+from .._support import PARAMETERS, Array, trace_first
 from ..inversion import Assumptions, Options, as_coupled, solve
 from ..io import SeismicFiles, Stacks, open_stacks, read_samples, select
 from ..operators import predict
 from ..wells import Site, site_in
-from ._chunks import Extent
+from ._chunks import Extent, live_traces
 from ._folder import read_record
 from ._inputs import Varying
 from ._job import stamps
@@ -25,8 +25,8 @@ def trace_at(name: str, lines: Stacks | SeismicFiles, position: Array) -> int:
     trace = int(distance.argmin())
     if distance[trace] > 0:
         raise ValueError(
-            f"positions has inline {position[0]:g}, crossline {position[1]:g}, where {name} has no "
-            f"trace. The nearest is at inline {lines.inline[trace]}, crossline "
+            f"The position is inline {position[0]:g}, crossline {position[1]:g}, where {name} has "
+            f"no trace. The nearest is at inline {lines.inline[trace]}, crossline "
             f"{lines.crossline[trace]}."
         )
     return trace
@@ -150,11 +150,4 @@ class Volumes:
                 f"stacks is {stacks!r}, but the survey inverted {count} stacks from "
                 f"{self.time[0]:g} to {self.time[-1]:g} s. Pass the stacks that it inverted."
             )
-        whole = (
-            stacks.data[:, :, [trace]]
-            if isinstance(stacks, Stacks)
-            else read_samples(select(stacks, [trace]))
-        )
-        data = whole[rows, :, 0].astype(np.float64)
-        # The survey left out a trace with NaN or nulls.
-        return data if (np.isfinite(data) & ~null_samples(data)).all() else np.zeros_like(data)
+        return live_traces(stacks, np.array([trace]))[rows, :, 0].astype(np.float64)

@@ -15,7 +15,7 @@ from .checks import (
     site_in,
     well_report,
 )
-from .ties import Tie, TiedWells, named_ties, statistical_wavelets, tie_well, tie_wells
+from .ties import Tie, TiedWells, statistical_wavelets, tie_well, tie_wells
 
 __all__ = [
     "Background",
@@ -26,17 +26,15 @@ __all__ = [
     "WellReport",
     "Zones",
     "along_well",
-    "background_loader",
     "background_arguments",
+    "background_loader",
     "corresponding",
-    "with_wells",
     "flat_traces",
     "for_each_well",
     "in_order",
     "line_numbers",
     "logs_on",
     "logs_to_time",
-    "named_ties",
     "on_time",
     "placed_wells",
     "site_in",
@@ -45,4 +43,5 @@ __all__ = [
     "tie_wells",
     "time_axis",
     "well_report",
+    "with_wells",
 ]

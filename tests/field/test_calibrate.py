@@ -40,7 +40,9 @@ def test_short_logs_give_a_better_model_between_the_wells_and_honest_bands(f, fi
     result = field.invert()
     assert (fields.errors(result.model, f) < [0.85, 1, 0.95] * fields.errors(result.m0, f)).all()
     spread = pz.posterior(result)
-    inside = np.abs(result.p_impedance - f.true[:, 0] * f.true[:, 2]) < 1.645 * spread.p_impedance_std
+    inside = (
+        np.abs(result.p_impedance - f.true[:, 0] * f.true[:, 2]) < 1.645 * spread.p_impedance_std
+    )
     assert 0.8 < inside.mean() < 0.98
     share = spread.p_impedance_std / result.p_impedance
     assert share[20, 35] > 1.3 * share[250, 35] > 1.3 * share[250, f.wells[0]]
@@ -83,7 +85,9 @@ def test_a_survey_equals_the_result_in_memory_on_a_ragged_outline(tmp_path, chun
 def test_opened_files_give_what_stacks_in_memory_do(tmp_path):
     stacks, wells = small()
     opened = pz.calibrate(pz.io.save_stacks(stacks, tmp_path), wells)
-    np.testing.assert_allclose(opened.invert().model, pz.calibrate(stacks, wells).invert().model, 1e-6)
+    np.testing.assert_allclose(
+        opened.invert().model, pz.calibrate(stacks, wells).invert().model, 1e-6
+    )
 
 
 def test_a_window_between_named_horizons(f, field):
@@ -92,7 +96,7 @@ def test_a_window_between_named_horizons(f, field):
     moved = (result.model != result.m0).any(axis=1)
     assert moved.any(axis=0).all()
     assert not moved[above].any()
-    with pytest.raises(ValueError, match="'seal'.*upper"):
+    with pytest.raises(ValueError, match=r"'seal'.*upper"):
         field.invert(window=("seal", "lower"))
 
 
@@ -110,7 +114,9 @@ def test_a_deviated_well_is_tied_and_spread_along_its_path(f):
 
 def test_a_blind_test_learns_nothing_from_the_well_that_is_left_out(f, field, monkeypatch):
     seen, invert = [], pz.field._evidence.invert
-    monkeypatch.setattr(pz.field._evidence, "invert", lambda *a, **k: seen.append(invert(*a, **k)) or seen[-1])
+    monkeypatch.setattr(
+        pz.field._evidence, "invert", lambda *a, **k: seen.append(invert(*a, **k)) or seen[-1]
+    )
     report = field.blind_test()
     assert report.wells == list(field.ties)
     assert report.error[:, 0].mean() < report.start_error[:, 0].mean()

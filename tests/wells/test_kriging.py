@@ -79,11 +79,18 @@ def test_the_smoother_is_the_dense_gaussian(seed):
     cover, among = (rng.random((n, count, 3)) < 0.6) * 1.0, scipy.linalg.toeplitz([1, 0.6, 0.3])
     cover[0, 0], deviations = 1, np.array([0.04, 0.03, 0.02])
     states, doubts = _kriging._smoother(values, when, cover, among, 0.7, deviations)
-    y, t, seen, slope = values[..., 0].ravel(), when[..., 0].ravel(), cover[..., 0].ravel() > 0, 0.25
+    y, t, seen, slope = (
+        values[..., 0].ravel(),
+        when[..., 0].ravel(),
+        cover[..., 0].ravel() > 0,
+        0.25,
+    )
     prior = 0.04**2 * np.kron(among, scipy.linalg.toeplitz(0.7 ** np.arange(count)))
     prior += 0.25 + (slope / 2) ** 2 * np.outer(t, t)
     mean = y[seen].mean() + slope * t
-    gain = np.linalg.solve(prior[seen][:, seen] + 1e-4 * 0.04**2 * np.eye(seen.sum()), prior[seen]).T
+    gain = np.linalg.solve(
+        prior[seen][:, seen] + 1e-4 * 0.04**2 * np.eye(seen.sum()), prior[seen]
+    ).T
     found = states[:, 0, :n] + states[:, 0, n, None] + states[:, 0, -1, None] * when[..., 0].T
     np.testing.assert_allclose(found.T.ravel(), mean + gain @ (y - mean)[seen], atol=1e-5)
     variances = np.einsum("kww->wk", doubts[:, 0]).ravel()

@@ -2,14 +2,13 @@
 
 from ._rotation import rotation_mix
 from ._tie import Tie
-from ._tie_wells import named_ties, tie_well, tie_wells
+from ._tie_wells import tie_well, tie_wells
 from ._tied_wells import TiedWells
 from ._wavelets import statistical_wavelets
 
 __all__ = [
     "Tie",
     "TiedWells",
-    "named_ties",
     "rotation_mix",
     "statistical_wavelets",
     "tie_well",

@@ -6,7 +6,6 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._logs import in_order
-from ._comparison import Mask
 from ._tie import Tie
 from ._tied_wells import TiedWells
 
@@ -150,7 +149,7 @@ def tie_wells(
         )
     keys = next((a for a in (logs, gathers) if isinstance(a, Mapping)), None)
     names = [str(key) for key in keys or range(len(logs))]
-    return named_ties(
+    return TiedWells(
         names if keys or len(names) > 1 else None,
         in_order("gathers", gathers, names),
         theta,
@@ -164,20 +163,4 @@ def tie_wells(
         polarity=polarity,
         phase_per_stack=phase_per_stack,
         post_critical=post_critical,
-    )
-
-
-def named_ties(
-    names: list[str] | None,
-    gathers: Sequence[ArrayLike],
-    theta: ArrayLike,
-    time: Any,
-    logs: Sequence[Any],
-    wanted: Mask | bool = True,
-    every_stack: bool = True,
-    /,
-    **options: Any,
-) -> list[Tie]:
-    """Tie all the wells once. `TiedWells` and its ``ties`` explain the arguments."""
-    wells = TiedWells(names, gathers, theta, time, logs, wanted, **options)
-    return wells.ties(every_stack=every_stack)
+    ).ties()
