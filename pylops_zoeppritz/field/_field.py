@@ -192,8 +192,8 @@ def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> F
         if theirs.shape != ours.shape or not np.allclose(theirs, ours):
             raise ValueError(
                 f"stacks has {len(theirs)} of {name} from {theirs.min():g} to {theirs.max():g}, "
-                f"and {path} was calibrated with {len(ours)} from {ours.min():g} to {ours.max():g}. "
-                "Open the stacks as they were then."
+                f"and {path} was calibrated with {len(ours)} from {ours.min():g} to "
+                f"{ours.max():g}. Open the stacks as they were then."
             )
     given["background"]["survey"] = stacks
     return Field(stacks=stacks, **tree, _evidence=Evidence(**given))

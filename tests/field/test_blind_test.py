@@ -20,9 +20,8 @@ def test_a_well_gets_what_the_others_give_by_hand(field):
     ties = pz.tie_wells(gathers[1:], theta, time, logs[1:], max_shift=0)
     trend = pz.Background(time, logs[1:], positions=[(1, 40), (1, 80)], **field["background"])
     prior = pz.Prior.from_well(np.stack(logs[1:], axis=2), trend.at(1, [40, 80]))
-    result = pz.invert(
-        gathers[0], theta, ties[0].wav, trend.at(1, 0), noise=pz.Noise.from_ties(ties), prior=prior
-    )
+    given = {"noise": pz.Noise.from_ties(ties), "m0_covariance": trend.covariance(1, 0)}
+    result = pz.invert(gathers[0], theta, ties[0].wav, trend.at(1, 0), prior=prior, **given)
     expected = pz.check_wells(result, logs[0], time)
     for name in ("error", "start_error", "correlation", "coverage"):
         np.testing.assert_allclose(getattr(report, name)[0], getattr(expected, name)[0], rtol=1e-6)

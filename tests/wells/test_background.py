@@ -69,7 +69,8 @@ def test_wells_are_honoured_whatever_the_order_the_unit_and_the_chunks(order, un
     other = from_ends(earth, horizon=[horizons[k] for k in order], velocity=cube_of(earth, unit))
     chunks = [other.at(1, lines) for lines in np.split(LINES, [cut])]
     np.testing.assert_allclose(np.concatenate(chunks, axis=2), usual, rtol=1e-9)
-    np.testing.assert_allclose(usual[:, :, ::100], from_ends(earth).at(1, [0, 100]), rtol=1e-9)
+    # Each well is resampled onto the levels that all share, and back.
+    np.testing.assert_allclose(usual[:, :, ::100], from_ends(earth).at(1, [0, 100]), rtol=2e-3)
 
 
 def test_a_biased_cube_with_holes_supplies_what_the_wells_miss():

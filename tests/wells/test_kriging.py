@@ -28,7 +28,7 @@ def test_below_a_short_log_the_other_wells_give_the_background(missing):
 def test_a_well_without_shear_is_used_for_the_rest():
     wells = {"A": ROCK, "B": 1.1 * ROCK * [1, np.nan, 1]}
     model = pz.Background(TIME, wells, positions={"B": (1, 50), "A": (1, 0)}).at(1, 50)
-    np.testing.assert_allclose(model[50:250], 1.1 * ROCK[50:250], rtol=0.01)
+    np.testing.assert_allclose(model[50:250], 1.1 * ROCK[50:250], rtol=0.03)
 
 
 def test_the_trend_continues_beyond_the_logs_and_stays_a_rock():

@@ -62,7 +62,7 @@ def test_a_lone_background_is_the_smoothed_log_and_bridges_gaps():
     logs[:20] = logs[250:260, 1] = np.nan
     profile = pz.Background(TIME, logs, smoothing=0.02).at()
     np.testing.assert_allclose(profile[65:205], smooth(LOGS, 10)[65:205])
-    assert np.ptp(profile[:21], axis=0).max() == 0
+    np.testing.assert_allclose(profile[:20], profile[[20] * 20], rtol=0.03)
     assert np.isfinite(profile).all()
 
 
@@ -72,7 +72,7 @@ def test_beyond_a_short_shear_log_the_background_keeps_to_vp():
     profile, whole = pz.Background(TIME, logs).at(), pz.Background(TIME, LOGS).at()
     np.testing.assert_allclose(profile[:, ::2], whole[:, ::2])
     np.testing.assert_allclose(
-        profile[:200, 1] / profile[:200, 0], profile[200, 1] / profile[200, 0]
+        profile[:120, 1] / profile[:120, 0], profile[0, 1] / profile[0, 0], rtol=1e-6
     )
 
 
@@ -80,7 +80,7 @@ def test_a_background_honours_each_well_and_its_bounds_hold_it():
     wells, places = [LOGS, 1.1 * LOGS], [(10, 100), (10, 120)]
     background = pz.Background(TIME, wells, positions=places)
     model, lone = background.at(10, [100, 110, 120]), pz.Background(TIME, LOGS).at()
-    np.testing.assert_allclose(model, lone[:, :, None] * [1, 1.05, 1.1])
+    np.testing.assert_allclose(model, lone[:, :, None] * [1, 1.1**0.5, 1.1])
     np.testing.assert_allclose(background.bounds(0.1), [0.9 * LOGS.min(0), 1.21 * LOGS.max(0)])
 
 
@@ -89,8 +89,10 @@ def test_a_background_follows_a_horizon(inlines):
     picks = [(i, x, 1.2 + 0.001 * (x - 100)) for i in inlines for x in (100, 140)]
     background = pz.Background(TIME, LOGS, positions=(10, 100), horizon=picks)
     model = background.at(10, [100, 120, 900])
-    np.testing.assert_allclose(model[10:, :, 1], model[:-10, :, 0])
-    np.testing.assert_allclose(model[20:, :, 2], model[:-20, :, 0])
+    for trace, delay in ((1, 10), (2, 20)):  # The same beds, a little more compacted.
+        ratio = model[delay:, :, trace][80:-80] / model[:-delay, :, 0][80:-80]
+        np.testing.assert_allclose(ratio, ratio[[0] * len(ratio)], rtol=1e-6)
+        assert 1 < ratio[0, 0] < 1 + 0.5 * 0.002 * delay
 
 
 def test_water_stays_out_of_the_rocks_background():

@@ -7,6 +7,7 @@ serves every level of a trace.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -26,6 +27,7 @@ _CORRELATION = np.array([[1, 0.5, 0.5], [0.5, 1, 0.2], [0.5, 0.2, 1]])
 _USUAL_RANGE = 2500.0
 # A Gaussian leaves one independent sample in this many of its deviations.
 _SPAN = 2 * np.sqrt(np.pi)
+_PASSES, _MOST_ALIKE = 4, 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +52,18 @@ class Kriging:
     def weights(self, points: Array) -> tuple[Array, Array]:
         """Return ordinary kriging's ``(nwells, n)`` weights, and the variance that they leave."""
         count = len(self.places)
-        among, to = (np.exp(-cdist(self.places, p) / self.range) for p in (self.places, points))
+        among, to = (
+            _correlation(cdist(self.places, p) / self.range) for p in (self.places, points)
+        )
         system = np.pad(among + 1e-10 * np.eye(count), (0, 1), constant_values=1.0)
         system[-1, -1] = 0.0
         sides = np.vstack([to, np.ones(len(points))])
         # Unlike those of BLAS, these sums do not depend on the other points.
         solved = np.einsum("ij,jn->in", np.linalg.inv(system), sides)
-        return solved[:-1], (1 - self.common) * np.maximum(1 - np.sum(solved * sides, axis=0), 0)
+        # Negative weights would carry the difference of two wells on beyond them.
+        weights = solved[:-1].clip(0) / solved[:-1].clip(0).sum(axis=0)
+        left = 1 + np.sum(weights * (np.einsum("ij,jn->in", among, weights) - 2 * to), axis=0)
+        return weights, (1 - self.common) * np.maximum(left, 0)
 
     def variances(self, points: Array) -> Array:
         """Return ``(nknots, 3, n)``: those of the errors of the smooth logs."""
@@ -75,31 +82,36 @@ def krige(logs: Array, assumed: Array, times: Array, places: Array, width: float
     knots, logged = np.unique(knots).astype(int), times[~np.isnan(logs).all(axis=2)]
     span = np.array([logged.min(), logged.max()])
     clock = np.repeat(_clock(times, span)[..., None], 3, axis=2)
-    values, when, cover = _smoothed(logs, clock, width, knots)
+    values, when, cover = _smoothed(assumed, clock, width, knots)
     count, gap = np.sum(cover > 0, axis=(0, 1)), (knots[1] - knots[0]) / width
     centre = np.sum(when * cover, axis=(0, 1)) / np.sum(cover, axis=(0, 1))
     mean = np.sum(values * cover, axis=(0, 1)) / np.sum(cover, axis=(0, 1))
     independent, x, y = count * gap / _SPAN, (when - centre) * (cover > 0), values - mean
     stiffness = (_DEVIATIONS / (_SLOPES / 2)) ** 2 * _SPAN / gap
     slope = (np.sum(x * y, axis=(0, 1)) + stiffness * _SLOPES) / (np.sum(x * x, (0, 1)) + stiffness)
-    left = (y - slope * x) * (cover > 0)
-    squares = np.sum(left**2, axis=(0, 1)) * gap / _SPAN + _PRIOR_SAMPLES * _DEVIATIONS**2
-    deviations = np.sqrt(squares / (np.maximum(independent - 1, 0) + _PRIOR_SAMPLES))
-    left /= deviations
-    products = (
-        np.einsum("wlj,wlk->jk", left, left) * gap / _SPAN + 3 * _PRIOR_SAMPLES * _CORRELATION
-    )
-    reach, common = _lateral_fit(left, cover > 0, cdist(places, places), gap / _SPAN)
-    among = common + (1 - common) * np.exp(-cdist(places, places) / reach)
-    # Logs at a lag of two widths still share 1 / e by their smoothing alone.
-    lag = max(round(2 / gap), 1)
-    later, earlier = left[:, lag:], left[:, :-lag] * (cover[:, lag:] > 0)
-    memory = np.sum(later * earlier) / max(np.sum(earlier**2), 1e-12)
-    model = among, np.clip(memory, 0.3, 0.8) ** (1 / lag), deviations
+    # How alike the wells are decides how much a bed at two depths says of the slope.
+    # They start as alike as can be, since a wrong slope would make them seem to differ.
+    for step in range(_PASSES):
+        left = (y - slope * x) * (cover > 0)
+        squares = np.sum(left**2, axis=(0, 1)) * gap / _SPAN + _PRIOR_SAMPLES * _DEVIATIONS**2
+        deviations = np.sqrt(squares / (np.maximum(independent - 1, 0) + _PRIOR_SAMPLES))
+        left /= deviations
+        reach, common = _lateral_fit(left, cover > 0, cdist(places, places), gap / _SPAN)
+        common = common if step else _MOST_ALIKE
+        among = common + (1 - common) * _correlation(cdist(places, places) / reach)
+        # Logs at a lag of two widths still share 1 / e by their smoothing alone.
+        lag = max(round(2 / gap), 1)
+        later, earlier = left[:, lag:], left[:, :-lag] * (cover[:, lag:] > 0)
+        memory = np.sum(later * earlier) / max(np.sum(earlier**2), 1e-12)
+        model = among, np.clip(memory, 0.3, 0.8) ** (1 / lag), deviations
+        states = _smoother(values, when, cover, *model)[0]
+        slope = states[-1, :, -1]
+    products = np.einsum("wlj,wlk->jk", left, left) * gap / _SPAN
+    products += 3 * _PRIOR_SAMPLES * _CORRELATION
     # The doubt of the slope goes on growing where the trend itself levels off.
     axis = np.repeat(times[:, knots, None] - span.mean(), 3, axis=2)
+    values, when, cover = _smoothed(logs, clock, width, knots)
     doubts = _smoother(values, np.where(cover > 0, when, axis), cover, *model)[1]
-    states = _smoother(*_smoothed(assumed, clock, width, knots), *model)[0]
     line, levels = states[-1, :, -2:].T, np.arange(logs.shape[1])
     filled = np.apply_along_axis(lambda u: np.interp(levels, knots, u), 0, states[:, :, :-2])
     departures = assumed - line[0] - clock * line[1]
@@ -115,6 +127,16 @@ def krige(logs: Array, assumed: Array, times: Array, places: Array, width: float
         knots=knots * 1.0,
         doubts=doubts,
     )
+
+
+def _correlation(distance: Array) -> Array:
+    """Return that of what varies, at distances in ranges.
+
+    Smooth logs change smoothly between wells, as in Matern's 3/2 model. A little of the rough
+    exponential allows for what changes between two close wells.
+    """
+    scaled = 2.146 * distance
+    return np.asarray(0.85 * (1 + scaled) * np.exp(-scaled) + 0.15 * np.exp(-distance))
 
 
 def _clock(time: Array, span: Array) -> Array:
@@ -134,7 +156,7 @@ def _smoothed(logs: Array, clock: Array, width: float, knots: Array) -> tuple[Ar
     return total, when, cover * counts
 
 
-def _lateral_fit(left: Array, known: Array, distances: Array, worth: float) -> tuple[float, float]:
+def _lateral_fit(left: Array, known: Any, distances: Array, worth: float) -> tuple[float, float]:
     """Return the range and the common share, by the likelihood of each pair of wells.
 
     ``left`` has departures of unit variance. Each of its samples is ``worth`` an independent one.
@@ -145,7 +167,7 @@ def _lateral_fit(left: Array, known: Array, distances: Array, worth: float) -> t
     count, product, squares = count[pairs], product[pairs], (squares + squares.T)[pairs]
     steps, shares = np.meshgrid(np.linspace(-3, 3, 25), np.linspace(0.05, 0.85, 9))
     ranges, common = _USUAL_RANGE * np.exp(steps[..., None]), shares[..., None]
-    rho = np.minimum(common + (1 - common) * np.exp(-distances[pairs] / ranges), 0.995)
+    rho = np.minimum(common + (1 - common) * _correlation(distances[pairs] / ranges), _MOST_ALIKE)
     cost = count * np.log(1 - rho**2) + (squares - 2 * rho * product) / (1 - rho**2)
     # Each well is in many pairs, and its three logs are worth about two.
     cost = cost.sum(axis=2) * worth / max(len(left) - 1, 1) * 2 / 3 + steps**2

@@ -67,8 +67,14 @@ def pooled(logs: Array, time: Array, at: Traces, width: float) -> Wells:
     rock = np.array([_sampled(*pair) for pair in zip(rock, rows, strict=True)])
     # A well at which a zone has pinched out leaves that zone to the other wells.
     gone = np.pad((thickness < 2 * dt) & (thickness < np.diff(tops)[:, None] / 2), ((1, 1), (0, 0)))
-    rock[gone[np.searchsorted(tops, levels)].T] = np.nan
-    kriging = krige(rock, _with_held_ratio(rock, width), times, at.points, width)
+    gone = gone[np.searchsorted(tops, levels)].T
+    rock[gone] = np.nan
+    assumed = _with_held_ratio(rock, width)
+    for k in np.flatnonzero(gone.any(axis=1)):
+        shares = 1 / (np.sum((at.points - at.points[k]) ** 2, axis=1) + 1)[:, None, None]
+        total, count = (np.nansum(shares * a, axis=0) for a in (rock, 0 * rock + 1))
+        np.divide(total, count, out=assumed[k], where=gone[k, :, None] & (count > 0))
+    kriging = krige(rock, assumed, times, at.points, width)
     hardest = max(np.log(_HARDEST), np.nanmax(rock[..., 1]))
     water = np.nanmedian(logs[fluid], axis=0) if fluid.any() else None
     return Wells(time, width, tops, levels[0], kriging, hardest, water, _depths(logs, rows))
@@ -118,7 +124,7 @@ def with_velocity(
     assert at.patch is not None
     log_velocity, model = at.patch.sampled(wells.time), spread(wells, at, slice(None))
     mismatch, levels = _mismatch(log_velocity, model, rows, width), wells.levels(at.tops)
-    covered, biases = np.arange(len(model))[rows], np.empty(wells.depths.shape)
+    covered, biases = np.arange(len(model))[rows], np.empty_like(wells.depths)
     for k, (name, log) in enumerate(logs.items()):
         logged = np.flatnonzero(~np.isnan(log[:, 0]))
         if not len(both := np.intersect1d(logged, covered)):
@@ -129,7 +135,7 @@ def with_velocity(
                 f"velocity is {ratio:.2f} times the vp of {name}, in the nearest usual unit. "
                 "Give interval P velocity in two-way time, not RMS or average velocity."
             )
-        biases[k] = np.interp(range(biases.shape[1]), levels[logged, k], mismatch[logged, k])
+        biases[k] = np.interp(range(len(biases[k])), levels[logged, k], mismatch[logged, k])
     return replace(wells, cube=(rows, width, biases))
 
 
