@@ -10,7 +10,7 @@ from ..operators import Acquisition
 from ._data import DataSet
 from ._options import Options
 from .noise import Estimate, Levels, Noise, check_scale, completed, total_levels
-from .priors import Prior, Regularization, TimePenalty
+from .priors import Lateral, Prior, Regularization, TimePenalty, adapted
 
 # Without angles and wavelets, the noise cannot be told from the signal.
 _OPERATOR_SNR = 10.0
@@ -71,6 +71,10 @@ class Assumptions(NamedTuple):
     def level(self) -> float | None:
         """The deviation of the noise in the weighted data."""
         return self.prior.regularization.noise_std
+
+    def coupling(self, options: Options) -> Lateral | None:
+        """Return that of the options, with any length that they leave to the data."""
+        return adapted(options.coupling, self.levels.power, self.level)
 
     def primary(self, data: DataSet) -> DataSet:
         """Give PP data their noise."""

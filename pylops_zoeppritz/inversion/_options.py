@@ -182,7 +182,7 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, Lateral | ConvertedWaves):
-        return {name: _plain(item) for name, item in vars(value).items()}
+        return {name: _plain(item) for name, item in vars(value).items() if name[0] != "_"}
     if isinstance(value, list | tuple) and len(value) <= _LONGEST_LISTED:
         return [_plain(item) for item in value]
     if not (isinstance(value, list | tuple | int | float) or hasattr(value, "__array__")):

@@ -36,6 +36,9 @@ from .priors import (
 # The share of a wavelet's energy that may lie beyond its reach.
 _TAIL = 1e-3
 
+# In samples, for an operator, whose wavelets are unknown.
+_USUAL_PERIOD = 12.0
+
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
@@ -113,7 +116,14 @@ class Inputs:
             data=tuple(data),
             level=assumed.level,
             **self.model,
-            **_penalties(assumed, shape, options, grid, partial(_cube, data[0], shape)),
+            **_penalties(
+                assumed,
+                shape,
+                options,
+                grid,
+                partial(_cube, data[0], shape),
+                self.acquisition.period,
+            ),
         )
 
 
@@ -174,6 +184,7 @@ def _penalties(
     options: Options,
     grid: tuple[int, ...] | None,
     gathers: Callable[[], Array | None],
+    period: float = _USUAL_PERIOD,
 ) -> dict[str, Any]:
     """Return the fields of a `Problem` that penalise its model."""
     prior = lone_prior = assumed.prior
@@ -181,7 +192,7 @@ def _penalties(
         checked_penalty(f"penalties[{i}]", p, shape) for i, p in enumerate(options.penalties)
     ]
     coherence, trust = np.zeros(2), None
-    if lateral := options.coupling:
+    if lateral := assumed.coupling(options):
         if not shape[2:]:
             raise ValueError("lateral couples traces, but there is only one gather. Leave it out.")
         check_couplable(lateral, prior.regularization)
@@ -194,7 +205,8 @@ def _penalties(
 
         prior = shared_prior(prior, share(lateral.length or 0)) if derived else prior
         if lateral.kind == "dip":
-            penalties.append(along_dip := dip_penalty(lateral, prior, shape, cube, share))
+            held = period if derived and lateral._adapts else None
+            penalties.append(along_dip := dip_penalty(lateral, prior, shape, cube, share, held))
             strengths = along_dip.strengths
         else:
             strengths = np.ones(math.prod(shape[2:]))

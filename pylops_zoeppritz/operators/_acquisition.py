@@ -112,6 +112,16 @@ class Acquisition:
     def peaks(self) -> Array:
         return np.array([np.abs(wavelet).max() for wavelet in self.wavelets])
 
+    @cached_property
+    def period(self) -> float:
+        """That of the wavelets' mean frequency, in samples."""
+        length = 2 * max(256, *map(len, self.wavelets))
+        spectra = [
+            np.fft.rfft(w / peak, length) for w, peak in zip(self.wavelets, self.peaks, strict=True)
+        ]
+        power = np.sum(np.abs(spectra) ** 2, axis=0)
+        return round(float(power.sum() / (power @ np.fft.rfftfreq(length))), 2)
+
     def joined(self, converted: "Acquisition") -> "Acquisition":
         ranges = np.concatenate([self.ranges, converted.ranges])
         wavelets = self.wavelets + converted.wavelets

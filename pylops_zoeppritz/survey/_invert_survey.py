@@ -149,7 +149,7 @@ def invert_survey(
         Traces in a chunk. By default, about a second's work.
     overlap : int, optional
         With ``lateral``: the extra traces solved on each side of a chunk. By
-        default, four times the coupling's length.
+        default, four times the coupling's length, or 32 if that is left to the data.
     overwrite : bool
         Replace the outputs of an earlier run, and discard an unfinished run that
         had other inputs.

@@ -208,7 +208,7 @@ class Plan:
         """Describe the run, for people."""
         options, time = self.options, self.files.time
         names = ("reflectivity", "post_critical", "wide_angles", "solver", "parameterization")
-        lateral, noise_std = options.coupling, assumed.prior.regularization.noise_std
+        lateral, noise_std = assumed.coupling(options), assumed.level
         described = {
             "Made by": f"pylops-zoeppritz {__version__}",
             "Times": f"{len(time)} samples of {self.files.dt:.9g} s from {time[0]:.9g} s",

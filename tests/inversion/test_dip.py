@@ -45,6 +45,27 @@ def test_a_folded_section_gains_in_all_three(solver):
     assert (scores(p, lateral="dip", solver=solver) < scores(p) * [0.93, 0.97, 1]).all()
 
 
+@pytest.mark.parametrize("snr", [1, 30, 1000])
+def test_an_error_that_all_traces_share_does_not_make_the_model_drift(snr):
+    """The data are Aki-Richards', which is wrong at a gas sand, and so is the wavelet's scale."""
+    p = trials.folded(ROCKS, count=50, snr=snr)
+    p.args = (p.data, p.theta, 0.9 * p.wav, p.m0)
+    noise = pz.Noise(p.data.std() / np.sqrt(1 + min(snr, 30)))
+    given = {"noise": noise, "prior": pz.Prior.from_well(p.true[..., 0], p.m0[..., 0])}
+    assert (scores(p, lateral="dip", **given) < 1.03 * scores(p, **given)).all()
+
+
+def test_the_noisier_the_data_the_longer_the_coupling_unless_a_length_is_stated():
+    p = layers(60, 40)
+
+    def kept(lateral, snr):
+        coupled, alone = (pz.invert(*p.args, snr=snr, lateral=k, niter=0) for k in (lateral, None))
+        return coupled.regularization.tikhonov[0, 0] / alone.regularization.tikhonov[0, 0]
+
+    assert kept("dip", 1) < 0.6 * kept("dip", 10) < 0.6 * kept("dip", 100)
+    assert kept(pz.Lateral("dip", 8), 1) == pytest.approx(kept(pz.Lateral("dip", 8), 100))
+
+
 def test_a_cube_that_dips_both_ways_gains_as_a_section_does():
     p = trials.dipping(ROCKS, (1.5, -2), (14, 14))
     assert (scores(p, lateral="dip") < scores(p) * [0.93, 0.97, 1]).all()

@@ -6,6 +6,7 @@ from ._facies import FaciesPrior, check_suits, contrasts, within
 from ._lateral import (
     Lateral,
     LateralPenalty,
+    adapted,
     check_couplable,
     checked_lateral,
     prior_share,
@@ -29,6 +30,7 @@ __all__ = [
     "Regularization",
     "Term",
     "TimePenalty",
+    "adapted",
     "check_couplable",
     "check_suits",
     "checked_lateral",

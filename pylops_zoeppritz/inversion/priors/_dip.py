@@ -15,6 +15,11 @@ from ._lateral import Lateral
 from ._penalty import Frame, Penalty, Term
 from ._slopes import along_dip
 
+# Coupling weakens each trace's own prior, since its neighbours' noise averages out. An error of
+# the wavelet or of the physics does not, and below the wavelet's band it would make the whole
+# model drift. So means over this many periods get back this many times what the prior lost.
+_SLOW, _HELD = 2.0, 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class DipPenalty(Penalty):
@@ -47,10 +52,12 @@ def dip_penalty(
     shape: tuple[int, ...],
     cube: Array | None,
     share: Callable[[float], float],
+    period: float | None,
 ) -> DipPenalty:
     """Build it for a model of ``shape``, from data ``(*spatdims, n, nt0)`` or the user's slopes.
 
     ``share`` gives the part of the prior that each trace keeps, at a length of coupling.
+    Given the wavelets' ``period`` in samples, the frequencies below their band are held back.
     """
     nt0, spatdims, length = shape[0], shape[2:], lateral.length or 1.0
     grid = np.linspace(0, 1, 17)
@@ -83,11 +90,29 @@ def dip_penalty(
             held[side] += strength
             links[side] += 1
     extra = np.maximum(total / np.maximum(links, 1) - 1, 0).ravel()
+    if period and blocks:
+        lost = np.maximum(1 / share(length) - 1 - extra, 0)
+        blocks.append(_slow_means(np.sqrt(_HELD * lost).reshape(-1, nt0), _SLOW * period))
     differences = scipy.sparse.vstack(blocks or [scipy.sparse.csr_array((1, extra.size))], "csr")
     live = np.ones(held.shape, bool) if cube is None else cube.any(axis=-2).reshape(held.shape)
     strengths = np.sum(held * live, axis=1) / np.maximum(links[:, 0] * live.sum(axis=1), 1)
     weights = None if lateral.length else np.asarray(lateral.weights)
     return DipPenalty(prior, weights, differences, extra, strengths)
+
+
+def _slow_means(factors: Array, reach: float) -> scipy.sparse.csr_array:
+    """Return the matrix of each trace's means under triangles that ``reach`` this far either way.
+
+    The sum of their squares is that of the lowest frequencies of the trace times ``factors``.
+    """
+    ntraces, nt0 = factors.shape
+    count = max(round(nt0 / reach), 1)
+    taps = np.maximum(1 - np.abs(np.linspace(0, count, nt0) - np.arange(count + 1)[:, None]), 0)
+    taps[:, 0] = 0.0  # The first sample has no correlation to take out, and is on another scale.
+    one = scipy.sparse.csr_array(taps / np.sqrt(np.maximum(taps.sum(axis=1, keepdims=True), 1)))
+    every = scipy.sparse.kron(scipy.sparse.eye_array(ntraces), one, "csr")
+    every.data *= factors.ravel()[every.indices]
+    return every
 
 
 def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | None:

@@ -1,5 +1,6 @@
 """The penalty that ties each trace to its neighbours."""
 
+import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -14,6 +15,8 @@ from ._penalty import Frame, Jumps, Penalty, Term
 from ._regularization import Regularization
 
 _LENGTHS = {"dip": 8.0, "smooth": 6.0, "tv": 6.0}
+# Along dip: the length at a signal-to-noise ratio of one, and the least and greatest.
+_NOISY_LENGTH, _ADAPTED_LENGTHS = 16.0, (3.0, 12.0)
 # The part of a strongly coloured noise that no number of neighbouring traces averages out.
 _COMMON = 0.2
 
@@ -30,8 +33,9 @@ class Lateral:
         ``"smooth"`` takes them at equal times. ``"tv"`` takes their sizes at equal
         times, which keeps steps sharper.
     length : float
-        The number of traces over which the earth stays much the same: by default 8
-        along dip, and otherwise 6. The lateral weights then follow from the prior.
+        The number of traces over which the earth stays much the same: by default 6.
+        Along dip it is 3 to 12, the more the noisier the data, and the frequencies below the
+        wavelet's band are then held back. The lateral weights follow from the prior.
     weights : array_like, optional
         In place of ``length``: one weight or three, in the convention of the
         regularization's ``tikhonov`` or ``tv``.
@@ -62,6 +66,7 @@ class Lateral:
     length: float | None = None
     weights: ArrayLike | None = None
     slopes: ArrayLike | None = field(default=None, kw_only=True, repr=False)
+    _adapts = False  # Whether the length is left to be estimated.
 
     def __post_init__(self) -> None:
         check_choice("kind", self.kind, _LENGTHS)
@@ -75,6 +80,7 @@ class Lateral:
             object.__setattr__(self, "weights", three_weights("weights", self.weights))
         elif self.length is None:
             object.__setattr__(self, "length", _LENGTHS[self.kind])
+            object.__setattr__(self, "_adapts", self.kind == "dip")
         else:
             positive_number("length", self.length)
 
@@ -86,6 +92,17 @@ def checked_lateral(lateral: Any) -> Lateral | None:
     if not isinstance(lateral, Lateral | None):
         raise TypeError(f"lateral is {lateral!r}. Pass 'dip', 'smooth', 'tv' or a Lateral.")
     return lateral
+
+
+def adapted(lateral: Lateral | None, power: float, noise_std: float | None) -> Lateral | None:
+    """Return it with the length that suits data of this power and noise, if that was left open."""
+    if lateral is None or not lateral._adapts or noise_std is None:
+        return lateral
+    snr = max(power / noise_std**2 - 1, 1e-6)
+    suited = copy.copy(lateral)
+    length = np.clip(np.round(_NOISY_LENGTH / np.sqrt(snr), 1), *_ADAPTED_LENGTHS)
+    object.__setattr__(suited, "length", float(length))
+    return suited
 
 
 def check_couplable(lateral: Lateral, regularization: Regularization) -> None:
