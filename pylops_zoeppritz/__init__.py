@@ -4,7 +4,7 @@ from . import datasets, plot
 from ._support import DomainError
 from ._version import __version__
 from .conditioning import Alignment, OffsetStacks, align_stacks, stack_offsets
-from .field import Field, blind_test, calibrate, check_wells, load_field
+from .field import Field, blind_test, calibrate, check_wells, estimate_gain, load_field
 from .inversion import (
     ConvertedWaves,
     Ensemble,
@@ -111,6 +111,7 @@ __all__ = [
     "check_wells",
     "datasets",
     "ensemble",
+    "estimate_gain",
     "invert",
     "invert_operator",
     "invert_survey",

@@ -27,7 +27,7 @@ from ._checks import (
 )
 from ._extras import require
 from ._files import load_archive, save_archive, whole_file
-from ._seismic import between_mutes, check_samples, null_samples, weight_array
+from ._seismic import between_mutes, check_samples, gain_array, null_samples, weight_array
 from ._traces import (
     flatten_traces,
     in_threads,
@@ -62,6 +62,7 @@ __all__ = [
     "finite_array",
     "first",
     "flatten_traces",
+    "gain_array",
     "in_threads",
     "like_model",
     "load_archive",

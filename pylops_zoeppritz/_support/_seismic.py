@@ -65,3 +65,25 @@ def weight_array(
             "an array of (nt0, ntheta), or one shaped like the data."
         )
     return array
+
+
+def gain_array(gain: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Return a gain with the axes of time-first data, some of length one."""
+    array = real_array("gain", gain)
+    if array.dtype.kind == "b":
+        raise TypeError("gain is true or false. Pass numbers, such as those of estimate_gain.")
+    check_finite("gain", array)
+    if (array <= 0).any():
+        index = first(array <= 0)
+        raise ValueError(
+            f"{element('gain', index)} is {array[index]:g}. The data are divided by it: give "
+            "factors above zero, not decibels, and 1 for no change."
+        )
+    full = (1,) * (len(shape) - array.ndim) + array.shape
+    fits = len(full) == len(shape) and all(n in (1, m) for n, m in zip(full, shape, strict=True))
+    if not fits or 0 < array.ndim < len(shape) - 2:
+        raise ValueError(
+            f"gain has shape {array.shape}, and the data {shape}. Give {shape[1:]} for each stack "
+            f"and trace, {shape[2:]} for all stacks, or the data's shape."
+        )
+    return array.reshape(full)

@@ -1,6 +1,7 @@
 """Preparing seismic data for an inversion."""
 
 from ._alignment import Alignment, align_stacks, check_alignment
+from ._gain import gain_of_levels, gain_windows, window_levels
 from ._offsets import OffsetStacks, stack_offsets
 from ._rays import Rays
 from ._stacking import check_coverage, stack_gather
@@ -24,8 +25,11 @@ __all__ = [
     "check_coverage",
     "check_overburden",
     "checked_velocity",
+    "gain_of_levels",
+    "gain_windows",
     "offsets_in_metres",
     "stack_gather",
     "stack_offsets",
     "velocity_function",
+    "window_levels",
 ]

@@ -4,5 +4,6 @@ from ._blind_test import blind_test
 from ._calibrate import calibrate
 from ._check_wells import check_wells
 from ._field import Field, load_field
+from ._gain import estimate_gain
 
-__all__ = ["Field", "blind_test", "calibrate", "check_wells", "load_field"]
+__all__ = ["Field", "blind_test", "calibrate", "check_wells", "estimate_gain", "load_field"]

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from .._support import Array, finite_array, real_array
 from ..inversion import examined_traces
-from ..io import Deviation, SeismicFiles, Stacks, open_stacks
-from ..survey import live_traces, trace_at
+from ..io import Deviation, SeismicFiles, Stacks
+from ..survey import gain_at_traces, live_traces, trace_at
 from ..wells import along_well, placed_wells, statistical_wavelets, time_axis
 from ._blind_test import kept_logs
 from ._evidence import Evidence, FieldWell
 from ._field import Field
+from ._gain import checked_stacks, estimate_gain
 
 # So many traces, spread over the survey, give the spectrum of the data.
 _SAMPLED_TRACES = 256
@@ -25,6 +26,7 @@ def calibrate(
     wells: Mapping[str, tuple[int, int, Any]],
     *,
     horizons: Any = None,
+    gain: bool | ArrayLike = True,
     paths: Mapping[str, Deviation] | None = None,
     xy_unit: str = "m",
     names: Sequence[str] | None = None,
@@ -43,6 +45,10 @@ def calibrate(
         ``(nt0, 3)``: vp, vs and rho on the seismic samples, with NaN in gaps.
     horizons : list or dict of array_like, optional
         Picks, as from `read_horizon`. Wells are spread along them.
+    gain : bool or array_like
+        The lateral gain to divide the data by, before the ties. By default that of
+        `estimate_gain`; False for none; ``(ntheta, ntraces)`` or ``(ntraces,)``; or a map, as
+        rows of inline, crossline and gain.
     paths : dict, optional
         The `Deviation` of each deviated well, whose line numbers are then those of its head.
     xy_unit : {"m", "ft"}
@@ -78,32 +84,23 @@ def calibrate(
     routes, facies = _by_well("paths", paths, logs), _by_well("labels", labels, logs)
     if (names is None) != (not facies):
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
-    found = {}
+    for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
+        raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
+    found, factors = {}, _gain(gain, stacks, horizons)
     for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
         try:
-            gather, lines = _on_path(stacks, place, log, routes.get(name), xy_unit)
+            gather, lines = _on_path(stacks, factors, place, log, routes.get(name), xy_unit)
             codes = _checked_labels(facies[name], len(time), names) if name in facies else None
         except (TypeError, ValueError) as error:
             raise type(error)(f"Well {name}: {error}") from None
         found[name] = FieldWell(gather, log, lines, codes)
-    tying = {"post_critical": "phase", "start": _data_wavelets(stacks)} | dict(tie or {})
-    for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
-        raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
+    tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
     learnt = evidence.learn()
-    return Field(stacks=stacks, wav=learnt.wav, **learnt._asdict(), _evidence=evidence)
-
-
-def checked_stacks(stacks: Any) -> Stacks | SeismicFiles:
-    """Open ``{angle: path}``, and require stacks."""
-    stacks = open_stacks(stacks) if isinstance(stacks, Mapping) else stacks
-    if not isinstance(stacks, Stacks | SeismicFiles):
-        raise TypeError(
-            f"stacks is a {type(stacks).__name__}. Pass {{angle: path}}, or what read_stacks, "
-            "open_stacks or a reader of gathers returns."
-        )
-    return stacks
+    return Field(
+        stacks=stacks, gain=factors, wav=learnt.wav, **learnt._asdict(), _evidence=evidence
+    )
 
 
 def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
@@ -115,8 +112,25 @@ def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _on_path(stacks: Any, place: Any, logs: Any, path: Any, xy_unit: str) -> tuple[Array, Array]:
-    """Return the gather that a well meets, and its line numbers at each sample."""
+def _gain(gain: Any, stacks: Any, horizons: Any) -> Array:
+    """Return ``(ntheta, ntraces)``, from any form of the argument."""
+    if gain is None or isinstance(gain, bool | np.bool_):
+        if gain:
+            return estimate_gain(stacks, horizons=horizons)
+        gain = 1.0
+    factors = gain_at_traces(gain, stacks)
+    if len(factors) > 1:
+        raise ValueError(
+            "gain varies with time, and a field has one for each stack and trace. Give "
+            f"{factors.shape[1:]}, or divide the stacks by it and pass gain=False."
+        )
+    return factors[0].astype(float)
+
+
+def _on_path(
+    stacks: Any, gain: Array, place: Any, logs: Any, path: Any, xy_unit: str
+) -> tuple[Array, Array]:
+    """Return the corrected gather that a well meets, and its line numbers at each sample."""
     nt0, head = len(stacks.time), finite_array("its place", place)
     traces = np.full(nt0, trace_at("stacks", stacks, head))
     if path is not None:
@@ -125,7 +139,9 @@ def _on_path(stacks: Any, place: Any, logs: Any, path: Any, xy_unit: str) -> tup
         traces = along_well(numbers, logs, path, **given).astype(int) - 1
     distinct, which = np.unique(traces, return_inverse=True)
     gather = live_traces(stacks, distinct)[np.arange(nt0), :, which]
-    return gather.astype(float), np.column_stack([stacks.inline[traces], stacks.crossline[traces]])
+    return gather / gain[:, traces].T, np.column_stack(
+        [stacks.inline[traces], stacks.crossline[traces]]
+    )
 
 
 def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
@@ -138,8 +154,9 @@ def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
     return codes
 
 
-def _data_wavelets(stacks: Any) -> Array:
+def _data_wavelets(stacks: Any, gain: Array) -> Array:
     """Return the statistical wavelets of traces from all over the survey."""
-    sample = live_traces(stacks, examined_traces(len(stacks.inline), _SAMPLED_TRACES))
+    traces = examined_traces(len(stacks.inline), _SAMPLED_TRACES)
+    sample = live_traces(stacks, traces) / gain[:, traces]
     half = min(round(_HALF_WAVELET / stacks.dt), len(stacks.time) // 2 - 1)
     return statistical_wavelets(sample, 2 * half + 1)

@@ -23,7 +23,7 @@ from ..wells import (
     time_axis,
     well_report,
 )
-from ._calibrate import checked_stacks
+from ._gain import checked_stacks
 
 
 def check_wells(

@@ -124,6 +124,11 @@ class Evidence:
         """Invert each well's gather with what the others tell, and score it."""
         if len(self.wells) < 2:
             raise ValueError("There is one well, and a blind test needs two. Use check_wells.")
+        if options.get("gain") is not None:
+            raise TypeError(
+                "A blind test takes no gain, since its ties need it too. Pass it to calibrate, "
+                "or divide the gathers by it."
+            )
         evidence, weights = self, options.get("weights")
         if weights is not None:
             shape = next(iter(self.wells.values())).gather.shape

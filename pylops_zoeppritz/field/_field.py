@@ -11,13 +11,14 @@ import numpy as np
 
 from .._support import Array
 from ..inversion import FaciesPrior, Noise, Prior, Result, usual_weight
-from ..io import SeismicFiles, Stacks, save_stacks
-from ..survey import SurveyResult, invert_stacks, invert_survey
+from ..io import SeismicFiles, Stacks, location_keys, save_stacks
+from ..operators import angle_ranges
+from ..survey import SurveyResult, gain_at_traces, invert_stacks, invert_survey
 from ..wells import Background, Tie, WellReport
 from ._evidence import Evidence, assumed
 from ._storage import load_tree, save_tree
 
-_STORED = ("wav", "noise", "prior", "background", "ties")
+_STORED = ("gain", "wav", "noise", "prior", "background", "ties")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -27,6 +28,9 @@ class Field:
     Attributes
     ----------
     stacks : Stacks or SeismicFiles
+    gain : numpy.ndarray
+        ``(ntheta, ntraces)``: what the data are divided by. The ties, and so the wavelets and the
+        noise, are those of the corrected data.
     wav : numpy.ndarray
         ``(nwav, ntheta)``, with the scale and polarity of the data.
     noise : Noise
@@ -37,6 +41,7 @@ class Field:
     """
 
     stacks: Stacks | SeismicFiles
+    gain: Array
     wav: Array
     noise: Noise
     prior: Prior | FaciesPrior
@@ -78,6 +83,7 @@ class Field:
         """
         stacks, given = self.stacks, self._options(options)
         if isinstance(stacks, Stacks):
+            given = _in_file_order(stacks, given)
             folder = Path(out).expanduser() / "stacks"
             stacks = save_stacks(stacks, folder, overwrite=options.get("overwrite", False))
         return invert_survey(stacks, out=out, **given)
@@ -107,6 +113,8 @@ class Field:
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))
         given: dict[str, Any] = usual | assumed(self.noise, self.prior, options, weight)
+        gain = options.get("gain", True)
+        given["gain"] = self.gain if gain is True else None if gain is False else gain
         if isinstance(given.get("window"), list | tuple):
             given["window"] = tuple(map(self._horizon, given["window"]))
         return given
@@ -132,6 +140,7 @@ class Field:
         """
         tree = {name: getattr(self, name) for name in _STORED}
         given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}
+        tree["traces"] = location_keys(self.stacks.inline, self.stacks.crossline)
         # The stacks place the traces, and come again with the file.
         given |= {"background": self._evidence.background | {"survey": None}}
         save_tree(tree | {"evidence": given | {"facies": self._evidence.facies}}, path, overwrite)
@@ -159,6 +168,28 @@ class Field:
         return "\n".join([*lines, *map(repr, (self.noise, self.prior, self.background))])
 
 
+def _in_file_order(stacks: Stacks, options: dict[str, Any]) -> dict[str, Any]:
+    """Sort the options that have an axis of traces by line number, as files are."""
+    if (np.diff(angle_ranges("stacks.theta", stacks.theta).sum(axis=1)) < 0).any():
+        raise ValueError("stacks.theta does not ascend, as that of files does. Sort the stacks.")
+    order = np.argsort(location_keys(stacks.inline, stacks.crossline))
+    if (np.diff(order) > 0).all():
+        return options
+
+    def moved(value: Any) -> Any:
+        shape = np.shape(value) if isinstance(value, np.ndarray | list | tuple) else ()
+        return np.asarray(value)[..., order] if shape[2:][-1:] == order.shape else value
+
+    given = options | {n: moved(options[n]) for n in ("m0", "weights") if n in options}
+    if np.ndim(options.get("m0_covariance", 0)) > 3:
+        given["m0_covariance"] = moved(options["m0_covariance"])
+    if np.iterable(options.get("bounds")):
+        given["bounds"] = tuple(map(moved, options["bounds"]))
+    if options["gain"] is not None:
+        given["gain"] = gain_at_traces(options["gain"], stacks)[..., order]
+    return given
+
+
 def _physics(options: dict[str, Any]) -> dict[str, str]:
     """Recorded data have the phase rotation, which only the exact coefficient can give."""
     return {
@@ -175,7 +206,7 @@ def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> F
     ----------
     path : str or os.PathLike
     stacks : Stacks or SeismicFiles
-        Those that were calibrated.
+        Those that were calibrated, with the same traces in the same order.
 
     Returns
     -------
@@ -195,5 +226,11 @@ def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> F
                 f"and {path} was calibrated with {len(ours)} from {ours.min():g} to "
                 f"{ours.max():g}. Open the stacks as they were then."
             )
+    traces = tree.pop("traces")
+    if not np.array_equal(traces, location_keys(stacks.inline, stacks.crossline)):
+        raise ValueError(
+            f"The {len(stacks.inline)} traces of stacks are not the {len(traces)} that {path} has "
+            "a gain for, or not in their order. Open the stacks as they were then."
+        )
     given["background"]["survey"] = stacks
     return Field(stacks=stacks, **tree, _evidence=Evidence(**given))

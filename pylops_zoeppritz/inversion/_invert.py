@@ -29,6 +29,7 @@ def invert(
     lateral: str | Lateral | None = None,
     penalties: Sequence[pylops.LinearOperator] = (),
     weights: ArrayLike | None = None,
+    gain: ArrayLike | None = None,
     bounds: tuple[ArrayLike, ArrayLike] | None = None,
     parameterization: str = "vp_vs_rho",
     ratio_bounds: tuple[float, float] | None = None,
@@ -81,6 +82,10 @@ def invert(
     weights : array_like, optional
         Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
         the data. Zero mutes a sample. The noise level is that of the weighted data.
+    gain : array_like, optional
+        Factors that the PP data are first divided by, as from `estimate_gain`:
+        ``(ntheta, *spatdims)``, ``spatdims`` for all stacks, or shaped like the data. The noise,
+        ``predicted`` and ``residual`` are those of the corrected data.
     bounds : tuple, optional
         ``(lower, upper)`` on vp, vs and rho: three values each, profiles, or whole
         models. By default, within factors of 3, 4 and 2 of ``m0``.
@@ -153,6 +158,7 @@ def invert(
         lateral=lateral,
         penalties=penalties,
         weights=weights,
+        gain=gain,
         bounds=bounds,
         parameterization=parameterization,
         ratio_bounds=ratio_bounds,

@@ -57,6 +57,7 @@ class Options:
     lateral: str | Lateral | None = None
     penalties: Sequence[Any] = ()
     weights: ArrayLike | None = None
+    gain: ArrayLike | None = None
     bounds: tuple[ArrayLike, ArrayLike] | None = None
     parameterization: str = "vp_vs_rho"
     ratio_bounds: tuple[float, float] | None = None
@@ -172,7 +173,7 @@ class Options:
 
     def described(self, of_operator: bool) -> dict[str, Any]:
         """Return those of the call that shape its answer, as plain values for JSON."""
-        of_gathers = ("reflectivity", "post_critical", "wide_angles", "ps", "m0_covariance")
+        of_gathers = ("reflectivity", "post_critical", "wide_angles", "ps", "m0_covariance", "gain")
         others = of_gathers if of_operator else ("basis",)
         names = [f.name for f in fields(self) if f.name not in ("threads", "show", *others)]
         return {name: _plain(getattr(self, name)) for name in names}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import maximum_filter1d
 
-from .._support import Array, check_samples, flatten_traces, model_array, thread_count
+from .._support import Array, check_samples, flatten_traces, gain_array, model_array, thread_count
 from ..operators import Acquisition, NonlinearOperator, flat_vector
 from ._assumptions import Assumptions, Findings
 from ._background_error import checked_covariance
@@ -64,6 +64,11 @@ class Inputs:
         ``window``, ``(nt0, 1, *spatdims)``, marks the samples that may leave the background.
         """
         stacks = DataSet.checked("", data, options.weights, len(acquisition), whole)
+        if options.gain is not None:
+            gain, values = gain_array(options.gain, np.shape(data)), stacks.values
+            precision = np.result_type(values, np.float32)
+            corrected = np.divide(values.reshape(np.shape(data)), gain, dtype=precision)
+            stacks = replace(stacks, values=corrected.reshape(values.shape))
         model = _checked_model((len(stacks.values), 3, *np.shape(data)[2:]), m0, options)
         model["window"] = None if window is None else flatten_traces(window)
         return cls(

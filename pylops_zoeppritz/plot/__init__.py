@@ -3,7 +3,7 @@
 from ._crossplot import crossplot
 from ._diagnostics import convergence, search, tie, wavelets
 from ._facies import facies
-from ._maps import maps
+from ._maps import gain, maps
 from ._models import logs, sections
 from ._seismic import fit, gather, seismic
 from ._uncertainty import bands, costs
@@ -15,6 +15,7 @@ __all__ = [
     "crossplot",
     "facies",
     "fit",
+    "gain",
     "gather",
     "logs",
     "maps",

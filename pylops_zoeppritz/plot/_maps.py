@@ -1,4 +1,4 @@
-"""Maps of a model's properties, at a time or along a horizon."""
+"""Maps of a model's properties, at a time or along a horizon, and of the stacks' gain."""
 
 from contextlib import suppress
 from typing import Any
@@ -7,9 +7,12 @@ import numpy as np
 from scipy.spatial import KDTree, QhullError
 
 from .._support import Array, finite_array, real_array
-from ._axes import grid, image
-from ._layout import Layout, cells, pair
+from ..io import SeismicFiles, Stacks
+from ..survey import gain_at_traces
+from ._axes import angle_labels, grid, image, legend
+from ._layout import Layout, cells, find_layout, pair
 from ._properties import IMPEDANCE_AND_RATIO, Property, chosen, colour_bar, colour_scale, is_soft
+from ._seismic import some_stacks
 from ._sources import Models, Reader
 from ._wells import checked_wells, pin, within
 
@@ -97,6 +100,69 @@ def maps(
     for top, bottom, name in zip(axes[0], axes[-1], readers, strict=True):
         top.set_title(f"{name}\n{title}", size="medium")
         bottom.set_xlabel("Crossline")
+    return axes
+
+
+def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) -> Any:
+    """Draw the gain of each stack: as maps on one scale, or as curves for a single line.
+
+    Parameters
+    ----------
+    gain : Field or array_like
+        A field, what `estimate_gain` returns, or any ``gain`` of `invert_survey`. Of one that
+        varies with time, the geometric mean is drawn.
+    stacks : Stacks or SeismicFiles, optional
+        They place the traces. A field has its own.
+    wells : dict, optional
+        As for `sections`. Each is marked and named.
+    axes : array_like of matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes: one for a line, and else one for each stack, or for four spread over the angles.
+
+    Examples
+    --------
+    >>> pz.plot.gain(pz.estimate_gain(stacks), stacks)  # doctest: +SKIP
+    """
+    stacks = getattr(gain, "stacks", None) if stacks is None else stacks
+    if not isinstance(stacks, Stacks | SeismicFiles):
+        raise ValueError("stacks must place the gain. Pass those of read_stacks or open_stacks.")
+    values = np.exp(np.log(gain_at_traces(getattr(gain, "gain", gain), stacks)).mean(axis=0))
+    layout, wells = find_layout([], stacks), checked_wells(wells)
+    (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
+    labels = [f"{label}°" for label in angle_labels(stacks.theta, len(values))]
+    shown, wells = some_stacks(len(values)), within(wells, {0: inlines, 1: crosslines}, layout)
+    if min(len(inlines), len(crosslines)) < 2:
+        line, axes = layout.line(None, None, ()), grid(axes, 1, 1, (8, 3.5))[0]
+        for j in shown:
+            axes[0].plot(
+                line.numbers, line.spread(values[None, :, line.traces])[0, j], label=labels[j]
+            )
+        for well in wells:
+            axes[0].axvline(well.place[line.along], color="0.5", lw=0.8)
+            where = {"xycoords": ("data", "axes fraction"), "ha": "center", "size": "small"}
+            axes[0].annotate(well.name, (well.place[line.along], 1.02), **where)
+        axes[0].set(xlabel=line.label, ylabel="Gain")
+        legend(axes[0])
+        return axes
+    axes = grid(axes, 1, len(shown), (1.6 + 3.2 * len(shown), 3.8), sharex=True, sharey=True)[0]
+    reach = max(values.max(), 1 / values.min(), 1.1)
+    scale = {"cmap": "RdBu_r", "norm": "log", "vmin": 1 / reach, "vmax": reach}
+    for ax, j in zip(axes, shown, strict=True):
+        panel = np.full((len(inlines), len(crosslines)), np.nan)
+        panel[rows, columns] = values[j]
+        picture = image(ax, panel, inlines, crosslines, interpolation="antialiased", **scale)
+        ax.set(ylim=sorted(ax.get_ylim()), title=labels[j], xlabel="Crossline")
+        ax.locator_params("y", integer=True)
+        for well in wells:
+            pin(ax, well)
+    axes[0].set_ylabel("Inline")
+    ticks = np.geomspace(1 / reach, reach, 5)
+    axes[0].figure.colorbar(
+        picture, ax=axes, label="Gain", ticks=ticks, format="%.2f"
+    ).minorticks_off()
     return axes
 
 

@@ -11,9 +11,10 @@ from ..inversion import Result
 from ..io import SeismicFiles, Stacks
 from ..operators import angle_ranges
 from ..survey import SurveyResult, read_record
+from ..wells import on_time
 from ._axes import angle_labels, downward, grid, image, vertical
 from ._layout import Layout, Line, find_layout
-from ._sources import array_reader, files_reader, survey_reader
+from ._sources import array_reader, files_reader, matches, survey_reader
 from ._wells import checked_wells, mark, within
 
 _MOST_LABELS, _MOST_ROWS = 9, 4
@@ -96,7 +97,7 @@ def fit(
             ax.set_title(title)
         downward(axes, axis, label)
         return axes[0]
-    every, rows = np.arange(ntraces), _some_stacks(ntheta)
+    every, rows = np.arange(ntraces), some_stacks(ntheta)
     axes = grid(axes, len(rows), 3, (10, 0.8 + 2.3 * len(rows)), sharex=True, sharey=True)
     _draw(axes, panels, theta, rows, Line(every, every, every, "Trace"), axis, [])
     downward(axes, axis, label)
@@ -123,6 +124,7 @@ def seismic(
     result : Result or SurveyResult, optional
         Adds the predicted data and the residual. A survey must have been run with
         ``outputs=["residual"]``. If it aligned the stacks, its predicted data are not known.
+        If the result took out a gain, all three panels are without it.
     angle : float or (float, float), optional
         The one stack to draw, by its range or an angle within it, in degrees. By default
         all, or four spread over the angles.
@@ -147,7 +149,7 @@ def seismic(
     layout, wells = find_layout([result], stacks), checked_wells(wells)
     line, samples = layout.line(inline, crossline, (w.place for w in wells)), layout.samples(window)
     wells, axis = within(wells, {line.along: line.numbers}, layout), layout.time[samples]
-    rows = _some_stacks(len(stacks.theta)) if angle is None else [_stack(angle, stacks.theta)]
+    rows = some_stacks(len(stacks.theta)) if angle is None else [_stack(angle, stacks.theta)]
     panels = {"Observed": files_reader("stacks", stacks, layout, samples)(line.traces)}
     if result is not None:
         panels = _fitted(result, panels["Observed"], layout, samples, line)
@@ -160,7 +162,7 @@ def seismic(
     return axes
 
 
-def _some_stacks(count: int) -> Any:
+def some_stacks(count: int) -> Any:
     return np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int)
 
 
@@ -198,15 +200,30 @@ def _fitted(
         )
     if predicted is not None:
         observed = predicted + residual
-    elif read_record(result.paths["vp"].parent)["alignment"]:
+    elif (record := read_record(result.paths["vp"].parent))["alignment"]:
         predicted = np.full(observed.shape, np.nan)
         warn(
             "The survey aligned the stacks, so its residual is not that of these, and the "
             "predicted data are left blank. To see them, align and invert the line in memory."
         )
     else:
+        if record.get("gain"):
+            observed = observed / _survey_gain(result, layout, samples, line)
         predicted = observed - residual
     return {"Observed": observed, "Predicted": predicted, "Residual": residual}
+
+
+def _survey_gain(survey: SurveyResult, layout: Layout, samples: slice, line: Line) -> Array:
+    """Return what a survey divided a line's data by, or NaN where it has no data."""
+    if survey._run is None or not survey._run.is_current() or survey._run.plan.gain is None:
+        raise ValueError(
+            "The survey's files have changed since the call, so the gain in them is not known. "
+            "Run it again, or leave out result."
+        )
+    files, gain = survey._run.plan.files, survey._run.plan.gain
+    found = matches(files, layout.inline[line.traces], layout.crossline[line.traces])
+    values = np.where(found >= 0, gain[:, :, found], np.nan)
+    return on_time("gain", values, files.time, layout.time[samples]) if len(gain) > 1 else values
 
 
 def _draw(

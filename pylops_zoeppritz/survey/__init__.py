@@ -1,14 +1,17 @@
 """Whole surveys: files in, files out, in chunks."""
 
-from ._chunks import live_traces
+from ._chunks import compact_cells, live_traces
 from ._finished import Volumes, trace_at
 from ._folder import read_record
+from ._inputs import gain_at_traces
 from ._invert_stacks import invert_stacks
 from ._invert_survey import SurveyResult, invert_survey
 
 __all__ = [
     "SurveyResult",
     "Volumes",
+    "compact_cells",
+    "gain_at_traces",
     "invert_stacks",
     "invert_survey",
     "live_traces",

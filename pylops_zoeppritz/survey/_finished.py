@@ -92,16 +92,19 @@ class Volumes:
         acquisition = None if wav is None else physics.acquisition(angles, wav)
         starts = None if m0 is None else Varying(m0, physics, self._models, self._bytes)
         residuals = [name for name in self._paths if name.startswith("residual")]
-        if stacks is not None and self._record["alignment"]:
+        changed = self._record["alignment"] or self._record.get("gain")
+        if stacks is not None and changed:
+            done = "aligned its stacks" if self._record["alignment"] else "took out a gain"
             raise ValueError(
-                "The survey aligned its stacks, so stacks are not the data that it inverted. Leave "
+                f"The survey {done}, so stacks are not the data that it inverted. Leave "
                 "them out, and check what invert_survey returned, or a folder with 'residual'."
             )
+        remedy = "Check what invert_survey returned." if changed else "Pass stacks=."
         missing = {
             "a folder does not hold the start, so that has no figures. Pass m0=.": not starts,
             "without the wavelets, the data were not checked. Pass wav=.": not acquisition,
-            "the data were not checked for mistakes, since the folder has no residuals. Pass "
-            "stacks=.": stacks is None and not residuals,
+            "the data were not checked for mistakes, since the folder has no residuals. "
+            + remedy: stacks is None and not residuals,
             "a band needs its property and 'std' among the survey's outputs.": not all(
                 name in self._paths for name in _DEVIATIONS
             ),

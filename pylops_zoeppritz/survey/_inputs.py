@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import PARAMETERS, Array, bound_arrays, model_array, real_array, weight_array
+from .._support import (
+    PARAMETERS,
+    Array,
+    bound_arrays,
+    gain_array,
+    model_array,
+    real_array,
+    weight_array,
+)
 from ..inversion import Options
 from ..io import (
     SeismicFiles,
@@ -24,7 +32,7 @@ from ..io import (
     select,
     shared_dt,
 )
-from ..wells import Background, background_loader
+from ..wells import Background, Horizon, background_loader
 from ._window import margins, sample_ranges, window_mask
 
 Indices = NDArray[np.int64]
@@ -34,7 +42,7 @@ Source = Callable[[Indices], Loader]
 
 
 class Varying:
-    """The background, and any window, weights and bounds that differ between traces.
+    """The background, and any window, gain, weights and bounds that differ between traces.
 
     ``options`` keeps those that all traces share, and ``paths`` lists the files that are read.
     """
@@ -77,7 +85,14 @@ class Varying:
             self._sources["m0_covariance"], covariance = self._covariance(covariance), None
         elif covariance is None and isinstance(m0, Background):
             self._sources["m0_covariance"] = self._from_wells(m0, covariance=True)
-        self.options = replace(options, weights=weights, bounds=bounds, m0_covariance=covariance)
+        self.gain = None if options.gain is None else gain_at_traces(options.gain, files)
+        if self.gain is not None and (self.gain == 1).all():
+            self.gain = None
+        if self.gain is not None:
+            self._sources["gain"] = self._source("gain", self.gain, ntheta)
+        self.options = replace(
+            options, weights=weights, gain=None, bounds=bounds, m0_covariance=covariance
+        )
 
     def loaders(self, traces: Indices, bands: bool = False) -> dict[str, Loader]:
         """Return what loads each input. The background's covariance serves only ``bands``."""
@@ -156,6 +171,34 @@ class Varying:
                 with suppress(ValueError):
                     return _matched(name, read(**options), files)
             raise
+
+
+def gain_at_traces(gain: Any, stacks: SeismicFiles | Stacks) -> Array:
+    """Return ``(nt0 or 1, ntheta, ntraces)``, from an array or rows of inline, crossline, gain."""
+    array = real_array("gain", gain)
+    shape = len(stacks.time), len(stacks.theta), len(stacks.inline)
+    if array.shape[1:] == (3,) and array.shape not in (shape[1:], (1, shape[2])):
+        array = _mapped(array, np.column_stack([stacks.inline, stacks.crossline]).astype(float))
+    array = gain_array(array, shape)
+    return np.broadcast_to(array, (len(array), *shape[1:]))
+
+
+def _mapped(rows: Array, points: Array) -> Array:
+    """Interpolate a map of gain as a horizon is: linear between its points, and level beyond."""
+    rows = rows[~np.isnan(rows[:, 2])]
+    if not (len(rows) and np.isfinite(rows).all() and (rows[:, 2] > 0).all()):
+        raise ValueError(
+            "gain is a map with no point, or a bad one. Give rows of inline, crossline and a "
+            "factor above zero, not decibels, or NaN where it is unknown."
+        )
+    low, high, peak = rows[:, :2].min(axis=0), rows[:, :2].max(axis=0), rows[:, 2].max()
+    gap = np.abs(points - points.clip(low, high)).max(axis=1).min()
+    if gap > np.ptp(points, axis=0).max():
+        raise ValueError(
+            f"gain is a map from ({low[0]:g}, {low[1]:g}) to ({high[0]:g}, {high[1]:g}), far from "
+            "every trace. Give rows of inline, crossline and gain, not map coordinates."
+        )
+    return np.asarray(peak * Horizon("gain", rows / [1, 1, peak], np.zeros(1))(points))
 
 
 def _is_on_disk(value: Any) -> bool:

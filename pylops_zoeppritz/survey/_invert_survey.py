@@ -162,6 +162,8 @@ def invert_survey(
         `invert`, but for ``ps``, ``penalties`` and ``start``. ``weights`` and each
         of the ``bounds`` may differ between traces: as an array whose last axis is the
         traces, in the order of `open_stacks`; as opened files; or, for a bound, as three paths.
+        ``gain`` is such an array, or a map: rows of inline, crossline and gain, linear between
+        its points. It is taken out after any alignment, and residuals are without it.
         Each end of ``window=(top, base)`` is a time in s, or a horizon's picks as from
         `read_horizon`. ``margin`` widens it, in s: one number, or ``(above, below)``. Samples
         outside keep the background, except that two times crop files that are not yet open.

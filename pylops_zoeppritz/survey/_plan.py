@@ -101,7 +101,7 @@ class Plan:
         )
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
         self._varying = Varying(m0, options, files, header_bytes, window, margin)
-        self.options = self._varying.options
+        self.options, self.gain = self._varying.options, self._varying.gain
         self._conversion = conversion = conversion_of(files)
         velocities = conversion.paths if conversion else ()
         self.paths = [*files.paths, *velocities, *self._varying.paths]
@@ -201,6 +201,7 @@ class Plan:
             "angles": self.acquisition.ranges.tolist(),
             "wavelets": [wavelet.tolist() for wavelet in self.acquisition.wavelets],
             "options": self.options.described(of_operator=False),
+            "gain": self.gain is not None,
             "alignment": {name: float(value) for name, value in self._align.items()},
         }
 
@@ -225,6 +226,8 @@ class Plan:
             "Lateral": lateral
             and f"{lateral.kind}, length {lateral.length}, overlap {self._overlap}",
             "Alignment": ", ".join(f"{name}={value}" for name, value in self._align.items()),
+            "Gain": self.gain is not None
+            and f"data divided by {self.gain.min():.3g} to {self.gain.max():.3g}",
             "Bounds": options.bounds is not None and _extremes(*options.bounds),
             "Inputs": ", ".join(path.name for path in self.paths),
         }

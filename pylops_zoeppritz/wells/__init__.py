@@ -3,7 +3,7 @@
 from ._along_well import along_well
 from ._logs import for_each_well, in_order, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
-from ._zones import Zones, corresponding
+from ._zones import Horizon, Zones, corresponding
 from .background import Background, background_arguments, background_loader, with_wells
 from .checks import (
     Site,
@@ -19,6 +19,7 @@ from .ties import Tie, TiedWells, statistical_wavelets, tie_well, tie_wells
 
 __all__ = [
     "Background",
+    "Horizon",
     "Site",
     "Tie",
     "TiedWells",

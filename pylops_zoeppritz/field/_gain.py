@@ -1,0 +1,80 @@
+"""The gain of a survey's stacks, estimated in one pass."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._support import Array, split
+from ..conditioning import gain_of_levels, gain_windows, window_levels
+from ..io import SeismicFiles, Stacks, open_stacks
+from ..survey import compact_cells, live_traces
+from ..wells import Zones, corresponding, time_axis
+
+_BLOCK_SAMPLES = 500_000
+_CELLS_PER_TRACE = 100  # Traces on a grid that is emptier than this are a crooked line.
+
+
+def estimate_gain(stacks: Stacks | SeismicFiles, *, horizons: Any = None) -> Array:
+    """Estimate the smooth factor that the overburden and the processing left on each trace.
+
+    A gain acts on all the times of a trace, and a reservoir on a few. So only what many time
+    windows agree on is taken for gain, and bright spots and AVO anomalies stay: see
+    :doc:`/geology`.
+
+    Parameters
+    ----------
+    stacks : Stacks or SeismicFiles
+        Best of a second or more. Files are read once, a few traces at a time.
+    horizons : list or dict of array_like, optional
+        Picks, as from `read_horizon`. The windows then follow the layers.
+
+    Returns
+    -------
+    numpy.ndarray
+        ``(ntheta, ntraces)``, in the order of ``stacks``, for ``gain=`` of `invert`. Each stack's
+        geometric mean is one. Dead, invalid and wild traces have their neighbours' gain. With
+        less than 0.48 s of data, or fewer than ten live traces, it is all ones.
+
+    Examples
+    --------
+    >>> earth, lines = pz.datasets.layered_earth(500, 60), np.arange(60)
+    >>> time, theta = np.arange(500) * 0.002, np.array([8, 22, 37])
+    >>> wav = pylops.utils.wavelets.ricker(time[:31], 30)[0]
+    >>> data = (pz.PrestackModelling(wav, theta, 500, 60) @ earth) * np.where(lines < 30, 0.5, 1)
+    >>> stacks = pz.Stacks(data, theta, time, 0.002, 0 * lines, lines, 25.0 * lines, 0.0 * lines)
+    >>> gain = pz.estimate_gain(stacks)
+    >>> print(gain.shape, (gain[0, 15] / gain[0, 45]).round(1))
+    (3, 60) 0.5
+    """
+    stacks = checked_stacks(stacks)
+    time, shape = time_axis(stacks.time), (len(stacks.theta), len(stacks.inline))
+    tops, centres = None, gain_windows(time)
+    if horizons is not None:
+        points = np.column_stack([stacks.inline, stacks.crossline]).astype(float)
+        tops = Zones(horizons, time)("the trace", points)
+        usual = np.median(tops, axis=1)
+    if not len(centres):
+        return np.ones(shape)
+    levels, every = np.empty((len(centres), *shape), np.float32), np.arange(shape[1])
+    for block in split(shape[1], max(_BLOCK_SAMPLES // (len(time) * shape[0]), 1)):
+        times = time[:, None] if tops is None else corresponding(time, tops[:, block], usual)
+        levels[:, :, block] = window_levels(live_traces(stacks, every[block]), times, centres)
+    cells = compact_cells((stacks.inline, stacks.crossline))
+    grid = tuple(int(axis.max()) + 1 for axis in cells)
+    repeated = len(np.unique(np.ravel_multi_index(cells, grid))) < shape[1]
+    if repeated or math.prod(grid) > _CELLS_PER_TRACE * shape[1]:
+        cells = (np.argsort(np.lexsort(cells[::-1])),)
+    return gain_of_levels(levels, cells)
+
+
+def checked_stacks(stacks: Any) -> Stacks | SeismicFiles:
+    """Open ``{angle: path}``, and require stacks."""
+    stacks = open_stacks(stacks) if isinstance(stacks, Mapping) else stacks
+    if not isinstance(stacks, Stacks | SeismicFiles):
+        raise TypeError(
+            f"stacks is a {type(stacks).__name__}. Pass {{angle: path}}, or what read_stacks, "
+            "open_stacks or a reader of gathers returns."
+        )
+    return stacks
