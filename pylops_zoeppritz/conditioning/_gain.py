@@ -46,13 +46,14 @@ def window_levels(data: NDArray[Any], times: Array, centres: Array) -> Array:
     return levels.transpose(0, 2, 1)
 
 
-def gain_of_levels(levels: NDArray[Any], cells: tuple[NDArray[np.int64], ...]) -> Array:
+def gain_of_levels(levels: NDArray[Any], cells: tuple[Any, ...]) -> Array:
     """Return ``(ntheta, ntraces)`` from `window_levels`, given each trace's cell on a grid."""
     shape, logs = tuple(int(axis.max()) + 1 for axis in cells), np.zeros(levels.shape[1:])
     votes, live = {}, np.zeros(shape, bool)
     for j in range(len(logs)):
         values, known = np.zeros((len(levels), *shape), np.float32), np.zeros(shape, bool)
-        values[:, *cells], known[cells] = _votes(levels[:, j])
+        places: Any = (slice(None), *cells)
+        values[places], known[cells] = _votes(levels[:, j])
         if known.sum() >= _FEWEST_TRACES:
             known &= ~_wild(values.mean(axis=0), known)
             votes[j], live = values[:, *_nearest(known)], live | known

@@ -50,15 +50,24 @@ def misfit(gain, true):
     return np.sqrt(np.log(gain / true).var(axis=1).mean())
 
 
-@pytest.mark.parametrize(("effects", "most"), [(fields.EFFECTS, 0.06), (("drift",), 0.04)])
-def test_the_gain_of_a_field_is_found_and_none_is_invented(public, effects, most):
+def errors_on_fields(effects):
+    """The error of the estimate, and that of assuming no gain, as means over eight seeds."""
     errors = []
-    for seed in range(4):
+    for seed in range(8):
         f = fields.field(seed, effects)
-        gain = pz.estimate_gain(fields.stacks(f), horizons=f.horizons)
+        gain, true = pz.estimate_gain(fields.stacks(f), horizons=f.horizons), f.gain.mean(axis=0)
         np.testing.assert_allclose(np.log(gain).mean(axis=1), 0, atol=1e-12)
-        errors.append(misfit(gain, f.gain.mean(axis=0)))
-    assert np.mean(errors) < most
+        errors.append([misfit(gain, true), misfit(1, true)])
+    return np.mean(errors, axis=0)
+
+
+def test_most_of_a_fields_gain_is_found(public):
+    after, before = errors_on_fields(fields.EFFECTS)
+    assert after < 0.5 * before
+
+
+def test_no_gain_is_invented_where_the_rocks_drift(public):
+    assert errors_on_fields(("drift", "absorption"))[0] < 0.04
 
 
 @pytest.mark.parametrize("size", [5, 10])
@@ -91,7 +100,7 @@ def test_bad_traces_disturb_nothing_and_get_their_neighbours_gain():
     data[:, 2, 17::53] *= 0.02
     data[50, :, 19::59], data[:100, 2, stacks.crossline > 25] = 1e6, 0
     gain = pz.estimate_gain(stacks)
-    assert misfit(clean, true) < 0.03
+    assert misfit(clean, true) < 0.2 * misfit(1, true)
     assert misfit(gain, clean) < 0.015
     assert np.abs(np.log(gain / clean)).max() < 0.1
 
@@ -163,8 +172,13 @@ def test_invert_divides_by_the_gain_before_all_else(shaded, shape):
 
 @pytest.mark.parametrize(
     ("gain", "message"),
-    [(np.ones(9), "has shape"), (np.ones((9, 4)), "has shape"), (np.zeros((4, 9)), r"gain\[0, 0\]")]
-    + [(np.full((4, 9), np.nan), "is nan"), (True, "estimate_gain")],
+    [
+        (np.ones(9), "has shape"),
+        (np.ones((9, 4)), "has shape"),
+        (np.zeros((4, 9)), r"gain\[0, 0\]"),
+        (np.full((4, 9), np.nan), "is nan"),
+        (True, "estimate_gain"),
+    ],
 )
 def test_a_bad_gain_is_refused(shaded, gain, message):
     with pytest.raises((ValueError, TypeError), match=message):
