@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import gaussian_filter1d
 
@@ -18,6 +19,9 @@ _EVENT = 0.012
 _TRUNCATE, _TAPS = 2.0, 6
 # A shift must gain this share of the coherent energy to be taken at half its size.
 _DOUBT = 1e-4
+# A trace's vote fades once it is this many times as loud as the median of those around it, which
+# lie within this many deviations of the smoothing.
+_LOUD, _AROUND = 2.0, 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -53,7 +57,8 @@ def align_stacks(
     """Shift each stack in time, smoothly, to match the one of the next smaller angle.
 
     The match allows any local gain, of either sign. So an event that reverses its polarity
-    with angle keeps its reversal, and amplitudes are only moved.
+    with angle keeps its reversal, and amplitudes are only moved. A trace that is far louder than
+    those around it takes their shifts, and does not spoil them.
 
     Parameters
     ----------
@@ -114,7 +119,27 @@ def check_alignment(dt: float, max_shift: float, smoothing: float, traces: float
     ):
         if positive_number(name, value) > most:
             raise ValueError(f"{name} is {value:g}. Give it in seconds, not milliseconds.")
-    return int(_TRUNCATE * positive_number("traces", traces, or_zero=True) + 0.5)
+    width = positive_number("traces", traces, or_zero=True)
+    return int(_TRUNCATE * width + 0.5) + int(_AROUND * width)
+
+
+def _votes(stack: Array, traces: float) -> Array:
+    """Return a factor for each trace: one, or less if it would drown its neighbours.
+
+    Unlike the test for wild traces this is local, so that a chunk needs only a margin.
+    """
+    size, reach = np.linalg.norm(stack, axis=-1), int(_AROUND * traces)
+    votes, live = np.ones(size.shape), np.where(size > 0, size, np.inf)
+    for axis in range(size.ndim):
+        margin = min(reach, size.shape[axis])
+        pads = [(margin, margin) if k == axis else (0, 0) for k in range(size.ndim)]
+        padded = np.pad(live, pads, constant_values=np.inf)
+        around = np.sort(sliding_window_view(padded, 2 * margin + 1, axis))
+        middle = np.isfinite(around).sum(axis=-1, keepdims=True) // 2
+        limit = _LOUD * np.take_along_axis(around, middle, -1)[..., 0]
+        ratio = np.divide(limit, size, out=np.ones(size.shape), where=size > limit)
+        votes = np.minimum(votes, ratio**4)
+    return votes
 
 
 def _smoothed(values: NDArray[Any], width: float, axis: int = -1) -> NDArray[Any]:
@@ -141,6 +166,7 @@ def _lateness(
         energy = np.sqrt(power * local(moved**2))
         scores.append(local(reference * moved) ** 2 / np.where(energy > 0, energy, np.inf))
     score = _smoothed(np.array(scores), smoothing / (block * dt))
+    score *= (_votes(reference, traces) * _votes(stack, traces))[..., None]
     for axis in range(1, stack.ndim):
         score = _smoothed(score, traces, axis)
     best = score.argmax(axis=0)

@@ -51,8 +51,8 @@ class Field:
         ----------
         **options
             Those of `invert`, which override the field's, as do ``wav`` and ``m0``. By default,
-            ``post_critical="phase"`` and ``lateral="dip"``. Also ``window`` and ``margin``, as
-            for `invert_survey`; an end of the window may be the name of a horizon.
+            ``post_critical="phase"``, ``lateral="dip"`` and ``robust=True``. Also ``window`` and
+            ``margin``, as for `invert_survey`; an end of the window may be the name of a horizon.
 
         Returns
         -------
@@ -103,6 +103,9 @@ class Field:
         if isinstance(options.get("prior", self.prior), FaciesPrior):
             lateral = None
         usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
+        # As in invert, a noise that the caller states as white keeps the paper's objective.
+        white = any(options.get(n) is not None for n in ("snr", "noise_std", "regularization"))
+        usual["robust"] = not white
         weights = options.get("weights")
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))

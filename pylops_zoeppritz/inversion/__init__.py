@@ -20,6 +20,7 @@ from ._result import (
     warn_if_stuck,
 )
 from ._storage import load_result, save_result
+from ._wild import NEIGHBOURS, credit_from
 from .analysis import (
     Ensemble,
     Posterior,
@@ -38,6 +39,7 @@ from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
 
 __all__ = [
+    "NEIGHBOURS",
     "Assumptions",
     "ConvertedWaves",
     "DataSet",
@@ -56,6 +58,7 @@ __all__ = [
     "WeightSearch",
     "as_coupled",
     "check_proper",
+    "credit_from",
     "energies",
     "ensemble",
     "examined_traces",

@@ -17,6 +17,7 @@ from .._support import (
     weight_array,
 )
 from ._units import rounded
+from ._wild import NEIGHBOURS, credit_from, trace_sizes
 
 # A smaller batch would be mostly overhead.
 _LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
@@ -39,6 +40,8 @@ class DataSet:
     time_first: bool = True  # If not, a series along the first axis is no stack.
     noise: Any = None  # The Noise of the weighted data. Its estimates are made from a DataSet.
     usual: float = 1.0  # The root mean square of the factors that are not zero, in all traces.
+    # (1, ntheta, ntraces): further factors, below one for the wild stacks. See `screened`.
+    credit: NDArray[Any] | None = None
 
     @classmethod
     def checked(
@@ -89,6 +92,8 @@ class DataSet:
             weights *= _recorded(values)
         if self.factors is not None:
             weights *= take_traces(self.factors, traces)
+        if self.credit is not None:
+            weights *= take_traces(self.credit, traces)
         return weights * self.gains(level)[:, None] if level and self.noise else weights
 
     def gains(self, level: float | None) -> Array:
@@ -98,9 +103,26 @@ class DataSet:
 
     def select(self, traces: Any) -> "DataSet":
         """Return the traces that a slice or an index array picks."""
-        return replace(
-            self, values=some_traces(self.values, traces), factors=some_traces(self.factors, traces)
-        )
+        arrays = {"values": self.values, "factors": self.factors, "credit": self.credit}
+        return replace(self, **{name: some_traces(a, traces) for name, a in arrays.items()})
+
+    def sizes(self) -> NDArray[np.float32]:
+        """Return the `trace_sizes` of all traces, whose neighbours are those next in order."""
+        parts = []
+        for traces in batches(self.values.shape):
+            first = max(traces.start - NEIGHBOURS, 0)
+            values, weights = self.take(slice(first, min(traces.stop + NEIGHBOURS, self.ntraces)))
+            sizes = trace_sizes(values, weights > 0)
+            parts.append(sizes[:, :, traces.start - first : traces.stop - first])
+        return np.concatenate(parts, axis=2)
+
+    def screened(self, window: NDArray[np.bool_] | None = None) -> "DataSet":
+        """Return it with less weight on the stacks that are wild, inside any window."""
+        return replace(self, credit=credit_from(self.within(window).sizes()))
+
+    def tame(self) -> "DataSet":
+        """Return it with no weight on the wild stacks, as estimates need it."""
+        return self if self.credit is None else replace(self, credit=self.credit == 1)
 
     def within(self, window: NDArray[np.bool_] | None) -> "DataSet":
         """Return it with no weight outside a window of ``(nt0, 1, ntraces)``."""

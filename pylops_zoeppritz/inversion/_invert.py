@@ -29,6 +29,7 @@ def invert(
     lateral: str | Lateral | None = None,
     penalties: Sequence[pylops.LinearOperator] = (),
     weights: ArrayLike | None = None,
+    robust: bool | None = None,
     bounds: tuple[ArrayLike, ArrayLike] | None = None,
     parameterization: str = "vp_vs_rho",
     ratio_bounds: tuple[float, float] | None = None,
@@ -81,6 +82,9 @@ def invert(
     weights : array_like, optional
         Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
         the data. Zero mutes a sample. The noise level is that of the weighted data.
+    robust : bool, optional
+        Leave wild traces out of all estimates, give them less weight, and mark them
+        `Status.NOISY`. By default, only if the noise or the prior is estimated from the data.
     bounds : tuple, optional
         ``(lower, upper)`` on vp, vs and rho: three values each, profiles, or whole
         models. By default, within factors of 3, 4 and 2 of ``m0``.
@@ -153,6 +157,7 @@ def invert(
         lateral=lateral,
         penalties=penalties,
         weights=weights,
+        robust=robust,
         bounds=bounds,
         parameterization=parameterization,
         ratio_bounds=ratio_bounds,

@@ -57,6 +57,7 @@ class Options:
     lateral: str | Lateral | None = None
     penalties: Sequence[Any] = ()
     weights: ArrayLike | None = None
+    robust: bool | None = None
     bounds: tuple[ArrayLike, ArrayLike] | None = None
     parameterization: str = "vp_vs_rho"
     ratio_bounds: tuple[float, float] | None = None
@@ -85,6 +86,8 @@ class Options:
     def __post_init__(self) -> None:
         self._check_weighting()
         check_choice("wide_angles", self.wide_angles, ("robust", "plain"))
+        if not isinstance(self.robust, bool | np.bool_ | None):
+            raise TypeError(f"robust is {self.robust!r}. Pass True, False or None.")
         check_choice("solver", self.solver, ("lbfgs", "proximal"))
         if self.basis is not None and self.solver != "lbfgs":
             raise ValueError("basis needs solver='lbfgs': TV has no exact prox in another basis.")
@@ -170,10 +173,15 @@ class Options:
         """Whether the noise or the prior is left to be estimated from the data."""
         return not self.is_white and (self.noise is None or self.prior is None)
 
+    @property
+    def is_robust(self) -> bool:
+        """Whether wild traces weigh less. Unasked, that would change a stated objective."""
+        return self.needs_spectra if self.robust is None else bool(self.robust)
+
     def described(self, of_operator: bool) -> dict[str, Any]:
         """Return those of the call that shape its answer, as plain values for JSON."""
         of_gathers = ("reflectivity", "post_critical", "wide_angles", "ps", "m0_covariance")
-        others = of_gathers if of_operator else ("basis",)
+        others = (*of_gathers, "robust") if of_operator else ("basis",)
         names = [f.name for f in fields(self) if f.name not in ("threads", "show", *others)]
         return {name: _plain(getattr(self, name)) for name in names}
 

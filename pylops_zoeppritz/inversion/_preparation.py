@@ -15,7 +15,7 @@ from ..operators import Acquisition, NonlinearOperator, flat_vector
 from ._assumptions import Assumptions, Findings
 from ._background_error import checked_covariance
 from ._bounds import Bounds
-from ._data import DataSet, as_traces, checked_factors
+from ._data import DataSet, as_traces, checked_factors, some_traces
 from ._forward import GatherModel, OperatorModel
 from ._options import Options
 from ._problem import Problem
@@ -57,32 +57,38 @@ class Inputs:
         mutes: bool = False,
         whole: bool = True,
         window: NDArray[np.bool_] | None = None,
+        credit: NDArray[Any] | None = None,
     ) -> "Inputs":
         """The paper's white noise takes zeros for data, unless they are known to be ``mutes``.
 
-        Traces that are not the ``whole`` of a run may all have a weight of zero.
+        Traces that are not the ``whole`` of a run may all have a weight of zero, and are given
+        their ``credit``, since only the whole can tell which are wild.
         ``window``, ``(nt0, 1, *spatdims)``, marks the samples that may leave the background.
         """
         stacks = DataSet.checked("", data, options.weights, len(acquisition), whole)
         model = _checked_model((len(stacks.values), 3, *np.shape(data)[2:]), m0, options)
         model["window"] = None if window is None else flatten_traces(window)
-        return cls(
-            replace(stacks, mutes=mutes or not options.is_white), acquisition, options, model
-        )
+        stacks = replace(stacks, mutes=mutes or not options.is_white)
+        if credit is not None:
+            stacks = replace(stacks, credit=flatten_traces(credit))
+        elif whole and options.is_robust:
+            stacks = stacks.screened(model["window"])
+        return cls(stacks, acquisition, options, model)
 
     @property
     def windowed(self) -> DataSet:
-        """The data inside the window, from which all estimates are made."""
-        return self.data.within(self.model["window"])
+        """The tame data inside the window, from which all estimates are made."""
+        return self.data.tame().within(self.model["window"])
 
-    def findings(self, name: Namer | None = None) -> Findings:
-        """Measure what the assumptions need. ``name`` tells a message where a sample is."""
+    def findings(self, name: Namer | None = None, traces: Any = slice(None)) -> Findings:
+        """Measure ``traces`` for the assumptions. ``name`` tells a message where a sample is."""
         name = name or by_index("data", self.model["shape"][2:])
         probed = self.acquisition if self.options.needs_spectra else None
-        levels = measure(self.windowed, probed, name, thread_count(self.options.threads))
-        background = self.model["background"]
+        data = self.windowed.select(traces)
+        levels = measure(data, probed, name, thread_count(self.options.threads))
+        background = some_traces(self.model["background"], traces)
         ratio = np.mean(background[:, 1] / background[:, 0], dtype=float)
-        return Findings(levels, np.array([ratio, 1]) * self.data.ntraces)
+        return Findings(levels, np.array([ratio, 1]) * data.ntraces)
 
     def problem(
         self, assumed: Assumptions | None = None, grid: tuple[int, ...] | None = None
@@ -102,9 +108,10 @@ class Inputs:
                     f"but data has {shape[0]} and {shape[2:]}. Register PS to the grid of PP."
                 )
             second = replace(second, mutes=self.data.mutes, noise=ps.noise)
+            second = second.screened(window) if options.is_robust else second
             probed = None if options.is_white or ps.noise else converted
             name, threads = by_index("ps.data", shape[2:]), thread_count(options.threads)
-            levels = measure(second.within(window), probed, name, threads)
+            levels = measure(second.tame().within(window), probed, name, threads)
             second = assumed.converted(second, levels, converted, options.is_white)
             data.append(second.within(_with_apron(window, converted)))
             acquisition = acquisition.joined(converted)

@@ -37,6 +37,8 @@ class Status(enum.IntEnum):
     """Some wide-angle events could not be fitted, and were given less weight."""
     INVALID = 12
     """In a survey: the trace holds NaN or null values, and its model is ``m0``."""
+    NOISY = 13
+    """A stack of the trace is wild beside the other traces', and was given less weight."""
 
 
 _MESSAGES = {
@@ -46,6 +48,7 @@ _MESSAGES = {
     Status.DEAD: "dead trace: all samples are zero or muted, so they did not shape the model",
     Status.UNFITTED: "wide-angle events were not fitted, and weighed less: see Result.unfitted",
     Status.INVALID: "the trace holds NaN or null values, so the model is m0",
+    Status.NOISY: "wild trace: noise, spikes or a wrong scale, so it weighed less",
 }
 
 

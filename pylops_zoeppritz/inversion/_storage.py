@@ -138,6 +138,7 @@ def _data_out(data: tuple[DataSet, ...]) -> dict[str, Any]:
     for k, each in enumerate(data):
         items |= {"time_first": each.time_first, "edge_mutes": each.mutes}
         items |= {f"weights.{k}": each.factors, f"usual.{k}": each.usual}
+        items[f"credit.{k}"] = each.credit
     return items
 
 
@@ -147,7 +148,8 @@ def _data_in(items: dict[str, Any], noises: tuple[Noise | None, ...]) -> tuple[D
     for k, name in enumerate(name for name in ("predicted", "ps_predicted") if name in items):
         factors = items.get(f"weights.{k}")
         usual = float(items.get(f"usual.{k}", 0)) or usual_weight(factors)
-        found.append(DataSet(as_traces(items[name]), factors, *rules, noises[k], usual).emptied())
+        values, credit = as_traces(items[name]), items.get(f"credit.{k}")
+        found.append(DataSet(values, factors, *rules, noises[k], usual, credit).emptied())
     return tuple(found)
 
 

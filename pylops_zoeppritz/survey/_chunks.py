@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._support import Array, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
-from ..inversion import Findings, Inputs, Options
+from ..inversion import NEIGHBOURS, Findings, Inputs, Options
 from ..io import SeismicFiles, Stacks, conversion_of, grid_cells, read_samples, select
 from ..operators import Acquisition
 from ._inputs import Indices, Loader
@@ -30,6 +30,13 @@ class Extent(NamedTuple):
 
 def in_rows(todo: Indices, size: int) -> list[Extent]:
     return [Extent(todo[rows], np.ones(len(todo[rows]), bool)) for rows in split(len(todo), size)]
+
+
+def with_neighbours(traces: Indices, lines: NDArray[Any]) -> Extent:
+    """Add the traces of the same ``lines`` with which these are compared to find wild ones."""
+    near = (traces[:, None] + np.arange(-NEIGHBOURS, NEIGHBOURS + 1)).clip(0, len(lines) - 1)
+    near = np.unique(near[lines[near] == lines[traces, None]])
+    return Extent(near, np.isin(near, traces))
 
 
 def islands(lines: tuple[NDArray[Any], ...], traces: Indices, reach: int) -> list[Indices]:
@@ -160,16 +167,18 @@ class Chunk(Generic[Seismic]):
         given = dict(varying)
         if "lower" in given:
             given["bounds"] = given.pop("lower"), given.pop("upper")
-        m0, window = given.pop("m0"), given.pop("window", None)
+        m0, window, credit = given.pop("m0"), given.pop("window", None), given.pop("credit", None)
         mutes = isinstance(self.files, SeismicFiles) and conversion_of(self.files) is not None
         options = replace(options, **given)
         return Inputs.checked(
-            data, acquisition, m0, options, mutes=mutes, whole=False, window=window
+            data, acquisition, m0, options, mutes=mutes, whole=False, window=window, credit=credit
         )
 
     def findings(self, inputs: Inputs) -> Findings:
-        """Measure inputs that are on no grid, naming any bad sample by its line numbers."""
-        return inputs.findings(lambda _, j, trace: f"Stack {j} at {self.place(trace)}")
+        """Measure the kept traces, on no grid, naming any bad sample by its line numbers."""
+        kept = np.flatnonzero(self.extent.kept)
+        traces = slice(None) if self.extent.kept.all() else kept
+        return inputs.findings(lambda _, j, k: f"Stack {j} at {self.place(kept[k])}", traces)
 
     def place(self, trace: int) -> str:
         return f"inline {self.files.inline[trace]}, crossline {self.files.crossline[trace]}"

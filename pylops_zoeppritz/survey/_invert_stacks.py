@@ -55,6 +55,10 @@ def invert_stacks(
     )
     data, values, invalid = chunk.load()
     inputs, places = chunk.inputs(data, values, acquisition, shared)
+    if shared.is_robust:
+        inputs = replace(inputs, data=inputs.data.screened(inputs.model["window"]))
+        if inputs.data.credit is not None:
+            values["credit"] = inputs.data.credit
     assumed = Assumptions.of(shared, [chunk.findings(inputs)], acquisition, len(data), "stacks")
     warn_of_mistakes(inputs)
     if shared.lateral:

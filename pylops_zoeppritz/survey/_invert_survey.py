@@ -18,6 +18,7 @@ from ..inversion import (
     Noise,
     Prior,
     Regularization,
+    credit_from,
     fit_from,
     status_summary,
     warn_if_steep,
@@ -228,12 +229,24 @@ def _run(
 
 
 def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, bytes]:
-    """Make the first pass, and return what it settles, with a digest of the inputs."""
-    blocks = plan.blocks()
-    found = workers.run(partial(inspect, plan.options, plan.acquisition), plan.chunks(blocks))
-    bar = tqdm(found, desc="Checking", total=len(blocks), unit="block", disable=not show)
-    by_number = dict(iter(bar))
-    findings, digests = zip(*(by_number[k] for k in range(len(blocks))), strict=True)
-    nt0 = len(plan.files.time)
-    assumed = Assumptions.of(plan.options, list(findings), plan.acquisition, nt0, "stacks")
-    return assumed, b"".join(digests)
+    """Make the first pass, and return what it settles, with a digest of the inputs.
+
+    It also gives the plan its ``credit``. Blocks that prove to hold wild traces are measured again.
+    """
+    blocks, work = plan.blocks(), partial(inspect, plan.options, plan.acquisition)
+    shape = 3, len(plan.acquisition), len(plan.files) * plan.options.is_robust
+    findings, digests, sizes = {}, {}, np.zeros(shape, np.float32)
+    found = workers.run(work, plan.chunks(blocks))
+    for k, outcome in tqdm(found, "Checking", len(blocks), unit="block", disable=not show):
+        findings[k], digests[k], measured = outcome
+        if measured is not None:
+            sizes[:, :, blocks[k].traces[blocks[k].kept]] = measured
+    plan.credit = credit = credit_from(sizes)
+    if credit is not None:
+        wild = (credit < 1).any(axis=(0, 1))
+        again = [k for k, block in enumerate(blocks) if wild[block.traces[block.kept]].any()]
+        for k, outcome in workers.run(work, plan.chunks(blocks[k] for k in again)):
+            findings[again[k]] = outcome[0]
+    ordered, nt0 = [findings[k] for k in sorted(findings)], len(plan.files.time)
+    assumed = Assumptions.of(plan.options, ordered, plan.acquisition, nt0, "stacks")
+    return assumed, b"".join(digests[k] for k in sorted(digests))

@@ -19,17 +19,18 @@ from ._products import SUMS, TRUST, Volume
 
 def inspect(
     options: Options, acquisition: Acquisition, chunk: Chunk[SeismicFiles]
-) -> tuple[Findings, bytes]:
+) -> tuple[Findings, bytes, NDArray[np.float32] | None]:
     """Find bad input before hours are spent, and measure what all chunks will assume.
 
-    The digest lets a resumed run know its inputs.
+    The digest lets a resumed run know its inputs. The sizes of the traces tell which are wild.
     """
     data, varying, invalid = chunk.load()
     inputs, _ = chunk.inputs(data, varying, acquisition, options)
     digest = hashlib.sha256()
     for array in (data, *varying.values(), invalid, output_headers(chunk.files)[0]):
         digest.update(np.ascontiguousarray(array).data)
-    return chunk.findings(inputs), digest.digest()
+    sizes = inputs.windowed.sizes()[:, :, chunk.extent.kept] if options.is_robust else None
+    return chunk.findings(inputs), digest.digest(), sizes
 
 
 def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:

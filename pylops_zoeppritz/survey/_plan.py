@@ -5,7 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -25,8 +25,8 @@ from ..io import (
     select,
     time_scalar,
 )
-from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings
-from ._inputs import Varying
+from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings, with_neighbours
+from ._inputs import Indices, Loader, Varying
 from ._products import volumes
 from ._window import has_horizon, margins
 
@@ -110,6 +110,7 @@ class Plan:
         self._align = _alignment_options(align)
         self._reach = check_alignment(files.dt, **self._align) if self._align else 0
         self._overlap = self._couple(overlap)
+        self.credit: NDArray[Any] | None = None  # That of a DataSet, once the first pass is made.
         self.has_bands = "std" in outputs
         if self.has_bands and options.regularization is not None:
             check_proper(options.regularization, options.regularization.noise_std)
@@ -137,9 +138,15 @@ class Plan:
         return in_tiles(lines, size or max(_TILE_SAMPLES // self._samples, 1), overlap)
 
     def blocks(self) -> list[Extent]:
+        count = len(self.files)
         if self._align:  # It reads a margin of traces, of which a square needs least.
-            return [Extent(tile.traces, tile.kept) for tile in self._tiles(None, 0)]
-        return in_rows(np.arange(len(self.files)), max(_BLOCK_SAMPLES // self._samples, 1))
+            blocks, lines = self._tiles(None, 0), self.files.inline
+        else:
+            blocks = in_rows(np.arange(count), max(_BLOCK_SAMPLES // self._samples, 1))
+            lines = np.zeros(count, np.int32)
+        if self.options.is_robust:
+            return [with_neighbours(block.traces, lines) for block in blocks]
+        return [Extent(block.traces, block.kept) for block in blocks]
 
     def extents(self, done: NDArray[np.bool_], nworkers: int) -> list[Extent]:
         """Return the chunks that are left to do."""
@@ -162,14 +169,20 @@ class Plan:
             if self._align:
                 around = surroundings(self._cells, traces, self._reach)
                 aligning = Aligning(around, select(self.files, around.traces), self._align)
-            loaders = self._varying.loaders(traces, bands)
+            loaders = self._loaders(traces, bands)
             yield Chunk(extent, select(self.files, traces), loaders, aligning)
+
+    def _loaders(self, traces: Indices, bands: bool = False) -> dict[str, Loader]:
+        loaders = self._varying.loaders(traces, bands)
+        if self.credit is not None:
+            loaders["credit"] = partial(np.asarray, self.credit[:, :, traces])
+        return loaders
 
     def examine(self) -> None:
         """Warn of mistakes once, from the traces that `invert` would examine."""
         traces = examined_traces(len(self.files))
         extent = Extent(traces, np.ones(len(traces), bool))
-        chunk = Chunk(extent, select(self.files, traces), self._varying.loaders(traces))
+        chunk = Chunk(extent, select(self.files, traces), self._loaders(traces))
         inputs, _ = chunk.inputs(*chunk.load()[:2], self.acquisition, self.options)
         # These traces are as recorded, with any lags that alignment will remove.
         warn_of_mistakes(inputs, lags=not self._align)

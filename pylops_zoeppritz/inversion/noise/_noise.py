@@ -90,10 +90,10 @@ class Noise:
         Returns
         -------
         Noise
-            One for all traces. :doc:`/choosing` describes the method.
+            One for all traces but wild ones. :doc:`/choosing` describes the method.
         """
         acquisition = Acquisition.checked(wav, theta, wave, "zoeppritz", "real")
-        stacks = DataSet.checked("", data, weights, len(acquisition))
+        stacks = DataSet.checked("", data, weights, len(acquisition)).screened().tame()
         name = by_index("data", np.shape(data)[2:])
         levels = measure(stacks, acquisition, name, thread_count(None))
         check_scale("data", levels, acquisition)

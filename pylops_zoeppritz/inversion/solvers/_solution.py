@@ -68,6 +68,8 @@ class Collector:
         # A descent that ends against vs = vp must not be rounded onto it.
         np.minimum(model[:, 1], (1 - 1e-8) * model[:, 0], out=model[:, 1])
         self._status[traces], self._iterations[traces] = solution.status, solution.iterations
+        for credit in (each.credit for each in problem.data if each.credit is not None):
+            self._status[traces][(take_traces(credit, traces) < 1).any(axis=(1, 2))] = Status.NOISY
         if not isinstance(problem.forward, OperatorModel) and (dead := part.energy == 0).any():
             self._status[traces][dead] = Status.DEAD
             if not problem.couples:

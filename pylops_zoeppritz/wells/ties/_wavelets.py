@@ -13,7 +13,7 @@ def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
 
     The amplitude spectra of the traces are averaged, smoothed, and taken back to
     time. This assumes a white reflectivity, and says nothing of scale, phase or
-    polarity: `tie_well` finds those. Muted samples are left out, as in `invert`.
+    polarity: `tie_well` finds those. Muted samples and wild traces are left out, as in `invert`.
 
     Parameters
     ----------
@@ -41,9 +41,9 @@ def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
             "*spatdims), and nwav must be odd and at most nt0."
         )
     check_samples("data", array)
-    traces = flatten_traces(array)
-    blocks = (traces[:, :, block] for block in split(traces.shape[2], 256))
-    amplitude = np.sum([live_spectra(b, DataSet(b).counted(), nwav) for b in blocks], axis=0)
+    stacks = DataSet(flatten_traces(array)).screened().tame()
+    blocks = (stacks.select(block) for block in split(stacks.ntraces, 256))
+    amplitude = np.sum([live_spectra(b.values, b.counted(), nwav) for b in blocks], axis=0)
     if not amplitude.any(axis=0).all():
         dead = int(np.argmin(amplitude.any(axis=0)))
         raise ValueError(f"data[:, {dead}] is constant throughout. Leave that stack out.")
