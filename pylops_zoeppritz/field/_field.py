@@ -105,7 +105,8 @@ class Field:
         usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
         # As in invert, a noise that the caller states as white keeps the paper's objective.
         white = any(options.get(n) is not None for n in ("snr", "noise_std", "regularization"))
-        usual["robust"] = not white
+        if options.get("robust") is None:
+            options = options | {"robust": not white}
         weights = options.get("weights")
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))

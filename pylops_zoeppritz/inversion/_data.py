@@ -23,6 +23,8 @@ from ._wild import NEIGHBOURS, credit_from, trace_sizes
 _LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
 # Data that sink below this share of their peak before their zeros have died away, and were not cut.
 _FADED = 1e-4
+# Where no stack has more than this share of it, there is no event to mute.
+_FAINT = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class DataSet:
 
     A sample counts unless the user's factor on it is zero, or its stack is all zero at that
     trace, which marks a missing stack. With ``mutes``, zeros from either end of a stack do not
-    count either, but for the silence that all stacks of a synthetic fade into.
+    count either, but for the silence that the stacks of a synthetic fade into.
     """
 
     values: NDArray[Any]  # (nt0, ntheta, ntraces), and not copied.
@@ -137,12 +139,18 @@ class DataSet:
 
 def _recorded(values: Array) -> NDArray[np.bool_]:
     """Mark the samples of trace-first data that are neither muted nor padding."""
-    inside, sizes = between_mutes(values), np.abs(values).max(axis=1, keepdims=True)
-    live = sizes > 0
+    inside, own = between_mutes(values), np.abs(values)
+    sizes = own.max(axis=1, keepdims=True)
+    peak = sizes.max(axis=2, keepdims=True)
     for order in (slice(None), slice(None, None, -1)):
-        edge = np.take_along_axis(sizes[..., order], live[..., order].argmax(2)[..., None], 2)
-        silent = ~np.maximum.accumulate(live[..., order], axis=2)[..., order]
-        inside |= silent & (edge < _FADED * sizes.max(axis=2, keepdims=True))
+        stacks, heard = own[..., order], np.maximum.accumulate(sizes[..., order], axis=2)
+        edge = np.take_along_axis(heard, (heard > 0).argmax(2)[..., None], 2)
+        inside[..., order] |= (heard == 0) & (edge < _FADED * peak)
+        # The phase rotation of a post-critical event has a faint tail, which outlasts the others.
+        first = (stacks > 0).argmax(2)[..., None]
+        faded = np.take_along_axis(stacks, first, 2) < _FADED * peak
+        faded &= np.take_along_axis(heard, first, 2) < _FAINT * peak
+        inside[..., order] |= faded & (heard > 0) & (np.arange(own.shape[2]) < first)
     return inside
 
 

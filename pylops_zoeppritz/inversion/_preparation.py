@@ -170,8 +170,8 @@ def operator_problem(
 
 
 def _cube(data: DataSet, shape: tuple[int, ...]) -> Array:
-    """Return the weighted data as ``(*spatdims, n, nt0)``, in which to find slopes."""
-    values, weights = data.take(slice(0, data.ntraces))
+    """Return the tame, weighted data as ``(*spatdims, n, nt0)``, in which to find slopes."""
+    values, weights = data.tame().take(slice(0, data.ntraces))
     return (values * weights).reshape(*shape[2:], *values.shape[1:])
 
 

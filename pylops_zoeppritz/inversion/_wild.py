@@ -17,6 +17,8 @@ NEIGHBOURS = 2
 _USUAL, _WILD = 0.8, 3.5
 # Fewer traces cannot say what is usual.
 _FEWEST = 8
+# Wild noise may lie wholly in the wavelet's band, where it does more harm than the usual noise.
+_CAUTION = 0.25
 
 
 def trace_sizes(values: Array, counted: NDArray[np.bool_]) -> NDArray[np.float32]:
@@ -50,7 +52,7 @@ def trace_sizes(values: Array, counted: NDArray[np.bool_]) -> NDArray[np.float32
 def credit_from(sizes: NDArray[np.float32]) -> NDArray[Any] | None:
     """Return ``(1, ntheta, ntraces)`` factors on the weights, or None if no trace is wild.
 
-    A wild stack is taken to be all noise, and its factor brings it down to the usual noise. The
+    A wild stack is taken to be all noise, and its factor brings it below the usual noise. The
     factors are powers of two, so that rounding, units and chunks leave them alone.
     """
     credit = np.ones((1, *sizes.shape[1:]), np.float32)
@@ -64,6 +66,6 @@ def credit_from(sizes: NDArray[np.float32]) -> NDArray[Any] | None:
         # In data with little noise, nothing weaker than a usual trace is wild.
         limits = np.maximum(_WILD * usual[1:], usual[0])
         wild = (stray > limits[0]) | (np.minimum(quiet, whole) > limits[1])
-        noise = max(usual[1] / np.sqrt(2), usual[0] / 10)
-        credit[0, j, live[wild]] = 2 ** np.minimum(np.round(np.log2(noise / whole[wild])), -1)
+        noise = _CAUTION * max(usual[1] / np.sqrt(2), usual[0] / 10)
+        credit[0, j, live[wild]] = 2 ** np.round(np.log2(noise / whole[wild]))
     return credit if (credit < 1).any() else None

@@ -243,7 +243,7 @@ def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, byt
             sizes[:, :, blocks[k].traces[blocks[k].kept]] = measured
     plan.credit = credit = credit_from(sizes)
     if credit is not None:
-        wild = (credit < 1).any(axis=(0, 1))
+        wild = credit.min(axis=(0, 1)) < 1
         again = [k for k, block in enumerate(blocks) if wild[block.traces[block.kept]].any()]
         for k, outcome in workers.run(work, plan.chunks(blocks[k] for k in again)):
             findings[again[k]] = outcome[0]

@@ -134,3 +134,12 @@ def test_a_stack_swept_through_the_critical_angle_improves_on_the_start(
 def test_wide_angles_of_full_wave_data_over_hard_beds_do_no_harm():
     near, wide = np.mean([hard_bed_scores(seed) for seed in range(20, 24)], axis=0)
     assert (wide < near + 0.03).all()
+
+
+@pytest.mark.parametrize("theta", [[8, 21, 33, 46], [8, 22, 37]])
+@pytest.mark.parametrize("vp", [3700, 4184, 4600])
+def test_clean_data_are_fitted_where_only_a_post_critical_tail_breaks_the_silence(vp, theta):
+    rocks = [[2400, 1150, 2.2], [vp, 0.55 * vp, 2.55], [2700, 1400, 2.3]]
+    true, wav = np.repeat(rocks, [35, 20, 35], axis=0), ricker(35, 0.002)
+    data = pz.PrestackModelling(wav, theta, 90, post_critical="phase") @ true
+    assert pz.invert(data, theta, wav, smooth(true, 8), post_critical="phase").fit > 0.99

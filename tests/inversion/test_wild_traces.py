@@ -66,9 +66,10 @@ def test_neighbours_keep_their_slopes_and_shifts(p, kind):
         pz.invert(data, *p.args[1:], lateral="dip").model
         for data in (spoiled(p.data, kind), p.data)
     ]
-    assert np.all(problems.rms_error(models[0], p.true) < 1.1 * problems.rms_error(models[1], p.true))
-    late = trials.delayed(p.data)
-    late = late[0] if isinstance(late, tuple) else late
+    assert np.all(
+        problems.rms_error(models[0], p.true) < 1.1 * problems.rms_error(models[1], p.true)
+    )
+    late = trials.delayed(p.data)[0]
     shifts = [pz.align_stacks(data, p.theta, 0.002).shift for data in (spoiled(late, kind), late)]
     assert np.sqrt(np.mean((shifts[0] - shifts[1]) ** 2)) < 2e-4
 

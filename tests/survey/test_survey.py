@@ -200,7 +200,8 @@ def test_a_bad_trace_is_named_by_its_lines(s, tmp_path):
     s.data[7, 2, 12] = 1e4
     s.write(s.data)
     with pytest.raises(ValueError, match="inline 102, crossline 11 has amplitude"):
-        run(s)
+        run(s, robust=False)
+    assert np.flatnonzero(run(s).status == pz.Status.NOISY).tolist() == [12]
 
 
 def test_poseidon_from_segy_to_segy(public, tmp_path):
