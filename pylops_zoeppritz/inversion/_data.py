@@ -17,11 +17,14 @@ from .._support import (
     weight_array,
 )
 from ._units import rounded
+from ._wild import NEIGHBOURS, credit_from, trace_sizes
 
 # A smaller batch would be mostly overhead.
 _LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
 # Data that sink below this share of their peak before their zeros have died away, and were not cut.
 _FADED = 1e-4
+# Where no stack has more than this share of it, there is no event to mute.
+_FAINT = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class DataSet:
 
     A sample counts unless the user's factor on it is zero, or its stack is all zero at that
     trace, which marks a missing stack. With ``mutes``, zeros from either end of a stack do not
-    count either, but for the silence that all stacks of a synthetic fade into.
+    count either, but for the silence that the stacks of a synthetic fade into.
     """
 
     values: NDArray[Any]  # (nt0, ntheta, ntraces), and not copied.
@@ -39,6 +42,8 @@ class DataSet:
     time_first: bool = True  # If not, a series along the first axis is no stack.
     noise: Any = None  # The Noise of the weighted data. Its estimates are made from a DataSet.
     usual: float = 1.0  # The root mean square of the factors that are not zero, in all traces.
+    # (1, ntheta, ntraces): further factors, below one for the wild stacks. See `screened`.
+    credit: NDArray[Any] | None = None
 
     @classmethod
     def checked(
@@ -89,6 +94,8 @@ class DataSet:
             weights *= _recorded(values)
         if self.factors is not None:
             weights *= take_traces(self.factors, traces)
+        if self.credit is not None:
+            weights *= take_traces(self.credit, traces)
         return weights * self.gains(level)[:, None] if level and self.noise else weights
 
     def gains(self, level: float | None) -> Array:
@@ -98,9 +105,26 @@ class DataSet:
 
     def select(self, traces: Any) -> "DataSet":
         """Return the traces that a slice or an index array picks."""
-        return replace(
-            self, values=some_traces(self.values, traces), factors=some_traces(self.factors, traces)
-        )
+        arrays = {"values": self.values, "factors": self.factors, "credit": self.credit}
+        return replace(self, **{name: some_traces(a, traces) for name, a in arrays.items()})
+
+    def sizes(self) -> NDArray[np.float32]:
+        """Return the `trace_sizes` of all traces, whose neighbours are those next in order."""
+        parts = []
+        for traces in batches(self.values.shape):
+            first = max(traces.start - NEIGHBOURS, 0)
+            values, weights = self.take(slice(first, min(traces.stop + NEIGHBOURS, self.ntraces)))
+            sizes = trace_sizes(values, weights > 0)
+            parts.append(sizes[:, :, traces.start - first : traces.stop - first])
+        return np.concatenate(parts, axis=2)
+
+    def screened(self, window: NDArray[np.bool_] | None = None) -> "DataSet":
+        """Return it with less weight on the stacks that are wild, inside any window."""
+        return replace(self, credit=credit_from(self.within(window).sizes()))
+
+    def tame(self) -> "DataSet":
+        """Return it with no weight on the wild stacks, as estimates need it."""
+        return self if self.credit is None else replace(self, credit=self.credit == 1)
 
     def within(self, window: NDArray[np.bool_] | None) -> "DataSet":
         """Return it with no weight outside a window of ``(nt0, 1, ntraces)``."""
@@ -115,12 +139,18 @@ class DataSet:
 
 def _recorded(values: Array) -> NDArray[np.bool_]:
     """Mark the samples of trace-first data that are neither muted nor padding."""
-    inside, sizes = between_mutes(values), np.abs(values).max(axis=1, keepdims=True)
-    live = sizes > 0
+    inside, own = between_mutes(values), np.abs(values)
+    sizes = own.max(axis=1, keepdims=True)
+    peak = sizes.max(axis=2, keepdims=True)
     for order in (slice(None), slice(None, None, -1)):
-        edge = np.take_along_axis(sizes[..., order], live[..., order].argmax(2)[..., None], 2)
-        silent = ~np.maximum.accumulate(live[..., order], axis=2)[..., order]
-        inside |= silent & (edge < _FADED * sizes.max(axis=2, keepdims=True))
+        stacks, heard = own[..., order], np.maximum.accumulate(sizes[..., order], axis=2)
+        edge = np.take_along_axis(heard, (heard > 0).argmax(2)[..., None], 2)
+        inside[..., order] |= (heard == 0) & (edge < _FADED * peak)
+        # The phase rotation of a post-critical event has a faint tail, which outlasts the others.
+        first = (stacks > 0).argmax(2)[..., None]
+        faded = np.take_along_axis(stacks, first, 2) < _FADED * peak
+        faded &= np.take_along_axis(heard, first, 2) < _FAINT * peak
+        inside[..., order] |= faded & (heard > 0) & (np.arange(own.shape[2]) < first)
     return inside
 
 

@@ -30,6 +30,7 @@ def invert(
     penalties: Sequence[pylops.LinearOperator] = (),
     weights: ArrayLike | None = None,
     gain: ArrayLike | None = None,
+    robust: bool | None = None,
     bounds: tuple[ArrayLike, ArrayLike] | None = None,
     parameterization: str = "vp_vs_rho",
     ratio_bounds: tuple[float, float] | None = None,
@@ -86,6 +87,9 @@ def invert(
         Factors that the PP data are first divided by, as from `estimate_gain`:
         ``(ntheta, *spatdims)``, ``spatdims`` for all stacks, or shaped like the data. The noise,
         ``predicted`` and ``residual`` are those of the corrected data.
+    robust : bool, optional
+        Leave wild traces out of all estimates, give them less weight, and mark them
+        `Status.NOISY`. By default, only if the noise or the prior is estimated from the data.
     bounds : tuple, optional
         ``(lower, upper)`` on vp, vs and rho: three values each, profiles, or whole
         models. By default, within factors of 3, 4 and 2 of ``m0``.
@@ -159,6 +163,7 @@ def invert(
         penalties=penalties,
         weights=weights,
         gain=gain,
+        robust=robust,
         bounds=bounds,
         parameterization=parameterization,
         ratio_bounds=ratio_bounds,
