@@ -9,7 +9,7 @@ from .contrasts import all_physical
 from .coupling import level_coupling, linked_coupling
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
-from .facies import LONGEST, sample_traces
+from .facies import LONGEST, Bonds, Layering, Likelihood, sample_facies
 from .hessian import new_hessian
 from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
@@ -30,8 +30,11 @@ __all__ = [
     "ORDER",
     "REFLECTIVITIES",
     "Batch",
+    "Bonds",
     "Channels",
     "Damping",
+    "Layering",
+    "Likelihood",
     "Objective",
     "Stopping",
     "TracePrior",
@@ -50,7 +53,7 @@ __all__ = [
     "place_step",
     "renew",
     "run_lbfgs",
-    "sample_traces",
+    "sample_facies",
     "solve_traces",
     "to_free_traces",
     "to_model_traces",

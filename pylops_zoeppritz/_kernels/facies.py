@@ -1,112 +1,201 @@
-"""Sampling a trace's facies from a Markov chain times a Gaussian likelihood.
+"""Sampling facies from a Markov chain down each trace, bonds between traces, and the data.
 
-The energy of labels ``z`` is ``-sum(field[z[i], i]) + sum(coupling[z[i], z[j], i - j]) / 2``,
-less the logarithms of the chain's transitions. A move relabels a whole run of samples, since
-band-limited data allow a bed to appear or vanish only all at once.
+Labels ``z`` give a trace the contrasts ``c[:, i] = steps[level[i], z[i]]``. The data's energy is
+``-sum(pull * c) + sum(c[:, i] @ curvature[:, :, i - j] @ c[:, j]) / 2``. A move relabels a whole
+run of samples, since band-limited data allow a bed to appear or vanish only all at once.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .jit import Array, Indices, entry, kernel, scalar
-from .vectors import add_scaled, set_scaled
+from .jit import Array, Indices, entry, hot, kernel, scalar
 
-# The longest run that one move relabels. While a chain cools, and its moves need not be
-# reversible, a whole bed may go even if it is longer.
-_USUAL, LONGEST = 32, 128
-# Each chain starts with the data at this share of their weight, and cools for half its sweeps.
-_HOT = 0.1
-# A move that costs more is refused without a random number.
-_HOPELESS = 8.0
+Labels = NDArray[np.int8]
+
+LONGEST = 128  # The longest run that one move relabels.
+# A move that costs more is refused without a random number. A run that the data oppose is not
+# lengthened once it costs the second figure, which no join at its base could win back.
+_HOPELESS, _LOST = 8.0, 12.0
+
+
+class Likelihood(NamedTuple):
+    """The first axis of each array is the trace."""
+
+    pull: Array  # (3, nt)
+    curvature: Array  # (3, 3, nlags)
+    runs: Array  # (LONGEST + 1, 3, 3): half the curvature, summed over a run of each length.
+
+
+class Layering(NamedTuple):
+    levels: Indices  # (ntraces, nt)
+    # (nlevels, nfacies + 1, nfacies): the logarithm of the chance that a sample has the facies of
+    # a column, under that of a row. The last row is for the first sample of a trace.
+    chain: Array
+
+
+class Bonds(NamedTuple):
+    """What each trace gains by sharing the facies of its neighbours."""
+
+    traces: Indices  # (ntraces, nsides): negative where there is none.
+    slopes: NDArray[np.float32]  # (ntraces, nsides, nt): how much later a bed is there.
+    strengths: NDArray[np.float32]
 
 
 @scalar
-def _uniform(state: Indices) -> float:
-    """Return the next number of a linear congruential generator, by its high bits."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return ((state[0] >> 11) & (2**53 - 1)) * 2.0**-53
+def _uniform(key: int, count: int) -> float:
+    """Hash two integers, as SplitMix64 does. Every trace and tile then gets the same numbers."""
+    x = np.uint64(key) + np.uint64(count + 1) * np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(x >> np.uint64(11)) * 2.0**-53
+
+
+@hot
+def _push(curvature: Array, d0: float, d1: float, d2: float, i: int, force: Array) -> None:
+    """Take the effect of a change of one sample's contrasts from ``force``, which has margins."""
+    for k in range(3):
+        row, c0, c1, c2 = force[k, i:], curvature[k, 0], curvature[k, 1], curvature[k, 2]
+        for lag in range(c0.size):
+            row[lag] -= d0 * c0[lag] + d1 * c1[lag] + d2 * c2[lag]
 
 
 @kernel
-def _add_label(coupling: Array, label: int, i: int, sign: float, force: Array) -> None:
-    """Add the effect of one sample's label to ``force``, which has a margin on both sides."""
-    for k in range(len(force)):
-        add_scaled(-sign, coupling[k, label], force[k, i:])
+def _relabel(
+    curvature: Array, steps: Array, levels: Indices, i: int, new: int, z: Labels, force: Array
+) -> None:
+    a, b = steps[levels[i], z[i]], steps[levels[i], new]
+    _push(curvature, b[0] - a[0], b[1] - a[1], b[2] - a[2], i, force)
+    z[i] = new
 
 
-@kernel
+@hot
 def _sweep(
-    coupling: Array,
+    curvature: Array,
     runs: Array,
     chain: Array,
+    steps: Array,
+    levels: Indices,
+    bonus: Array,
     heat: float,
-    state: Indices,
-    z: Indices,
+    key: int,
+    z: Labels,
     force: Array,
 ) -> None:
-    count, nt, reach = len(chain), z.size, coupling.shape[2] // 2
+    """Try a run of each length from each sample. ``heat`` is the weight of the data."""
+    count, nt, reach = chain.shape[2], z.size, curvature.shape[2] // 2
     for start in range(nt):
         # The labels old and turn - old swap, so that each move is its own reverse.
-        turn, old, gain = int(_uniform(state) * count) if count > 2 else 1, z[start], 0.0
-        new = (turn - old) % count
-        limit = LONGEST if heat < 1 and (start == 0 or z[start - 1] != old) else _USUAL
-        for stop in range(start + 1, min(start + limit, nt) + 1 if new != old else 0):
-            if z[stop - 1] != old:
-                break
-            gain += force[new, reach + stop - 1] - force[old, reach + stop - 1]
-            cost = heat * (runs[old, new, stop - start] - gain)
-            cost += (stop - start - 1) * (chain[old, old] - chain[new, new])
-            # Column ``count`` holds the proportions, which the first sample follows.
-            cost += (
-                chain[z[start - 1], old] - chain[z[start - 1], new]
-                if start
-                else chain[old, count] - chain[new, count]
-            )
-            if stop < nt:
-                cost += chain[old, z[stop]] - chain[new, z[stop]]
-            if cost < _HOPELESS and _uniform(state) < math.exp(-cost):
-                for i in range(start, stop):
-                    _add_label(coupling, old, i, -1.0, force)
-                    _add_label(coupling, new, i, 1.0, force)
-                    z[i] = new
-                old, new, gain = new, old, 0.0
-                for i in range(start, stop):
-                    gain += force[new, reach + i] - force[old, reach + i]
+        turn = int(_uniform(key, start) * count) if count > 2 else 1
+        above, first, stop = np.int64(z[start - 1]) if start else count, levels[start], start
+        old, accepted = np.int64(z[start]), True
+        while accepted and (turn - old) % count != old:
+            # After a move the scan goes on from the same length, now on the way back.
+            new, accepted, tried = (turn - old) % count, False, stop
+            a, b = steps[first, old], steps[first, new]
+            d0, d1, d2, gain = b[0] - a[0], b[1] - a[1], b[2] - a[2], 0.0
+            prior = chain[first, above, old] - chain[first, above, new]
+            for i in range(start, min(start + LONGEST, nt)):
+                if z[i] != old:
+                    break
+                gain += (
+                    d0 * force[0, reach + i] + d1 * force[1, reach + i] + d2 * force[2, reach + i]
+                )
+                prior += bonus[old, i] - bonus[new, i]
+                if i > start:
+                    prior += chain[levels[i], old, old] - chain[levels[i], new, new]
+                q = runs[i + 1 - start]
+                square = d0 * (d0 * q[0, 0] + 2 * (d1 * q[0, 1] + d2 * q[0, 2]))
+                square += d1 * (d1 * q[1, 1] + 2 * d2 * q[1, 2]) + d2 * d2 * q[2, 2]
+                cost = prior + heat * (square - gain)
+                if cost > _LOST and i >= tried and (gain < 0.0 or prior > 1e3):
+                    break
+                if i + 1 < nt:
+                    cost += (
+                        chain[levels[i + 1], old, z[i + 1]] - chain[levels[i + 1], new, z[i + 1]]
+                    )
+                if i >= tried and cost < _HOPELESS:
+                    accepted = _uniform(key, (i + 1) * nt + start) < math.exp(-cost)
+                    if accepted:
+                        old, stop = new, i + 1
+                        for j in range(start, stop):
+                            _relabel(curvature, steps, levels, j, new, z, force)
+                        break
+
+
+@hot
+def _gather_bonds(bonds: Bonds, t: int, weight: float, z: Labels, bonus: Array) -> None:
+    nt = z.shape[1]
+    bonus.fill(0.0)
+    for side in range(bonds.traces.shape[1]):
+        other = bonds.traces[t, side]
+        for i in range(nt if other >= 0 else 0):
+            at = min(max(i + np.float64(bonds.slopes[t, side, i]), 0.0), nt - 1.0)
+            below, strength = min(int(at), nt - 2), weight * bonds.strengths[t, side, i]
+            bonus[z[other, below], i] += strength * (below + 1 - at)
+            bonus[z[other, below + 1], i] += strength * (at - below)
+
+
+@kernel
+def _draw_from_chain(chain: Array, levels: Indices, key: int, z: Labels) -> None:
+    count = above = chain.shape[2]
+    for i in range(z.size):
+        left = _uniform(key, i)
+        for k in range(count):
+            if chain[levels[i], above, k] > -1e3 and left >= 0.0:
+                z[i], left = k, left - math.exp(chain[levels[i], above, k])
+        above = z[i]
 
 
 @entry
-def sample_traces(
-    field: Array,
-    coupling: Array,
-    runs: Array,
-    chain: Array,
+def sample_facies(
+    data: Likelihood,
+    layering: Layering,
+    bonds: Bonds,
+    rocks: Array,
+    schedule: Array,
     seed: int,
-    chains: int,
-    sweeps: int,
-    out: Array,
+    stop: Indices,
+    out: Labels,
 ) -> None:
-    """Fill ``out``, like ``field``, with each label's frequency. Every trace has the same seed.
+    """Run one chain from a draw of the prior. ``out`` is ``(ndraws, ntraces, nt)``.
 
-    ``runs[t, a, b, n]`` is the quadratic part of the cost of turning ``n`` samples from a to b.
+    Each row of ``schedule`` is a sweep: the weight of the data, that of the bonds, and the draw
+    that it works towards. ``rocks`` has each draw's steps, ``(nlevels, nfacies, 3)``.
     """
-    ntraces, count, nt = field.shape
-    reach, commonest = coupling.shape[3] // 2, int(np.argmax(chain[:, count]))
-    z, state, force = (
-        np.empty(nt, np.int64),
-        np.empty(1, np.int64),
-        np.zeros((count, nt + 2 * reach)),
-    )
-    out.fill(0.0)
+    (ntraces, _, nt), reach = data.pull.shape, data.curvature.shape[3] // 2
+    z, bonus = np.empty((ntraces, nt), np.int8), np.zeros((rocks.shape[2], nt))
+    force, key = np.zeros((ntraces, 3, nt + 2 * reach)), int(_uniform(seed, 0) * 2.0**62)
     for t in range(ntraces):
-        state[0] = seed
-        for k in range(count):
-            set_scaled(1.0, field[t, k], force[k, reach:])
-        for i in range(nt):
-            z[i] = commonest
-            _add_label(coupling[t], commonest, i, 1.0, force)
-        for step in range(chains * sweeps):
-            progress = 2 * (step % sweeps) / sweeps
-            _sweep(coupling[t], runs[t], chain, _HOT ** max(1 - progress, 0.0), state, z, force)
-            for i in range(nt if progress >= 1 else 0):
-                out[t, z[i], i] += 2 / (chains * sweeps)
+        _draw_from_chain(layering.chain, layering.levels[t], key, z[t])
+    for sweep in range(len(schedule)):
+        heat, weight, draw = schedule[sweep, 0], schedule[sweep, 1], int(schedule[sweep, 2])
+        steps, key = rocks[draw], int(_uniform(seed, sweep + 1) * 2.0**62)
+        for t in range(0 if stop[0] else ntraces):
+            levels, curvature = layering.levels[t], data.curvature[t]
+            if not sweep or draw != schedule[sweep - 1, 2]:
+                for k in range(3):
+                    for i in range(nt):
+                        force[t, k, reach + i] = data.pull[t, k, i]
+                for i in range(nt):
+                    if z[t, i]:  # The first facies has no contrast with itself.
+                        c = steps[levels[i], z[t, i]]
+                        _push(curvature, c[0], c[1], c[2], i, force[t])
+            if weight > 0.0:
+                _gather_bonds(bonds, t, weight, z, bonus)
+            _sweep(
+                curvature,
+                data.runs[t],
+                layering.chain,
+                steps,
+                levels,
+                bonus,
+                heat,
+                key,
+                z[t],
+                force[t],
+            )
+            for i in range(nt):
+                out[draw, t, i] = z[t, i]

@@ -27,6 +27,7 @@ from ._checks import (
 )
 from ._extras import require
 from ._files import load_archive, save_archive, whole_file
+from ._layering import corresponding
 from ._seismic import between_mutes, check_samples, gain_array, null_samples, weight_array
 from ._traces import (
     flatten_traces,
@@ -58,6 +59,7 @@ __all__ = [
     "check_not_logarithmic",
     "check_not_negative",
     "check_samples",
+    "corresponding",
     "element",
     "finite_array",
     "first",

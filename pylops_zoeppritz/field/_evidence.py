@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, weight_array
+from .._support import Array, corresponding, weight_array
 from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight
 from ..wells import (
     Background,
@@ -15,7 +15,6 @@ from ..wells import (
     TiedWells,
     WellReport,
     Zones,
-    corresponding,
     site_in,
     well_report,
     with_wells,
@@ -87,11 +86,26 @@ class Evidence:
         background = self.background_of({name: tie.logs for name, tie in ties.items()})
         logs = np.stack([tie.logs for tie in ties.values()], axis=2)
         smooth = np.stack([self.wells[name].along(background.at) for name in names], axis=2)
-        prior: Prior | FaciesPrior = Prior.from_well(logs, smooth)
-        if self.facies:
-            labels = np.column_stack([self.labels(name, ties[name]) for name in names])
-            prior = FaciesPrior.from_well(logs, smooth, labels=labels, names=self.facies)
+        prior = (
+            self._facies_prior(ties, logs, smooth) if self.facies else Prior.from_well(logs, smooth)
+        )
         return Learnt(ties, background, Noise.from_ties(list(ties.values())), prior)
+
+    def _facies_prior(self, ties: dict[str, Tie], logs: Array, smooth: Array) -> FaciesPrior:
+        labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
+        tops = None
+        if self._zones is not None:
+            tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])
+        prior = FaciesPrior.from_well(logs, smooth, labels=labels, names=self.facies, horizons=tops)
+        prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
+        return prior
+
+    def horizons_at(self, well: FieldWell) -> Array:
+        """Return the samples at which a well's path meets the horizons."""
+        assert self._zones is not None
+        tops, samples = self._zones("the well", well.lines.astype(float)), np.arange(len(self.time))
+        tops = (tops - self.time[0]) / (self.time[1] - self.time[0])
+        return np.asarray(tops[np.arange(len(tops)), np.abs(tops - samples).argmin(axis=1)])
 
     def labels(self, name: str, tie: Tie) -> Array:
         """Return a well's facies, moved as its tie moved its logs."""
@@ -145,7 +159,13 @@ class Evidence:
     def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
         m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
         given: dict[str, Any] = {"m0_covariance": doubt} | options
+        if has_zones(given.get("prior")) and self._zones is not None:
+            given.setdefault("horizons", self.horizons_at(well))
         return invert(well.gather, self.theta, learnt.wav, m0, **given)
+
+
+def has_zones(prior: Any) -> bool:
+    return isinstance(prior, FaciesPrior) and prior.zone_tops is not None
 
 
 def assumed(noise: Noise, prior: Any, options: dict[str, Any], weight: float) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from ..io import SeismicFiles, Stacks, location_keys, save_stacks
 from ..operators import angle_ranges
 from ..survey import SurveyResult, gain_at_traces, invert_stacks, invert_survey
 from ..wells import Background, Tie, WellReport
-from ._evidence import Evidence, assumed
+from ._evidence import Evidence, assumed, has_zones
 from ._storage import load_tree, save_tree
 
 _STORED = ("gain", "wav", "noise", "prior", "background", "ties")
@@ -106,8 +106,6 @@ class Field:
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
         lateral = "dip" if len(self.stacks.inline) > 1 else None
-        if isinstance(options.get("prior", self.prior), FaciesPrior):
-            lateral = None
         usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
         # As in invert, a noise that the caller states as white keeps the paper's objective.
         white = any(options.get(n) is not None for n in ("snr", "noise_std", "regularization"))
@@ -117,6 +115,8 @@ class Field:
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))
         given: dict[str, Any] = usual | assumed(self.noise, self.prior, options, weight)
+        if has_zones(given.get("prior")):
+            given.setdefault("horizons", self._evidence.background["horizon"])
         gain = options.get("gain", True)
         given["gain"] = self.gain if gain is True else None if gain is False else gain
         if isinstance(given.get("window"), list | tuple):

@@ -35,7 +35,7 @@ from .analysis import (
     warn_of_mistakes,
 )
 from .noise import Noise
-from .priors import FaciesPrior, Lateral, Prior, Regularization
+from .priors import FaciesPrior, Lateral, Prior, Regularization, with_rock
 from .solvers import solve
 
 __all__ = [
@@ -80,4 +80,5 @@ __all__ = [
     "warn_if_stuck",
     "warn_of_bands",
     "warn_of_mistakes",
+    "with_rock",
 ]

@@ -29,6 +29,7 @@ def invert(
     lateral: str | Lateral | None = None,
     penalties: Sequence[pylops.LinearOperator] = (),
     weights: ArrayLike | None = None,
+    horizons: ArrayLike | None = None,
     gain: ArrayLike | None = None,
     robust: bool | None = None,
     bounds: tuple[ArrayLike, ArrayLike] | None = None,
@@ -83,6 +84,9 @@ def invert(
     weights : array_like, optional
         Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
         the data. Zero mutes a sample. The noise level is that of the weighted data.
+    horizons : array_like, optional
+        For a `FaciesPrior` with zones: ``(nhorizons, *spatdims)``, the sample at which each
+        horizon meets each trace, which is ``(time - time[0]) / dt``.
     gain : array_like, optional
         Factors that the PP data are first divided by, as from `estimate_gain`:
         ``(ntheta, *spatdims)``, ``spatdims`` for all stacks, or shaped like the data. The noise,
@@ -162,6 +166,7 @@ def invert(
         lateral=lateral,
         penalties=penalties,
         weights=weights,
+        horizons=horizons,
         gain=gain,
         robust=robust,
         bounds=bounds,

@@ -57,6 +57,7 @@ class Options:
     lateral: str | Lateral | None = None
     penalties: Sequence[Any] = ()
     weights: ArrayLike | None = None
+    horizons: ArrayLike | None = None
     gain: ArrayLike | None = None
     robust: bool | None = None
     bounds: tuple[ArrayLike, ArrayLike] | None = None
@@ -106,18 +107,6 @@ class Options:
             "tol": positive_number("tol", self.tol, or_zero=True),
         }.items():
             object.__setattr__(self, name, value)
-        others = {
-            "lateral": self.lateral,
-            "penalties": self.penalties,
-            "solver='proximal'": self.solver != "lbfgs",
-        }
-        for name in (
-            name for name in others if others[name] and isinstance(self.prior, FaciesPrior)
-        ):
-            raise ValueError(
-                f"A FaciesPrior is solved trace by trace, by L-BFGS, and cannot go with {name}. "
-                "Leave that out, or use a Prior."
-            )
         if self.coupling and self.regularization:
             check_couplable(self.coupling, self.regularization)
 
@@ -182,7 +171,7 @@ class Options:
     def described(self, of_operator: bool) -> dict[str, Any]:
         """Return those of the call that shape its answer, as plain values for JSON."""
         of_gathers = ("reflectivity", "post_critical", "wide_angles", "ps", "m0_covariance", "gain")
-        others = (*of_gathers, "robust") if of_operator else ("basis",)
+        others = (*of_gathers, "robust", "horizons") if of_operator else ("basis",)
         names = [f.name for f in fields(self) if f.name not in ("threads", "show", *others)]
         return {name: _plain(getattr(self, name)) for name in names}
 

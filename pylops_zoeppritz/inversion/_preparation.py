@@ -25,6 +25,7 @@ from .priors import (
     LateralPenalty,
     check_couplable,
     check_suits,
+    checked_horizons,
     checked_penalty,
     data_trust,
     dip_penalty,
@@ -240,8 +241,12 @@ def _checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> d
     bounds = Bounds.checked(options.bounds, options.parameterization, options.ratio_bounds, shape)
     background, start = _starting_model("m0", m0, shape), None
     bounds.check_inside("m0", background, shape[2:])
+    horizons = options.horizons
     if isinstance(options.prior, FaciesPrior):
-        check_suits(options.prior, background)
+        horizons = None if horizons is None else checked_horizons(horizons, shape[2:], shape[0])
+        check_suits(options.prior, background, horizons)
+    elif horizons is not None:
+        raise ValueError("horizons has no effect without a FaciesPrior. Leave it out.")
     if options.start is not None:
         start = _starting_model("start", options.start, shape)
         bounds.check_start(start, background, shape[2:])
@@ -249,6 +254,7 @@ def _checked_model(shape: tuple[int, ...], m0: ArrayLike, options: Options) -> d
         "shape": shape,
         "background": background,
         "m0_covariance": checked_covariance(options.m0_covariance, shape),
+        "horizons": horizons,
         "start": start,
         "bounds": bounds,
     }

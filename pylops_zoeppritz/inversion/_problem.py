@@ -16,7 +16,7 @@ from ._data import DataSet, some_traces
 from ._forward import GatherModel, OperatorModel
 from ._units import model_units, rounded
 from .noise import Whitening
-from .priors import Frame, Penalty, TimePenalty
+from .priors import Frame, Penalty, TimePenalty, layout
 
 
 class Part(NamedTuple):
@@ -51,6 +51,7 @@ class Problem:
     bounds: Bounds
     # (nt0, 1, ntraces). Samples outside it are solved for, and then given back the background.
     window: NDArray[np.bool_] | None = None
+    horizons: Array | None = None  # (nhorizons, 1, ntraces), in samples: for facies in zones.
     prior: TimePenalty
     lone_prior: TimePenalty  # The prior before lateral coupling shares it among traces.
     penalties: tuple[Penalty, ...] = ()
@@ -93,6 +94,7 @@ class Problem:
             start=some_traces(self.start, traces),
             bounds=self.bounds.select(traces),
             m0_covariance=some_traces(self.m0_covariance, traces),
+            horizons=some_traces(self.horizons, traces),
             trust=some_traces(self.trust, traces),
             window=some_traces(self.window, traces),
         )
@@ -125,6 +127,16 @@ class Problem:
         batch = Batch(data, weights, self.bounds.box(background, traces, unit))
         prior = self.prior.layout(Frame(background, unit, self.forward.cost_unit))
         return Part(batch, prior, start, unit, 0.5 * np.sum((weights * data) ** 2, axis=(1, 2)))
+
+    def facies_layout(self, traces: slice) -> tuple[Any, Array, Array]:
+        """Return the `layout` of its facies at some traces."""
+        assert self.prior.facies
+        horizons = None if self.horizons is None else self.horizons[:, 0, traces]
+        return layout(self.prior.facies, horizons, self.shape[0], traces.stop - traces.start)
+
+    def lone(self, part: Part) -> Part:
+        """Return a part with the prior that its traces would have alone."""
+        return part._replace(prior=self.lone_prior.layout(self.frame(part)))
 
     def frame(self, part: Part) -> Frame:
         return Frame(part.prior.reference, part.unit, self.forward.cost_unit)

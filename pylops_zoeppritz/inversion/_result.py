@@ -92,6 +92,9 @@ class Result:
     facies : numpy.ndarray or None
         With a `FaciesPrior`: ``(nt0, nfacies, *spatdims)``, the probability of each facies.
         ``cost`` and ``iterations`` are then those of the last descent.
+    realizations : numpy.ndarray or None
+        With a `FaciesPrior`: ``(nt0, ndraws, *spatdims)``, equally likely draws of the facies'
+        numbers, whose shares are ``facies``. They are -1 at a dead trace and outside a window.
     prior : Prior, FaciesPrior or None
         The prior that was assumed, or None if the weights were a `Regularization`'s.
     regularization : Regularization
@@ -121,6 +124,7 @@ class Result:
     ps_noise: Noise | None = None
     prior: Prior | FaciesPrior | None = None
     facies: Array | None = None
+    realizations: NDArray[np.int8] | None = None
     options: dict[str, Any] = field(default_factory=dict)
     release: str | None = None
     # That of lone traces, less its data, which are predicted + residual. None for an operator.

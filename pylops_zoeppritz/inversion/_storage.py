@@ -3,14 +3,10 @@
 import json
 import os
 import warnings
-import zipfile
-from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
-import numpy as np
-
-from .._support import flatten_traces, whole_file
+from .._support import flatten_traces, load_archive, save_archive
 from ..operators import Acquisition
 from ._bounds import Bounds
 from ._data import DataSet, as_traces, usual_weight
@@ -22,8 +18,8 @@ from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 
 _FORMAT, _VERSION = "pylops-zoeppritz result", 3
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
-_OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies")
-_FOR_BANDS = ("window", "m0_covariance", "trust")
+_OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies", "realizations")
+_FOR_BANDS = ("window", "m0_covariance", "trust", "horizons")
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -47,13 +43,8 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     """
     if not isinstance(result, Result):
         raise TypeError(f"result is a {type(result).__name__}. Call save_result(result, path).")
-    target = Path(path).expanduser()
-    if target.exists() and not overwrite:
-        raise FileExistsError(f"{target} exists. Choose another path, or pass overwrite=True.")
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"The folder of {target} does not exist. Create it first.")
     items = {name: getattr(result, name) for name in (*_ARRAYS, *_OPTIONAL, "m0", "noise_std")}
-    items |= {"format": _FORMAT, "version": _VERSION, "release": result.release}
+    items |= {"release": result.release}
     items |= {"options": json.dumps(result.options), "coupled": result._has_penalties}
     items |= _regularization_out("regularization.", result.regularization)
     items |= _data_out(result._data)
@@ -67,8 +58,7 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
         }
     if result._problem is not None:
         items |= _problem_out(result._problem)
-    with whole_file(target) as stream:
-        np.savez(stream, **{name: value for name, value in items.items() if value is not None})
+    save_archive(path, _FORMAT, _VERSION, items, overwrite)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -82,21 +72,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     -------
     Result
     """
-    try:
-        with Path(path).expanduser().open("rb") as stream:
-            items = dict(np.lib.npyio.NpzFile(stream, allow_pickle=False))
-        if items["format"] != _FORMAT:
-            raise KeyError("format")
-        if items["version"] <= _VERSION:
-            return _result_in(items)
-    except (zipfile.BadZipFile, KeyError, ValueError, EOFError) as error:
-        raise ValueError(
-            f"{path} is damaged, or was not written by save_result: {error!r}."
-        ) from error
-    raise ValueError(
-        f"{path} has format version {items['version']}, and this release reads up to {_VERSION}. "
-        "Upgrade pylops-zoeppritz."
-    )
+    return cast(Result, load_archive(path, _FORMAT, _VERSION, "save_result", _result_in))
 
 
 def _result_in(items: dict[str, Any]) -> Result:

@@ -32,7 +32,7 @@ from ..io import (
     select,
     shared_dt,
 )
-from ..wells import Background, Horizon, background_loader
+from ..wells import Background, Horizon, Zones, background_loader
 from ._window import margins, sample_ranges, window_mask
 
 Indices = NDArray[np.int64]
@@ -63,6 +63,9 @@ class Varying:
         if window is not None:
             ranges = sample_ranges(window, margin, files)
             self._sources["window"] = lambda t: partial(window_mask, nt0, ranges[:, t])
+        if options.horizons is not None:
+            self._sources["horizons"] = partial(self._horizons, Zones(options.horizons, files.time))
+            options = replace(options, horizons=None)
         weights, bounds = options.weights, options.bounds
         if weights is not None and _varies(weights):
             if not isinstance(weights, SeismicFiles):
@@ -98,6 +101,15 @@ class Varying:
         """Return what loads each input. The background's covariance serves only ``bands``."""
         wanted = (name for name in self._sources if bands or name != "m0_covariance")
         return {name: self._sources[name](traces) for name in wanted}
+
+    def _horizons(self, zones: Zones, traces: Indices) -> Loader:
+        """Serve their samples, ``(nhorizons, 1, ntraces)``."""
+        files = self._files
+        times = zones(
+            "the trace",
+            np.column_stack([files.inline[traces], files.crossline[traces]]).astype(float),
+        )
+        return partial(np.array, (times[:, None] - files.time[0]) / files.dt)
 
     def _covariance(self, value: Any) -> Source:
         array = real_array("m0_covariance", value)

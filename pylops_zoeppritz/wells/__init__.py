@@ -3,7 +3,7 @@
 from ._along_well import along_well
 from ._logs import for_each_well, in_order, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
-from ._zones import Horizon, Zones, corresponding
+from ._zones import Horizon, Zones
 from .background import Background, background_arguments, background_loader, with_wells
 from .checks import (
     Site,
@@ -29,7 +29,6 @@ __all__ = [
     "along_well",
     "background_arguments",
     "background_loader",
-    "corresponding",
     "flat_traces",
     "for_each_well",
     "in_order",

@@ -1,4 +1,4 @@
-"""Horizons, and the map between time and position in the layering."""
+"""Horizons between their picks, and in order from the top down."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -58,20 +58,6 @@ def _named(horizon: Any) -> dict[str, Any]:
     if listed and len(horizon) and np.ndim(horizon[0]) == 2:
         return {f"horizon[{k}]": picks for k, picks in enumerate(horizon)}
     return {"horizon": horizon}
-
-
-def corresponding(time: Array, tops: Array, other: Array) -> Array:
-    """Return ``(len(time), ntraces)``: when another place meets the beds of some traces.
-
-    The horizons' times are ``tops`` at the traces, and ``other`` at that place. Beds keep their
-    share of a zone's thickness, and their distance from the outer horizons.
-    """
-    delays = tops - other[:, None]
-    times = time[:, None] - delays[0]
-    layers = zip(tops[:-1], np.diff(tops, axis=0), np.diff(delays, axis=0), strict=True)
-    for top, thickness, growth in layers:
-        times -= growth * ((time[:, None] - top) / np.maximum(thickness, 1e-12)).clip(0, 1)
-    return times
 
 
 # Lines beyond the picks, and beyond twice their extent, at which they no longer say anything.

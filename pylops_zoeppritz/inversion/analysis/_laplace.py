@@ -1,10 +1,9 @@
 """The Gaussian about a result: its covariance at each sample, and draws from it."""
 
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
-import scipy.special
 from scipy.ndimage import convolve1d
 
 from ..._kernels import laplace_traces, new_hessian
@@ -13,11 +12,12 @@ from ...operators import WHITE
 from .._data import batches
 from .._problem import Problem
 from .._result import Result
-from ..priors import FaciesPrior, Frame, contrasts
+from ..priors import Frame, prior_shares
+from ..solvers import NDRAWS
 from ._extent import band_extent
 
 # Half the lengths, in samples, of the tapers that make draws vary slowly in time.
-_FACIES_REACH, _BACKGROUND_REACH = 12, 50
+_BACKGROUND_REACH = 50
 _CUSP = 1e-7
 
 
@@ -41,9 +41,9 @@ class Laplace:
         """Return that of the posterior and that of the prior, each ``(nt0, 3, 3, ntraces)``."""
         problem, prior = self._problem, self._blocks(None)
         found = np.asarray(sum(map(self._blocks, self._gains))) / len(self._gains)
-        if facies := problem.prior.facies:
+        if problem.prior.facies:
             found += self._facies_covariance(self._shares, self._model)
-            prior += self._facies_covariance(facies.proportions[None, :, None], problem.background)
+            prior += self._facies_covariance(prior_shares(*self._layout[:2]).T, problem.background)
         if problem.m0_covariance is not None:
             for total, about in ((found, self._model), (prior, problem.background)):
                 half = self._in_units(problem.m0_covariance, about)
@@ -54,16 +54,16 @@ class Laplace:
 
     def draws(self, count: int, seed: int) -> Array:
         """Return departures from the model, ``(nt0, 3, ntraces, count)``."""
-        problem, (nt0, _, ntraces) = self._problem, self._model.shape
-        rng = np.random.default_rng(seed)
+        problem, rng = self._problem, np.random.default_rng(seed)
         changes = np.asarray(sum(self._draws(gains, count, rng) for gains in self._gains))
         changes /= np.sqrt(len(self._gains))
         if problem.window is not None:
             np.copyto(changes, self._draws(None, count, rng), where=~problem.window[..., None])
-        if problem.prior.facies:  # A level that varies slowly in time picks each facies.
-            levels = _smooth_normal([seed, 1], (nt0, 1, ntraces, count), _FACIES_REACH)
-            edges = self._shares.cumsum(axis=1)[:, :-1, :, None]
-            labels = np.sum(scipy.special.ndtr(levels) > edges, axis=1)
+        if self._result.realizations is not None:
+            drawn = flatten_traces(self._result.realizations)[
+                :, np.arange(count) % NDRAWS
+            ].swapaxes(1, 2)
+            labels = np.where(drawn < 0, self._shares.argmax(axis=1)[..., None], drawn)
             steps = self._facies_steps(self._shares, self._model)[..., None]
             changes += np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
         if problem.m0_covariance is not None:
@@ -141,14 +141,18 @@ class Laplace:
         allowed = np.where(follows_vp, logs[:, :1], logs)
         return np.asarray(allowed * (about * self._free[:, :3])[:, :, None])
 
+    @cached_property
+    def _layout(self) -> tuple[Any, Array, Array]:
+        return self._problem.facies_layout(slice(0, self._problem.ntraces))
+
     @property
     def _shares(self) -> Array:
         return flatten_traces(np.asarray(self._result.facies))
 
     def _facies_steps(self, shares: Array, about: Array) -> Array:
         """Return ``(nt0, nfacies, 3, ntraces)``: each facies less their mean, in model units."""
-        facies = cast(FaciesPrior, self._problem.prior.facies)
-        logs = np.moveaxis(contrasts(facies), 2, 0)[..., None]
+        levels, _, steps = self._layout
+        logs = np.moveaxis(steps[levels], 0, 3)
         return np.asarray(
             (logs - np.sum(shares[:, :, None] * logs, axis=1, keepdims=True))
             * (about * self._free[:, :3])[:, None]

@@ -2,7 +2,17 @@
 
 from ._along_time import TimePenalty
 from ._dip import dip_penalty
-from ._facies import FaciesPrior, check_suits, contrasts, within
+from ._facies import (
+    FaciesPrior,
+    check_suits,
+    drawn_steps,
+    field_errors,
+    layout,
+    prior_shares,
+    with_rock,
+    within,
+)
+from ._facies_zones import checked_horizons
 from ._lateral import (
     Lateral,
     LateralPenalty,
@@ -13,7 +23,7 @@ from ._lateral import (
     shared_prior,
 )
 from ._neighbours import data_trust
-from ._penalty import Frame, Jumps, Penalty, Term, checked_penalty
+from ._penalty import Frame, Jumps, Link, Penalty, Term, checked_penalty
 from ._prior import Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
 from ._slopes import flat_and_best
@@ -25,6 +35,7 @@ __all__ = [
     "Jumps",
     "Lateral",
     "LateralPenalty",
+    "Link",
     "Penalty",
     "Prior",
     "Regularization",
@@ -33,15 +44,20 @@ __all__ = [
     "adapted",
     "check_couplable",
     "check_suits",
+    "checked_horizons",
     "checked_lateral",
     "checked_penalty",
-    "contrasts",
     "data_trust",
     "dip_penalty",
+    "drawn_steps",
+    "field_errors",
     "flat_and_best",
     "is_singular",
+    "layout",
     "prior_share",
+    "prior_shares",
     "shared_prior",
     "weight_matrix",
+    "with_rock",
     "within",
 ]

@@ -12,7 +12,7 @@ from ..._kernels import linked_coupling
 from ..._support import Array
 from ._along_time import TimePenalty
 from ._lateral import Lateral
-from ._penalty import Frame, Penalty, Term
+from ._penalty import Frame, Link, Penalty, Term
 from ._slopes import along_dip
 
 # Coupling weakens each trace's own prior, since its neighbours' noise averages out. An error of
@@ -34,7 +34,11 @@ class DipPenalty(Penalty):
     differences: scipy.sparse.csr_array
     extra: Array  # (ntraces * nt0,): a factor on the prior, beyond its shared weight.
     strengths: Array  # (ntraces,): the mean strength of each trace's links, where it has data.
+    pairs: list[Link]
     couples = True
+
+    def links(self) -> list[Link]:
+        return self.pairs
 
     def term(self, frame: Frame) -> Term:
         prior, links = self.prior.layout(frame), self.differences
@@ -64,7 +68,7 @@ def dip_penalty(
     kept = np.array([share(length * strength) for strength in grid]) / share(length)
     traces = np.arange(np.prod(spatdims)).reshape(spatdims)
     total, links, blocks = np.zeros((traces.size, nt0)), np.zeros((traces.size, 1)), []
-    given, held = _given_slopes(lateral, shape), np.zeros_like(total)
+    given, held, pairs = _given_slopes(lateral, shape), np.zeros_like(total), []
     for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
         one, other = np.delete(traces, -1, axis).ravel(), np.delete(traces, 0, axis).ravel()
         if cube is not None:
@@ -78,6 +82,7 @@ def dip_penalty(
             )
         half, time = slopes.reshape(-1, nt0) / 2, np.arange(nt0)
         strength = strength.reshape(-1, nt0) * (np.abs(half) <= np.minimum(time, time[::-1]))
+        pairs.append(Link(one, other, (2 * half).astype("f4"), strength.astype("f4")))
         local = np.interp(strength, grid, kept)
         factors = np.sqrt(local) * length * strength
         ends = (
@@ -97,7 +102,7 @@ def dip_penalty(
     live = np.ones(held.shape, bool) if cube is None else cube.any(axis=-2).reshape(held.shape)
     strengths = np.sum(held * live, axis=1) / np.maximum(links[:, 0] * live.sum(axis=1), 1)
     weights = None if lateral.length else np.asarray(lateral.weights)
-    return DipPenalty(prior, weights, differences, extra, strengths)
+    return DipPenalty(prior, weights, differences, extra, strengths, pairs)
 
 
 def _slow_means(factors: Array, reach: float) -> scipy.sparse.csr_array:

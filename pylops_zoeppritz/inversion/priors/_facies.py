@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy.special
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support import (
@@ -17,6 +18,7 @@ from ..._support import (
     whole_number,
 )
 from ._facies_logs import from_logs
+from ._facies_zones import given, levels_of, stationary
 from ._fluids import FLUIDS, substituted
 from ._prior import Prior
 
@@ -24,6 +26,10 @@ _SPREAD = np.array([0.04, 0.06, 0.025])
 # The correlations are loose, since means that no well has checked may be off in vp / vs.
 _COVARIANCE = np.outer(_SPREAD, _SPREAD) * [[1, 0.5, 0.5], [0.5, 1, 0.4], [0.5, 0.4, 1]]
 _HOST_THICKNESS, _BED_THICKNESS = 100.0, 12.0
+# The chance, at each sample of a light fluid, that the contact lies under it.
+_CONTACT = 0.05
+# The share by which Gassmann's change of a rock may be off.
+_GASSMANN = 0.15
 _SEEN = np.array([[1.0, 0, 1], [1, -1, 0]])  # Impedance and vp / vs.
 
 
@@ -59,11 +65,21 @@ class FaciesPrior:
         bed that ``m0`` already holds is then left out.
     seed : int
         Seed of the sampling.
+    mean_std : array_like, optional
+        ``(nfacies, 3)``: how far the logarithms of the ``means`` may be off in the whole field.
+    scale_std : float
+        The same for the scale of the wavelets, as a share. Each realization draws both once,
+        for all traces, so they widen the range of a volume. `calibrate` sets them.
+    zone_tops, zone_transitions, zone_means : array_like, optional
+        The horizons' places on an axis of levels, and the transitions and the means at each
+        level. `from_well` and `in_zones` make them. `invert` then needs ``horizons``.
+    fluids : array_like, optional
+        For each facies that `with_fluid` added: the number of its rock, and its share.
 
     Attributes
     ----------
     means, covariances, transitions, names, correlation_length, reference, smoothing, seed
-        As above.
+        As above, and so are the other arguments from ``mean_std`` on.
 
     Examples
     --------
@@ -85,6 +101,12 @@ class FaciesPrior:
         reference: ArrayLike | None = None,
         smoothing: float | None = None,
         seed: int = 0,
+        mean_std: ArrayLike | None = None,
+        scale_std: float = 0.0,
+        zone_tops: ArrayLike | None = None,
+        zone_transitions: ArrayLike | None = None,
+        zone_means: ArrayLike | None = None,
+        fluids: ArrayLike | None = None,
     ) -> None:
         self.means = finite_array("means", means)
         if self.means.ndim not in (2, 3) or self.means.shape[-1] != 3 or len(self.means) < 2:
@@ -117,14 +139,70 @@ class FaciesPrior:
                 "means with a trend do not depend on m0. Drop reference and smoothing."
             )
         self.seed = whole_number("seed", seed, 0)
+        if self.reference is not None and _is_far(self.means.mean(axis=0), self.reference):
+            raise ValueError("reference is far from the means. Give both in the units of m0.")
+        self.mean_std = (
+            np.zeros((count, 3)) if mean_std is None else finite_array("mean_std", mean_std)
+        )
+        self.scale_std = positive_number("scale_std", scale_std, or_zero=True)
+        if (
+            self.mean_std.shape != (count, 3)
+            or max(np.abs(self.mean_std).max(), self.scale_std) >= 1
+        ):
+            raise ValueError(
+                f"Give mean_std as ({count}, 3), and it and scale_std as shares below 1."
+            )
+        self.zone_tops, self.zone_transitions, self.zone_means = _checked_zones(
+            self.means, zone_tops, zone_transitions, zone_means
+        )
+        self.fluids = finite_array("fluids", () if fluids is None else fluids).reshape(-1, 2)
         self._warn_if_alike()
 
     @property
     def proportions(self) -> Array:
         """The share of each facies that the chain gives."""
-        count = len(self.transitions)
-        balance = np.vstack([self.transitions.T - np.eye(count), np.ones(count)])
-        return np.asarray(np.linalg.lstsq(balance, np.eye(count + 1)[-1])[0].clip(0).round(12))
+        return stationary(self.transitions)
+
+    @classmethod
+    def in_zones(cls, zones: Sequence[Any]) -> "FaciesPrior":
+        """Join a prior for each zone between horizons. `invert` then needs ``horizons``.
+
+        Parameters
+        ----------
+        zones : list
+            From above the first horizon to below the last: a `FaciesPrior` each, or a list of
+            them from the zone's top to its base. All have the same facies. Each gives its means
+            and its chain; their covariances are pooled, and the rest is the first one's.
+
+        Returns
+        -------
+        FaciesPrior
+
+        Examples
+        --------
+        >>> rocks = [(2900, 1330, 2350), (2550, 1620, 2080)]
+        >>> seal, sands = (pz.FaciesPrior(rocks, thickness=[n, 10]) for n in (5000, 10))
+        >>> pz.FaciesPrior.in_zones([seal, sands, seal])
+        <FaciesPrior: 99% facies 0, 1% facies 1, in 3 zones>
+        """
+        parts = [list(zone) if isinstance(zone, Sequence) else [zone] for zone in zones]
+        flat = [prior for part in parts for prior in part]
+        plain = all(isinstance(p, cls) and p.means.ndim == 2 and p.zone_tops is None for p in flat)
+        if (
+            len(parts) < 2
+            or not all(parts)
+            or not plain
+            or any(p.names != flat[0].names for p in flat)
+        ):
+            raise ValueError(
+                "zones must give a FaciesPrior for each of two zones or more, all with the same "
+                "names, and with no trend or zones of their own."
+            )
+        pooled = {
+            n: np.mean([getattr(p, n) for p in flat], axis=0)
+            for n in ("means", "covariances", "transitions")
+        }
+        return cls(**vars(flat[0]) | pooled | given(parts))
 
     @classmethod
     def from_well(
@@ -136,6 +214,7 @@ class FaciesPrior:
         count: int | None = None,
         names: Sequence[str] | None = None,
         seed: int = 0,
+        horizons: ArrayLike | None = None,
     ) -> "FaciesPrior":
         """Measure the facies in the logs of one well, or several.
 
@@ -153,6 +232,9 @@ class FaciesPrior:
             default. They are numbered from the commonest.
         names, seed : optional
             As for the class.
+        horizons : array_like, optional
+            ``(nhorizons,)`` or ``(nhorizons, nwells)``: the sample at which each meets each well.
+            The chain and the rocks then depend on the zone, and on the position within it.
 
         Returns
         -------
@@ -164,7 +246,9 @@ class FaciesPrior:
             whole_number("count", 3 if count is None else count, 2),
             whole_number("seed", seed, 0),
         )
-        return cls(**from_logs(logs, background, labels, count, seed), names=names, seed=seed)
+        return cls(
+            **from_logs(logs, background, labels, count, seed, horizons), names=names, seed=seed
+        )
 
     def with_fluid(
         self,
@@ -213,21 +297,8 @@ class FaciesPrior:
         parts = np.array([saturation, 1 - saturation])
         mixed = np.array([1 / (parts @ [1 / new[0], 1 / old[0]]), parts @ [new[1], old[1]]])
         rock = substituted(self.means[k], porosity, positive_number("mineral", mineral), old, mixed)
-        order = [*range(len(self.means)), k]
-        chain = self.transitions[np.ix_(order, order)]
-        chain[:, k] *= 1 - share
-        chain[:, -1] *= share
-        # Both keep the sand's thickness. The lighter fluid may lie on the brine, but not under it.
-        stay = self.transitions[k, k]
-        chain[k, [k, -1]], chain[-1, -1], chain[-1, k] = (stay, 0), stay, (1 - stay) / 2
-        chain[-1, np.array(order) != k] /= 2
         label = name or f"{self.names[k]} with {fluid if isinstance(fluid, str) else 'new fluid'}"
-        changed: dict[str, Any] = {
-            "means": np.concatenate([self.means, rock[None]]),
-            "transitions": chain,
-        }
-        changed |= {"covariances": self.covariances[order], "names": [*self.names, label]}
-        return FaciesPrior(**vars(self) | changed)
+        return with_rock(self, k, rock / self.means[k], share, label)
 
     def _index(self, name: str, facies: Any) -> int:
         if facies not in (*self.names, *range(len(self.names))):
@@ -278,7 +349,36 @@ class FaciesPrior:
 
     def __repr__(self) -> str:
         shares = (f"{p:.0%} {name}" for p, name in zip(self.proportions, self.names, strict=True))
-        return f"<FaciesPrior: {', '.join(shares)}>"
+        zones = "" if self.zone_tops is None else f", in {len(self.zone_tops) + 1} zones"
+        return f"<FaciesPrior: {', '.join(shares)}{zones}>"
+
+
+def with_rock(prior: FaciesPrior, k: int, factors: Array, share: float, name: str) -> FaciesPrior:
+    """Add a version of facies ``k`` with a lighter fluid, which may go wherever ``k`` does."""
+    order = [*range(len(prior.means)), k]
+
+    def split(transitions: Array) -> Array:
+        chain, stay = transitions[..., order, :][..., order], transitions[..., k, k]
+        chain[..., k] *= 1 - share
+        chain[..., -1] *= share
+        # Both keep the sand's thickness. The lighter fluid may lie on the brine, but not under it.
+        chain[..., k, k], chain[..., k, -1] = stay, 0
+        chain[..., -1, k], chain[..., -1, -1] = stay * _CONTACT, stay * (1 - _CONTACT)
+        return chain
+
+    change = np.abs(np.log(factors)).reshape(-1, 3).mean(axis=0)
+    changed: dict[str, Any] = {
+        "means": np.concatenate([prior.means, (prior.means[k] * factors)[None]]),
+        "covariances": prior.covariances[order],
+        "transitions": split(prior.transitions),
+        "names": [*prior.names, name],
+        "mean_std": np.vstack([prior.mean_std, np.hypot(prior.mean_std[k], _GASSMANN * change)]),
+        "fluids": np.vstack([prior.fluids, (k, share)]),
+    }
+    if prior.zone_means is not None and prior.zone_transitions is not None:
+        means = np.concatenate([prior.zone_means, prior.zone_means[:, k, None] * factors], axis=1)
+        changed |= {"zone_means": means, "zone_transitions": split(prior.zone_transitions)}
+    return FaciesPrior(**vars(prior) | changed)
 
 
 def within(prior: FaciesPrior) -> Prior:
@@ -288,14 +388,66 @@ def within(prior: FaciesPrior) -> Prior:
     )
 
 
-def contrasts(prior: FaciesPrior) -> Array:
-    """Return ``(nfacies, 3, nt0 or 1)``: the logarithms of the means, less those of the first."""
-    logs = np.log(prior.means).reshape(len(prior.means), -1, 3).swapaxes(1, 2)
-    return np.asarray(logs - logs[0])
+def layout(prior: FaciesPrior, horizons: Any, nt0: int, ntraces: int) -> tuple[Any, Array, Array]:
+    """Return the levels of some traces' samples, ``(ntraces, nt0)``, and each level's facies.
+
+    Those are its transitions, ``(nlevels, nfacies + 1, nfacies)``, whose last row starts a trace,
+    and the logarithms of its means over those of the first facies, ``(nlevels, nfacies, 3)``.
+    """
+    chain, means = (
+        prior.transitions[None],
+        prior.means.reshape(len(prior.means), -1, 3).swapaxes(0, 1),
+    )
+    levels = np.tile(np.arange(nt0) % len(means), (ntraces, 1))
+    first = prior.proportions[None]
+    if prior.zone_tops is not None and prior.zone_transitions is not None:
+        chain, means = prior.zone_transitions, np.asarray(prior.zone_means)
+        levels = levels_of(horizons, nt0, prior.zone_tops, len(chain))
+        first = np.array(
+            list(itertools.accumulate(chain[1:], np.dot, initial=stationary(chain[0])))
+        )
+    whole = np.concatenate([chain, first[:, None]], axis=1)
+    return levels, np.repeat(whole, len(means) // len(whole), axis=0), np.log(means / means[:, :1])
 
 
-def check_suits(prior: FaciesPrior, background: NDArray[Any]) -> None:
-    """Require means on the samples of a time-first background, and trends in its units."""
+def field_errors(prior: FaciesPrior, count: int) -> tuple[Array, Array]:
+    """Draw what is wrong everywhere: ``count`` factors on the scale, and changes of ln(means).
+
+    Each error takes evenly spaced quantiles, in an order of its own, so that few draws span it.
+    """
+    rng = np.random.default_rng([prior.seed, 1])
+    quantiles = scipy.special.ndtri((np.arange(count) + 0.5) / count)
+    normal = rng.permuted(np.tile(quantiles, (1 + prior.mean_std.size, 1)), axis=1).T
+    spreads = np.sqrt(np.einsum("kii->ki", prior.covariances))
+    roots = np.linalg.cholesky(prior.covariances / (spreads[:, :, None] * spreads[:, None]))
+    changes = np.einsum("kij,dkj->dki", roots, normal[:, 1:].reshape(count, -1, 3))
+    return np.exp(prior.scale_std * normal[:, 0]), changes * prior.mean_std
+
+
+def drawn_steps(prior: FaciesPrior, steps: Array, count: int) -> Array:
+    """Return ``(count, nlevels, nfacies, 3)``: the steps that the data see, in each draw."""
+    scales, changes = field_errors(prior, count)
+    return np.asarray(scales[:, None, None, None] * (steps + (changes - changes[:, :1])[:, None]))
+
+
+def prior_shares(levels: Any, chain: Array) -> Array:
+    """Return ``(ntraces, nfacies, nt0)``: the chance of each facies before the data are seen."""
+    if not np.ptp(chain, axis=0).any():
+        return np.tile(chain[0, -1, :, None], (len(levels), 1, levels.shape[1]))
+    shares = [chain[levels[:, 0], -1]]
+    for level in levels.T[1:]:
+        shares.append(np.sum(shares[-1][:, :, None] * chain[level, :-1], axis=1))
+    return np.stack(shares, axis=2)
+
+
+def check_suits(prior: FaciesPrior, background: NDArray[Any], horizons: Any) -> None:
+    """Require its zones' horizons, and any trends to have a background's samples and units."""
+    wanted, found = (0 if tops is None else len(tops) for tops in (prior.zone_tops, horizons))
+    if wanted != found:
+        raise ValueError(
+            f"prior has zones between {wanted} horizons, and horizons gives {found}. Pass the "
+            "horizons that the prior was made with."
+        )
     if prior.means.ndim == 2:
         return
     if prior.means.shape[1] != len(background):
@@ -303,9 +455,22 @@ def check_suits(prior: FaciesPrior, background: NDArray[Any]) -> None:
             f"The means of prior have {prior.means.shape[1]} samples, and the data "
             f"{len(background)}. Put their trends on the same times."
         )
-    ratios = prior.means.mean(axis=(0, 1))[::2] / background.mean(axis=(0, 2))[::2]
-    if np.abs(np.log(ratios)).max() > np.log(2):
+    if _is_far(prior.means.mean(axis=(0, 1)), background.mean(axis=(0, 2))):
         raise ValueError("The means of prior are far from m0. Give them in the units of m0.")
+
+
+def _is_far(rock: Array, other: Array) -> bool:
+    return bool(np.abs(np.log(rock[::2] / other[::2])).max() > np.log(2))
+
+
+def _checked_zones(means: Array, *zones: Any) -> tuple[Array | None, Array | None, Array | None]:
+    if all(part is None for part in zones):
+        return None, None, None
+    tops, chain, rocks = (finite_array("Each zone argument", part) for part in zones)
+    shapes = (len(chain), len(means), len(means)), (len(chain), *means.shape)
+    if tops.ndim != 1 or (chain.shape, rocks.shape) != shapes or min(chain.min(), rocks.min()) < 0:
+        raise ValueError("The zone arguments do not suit the means. Use from_well or in_zones.")
+    return tops, chain, rocks
 
 
 def _covariances(given: Any, count: int) -> Array:

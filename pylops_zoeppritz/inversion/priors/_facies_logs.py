@@ -8,6 +8,7 @@ from scipy.cluster.vq import kmeans
 from scipy.ndimage import gaussian_filter1d
 
 from ..._support import Array, flatten_traces, real_array, warn
+from ._facies_zones import checked_horizons, learned
 from ._prior import Prior
 from ._regularization import logged_rock, with_own_variance
 
@@ -24,7 +25,9 @@ _BED = 1.5
 _MATCH = 0.03
 
 
-def from_logs(logs: Any, background: Any, labels: Any, count: int, seed: int) -> dict[str, Any]:
+def from_logs(
+    logs: Any, background: Any, labels: Any, count: int, seed: int, horizons: Any
+) -> dict[str, Any]:
     """Return the arguments of a `FaciesPrior`."""
     rock, smooth = real_array("logs", logs), real_array("background", background)
     Prior.from_well(rock, smooth)  # It checks them.
@@ -57,15 +60,28 @@ def from_logs(logs: Any, background: Any, labels: Any, count: int, seed: int) ->
     pairs = known[:, :-1] & known[:, 1:]
     np.add.at(steps, (codes[:, :-1][pairs], codes[:, 1:][pairs]), 1)
     steps = (steps + steps.T) / 2  # That keeps the well's proportions.
-    reference = np.exp(np.log(smooth[known]).mean(axis=0))
-    offsets -= sizes @ offsets / sizes.sum() if smoothing else 0
+    # The means are those of the rocks where the rarer facies lie, as Gassmann's equation needs.
+    rare = known & (codes != sizes.argmax())
+    reference = np.exp(np.log(smooth[rare]).mean(axis=0))
+    if smoothing:
+        offsets += np.mean(np.log(rock[rare] / reference) - offsets[codes[rare]], axis=0)
     noise = 1e-4 * np.random.default_rng(seed).standard_normal(left.shape)  # No log is constant.
     remainder = np.moveaxis(reference * np.exp(left + noise), 0, 2)
     length = Prior.from_well(remainder, np.broadcast_to(reference[:, None], remainder.shape))
-    return {
-        "means": reference * np.exp(offsets),
-        "covariances": _WIDER * np.array(spreads) / (sizes + _POOLED_SAMPLES)[:, None, None],
-        "transitions": steps / steps.sum(axis=1, keepdims=True),
+    means, chain = reference * np.exp(offsets), steps / steps.sum(axis=1, keepdims=True)
+    covariances = np.array(spreads) / (sizes + _POOLED_SAMPLES)[:, None, None]
+    zones = {}
+    if horizons is not None:
+        tops = checked_horizons(horizons, np.shape(logs)[2:], rock.shape[1])[:, 0]
+        zones = learned(codes, left, tops, chain)
+        zones["zone_means"] = means * np.exp(zones["zone_means"])
+    # Samples within a correlation length repeat each other.
+    independent = 1 + sizes[:, None] / max(length.correlation_length, 1)
+    return zones | {
+        "means": means,
+        "mean_std": np.sqrt(np.einsum("kii->ki", covariances) / independent),
+        "covariances": _WIDER * covariances,
+        "transitions": chain,
         "correlation_length": length.correlation_length,
         "reference": reference,
         "smoothing": smoothing,

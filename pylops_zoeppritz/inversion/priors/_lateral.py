@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..._kernels import level_coupling
 from ..._support import Array, check_choice, finite_array, positive_number, three_weights
 from ._along_time import TimePenalty
-from ._penalty import Frame, Jumps, Penalty, Term
+from ._penalty import Frame, Jumps, Link, Penalty, Term
 from ._regularization import Regularization
 
 _LENGTHS = {"dip": 8.0, "smooth": 6.0, "tv": 6.0}
@@ -158,6 +158,11 @@ class LateralPenalty(Penalty):
     spatdims: tuple[int, ...]
     couples = True
 
+    def links(self) -> list[Link]:
+        traces = np.arange(np.prod(self.spatdims), dtype=np.int64).reshape(self.spatdims)
+        ends = ([np.delete(traces, end, k).ravel() for end in (-1, 0)] for k in range(traces.ndim))
+        return [Link(one, other, 0.0, 1.0) for one, other in ends]
+
     def term(self, frame: Frame) -> Term:
         if self.lateral.kind != "tv":
             return self._smooth_term(frame)
@@ -184,11 +189,7 @@ class LateralPenalty(Penalty):
             given = self.prior.standard_weights(self.lateral.weights, 2, frame)
             matrix, zero = np.diag(given)[None], np.zeros(1)
             prior = prior._replace(tikhonov=matrix, correlation=zero, logarithmic=zero)
-        traces = np.arange(len(frame.background), dtype=np.int64).reshape(self.spatdims)
-        one, other = (
-            np.concatenate([np.delete(traces, end, axis).ravel() for axis in range(traces.ndim)])
-            for end in (-1, 0)
-        )
+        one, other = (np.concatenate([link[end] for link in self.links()]) for end in (0, 1))
         return partial(level_coupling, prior, one, other, np.empty((2, *frame.background.shape)))
 
     def split(self, frame: Frame) -> tuple[list[Term], list[Jumps]]:

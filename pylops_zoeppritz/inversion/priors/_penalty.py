@@ -43,11 +43,24 @@ class Jumps(NamedTuple):
     add_adjoint: Callable[[Array, Array], None] | None = None
 
 
+class Link(NamedTuple):
+    """Pairs of neighbours along one axis. The last two broadcast to ``(npairs, nt0)``."""
+
+    one: Any
+    other: Any
+    slopes: Any  # How many samples later a bed is at the other trace.
+    strengths: Any  # From 0 to 1.
+
+
 class Penalty(ABC):
     """A term of the objective that depends on the model alone."""
 
     # Whether it ties traces together. Then one frame holds them all, in the same units.
     couples = False
+
+    def links(self) -> list[Link]:
+        """Return the neighbours that it ties together, which then also tend to share facies."""
+        return []
 
     @abstractmethod
     def term(self, frame: Frame) -> Term:

@@ -1,114 +1,175 @@
 """Inverting for facies: descents about the facies' means, and sampling of the facies, in turn.
 
 With the Gaussian part of the earth integrated out, the likelihood of the facies is nearly
-quadratic. Each descent gives its exact gradient. Its curvature is that of a convolution about the
-trace's mean rock, which keeps the cost linear in the trace length.
+quadratic. Each descent of lone traces gives its exact gradient. Its curvature is that of a
+convolution about the trace's mean rock, which keeps the cost linear in the trace length.
 """
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import convolve1d, correlate1d, gaussian_filter1d
+from numpy.typing import NDArray
+from scipy.ndimage import correlate1d, gaussian_filter1d
 
-from ..._kernels import LONGEST, NO_DESCENT, sample_traces
-from ..._support import Array
+from ..._kernels import LONGEST, NO_DESCENT, Bonds, Layering, Likelihood, sample_facies
+from ..._support import Array, in_threads, split
 from .._problem import Part, Problem
 from .._units import rounded, rounded_amplitudes
 from ..noise import exponential_spectrum, spectrum
-from ..priors import FaciesPrior, contrasts, within
+from ..priors import FaciesPrior, drawn_steps, prior_shares, within
 from ._descent import Descent
-from ._solution import Method, Solution
+from ._solution import NDRAWS, Method, Solution, shares_of
 
 _LENGTH, _REACH = 256, 48
-# The chains and the sweeps in each, round by round.
-_ROUNDS = ((2, 6), (2, 6), (4, 14))
+# The chains, and the draws from each, round by round.
+_ROUNDS = ((3, 1), (8, NDRAWS // 8))
+# A chain starts with the data at this share of their weight. It cools for some sweeps, and
+# settles for a few more before each draw.
+_HOT, _COOLING, _SETTLING = 0.1, 5, 2
+# What a sample gains by sharing the facies of a neighbour, and then the weight of the data, since
+# neighbours share some of their noise and of their other beds.
+_BOND, _SHARED_WEIGHT = 0.5, 0.8
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 
 
-@dataclass(frozen=True, eq=False)
-class FaciesDescent:
-    problem: Problem
-    facies: FaciesPrior
-    descent: Descent
-    descend: Method
-    finish: Method
+def with_facies(
+    finish: Method,
+    lone: Descent,
+    problem: Problem,
+    layout: tuple[Any, Array, Array],
+    threads: int,
+    part: Part,
+) -> Solution:
+    """Draw the facies, and ``finish`` with any descent, about a prior centred on their mean."""
+    facies, (levels, chain, steps) = problem.prior.facies, layout
+    assert facies
+    steps, alone, bonds = rounded_amplitudes(steps, 1.0), problem.lone(part), _bonds(problem, part)
+    layering = Layering(levels, np.log(chain, out=np.full(chain.shape, _NEVER), where=chain > 0))
+    host, shares, model = _host(facies, part, steps), prior_shares(levels, chain), part.start.copy()
+    groups = split(len(levels), max(20_000 // levels.shape[1], 1))
+    curvature = np.concatenate([_curvature(problem, lone, alone.select(g), steps) for g in groups])
+    data = Likelihood(np.empty_like(model), curvature, _run_costs(curvature))
 
-    def __call__(self, part: Part) -> Solution:
-        facies, (count, _, nt0) = self.facies, part.start.shape
-        steps, host = rounded_amplitudes(contrasts(facies), 1.0), self._host(part)
-        shares = np.tile(facies.proportions[:, None], (count, 1, nt0))
-        coupling = self._coupling(part, steps.mean(axis=2))
-        chain = np.column_stack([facies.transitions, facies.proportions])
-        chain = np.log(chain, out=np.full(chain.shape, _NEVER), where=chain > 0)
-        runs, start = _run_costs(coupling), part.start
-        for chains, sweeps in _ROUNDS:
-            centred = self._centred(part, host, steps, shares, start)
-            start = _unstuck(self.descend, centred).model
-            field = self._gradient(centred, start, steps) + _convolved(coupling, shares)
-            field = np.round(field, 6)
-            sample_traces(field, coupling, runs, chain, facies.seed, chains, sweeps, shares)
-        solution = _unstuck(self.finish, self._centred(part, host, steps, shares, start))
-        return solution._replace(facies=shares / shares.sum(axis=1, keepdims=True))
+    def mean_steps(some: slice) -> Array:
+        return np.asarray(np.einsum("xkt,xtkc->xct", shares[some], steps[levels[some]]))
 
-    def _high_pass(self, values: Array) -> Array:
-        """Take out what the background already holds. With mirrored ends, this is symmetric."""
-        width = self.facies.smoothing
-        return values - gaussian_filter1d(values, width) if width else values
+    def linearise(some: slice) -> None:
+        mean = mean_steps(some)
+        centred = _centred(facies, alone.select(some), host[some], mean, model[some])
+        model[some] = _unstuck(lone, centred).model
+        pull = _gradient(problem, centred, model[some]) + _convolved(curvature[some], mean)
+        data.pull[some] = np.round(pull, 6)
 
-    def _host(self, part: Part) -> Array:
-        """Return the model of an earth that is all the first facies."""
-        facies, background = self.facies, part.prior.reference
-        if facies.means.ndim == 3:
-            return rounded(facies.means[0].T / part.unit) * (background > 0)
-        if facies.smoothing:
-            return background
-        if facies.reference is not None:
-            return background * rounded(facies.means[0] / facies.reference)[:, None]
-        return background * np.exp(-_bumps(background, facies))
+    for chains, count in _ROUNDS:
+        list(in_threads(linearise, groups, threads, lone.stop))
+        # The first round only finds the point about which the last is linearised.
+        rocks = drawn_steps(facies, steps, NDRAWS) if count > 1 else np.array([steps] * chains)
+        rocks = rounded_amplitudes(rocks, 1.0).reshape(chains, count, *steps.shape)
+        draws = _draws(data, layering, bonds, rocks, facies.seed, threads, lone.stop)
+        shares = shares_of(draws, steps.shape[1])
+    mean = np.concatenate([mean_steps(some) for some in groups])
+    return _unstuck(finish, _centred(facies, part, host, mean, model))._replace(draws=draws)
 
-    def _centred(self, part: Part, host: Array, steps: Array, shares: Array, start: Array) -> Part:
-        """Return the part whose prior is centred on a mix of facies."""
-        departure = self._high_pass(np.sum(shares[:, :, None] * steps, axis=1))
-        centre = rounded(host * np.exp(departure * (part.start[:, 1:2] > 0)))
-        scale = np.divide(1, centre, out=np.zeros_like(centre), where=centre > 0)
-        return part._replace(prior=part.prior._replace(reference=centre, scale=scale), start=start)
 
-    def _gradient(self, part: Part, model: Array, steps: Array) -> Array:
-        """Return that of the log-likelihood, by each facies' share."""
-        left = np.log1p((model - part.prior.reference) * part.prior.scale)
-        left = _decorrelated(left, self.problem.prior.correlation)
-        force = (
-            np.sum(part.prior.tikhonov[..., None] * left[:, None], axis=2)
-            * 2
-            / self.problem.variance
-        )
-        return np.asarray(np.sum(self._high_pass(force)[:, None] * steps, axis=2))
+def _draws(
+    data: Likelihood,
+    layering: Layering,
+    bonds: Bonds,
+    rocks: Array,
+    seed: int,
+    threads: int,
+    stop: Any,
+) -> NDArray[np.int8]:
+    """Return ``(ntraces, ndraws, nt0)``. The first two axes of ``rocks`` are chains and draws."""
+    chains, count = rocks.shape[:2]
+    cooling = np.minimum(np.arange(_COOLING + _SETTLING * count) / _COOLING, 1)
+    towards = (np.arange(len(cooling)) - _COOLING).clip(0) // _SETTLING
+    sides = bonds.traces.shape[1]
+    weights = (_SHARED_WEIGHT, 2 * _BOND / sides) if sides else (1.0, 0.0)
+    # Bonds come last, or no bed could start at one trace alone.
+    schedule = np.c_[
+        weights[0] * _HOT ** (1 - cooling), weights[1] * (2 * cooling - 1).clip(0), towards
+    ]
+    out = np.zeros((chains, count, *layering.levels.shape), np.int8)
 
-    def _coupling(self, part: Part, steps: Array) -> Array:
-        """Return the curvature between facies, ``(ntraces, nfacies, nfacies, nlags)``."""
-        omega, weights = 2 * np.pi * scipy.fft.rfftfreq(_LENGTH), part.batch.weights
-        difference, phi = 2 - 2 * np.cos(omega), self.problem.prior.correlation
-        wavelets = self.problem.gather_model.standard.acquisition.wavelets
-        response = np.array([spectrum(wavelet, _LENGTH) for wavelet in wavelets])
-        # An interface between facies has a vs / vp halfway between theirs.
-        lean = np.exp(steps[np.abs(steps[:, 1] - steps[:, 0]).argmax()] / 2)
-        avo = self.descent.linear.avo(part.prior.reference.mean(axis=2) * lean)
-        filters, mixers, patterns = self.descent.whitener(weights)
-        traces, fullest = np.arange(len(avo)), weights.sum(axis=1).argmax(axis=1)
-        rows = (avo * weights[traces, :, fullest, None])[:, None] * response.T[:, :, None]
-        if mixers.size:
-            rows *= scipy.fft.rfft(filters[:, -1], _LENGTH).T[:, :, None]
-            rows = mixers[patterns[traces, fullest], None] @ rows
-        data = (rows.conj().swapaxes(2, 3) @ rows).real * difference[:, None, None]
-        earth = 1 / exponential_spectrum(phi, difference)
-        prior = 2 * part.prior.tikhonov[:, None] * earth[:, None, None]
-        seen = steps @ (data - data @ np.linalg.solve(data + prior, data)) @ steps.T
-        if self.facies.smoothing:
-            seen *= (1 - np.exp(-((omega * self.facies.smoothing) ** 2) / 2))[:, None, None] ** 2
-        lags = scipy.fft.irfft(np.moveaxis(seen, 1, 3) / self.problem.variance)
-        lags = np.roll(lags, _REACH, axis=3)[..., : 2 * _REACH + 1]
-        return np.ascontiguousarray(np.round(lags, 6))
+    def run(k: int) -> None:
+        sample_facies(data, layering, bonds, rocks[k], schedule, seed * 64 + k, stop, out[k])
+
+    list(in_threads(run, range(chains), threads, stop))
+    return out.reshape(-1, *layering.levels.shape).swapaxes(0, 1)
+
+
+def _bonds(problem: Problem, part: Part) -> Bonds:
+    links = [link for penalty in problem.penalties for link in penalty.links() if len(link.one)]
+    shape = len(part.start), 2 * len(links), part.start.shape[2]
+    bonds = Bonds(np.full(shape[:2], -1), np.zeros(shape, "f4"), np.zeros(shape, "f4"))
+    for k, (one, other, slopes, strengths) in enumerate(links):
+        for side, here, there, way in ((2 * k, one, other, 1), (2 * k + 1, other, one, -1)):
+            # A dead trace has only the prior's facies to offer.
+            bonds.traces[here, side] = np.where(part.energy[there] > 0, there, -1)
+            bonds.slopes[here, side], bonds.strengths[here, side] = way * slopes, strengths
+    return bonds
+
+
+def _high_pass(facies: FaciesPrior, values: Array) -> Array:
+    """Take out what the background already holds. With mirrored ends, this is symmetric."""
+    return values - gaussian_filter1d(values, facies.smoothing) if facies.smoothing else values
+
+
+def _host(facies: FaciesPrior, part: Part, steps: Array) -> Array:
+    """Return the model of an earth that is all the first facies."""
+    background = part.prior.reference
+    if facies.means.ndim == 3:
+        return rounded(facies.means[0].T / part.unit) * (background > 0)
+    if facies.smoothing:
+        return background
+    if facies.reference is not None:
+        return background * rounded(facies.means[0] / facies.reference)[:, None]
+    return background * np.exp(
+        -_bumps(background, steps.mean(axis=0)[1:], within(facies).covariance)
+    )
+
+
+def _centred(facies: FaciesPrior, part: Part, host: Array, mean: Array, start: Array) -> Part:
+    """Return the part whose prior is centred on the facies' ``mean`` steps."""
+    centre = rounded(host * np.exp(_high_pass(facies, mean) * (part.start[:, 1:2] > 0)))
+    scale = np.divide(1, centre, out=np.zeros_like(centre), where=centre > 0)
+    return part._replace(prior=part.prior._replace(reference=centre, scale=scale), start=start)
+
+
+def _gradient(problem: Problem, part: Part, model: Array) -> Array:
+    """Return that of the log-likelihood, by the steps."""
+    assert problem.prior.facies
+    left = np.log1p((model - part.prior.reference) * part.prior.scale)
+    left = _decorrelated(left, problem.prior.correlation)
+    force = np.sum(part.prior.tikhonov[..., None] * left[:, None], axis=2) * 2 / problem.variance
+    return _high_pass(problem.prior.facies, force)
+
+
+def _curvature(problem: Problem, lone: Descent, part: Part, steps: Array) -> Array:
+    """Return that of minus the log-likelihood by the steps, ``(ntraces, 3, 3, nlags)``."""
+    omega, weights = 2 * np.pi * scipy.fft.rfftfreq(_LENGTH), part.batch.weights
+    difference, usual = 2 - 2 * np.cos(omega), steps.mean(axis=0)
+    wavelets = problem.gather_model.standard.acquisition.wavelets
+    response = np.array([spectrum(wavelet, _LENGTH) for wavelet in wavelets])
+    # An interface between facies has a vs / vp halfway between theirs.
+    lean = np.exp(usual[np.abs(usual[:, 1] - usual[:, 0]).argmax()] / 2)
+    avo = lone.linear.avo(part.prior.reference.mean(axis=2) * lean)
+    filters, mixers, patterns = lone.whitener(weights)
+    traces, fullest = np.arange(len(avo)), weights.sum(axis=1).argmax(axis=1)
+    rows = (avo * weights[traces, :, fullest, None])[:, None] * response.T[:, :, None]
+    if mixers.size:
+        rows *= scipy.fft.rfft(filters[:, -1], _LENGTH).T[:, :, None]
+        rows = mixers[patterns[traces, fullest], None] @ rows
+    data = (rows.conj().swapaxes(2, 3) @ rows).real * difference[:, None, None]
+    earth = 1 / exponential_spectrum(problem.prior.correlation, difference)
+    prior = 2 * part.prior.tikhonov[:, None] * earth[:, None, None]
+    seen = data - data @ np.linalg.solve(data + prior, data)
+    if width := problem.prior.facies and problem.prior.facies.smoothing:
+        seen *= (1 - np.exp(-((omega * width) ** 2) / 2))[:, None, None] ** 2
+    lags = scipy.fft.irfft(np.moveaxis(seen, 1, 3) / problem.variance)
+    return np.round(np.roll(lags, _REACH, axis=3)[..., : 2 * _REACH + 1], 5).copy()
 
 
 def _unstuck(method: Method, part: Part) -> Solution:
@@ -123,23 +184,23 @@ def _unstuck(method: Method, part: Part) -> Solution:
     return method(part._replace(start=start))
 
 
-def _convolved(coupling: Array, shares: Array) -> Array:
-    out = np.zeros_like(shares)
-    for t, j, k in np.ndindex(coupling.shape[:3]):
-        if j and k:  # The first facies has no contrast with itself.
-            out[t, j] += convolve1d(shares[t, k], coupling[t, j, k], mode="constant")
-    return out
+def _convolved(curvature: Array, steps: Array) -> Array:
+    nt0 = steps.shape[2]
+    length = scipy.fft.next_fast_len(nt0 + 2 * _REACH, real=True)
+    product = scipy.fft.rfft(curvature, length) * scipy.fft.rfft(steps, length)[:, None]
+    return np.asarray(scipy.fft.irfft(product.sum(axis=2), length)[..., _REACH : _REACH + nt0])
 
 
-def _run_costs(coupling: Array) -> Array:
-    """Return the quadratic cost of turning a run of each length from one facies to another."""
-    own = np.einsum("tkkl->tkl", coupling)
-    change = own[:, :, None] + own[:, None] - 2 * coupling
-    pairs = np.maximum(np.arange(LONGEST + 1)[:, None] - np.abs(np.arange(-_REACH, _REACH + 1)), 0)
-    return np.asarray(np.sum(change[..., None, :] * pairs, axis=-1) / 2)
+def _run_costs(curvature: Array) -> Array:
+    """Return ``(ntraces, LONGEST + 1, 3, 3)``: half its sum over a run of each length."""
+    lags = np.moveaxis(curvature[..., _REACH:], 3, 1)
+    added = np.cumsum(np.pad(lags, ((0, 0), (0, LONGEST - _REACH - 1), (0, 0), (0, 0))), axis=1)
+    return np.ascontiguousarray(
+        np.pad(np.cumsum(added - lags[:, :1] / 2, axis=1), ((0, 0), (1, 0), (0, 0), (0, 0)))
+    )
 
 
-def _bumps(background: Array, facies: FaciesPrior) -> Array:
+def _bumps(background: Array, steps: Array, covariance: Array) -> Array:
     """Return the logarithms of what the background holds of the other facies, beyond its trend."""
     solid, nt0 = background[:, 1:2] > 0, background.shape[2]
     logs = np.log(np.where(solid, background, np.nan))
@@ -147,8 +208,7 @@ def _bumps(background: Array, facies: FaciesPrior) -> Array:
     slope = _median(logs[:, :, half : 2 * half] - logs[:, :, :half]) / half
     logs -= slope * np.arange(nt0)
     logs = np.nan_to_num(logs - _median(logs))
-    steps = contrasts(facies)[1:, :, 0]
-    duals = steps @ np.linalg.inv(within(facies).covariance)
+    duals = steps @ np.linalg.inv(covariance)
     sizes = np.maximum(np.sum(duals * steps, axis=1), 1e-12)[:, None]
     shares = (np.sum(duals[:, :, None] * logs[:, None], axis=2) / sizes).clip(0, 1)
     best = (shares**2 * sizes).argmax(axis=1)

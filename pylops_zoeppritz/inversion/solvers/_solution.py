@@ -14,9 +14,11 @@ from .._forward import OperatorModel
 from .._options import Options
 from .._problem import Part, Problem
 from .._result import Result, Status
+from ..priors import prior_shares
 
 # A residual of this share of the data's energy is rounding error.
 ROUNDING = 1e-17
+NDRAWS = 32  # Of the facies.
 
 
 class Solution(NamedTuple):
@@ -28,7 +30,7 @@ class Solution(NamedTuple):
     cost: Array  # (ntraces, longest history): each padded with its last value.
     # Shaped like the data; or None if no trace was changed by the wide-angle search.
     unfitted: NDArray[np.bool_] | None = None
-    facies: Array | None = None  # (ntraces, nfacies, nt0): probabilities.
+    draws: NDArray[np.int8] | None = None  # (ntraces, ndraws, nt0): of the facies.
 
 
 Method = Callable[[Part], Solution]
@@ -38,6 +40,14 @@ def shared_solution(model: Array, status: int, cost: Array) -> Solution:
     """Return the solution of traces that were solved as one, with one history for all."""
     count = len(model)
     return Solution(model, np.full(count, status), np.full(count, len(cost) - 1), cost[None])
+
+
+def shares_of(draws: NDArray[np.int8], count: int) -> Array:
+    """Return ``(ntraces, count, nt0)``: how often each facies was drawn."""
+    return (
+        np.stack([np.sum(draws == k, axis=1, dtype=np.uint8) for k in range(count)], 1)
+        / draws.shape[1]
+    )
 
 
 def padded(cost: Array, length: int) -> Array:
@@ -52,11 +62,11 @@ class Collector:
         self._problem = problem
         self._model = np.empty((problem.shape[0], 3, problem.ntraces))
         self._status, self._iterations = np.empty((2, problem.ntraces), np.int64)
-        self._facies = None
-        if facies := problem.prior.facies:  # A dead trace keeps the prior's proportions.
-            self._facies = np.tile(
-                facies.proportions[:, None], (problem.shape[0], 1, problem.ntraces)
-            )
+        self._facies: dict[str, Any] = {}
+        if facies := problem.prior.facies:
+            nt0, count = problem.shape[0], problem.ntraces
+            self._facies["facies"] = np.empty((nt0, len(facies.means), count))
+            self._facies["realizations"] = np.full((nt0, NDRAWS, count), -1, np.int8)
         self._waves = [
             {"predicted": np.empty(shape), "unfitted": np.zeros(shape, bool)}
             for shape in (each.values.shape for each in problem.data)
@@ -79,9 +89,8 @@ class Collector:
             inside = problem.window[:, :, traces]
             model = np.where(inside.T, model, take_traces(problem.background, traces))
         self._model[:, :, traces] = model.T
-        if self._facies is not None and solution.facies is not None:
-            solved = inside & (part.energy > 0)
-            np.copyto(self._facies[:, :, traces], solution.facies.T, where=solved)
+        if self._facies:
+            self._store_facies(traces, solution.draws, np.asarray(inside & (part.energy > 0)))
         predicted, first = problem.forward.predict(model).T, 0
         traces = slice(None) if problem.couples else traces
         for data, arrays in zip(problem.data, self._waves, strict=True):
@@ -90,6 +99,15 @@ class Collector:
             arrays["predicted"][:, :, traces] = predicted[:, channels]
             if solution.unfitted is not None:
                 arrays["unfitted"][:, :, traces] = solution.unfitted[:, channels].T
+
+    def _store_facies(self, traces: slice, draws: Any, solved: NDArray[np.bool_]) -> None:
+        """Samples that were not ``solved`` keep the chances of the prior."""
+        shares, kept = (self._facies[name][:, :, traces] for name in ("facies", "realizations"))
+        if not solved.all():
+            shares[:] = prior_shares(*self._problem.facies_layout(traces)[:2]).T
+        if draws is not None:
+            np.copyto(kept, draws.T, where=solved)
+            np.copyto(shares, shares_of(draws, shares.shape[1]).T, where=solved)
 
     def result(self, cost: Array, options: Options) -> Result:
         problem, data = self._problem, dict[str, Any]()
@@ -102,8 +120,7 @@ class Collector:
         m0 = m0.reshape(problem.shape)
         emptied = tuple(each.emptied() for each in problem.data)
         kept = replace(problem.alone(), data=emptied, start=None, background=flatten_traces(m0))
-        if self._facies is not None:
-            data["facies"] = self._facies.reshape(self._facies.shape[:2] + spatdims)
+        data |= {name: a.reshape(a.shape[:2] + spatdims) for name, a in self._facies.items()}
         return Result(
             model=self._model.reshape(problem.shape),
             **data,

@@ -16,7 +16,7 @@ from .._problem import Part, Problem
 from .._result import Result
 from ..priors import Jumps
 from ._descent import Descent
-from ._facies import FaciesDescent
+from ._facies import with_facies
 from ._proximal import solve_proximal
 from ._smooth import solve_smooth
 from ._solution import Collector, Method, Solution, padded
@@ -54,7 +54,10 @@ def solve(
         if descent and options.wide_angles == "robust" and options.reflectivity == "zoeppritz":
             method = partial(with_search, descend, descent, problem, thread_count(options.threads))
         if descent and problem.prior.facies:
-            method = FaciesDescent(problem, problem.prior.facies, descent, descend, method)
+            levels, chain, steps = problem.facies_layout(traces)
+            levels = levels if problem.couples else levels[part.energy > 0]
+            threads = thread_count(options.threads) if problem.couples else 1
+            method = partial(with_facies, method, descent, problem, (levels, chain, steps), threads)
         solution = method(part) if problem.couples else _live_only(method, part)
         collector.store(traces, part, solution)
         bar.update(0 if problem.couples else len(part.start))
@@ -94,11 +97,11 @@ def _live_only(method: Method, part: Part) -> Solution:
     )
     model[live], status[live], iterations[live], cost[live] = solved[:4]
     unfitted[live] = False if solved.unfitted is None else solved.unfitted
-    facies = None
-    if solved.facies is not None:
-        facies = np.zeros((len(live), *solved.facies.shape[1:]))
-        facies[live] = solved.facies
-    return Solution(model, status, iterations, cost, unfitted, facies)
+    draws = None
+    if solved.draws is not None:
+        draws = np.zeros((len(live), *solved.draws.shape[1:]), np.int8)
+        draws[live] = solved.draws
+    return Solution(model, status, iterations, cost, unfitted, draws)
 
 
 def _stepwise(

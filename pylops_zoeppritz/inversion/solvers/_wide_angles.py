@@ -15,7 +15,6 @@ from ..._support import Array, in_threads
 from .._problem import Part, Problem
 from .._result import Status
 from .._units import rounded
-from ..priors import Frame
 from ._descent import Descent
 from ._residuals import Residuals
 from ._solution import Method, Solution, padded
@@ -49,10 +48,7 @@ def with_search(
         return _searched(lone, part, first, suspects, residuals)
 
     def search(t: int) -> Solution:
-        trace = part.select([t])
-        frame = Frame(trace.prior.reference, trace.unit, problem.forward.cost_unit)
-        trace = trace._replace(prior=problem.lone_prior.layout(frame))
-        return with_search(lone, lone, problem, 1, trace)
+        return with_search(lone, lone, problem, 1, problem.lone(part.select([t])))
 
     start, unfitted, freed = first.model.copy(), np.zeros(part.batch.data.shape, bool), False
     searches = in_threads(search, suspects.tolist(), threads, lone.stop)

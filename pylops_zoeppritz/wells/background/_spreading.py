@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt, gaussian_filter1d
 
-from ..._support import FOOT, Array, warn
+from ..._support import FOOT, Array, corresponding, warn
 from ...io import Patch
-from .._zones import corresponding
 from ._kriging import Kriging, krige
 
 # How vp, vs and rho follow a factor on vp: at constant vp / vs, and by Gardner's relation.

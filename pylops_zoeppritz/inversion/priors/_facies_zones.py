@@ -1,0 +1,120 @@
+"""Facies that know where they are: a chain, and rocks, for each level of the layering.
+
+A *level* is a sample's position among the horizons. The first and last stand for all beyond.
+"""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+
+from ..._support import Array, corresponding, real_array
+
+# In samples: the deviation of a pick, and the levels that a user's zone is given.
+_PICK, _GIVEN_LEVELS = 0.8, 48
+# What is tried on the wells, each left out in turn. A bed's edge strays by a share of its distance
+# from the nearest horizon, and the chain of the whole zone counts for some number of wells.
+_STRAYS, _ZONE_WELLS = np.array([0.1, 0.2, 0.4, 0.8]), np.array([0.1, 0.5, 2.5, 12.5])
+# The chain of all zones counts for this many samples in each, and so do its rocks.
+_POOLED_SAMPLES = 10
+
+
+def checked_horizons(horizons: Any, spatdims: tuple[int, ...], nt0: int) -> Array:
+    """Return ``(nhorizons, 1, ntraces)`` in samples, from the top down and never crossing."""
+    array = real_array("horizons", horizons).astype(float)
+    count = int(np.prod(spatdims))
+    if array.ndim > 1 + len(spatdims) and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim == 0 or array.shape[1:] not in ((), spatdims) or not np.isfinite(array).all():
+        raise ValueError(
+            f"horizons has shape {array.shape}, or a gap. Give (nhorizons, *{spatdims}): the "
+            "sample at which each horizon meets each trace, (time - time[0]) / dt."
+        )
+    if np.abs(array).max() > 50 * nt0 or (
+        nt0 > 20 and 0 < array.min() <= array.max() < 8 and (array % 1).all()
+    ):
+        raise ValueError(
+            f"horizons runs from {array.min():g} to {array.max():g}, and the data have {nt0} "
+            "samples. Give it in samples: (time - time[0]) / dt."
+        )
+    tops = np.broadcast_to(array.reshape(len(array), -1), (len(array), count))
+    return np.maximum.accumulate(tops[np.argsort(tops.mean(axis=1), kind="stable")])[:, None]
+
+
+def levels_of(horizons: Array, nt0: int, tops: Array, nlevels: int) -> NDArray[np.int64]:
+    """Return ``(ntraces, nt0)``, given ``(nhorizons, ntraces)`` samples and their own levels."""
+    levels = np.rint(corresponding(np.arange(nt0, dtype=float), horizons, tops))
+    return np.ascontiguousarray(levels.clip(0, nlevels - 1).T, np.int64)
+
+
+def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array) -> dict[str, Any]:
+    """Return a `FaciesPrior`'s zone arguments, with ``zone_means`` as logarithms of factors.
+
+    ``codes`` is ``(nwells, nt0)``, and ``left`` what the facies leave of the logs' logarithms.
+    ``chain`` is that of all zones together.
+    """
+    count, (nwells, nt0) = len(chain), codes.shape
+    tops = np.r_[0, np.cumsum(np.diff(horizons, axis=0).mean(axis=1).clip(2))].round()
+    levels = np.rint(corresponding(np.arange(nt0, dtype=float), horizons, tops)).T.astype(int)
+    lowest = min(levels[codes >= 0].min(), 0) - 4
+    nlevels = int(max(levels[codes >= 0].max(), tops[-1])) + 5 - lowest
+    levels, tops, axis = (levels - lowest).clip(0, nlevels - 1), tops - lowest, np.arange(nlevels)
+    pairs, zone = (codes[:, :-1] >= 0) & (codes[:, 1:] >= 0), np.searchsorted(tops, axis, "right")
+    seen = np.zeros((nwells, nlevels, count, count))
+    where = np.nonzero(pairs)[0], levels[:, 1:][pairs], codes[:, :-1][pairs], codes[:, 1:][pairs]
+    np.add.at(seen, where, 1)
+    same = (zone[:, None] == np.arange(len(tops) + 1)) * 1.0
+    in_zone = np.einsum("lz,wlab->wzab", same, seen)
+    distances = np.abs(axis[:, None] - tops).min(axis=1)
+    # With few wells, a choice near the middle of each list is as good as any.
+    best, found = np.full(count, -np.inf), np.empty(seen.shape[1:])
+    for i, stray in enumerate(_STRAYS):
+        spread = np.exp(-(((axis[:, None] - axis) / np.hypot(_PICK, stray * distances)) ** 2) / 2)
+        near = np.moveaxis(np.tensordot(spread / spread.sum(axis=0), seen, (1, 1)), 0, 1)
+        for j, weight in enumerate(_ZONE_WELLS):
+            broad = _mixed(in_zone.sum(axis=0) - in_zone, chain, _POOLED_SAMPLES)[:, zone]
+            others = _mixed((near.sum(axis=0) - near).clip(0), broad, weight)
+            score = (
+                np.sum(seen * np.log(others), axis=(0, 1, 3))
+                - ((i - 1.5) ** 2 + (j - 0.6) ** 2) / 2
+            )
+            broad = _mixed(in_zone.sum(axis=0), chain, _POOLED_SAMPLES)[zone]
+            np.copyto(found, _mixed(near.sum(axis=0), broad, weight), where=(score > best)[:, None])
+            found[[0, -1]], best = broad[[0, -1]], np.maximum(best, score)
+    sums, sizes, known = (
+        np.zeros((len(tops) + 1, count, 3)),
+        np.zeros((len(tops) + 1, count, 1)),
+        codes >= 0,
+    )
+    np.add.at(sums, (zone[levels[known]], codes[known]), left[known])
+    np.add.at(sizes, (zone[levels[known]], codes[known]), 1)
+    changes = gaussian_filter1d((sums / (sizes + _POOLED_SAMPLES))[zone], _PICK, 0, mode="nearest")
+    return {"zone_tops": tops, "zone_transitions": found, "zone_means": changes}
+
+
+def _mixed(counts: Array, chain: Array, weight: float) -> Array:
+    """Return the chain of some counts, drawn towards one that is worth ``weight`` of them a row."""
+    return np.asarray((counts + weight * chain) / (counts.sum(axis=-1, keepdims=True) + weight))
+
+
+def given(zones: list[list[Any]]) -> dict[str, Any]:
+    """Return the zone arguments of a `FaciesPrior`, given each zone's priors from top to base."""
+    steps = (np.arange(_GIVEN_LEVELS) + 0.5) / _GIVEN_LEVELS
+    priors = [zone[int(step * len(zone))] for zone in zones for step in steps]
+    chains, means = (np.array([getattr(p, n) for p in priors]) for n in ("transitions", "means"))
+    chains, means = (gaussian_filter1d(a, _PICK, axis=0, mode="nearest") for a in (chains, means))
+    # At a zone's top, give or take a pick, the facies is drawn afresh from its proportions.
+    for k, (above, below) in enumerate(itertools.pairwise(priors), 1):
+        fresh = below.proportions * (below.transitions > 0)
+        for level, share in ((k - 1, 0.25), (k, 0.67), (k + 1, 0.5)) if above is not below else ():
+            chains[level] += share * (fresh / fresh.sum(axis=1, keepdims=True) - chains[level])
+    tops = _GIVEN_LEVELS * np.arange(1.0, len(zones))
+    return {"zone_tops": tops, "zone_transitions": chains, "zone_means": means}
+
+
+def stationary(chain: Array) -> Array:
+    """Return the share of each facies that a chain gives in the long run."""
+    balance = np.vstack([chain.T - np.eye(len(chain)), np.ones(len(chain))])
+    return np.asarray(np.linalg.lstsq(balance, np.eye(len(chain) + 1)[-1])[0].clip(0).round(12))
