@@ -11,7 +11,11 @@ from tests.support.surveys import run, write_survey
 
 CALLS = calls()
 # Each of these is announced in docs/changelog.rst.
-NEW_DEFAULTS = {("search_weights", "measure"): "'r_squared'"}
+NEW_DEFAULTS = {
+    ("search_weights", "measure"): "'r_squared'",
+    ("tie_well", "wavelet"): "None",
+    ("tie_wells", "wavelet"): "None",
+}
 
 
 def test_every_released_name_takes_its_released_arguments():

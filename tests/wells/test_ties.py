@@ -180,7 +180,7 @@ def test_a_stack_that_is_dead_at_one_well_is_tied_at_the_other(wavelet, far):
     assert dead.correlation > 0.98
     assert not dead.compared[:, 2].any()
     for noise in (dead.noise, pz.Noise.from_ties([dead, live])):
-        assert noise.std[2] == pytest.approx(live.stack_noise[2])
+        assert noise.std[2] == pytest.approx(live.noise.std[2])
 
 
 def test_a_mute_leaves_the_colour_and_the_correlation_of_the_noise():

@@ -1,7 +1,8 @@
 """The usual mistakes, as a well shows them.
 
 People search these sentences, so each keeps its own word and has no other's: "polarity", "scale",
-"align", "swapped", "shift", "phase", "does not tie" and, in the report, "worse".
+"align", "swapped", "shift", "phase", "does not tie" and, in the report, "worse" and
+"gained nothing".
 """
 
 from collections.abc import Iterator

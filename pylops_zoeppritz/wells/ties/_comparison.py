@@ -19,6 +19,9 @@ Mask = NDArray[np.bool_]
 _FEWEST_SAMPLES = 16
 # Logs and data never agree better than this share of the data's deviation.
 _LEAST_NOISE = 1e-3
+# The wells' gains and the stacks' scales are fitted in turn. A well that does not tie has no gain
+# to speak of, and is given this one.
+_GAIN_SWEEPS, _LEAST_GAIN = 20, 0.1
 
 
 class Comparison:
@@ -208,6 +211,7 @@ def scaled_ties(
     # Least squares; but a stack that does not tie at all is matched in energy.
     product = np.where(product > 0, product, np.sqrt(energy * np.sum(data**2, axis=0)))
     np.divide(product, energy, out=scale, where=tied)
+    scale *= _for_missing_samples(parts, np.array(counts), scale)
     ties = [
         well.tie(shift, scale * wavelets, scale, phases, polarity)
         for well, shift in zip(wells, shifts, strict=True)
@@ -218,6 +222,29 @@ def scaled_ties(
     for tie, count in zip(ties, counts, strict=True):
         np.copyto(tie.stack_noise, pooled, where=count == 0)
     return ties
+
+
+def _for_missing_samples(parts: list[Array], counts: NDArray[np.intp], scale: Array) -> Array:
+    """Return the factor on each stack's scale that its dead and muted samples would have brought.
+
+    Wells differ in gain. A stack that is tied only at a faint one would be left weak beside the
+    others, and the inversion would take that for AVO.
+    """
+    data, synthetic = (np.array([np.sum(p[k] * p[1], axis=0) for p in parts]) for k in (0, 1))
+    fullest = counts.max(axis=1, keepdims=True)
+    if (counts == fullest).all():
+        return np.ones(len(scale))
+    # Each stack counts alike, whatever its units.
+    tiny = np.finfo(float).tiny
+    total = synthetic.sum(axis=0) + tiny
+    ratios, shares, stacks = data / scale / total, synthetic / total, np.ones(len(scale))
+    for _ in range(_GAIN_SWEEPS):
+        gains = (ratios @ stacks / (shares @ stacks**2 + tiny)).clip(_LEAST_GAIN)
+        stacks = gains @ ratios / (gains**2 @ shares + tiny)
+    loudness = (shares @ counts.sum(axis=0) / counts.sum(axis=1).clip(1))[:, None] + tiny
+    seen = np.where(counts.any(axis=0), counts, fullest)
+    whole, own = (gains @ (n * loudness) / np.sum(n * loudness, axis=0) for n in (fullest, seen))
+    return np.asarray(whole / own)
 
 
 def stack_name(theta: Array, column: int) -> str:

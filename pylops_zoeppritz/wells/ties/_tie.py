@@ -24,8 +24,8 @@ class Tie:
         How much the logs were delayed, in s.
     phase : float
         The rotation in degrees, from -90 to 90: ``cos(phase) w - sin(phase) H[w]``.
-        It is the mean of ``stack_phase``. Of least-squares wavelets, the phase, polarity and
-        scale are those of the rotated wavelets that were reshaped.
+        It is the mean of ``stack_phase``. Of wavelets that were reshaped, the phase, polarity
+        and scale are those of the rotated ones that they started from.
     polarity : int
         1 if a rise of impedance is a peak in the data, and -1 if it is a trough.
     scale, stack_correlation, stack_noise : numpy.ndarray
@@ -40,6 +40,12 @@ class Tie:
         True for the samples that were compared, in one stack or more.
     live : numpy.ndarray, optional
         ``(nt0, ntheta)``: False where a stack was left out as muted or dead. By default, nowhere.
+    scale_std : float
+        The standard error of the wavelets' overall scale, as a share of it: from the noise, or
+        from the scatter between the wells if that is more. Wells tied together share it.
+    wav_noise : numpy.ndarray, optional
+        ``(nfrequencies, ntheta)``, from zero to the Nyquist frequency: the power that the
+        uncertainty of reshaped wavelets adds to `noise`. Its mean is a variance, in data units.
     """
 
     wav: Array
@@ -57,6 +63,8 @@ class Tie:
     used: NDArray[np.bool_]
     stack_phase: Array = field(default_factory=lambda: np.empty(0))
     live: NDArray[np.bool_] | None = None
+    scale_std: float = 0.0
+    wav_noise: Array | None = None
 
     def __post_init__(self) -> None:
         if not len(self.stack_phase):
@@ -80,7 +88,7 @@ class Tie:
 
     @property
     def noise(self) -> Noise:
-        """What the synthetic leaves unexplained, as a `Noise` for `invert`."""
+        """The `Noise` to expect away from the well: what the synthetic leaves, and `wav_noise`."""
         return Noise.from_ties([self])
 
     @property

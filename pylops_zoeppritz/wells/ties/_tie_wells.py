@@ -17,7 +17,7 @@ def tie_well(
     logs: Any,
     *,
     wav: Any = None,
-    wavelet: str = "statistical",
+    wavelet: str | None = None,
     window: tuple[float, float] | None = None,
     max_shift: float = 0.025,
     max_phase: float = 60.0,
@@ -43,9 +43,11 @@ def tie_well(
         From `logs_to_time`, or ``(nt0, 3)`` with NaN in gaps.
     wav : array_like or list, optional
         Zero-phase wavelets. By default, `statistical_wavelets` of this gather.
-    wavelet : {"statistical", "least_squares"}
-        Whether ``wav`` is only rotated and scaled, or then also reshaped to fit the logs, in
-        spectrum and phase. That needs no tuning, but logs several wavelets long.
+    wavelet : {"statistical", "least_squares"}, optional
+        Whether the wavelets are only rotated and scaled, or then also reshaped to fit the logs,
+        in spectrum and phase. By default a given ``wav`` keeps its shape, and the gather's own
+        wavelets are reshaped as far as the logs allow: not at all under 0.16 s of logs, fully
+        from 0.32 s, and only in amplitude if ``max_phase`` is 0.
     window : tuple of float, optional
         The times to compare, in s. By default, wherever there are three logs.
     max_shift : float
@@ -96,7 +98,7 @@ def tie_wells(
     logs: Sequence[Any] | Mapping[Any, Any],
     *,
     wav: Any = None,
-    wavelet: str = "statistical",
+    wavelet: str | None = None,
     window: Any = None,
     max_shift: float = 0.025,
     max_phase: float = 60.0,

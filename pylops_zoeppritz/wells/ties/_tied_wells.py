@@ -11,10 +11,11 @@ from ..._support import Array, check_choice
 from ...operators import Acquisition, wavelet_list
 from ._comparison import Mask, check_stacks, comparisons
 from ._doubts import warn_of_doubts
-from ._least_squares import HALF_WAVELET, least_squares_ties, warn_of_short_logs
+from ._least_squares import HALF_WAVELET, cautious_ties, least_squares_ties, warn_of_short_logs
+from ._normal_equations import with_scale_std
 from ._rotation import Scan, trial_phases
 from ._tie import Tie
-from ._wavelets import live_spectra, zero_phase
+from ._wavelets import live_spectra, pooled_wavelets, zero_phase
 
 
 class TiedWells:
@@ -36,7 +37,7 @@ class TiedWells:
         *,
         wav: Any = None,
         start: Any = None,
-        wavelet: str = "statistical",
+        wavelet: str | None = None,
         window: Any = None,
         max_shift: float = 0.025,
         max_phase: float = 60.0,
@@ -44,7 +45,8 @@ class TiedWells:
         phase_per_stack: bool = False,
         post_critical: str = "real",
     ) -> None:
-        check_choice("wavelet", wavelet, ("statistical", "least_squares"))
+        if wavelet is not None:
+            check_choice("wavelet", wavelet, ("statistical", "least_squares"))
         given = start if wav is None else wav
         acquisition = Acquisition.checked(
             [1.0] if given is None else given, theta, "pp", "zoeppritz", post_critical
@@ -56,7 +58,8 @@ class TiedWells:
         self._needed = np.atleast_2d(wanted).any(axis=0)
         self._given = None if given is None else acquisition.wavelets
         self._phases, self._phase_per_stack = trial_phases(max_phase, polarity), phase_per_stack
-        self._reshaped = wavelet == "least_squares"
+        self._wavelet = "statistical" if wavelet is None and wav is not None else wavelet
+        self._keep_phase = max_phase == 0
         self._own_wavelets: dict[tuple[int, int], Array] = {}
 
     def ties(self, without: int | None = None, *, every_stack: bool = True) -> list[Tie]:
@@ -74,7 +77,9 @@ class TiedWells:
         else:
             scan = self._scan_of_given.of(kept)
         ties = scan.ties(self._phase_per_stack)
-        if self._reshaped:
+        if self._wavelet is None:
+            ties = cautious_ties(wells, ties, self._keep_phase)
+        elif self._wavelet == "least_squares":
             if without is None:
                 warn_of_short_logs(wells, ties[0].theta)
             ties = least_squares_ties(wells, ties)
@@ -83,7 +88,7 @@ class TiedWells:
             check_stacks(self._needed & ~tied, self._ranges, names and [names[k] for k in kept])
         if without is None:
             warn_of_doubts(ties, scan, names)
-        return ties
+        return with_scale_std(wells, ties)
 
     def aligned(self, k: int, wav: Any) -> Tie:
         """Move well ``k`` in time to meet wavelets that keep their shape, phase and polarity.
@@ -103,18 +108,15 @@ class TiedWells:
         """Average some wells' statistical wavelets, each by its number of live samples."""
         wells = [self._wells[k] for k in kept]
         half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
-        total = np.sum([self._own_wavelet(k, 2 * half + 1) for k in kept], axis=0)
-        counts = np.sum([well.live.sum(axis=0) for well in wells], axis=0)
-        # A stack that is live nowhere borrows from the rest.
-        borrowed = total.sum(axis=1, keepdims=True) / counts.sum()
-        return np.where(counts > 0, total / np.maximum(counts, 1), borrowed)
+        own = np.array([self._own_wavelet(k, 2 * half + 1) for k in kept])
+        return pooled_wavelets(own, np.array([well.live.sum(axis=0) for well in wells]))
 
     def _own_wavelet(self, k: int, nwav: int) -> Array:
-        """Return one well's statistical wavelets, each times its number of live samples."""
+        """Return one well's statistical wavelets, which are zero for a stack that is dead."""
         if (k, nwav) not in self._own_wavelets:
             well = self._wells[k]
             spectra = live_spectra(well.data[:, :, None], well.live[:, :, None], nwav)
             live, wavelets = well.counts > 0, np.zeros((nwav, len(well.counts)))
-            wavelets[:, live] = well.live[:, live].sum(axis=0) * zero_phase(spectra[:, live], nwav)
+            wavelets[:, live] = zero_phase(spectra[:, live], nwav)
             self._own_wavelets[k, nwav] = wavelets
         return self._own_wavelets[k, nwav]

@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..._support import Array, check_samples, flatten_traces, real_array, split, whole_number
 from ...inversion import DataSet
 
+# Below this share of its peak, a spectrum is too faint to divide by.
+_FAINT = 0.01
+
 
 def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
     """Estimate a zero-phase wavelet for each stack, as the paper does.
@@ -68,3 +71,28 @@ def zero_phase(amplitude: Array, nwav: int) -> Array:
     wavelets = np.roll(scipy.fft.irfft(amplitude, axis=0), nwav // 2, axis=0)[:nwav] * taper
     wavelets -= taper * wavelets.sum(axis=0) / taper.sum()  # Seismic data have no mean.
     return np.asarray(wavelets / wavelets[nwav // 2])
+
+
+def pooled_wavelets(wavelets: Array, counts: NDArray[np.intp]) -> Array:
+    """Average ``(nwells, nwav, ntheta)``, by each well's and stack's number of live samples.
+
+    A well's reflectivity marks the spectra of all its stacks alike. A stack that some wells lack
+    would bear other marks than the rest, which an inversion takes for AVO. So it is filtered by
+    what the missing samples do to the stacks that every well has.
+    """
+    totals, nwav = counts.sum(axis=0), wavelets.shape[1]
+    pooled = np.einsum("wtj,wj->tj", wavelets, counts / np.maximum(totals, 1))
+    # A stack that is live nowhere borrows from the rest.
+    pooled[:, totals == 0] = (pooled @ totals / totals.sum())[:, None]
+    fullest, everywhere = counts.max(axis=1), counts.all(axis=0)
+    short = (totals > 0) & (totals < fullest.sum())
+    if len(counts) > 1 and everywhere.any() and short.any():
+        marks = np.abs(scipy.fft.rfft(wavelets[:, :, everywhere].mean(axis=2), 2 * nwav)).T
+        whole, seen = marks @ fullest / fullest.sum(), marks @ counts[:, short] / totals[short]
+        floor = _FAINT * whole.max()
+        spectra = scipy.fft.rfft(pooled[:, short], 2 * nwav, axis=0)
+        filtered = scipy.fft.irfft(spectra * (whole[:, None] + floor) / (seen + floor), axis=0)
+        taper = np.hanning(nwav + 2)[1:-1, None]
+        filtered = filtered[:nwav] - taper * filtered[:nwav].sum(axis=0) / taper.sum()
+        pooled[:, short] = filtered / filtered[nwav // 2]
+    return np.asarray(pooled)
