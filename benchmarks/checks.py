@@ -37,7 +37,10 @@ def count(title: str, wells: Iterable[Any]) -> None:
     for well in wells:
         for label, (p, options) in mistakes.both_ways(well).items():
             for mistake, (word, _) in mistakes.MISTAKES.items():
-                found = mistakes.words(mistakes.check(p, mistake, **options))
+                checked = mistakes.check(p, mistake, **options)
+                found = mistakes.words(checked)
+                if not word and any("gained nothing" in text for text in checked.problems):
+                    found.add("gained nothing")
                 runs[mistake] += 1
                 named[mistake] += word in found
                 worse[mistake] += "worse" in found

@@ -10,7 +10,7 @@ from tests.support import mixed_phase, problems, trials
 
 from .accuracy import PUBLIC, report
 
-KINDS = ("statistical", "least_squares")
+KINDS = ("statistical", None, "least_squares")
 
 
 def recovery(label: str, seeds: range, count: int = 1, **options: Any) -> None:
@@ -26,7 +26,11 @@ def recovery(label: str, seeds: range, count: int = 1, **options: Any) -> None:
         means = dict(
             zip(mixed_phase.KINDS, scores.mean(axis=(1, 2)).round(3).tolist(), strict=True)
         )
-        report(kind, np.array([scores.mean(), scores.min(), np.mean(scores >= 0.95)]), str(means))
+        report(
+            kind or "default",
+            np.array([scores.mean(), scores.min(), np.mean(scores >= 0.95)]),
+            str(means),
+        )
 
 
 def inversions() -> None:
@@ -39,7 +43,7 @@ def inversions() -> None:
             well = p.tie.data, p.theta, p.tie.time, p.true[:, :, 0]
             p.tie = pz.tie_well(*well, wavelet=kind, max_shift=0)
             scores.append(trials.score(trials.with_well(p).model, p))
-        report(kind, np.mean(scores, axis=0))
+        report(kind or "default", np.mean(scores, axis=0))
 
 
 def held_out(name: str, whole: pz.Tie, logs: pz.TimeLogs) -> None:
@@ -57,7 +61,11 @@ def held_out(name: str, whole: pz.Tie, logs: pz.TimeLogs) -> None:
             if label != "all":
                 unseen = ~tie.used & ~np.isnan(tie.logs).any(axis=1)
                 scores.append(problems.correlations(tie.synthetic[unseen], tie.data[unseen]).mean())
-            report(f"{label}, {kind}", np.array(scores), f"{window[0]:.3f} to {window[1]:.3f} s")
+            report(
+                f"{label}, {kind or 'default'}",
+                np.array(scores),
+                f"{window[0]:.3f} to {window[1]:.3f} s",
+            )
 
 
 if __name__ == "__main__":

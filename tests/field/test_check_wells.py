@@ -60,6 +60,20 @@ def test_other_mistakes(change, words):
     assert mistakes.words(report) - {"worse"} == words
 
 
+def test_a_result_that_stays_at_its_start_has_gained_nothing():
+    p = cube()
+    logs, (data, theta, wav, m0) = p.true[:, :, 0, 0], p.args
+    with pytest.warns(UserWarning, match="close to its start"):
+        idle = pz.invert(data, theta, wav, m0, noise_std=30 * data.std())
+    (problem,) = pz.check_wells(idle, logs, p.time, traces=(0, 0)).problems
+    assert "gained nothing" in problem
+    assert not any(word in problem.lower() for word in mistakes.WORDS)
+    assert pz.check_wells(p.result, logs, p.time, traces=(0, 0)).problems == []
+    # A start that is the logs leaves nothing to gain.
+    perfect = pz.invert(data, theta, wav, p.true, noise_std=data.std())
+    assert pz.check_wells(perfect, logs, p.time, traces=(0, 0)).problems == []
+
+
 def test_the_sentences_give_the_size_of_the_mistake():
     def number(mistake, before):
         words = mistakes.check(sand(), mistake).problems[0].split()

@@ -179,8 +179,12 @@ def test_a_stack_that_is_dead_at_one_well_is_tied_at_the_other(wavelet, far):
     np.testing.assert_allclose(dead.scale, SCALES, rtol=0.02)
     assert dead.correlation > 0.98
     assert not dead.compared[:, 2].any()
+    added = 0 if live.wav_noise is None else live.wav_noise[:, 2].mean()
     for noise in (dead.noise, pz.Noise.from_ties([dead, live])):
         assert noise.std[2] == pytest.approx(live.noise.std[2])
+        assert noise.std[2] ** 2 - live.stack_noise[2] ** 2 == pytest.approx(
+            added, rel=0.01, abs=1e-9
+        )
 
 
 def test_a_mute_leaves_the_colour_and_the_correlation_of_the_noise():

@@ -101,7 +101,7 @@ class Noise:
 
     @classmethod
     def from_ties(cls, ties: Sequence[Any]) -> "Noise":
-        """Pool what the synthetics of several wells leave unexplained.
+        """Pool what the synthetics of several wells leave unexplained, and their wavelets' error.
 
         Parameters
         ----------

@@ -18,7 +18,7 @@ _FEWEST_SAMPLES, _BAND_90, _ORDER = 8, 1.6449, 8
 # Harm is a problem when the error grows by this factor, and by these shares of Ip, Vp/Vs and
 # density. Where a property barely varies, any move multiplies an error that is of no account.
 _WORSE, _MATERIAL = 1.2, np.array([0.01, 0.02, 0.005])
-# A result has gained nothing unless the error of some property falls below this share of the start's.
+# Data tell most about Ip, so sound ones bring its error below this share of the start's.
 _BETTER = 0.9
 _UNITS = VELOCITY_UNITS, DENSITY_UNITS
 # No start is further than these factors from a well's vp, vs and rho.
@@ -184,8 +184,7 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
     top = wavelet_band(site.acquisition.wavelets).top if site.acquisition else None
     true, model = _properties(logs), _properties(site.model)
     start = None if site.start is None else _properties(site.start)
-    scores, harmed = np.full((5, 3), np.nan), []
-    errors = np.full((2, 3), np.nan)
+    scores, harmed, idle = np.full((5, 3), np.nan), [], []
     notes = [] if top else ["without the wavelets, the logs were not filtered to the seismic band."]
     for j, name in enumerate(_PROPERTIES):
         known = np.flatnonzero(np.isfinite(true[:, j] + model[:, j]))
@@ -198,8 +197,15 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
             scores[:2, j] = _compared(_filtered(start[:, j], known, top), log)
         if site.std is not None and np.isfinite(site.std[:, j]).all():
             scores[4, j] = np.mean((np.abs(model - true) <= _BAND_90 * site.std)[known, j])
-        before, after = errors[:, j] = scores[[0, 2], j] / log.mean()
+        before, after = scores[[0, 2], j] / log.mean()
         change = f"{name} (its error rose from {before:.1%} to {after:.1%})"
+        if name == "Ip" and before > _MATERIAL[j] and after > _BETTER * before:
+            idle.append(
+                f"the inversion gained nothing in Ip to speak of: its error went from "
+                f"{before:.1%} to {after:.1%}. Mend any other problem first. Otherwise let "
+                "tie_well find the wavelets, with no wav=, and pass noise=tie.noise and "
+                "prior=Prior.from_well(...)."
+            )
         if after > _WORSE * before and after - before > _MATERIAL[j]:
             harmed.append(change)
         elif after > _WORSE * before and after - before > 0.001:
@@ -208,18 +214,4 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
         f"the inversion made {' and '.join(harmed)} worse than the start. Mend any other problem "
         "first. Otherwise trust the data less: pass noise=tie.noise and prior=Prior.from_well(...)."
     )
-    return scores, [problem] if harmed else _without_gain(*errors), notes
-
-
-def _without_gain(before: Array, after: Array) -> list[str]:
-    """Report a result that is hardly closer to the logs than a start that left room to gain."""
-    room = before > _MATERIAL
-    if not room.any() or (after < _BETTER * before).any():
-        return []
-    j = int(room.argmax())
-    return [
-        f"the inversion gained nothing: no error fell by a tenth, and that of {_PROPERTIES[j]} went "
-        f"from {before[j]:.1%} to {after[j]:.1%}. Mend any other problem first. Otherwise let "
-        "tie_well find the wavelets, with no wav=, and pass noise=tie.noise and "
-        "prior=Prior.from_well(...)."
-    ]
+    return scores, [problem] if harmed else idle, notes

@@ -117,7 +117,7 @@ def _reflectivity_power(wells: list[Comparison], ties: list[Tie], nfft: int) -> 
 
 
 def _without_colour(wav: Array, wells: list[Comparison], ties: list[Tie]) -> Array:
-    """Divide wavelets by the power of frequency that the logs' reflectivity follows in their band."""
+    """Divide wavelets by the power of frequency that the reflectivity follows in their band."""
     nfft = 2 * max(2 * len(wav), *(len(well.time) for well in wells))
     spectra = scipy.fft.rfft(wav, nfft, axis=0)
     band = np.mean(np.abs(spectra) / np.abs(spectra).max(axis=0), axis=1)

@@ -18,7 +18,7 @@ _NOISE_LAGS, _FLOOR = 0.06, 0.01
 
 
 def with_scale_std(wells: list[Comparison], ties: list[Tie]) -> list[Tie]:
-    """Add the standard error of the scale: from the noise, or the wells' scatter if that is more."""
+    """Add the standard error of the scale: from the noise, or the wells' scatter if larger."""
     fits = [
         _whitened_products(tie, tie.synthetic.T[:, :, None], w.dt)
         for w, tie in zip(wells, ties, strict=True)

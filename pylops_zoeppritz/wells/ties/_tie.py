@@ -82,9 +82,14 @@ class Tie:
         return float(self.stack_correlation[self.compared.any(axis=0)].mean())
 
     @property
+    def _variance(self) -> Array:
+        """That of each stack's noise away from the well."""
+        return self.stack_noise**2 + (0 if self.wav_noise is None else self.wav_noise.mean(axis=0))
+
+    @property
     def noise_std(self) -> float:
-        """The noise level of all stacks together."""
-        return float(np.sqrt(np.mean(self.stack_noise**2)))
+        """The noise level of all stacks together, as in `noise`."""
+        return float(np.sqrt(np.mean(self._variance)))
 
     @property
     def noise(self) -> Noise:
@@ -97,7 +102,7 @@ class Tie:
 
         They go with white noise. `noise` has each stack's level already.
         """
-        return self.noise_std / self.stack_noise[None]
+        return self.noise_std / np.sqrt(self._variance)[None]
 
     def __repr__(self) -> str:
         return (
