@@ -87,7 +87,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
         label = argument(name, logs)
         _check_logs(label, given, time)
         well, remarks = _in_units(label, given, site.model if site.start is None else site.start)
-        scores, harm, gaps = _scores(well, site)
+        scores, harm, idle, gaps = _scores(well, site)
         figures.append(scores)
         mistakes, unchecked = list[str](), list[str]()
         if site.data is not None and site.acquisition is not None:
@@ -96,7 +96,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
                 counted = DataSet(site.data[:, :, None]).counted()[:, :, 0]
             mistakes, unchecked = diagnose(site.data, counted, well, site.acquisition, dt)
         for found, sentences in (
-            (problems, mistakes + harm),
+            (problems, mistakes + harm or idle),
             (notes, [*remarks, *site.notes, *gaps, *unchecked]),
         ):
             for sentence in sentences:
@@ -179,8 +179,8 @@ def _compared(values: Array, logs: Array) -> tuple[float, float]:
     return np.sqrt(np.mean((values - logs) ** 2)), np.corrcoef(values, logs)[0, 1] if varies else 0
 
 
-def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
-    """Return the five rows of figures of `well_report`, any problem, and notes."""
+def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str], list[str]]:
+    """Return the five rows of figures of `well_report`, any harm, any lack of gain, and notes."""
     top = wavelet_band(site.acquisition.wavelets).top if site.acquisition else None
     true, model = _properties(logs), _properties(site.model)
     start = None if site.start is None else _properties(site.start)
@@ -202,8 +202,8 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
         if name == "Ip" and before > _MATERIAL[j] and after > _BETTER * before:
             idle.append(
                 f"the inversion gained nothing in Ip to speak of: its error went from "
-                f"{before:.1%} to {after:.1%}. Mend any other problem first. Otherwise let "
-                "tie_well find the wavelets, with no wav=, and pass noise=tie.noise and "
+                f"{before:.1%} to {after:.1%}. Let tie_well "
+                "find the wavelets, with no wav=, and pass noise=tie.noise and "
                 "prior=Prior.from_well(...)."
             )
         if after > _WORSE * before and after - before > _MATERIAL[j]:
@@ -214,4 +214,4 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
         f"the inversion made {' and '.join(harmed)} worse than the start. Mend any other problem "
         "first. Otherwise trust the data less: pass noise=tie.noise and prior=Prior.from_well(...)."
     )
-    return scores, [problem] if harmed else idle, notes
+    return scores, [problem] * bool(harmed), idle, notes
