@@ -18,6 +18,8 @@ _FEWEST_SAMPLES, _BAND_90, _ORDER = 8, 1.6449, 8
 # Harm is a problem when the error grows by this factor, and by these shares of Ip, Vp/Vs and
 # density. Where a property barely varies, any move multiplies an error that is of no account.
 _WORSE, _MATERIAL = 1.2, np.array([0.01, 0.02, 0.005])
+# Data tell most about Ip, so sound ones bring its error below this share of the start's.
+_BETTER = 0.9
 _UNITS = VELOCITY_UNITS, DENSITY_UNITS
 # No start is further than these factors from a well's vp, vs and rho.
 _FURTHEST = (1.7, 2.5, 1.4)
@@ -85,7 +87,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
         label = argument(name, logs)
         _check_logs(label, given, time)
         well, remarks = _in_units(label, given, site.model if site.start is None else site.start)
-        scores, harm, gaps = _scores(well, site)
+        scores, harm, idle, gaps = _scores(well, site)
         figures.append(scores)
         mistakes, unchecked = list[str](), list[str]()
         if site.data is not None and site.acquisition is not None:
@@ -94,7 +96,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
                 counted = DataSet(site.data[:, :, None]).counted()[:, :, 0]
             mistakes, unchecked = diagnose(site.data, counted, well, site.acquisition, dt)
         for found, sentences in (
-            (problems, mistakes + harm),
+            (problems, mistakes + harm or idle),
             (notes, [*remarks, *site.notes, *gaps, *unchecked]),
         ):
             for sentence in sentences:
@@ -177,12 +179,12 @@ def _compared(values: Array, logs: Array) -> tuple[float, float]:
     return np.sqrt(np.mean((values - logs) ** 2)), np.corrcoef(values, logs)[0, 1] if varies else 0
 
 
-def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
-    """Return the five rows of figures of `well_report`, any problem, and notes."""
+def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str], list[str]]:
+    """Return the five rows of figures of `well_report`, any harm, any lack of gain, and notes."""
     top = wavelet_band(site.acquisition.wavelets).top if site.acquisition else None
     true, model = _properties(logs), _properties(site.model)
     start = None if site.start is None else _properties(site.start)
-    scores, harmed = np.full((5, 3), np.nan), []
+    scores, harmed, idle = np.full((5, 3), np.nan), [], []
     notes = [] if top else ["without the wavelets, the logs were not filtered to the seismic band."]
     for j, name in enumerate(_PROPERTIES):
         known = np.flatnonzero(np.isfinite(true[:, j] + model[:, j]))
@@ -197,6 +199,13 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
             scores[4, j] = np.mean((np.abs(model - true) <= _BAND_90 * site.std)[known, j])
         before, after = scores[[0, 2], j] / log.mean()
         change = f"{name} (its error rose from {before:.1%} to {after:.1%})"
+        if name == "Ip" and before > _MATERIAL[j] and after > _BETTER * before:
+            idle.append(
+                f"the inversion gained nothing in Ip to speak of: its error went from "
+                f"{before:.1%} to {after:.1%}. Let tie_well "
+                "find the wavelets, with no wav=, and pass noise=tie.noise and "
+                "prior=Prior.from_well(...)."
+            )
         if after > _WORSE * before and after - before > _MATERIAL[j]:
             harmed.append(change)
         elif after > _WORSE * before and after - before > 0.001:
@@ -205,4 +214,4 @@ def _scores(logs: Array, site: Site) -> tuple[Array, list[str], list[str]]:
         f"the inversion made {' and '.join(harmed)} worse than the start. Mend any other problem "
         "first. Otherwise trust the data less: pass noise=tie.noise and prior=Prior.from_well(...)."
     )
-    return scores, [problem] * bool(harmed), notes
+    return scores, [problem] * bool(harmed), idle, notes
