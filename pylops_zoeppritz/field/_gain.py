@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._support import Array, split
+from .._support import Array, corresponding, split
 from ..conditioning import gain_of_levels, gain_windows, window_levels
 from ..io import SeismicFiles, Stacks, open_stacks
 from ..survey import compact_cells, live_traces
-from .._support import corresponding
-from ..wells import Zonestime_axis
+from ..wells import Zones, time_axis
 
 _BLOCK_SAMPLES = 500_000
 _CELLS_PER_TRACE = 100  # Traces on a grid that is emptier than this are a crooked line.
