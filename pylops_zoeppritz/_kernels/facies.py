@@ -34,6 +34,7 @@ class Layering(NamedTuple):
     # (nlevels, nfacies + 1, nfacies): the logarithm of the chance that a sample has the facies of
     # a column, under that of a row. The last row is for the first sample of a trace.
     chain: Array
+    trust: Array  # (nlevels,): a factor on the data's energy.
 
 
 class Bonds(NamedTuple):
@@ -75,7 +76,7 @@ def _relabel(
 def _sweep(
     curvature: Array,
     runs: Array,
-    chain: Array,
+    layering: Layering,
     steps: Array,
     levels: Indices,
     bonus: Array,
@@ -85,6 +86,7 @@ def _sweep(
     force: Array,
 ) -> None:
     """Try a run of each length from each sample. ``heat`` is the weight of the data."""
+    chain = layering.chain
     count, nt, reach = chain.shape[2], z.size, curvature.shape[2] // 2
     for start in range(nt):
         # The labels old and turn - old swap, so that each move is its own reverse.
@@ -109,7 +111,7 @@ def _sweep(
                 q = runs[i + 1 - start]
                 square = d0 * (d0 * q[0, 0] + 2 * (d1 * q[0, 1] + d2 * q[0, 2]))
                 square += d1 * (d1 * q[1, 1] + 2 * d2 * q[1, 2]) + d2 * d2 * q[2, 2]
-                cost = prior + heat * (square - gain)
+                cost = prior + heat * layering.trust[levels[(start + i) // 2]] * (square - gain)
                 if cost > _LOST and i >= tried and (gain < 0.0 or prior > 1e3):
                     break
                 if i + 1 < nt:
@@ -127,6 +129,7 @@ def _sweep(
 
 @hot
 def _gather_bonds(bonds: Bonds, t: int, weight: float, z: Labels, bonus: Array) -> None:
+    """Set what each facies gains at each sample by agreeing with the neighbours."""
     nt = z.shape[1]
     bonus.fill(0.0)
     for side in range(bonds.traces.shape[1]):
@@ -136,6 +139,19 @@ def _gather_bonds(bonds: Bonds, t: int, weight: float, z: Labels, bonus: Array) 
             below, strength = min(int(at), nt - 2), weight * bonds.strengths[t, side, i]
             bonus[z[other, below], i] += strength * (below + 1 - at)
             bonus[z[other, below + 1], i] += strength * (at - below)
+
+
+@kernel
+def _set_force(pull: Array, delay: float, force: Array) -> None:
+    """Set it to the pull, delayed by part of a sample along a parabola."""
+    nt = pull.shape[1]
+    reach = (force.shape[1] - nt) // 2
+    for k in range(3):
+        for i in range(nt):
+            before, here, after = pull[k, max(i - 1, 0)], pull[k, i], pull[k, min(i + 1, nt - 1)]
+            force[k, reach + i] = here + delay / 2 * (
+                before - after + delay * (before - 2 * here + after)
+            )
 
 
 @kernel
@@ -155,6 +171,7 @@ def sample_facies(
     layering: Layering,
     bonds: Bonds,
     rocks: Array,
+    delays: Array,
     schedule: Array,
     seed: int,
     stop: Indices,
@@ -163,7 +180,8 @@ def sample_facies(
     """Run one chain from a draw of the prior. ``out`` is ``(ndraws, ntraces, nt)``.
 
     Each row of ``schedule`` is a sweep: the weight of the data, that of the bonds, and the draw
-    that it works towards. ``rocks`` has each draw's steps, ``(nlevels, nfacies, 3)``.
+    that it works towards. ``rocks`` has each draw's steps, ``(nlevels, nfacies, 3)``, and
+    ``delays`` its shift of the data, in samples.
     """
     (ntraces, _, nt), reach = data.pull.shape, data.curvature.shape[3] // 2
     z, bonus = np.empty((ntraces, nt), np.int8), np.zeros((rocks.shape[2], nt))
@@ -176,9 +194,7 @@ def sample_facies(
         for t in range(0 if stop[0] else ntraces):
             levels, curvature = layering.levels[t], data.curvature[t]
             if not sweep or draw != schedule[sweep - 1, 2]:
-                for k in range(3):
-                    for i in range(nt):
-                        force[t, k, reach + i] = data.pull[t, k, i]
+                _set_force(data.pull[t], delays[draw], force[t])
                 for i in range(nt):
                     if z[t, i]:  # The first facies has no contrast with itself.
                         c = steps[levels[i], z[t, i]]
@@ -188,7 +204,7 @@ def sample_facies(
             _sweep(
                 curvature,
                 data.runs[t],
-                layering.chain,
+                layering,
                 steps,
                 levels,
                 bonus,

@@ -70,9 +70,10 @@ class FaciesPrior:
     scale_std : float
         The same for the scale of the wavelets, as a share. Each realization draws both once,
         for all traces, so they widen the range of a volume. `calibrate` sets them.
-    zone_tops, zone_transitions, zone_means : array_like, optional
-        The horizons' places on an axis of levels, and the transitions and the means at each
-        level. `from_well` and `in_zones` make them. `invert` then needs ``horizons``.
+    zone_tops, zone_transitions, zone_means, zone_spreads : array_like, optional
+        The horizons' places on an axis of levels, and at each level the transitions, the means
+        and a factor on the covariances. `from_well` and `in_zones` make them. `invert` then needs
+        ``horizons``.
     fluids : array_like, optional
         For each facies that `with_fluid` added: the number of its rock, and its share.
 
@@ -106,6 +107,7 @@ class FaciesPrior:
         zone_tops: ArrayLike | None = None,
         zone_transitions: ArrayLike | None = None,
         zone_means: ArrayLike | None = None,
+        zone_spreads: ArrayLike | None = None,
         fluids: ArrayLike | None = None,
     ) -> None:
         self.means = finite_array("means", means)
@@ -152,9 +154,8 @@ class FaciesPrior:
             raise ValueError(
                 f"Give mean_std as ({count}, 3), and it and scale_std as shares below 1."
             )
-        self.zone_tops, self.zone_transitions, self.zone_means = _checked_zones(
-            self.means, zone_tops, zone_transitions, zone_means
-        )
+        zones = _checked_zones(self.means, zone_tops, zone_transitions, zone_means, zone_spreads)
+        self.zone_tops, self.zone_transitions, self.zone_means, self.zone_spreads = zones
         self.fluids = finite_array("fluids", () if fluids is None else fluids).reshape(-1, 2)
         self._warn_if_alike()
 
@@ -463,14 +464,18 @@ def _is_far(rock: Array, other: Array) -> bool:
     return bool(np.abs(np.log(rock[::2] / other[::2])).max() > np.log(2))
 
 
-def _checked_zones(means: Array, *zones: Any) -> tuple[Array | None, Array | None, Array | None]:
+def _checked_zones(means: Array, *zones: Any) -> tuple[Array | None, ...]:
     if all(part is None for part in zones):
-        return None, None, None
-    tops, chain, rocks = (finite_array("Each zone argument", part) for part in zones)
-    shapes = (len(chain), len(means), len(means)), (len(chain), *means.shape)
-    if tops.ndim != 1 or (chain.shape, rocks.shape) != shapes or min(chain.min(), rocks.min()) < 0:
+        return zones
+    tops, chain, rocks, spreads = (finite_array("Each zone argument", part) for part in zones)
+    shapes = (len(chain), len(means), len(means)), (len(chain), *means.shape), (len(chain),)
+    if (
+        tops.ndim != 1
+        or (chain.shape, rocks.shape, spreads.shape) != shapes
+        or min(chain.min(), rocks.min()) < 0
+    ):
         raise ValueError("The zone arguments do not suit the means. Use from_well or in_zones.")
-    return tops, chain, rocks
+    return tops, chain, rocks, spreads
 
 
 def _covariances(given: Any, count: int) -> Array:

@@ -16,9 +16,11 @@ from ..._support import Array, corresponding, real_array
 _PICK, _GIVEN_LEVELS = 0.8, 48
 # What is tried on the wells, each left out in turn. A bed's edge strays by a share of its distance
 # from the nearest horizon, and the chain of the whole zone counts for some number of wells.
-_STRAYS, _ZONE_WELLS = np.array([0.1, 0.2, 0.4, 0.8]), np.array([0.1, 0.5, 2.5, 12.5])
+_STRAYS, _ZONE_WELLS = np.array([0.1, 0.2, 0.4, 0.8]), np.array([0.03, 0.15, 0.75, 4])
 # The chain of all zones counts for this many samples in each, and so do its rocks.
 _POOLED_SAMPLES = 10
+# In samples: the deviation of the window of other beds that a bed must be told from.
+_SURROUNDINGS = 10.0
 
 
 def checked_horizons(horizons: Any, spatdims: tuple[int, ...], nt0: int) -> Array:
@@ -68,7 +70,7 @@ def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array
     same = (zone[:, None] == np.arange(len(tops) + 1)) * 1.0
     in_zone = np.einsum("lz,wlab->wzab", same, seen)
     distances = np.abs(axis[:, None] - tops).min(axis=1)
-    # With few wells, a choice near the middle of each list is as good as any.
+    # With few wells, a choice near the second of each list is as good as any.
     best, found = np.full(count, -np.inf), np.empty(seen.shape[1:])
     for i, stray in enumerate(_STRAYS):
         spread = np.exp(-(((axis[:, None] - axis) / np.hypot(_PICK, stray * distances)) ** 2) / 2)
@@ -78,11 +80,15 @@ def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array
             others = _mixed((near.sum(axis=0) - near).clip(0), broad, weight)
             score = (
                 np.sum(seen * np.log(others), axis=(0, 1, 3))
-                - ((i - 1.5) ** 2 + (j - 0.6) ** 2) / 2
+                - ((i - 1.5) ** 2 + (j - 0.5) ** 2) / 2
             )
             broad = _mixed(in_zone.sum(axis=0), chain, _POOLED_SAMPLES)[zone]
             np.copyto(found, _mixed(near.sum(axis=0), broad, weight), where=(score > best)[:, None])
             found[[0, -1]], best = broad[[0, -1]], np.maximum(best, score)
+    # A contact within a bed, such as gas on brine, follows the structure and not the layers.
+    host = seen.sum(axis=(0, 1, 3)).argmax()
+    inner = np.ix_(axis, *[np.delete(np.arange(count), host)] * 2)
+    found[inner] = broad[inner] * (found[inner].sum(axis=2) / broad[inner].sum(axis=2))[..., None]
     sums, sizes, known = (
         np.zeros((len(tops) + 1, count, 3)),
         np.zeros((len(tops) + 1, count, 1)),
@@ -91,7 +97,23 @@ def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array
     np.add.at(sums, (zone[levels[known]], codes[known]), left[known])
     np.add.at(sizes, (zone[levels[known]], codes[known]), 1)
     changes = gaussian_filter1d((sums / (sizes + _POOLED_SAMPLES))[zone], _PICK, 0, mode="nearest")
-    return {"zone_tops": tops, "zone_transitions": found, "zone_means": changes}
+    spreads = _spreads(left[known], levels[known], nlevels)
+    return {
+        "zone_tops": tops,
+        "zone_transitions": found,
+        "zone_means": changes,
+        "zone_spreads": spreads,
+    }
+
+
+def _spreads(left: Array, levels: NDArray[np.int64], nlevels: int) -> Array:
+    """Return the variance within facies about each level, as a share of that of all samples."""
+    sizes = np.sum(left * np.linalg.lstsq(left.T @ left / len(left), left.T)[0].T, axis=1) / 3
+    sums = np.array([np.bincount(levels, weights, nlevels) for weights in (sizes, 0 * sizes + 1)])
+    total, count = (
+        _SURROUNDINGS * np.sqrt(2 * np.pi) * gaussian_filter1d(sums, _SURROUNDINGS, mode="constant")
+    )
+    return np.asarray((total + _POOLED_SAMPLES) / (count + _POOLED_SAMPLES))
 
 
 def _mixed(counts: Array, chain: Array, weight: float) -> Array:
@@ -111,7 +133,14 @@ def given(zones: list[list[Any]]) -> dict[str, Any]:
         for level, share in ((k - 1, 0.25), (k, 0.67), (k + 1, 0.5)) if above is not below else ():
             chains[level] += share * (fresh / fresh.sum(axis=1, keepdims=True) - chains[level])
     tops = _GIVEN_LEVELS * np.arange(1.0, len(zones))
-    return {"zone_tops": tops, "zone_transitions": chains, "zone_means": means}
+    sizes = np.array([np.linalg.det(np.tensordot(p.proportions, p.covariances, 1)) for p in priors])
+    spreads = np.cbrt(sizes) / np.cbrt(sizes).mean()
+    return {
+        "zone_tops": tops,
+        "zone_transitions": chains,
+        "zone_means": means,
+        "zone_spreads": spreads,
+    }
 
 
 def stationary(chain: Array) -> Array:

@@ -23,13 +23,13 @@ from ._solution import NDRAWS, Method, Solution, shares_of
 
 _LENGTH, _REACH = 256, 48
 # The chains, and the draws from each, round by round.
-_ROUNDS = ((3, 1), (8, NDRAWS // 8))
+_ROUNDS = ((1, 1), (8, NDRAWS // 8))
 # A chain starts with the data at this share of their weight. It cools for some sweeps, and
 # settles for a few more before each draw.
-_HOT, _COOLING, _SETTLING = 0.1, 5, 2
+_HOT, _COOLING, _SETTLING = 0.5, 8, 3
 # What a sample gains by sharing the facies of a neighbour, and then the weight of the data, since
 # neighbours share some of their noise and of their other beds.
-_BOND, _SHARED_WEIGHT = 0.5, 0.8
+_BOND, _SHARED_WEIGHT = 0.3, 1.0
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 
 
@@ -45,7 +45,14 @@ def with_facies(
     facies, (levels, chain, steps) = problem.prior.facies, layout
     assert facies
     steps, alone, bonds = rounded_amplitudes(steps, 1.0), problem.lone(part), _bonds(problem, part)
-    layering = Layering(levels, np.log(chain, out=np.full(chain.shape, _NEVER), where=chain > 0))
+    spread, trust = _local_spread(facies, chain)
+    calm = alone.prior._replace(
+        tikhonov=alone.prior.tikhonov / spread, covariance=alone.prior.covariance * spread
+    )
+    alone = alone._replace(prior=calm)
+    layering = Layering(
+        levels, np.log(chain, out=np.full(chain.shape, _NEVER), where=chain > 0), trust
+    )
     host, shares, model = _host(facies, part, steps), prior_shares(levels, chain), part.start.copy()
     groups = split(len(levels), max(20_000 // levels.shape[1], 1))
     curvature = np.concatenate([_curvature(problem, lone, alone.select(g), steps) for g in groups])
@@ -72,6 +79,18 @@ def with_facies(
     return _unstuck(finish, _centred(facies, part, host, mean, model))._replace(draws=draws)
 
 
+def _local_spread(facies: FaciesPrior, chain: Array) -> tuple[float, Array]:
+    """Return the factor on the Gaussian part where the facies are in doubt, and each level's trust.
+
+    The likelihood is worked out for that spread. Where the rocks vary more, it counts for less.
+    """
+    if facies.zone_spreads is None:
+        return 1.0, np.ones(len(chain))
+    doubt = 1 - chain[:, -1].max(axis=1) + 1e-9
+    spread = round(float(np.average(facies.zone_spreads, weights=doubt)), 3)
+    return spread, np.minimum(spread / facies.zone_spreads, 1.0)
+
+
 def _draws(
     data: Likelihood,
     layering: Layering,
@@ -91,10 +110,15 @@ def _draws(
     schedule = np.c_[
         weights[0] * _HOT ** (1 - cooling), weights[1] * (2 * cooling - 1).clip(0), towards
     ]
+    delays = np.linspace(-0.5, 0.5, chains * count + 2)[1:-1].reshape(count, chains).T.copy() * (
+        count > 1
+    )
     out = np.zeros((chains, count, *layering.levels.shape), np.int8)
 
     def run(k: int) -> None:
-        sample_facies(data, layering, bonds, rocks[k], schedule, seed * 64 + k, stop, out[k])
+        sample_facies(
+            data, layering, bonds, rocks[k], delays[k], schedule, seed * 64 + k, stop, out[k]
+        )
 
     list(in_threads(run, range(chains), threads, stop))
     return out.reshape(-1, *layering.levels.shape).swapaxes(0, 1)
