@@ -4,7 +4,16 @@ from . import datasets, plot
 from ._support import DomainError
 from ._version import __version__
 from .conditioning import Alignment, OffsetStacks, align_stacks, stack_offsets
-from .field import Field, blind_test, calibrate, check_wells, estimate_gain, load_field
+from .field import (
+    Field,
+    Thickness,
+    blind_test,
+    calibrate,
+    check_wells,
+    estimate_gain,
+    load_field,
+    thickness,
+)
 from .inversion import (
     ConvertedWaves,
     Ensemble,
@@ -96,6 +105,7 @@ __all__ = [
     "Stacks",
     "Status",
     "SurveyResult",
+    "Thickness",
     "Tie",
     "TimeLogs",
     "WeightSearch",
@@ -136,6 +146,7 @@ __all__ = [
     "stack",
     "stack_offsets",
     "statistical_wavelets",
+    "thickness",
     "tie_well",
     "tie_wells",
     "write_wavelet",

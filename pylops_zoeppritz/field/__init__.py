@@ -5,5 +5,15 @@ from ._calibrate import calibrate
 from ._check_wells import check_wells
 from ._field import Field, load_field
 from ._gain import estimate_gain
+from ._thickness import Thickness, thickness
 
-__all__ = ["Field", "blind_test", "calibrate", "check_wells", "estimate_gain", "load_field"]
+__all__ = [
+    "Field",
+    "Thickness",
+    "blind_test",
+    "calibrate",
+    "check_wells",
+    "estimate_gain",
+    "load_field",
+    "thickness",
+]

@@ -5,6 +5,7 @@ from ._data import DataSet, usual_weight
 from ._invert import invert
 from ._invert_operator import invert_operator
 from ._options import ConvertedWaves, Options
+from ._places import Places
 from ._preparation import Inputs
 from ._result import (
     Result,
@@ -50,6 +51,7 @@ __all__ = [
     "Lateral",
     "Noise",
     "Options",
+    "Places",
     "Posterior",
     "Prior",
     "Regularization",

@@ -12,6 +12,7 @@ from .._kernels import lbfgs
 from .._support import Array, flatten_traces, take_traces, trace_first, warn
 from ..operators import Acquisition
 from ._data import DataSet, as_traces, batches
+from ._places import Places
 from ._problem import Problem
 from .noise import Noise
 from .priors import FaciesPrior, Prior, Regularization
@@ -95,6 +96,9 @@ class Result:
     realizations : numpy.ndarray or None
         With a `FaciesPrior`: ``(nt0, ndraws, *spatdims)``, equally likely draws of the facies'
         numbers, whose shares are ``facies``. They are -1 at a dead trace and outside a window.
+    places : object or None
+        Of `Field.invert`: the ``time`` of each sample in s, and each trace's ``inline``,
+        ``crossline``, ``x`` and ``y``.
     prior : Prior, FaciesPrior or None
         The prior that was assumed, or None if the weights were a `Regularization`'s.
     regularization : Regularization
@@ -125,6 +129,7 @@ class Result:
     prior: Prior | FaciesPrior | None = None
     facies: Array | None = None
     realizations: NDArray[np.int8] | None = None
+    places: Places | None = None
     options: dict[str, Any] = field(default_factory=dict)
     release: str | None = None
     # That of lone traces, less its data, which are predicted + residual. None for an operator.
@@ -236,6 +241,7 @@ def select_traces(result: Result, traces: NDArray[np.integer]) -> Result:
         if name not in ("status", "iterations") and np.ndim(array) > 1
     }
     arrays |= {name: np.ravel(getattr(result, name))[traces] for name in ("status", "iterations")}
+    arrays["places"] = result.places and result.places.select(traces)
     problem = cast(Problem, result._problem).select(traces, (len(traces),))
     return replace(result, **arrays, _problem=problem, _data=problem.data)
 

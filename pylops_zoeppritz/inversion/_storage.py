@@ -11,6 +11,7 @@ from ..operators import Acquisition
 from ._bounds import Bounds
 from ._data import DataSet, as_traces, usual_weight
 from ._forward import GatherModel
+from ._places import Places
 from ._problem import Problem
 from ._result import Result
 from .noise import Noise
@@ -51,6 +52,7 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     for name, described in {
         "noise": result.noise,
         "ps_noise": result.ps_noise,
+        "places": result.places,
         "facies" if isinstance(result.prior, FaciesPrior) else "earth": result.prior,
     }.items():
         items |= {
@@ -93,6 +95,7 @@ def _result_in(items: dict[str, Any]) -> Result:
         noise=noises[0],
         ps_noise=noises[1],
         prior=given,
+        places=_built(Places, "places.", items),
         options=json.loads(str(items.get("options", {}))),
         release=str(items["release"]) if "release" in items else None,
         _problem=_problem_in(items, data, noise_std, given) if "angles" in items else None,

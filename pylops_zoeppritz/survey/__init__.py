@@ -4,8 +4,9 @@ from ._chunks import compact_cells, live_traces
 from ._finished import Volumes, trace_at
 from ._folder import read_record
 from ._inputs import gain_at_traces
-from ._invert_stacks import invert_stacks
+from ._invert_stacks import invert_stacks, places_of
 from ._invert_survey import SurveyResult, invert_survey
+from ._realizations import read_realizations
 
 __all__ = [
     "SurveyResult",
@@ -15,6 +16,8 @@ __all__ = [
     "invert_stacks",
     "invert_survey",
     "live_traces",
+    "places_of",
+    "read_realizations",
     "read_record",
     "trace_at",
 ]

@@ -84,6 +84,10 @@ class Volumes:
         trace = trace_at("the survey", self._models, position)
         return read_samples(select(self._models, [trace]))[:, :, 0].astype(np.float64)
 
+    def vp(self, traces: Any) -> Array:
+        """Return ``(nt0, len(traces))``."""
+        return read_samples(select(self._models, traces))[:, 0].astype(np.float64)
+
     def sites(self, positions: Array, m0: Any, stacks: Any, wav: Any) -> list[Site]:
         """Return what the files give, with what the user adds to them."""
         wav = self._record.get("wavelets") if wav is None else wav

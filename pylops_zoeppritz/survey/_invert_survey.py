@@ -16,6 +16,7 @@ from ..inversion import (
     Assumptions,
     FaciesPrior,
     Noise,
+    Places,
     Prior,
     Regularization,
     credit_from,
@@ -39,6 +40,7 @@ from ._products import (
     write_quality,
     write_volume,
 )
+from ._realizations import REALIZATIONS, write_realizations
 from ._workers import Workers
 
 
@@ -139,7 +141,8 @@ def invert_survey(
         Any of ``"p_impedance"``, ``"s_impedance"``, ``"vp_vs"``, ``"std"`` (the
         `posterior` deviation of each property written), ``"residual"`` (a file for
         each stack) and ``"quality"`` (a table of each trace's fit and status). With a
-        `FaciesPrior`, each facies' probability is written too, as ``facies_0`` and so on.
+        `FaciesPrior`, each facies' probability is written too, as ``facies_0`` and so on,
+        and the draws that `thickness` reads.
     align : bool or dict
         Apply `align_stacks` first, with these options if any. The shifts are those of the
         whole cube, whatever the chunks. Residuals are then on the aligned times.
@@ -165,6 +168,7 @@ def invert_survey(
         traces, in the order of `open_stacks`; as opened files; or, for a bound, as three paths.
         ``gain`` is such an array, or a map: rows of inline, crossline and gain, linear between
         its points. It is taken out after any alignment, and residuals are without it.
+        ``horizons``, for a prior with zones, are picks as from `read_horizon`: a list or a dict.
         Each end of ``window=(top, base)`` is a time in s, or a horizon's picks as from
         `read_horizon`. ``margin`` widens it, in s: one number, or ``(above, below)``. Samples
         outside keep the background, except that two times crop files that are not yet open.
@@ -177,6 +181,7 @@ def invert_survey(
     extras = [outputs] if isinstance(outputs, str) else list(outputs)
     plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap, align)
     names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
+    names += [REALIZATIONS] * bool(plan.facies)
     target, labels = Path(out).expanduser().absolute(), plan.units(units)
     with sole_use(target):
         return _run(plan, Folder(target, names, plan.paths, overwrite), workers, labels, show)
@@ -211,6 +216,9 @@ def _run(
     columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
     if QUALITY in names:
         write_quality(work, columns)
+    if plan.facies:
+        where = (columns[name] for name in ("inline", "crossline", "x", "y"))
+        write_realizations(work, chunks, Places(files.time, *where))
     folder.publish({"units": labels, "settings": settings, **plan.record()})
     first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
     warn_if_steep(flat, best)

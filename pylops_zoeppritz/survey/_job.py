@@ -85,5 +85,7 @@ class Job:
         flatten_traces(result.residual)[:, :, places[invalid]] = 0.0
         for volume in self.volumes:
             arrays[volume.name] = volume.samples(result, spread).T[places].astype(np.float32)
+        if result.realizations is not None:
+            arrays["realizations"] = flatten_traces(result.realizations).T[places]
         write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})
         return int(extent.kept.sum())

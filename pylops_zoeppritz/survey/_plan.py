@@ -96,9 +96,8 @@ class Plan:
             self.files = files = _open(stacks, reading)
         time_scalar(files.time[0])
         self.acquisition = options.acquisition(files.theta, wav)
-        self.volumes = volumes(
-            outputs, self.acquisition.ranges, getattr(options.prior, "names", ())
-        )
+        self.facies = list(getattr(options.prior, "names", ()))
+        self.volumes = volumes(outputs, self.acquisition.ranges, self.facies)
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
         self._varying = Varying(m0, options, files, header_bytes, window, margin)
         self.options, self.gain = self._varying.options, self._varying.gain
@@ -215,6 +214,7 @@ class Plan:
             "wavelets": [wavelet.tolist() for wavelet in self.acquisition.wavelets],
             "options": self.options.described(of_operator=False),
             "gain": self.gain is not None,
+            "facies": self.facies,
             "alignment": {name: float(value) for name, value in self._align.items()},
         }
 

@@ -1,0 +1,345 @@
+"""How much there is of a facies, and how sure that is."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support import (
+    LENGTH_UNITS,
+    VELOCITY_UNITS,
+    Array,
+    check_choice,
+    finite_array,
+    flatten_traces,
+    split,
+    unit_names,
+    warn,
+    whole_file,
+)
+from ..inversion import FaciesPrior, Places, Result
+from ..io import SeismicFiles, Stacks, grid_cells
+from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
+from ..wells import Zones, time_axis
+
+_TOTAL_UNITS = {
+    "s": ("s, summed over traces", "s·m", "s·m²"),
+    "m": ("m, summed over traces", "m²", "m³"),
+}
+_NO_FACIES = "result has no facies. Invert with a FaciesPrior, or give calibrate names and labels."
+_NO_DRAWS = (
+    "result has the probabilities of its facies but no draws, as earlier releases saved them. "
+    "Invert again for a range. For the mean alone, sum a facies' probability over time, times dt."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Thickness:
+    """The thickness of some facies at each trace, from `thickness`.
+
+    Attributes
+    ----------
+    draws : numpy.ndarray
+        ``(*spatdims, ndraws)``, in ``unit``: equally likely maps, with NaN at traces without data.
+    unit : str
+        ``"s"`` of two-way time, or ``"m"``.
+    facies : tuple of str
+        The names of those that were counted.
+    totals : numpy.ndarray
+        ``(ndraws,)``: each map's sum over the traces with data, times the size of a bin.
+    total_unit : str
+        That of a volume, of a cross-section on a 2-D line, or of a plain sum if bins have no size.
+    places : object or None
+        As in `Result`.
+    """
+
+    draws: Array
+    unit: str
+    facies: tuple[str, ...]
+    totals: Array
+    total_unit: str
+    places: Places | None
+    _notes: tuple[str, ...] = ()
+
+    @property
+    def mean(self) -> Array:
+        """The map of the mean, with the shape ``spatdims``."""
+        return np.asarray(self.draws.mean(axis=-1))
+
+    @property
+    def range(self) -> Array:
+        """P90, P50 and P10 of the total: the low, middle and high case."""
+        return np.asarray(np.quantile(self.totals, [0.1, 0.5, 0.9]))
+
+    def quantile(self, q: ArrayLike) -> Array:
+        """Return the map that a share ``q`` of the draws lie below, trace by trace.
+
+        Parameters
+        ----------
+        q : float or array_like
+            From 0 to 1. The low case, P90, is 0.1.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``spatdims``, after any axis of ``q``. Its sum is no quantile of the total: see `range`.
+        """
+        shares = finite_array("q", q)
+        if ((shares < 0) | (shares > 1)).any():
+            raise ValueError(f"The quantile is {q!r}. Give 0 to 1: 0.1 for P90, the low case.")
+        return np.asarray(np.quantile(self.draws, shares, axis=-1))
+
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        quantile: float | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Write a map as text: a row of inline, crossline, x, y and value for each trace with data.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            Its first line, after a ``#``, names the columns. Values are in `unit`.
+        quantile : float, optional
+            As for `quantile`. By default the mean is written.
+        overwrite : bool
+            Replace an existing file.
+        """
+        target, places = Path(path).expanduser(), self.places
+        if places is None:
+            raise ValueError("The traces have no line numbers. Call thickness with time=stacks.")
+        if np.ndim(quantile):
+            raise ValueError(f"quantile is {quantile!r}. A file holds one map: give one number.")
+        if target.exists() and not overwrite:
+            raise FileExistsError(f"{target} exists. Choose another path, or pass overwrite=True.")
+        if not target.parent.is_dir():
+            raise FileNotFoundError(f"The folder of {target} does not exist. Create it first.")
+        values = np.ravel(self.mean if quantile is None else self.quantile(quantile))
+        rows = np.c_[places.inline, places.crossline, places.x, places.y, values][~np.isnan(values)]
+        with whole_file(target) as stream:
+            heading = f"inline crossline x y thickness_{self.unit}"
+            np.savetxt(stream, rows, "%d %d %.12g %.12g %.6f", header=heading)
+
+    def __repr__(self) -> str:
+        low, middle, high = self.range
+        scale, unit = (1000, "ms") if self.unit == "s" else (1, "m")
+        lines = (
+            f"Thickness of {' + '.join(self.facies)}, from {len(self.totals)} draws at "
+            f"{self.mean.size} traces: the mean is up to {scale * np.nanmax(self.mean):.1f} {unit}",
+            f"Total in {self.total_unit}: P90 {low:.4g} (the low case), P50 {middle:.4g}, "
+            f"P10 {high:.4g} (the high case)",
+        )
+        return "\n".join(lines + self._notes)
+
+
+class _Drawn(NamedTuple):
+    """What a result and a survey's folder both give."""
+
+    names: list[str]
+    time: Array
+    places: Places | None
+    spatdims: tuple[int, ...]
+    blocks: Iterable[Any]  # Trace numbers, and their (ntraces, ndraws, nt0) draws.
+    vp: Callable[[Any], Array]  # (nt0, ntraces), at some trace numbers.
+    vp_unit: str
+
+
+def thickness(
+    result: Result | SurveyResult | str | os.PathLike[str],
+    facies: str | int | Iterable[str | int],
+    *,
+    top: ArrayLike | None = None,
+    base: ArrayLike | None = None,
+    unit: str = "s",
+    time: Any = None,
+    vp_unit: str | None = None,
+    xy_unit: str = "m",
+) -> Thickness:
+    """Map the thickness of a facies in each realization, and add it up.
+
+    Parameters
+    ----------
+    result : Result, SurveyResult or path
+        Of an inversion with a `FaciesPrior`. A path is the folder of a finished survey.
+    facies : str, int or list
+        One name or number, or several to count together.
+    top, base : float or array_like, optional
+        Each a time in s, or a horizon's picks as from `read_horizon`. By default, all that was
+        inverted. A sample stands for the interval that ends at its time, and may count in part.
+    unit : {"s", "m"}
+        Two-way time, or metres by the inverted vp.
+    time : array_like, Stacks or SeismicFiles, optional
+        For a result of plain `invert`: its time axis in s, or the stacks, which also place it.
+    vp_unit : {"m/s", "km/s", "ft/s"}, optional
+        With ``unit="m"``. By default the one that a survey recorded, or else told from the size.
+    xy_unit : {"m", "ft"}
+        That of the traces' coordinates, which give the size of a bin.
+
+    Returns
+    -------
+    Thickness
+        Print it for P90, P50 and P10 of the total.
+
+    Examples
+    --------
+    >>> pay = pz.thickness(field.invert(), "gas", unit="m")  # doctest: +SKIP
+    """
+    check_choice("unit", unit, list(_TOTAL_UNITS))
+    check_choice("xy_unit", xy_unit, list(LENGTH_UNITS))
+    drawn = _in_memory(result, time) if isinstance(result, Result) else _on_disk(result, time)
+    numbers, ends, notes = _numbers(facies, drawn.names), _ends(top, base, drawn), []
+    if unit == "m":
+        vp_unit = drawn.vp_unit if vp_unit is None else vp_unit
+        check_choice("vp_unit", vp_unit, list(VELOCITY_UNITS))
+        notes.append(f"Vp is taken to be in {vp_unit}.")
+    elif vp_unit is not None:
+        raise ValueError("vp_unit has no effect without unit='m'. Leave it out.")
+    draws, cut = _summed(drawn, numbers, ends, vp_unit)
+    dead = np.isnan(draws[:, 0])
+    if dead.all():
+        raise ValueError("result has no trace with data between top and base. Widen them.")
+    size, power = drawn.places.bin() if drawn.places else (1.0, 0)
+    size *= LENGTH_UNITS[xy_unit] ** power
+    if power:
+        notes.append(f"A trace stands for {size:.4g} {('m of line', 'm²')[power - 1]}.")
+    doubts = {
+        f"{dead.sum()} of the {len(dead)} traces are dead, invalid or outside the window. They are "
+        "NaN in the maps, and the total leaves them out.": dead.any(),
+        f"At {np.sum(cut & ~dead)} traces, top or base lies beyond the samples that were inverted. "
+        "Only those samples are counted.": (cut & ~dead).any(),
+    }
+    for doubt in filter(doubts.get, doubts):
+        warn(doubt)
+        notes.append(doubt)
+    return Thickness(
+        draws=draws.reshape(*drawn.spatdims, -1),
+        unit=unit,
+        facies=tuple(drawn.names[k] for k in numbers),
+        totals=size * np.nansum(draws, axis=0),
+        total_unit=_TOTAL_UNITS[unit][power],
+        places=drawn.places,
+        _notes=tuple(notes),
+    )
+
+
+def _summed(
+    drawn: _Drawn, numbers: list[int], ends: Array, vp_unit: str | None
+) -> tuple[Array, Any]:
+    """Return ``(ntraces, ndraws)``, and which traces have an end where nothing was drawn."""
+    time, draws, cut = drawn.time, np.empty(0), np.zeros(ends.shape[1], bool)
+    dt = (time[-1] - time[0]) / (len(time) - 1)
+    for traces, block in drawn.blocks:
+        (top, base), solved = ends[:, traces, None], block[:, 0] >= 0
+        weights = (np.minimum(time, base) - np.maximum(time - dt, top)).clip(0) * solved
+        first = np.where(solved, time - dt, np.inf).min(axis=1, keepdims=True)
+        last = np.where(solved, time, -np.inf).max(axis=1, keepdims=True)
+        beyond = (np.isfinite(top) & (top < first - dt)) | (np.isfinite(base) & (base > last + dt))
+        # Where the base meets the top there is no thickness, with data or without.
+        cut[traces], unknown = (beyond & (base > top))[:, 0], (base > top)[:, 0] & ~weights.any(1)
+        if vp_unit:
+            weights *= drawn.vp(traces).T * VELOCITY_UNITS[vp_unit] / 2
+        weights[unknown] = np.nan
+        draws = draws if draws.size else np.full((len(cut), block.shape[1]), np.nan)
+        draws[traces] = sum(np.einsum("xdt,xt->xd", block == k, weights) for k in numbers)
+    return draws, cut
+
+
+def _numbers(facies: Any, names: list[str]) -> list[int]:
+    """Return the numbers of the facies that are asked for, each once."""
+    items = list(facies) if np.iterable(facies) and not isinstance(facies, str) else [facies]
+    found = set()
+    for item in items or [facies]:
+        numbered = isinstance(item, int | np.integer) and not isinstance(item, bool)
+        if not (0 <= item < len(names) if numbered else isinstance(item, str) and item in names):
+            raise ValueError(f"facies has {item!r}. Choose from {names}, or 0 to {len(names) - 1}.")
+        found.add(int(item) if numbered else names.index(item))
+    return sorted(found)
+
+
+def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
+    """Return ``(2, ntraces)`` times, which are infinite for an end that is not given."""
+    time, places = drawn.time, drawn.places
+    ends = np.repeat([[-np.inf], [np.inf]], np.prod(drawn.spatdims, dtype=int), axis=1)
+    for row, name, end in zip(ends, ("top", "base"), (top, base), strict=True):
+        if isinstance(end, str):
+            raise ValueError(f"{name} is {end!r}. Give a time in s, or that horizon's picks.")
+        if np.ndim(end):
+            if places is None:
+                raise ValueError(f"{name} has picks, which need line numbers. Pass time=stacks.")
+            points = np.c_[places.inline, places.crossline].astype(float)
+            row[:] = Zones({name: end}, time)("the trace", points)[0]
+        elif end is not None:
+            row[:] = finite_array(name, end)
+    if not (np.minimum(ends[1], time[-1]) > np.maximum(ends[0], 2 * time[0] - time[1])).any():
+        raise ValueError(
+            f"top and base hold no sample of the data, which run from {time[0]:g} to {time[-1]:g} "
+            "s. Give them in seconds, with the top above the base."
+        )
+    return ends
+
+
+def _in_memory(result: Result, time: Any) -> _Drawn:
+    if not isinstance(result.prior, FaciesPrior):
+        raise ValueError(_NO_FACIES)
+    if result.realizations is None:
+        raise ValueError(_NO_DRAWS)
+    places, spatdims = result.places, result.model.shape[2:]
+    if isinstance(time, Stacks | SeismicFiles):
+        places, time = _arranged(places_of(time), spatdims), None
+    if time is None and places is None:
+        raise ValueError(
+            "A result of invert does not know its sample interval. Pass time=stacks, or their "
+            "time axis in s."
+        )
+    axis = time_axis(places.time if places and time is None else time, len(result.model))
+    model, draws = flatten_traces(result.model), flatten_traces(result.realizations)
+    return _Drawn(
+        list(result.prior.names),
+        axis,
+        places and replace(places, time=axis),
+        spatdims,
+        ((some, draws[:, :, some].T) for some in split(model.shape[2], 256)),
+        lambda traces: model[:, 0, traces],
+        unit_names(model[:, :, :: model.shape[2] // 100 + 1], None)[0],
+    )
+
+
+def _arranged(places: Places, spatdims: tuple[int, ...]) -> Places:
+    """Return the places of a result that has the stacks' traces, or those of their cube."""
+    lines, count = (places.inline, places.crossline), len(places.inline)
+    cells = grid_cells(*lines)
+    cube = tuple(int(axis.max()) + 1 for axis in cells)
+    if spatdims == cube:
+        xy = np.full((2, *cube), np.nan)
+        xy[:, *cells] = places.x, places.y
+        axes = (np.linspace(n.min(), n.max(), k).round() for n, k in zip(lines, cube, strict=True))
+        inline, crossline = (a.ravel().astype(np.int32) for a in np.meshgrid(*axes, indexing="ij"))
+        return Places(places.time, inline, crossline, *xy.reshape(2, -1))
+    if np.prod(spatdims) == count == max(spatdims, default=1):
+        return places
+    raise ValueError(
+        f"time has {count} traces, in a cube of {cube}, and result has {spatdims}. Pass the stacks "
+        "that were inverted, or only their time axis."
+    )
+
+
+def _on_disk(survey: Any, time: Any) -> _Drawn:
+    if not isinstance(survey, SurveyResult | str | os.PathLike):
+        raise TypeError(
+            f"result is a {type(survey).__name__}. Pass a Result, a SurveyResult or its folder."
+        )
+    if time is not None:
+        raise ValueError("time has no effect on a survey, which knows its own. Leave it out.")
+    path = survey.paths["vp"].parent if isinstance(survey, SurveyResult) else survey
+    record = read_record(folder := Path(path).expanduser())
+    if not record.get("facies"):
+        raise ValueError(_NO_DRAWS if "facies_0.sgy" in record["files"] else _NO_FACIES)
+    places, blocks = read_realizations(folder)
+    vp, unit = Volumes(folder).vp, record["units"][0]
+    return _Drawn(record["facies"], places.time, places, places.inline.shape, blocks, vp, unit)

@@ -1,0 +1,62 @@
+"""When and where a result's samples are."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support import Array
+
+# Neighbouring traces that are closer than this have coordinates in degrees, or none.
+_SMALLEST_BIN = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """The time of each sample in s, and each trace's line numbers and coordinates."""
+
+    time: Array
+    inline: NDArray[np.integer]
+    crossline: NDArray[np.integer]
+    x: Array
+    y: Array
+
+    def select(self, traces: Any) -> "Places":
+        """Return those of some traces."""
+        return Places(
+            self.time, *(a[traces] for a in (self.inline, self.crossline, self.x, self.y))
+        )
+
+    def located(self) -> tuple[Array, Array]:
+        """Return ``(n, 2)`` line numbers and coordinates, of the traces that have both."""
+        lines, xy = np.c_[self.inline, self.crossline].astype(float), np.c_[self.x, self.y]
+        known = np.isfinite(xy).all(axis=1) & xy.any(axis=1)
+        return lines[known], xy[known]
+
+    def to_map(self) -> Array | None:
+        """Return the ``(3, 2)`` matrix from inline, crossline and 1 to x and y, if one fits."""
+        lines, xy = self.located()
+        if len(lines) < 3:
+            return None
+        middle, centre = lines.mean(axis=0), xy.mean(axis=0)
+        steps, _, rank, _ = np.linalg.lstsq(lines - middle, xy - centre, rcond=1e-9)
+        side, misfit = np.sqrt(abs(np.linalg.det(steps))), (lines - middle) @ steps + centre - xy
+        if rank < 2 or side < _SMALLEST_BIN or np.median(np.hypot(*misfit.T)) > side:
+            return None
+        return np.vstack([steps, centre - middle @ steps])
+
+    def bin(self) -> tuple[float, int]:
+        """Return a trace's area and 2, or its length of a 2-D line and 1, or else 1 and 0."""
+        steps = [
+            max(np.gcd.reduce(np.diff(np.unique(n))), 1) for n in (self.inline, self.crossline)
+        ]
+        if (matrix := self.to_map()) is not None:
+            return float(abs(np.linalg.det(matrix[:2])) * np.prod(steps)), 2
+        lines, xy = self.located()
+        if len(lines) > 1 and np.linalg.matrix_rank(lines - lines[0]) == 1:
+            order = np.lexsort(lines.T)
+            length = np.hypot(*np.diff(xy[order], axis=0).T).sum()
+            if (spacing := length / np.max(np.ptp(lines, axis=0) / steps)) >= _SMALLEST_BIN:
+                return float(spacing), 1
+        return 1.0, 0
