@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from .._support import Array, require
-from ..inversion import FaciesPrior, Result
 from ._axes import grid, legend, literal
 from ._models import line_styles, role
 from ._properties import (
@@ -17,7 +16,7 @@ from ._properties import (
     limits,
     named_property,
 )
-from ._sources import Models, Reader, array_reader, survey_reader
+from ._sources import Models, Reader, facies_names
 
 _MOST_READ, _MOST_DRAWN = 2_000_000, 100_000
 
@@ -69,7 +68,7 @@ def crossplot(
     samples = held.layout.samples(window)
     clouds, labels, facies = {}, {}, {}
     for name in held.given:
-        facies[name] = _facies_reader(held, name, color_by, samples)
+        facies[name] = held.facies_reader(name, color_by, samples)
         clouds[name], labels[name] = _cloud(held, name, position, samples, facies[name])
     points = {name: cloud[:, :3] for name, cloud in clouds.items()}
     shown = chosen(properties, points, units)
@@ -124,21 +123,6 @@ def _cloud(
     return rows[np.argsort(rows[:, 4])] if facies else rows, name
 
 
-def _facies_names(model: Any) -> list[str]:
-    prior = getattr(model, "prior", None)
-    return list(prior.names) if isinstance(prior, FaciesPrior) else []
-
-
-def _facies_reader(held: Models, name: str, facies: Any, samples: slice) -> Reader | None:
-    model = held.given[name]
-    if facies not in _facies_names(model):
-        return None
-    k = _facies_names(model).index(facies)
-    if isinstance(model, Result):
-        return array_reader(name, np.asarray(model.facies)[:, k : k + 1], held.layout, samples)
-    return survey_reader(name, model, [f"facies_{k}"], held.layout, samples)
-
-
 def _colours(
     held: Models, color_by: Any, clouds: dict[str, Array], facies: dict[str, Any], units: Any
 ) -> tuple[Property, dict[str, Array], dict[str, Any]]:
@@ -153,7 +137,7 @@ def _colours(
         values = {name: clouds[name][:, 3] for name in names}
         return third, values, colour_scale(third, np.concatenate(list(values.values())))
     if not isinstance(color_by, dict):
-        known = sorted({literal(n) for model in held.given.values() for n in _facies_names(model)})
+        known = sorted({literal(n) for model in held.given.values() for n in facies_names(model)})
         named_property(color_by, f"color_by, which may be 'time' or a facies of {known},")
     points = {name: clouds[name][:, :3] for name in names}
     third = chosen(color_by, points, units)[0]

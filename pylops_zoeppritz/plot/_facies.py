@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import flatten_traces, real_array, whole_number
-from ..inversion import FaciesPrior, Result
+from .._support import PARAMETERS, flatten_traces, real_array, whole_number
+from ..inversion import Result
+from ..io import read_samples, select
+from ..survey import SurveyResult
 from ._axes import downward, grid, legend, literal
+from ._layout import open_volumes
 from ._models import draw_profiles, label_panels
 from ._properties import chosen
 from ._seismic import wiggles
-from ._sources import Models, is_log
+from ._sources import Models, facies_names, is_log
 
 # Interpreters read red as gas, green as oil and blue as water, so no other facies gets those.
 _FLUIDS = {
@@ -26,7 +29,7 @@ _OTHERS = ("0.8", "gold", "tab:purple", "tab:brown", "tab:pink", "0.3", "tan", "
 
 
 def facies(
-    result: Result,
+    result: Result | SurveyResult,
     theta: ArrayLike,
     time: ArrayLike | None = None,
     *,
@@ -43,12 +46,12 @@ def facies(
 
     Parameters
     ----------
-    result : Result
-        Of an inversion with a `FaciesPrior`.
+    result : Result or SurveyResult
+        Of an inversion with a `FaciesPrior`. A survey reads its stacks again for the gather.
     theta : array_like
         Angles in degrees, or ``(low, high)`` ranges.
     time : array_like, optional
-        ``(nt0,)``, in s. By default, sample numbers.
+        ``(nt0,)``, in s. By default the result's own, or else sample numbers.
     trace : int
         Which trace, counted line after line in a cube.
     logs : Tie, TimeLogs or array_like, optional
@@ -64,12 +67,12 @@ def facies(
     numpy.ndarray
         The axes of the gather, each property, the probabilities and any ``labels``.
     """
-    if result.facies is None or not isinstance(result.prior, FaciesPrior):
+    if not (names := facies_names(result)):
         raise ValueError("result has no facies. Invert with prior=pz.FaciesPrior(...).")
-    arrays = result.facies, result.predicted + result.residual, result.m0, result.model
     if whole_number("trace", trace, 0) >= np.size(result.status):
         raise ValueError(f"trace is {trace}. Give one below {np.size(result.status)}.")
-    shares, data, start, model = (flatten_traces(array)[:, :, trace] for array in arrays)
+    own_time, shares, data, start, model = _at_trace(result, trace)
+    time = own_time if time is None else time
     if logs is not None and not is_log(logs):
         logs = _of_well("logs", logs, model.shape)
     held = Models(({} if logs is None else {"Log": logs}) | {"Start": start, "Result": model}, time)
@@ -87,7 +90,7 @@ def facies(
     draw_profiles(axes[0, 1:count], shown, held, profiles, slice(None))
     for ax, (title, values) in zip(axes[0, count:], panels.items(), strict=True):
         edges = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
-        for k, (name, colour) in enumerate(_colours(result.prior.names).items()):
+        for k, (name, colour) in enumerate(_colours(names).items()):
             ax.fill_betweenx(
                 axis, *edges.T[k : k + 2], step="mid", color=colour, lw=0, label=literal(name)
             )
@@ -95,6 +98,24 @@ def facies(
     downward(axes, axis, label)
     legend(axes[0, 1], axes[0, count])
     return axes[0]
+
+
+def _at_trace(result: Any, trace: int) -> tuple[Any, ...]:
+    """Return the time axis if it is known, and a trace's probabilities, data, start and model."""
+    if isinstance(result, Result):
+        arrays: Any = result.facies, result.predicted + result.residual, result.m0, result.model
+        time = result.places and result.places.time
+        return time, *(flatten_traces(array)[:, :, trace] for array in arrays)
+    if not (result._run and result._run.is_current()):
+        raise ValueError(
+            "The survey's files have changed since it ran, so its gather cannot be read. Invert "
+            "it again, or draw its probabilities with plot.sections."
+        )
+    names = [f"facies_{k}" for k in range(len(result.prior.names))]
+    files = open_volumes(result, [*PARAMETERS, *names])
+    model, shares = np.split(read_samples(select(files, [trace]))[:, :, 0].astype(float), [3], 1)
+    site = result._run.site(np.array([result.inline[trace], result.crossline[trace]]), model)
+    return files.time, shares, site.data, site.start, model
 
 
 def _colours(names: list[str]) -> dict[str, str]:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, finite_array
+from ..inversion import Places
 from ..io import SeismicFiles, Stacks, grid_cells, open_stacks
-from ..survey import SurveyResult
+from ..survey import SurveyResult, places_of
 from ..wells import Background, Tie, TimeLogs, time_axis
 from ._axes import vertical
 
@@ -44,6 +45,7 @@ class Layout:
     crossline: Any
     numbered: bool  # By the survey's line numbers, and not by index.
     span: tuple[float, float]  # The times that every finished survey covers.
+    placed: Places | Stacks | SeismicFiles | None = None  # What gave the line numbers.
 
     def samples(self, window: Any = None) -> slice:
         """Return the samples within a window, or by default within `span`."""
@@ -105,6 +107,17 @@ class Layout:
             float(fixed),
         )
 
+    def to_map(self) -> Array:
+        """Return the matrix from inline, crossline and 1 to x and y."""
+        places = self.placed
+        places = places_of(places) if isinstance(places, Stacks | SeismicFiles) else places
+        if places is None or (matrix := places.to_map()) is None:
+            raise ValueError(
+                "coordinates needs traces whose x and y, in m or ft, lie on a grid of several "
+                f"lines. Leave it out.{self.hint}"
+            )
+        return matrix
+
     @property
     def hint(self) -> str:
         """Advice to end a message with, where traces are known only by index."""
@@ -136,7 +149,7 @@ def find_layout(sources: Iterable[Any], time: Any) -> Layout:
     surveys = [open_volumes(s, ["vp"]) for s in sources if isinstance(s, SurveyResult)]
     shapes = [s.shape for s in sources if isinstance(s, np.ndarray)]
     grids: list[Any] = surveys.copy()
-    if isinstance(time, Stacks | SeismicFiles):
+    if isinstance(time, Stacks | SeismicFiles | Places):
         grids, time = [time], time.time
     elif time is None:
         timed = [*surveys, *(s for s in sources if isinstance(s, Tie | Background))]
@@ -149,7 +162,7 @@ def find_layout(sources: Iterable[Any], time: Any) -> Layout:
         min([axis[-1], *(s.time[-1] for s in surveys)]),
     )
     if grids:
-        return Layout(axis, label, grids[0].inline, grids[0].crossline, True, span)
+        return Layout(axis, label, grids[0].inline, grids[0].crossline, True, span, grids[0])
     spatdims = max((shape[2:] for shape in shapes), key=np.prod, default=())
     count = int(np.prod(spatdims))
     inline, crossline = np.divmod(np.arange(count), spatdims[-1] if spatdims else 1)

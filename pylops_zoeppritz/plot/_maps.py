@@ -6,15 +6,25 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree, QhullError
 
-from .._support import Array, finite_array, real_array
+from .._support import Array, finite_array, real_array, require
+from ..field import Thickness
 from ..io import SeismicFiles, Stacks
 from ..survey import gain_at_traces
-from ._axes import angle_labels, grid, image, legend
+from ._axes import angle_labels, edges, grid, image, legend, literal
 from ._layout import Layout, cells, find_layout, pair
-from ._properties import IMPEDANCE_AND_RATIO, Property, chosen, colour_bar, colour_scale, is_soft
+from ._models import draw_thickness, thickness_scale
+from ._properties import (
+    IMPEDANCE_AND_RATIO,
+    Property,
+    chosen,
+    colour_bar,
+    colour_scale,
+    is_soft,
+    limits,
+)
 from ._seismic import some_stacks
-from ._sources import Models, Reader
-from ._wells import checked_wells, pin, within
+from ._sources import Models, Reader, thicknesses
+from ._wells import Well, checked_wells, mark, part_names, pin, within
 
 _SAMPLES_AT_ONCE = 1_000_000
 
@@ -23,9 +33,11 @@ def maps(
     models: Any,
     time: Any = None,
     *,
-    at: Any,
+    at: Any = None,
     around: float | tuple[float, float] = 0.0,
     properties: Any = IMPEDANCE_AND_RATIO,
+    quantile: Any = None,
+    coordinates: bool = False,
     wells: Any = None,
     units: tuple[str, str] | None = None,
     axes: Any = None,
@@ -39,12 +51,18 @@ def maps(
     ----------
     models, time, properties
         As for `logs`. Of a `SurveyResult`, only the times that the map spans are read.
+        A facies' name among ``properties`` draws its probability. A `Thickness`, or a dict of
+        them, needs no ``at``, and on a 2-D line is drawn as by `sections`.
     at : float or array_like
         A time in s, or a horizon from `read_horizon`. A horizon that is picked on most
         traces keeps its holes; a sparser one is linear between its picks.
     around : float or (float, float)
         A delay after ``at``, in s, or the first and last delay of a window to average
         each property over: ``(0, 0.02)`` is the 20 ms below.
+    quantile : float or list, optional
+        Of a `Thickness`, in place of its mean: ``[0.1, 0.5, 0.9]`` draws P90, P50 and P10.
+    coordinates : bool
+        Draw to scale in x and y, and not in line numbers.
     wells : dict, optional
         As for `sections`. Each is marked and named.
     units : tuple of str, optional
@@ -54,7 +72,7 @@ def maps(
     Returns
     -------
     numpy.ndarray
-        The axes, ``(nproperties, nmodels)``.
+        The axes, ``(nproperties, nmodels)``, or ``(nthicknesses, nquantiles)``.
 
     Examples
     --------
@@ -62,7 +80,16 @@ def maps(
     >>> pz.plot.maps(cube, time, at=0.2, around=(0, 0.02))[0, 0].get_title()
     'Model\\n0.2 s, mean of 0 to 20 ms'
     """
-    held, wells = Models(models, time), checked_wells(wells)
+    wells = checked_wells(wells)
+    given = {"time": time is not None, "at": at is not None, "units": units is not None}
+    given |= {"around": bool(np.any(around)), "properties": properties is not IMPEDANCE_AND_RATIO}
+    if pays := thicknesses(models, **given):
+        return _thickness_maps(*pays, quantile, coordinates, wells, axes)
+    if quantile is not None:
+        raise ValueError("quantile serves only a Thickness. Leave it out.")
+    if at is None:
+        raise TypeError("at is needed for a map of a model. Give a time in s, or a horizon.")
+    held = Models(models, time, properties)
     layout = held.layout
     if layout.label != "Time (s)":
         raise ValueError("time is needed for a map. Pass the Stacks, or their time axis.")
@@ -75,7 +102,9 @@ def maps(
     readers = {name: held.reader(name, samples) for name in held.given}
     mapped = np.flatnonzero(~np.isnan(ends[0]))
     few = mapped[:: len(mapped) // 50 + 1]
-    shown = chosen(properties, {name: read(few) for name, read in readers.items()}, units)
+    shown = chosen(
+        properties, {name: read(few) for name, read in readers.items()}, units, held.facies
+    )
     values = np.full((2, len(shown), len(readers), len(inlines), len(crosslines)), np.nan)
     for k, (name, read) in enumerate(readers.items()):
         live = mapped[held.live(name)[mapped]]
@@ -84,22 +113,94 @@ def maps(
             weights = _weights(layout.time[samples], *ends[:, t])
             values[:, :, k, rows[t], columns[t]] = _means(read, t, shown, weights)
     wells = within(wells, {0: inlines, 1: crosslines}, layout)
+    matrix = layout.to_map() if coordinates else None
     size = min(2.2 + 3.8 * len(readers), 14), 1 + 3.4 * len(shown)
     axes = grid(axes, len(shown), len(readers), size, sharex=True, sharey=True)
     for row, quantity, panels, rock in zip(axes, shown, *values, strict=True):
         bulk = panels if np.isnan(rock).all() else rock
         scale = colour_scale(quantity, bulk[~np.isnan(bulk)])
         for ax, panel in zip(row, panels, strict=True):
-            picture = image(ax, panel, inlines, crosslines, interpolation="antialiased", **scale)
-            ax.set_ylim(sorted(ax.get_ylim()))
-            ax.locator_params("y", integer=True)
-            for well in wells:
-                pin(ax, well)
-        row[0].set_ylabel("Inline")
+            picture = _draw_map(ax, panel, inlines, crosslines, wells, matrix, scale)
         colour_bar(picture, row, quantity)
-    for top, bottom, name in zip(axes[0], axes[-1], readers, strict=True):
+    for top, name in zip(axes[0], readers, strict=True):
         top.set_title(f"{name}\n{title}", size="medium")
-        bottom.set_xlabel("Crossline")
+    return _labelled(axes, coordinates)
+
+
+def _thickness_maps(
+    pays: dict[str, Thickness],
+    layout: Layout,
+    quantile: Any,
+    coordinates: bool,
+    wells: list[Well],
+    axes: Any,
+) -> Any:
+    (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
+    matrix = layout.to_map() if coordinates else None
+    if min(len(inlines), len(crosslines)) < 2:
+        if quantile is not None:
+            raise ValueError("A line is drawn with its band from P90 to P10. Leave out quantile.")
+        return draw_thickness(pays, layout, layout.line(None, None, ()), wells, axes)
+    shares = None if quantile is None else finite_array("quantile", quantile).ravel()
+    titles = ["mean"] if shares is None else [_case(share) for share in shares]
+    factor, label = thickness_scale(next(iter(pays.values())))
+    values = np.full((len(pays), len(titles), len(inlines), len(crosslines)), np.nan)
+    for panels, pay in zip(values, pays.values(), strict=True):
+        found = pay.mean if shares is None else pay.quantile(shares)
+        panels[:, rows, columns] = factor * found.reshape(len(titles), -1)
+    wells = within(wells, {0: inlines, 1: crosslines}, layout)
+    size = min(2.2 + 3.8 * len(titles), 14), 1 + 3.4 * len(pays)
+    axes = grid(axes, len(pays), len(titles), size, sharex=True, sharey=True)
+    scale = {"cmap": "viridis", "vmin": 0, "vmax": limits(values[~np.isnan(values)])[1]}
+    for row, panels, (name, pay) in zip(axes, values, pays.items(), strict=True):
+        for ax, panel, title in zip(row, panels, titles, strict=True):
+            picture = _draw_map(ax, panel, inlines, crosslines, wells, matrix, scale)
+            ax.set_title(f"{name or literal(' + '.join(pay.facies))}, {title}", size="medium")
+    axes[0, 0].figure.colorbar(picture, ax=axes, label=label, extend="max", pad=0.02)
+    return _labelled(axes, coordinates)
+
+
+def _case(share: float) -> str:
+    """Name a quantile as the trade does, by the chance of more."""
+    return f"P{100 * (1 - share):.4g}" + " (low)" * int(share < 0.5) + " (high)" * int(share > 0.5)
+
+
+def _draw_map(
+    ax: Any,
+    panel: Array,
+    inlines: Any,
+    crosslines: Any,
+    wells: list[Well],
+    matrix: Array | None,
+    scale: dict[str, Any],
+) -> Any:
+    """Draw a map and its wells in line numbers, or in the x and y that ``matrix`` makes of them."""
+    if matrix is None:
+        picture = image(ax, panel, inlines, crosslines, interpolation="antialiased", **scale)
+        ax.set_ylim(sorted(ax.get_ylim()))
+        ax.locator_params("y", integer=True)
+    else:
+        sides = (np.linspace(*edges(lines), len(lines) + 1) for lines in (inlines, crosslines))
+        corners = np.dstack(np.meshgrid(*sides, indexing="ij")) @ matrix[:2] + matrix[2]
+        colours = require("matplotlib", "plot").colormaps[scale["cmap"]].with_extremes(bad="0.8")
+        style = scale | {"cmap": colours, "rasterized": True}
+        picture = ax.pcolormesh(corners[..., 0], corners[..., 1], panel, **style)
+        ax.set_aspect("equal")
+        ax.ticklabel_format(useOffset=False, style="plain")
+        ax.locator_params(nbins=3)
+        wells = [w._replace(place=tuple((np.r_[w.place, 1] @ matrix)[::-1])) for w in wells]
+    for well in wells:
+        pin(ax, well)
+    return picture
+
+
+def _labelled(axes: Any, coordinates: bool = False) -> Any:
+    """Name the outer axes of a grid of maps, and part the names of its wells."""
+    for ax in axes[-1]:
+        ax.set_xlabel("x" if coordinates else "Crossline")
+    for ax in axes[:, 0]:
+        ax.set_ylabel("y" if coordinates else "Inline")
+    part_names(axes)
     return axes
 
 
@@ -141,11 +242,10 @@ def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) 
                 line.numbers, line.spread(values[None, :, line.traces])[0, j], label=labels[j]
             )
         for well in wells:
-            axes[0].axvline(well.place[line.along], color="0.5", lw=0.8)
-            where = {"xycoords": ("data", "axes fraction"), "ha": "center", "size": "small"}
-            axes[0].annotate(well.name, (well.place[line.along], 1.02), **where)
+            mark(axes[0], well, line, named=True)
         axes[0].set(xlabel=line.label, ylabel="Gain")
         legend(axes[0])
+        part_names(axes)
         return axes
     axes = grid(axes, 1, len(shown), (1.6 + 3.2 * len(shown), 3.8), sharex=True, sharey=True)[0]
     reach = max(values.max(), 1 / values.min(), 1.1)
@@ -153,17 +253,13 @@ def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) 
     for ax, j in zip(axes, shown, strict=True):
         panel = np.full((len(inlines), len(crosslines)), np.nan)
         panel[rows, columns] = values[j]
-        picture = image(ax, panel, inlines, crosslines, interpolation="antialiased", **scale)
-        ax.set(ylim=sorted(ax.get_ylim()), title=labels[j], xlabel="Crossline")
-        ax.locator_params("y", integer=True)
-        for well in wells:
-            pin(ax, well)
-    axes[0].set_ylabel("Inline")
+        picture = _draw_map(ax, panel, inlines, crosslines, wells, None, scale)
+        ax.set_title(labels[j])
     ticks = np.geomspace(1 / reach, reach, 5)
     axes[0].figure.colorbar(
         picture, ax=axes, label="Gain", ticks=ticks, format="%.2f"
     ).minorticks_off()
-    return axes
+    return _labelled(axes[None])[0]
 
 
 def _interval(at: Any, around: Any, layout: Layout) -> tuple[Array, str]:

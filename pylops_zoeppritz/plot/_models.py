@@ -1,15 +1,17 @@
 """Profiles and sections of a model's properties."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from .._support import PARAMETERS, Array
-from ._axes import downward, grid, image, legend
-from ._layout import Indices, Layout
+from ..field import Thickness
+from ._axes import downward, edges, grid, image, legend, literal
+from ._layout import Indices, Layout, Line
 from ._properties import Property, chosen, colour_bar, colour_scale, limits
-from ._sources import Models, is_log
-from ._wells import checked_wells, inset, mark, well_logs, within
+from ._sources import Models, is_log, thicknesses
+from ._wells import Well, checked_wells, inset, mark, part_names, well_logs, within
 
 _COLOURS = ("#f5600a", "C0", "C2", "C4", "C9", "C6", "C5", "C8")
 _DASHES = ("-", "-", (0, (5, 1.5)), (0, (1.5, 1.5)))
@@ -152,6 +154,8 @@ def sections(
     ----------
     models, time, properties
         As for `logs`. A profile is repeated. Of a `SurveyResult`, only the line is read.
+        A facies' name among ``properties`` draws its probability. A `Thickness`, or a dict of
+        them, is drawn as its mean along the line, in a band from P90 to P10.
     inline, crossline : int, optional
         The line to draw. By default the inline of the first well, or else the middle
         one. A cube with neither line numbers nor wells is drawn line after line.
@@ -176,13 +180,18 @@ def sections(
     >>> pz.plot.sections(earth, properties="Ip", wells={"A": (0, 20, earth[:, :, 20])}).shape
     (1, 1)
     """
-    held, wells = Models(models, time), checked_wells(wells)
+    wells = checked_wells(wells)
+    given = {"time": time is not None, "window": window is not None, "units": units is not None}
+    if pays := thicknesses(models, properties=properties is not PARAMETERS, **given):
+        line = pays[1].line(inline, crossline, (w.place for w in wells))
+        return draw_thickness(*pays, line, wells, axes)
+    held = Models(models, time, properties)
     layout = held.layout
     line, samples = layout.line(inline, crossline, (w.place for w in wells)), layout.samples(window)
     wells, axis = within(wells, {line.along: line.numbers}, layout), layout.time[samples]
     panels = {name: line.spread(model) for name, model in held.read(line.traces, samples).items()}
     logged = well_logs(wells, layout, samples)
-    shown = chosen(properties, logged | panels, units)
+    shown = chosen(properties, logged | panels, units, held.facies)
     size = min(4.5 + 3.2 * len(panels), 14), 2 + 2.2 * len(shown)
     axes = grid(axes, len(shown), len(panels), size, sharex=True, sharey=True)
     for k, (row, quantity) in enumerate(zip(axes, shown, strict=True)):
@@ -191,11 +200,40 @@ def sections(
             picture = image(ax, quantity(model), axis, line.numbers, **scale)
             for well in wells:
                 mark(ax, well, line, named=k == 0)
-                if well.name in logged:
+                if well.name in logged and quantity.channel is None:
                     inset(ax, well.place[line.along], quantity(logged[well.name]), axis, **scale)
         colour_bar(picture, row, quantity)
     for top, bottom, name in zip(axes[0], axes[-1], panels, strict=True):
         top.set_title(", ".join(filter(None, (name, line.title))), pad=17 if wells else None)
         bottom.set_xlabel(line.label)
     downward(axes, axis, layout.label)
+    part_names(axes)
+    return axes
+
+
+def thickness_scale(pay: Thickness) -> tuple[float, str]:
+    """Return the factor to the unit in which a thickness is drawn, and its label."""
+    return (1000.0, "Thickness (ms)") if pay.unit == "s" else (1.0, "Thickness (m)")
+
+
+def draw_thickness(
+    pays: dict[str, Thickness], layout: Layout, line: Line, wells: list[Well], axes: Any
+) -> Any:
+    """Draw each mean along a line, in its band from P90 to P10."""
+    axes = grid(axes, 1, 1, (8, 3.8))
+    ax = axes[0, 0]
+    for (key, pay), colour in zip(pays.items(), cycle(_COLOURS)):
+        (factor, label), name = thickness_scale(pay), key or literal(" + ".join(pay.facies))
+        maps = np.reshape([pay.mean, *pay.quantile([0.1, 0.9])], (1, 3, -1))
+        mean, low, high = factor * line.spread(maps[:, :, line.traces])[0]
+        ax.plot(line.numbers, mean, color=colour, label=f"{name}, mean")
+        band = {"color": colour, "alpha": 0.25, "lw": 0, "label": f"{name}, P90 to P10"}
+        ax.fill_between(line.numbers, low, high, **band)
+    wells = within(wells, {line.along: line.numbers}, layout)
+    for well in wells:
+        mark(ax, well, line, named=True)
+    ax.set(xlabel=line.label, ylabel=label, xlim=edges(line.numbers), ylim=(0, None))
+    ax.set_title(line.title.capitalize(), pad=17 if wells else None)
+    legend(ax)
+    part_names(axes)
     return axes

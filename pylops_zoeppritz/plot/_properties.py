@@ -1,7 +1,7 @@
 """What can be drawn of a model: its properties, their labels and their scales."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,16 +19,19 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 @dataclass(frozen=True)
 class Property:
     name: str
-    function: Callable[[Any, Any, Any], Any]
+    function: Any  # Of vp, vs and rho.
     unit: str = ""
     colours: str = "viridis"
     key: str = ""  # Empty for a user's own.
     power: int = 0  # The ticks count in this power of ten.
+    channel: int | None = None  # For a facies: where its probability is, after vp, vs and rho.
 
     def __call__(self, model: Array) -> Array:
         """Return ``(nt0, ...)``, with NaN where the property has no finite value."""
+        if self.channel is not None:  # A log has none.
+            return model[:, self.channel] if model.shape[1] > 3 else np.nan * model[:, 0]
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = self.function(*np.array(np.moveaxis(model, 1, 0), np.float64))
+            values = self.function(*np.array(np.moveaxis(model[:, :3], 1, 0), np.float64))
         values = real_array(f"properties[{self.name!r}]", values)
         if values.shape != model[:, 0].shape:
             raise ValueError(
@@ -94,15 +97,25 @@ def named_property(name: Any, argument: str = "properties") -> Property:
             return replace(_KNOWN[key], key=key)
     raise ValueError(
         f"{argument} has {name!r}. Choose from {', '.join(map(repr, _KNOWN))}, or give your own "
-        "as {'label': lambda vp, vs, rho: ...}."
+        "as {'label': lambda vp, vs, rho: ...}. Sections and maps also take a facies of the result."
     )
 
 
-def chosen(properties: Any, models: Mapping[str, Array], units: Any) -> list[Property]:
+def listed(properties: Any) -> list[Any]:
+    several = np.iterable(properties) and not isinstance(properties, str | Mapping)
+    return list(properties) if several else [properties]
+
+
+def chosen(
+    properties: Any, models: Mapping[str, Array], units: Any, facies: Sequence[str] = ()
+) -> list[Property]:
     """Return the properties that a user asks for, in the units of the models."""
     found = []
-    several = np.iterable(properties) and not isinstance(properties, str | Mapping)
-    for item in properties if several else [properties]:
+    for item in listed(properties):
+        if item in facies:
+            channel = 3 + facies.index(item)
+            found.append(Property(f"Probability of {item}", None, "", "magma", channel=channel))
+            continue
         if not isinstance(item, Mapping):
             found.append(named_property(item))
             continue
@@ -124,7 +137,7 @@ def _typical(models: Mapping[str, Array]) -> Array:
     """Return one sample of a usual size, and warn if the models do not share their units."""
     sizes = np.full((len(models), 3), np.nan)
     for row, model in zip(sizes, models.values(), strict=True):
-        for k, values in enumerate(np.moveaxis(model, 1, 0)):
+        for k, values in enumerate(np.moveaxis(model[:, :3], 1, 0)):
             row[k] = np.median(values[values > 0]) if (values > 0).any() else np.nan
     low, high = np.fmin.reduce(sizes), np.fmax.reduce(sizes)
     for k in np.flatnonzero(high > 100 * low)[:1]:
@@ -147,10 +160,12 @@ def colour_scale(quantity: Property, values: Array, logs: Iterable[Array] = ()) 
     """Return one scale for all images of a property. It spans the bulk of each log too."""
     logged = [quantity.in_rock([log]) for log in logs]
     ends = [limits(values), *(limits(log, 5) for log in logged if log.size)]
+    ends = ends if quantity.channel is None else [(0.0, 1.0)]
     norm = require("matplotlib.colors", "plot").Normalize(np.min(ends), np.max(ends))
     return {"norm": norm, "cmap": quantity.colours}
 
 
 def colour_bar(picture: Any, axes: Any, quantity: Property) -> None:
-    bar = picture.axes.figure.colorbar(picture, ax=axes, extend="both", pad=0.02)
+    extend = "both" if quantity.channel is None else "neither"
+    bar = picture.axes.figure.colorbar(picture, ax=axes, extend=extend, pad=0.02)
     quantity.label(bar.ax.yaxis)

@@ -15,7 +15,7 @@ from ..wells import on_time
 from ._axes import angle_labels, downward, grid, image, vertical
 from ._layout import Layout, Line, find_layout
 from ._sources import array_reader, files_reader, matches, survey_reader
-from ._wells import checked_wells, mark, within
+from ._wells import checked_wells, mark, part_names, within
 
 _MOST_LABELS, _MOST_ROWS = 9, 4
 
@@ -159,6 +159,7 @@ def seismic(
     axes = grid(axes, *shape, size, sharex=True, sharey=True)
     _draw(axes, panels, stacks.theta, rows, line, axis, wells)
     downward(axes, axis, layout.label)
+    part_names(axes)
     return axes
 
 

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._support import PARAMETERS, Array, flatten_traces, real_array
-from ..inversion import Result, Status
+from ..field import Thickness
+from ..inversion import FaciesPrior, Result, Status
 from ..io import SeismicFiles, Stacks, grid_cells, location_keys, read_samples, select
 from ..survey import SurveyResult
 from ..wells import Background, Tie, TimeLogs, on_time
 from ._axes import literal
 from ._layout import Indices, Layout, find_layout, open_volumes
+from ._properties import listed
 
 # From some of a layout's traces to (nsamples, nchannels, ntraces). A profile returns one trace.
 Reader = Callable[[Indices], Array]
@@ -20,9 +22,12 @@ Reader = Callable[[Indices], Array]
 class Models:
     """The ``models`` and ``time`` of a figure, by label."""
 
-    def __init__(self, models: Any, time: Any) -> None:
+    def __init__(self, models: Any, time: Any, properties: Any = ()) -> None:
+        """Any facies that ``properties`` names are read too, as channels after vp, vs and rho."""
+        asked = listed(properties)
         if isinstance(models, Result):
-            models = {"Start": models.m0, "Result": models}
+            only_facies = asked and all(name in facies_names(models) for name in asked)
+            models = ({} if only_facies else {"Start": models.m0}) | {"Result": models}
         elif not isinstance(models, Mapping):
             kinds = {SurveyResult: "Result", Tie: "Log", TimeLogs: "Log", Background: "Start"}
             models = {kinds.get(type(models), "Model"): models}
@@ -30,10 +35,32 @@ class Models:
             raise ValueError("models is empty. Give one or more, as {'Result': result}.")
         self.given = {literal(name): model for name, model in models.items()}
         self._sources = {name: source(name, model) for name, model in self.given.items()}
+        self.facies = list(dict.fromkeys(n for m in models.values() for n in facies_names(m)))
+        self.facies = [name for name in self.facies if name in asked]
+        if time is None:
+            time = next((m.places for m in models.values() if getattr(m, "places", None)), None)
         self.layout = find_layout(self._sources.values(), time)
 
     def reader(self, name: str, samples: slice) -> Reader:
-        return model_reader(name, self._sources[name], self.layout, samples)
+        read = model_reader(name, self._sources[name], self.layout, samples)
+        shares = [self.facies_reader(name, facies, samples) for facies in self.facies]
+
+        def with_facies(traces: Indices) -> Array:
+            model = read(traces)
+            more = [share(traces) if share else np.nan * model[:, :1] for share in shares]
+            return np.concatenate([model, *more], axis=1)
+
+        return with_facies if shares else read
+
+    def facies_reader(self, name: str, facies: Any, samples: slice) -> Reader | None:
+        """Return the reader of a facies' probability, if this model has that facies."""
+        model = self.given[name]
+        if facies not in facies_names(model):
+            return None
+        k = facies_names(model).index(facies)
+        if isinstance(model, Result):
+            return array_reader(name, np.asarray(model.facies)[:, k : k + 1], self.layout, samples)
+        return survey_reader(name, model, [f"facies_{k}"], self.layout, samples)
 
     def read(self, traces: Indices, samples: slice) -> dict[str, Array]:
         return {name: self.reader(name, samples)(traces) for name in self.given}
@@ -52,6 +79,36 @@ class Models:
             return live.ravel()[_columns(name, live.shape, self.layout)]
         found = matches(model, self.layout.inline, self.layout.crossline)
         return live[found] & (found >= 0)
+
+
+def facies_names(model: Any) -> list[str]:
+    prior = getattr(model, "prior", None)
+    return list(prior.names) if isinstance(prior, FaciesPrior) else []
+
+
+def thicknesses(models: Any, **unused: Any) -> tuple[dict[str, Thickness], Layout] | None:
+    """Return each `Thickness` by label, and their layout; or None if ``models`` has none.
+
+    ``unused`` tells whether each option that serves only models was given.
+    """
+    given = models if isinstance(models, Mapping) else {"": models}
+    found = {literal(name): pay for name, pay in given.items() if isinstance(pay, Thickness)}
+    if not found:
+        return None
+    for name in filter(unused.get, unused):
+        raise ValueError(f"{name} has no effect on a Thickness. Leave it out.")
+    first = next(iter(found.values()))
+    kinds = {
+        (pay.unit, pay.mean.shape, pay.places and location_keys(*_lines(pay)).tobytes())
+        for pay in found.values()
+    }
+    if len(found) < len(given) or len(kinds) > 1:
+        raise ValueError("models must be all of Thickness, in one unit and on the same traces.")
+    return found, find_layout([np.empty((2, 0, *first.mean.shape))], first.places)
+
+
+def _lines(pay: Any) -> tuple[Any, Any]:
+    return pay.places.inline, pay.places.crossline
 
 
 def is_log(model: Any) -> bool:

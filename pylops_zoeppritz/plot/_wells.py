@@ -11,6 +11,7 @@ from ._layout import Layout, Line, pair
 from ._sources import model_reader, source
 
 _INSET_WIDTH = 0.05  # Of the section.
+_NAME = "well name"
 
 
 class Well(NamedTuple):
@@ -67,7 +68,8 @@ def mark(ax: Any, well: Well, line: Line, *, named: bool) -> None:
     if named:
         text = well.name + f" ({('crossline', 'inline')[line.along]} {other:g})" * beside
         where = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
-        ax.annotate(text, (x, 1), (0, 3), ha="center", size="small", **where)
+        style = {"ha": "center", "size": "small", "bbox": {"fc": "w", "ec": "none", "pad": 0}}
+        ax.annotate(text, (x, 1), (0, 3), gid=_NAME, **style, **where)
 
 
 def inset(ax: Any, x: float, values: Array, time: Array, **style: Any) -> None:
@@ -93,5 +95,30 @@ def pin(ax: Any, well: Well) -> None:
         ha="left" if dx > 0 else "right",
         va="center",
         size="small",
+        gid=_NAME,
         bbox={"fc": "w", "ec": "none", "alpha": 0.8, "pad": 1.5},
     )
+
+
+def part_names(axes: Any) -> None:
+    """Move names up or down by whole lines, until none covers another, or another well's pin."""
+    named = {ax: [t for t in ax.texts if t.get_gid() == _NAME] for ax in np.ravel(axes)}
+    if max(map(len, named.values())) < 2:
+        return
+    figure = next(iter(named)).get_figure()
+    getattr(figure, "figure", figure).draw_without_rendering()  # The layout decides what overlaps.
+    for ax, names in named.items():
+        pins = [line for line in ax.lines if line.get_marker() == "o"]
+        taken, highest = [line.get_window_extent() for line in pins], 0.0
+        for k, name in enumerate(names):
+            (x, y), others = name.xyann, taken[:k] + taken[k + 1 :] if pins else taken
+            while (box := name.get_window_extent().padded(1)).count_overlaps(others):
+                name.xyann = x, name.xyann[1] + np.sign(y) * 1.5 * name.get_size()
+            taken.append(box)
+            highest = max(highest, name.xyann[1])
+            if name.xyann[1] != y:
+                leader = {"arrowstyle": "-", "lw": 0.6, "shrinkA": 0, "shrinkB": 0}
+                where = {"xycoords": name.xycoords, "textcoords": "offset points"}
+                ax.annotate("", name.xy, name.xyann, arrowprops=leader, zorder=1.9, **where)
+        if names and not pins:
+            ax.set_title(ax.get_title(), pad=highest + 14, size=ax.title.get_size())
