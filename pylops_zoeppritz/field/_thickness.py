@@ -114,7 +114,7 @@ class Thickness:
         target, places = Path(path).expanduser(), self.places
         if places is None:
             raise ValueError("The traces have no line numbers. Call thickness with time=stacks.")
-        if np.ndim(quantile):
+        if np.iterable(quantile):
             raise ValueError(f"quantile is {quantile!r}. A file holds one map: give one number.")
         if target.exists() and not overwrite:
             raise FileExistsError(f"{target} exists. Choose another path, or pass overwrite=True.")
@@ -317,7 +317,7 @@ def _arranged(places: Places, spatdims: tuple[int, ...]) -> Places:
     cube = tuple(int(axis.max()) + 1 for axis in cells)
     if spatdims == cube:
         xy = np.full((2, *cube), np.nan)
-        xy[:, *cells] = places.x, places.y
+        xy[:, cells[0], cells[1]] = places.x, places.y
         axes = (np.linspace(n.min(), n.max(), k).round() for n, k in zip(lines, cube, strict=True))
         inline, crossline = (a.ravel().astype(np.int32) for a in np.meshgrid(*axes, indexing="ij"))
         return Places(places.time, inline, crossline, *xy.reshape(2, -1))

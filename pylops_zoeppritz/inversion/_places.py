@@ -17,8 +17,8 @@ class Places:
     """The time of each sample in s, and each trace's line numbers and coordinates."""
 
     time: Array
-    inline: NDArray[np.integer]
-    crossline: NDArray[np.integer]
+    inline: NDArray[np.int32]
+    crossline: NDArray[np.int32]
     x: Array
     y: Array
 

@@ -114,7 +114,7 @@ def chosen(
     for item in listed(properties):
         if item in facies:
             channel = 3 + facies.index(item)
-            found.append(Property(f"Probability of {item}", None, "", "magma", channel=channel))
+            found.append(Property(f"Probability of {item}", None, "", "magma_r", channel=channel))
             continue
         if not isinstance(item, Mapping):
             found.append(named_property(item))

@@ -166,10 +166,11 @@ def test_tiles_leave_no_seam(tmp_path):
 
 
 def test_a_survey_serves_horizons_by_chunk_and_resumes_only_with_the_same(tmp_path, monkeypatch):
-    labels = [C.facies[:, k] for k in (11, 27)]
     samples = (C.top[:, 2] - 2) / 0.004
-    prior = pz.FaciesPrior.from_logs(
-        [C.true[..., k] for k in (11, 27)], labels, horizons=[samples[[k]] for k in (11, 27)]
+    logs, wells = C.true[..., [11, 27]], [11, 27]
+    smooth = np.broadcast_to(C.m0[..., None], logs.shape)
+    prior = pz.FaciesPrior.from_well(
+        logs, smooth, labels=C.facies[:, wells], horizons=[samples[wells]]
     )
     write = _job.write_chunk
 
