@@ -18,16 +18,22 @@ def growing(nt0, *spatdims):
     return np.einsum("ij,t...->tij...", ERROR, sizes)
 
 
-def test_the_error_of_the_background_widens_the_bands_and_leaves_the_model(tmp_path):
+def test_the_error_of_the_background_replaces_the_slow_prior_and_leaves_the_model(tmp_path):
     p, error = layers(30, (2, 2)), growing(30, 2, 2)
     plain, result = pz.invert(*p.args), pz.invert(*p.args, m0_covariance=error)
     np.testing.assert_array_equal(result.model, plain.model)
     pz.save_result(result, tmp_path / "r.npz")
     before, after = pz.posterior(plain), pz.posterior(pz.load_result(tmp_path / "r.npz"))
     added = error * result.model[:, None] * result.model[:, :, None]
-    np.testing.assert_allclose(after.covariance, before.covariance + added, rtol=1e-5, atol=1e-9)
+    kept = after.covariance[0, 0, 0, 0, 0] / before.covariance[0, 0, 0, 0, 0]  # No error there.
+    lags, sigma = np.arange(-200, 201), 0.8 * result._problem.gather_model.acquisition.period
+    taps = np.exp(-((lags / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi))
+    slow = taps @ np.exp(-np.abs(lags[:, None] - lags) / result.prior.correlation_length) @ taps
+    assert 1 - kept == pytest.approx(slow, rel=0.2)
+    expected = kept * before.covariance + added
+    np.testing.assert_allclose(after.covariance, expected, rtol=1e-5, atol=1e-9)
     added = np.einsum("tii...->ti...", error) * p.m0**2
-    np.testing.assert_allclose(after.prior_std**2, before.prior_std**2 + added, rtol=1e-6)
+    np.testing.assert_allclose(after.prior_std**2, kept * before.prior_std**2 + added, rtol=1e-6)
 
 
 def test_what_equal_bounds_fix_has_no_error_of_the_background():

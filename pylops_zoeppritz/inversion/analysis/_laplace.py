@@ -18,6 +18,8 @@ from ._extent import band_extent
 
 # Half the lengths, in samples, of the tapers that make draws vary slowly in time.
 _BACKGROUND_REACH = 50
+# The deviation, in periods of the wavelets, of the Gaussian that keeps what lies below their band.
+_SLOW = 0.8
 _CUSP = 1e-7
 
 
@@ -33,7 +35,8 @@ class Laplace:
     ) -> None:
         """The objective is in units of ``scale**2``. ``gain`` multiplies the data's weights."""
         self._result, self._problem, self._threads = result, problem, threads
-        self._model, self._scale = flatten_traces(result.model), scale
+        self._model = flatten_traces(result.model)
+        self._scale = scale * np.sqrt(1 - _slow_share(problem))
         trust = np.ones((1, problem.ntraces)) if problem.trust is None else problem.trust
         self._gains = gain * np.sqrt(trust)
 
@@ -162,6 +165,19 @@ class Laplace:
         steps = self._facies_steps(shares, about)
         shares = np.broadcast_to(shares, steps[:, :, 0].shape)
         return np.asarray(np.einsum("tkx,tkix,tkjx->tijx", shares, steps, steps))
+
+
+def _slow_share(problem: Problem) -> float:
+    """Return the share of the prior's variance that ``m0_covariance`` stands in for.
+
+    A prior that is correlated in time has slow departures of its own, which would count twice.
+    The data narrow them least, so they are at least this share of the posterior's variance too.
+    """
+    if problem.m0_covariance is None or problem.prior.earth is None:
+        return 0.0
+    length = problem.prior.earth.correlation_length
+    smoothing = _SLOW * problem.gather_model.acquisition.period
+    return float(length / (length + np.sqrt(np.pi) * smoothing))
 
 
 def _smooth_normal(seed: list[int], shape: tuple[int, ...], reach: int) -> Array:

@@ -146,7 +146,8 @@ def posterior(
     Gauss-Newton Hessian of the misfit plus that of the Gaussian prior, or of Tikhonov.
     TV is left out, since it would narrow the band wherever it has flattened the result.
     With a `FaciesPrior`, the spread of the facies' means, by their probabilities, is added.
-    So is any ``m0_covariance``. Under ``lateral="dip"`` or ``"smooth"``, the covariance is a mean
+    So is any ``m0_covariance``, in place of the prior's own slow departures.
+    Under ``lateral="dip"`` or ``"smooth"``, the covariance is a mean
     over lateral wavenumbers, at each of which the neighbours change the weight of the data.
     :math:`H` is banded, and the cost is linear in the trace length.
 
