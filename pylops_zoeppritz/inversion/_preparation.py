@@ -22,6 +22,7 @@ from ._problem import Problem
 from .noise import Namer, by_index, measure
 from .priors import (
     FaciesPrior,
+    Lateral,
     LateralPenalty,
     check_couplable,
     check_suits,
@@ -30,6 +31,7 @@ from .priors import (
     data_trust,
     dip_penalty,
     flat_and_best,
+    layer_shifts,
     prior_share,
     shared_prior,
 )
@@ -204,7 +206,7 @@ def _penalties(
     penalties = [
         checked_penalty(f"penalties[{i}]", p, shape) for i, p in enumerate(options.penalties)
     ]
-    coherence, trust = np.zeros(2), None
+    coherence, trust, shifts, length = np.zeros(2), None, None, 0.0
     if lateral := assumed.coupling(options):
         if not shape[2:]:
             raise ValueError("lateral couples traces, but there is only one gather. Leave it out.")
@@ -220,15 +222,20 @@ def _penalties(
         if lateral.kind == "dip":
             held = period if derived and lateral._adapts else None
             penalties.append(along_dip := dip_penalty(lateral, prior, shape, cube, share, held))
-            strengths = along_dip.strengths
+            strengths, shifts = along_dip.strengths, layer_shifts(along_dip.links(), shape[2:])
         else:
             strengths = np.ones(math.prod(shape[2:]))
             penalties.append(LateralPenalty(lateral, prior, shape[2:]))
             coherence = coherence if cube is None else flat_and_best(cube)
+        # Weights state no length. Traces with no link, such as a grid's empty cells, do not count.
+        linked = strengths.sum() / max(np.count_nonzero(strengths), 1)
+        length = float((lateral.length or Lateral(lateral.kind).length or 0) * linked)
         if derived and lateral.kind != "tv":
             trust = data_trust(lateral.length or 0, strengths, grid or shape[2:], spectrum)
     return {
         "trust": trust,
+        "coupled_length": length,
+        "shifts": shifts,
         "prior": prior,
         "lone_prior": lone_prior,
         "penalties": tuple(penalties),

@@ -57,12 +57,24 @@ class Problem:
     penalties: tuple[Penalty, ...] = ()
     # (3, ntraces): how the bands of lone traces allow for the coupling. See `data_trust`.
     trust: Array | None = None
+    # For draws: the length in traces of the coupling, by how many samples each trace's layers lie
+    # late, and ``(naxes, ntraces)`` cells, if the traces are not the whole grid of ``shape``.
+    coupled_length: float = 0.0
+    shifts: Array | None = None
+    cells: NDArray[np.integer] | None = None
     # Under horizontal coupling: the data's coherence along the horizontal, and along their dip.
     coherence: tuple[float, ...] = (0.0, 0.0)
 
     @property
     def ntraces(self) -> int:
         return math.prod(self.shape[2:])
+
+    @property
+    def grid_cells(self) -> NDArray[np.integer]:
+        """``(naxes, ntraces)``: where each trace lies among its neighbours."""
+        if self.cells is not None:
+            return self.cells
+        return np.indices(self.shape[2:] or (1,)).reshape(-1, self.ntraces)
 
     @property
     def couples(self) -> bool:
@@ -96,6 +108,8 @@ class Problem:
             m0_covariance=some_traces(self.m0_covariance, traces),
             horizons=some_traces(self.horizons, traces),
             trust=some_traces(self.trust, traces),
+            shifts=None if self.shifts is None else self.shifts[traces],
+            cells=self.grid_cells[:, traces],
             window=some_traces(self.window, traces),
         )
 

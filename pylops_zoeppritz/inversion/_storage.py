@@ -19,7 +19,7 @@ from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 _FORMAT, _VERSION = "pylops-zoeppritz result", 3
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
 _OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies", "realizations")
-_FOR_BANDS = ("window", "m0_covariance", "trust", "horizons")
+_FOR_BANDS = ("window", "m0_covariance", "trust", "horizons", "shifts", "cells")
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -151,6 +151,7 @@ def _problem_out(problem: Problem) -> dict[str, Any]:
         "post_critical": acquisition.post_critical,
         **{f"wavelet.{j}": wavelet for j, wavelet in enumerate(acquisition.wavelets)},
         **dict(zip(("bounds.lower", "bounds.upper"), bounds.limits or (), strict=False)),
+        "coupled_length": problem.coupled_length,
         "bounds.by_ratio": bounds.by_ratio,
         "bounds.ratio": bounds.ratio,
         **{name: getattr(problem, name) for name in _FOR_BANDS},
@@ -177,6 +178,7 @@ def _problem_in(
         background=flatten_traces(m0),
         bounds=Bounds(limits, bool(items.get("bounds.by_ratio", False)), ratio),
         **for_bands,
+        coupled_length=float(items.get("coupled_length", 0)),
         prior=prior,
         lone_prior=prior,
     )

@@ -68,6 +68,8 @@ def invert_stacks(
         gridded = replace(chunk, extent=Extent(traces, chunk.extent.kept, cells))
         inputs, places = gridded.inputs(data, values, acquisition, _on_cells(inputs, cells))
     problem = inputs.problem(assumed)
+    if not shared.lateral:  # Draws of the background's error still need the neighbours.
+        problem = replace(problem, cells=np.array(compact_cells((stacks.inline, stacks.crossline))))
     warn_if_steep(*problem.coherence)
     result = solve(problem, inputs.options)
     if shared.lateral:

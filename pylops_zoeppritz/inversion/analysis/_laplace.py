@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy.ndimage import convolve1d
+from scipy.special import ndtr
 
 from ..._kernels import laplace_traces, new_hessian
 from ..._support import Array, flatten_traces, in_threads, take_traces, time_first
@@ -12,9 +13,11 @@ from ...operators import WHITE
 from .._data import batches
 from .._problem import Problem
 from .._result import Result
-from ..priors import Frame, prior_shares
+from ..priors import Frame, field_errors, prior_shares
 from ..solvers import NDRAWS
 from ._extent import band_extent
+from ._facies_gaps import filled
+from ._lateral_normal import LateralNormal
 
 # Half the lengths, in samples, of the tapers that make draws vary slowly in time.
 _BACKGROUND_REACH = 50
@@ -57,25 +60,49 @@ class Laplace:
 
     def draws(self, count: int, seed: int) -> Array:
         """Return departures from the model, ``(nt0, 3, ntraces, count)``."""
-        problem, rng = self._problem, np.random.default_rng(seed)
-        changes = np.asarray(sum(self._draws(gains, count, rng) for gains in self._gains))
-        changes /= np.sqrt(len(self._gains))
+        problem, nt0, parts = self._problem, len(self._model), len(self._gains)
+        normal = LateralNormal(problem, count, seed)
+        changes = np.zeros((*self._model.shape, count))
+        for part, gains in enumerate(self._gains):
+            changes += self._draws(gains, normal.coupled(nt0, 3, part, parts)) / np.sqrt(parts)
         if problem.window is not None:
-            np.copyto(changes, self._draws(None, count, rng), where=~problem.window[..., None])
-        if self._result.realizations is not None:
-            drawn = flatten_traces(self._result.realizations)[
-                :, np.arange(count) % NDRAWS
-            ].swapaxes(1, 2)
-            labels = np.where(drawn < 0, self._shares.argmax(axis=1)[..., None], drawn)
-            steps = self._facies_steps(self._shares, self._model)[..., None]
-            changes += np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
+            outside = ~problem.window[..., None]
+            np.copyto(changes, self._draws(None, normal.coupled(nt0, 3)), where=outside)
+        if problem.prior.facies:
+            changes += self._facies_draws(count, normal)
         if problem.m0_covariance is not None:
             # Unlike other roots, the symmetric one varies as smoothly as its matrix does.
             values, axes = np.linalg.eigh(np.moveaxis(problem.m0_covariance, 3, 1).astype(float))
             root = np.einsum("txik,txk,txjk->tijx", axes, np.sqrt(values.clip(0)), axes)
-            normal = _smooth_normal([seed, 2], changes.shape, _BACKGROUND_REACH)
-            changes += np.einsum("tijx,tjxc->tixc", self._in_units(root, self._model), normal)
+            slow = _smoothed(normal.broad(nt0 + 2 * _BACKGROUND_REACH, 3), _BACKGROUND_REACH)
+            changes += np.einsum("tijx,xctj->tixc", self._in_units(root, self._model), slow)
         return changes
+
+    def _facies_draws(self, count: int, normal: LateralNormal) -> Array:
+        """Return the departures of some realizations of the facies, each with its own rocks."""
+        nt0, _, ntraces = self._model.shape
+        chosen = np.resize(normal.rng.permutation(len(self._rock_errors)), count)
+        labels = np.full((nt0, ntraces, count), -1, np.int8)
+        if self._result.realizations is not None:
+            labels = flatten_traces(self._result.realizations)[:, chosen].swapaxes(1, 2)
+        if (labels < 0).any():
+            uniform = ndtr(np.moveaxis(normal.coupled(nt0, 1)[..., 0], 2, 0))
+            labels = filled(labels, self._shares, *self._layout[:2], uniform)
+        steps = self._facies_steps(self._shares, self._model)[..., None]
+        errors = np.moveaxis(self._rock_errors[chosen, labels], 3, 1)
+        return np.asarray(
+            np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
+            + errors * (self._model * self._free[:, :3])[..., None]
+        )
+
+    @cached_property
+    def _rock_errors(self) -> Array:
+        """``(ndraws, nfacies, 3)``: each realization's errors of ln(means), less the host's."""
+        assert self._problem.prior.facies
+        drawn = self._result.realizations
+        count = NDRAWS if drawn is None else drawn.shape[1]
+        changes = field_errors(self._problem.prior.facies, count)[1]
+        return np.asarray(changes - changes[:, :1])
 
     def _weights(self, traces: slice) -> Array:
         parts = []
@@ -122,10 +149,10 @@ class Laplace:
         blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
         return self._scale**2 * time_first(blocks, (nt0, 3, 3, ntraces))
 
-    def _draws(self, gains: Array | None, count: int, rng: np.random.Generator) -> Array:
-        """Return draws whose covariance is the inverse Hessian."""
-        nt0, _, ntraces = self._model.shape
-        draws = rng.standard_normal((ntraces, count, 3 * nt0))
+    def _draws(self, gains: Array | None, normal: Array) -> Array:
+        """Give ``(ntraces, count, nt0, 3)`` normal numbers the inverse Hessian as covariance."""
+        ntraces, count, nt0, _ = normal.shape
+        draws = normal.reshape(ntraces, count, 3 * nt0)
         self._invert(gains, np.empty((ntraces, 0, 0)), draws)
         draws[np.abs(draws) < 1e-100] = 0.0
         return self._scale * np.moveaxis(draws, 2, 0).reshape(nt0, 3, ntraces, count)
@@ -164,7 +191,12 @@ class Laplace:
     def _facies_covariance(self, shares: Array, about: Array) -> Array:
         steps = self._facies_steps(shares, about)
         shares = np.broadcast_to(shares, steps[:, :, 0].shape)
-        return np.asarray(np.einsum("tkx,tkix,tkjx->tijx", shares, steps, steps))
+        errors, size = self._rock_errors, about * self._free[:, :3]
+        rocks = np.einsum("dki,dkj->kij", errors, errors) / len(errors)
+        return np.asarray(
+            np.einsum("tkx,tkix,tkjx->tijx", shares, steps, steps)
+            + np.einsum("tkx,kij->tijx", shares, rocks) * size[:, None] * size[:, :, None]
+        )
 
 
 def _slow_share(problem: Problem) -> float:
@@ -180,11 +212,10 @@ def _slow_share(problem: Problem) -> float:
     return float(length / (length + np.sqrt(np.pi) * smoothing))
 
 
-def _smooth_normal(seed: list[int], shape: tuple[int, ...], reach: int) -> Array:
-    """Draw standard normal numbers that vary slowly along the first axis."""
-    white = np.random.default_rng(seed).standard_normal((shape[0] + 2 * reach, *shape[1:]))
+def _smoothed(white: Array, reach: int) -> Array:
+    """Make standard normal numbers vary slowly along axis 2, which loses ``reach`` at each end."""
     taps = np.hanning(2 * reach + 1)
-    return np.asarray(convolve1d(white, taps / np.linalg.norm(taps), axis=0)[reach:-reach])
+    return np.asarray(convolve1d(white, taps / np.linalg.norm(taps), axis=2)[:, :, reach:-reach])
 
 
 def _leave_cusps(model: Array, sines: Array) -> None:

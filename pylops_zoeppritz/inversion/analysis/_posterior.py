@@ -92,7 +92,9 @@ class Posterior:
     def sample(self, count: int = 1, *, seed: int = 0) -> Array:
         """Draw models, correlated in time and between parameters. They ignore the bounds.
 
-        Each trace is drawn on its own, even if the traces were coupled.
+        They are coherent along the layers if ``lateral`` coupled the traces, and the error of the
+        background is smooth across the traces in any case. Under a `FaciesPrior`, each has one of
+        ``result.realizations``, and that one's errors of the rocks' means.
 
         Parameters
         ----------

@@ -22,7 +22,7 @@ from ._lateral import (
     prior_share,
     shared_prior,
 )
-from ._neighbours import data_trust
+from ._neighbours import data_trust, layer_shifts
 from ._penalty import Frame, Jumps, Link, Penalty, Term, checked_penalty
 from ._prior import Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
@@ -53,6 +53,7 @@ __all__ = [
     "field_errors",
     "flat_and_best",
     "is_singular",
+    "layer_shifts",
     "layout",
     "prior_share",
     "prior_shares",

@@ -1,9 +1,11 @@
-"""What coupled traces tell of each other, as a factor on each trace's own data."""
+"""What coupled traces tell of each other, for the bands and draws of lone ones."""
 
 import numpy as np
+import scipy.fft
 
 from ..._support import Array
 from ._lateral import common_noise
+from ._penalty import Link
 
 _BINS = 3
 # A longer axis has the same spread of wavenumbers.
@@ -31,3 +33,16 @@ def data_trust(
     mu = np.array([np.interp(strengths, nodes, each) for each in np.transpose(means)])
     common = common_noise(spectrum)
     return np.asarray(1 / (mu * (1 - common) + common))
+
+
+def layer_shifts(links: list[Link], grid: tuple[int, ...]) -> Array:
+    """Return the delay of each trace, in samples, that best fits the mean slopes of its links."""
+    excess = np.zeros(np.prod(grid))
+    for one, other, slopes, strengths in links:
+        mean = np.sum(slopes * strengths, axis=1) / np.maximum(strengths.sum(axis=1), 1)
+        excess[other] += mean
+        excess[one] -= mean
+    # The normal equations are Poisson's, which cosines solve.
+    laplacian = np.asarray(sum(np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid))))
+    laplacian.flat[0] = np.inf
+    return np.ravel(scipy.fft.idctn(scipy.fft.dctn(excess.reshape(grid)) / laplacian))
