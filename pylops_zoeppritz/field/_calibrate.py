@@ -94,6 +94,7 @@ def calibrate(
         except (TypeError, ValueError) as error:
             raise type(error)(f"Well {name}: {error}") from None
         found[name] = FieldWell(gather, log, lines, codes)
+    _check_met(names, found)
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
@@ -152,6 +153,17 @@ def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
             f"from 0 to {len(names) - 1} for {', '.join(names)}, and -1 where unknown."
         )
     return codes
+
+
+def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell]) -> None:
+    labels = [well.labels for well in wells.values() if well.labels is not None]
+    for k, name in enumerate(() if names is None else names):
+        if not any((codes == k).any() for codes in labels):
+            raise ValueError(
+                f"names has {name!r}, but no well's labels hold its number, {k}. Leave it out. If "
+                "it is a sand with another fluid, then add it: field.prior = "
+                f"field.prior.with_fluid(sand, porosity=..., name={name!r})."
+            )
 
 
 def _data_wavelets(stacks: Any, gain: Array) -> Array:

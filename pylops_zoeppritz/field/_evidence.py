@@ -1,5 +1,6 @@
 """A field's wells beside their gathers, and what all of them, or all but one, can tell."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,17 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, corresponding, weight_array
-from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight
+from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight, with_rock
 from ..wells import (
     Background,
     Tie,
     TiedWells,
     WellReport,
     Zones,
+    facies_scores,
     site_in,
     well_report,
     with_wells,
 )
+
+# `FaciesPrior.from_well` needs this many samples of each facies.
+_FEWEST_LABELS = 3
+_FACIES_FIGURES = ("overlap", "logged_thickness", "thickness", "thickness_p90", "thickness_p10")
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,17 +92,36 @@ class Evidence:
         background = self.background_of({name: tie.logs for name, tie in ties.items()})
         logs = np.stack([tie.logs for tie in ties.values()], axis=2)
         smooth = np.stack([self.wells[name].along(background.at) for name in names], axis=2)
-        prior = (
-            self._facies_prior(ties, logs, smooth) if self.facies else Prior.from_well(logs, smooth)
-        )
+        prior: Prior | FaciesPrior
+        if not self.facies:
+            prior = Prior.from_well(logs, smooth)
+        else:
+            labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
+            learn = self._facies_prior if without is None else self._fold_prior
+            prior = learn(ties, logs, smooth, labels, self.facies)
         return Learnt(ties, background, Noise.from_ties(list(ties.values())), prior)
 
-    def _facies_prior(self, ties: dict[str, Tie], logs: Array, smooth: Array) -> FaciesPrior:
-        labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
-        tops = None
+    def _fold_prior(
+        self, ties: dict[str, Tie], logs: Array, smooth: Array, labels: Array, names: list[str]
+    ) -> Prior | FaciesPrior:
+        """Return the prior of the facies that these wells met, or a Gaussian if they met one."""
+        usable = labels[(logs > 0).all(axis=1)]
+        met = [k for k in range(len(names)) if np.sum(usable == k) >= _FEWEST_LABELS]
+        if len(met) < 2:
+            return Prior.from_well(logs, smooth)
+        codes = np.select([labels == k for k in met], list(range(len(met))), -1)
+        with warnings.catch_warnings():  # Any doubt about the facies was given by calibrate.
+            warnings.simplefilter("ignore")
+            return self._facies_prior(ties, logs, smooth, codes, [names[k] for k in met])
+
+    def _facies_prior(
+        self, ties: dict[str, Tie], logs: Array, smooth: Array, labels: Array, names: list[str]
+    ) -> FaciesPrior:
+        used, tops = (labels >= 0).any(axis=0), None  # A well with no labels tells nothing of them.
+        logs, smooth, labels = logs[..., used], smooth[..., used], labels[:, used]
         if self._zones is not None:
-            tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])
-        prior = FaciesPrior.from_well(logs, smooth, labels=labels, names=self.facies, horizons=tops)
+            tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])[:, used]
+        prior = FaciesPrior.from_well(logs, smooth, labels=labels, names=names, horizons=tops)
         prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
         return prior
 
@@ -134,8 +159,11 @@ class Evidence:
         columns = [np.interp(self.time, times[order], x[order], np.nan, np.nan) for x in logs.T]
         return np.column_stack(columns)
 
-    def blind_test(self, options: dict[str, Any]) -> WellReport:
-        """Invert each well's gather with what the others tell, and score it."""
+    def blind_test(self, options: dict[str, Any], prior: Any = None) -> WellReport:
+        """Invert each well's gather with what the others tell, and score it.
+
+        Each fold gets the fluids that were added to the field's ``prior``.
+        """
         if len(self.wells) < 2:
             raise ValueError("There is one well, and a blind test needs two. Use check_wells.")
         if options.get("gain") is not None:
@@ -148,13 +176,36 @@ class Evidence:
             shape = next(iter(self.wells.values())).gather.shape
             weights = weight_array("weights", weights, shape)
             evidence = replace(self, wanted=np.broadcast_to(weights > 0, shape))
-        scored, sites = {}, []
+        scored, sites, figures = {}, [], []
+        names = self._scored_facies(options, prior)
         for k, (name, well) in enumerate(self.wells.items()):
             learnt = evidence.learn(without=name)
-            scored[name] = evidence._tied.aligned(k, learnt.wav).logs
-            given = assumed(learnt.noise, learnt.prior, options, usual_weight(weights))
-            sites.append(site_in(self._inverted(well, learnt, given)))
-        return well_report(scored, sites, self.time)
+            tie, fold = evidence._tied.aligned(k, learnt.wav), _with_fluids(learnt.prior, prior)
+            given = assumed(learnt.noise, fold, options, usual_weight(weights))
+            result, scored[name] = self._inverted(well, learnt, given), tie.logs
+            site = site_in(result)
+            if names:
+                dt = self.time[1] - self.time[0]
+                scores, notes = facies_scores(result, self.labels(name, tie), names, dt)
+                site = replace(site, notes=(*site.notes, *notes))
+                figures.append(scores)
+            sites.append(site)
+        report = well_report(scored, sites, self.time)
+        if not names:
+            return report
+        labels = np.concatenate([w.labels for w in self.wells.values() if w.labels is not None])
+        commonest = int(np.bincount(labels[labels >= 0].astype(int)).argmax())
+        kept = np.delete(figures, commonest, axis=2).swapaxes(0, 1)
+        found: dict[str, Any] = dict(zip(_FACIES_FIGURES, kept, strict=True))
+        return replace(report, facies=names[:commonest] + names[commonest + 1 :], **found)
+
+    def _scored_facies(self, options: dict[str, Any], prior: Any) -> list[str]:
+        """Return the labels' names and then any added ones, or none if options rule facies out."""
+        given = options.get("prior")
+        if not self.facies or isinstance(given, Prior) or options.get("regularization") is not None:
+            return []
+        added = given.names if isinstance(given, FaciesPrior) else [f[0] for f in _fluids(prior)]
+        return list(dict.fromkeys([*self.facies, *added]))
 
     def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
         m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
@@ -162,6 +213,27 @@ class Evidence:
         if has_zones(given.get("prior")) and self._zones is not None:
             given.setdefault("horizons", self.horizons_at(well))
         return invert(well.gather, self.theta, learnt.wav, m0, **given)
+
+
+def _fluids(prior: Any) -> list[tuple[str, str, Array, float]]:
+    """Return the name, rock, factors on that rock and share of all that `with_fluid` added."""
+    if not isinstance(prior, FaciesPrior):
+        return []
+    means = prior.means.reshape(len(prior.names), -1, 3).mean(axis=1)
+    return [
+        (prior.names[k], prior.names[int(rock)], means[k] / means[int(rock)], share)
+        for k, (rock, share) in enumerate(prior.fluids, len(means) - len(prior.fluids))
+    ]
+
+
+def _with_fluids(fold: Prior | FaciesPrior, whole: Any) -> Prior | FaciesPrior:
+    """Add the fluids of the ``whole`` field's prior that a fold lacks, where it has their rock."""
+    with warnings.catch_warnings():  # Any doubt was given when they were first added.
+        warnings.simplefilter("ignore")
+        for name, rock, factors, share in _fluids(whole):
+            if isinstance(fold, FaciesPrior) and rock in fold.names and name not in fold.names:
+                fold = with_rock(fold, fold.names.index(rock), factors, share, name)
+    return fold
 
 
 def has_zones(prior: Any) -> bool:

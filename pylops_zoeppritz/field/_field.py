@@ -91,7 +91,9 @@ class Field:
     def blind_test(self, **options: Any) -> WellReport:
         """Leave each well out of everything in turn, invert its gather alone, and score it.
 
-        The wavelets, noise, background and prior are learned again from the other wells.
+        The wavelets, noise, background and prior are learned again from the other wells. With
+        facies, the report also scores them and their thickness at each labelled well. Any that
+        ``with_fluid`` added to `prior` are added again, with the same contrast to their rock.
 
         Parameters
         ----------
@@ -102,7 +104,7 @@ class Field:
         -------
         WellReport
         """
-        return self._evidence.blind_test(_physics(options) | options)
+        return self._evidence.blind_test(_physics(options) | options, self.prior)
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
         lateral = "dip" if len(self.stacks.inline) > 1 else None

@@ -8,6 +8,7 @@ from .background import Background, background_arguments, background_loader, wit
 from .checks import (
     Site,
     WellReport,
+    facies_scores,
     flat_traces,
     line_numbers,
     logs_on,
@@ -29,6 +30,7 @@ __all__ = [
     "along_well",
     "background_arguments",
     "background_loader",
+    "facies_scores",
     "flat_traces",
     "for_each_well",
     "in_order",

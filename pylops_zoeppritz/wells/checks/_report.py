@@ -1,7 +1,7 @@
 """How close an inversion comes to the logs."""
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import scipy.fft
@@ -47,6 +47,16 @@ class WellReport:
         Each likely mistake, with its remedy. It is empty for a sound inversion.
     notes : list of str
         What was converted, and what could not be checked.
+    facies : list of str
+        From `Field.blind_test` of a field with facies: all but the commonest. The figures below
+        are ``(nwells, nfacies)``, over the samples that a well has labels for.
+    overlap : numpy.ndarray
+        The samples that are both logged as the facies and given over one half, as a share of
+        those that are either. NaN if there are none.
+    logged_thickness, thickness : numpy.ndarray
+        In s: that of the labels, and the mean that was predicted.
+    thickness_p90, thickness_p10 : numpy.ndarray
+        The low and the high case of the prediction.
     """
 
     wells: list[str]
@@ -57,6 +67,12 @@ class WellReport:
     coverage: Array
     problems: list[str]
     notes: list[str]
+    facies: list[str] = field(default_factory=list)
+    overlap: Array = field(default_factory=lambda: np.empty((0, 0)))
+    logged_thickness: Array = field(default_factory=lambda: np.empty((0, 0)))
+    thickness: Array = field(default_factory=lambda: np.empty((0, 0)))
+    thickness_p90: Array = field(default_factory=lambda: np.empty((0, 0)))
+    thickness_p10: Array = field(default_factory=lambda: np.empty((0, 0)))
 
     def __repr__(self) -> str:
         width = max(4, *map(len, self.wells))
@@ -72,11 +88,28 @@ class WellReport:
             )
             cells = ("-" if np.isnan(a[k, j]) else format(a[k, j], form) for a, form in values)
             lines.append(row("" if j else self.wells[k], _PROPERTIES[j], *cells))
+        lines += self._facies_table(width) if self.facies else []
         for title, sentences in (("Problems", self.problems), ("Notes", self.notes)):
             lines += [f"{title}:"] * bool(sentences)
             lines += [textwrap.fill(f"- {s}", 88, subsequent_indent="  ") for s in sentences]
         verdict = f"No problems were found{', but see the notes' * bool(self.notes)}."
         return "\n".join(lines + [verdict] * (not self.problems))
+
+    def _facies_table(self, width: int) -> list[str]:
+        named = max(6, *map(len, self.facies))
+        row = f"{{:{width}}}  {{:{named}}}{{:>9}}{{:>9}}{{:>11}}{{:>16}}".format
+        lines = [
+            f"{'':{width + named + 11}}{'thickness, ms':>20}",
+            row("well", "facies", "overlap", "logged", "predicted", "P90 to P10"),
+        ]
+        figures = self.logged_thickness, self.thickness, self.thickness_p90, self.thickness_p10
+        for k, j in np.ndindex(self.overlap.shape):
+            logged, mean, low, high = (f"{1000 * a[k, j]:.1f}" for a in figures)
+            overlap = "-" if np.isnan(self.overlap[k, j]) else f"{self.overlap[k, j]:.2f}"
+            cells = [overlap, logged, mean, f"{low} to {high}"]
+            cells = ["-"] * 4 if np.isnan(self.thickness[k, j]) else cells
+            lines.append(row("" if j else self.wells[k], self.facies[j], *cells))
+        return lines
 
 
 def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellReport:
