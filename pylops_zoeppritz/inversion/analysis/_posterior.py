@@ -92,7 +92,9 @@ class Posterior:
     def sample(self, count: int = 1, *, seed: int = 0) -> Array:
         """Draw models, correlated in time and between parameters. They ignore the bounds.
 
-        Each trace is drawn on its own, even if the traces were coupled.
+        They are coherent along the layers if ``lateral`` coupled the traces, and the error of the
+        background is smooth across the traces in any case. Under a `FaciesPrior`, each has one of
+        ``result.realizations``, and that one's errors of the rocks' means.
 
         Parameters
         ----------
@@ -146,7 +148,8 @@ def posterior(
     Gauss-Newton Hessian of the misfit plus that of the Gaussian prior, or of Tikhonov.
     TV is left out, since it would narrow the band wherever it has flattened the result.
     With a `FaciesPrior`, the spread of the facies' means, by their probabilities, is added.
-    So is any ``m0_covariance``. Under ``lateral="dip"`` or ``"smooth"``, the covariance is a mean
+    So is any ``m0_covariance``, in place of the prior's own slow departures.
+    Under ``lateral="dip"`` or ``"smooth"``, the covariance is a mean
     over lateral wavenumbers, at each of which the neighbours change the weight of the data.
     :math:`H` is banded, and the cost is linear in the trace length.
 
