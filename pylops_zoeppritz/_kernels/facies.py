@@ -81,6 +81,7 @@ def _sweep(
     levels: Indices,
     bonus: Array,
     heat: float,
+    sweep: int,
     key: int,
     z: Labels,
     force: Array,
@@ -90,7 +91,7 @@ def _sweep(
     count, nt, reach = chain.shape[2], z.size, curvature.shape[2] // 2
     for start in range(nt):
         # The labels old and turn - old swap, so that each move is its own reverse.
-        turn = int(_uniform(key, start) * count) if count > 2 else 1
+        turn = (start + sweep) % count if count > 2 else 1
         above, first, stop = np.int64(z[start - 1]) if start else count, levels[start], start
         old, accepted = np.int64(z[start]), True
         while accepted and (turn - old) % count != old:
@@ -209,6 +210,7 @@ def sample_facies(
                 levels,
                 bonus,
                 heat,
+                sweep,
                 key,
                 z[t],
                 force[t],

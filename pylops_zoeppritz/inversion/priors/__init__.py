@@ -2,16 +2,8 @@
 
 from ._along_time import TimePenalty
 from ._dip import dip_penalty
-from ._facies import (
-    FaciesPrior,
-    check_suits,
-    drawn_steps,
-    field_errors,
-    layout,
-    prior_shares,
-    with_rock,
-    within,
-)
+from ._facies import FaciesPrior, check_suits, with_rock, within
+from ._facies_layout import drawn_steps, field_errors, layout, prior_shares
 from ._facies_zones import checked_horizons
 from ._lateral import (
     Lateral,

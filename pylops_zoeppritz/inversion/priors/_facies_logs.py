@@ -67,6 +67,7 @@ def from_logs(
         offsets += np.mean(np.log(rock[rare] / reference) - offsets[codes[rare]], axis=0)
     noise = 1e-4 * np.random.default_rng(seed).standard_normal(left.shape)  # No log is constant.
     remainder = np.moveaxis(reference * np.exp(left + noise), 0, 2)
+    remainder = remainder[..., known.sum(axis=1) >= min(known.sum(axis=1).max(), 8)]
     length = Prior.from_well(remainder, np.broadcast_to(reference[:, None], remainder.shape))
     means, chain = reference * np.exp(offsets), steps / steps.sum(axis=1, keepdims=True)
     covariances = np.array(spreads) / (sizes + _POOLED_SAMPLES)[:, None, None]

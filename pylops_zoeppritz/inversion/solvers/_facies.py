@@ -26,10 +26,8 @@ _LENGTH, _REACH = 256, 48
 _ROUNDS = ((1, 1), (8, NDRAWS // 8))
 # A chain starts with the data at this share of their weight. It cools for some sweeps, and
 # settles for a few more before each draw.
-_HOT, _COOLING, _SETTLING = 0.5, 8, 3
-# What a sample gains by sharing the facies of a neighbour, and then the weight of the data, since
-# neighbours share some of their noise and of their other beds.
-_BOND, _SHARED_WEIGHT = 0.3, 1.0
+_HOT, _COOLING, _SETTLING = 0.2, 12, 2
+_BOND = 0.3  # What a sample gains, in log-odds, by sharing the facies of a neighbour on a line.
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 
 
@@ -104,15 +102,11 @@ def _draws(
     chains, count = rocks.shape[:2]
     cooling = np.minimum(np.arange(_COOLING + _SETTLING * count) / _COOLING, 1)
     towards = (np.arange(len(cooling)) - _COOLING).clip(0) // _SETTLING
-    sides = bonds.traces.shape[1]
-    weights = (_SHARED_WEIGHT, 2 * _BOND / sides) if sides else (1.0, 0.0)
+    bond = 2 * _BOND / sides if (sides := bonds.traces.shape[1]) else 0.0
     # Bonds come last, or no bed could start at one trace alone.
-    schedule = np.c_[
-        weights[0] * _HOT ** (1 - cooling), weights[1] * (2 * cooling - 1).clip(0), towards
-    ]
-    delays = np.linspace(-0.5, 0.5, chains * count + 2)[1:-1].reshape(count, chains).T.copy() * (
-        count > 1
-    )
+    schedule = np.c_[_HOT ** (1 - cooling), bond * (2 * cooling - 1).clip(0), towards]
+    # The edges of beds fall between samples, so each draw sees the data at a delay of its own.
+    delays = np.linspace(-0.5, 0.5, chains * count + 2)[1:-1].reshape(count, chains).T.copy()
     out = np.zeros((chains, count, *layering.levels.shape), np.int8)
 
     def run(k: int) -> None:
