@@ -16,9 +16,9 @@ from .jit import Array, Indices, entry, hot, kernel, scalar
 Labels = NDArray[np.int8]
 
 LONGEST = 128  # The longest run that one move relabels.
-# A move that costs more is refused without a random number. A run that the data oppose is not
-# lengthened once it costs the second figure, which no join at its base could win back.
-_HOPELESS, _LOST = 8.0, 12.0
+# A move that costs more is refused, and a run that the data oppose is then not lengthened. It must
+# exceed the cost of a bed's two edges, or thick beds could vanish but never appear.
+_HOPELESS = 12.0
 
 
 class Likelihood(NamedTuple):
@@ -113,14 +113,16 @@ def _sweep(
                 square = d0 * (d0 * q[0, 0] + 2 * (d1 * q[0, 1] + d2 * q[0, 2]))
                 square += d1 * (d1 * q[1, 1] + 2 * d2 * q[1, 2]) + d2 * d2 * q[2, 2]
                 cost = prior + heat * layering.trust[levels[(start + i) // 2]] * (square - gain)
-                if cost > _LOST and i >= tried and (gain < 0.0 or prior > 1e3):
+                if cost > _HOPELESS and i >= tried and (gain < 0.0 or prior > 1e3):
                     break
                 if i + 1 < nt:
                     cost += (
                         chain[levels[i + 1], old, z[i + 1]] - chain[levels[i + 1], new, z[i + 1]]
                     )
                 if i >= tried and cost < _HOPELESS:
-                    accepted = _uniform(key, (i + 1) * nt + start) < math.exp(-cost)
+                    chance = _uniform(key, (i + 1) * nt + start)
+                    # The first test is a bound on the second, and spares most exponentials.
+                    accepted = chance * max(cost, 0.0) ** 4 < 5.0 and chance < math.exp(-cost)
                     if accepted:
                         old, stop = new, i + 1
                         for j in range(start, stop):

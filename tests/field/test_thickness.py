@@ -39,8 +39,8 @@ def test_time_metres_and_volume_are_those_of_the_truth(exact):
     gas = C.facies == 2
     np.testing.assert_allclose(pz.thickness(exact, "gas").mean, 0.004 * gas.sum(0))
     metres, pay = (0.002 * C.true[:, 0] * gas).sum(0), pz.thickness(exact, 2, unit="m")
-    np.testing.assert_allclose(pay.quantile(0.1), metres)
-    np.testing.assert_allclose(pay.totals, 25 * 12.5 * metres.sum())
+    np.testing.assert_allclose(pay.mean, metres)
+    np.testing.assert_allclose(pay.totals.mean(), 25 * 12.5 * metres.sum())
     assert (pay.total_unit, pay.draws.shape) == ("m³", (48, 32))
     np.testing.assert_allclose(pz.thickness(exact, ["gas", 1, 2]).mean, 16 * 0.004)
     for size, unit in ((1000, None), (0.3048, "ft/s")):
@@ -58,6 +58,14 @@ def test_the_parts_above_and_below_a_time_make_the_whole(exact, time):
     np.testing.assert_allclose(above + below, 0.24)
 
 
+def test_each_draw_moves_all_edges_alike_within_a_sample_and_the_facies_still_fill_the_trace(exact):
+    sand, shale = (pz.thickness(exact, facies).draws / 0.004 for facies in ([1, 2], 0))
+    growth = np.linspace(-31, 31, 32) / 64
+    np.testing.assert_allclose(np.sort(sand[0]), 16 + growth)
+    np.testing.assert_allclose(sand, np.tile(sand[0], (48, 1)))
+    np.testing.assert_allclose(sand + shale, 60)
+
+
 def test_horizons_bound_it(exact):
     pay = pz.thickness(exact, "gas", top=C.top, base=C.top + np.array([0, 0, 0.01]))
     expected = np.minimum(0.004 * (C.facies == 2).sum(0), 0.01)
@@ -69,7 +77,7 @@ def test_horizons_bound_it(exact):
 def test_the_range_is_of_totals_and_names_the_low_case(result):
     pay = pz.thickness(result, "gas")
     np.testing.assert_allclose(pay.mean, 0.004 * result.facies[:, 2].sum(0))
-    totals = (result.realizations == 2).sum(axis=(0, 2)) * 0.004 * 312.5
+    totals = pay.draws.sum(axis=0) * 312.5
     np.testing.assert_allclose(pay.range, np.percentile(totals, [10, 50, 90]))
     assert pay.range[0] < pay.range[2]
     assert f"s·m²: P90 {pay.range[0]:.4g} (the low case)" in repr(pay)
@@ -82,7 +90,7 @@ def test_a_line_has_a_cross_section_and_unplaced_traces_a_sum(exact):
     degrees = replace(places, x=places.x / 1e5, y=places.y / 1e5)
     for where, size, unit in ((line, 10, "s·m"), (degrees, 1, "s, summed over traces")):
         pay = pz.thickness(replace(exact, places=where), "gas")
-        np.testing.assert_allclose(pay.totals, size * counts)
+        np.testing.assert_allclose(pay.totals.mean(), size * counts)
         assert pay.total_unit == unit
 
 
@@ -111,7 +119,8 @@ def test_a_saved_result_keeps_its_places_and_a_map_reads_back(result, tmp_path):
     pay.write(path, quantile=0.9, overwrite=True)
     expected = np.column_stack([*(getattr(C.stacks, n) for n in LINES), pay.quantile(0.9)])
     np.testing.assert_allclose(np.loadtxt(path), expected, atol=1e-4, rtol=0)
-    np.testing.assert_allclose(pz.read_horizon(path), expected[:, [0, 1, 4]], atol=1e-6)
+    picked = expected[expected[:, 4] > 0]  # To a horizon, zero is no pick.
+    np.testing.assert_allclose(pz.read_horizon(path), picked[:, [0, 1, 4]], atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,23 +1,26 @@
 """Finding the gas sand, and not finding one that is not there."""
 
 import itertools
+import tracemalloc
 from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pylops
 import pytest
 from bruges.rockphysics import fluidsub
 from scipy.ndimage import convolve1d, gaussian_filter1d
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz._kernels.facies import sample_traces
+from pylops_zoeppritz._kernels.facies import Bonds, Layering, Likelihood, sample_facies
 from pylops_zoeppritz.inversion.solvers._facies import _run_costs
-from tests.support import oracles, trials
+from tests.support import fields, oracles, trials
 from tests.support.problems import coverage, ricker, smooth, synthetic
 from tests.support.surveys import assert_same, run, samples, write_survey
 
 SHALE, GAS, BRINE = np.array([(2900.0, 1330, 2350), (2550, 1620, 2080), (3050, 1600, 2270)])
 PRIOR = pz.FaciesPrior([SHALE, GAS], names=["shale", "gas $and"])
+WET = pz.FaciesPrior([SHALE, (3100, 1650, 2240)])
 trial = cache(lambda name: trials.trial(name, count=6))
 
 
@@ -28,20 +31,105 @@ def bed(rock, count=4, snr=10):
 
 
 def test_the_sampler_draws_from_the_distribution_that_enumeration_gives():
-    rng, nt, lags = np.random.default_rng(0), 6, np.arange(-48, 49)
-    steps = np.array([[0, 0], [1, 0.3], [-0.5, 0.8]])
-    coupling = (steps @ steps.T)[None, :, :, None] * np.exp(-np.abs(lags) / 2) * np.cos(lags)
-    field = rng.normal(size=(1, 3, nt))
-    chain = np.log([[0.8, 0.1, 0.1, 0.5], [0.3, 0.5, 0.2, 0.3], [0.4, 1e-300, 0.6, 0.2]])
-    exact, times = np.zeros((3, nt)), np.arange(nt)
-    for z in map(np.array, itertools.product(range(3), repeat=nt)):
-        pairs = coupling[0, z[:, None], z, 48 + times[:, None] - times].sum()
-        exact[z, times] += np.exp(
-            field[0, z, times].sum() - pairs / 2 + chain[z[0], 3] + chain[z[:-1], z[1:]].sum()
-        )
-    found = np.empty((1, 3, nt))
-    sample_traces(field, coupling, _run_costs(coupling), chain, 1, 1, 100_000, found)
-    np.testing.assert_allclose(found[0], exact / exact.sum(axis=0), atol=0.01)
+    """Each sample has a chain of its own, and a bond to a trace that its data hold still."""
+    rng, nt, lags, bond, count = np.random.default_rng(0), 4, np.arange(-48, 49), 0.4, 100_000
+    steps = np.array([[0, 0, 0], [1, 0.3, 0], [-0.5, 0.8, 0.2]])
+    shape, pull = np.exp(-np.abs(lags) / 2) * np.cos(lags), rng.normal(size=(2, 3, nt))
+    chain, times = np.log(rng.dirichlet([2, 2, 2], (nt, 4))), np.arange(nt)
+    chain[:, 2, 1], pull[1] = -1e4, 20 * steps[[1, 1, 2, 2]].T
+    states = np.array(list(itertools.product(range(3), repeat=nt)))
+    contrasts = steps[states]
+    alone = np.einsum("xct,stc->xs", pull, contrasts)
+    alone -= (
+        np.einsum("sic,sjc,ij->s", contrasts, contrasts, shape[48 + times[:, None] - times]) / 2
+    )
+    alone += chain[times, np.c_[np.full(len(states), 3), states[:, :-1]], states].sum(axis=1)
+    joint = np.exp(alone[0, :, None] + alone[1] + bond * np.sum(states[:, None] == states, axis=2))
+    exact = np.einsum("xs,stk->xtk", [joint.sum(axis=1), joint.sum(axis=0)], np.eye(3)[states])
+
+    curvature = np.tile(np.eye(3)[..., None] * shape, (2, 1, 1, 1))
+    found, sides = np.empty((count, 2, nt), np.int8), np.zeros((2, 1, nt), "f4")
+    sample_facies(
+        Likelihood(pull, curvature, _run_costs(curvature)),
+        Layering(np.tile(times, (2, 1)), chain, np.ones(nt)),
+        Bonds(np.array([[1], [0]]), sides, sides + 1),
+        np.tile(steps, (count, nt, 1, 1)),
+        np.zeros(count),
+        np.c_[np.ones(count), np.full(count, bond), np.arange(count)].copy(),
+        1,
+        np.zeros(1, int),
+        found,
+    )
+    np.testing.assert_allclose(np.eye(3)[found].mean(axis=0), exact / joint.sum(), atol=0.01)
+
+
+@pytest.mark.parametrize("thickness", [[100, 12], [100, 50]])
+def test_where_the_data_say_nothing_the_shares_are_the_priors(thickness):
+    m0, data = np.tile(SHALE, (300, 1)), 0.01 * np.random.default_rng(0).normal(size=(300, 3))
+    priors = [pz.FaciesPrior([SHALE, GAS], seed=seed, thickness=thickness) for seed in range(30)]
+    args = data, [8, 22, 37], ricker(30, 0.002), m0
+    found = np.mean([pz.invert(*args, prior=p, noise_std=100.0).facies[:, 1] for p in priors])
+    assert found == pytest.approx(priors[0].proportions[1], abs=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:Seismic data cannot")
+def test_memory_does_not_grow_with_the_square_of_the_facies():
+    p, peaks = bed(GAS, 60), []
+    for count in (2, 2, 10):
+        prior = pz.FaciesPrior(SHALE * np.linspace(1, [0.5, 0.5, 0.6], count), [0.01, 0.01, 0.01])
+        tracemalloc.start()
+        pz.invert(*p.args, prior=prior, snr=10, threads=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 2 * peaks[1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"lateral": "dip"},
+        {"lateral": "smooth"},
+        {"solver": "proximal"},
+        {"penalties": [1e-6 * pylops.Identity(150 * 3 * 6)]},
+    ],
+)
+def test_facies_go_with_every_kind_of_descent(options):
+    result = pz.invert(*bed(GAS, 6).args, prior=PRIOR, snr=10, **options)
+    assert result.facies[72:84, 1].mean() > 0.9 > 0.05 > result.facies[:60, 1].mean()
+    np.testing.assert_allclose(result.vp_vs[78], 1.574, rtol=0.05)
+
+
+def test_given_zones_decide_where_a_faint_sand_may_be():
+    p = bed(BRINE, 3, snr=0.3)
+    seal, sands = (pz.FaciesPrior([SHALE, BRINE], thickness=[n, 16]) for n in (1e5, 10))
+    zoned = pz.FaciesPrior.in_zones([seal, sands, seal])
+    tops = np.array([[68, 68, 10], [88, 88, 30]])
+    sand = pz.invert(*p.args, prior=zoned, horizons=tops, snr=0.3).facies[:, 1]
+    assert sand[72:84, :2].mean() > 0.7 > 0.2 > sand[72:84, 2].mean()
+    with pytest.raises(ValueError, match="zones between 2 horizons, and horizons gives 0"):
+        pz.invert(*p.args, prior=zoned)
+
+
+def test_a_sand_that_follows_no_horizon_is_found_as_well_as_one_that_does():
+    cube = fields.stacked_sands(0, size=10)
+    field = pz.calibrate(
+        cube.stacks, cube.wells, horizons=[cube.horizon], names=["shale", "gas"], labels=cube.labels
+    )
+    gas = field.invert().facies[:, 1]
+    for rows, sand in zip((slice(70), slice(70, None)), cube.sands, strict=True):
+        assert fields.overlap(gas[rows], sand[rows]) > 0.93
+    # A part of a sample that all the wells share belongs to the wavelet.
+    assert [tie.shift for tie in field.ties.values()] == [0, 0, 0]
+
+
+def test_a_well_with_a_few_labels_does_no_harm():
+    p, labels = trial("gas, bright"), np.full((200, 2), -1)
+    labels[:, 0], labels[:4, 1] = trials.sand_labels(p, "gas, bright")[:, 0], 0
+    one, two = (
+        pz.FaciesPrior.from_well(p.true[..., :n], p.m0[..., :n], labels=labels[:, :n])
+        for n in (1, 2)
+    )
+    np.testing.assert_allclose(two.means, one.means, rtol=0.02)
 
 
 @pytest.mark.parametrize("name", trials.SANDS)
@@ -197,11 +285,10 @@ def test_facies_that_are_alike_or_rare_get_a_message():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: pz.invert(*bed(GAS).args, prior=PRIOR, lateral="dip"), "cannot go with lateral"),
-        (
-            lambda: pz.invert(*bed(GAS).args, prior=PRIOR, solver="proximal"),
-            "cannot go with solver",
-        ),
+        (lambda: pz.FaciesPrior([SHALE / 1000, GAS / 1000], reference=SHALE), "reference is far"),
+        (lambda: pz.FaciesPrior.in_zones([PRIOR]), "two zones or more"),
+        (lambda: WET.with_fluid(1, porosity=0.25, mineral=37e9), "GPa"),
+        (lambda: WET.with_fluid(1, porosity=0.15), "porosity"),
         (lambda: pz.invert(*bed(GAS).args, prior=pz.FaciesPrior([[SHALE], [GAS]])), "1 samples"),
         (lambda: pz.FaciesPrior([SHALE]), "two facies or more"),
         (lambda: pz.FaciesPrior([SHALE, GAS], thickness=[0.1, 0.02]), "numbers of samples"),

@@ -9,7 +9,9 @@ from types import SimpleNamespace
 import numpy as np
 import scipy.io
 import scipy.linalg
-from scipy.ndimage import gaussian_filter, gaussian_filter1d
+from pylops.avo.prestack import PrestackLinearModelling
+from pylops.utils.wavelets import ricker
+from scipy.ndimage import convolve1d, gaussian_filter, gaussian_filter1d
 
 import pylops_zoeppritz as pz
 from tests.support import trials
@@ -259,3 +261,33 @@ def wells(f, logs=None):
     """Its wells by name, as ``(inline, crossline, logs)``."""
     pairs = enumerate(zip(f.wells, logs or f.logs, strict=False))
     return {f"W{n}": (f.inline[k], f.crossline[k], log) for n, (k, log) in pairs}
+
+
+def stacked_sands(seed, size=14, nt0=150):
+    """A cube of two gas sands, with linear data. Only the upper one follows the horizon."""
+    rng, (y, x) = np.random.default_rng(seed), np.indices((size, size)).reshape(2, -1) / (size - 1)
+    top, lower = np.round(30 + 14 * x), np.round(112 - 16 * x + 14 * y)
+    thick = np.round([3 + 5 * np.sin(np.pi * y), 9 * np.sin(np.pi * x) * np.sin(np.pi * y) + 2 * y])
+    sample = np.arange(nt0)[:, None]
+    sands = np.array(
+        [(sample >= a) & (sample < a + n) for a, n in zip((top, lower), thick, strict=True)]
+    )
+    beds = gaussian_filter1d(rng.normal(size=(2 * nt0, 3)), 1.2, axis=0) * [0.06, 0.08, 0.03]
+    beds[:, 1] += beds[:, 0]
+    logs = np.log([(2900, 1330, 2350), (2600, 1600, 2100)])[sands.any(axis=0) * 1]
+    logs = (logs + beds[(sample - top + 50).astype(int)]).swapaxes(1, 2)
+    theta, wav = np.array([8.0, 22, 36]), ricker(0.004 * np.arange(17), 28)[0]
+    data = PrestackLinearModelling(wav, theta, 0.5, nt0, (size**2,), kind="forward") @ logs
+    noise = convolve1d(rng.normal(size=data.shape), wav, axis=0)
+    data, time = data + noise * data.std() / noise.std() / 2, 2 + 0.004 * np.arange(nt0)
+    inline, crossline = np.indices((size, size), np.int32).reshape(2, -1)
+    wells = [size * 3 + 3, size * (size // 2) + size - 4, size * (size - 3) + 5]
+    return SimpleNamespace(
+        stacks=pz.Stacks(
+            data, theta, time, 0.004, inline, crossline, 25.0 * inline, 25.0 * crossline
+        ),
+        wells={str(k): (inline[k], crossline[k], np.exp(logs[..., k])) for k in wells},
+        labels={str(k): sands[..., k].any(axis=0) * 1 for k in wells},
+        horizon=np.c_[inline, crossline, time[top.astype(int)]],
+        sands=sands,
+    )

@@ -357,27 +357,31 @@ def with_rock(prior: FaciesPrior, k: int, factors: Array, share: float, name: st
     """Add a version of facies ``k`` with a lighter fluid, which may go wherever ``k`` does."""
     order = [*range(len(prior.means)), k]
 
-    def split(transitions: Array) -> Array:
+    def split(transitions: Array, zoned: bool) -> Array:
         chain, stay = transitions[..., order, :][..., order], transitions[..., k, k]
         chain[..., k] *= 1 - share
         chain[..., -1] *= share
         # Both keep the sand's thickness. The lighter fluid may lie on the brine, but not under it.
         chain[..., k, k], chain[..., k, -1] = stay, 0
-        chain[..., -1, k], chain[..., -1, -1] = stay * _CONTACT, stay * (1 - _CONTACT)
+        if zoned:  # The sand ends at its own level, and a contact may lie anywhere within it.
+            chain[..., -1, k], chain[..., -1, -1] = stay * _CONTACT, stay * (1 - _CONTACT)
+        else:
+            chain[-1] /= 2
+            chain[-1, k], chain[-1, -1] = (1 - stay) / 2, stay
         return chain
 
     change = np.abs(np.log(factors)).reshape(-1, 3).mean(axis=0)
     changed: dict[str, Any] = {
         "means": np.concatenate([prior.means, (prior.means[k] * factors)[None]]),
         "covariances": prior.covariances[order],
-        "transitions": split(prior.transitions),
+        "transitions": split(prior.transitions, False),
         "names": [*prior.names, name],
         "mean_std": np.vstack([prior.mean_std, np.hypot(prior.mean_std[k], _GASSMANN * change)]),
         "fluids": np.vstack([prior.fluids, (k, share)]),
     }
     if prior.zone_means is not None and prior.zone_transitions is not None:
         means = np.concatenate([prior.zone_means, prior.zone_means[:, k, None] * factors], axis=1)
-        changed |= {"zone_means": means, "zone_transitions": split(prior.zone_transitions)}
+        changed |= {"zone_means": means, "zone_transitions": split(prior.zone_transitions, True)}
     return FaciesPrior(**vars(prior) | changed)
 
 

@@ -86,6 +86,8 @@ def _reshaped(
     first = ties[0]
     room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
     rotated = np.pad(first.wav, ((room, room), (0, 0)))
+    if len(wells) > 1 and not keep_phase:
+        rotated, ties = _on_whole_samples(rotated, wells, ties)
     starts = rotated, _without_colour(rotated, wells, ties)
     for _ in range(passes):
         gram, projection = normal_equations(wells, ties, len(rotated))
@@ -99,6 +101,22 @@ def _reshaped(
     covariance *= (1 + trust)[:, None, None]
     errors = _error_spectra(wells, ties, covariance)
     return [replace(tie, scale=first.scale.copy(), wav_noise=errors.copy()) for tie in ties]
+
+
+def _on_whole_samples(
+    wav: Array, wells: list[Comparison], ties: list[Tie]
+) -> tuple[Array, list[Tie]]:
+    """Move into the wavelets the part of a sample by which the wells are shifted together.
+
+    The data cannot tell the two apart, and logs that are shifted between samples are blurred.
+    """
+    dt, shifts = wells[0].dt, np.array([tie.shift for tie in ties])
+    common = np.sort(shifts)[np.abs(np.sort(shifts) - np.median(shifts)).argmin()] / dt
+    part, nfft = common - round(common), 2 * len(wav)
+    ramp = np.exp(-2j * np.pi * part * scipy.fft.rfftfreq(nfft))[:, None]
+    wav = scipy.fft.irfft(ramp * scipy.fft.rfft(wav, nfft, axis=0), axis=0)[: len(wav)]
+    lags = wells[0].shifts[np.abs(wells[0].shifts[:, None] - shifts + part * dt).argmin(axis=0)]
+    return wav, scaled_ties(wells, lags, wav, ties[0].stack_phase, ties[0].polarity)
 
 
 def _best_shift(well: Comparison, wav: Array) -> float:
