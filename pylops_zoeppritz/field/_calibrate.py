@@ -10,7 +10,7 @@ from .._support import Array, finite_array, real_array
 from ..inversion import examined_traces
 from ..io import Deviation, SeismicFiles, Stacks
 from ..survey import gain_at_traces, live_traces, trace_at
-from ..wells import along_well, placed_wells, statistical_wavelets, time_axis
+from ..wells import along_well, logs_on, placed_wells, statistical_wavelets, time_axis
 from ._blind_test import kept_logs
 from ._evidence import Evidence, FieldWell
 from ._field import Field
@@ -42,7 +42,8 @@ def calibrate(
         From `read_stacks` or `open_stacks`. Of files, only a few traces are held at a time.
     wells : dict
         ``{name: (inline, crossline, logs)}``. The logs come from `logs_to_time`, or are
-        ``(nt0, 3)``: vp, vs and rho on the seismic samples, with NaN in gaps.
+        ``(nt0, 3)``: vp, vs and rho on the seismic samples, with NaN in gaps. A missing vs is
+        predicted from the other wells for the tie, and is no evidence in the background or prior.
     horizons : list or dict of array_like, optional
         Picks, as from `read_horizon`. Wells are spread along them.
     gain : bool or array_like
@@ -56,7 +57,8 @@ def calibrate(
     names : list of str, optional
         The facies. With them, the prior is a `FaciesPrior`.
     labels : dict, optional
-        For each well that has them, ``(nt0,)``: the facies' numbers, from 0, and -1 where unknown.
+        For each well whose logs carry none from `logs_to_time`, ``(nt0,)``: the facies' numbers,
+        from 0, and -1 where unknown.
     tie : dict, optional
         Options of `tie_wells`, such as ``{"wav": wav, "max_shift": 0.01}``.
     background : dict, optional
@@ -82,7 +84,8 @@ def calibrate(
     if not isinstance(wells, Mapping) or places is None:
         raise TypeError("wells must be {name: (inline, crossline, logs)}, for one well or more.")
     routes, facies = _by_well("paths", paths, logs), _by_well("labels", labels, logs)
-    if (names is None) != (not facies):
+    carried = [name for name, log in logs.items() if getattr(log, "labels", None) is not None]
+    if bool(facies) if names is None else not (facies or carried):
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
         raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
@@ -91,10 +94,12 @@ def calibrate(
         try:
             gather, lines = _on_path(stacks, factors, place, log, routes.get(name), xy_unit)
             codes = _checked_labels(facies[name], len(time), names) if name in facies else None
+            if codes is None and names is not None and name in carried:
+                _checked_labels(log.labels, len(log.time), names)
         except (TypeError, ValueError) as error:
             raise type(error)(f"Well {name}: {error}") from None
         found[name] = FieldWell(gather, log, lines, codes)
-    _check_met(names, found)
+    _check_met(names, found, time)
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
@@ -155,12 +160,18 @@ def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
     return codes
 
 
-def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell]) -> None:
-    labels = [well.labels for well in wells.values() if well.labels is not None]
+def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell], time: Array) -> None:
+    """Refuse a facies that no well met, or none with a shear log."""
+    labels = np.array([well.facies(time) for well in wells.values()])
+    logs = logs_on({name: well.logs for name, well in wells.items()}, time, time)
+    sheared = labels[~np.isnan([log[:, 1] for log in logs.values()])]
     for k, name in enumerate(() if names is None else names):
-        if not any((codes == k).any() for codes in labels):
+        if k not in sheared:
+            where = (
+                ", where it has a shear log. Label it -1, and leave" if k in labels else ". Leave"
+            )
             raise ValueError(
-                f"names has {name!r}, but no well's labels hold its number, {k}. Leave it out. If "
+                f"names has {name!r}, but no well's labels hold its number, {k}{where} it out. If "
                 "it is a sand with another fluid, then add it: field.prior = "
                 f"field.prior.with_fluid(sand, porosity=..., name={name!r})."
             )

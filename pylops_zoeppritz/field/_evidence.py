@@ -17,6 +17,7 @@ from ..wells import (
     WellReport,
     Zones,
     facies_scores,
+    moved_labels,
     site_in,
     well_report,
     with_wells,
@@ -34,7 +35,11 @@ class FieldWell:
     gather: Array  # (nt0, ntheta), along its path.
     logs: Any  # TimeLogs, or (nt0, 3).
     lines: Array  # (nt0, 2): the inline and crossline at each sample.
-    labels: Array | None = None  # (nt0,): its facies, negative where unknown.
+    labels: Array | None = None  # (nt0,): its facies, in place of any that the logs carry.
+
+    def facies(self, time: Array, shift: float = 0.0) -> Array:
+        """Return its ``(nt0,)`` labels, delayed by ``shift`` seconds, and -1 where unknown."""
+        return moved_labels(self.logs, self.labels, time, shift)
 
     def place(self, logs: Array) -> Array:
         """Return its line numbers halfway down its logs."""
@@ -76,8 +81,10 @@ class Evidence:
     @cached_property
     def _tied(self) -> TiedWells:
         gathers, logs = ([getattr(w, n) for w in self.wells.values()] for n in ("gather", "logs"))
-        names = list(self.wells)
-        return TiedWells(names, gathers, self.theta, self.time, logs, self.wanted, **self.tie)
+        given = gathers, self.theta, self.time, logs, self.wanted
+        return TiedWells(
+            list(self.wells), *given, [w.labels for w in self.wells.values()], **self.tie
+        )
 
     @cached_property
     def _zones(self) -> Zones | None:
@@ -92,14 +99,17 @@ class Evidence:
         background = self.background_of({name: tie.logs for name, tie in ties.items()})
         logs = np.stack([tie.logs for tie in ties.values()], axis=2)
         smooth = np.stack([self.wells[name].along(background.at) for name in names], axis=2)
+        sheared = (logs > 0).all(axis=1).any(axis=0)
         prior: Prior | FaciesPrior
         if not self.facies:
-            prior = Prior.from_well(logs, smooth)
+            prior = Prior.from_well(logs[..., sheared], smooth[..., sheared])
         else:
             labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
             learn = self._facies_prior if without is None else self._fold_prior
             prior = learn(ties, logs, smooth, labels, self.facies)
-        return Learnt(ties, background, Noise.from_ties(list(ties.values())), prior)
+        # What a well in bad hole leaves of its gather is the error of its logs, not noise.
+        noise = Noise.from_ties([tie for tie in ties.values() if tie.trusted])
+        return Learnt(ties, background, noise, prior)
 
     def _fold_prior(
         self, ties: dict[str, Tie], logs: Array, smooth: Array, labels: Array, names: list[str]
@@ -108,7 +118,8 @@ class Evidence:
         usable = labels[(logs > 0).all(axis=1)]
         met = [k for k in range(len(names)) if np.sum(usable == k) >= _FEWEST_LABELS]
         if len(met) < 2:
-            return Prior.from_well(logs, smooth)
+            sheared = (logs > 0).all(axis=1).any(axis=0)
+            return Prior.from_well(logs[..., sheared], smooth[..., sheared])
         codes = np.select([labels == k for k in met], list(range(len(met))), -1)
         with warnings.catch_warnings():  # Any doubt about the facies was given by calibrate.
             warnings.simplefilter("ignore")
@@ -117,7 +128,8 @@ class Evidence:
     def _facies_prior(
         self, ties: dict[str, Tie], logs: Array, smooth: Array, labels: Array, names: list[str]
     ) -> FaciesPrior:
-        used, tops = (labels >= 0).any(axis=0), None  # A well with no labels tells nothing of them.
+        # A well with no labels, or no shear log, tells nothing of the facies' rocks.
+        used, tops = ((labels >= 0) & (logs > 0).all(axis=1)).any(axis=0), None
         logs, smooth, labels = logs[..., used], smooth[..., used], labels[:, used]
         if self._zones is not None:
             tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])[:, used]
@@ -134,11 +146,7 @@ class Evidence:
 
     def labels(self, name: str, tie: Tie) -> Array:
         """Return a well's facies, moved as its tie moved its logs."""
-        given, nt0 = self.wells[name].labels, len(self.time)
-        rows = np.arange(nt0) - round(tie.shift / (self.time[1] - self.time[0]))
-        if given is None:
-            return np.full(nt0, -1.0)
-        return np.where((rows >= 0) & (rows < nt0), given[rows.clip(0, nt0 - 1)], -1.0)
+        return self.wells[name].facies(self.time, tie.shift)
 
     def background_of(self, logs: dict[str, Array]) -> Background:
         """Return the background of some wells, given their tied logs."""
@@ -193,7 +201,7 @@ class Evidence:
         report = well_report(scored, sites, self.time)
         if not names:
             return report
-        labels = np.concatenate([w.labels for w in self.wells.values() if w.labels is not None])
+        labels = np.concatenate([well.facies(self.time) for well in self.wells.values()])
         commonest = int(np.bincount(labels[labels >= 0].astype(int)).argmax())
         kept = np.delete(figures, commonest, axis=2).swapaxes(0, 1)
         found: dict[str, Any] = dict(zip(_FACIES_FIGURES, kept, strict=True))

@@ -1,7 +1,8 @@
 """From logs and seismic data to wavelets, a tie and a background."""
 
 from ._along_well import along_well
-from ._logs import for_each_well, in_order, on_time, time_axis
+from ._bad_hole import clean_logs
+from ._logs import for_each_well, in_order, moved_labels, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
 from ._zones import Horizon, Zones
 from .background import Background, background_arguments, background_loader, with_wells
@@ -30,6 +31,7 @@ __all__ = [
     "along_well",
     "background_arguments",
     "background_loader",
+    "clean_logs",
     "facies_scores",
     "flat_traces",
     "for_each_well",
@@ -37,6 +39,7 @@ __all__ = [
     "line_numbers",
     "logs_on",
     "logs_to_time",
+    "moved_labels",
     "on_time",
     "placed_wells",
     "site_in",

@@ -38,6 +38,16 @@ def sampled_logs(name: str, logs: Any, time: Array, shift: float = 0.0) -> Array
     return np.column_stack(columns)
 
 
+def moved_labels(logs: Any, given: Array | None, time: Array, shift: float = 0.0) -> Array:
+    """Return the ``given`` facies, or else the logs' own, delayed by ``shift``; -1 is unknown."""
+    if given is not None:
+        rows = np.arange(len(time)) - round(shift / (time[1] - time[0]))
+        return np.where((rows >= 0) & (rows < len(time)), given.take(rows, mode="clip"), -1.0)
+    if getattr(logs, "labels", None) is None:
+        return np.full(len(time), -1.0)
+    return np.asarray(logs.sampled_labels(time, shift=shift))
+
+
 def complete(logs: Array) -> NDArray[np.bool_]:
     """Tell which samples have all three logs."""
     return np.asarray(~np.isnan(logs).any(axis=1))

@@ -1,13 +1,13 @@
 """Logs from depth to two-way time, and into seismic samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import Array, finite_array, first, positive_number, warn
+from .._support import Array, finite_array, first, positive_number, real_array, warn
 from ..io import Checkshots, Deviation, Well, increasing, log_array, series
 from ._repair import condition
 
@@ -27,17 +27,22 @@ class TimeLogs:
         vp and vs in m/s and rho in kg/m³, with NaN in gaps.
     depth : (n,) array, optional
         The measured depth in m of each time.
+    labels : (n,) array, optional
+        The facies at each time: numbers from 0, and -1 or NaN where unknown.
     """
 
     time: Array
     logs: Array
     depth: Array | None = None
+    labels: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time", _seconds(increasing("time", self.time)))
         object.__setattr__(self, "logs", log_array(self.logs, len(self.time)))
         if self.depth is not None:
             object.__setattr__(self, "depth", increasing("depth", self.depth, len(self.time)))
+        if self.labels is not None:
+            object.__setattr__(self, "labels", _checked_labels(self.labels, len(self.time)))
 
     def sampled(self, time: ArrayLike, *, shift: float = 0.0) -> Array:
         """Average the logs into seismic samples.
@@ -54,6 +59,32 @@ class TimeLogs:
         (nt0, 3) array
             The mean of each log, or NaN where it covers less than half of the interval.
         """
+        sums, step = self._sums(self._integrals[:6], time, shift)
+        total, covered = sums[:, :3], sums[:, 3:]
+        enough = covered >= (0.5 - 1e-9) * step
+        return np.divide(total, covered, out=np.full(total.shape, np.nan), where=enough)
+
+    def sampled_labels(self, time: ArrayLike, *, shift: float = 0.0) -> Array:
+        """Return the facies that fills most of each seismic sample.
+
+        Parameters
+        ----------
+        time, shift
+            As for `sampled`.
+
+        Returns
+        -------
+        (nt0,) array
+            -1 where the labels cover less than half of the interval.
+        """
+        if self.labels is None:
+            raise ValueError("These logs have no labels. Pass labels= to logs_to_time.")
+        shares, step = self._sums(self._integrals[6:], time, shift)
+        enough = shares.sum(axis=1) >= (0.5 - 1e-9) * step
+        return np.where(enough, self._facies[shares.argmax(axis=1)], -1.0)
+
+    def _sums(self, integrals: Array, time: ArrayLike, shift: float) -> tuple[Array, float]:
+        """Return what each integral gains over each seismic sample, and the sample interval."""
         time = _seconds(series("time", time))
         step = (time[-1] - time[0]) / (len(time) - 1)
         if step <= 0 or np.abs(np.diff(time) - step).max() > 1e-2 * step:
@@ -62,20 +93,39 @@ class TimeLogs:
         if delay.ndim:
             raise ValueError(f"shift has shape {delay.shape}. Give one delay in s.")
         ends = np.concatenate([[time[0] - step], time]) - delay
-        edges, integrals = self._integrals
-        sums = np.diff([np.interp(ends, edges, integral) for integral in integrals]).T
-        total, covered = sums[:, :3], sums[:, 3:]
-        enough = covered >= (0.5 - 1e-9) * step
-        return np.divide(total, covered, out=np.full(total.shape, np.nan), where=enough)
+        return np.diff([np.interp(ends, self._edges, integral) for integral in integrals]).T, step
 
     @cached_property
-    def _integrals(self) -> tuple[Array, Array]:
-        """The edges of the log samples, and the integrals there of each log and of its cover."""
+    def _facies(self) -> Array:
+        return np.empty(0) if self.labels is None else np.unique(self.labels.clip(0))
+
+    @cached_property
+    def _edges(self) -> Array:
+        """The times between the log samples."""
         time = self.time
         padded = np.concatenate([[2 * time[0] - time[1]], time, [2 * time[-1] - time[-2]]])
-        edges = (padded[:-1] + padded[1:]) / 2
-        values = np.vstack([np.nan_to_num(self.logs.T), ~np.isnan(self.logs.T)])
-        return edges, np.pad(np.cumsum(values * np.diff(edges), axis=1), ((0, 0), (1, 0)))
+        return (padded[:-1] + padded[1:]) / 2
+
+    @cached_property
+    def _integrals(self) -> Array:
+        """The integrals, to each edge, of each log, of its cover, and of each facies' cover."""
+        facies = [self.labels == code for code in self._facies]
+        values = np.vstack([np.nan_to_num(self.logs.T), ~np.isnan(self.logs.T), *facies])
+        return np.pad(np.cumsum(values * np.diff(self._edges), axis=1), ((0, 0), (1, 0)))
+
+
+def _checked_labels(labels: ArrayLike, count: int) -> Array:
+    """Return a read-only copy, with -1 wherever the facies is unknown."""
+    given = np.ma.asarray(labels)
+    codes = real_array("labels", 1 * given.data if given.dtype == bool else given.data)
+    codes = np.where(np.ma.getmaskarray(given) | ~(codes >= 0), -1.0, codes)
+    if codes.shape != (count,) or np.isinf(codes).any() or (codes % 1).any():
+        raise ValueError(
+            f"labels has shape {codes.shape}, or holds fractions. Give {count} integers, one for "
+            "each depth of the logs: the facies' numbers from 0, and -1 or NaN where unknown."
+        )
+    codes.flags.writeable = False
+    return codes
 
 
 def _seconds(time: Array) -> Array:
@@ -92,6 +142,7 @@ def logs_to_time(
     anchor: tuple[float, float] | None = None,
     despike: float | Literal[False] | None = 0.25,
     max_gap: float = 5.0,
+    labels: ArrayLike | None = None,
 ) -> TimeLogs:
     """Repair the logs of a well and put them in two-way time.
 
@@ -111,6 +162,9 @@ def logs_to_time(
         is replaced by that median. None keeps every value.
     max_gap : float, optional
         Gaps up to this length in m are interpolated. Longer ones stay NaN.
+    labels : (n,) array_like, optional
+        The facies on ``well.depth``: numbers from 0, and -1 or NaN where unknown. They go with
+        the logs into ties and `calibrate`.
 
     Returns
     -------
@@ -135,7 +189,11 @@ def logs_to_time(
         knots, times = _shot_knots(checkshots, md if checkshots.depth_kind == "md" else tvd, sonic)
     held = np.clip(sonic, knots[0], knots[-1])
     _warn_of_blind_gaps(md, np.isnan(logs[:, 0]) & (held != sonic), max_gap)
-    return TimeLogs(np.interp(held, knots, times) + (sonic - held), logs, md)
+    codes = None
+    if labels is not None:
+        rows = np.searchsorted(well.depth, md)  # The rows that mark a jump of depth have none.
+        codes = np.where(well.depth[rows] == md, _checked_labels(labels, len(well.depth))[rows], -1)
+    return TimeLogs(np.interp(held, knots, times) + (sonic - held), logs, md, labels=codes)
 
 
 def _check_sources(well: object, checkshots: object, deviation: object, anchor: object) -> None:

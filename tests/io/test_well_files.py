@@ -80,7 +80,6 @@ def test_forms_give_the_clean_result(save, form):
         ("DTS.US/M", "DTS.", "DTS has no unit", {"units": {"dts": "us/m"}}),
         ("DTS.US/M", "DTS.US/F", "median vp/vs", {"units": {"vs": "us/m"}}),
         ("DEPT.F", "DEPT.M", "but F in STRT", {"units": {"depth": "ft"}}),
-        ("DTS.", "SLOW.", "no shear log.*vs=False", {"vs": "slow"}),
         ("DTS.", "DT.", "vp=1 or vp=2", {"vp": 1, "vs": 2}),
         ("DEPT.", "TVD.", "no measured depth", {"depth": "TVD"}),
     ],
@@ -112,7 +111,13 @@ def test_damaged_files_are_refused(save, old, new, message):
 
 def test_missing_logs_are_left_out_or_estimated(save):
     assert np.isnan(read_well(save(LAS), vs=False, rho=False).logs[:, 1:]).all()
-    with pytest.warns(UserWarning, match="Vp/Vs of an inversion then rests on that assumption"):
+    with pytest.warns(UserWarning, match="no shear log.*SLOW.*vs=False"):
+        assert np.isnan(read_well(save(LAS.replace("DTS.", "SLOW."))).logs[:, 1]).all()
+    assert_is_the_well(read_well(save(LAS.replace("DTS.", "SLOW.")), vs="slow"))
+    with (
+        pytest.warns(UserWarning, match="Vp/Vs of an inversion then rests on that assumption"),
+        pytest.warns(UserWarning, match="discards the measured (DTS|RHOB)"),
+    ):
         vp, vs, rho = read_well(save(LAS), vs="mudrock", rho="gardner").logs.T
     assert_allclose(vs, 0.8621 * vp - 1172.4, rtol=1e-3)
     assert_allclose(rho, 230 * (vp / 0.3048) ** 0.25, rtol=2e-3)  # Gardner's form, in ft/s.
@@ -207,7 +212,7 @@ def test_public_wells_agree_with_lasio(public, name, options, metres):
 def test_public_wells_that_lack_something_say_so(public):
     with pytest.raises(ValueError, match=r"VP is labelled 'km/s'.*'vp': 'us/ft', 'vs': 'us/ft'"):
         read_well(public / "las/qsi_well_5.las")
-    with pytest.raises(ValueError, match="no shear log"):
+    with pytest.warns(UserWarning, match="no shear log"):
         read_well(public / "las/university_6-17.las")
     with (
         pytest.warns(UserWarning, match="cut short"),

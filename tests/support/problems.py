@@ -134,10 +134,11 @@ def poseidon(public):
 
 def tied(stacks, tie, **more):
     m0 = pz.Background(stacks.time, tie.logs).at()
+    logged = tie.used & ~np.isnan(tie.logs[:, 1])
     return SimpleNamespace(
         stacks=stacks, tie=tie, m0=m0, args=(tie.data, tie.theta, tie.wav, m0),
         prior=pz.Regularization.from_well(tie.logs, m0, tie.noise_std),
-        score=lambda model, at=tie.used: correlations(model[at], tie.logs[at]), **more,
+        score=lambda model, at=logged: correlations(model[at], tie.logs[at]), **more,
     )  # fmt: skip
 
 

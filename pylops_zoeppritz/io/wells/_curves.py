@@ -67,6 +67,18 @@ def choose_curve(table: Table, role: str, column: Column | None, null: Null) -> 
     )
 
 
+def logged_curves(table: Table, role: str, null: Null) -> list[str]:
+    """Return the names of the usual curves of a log that hold anything but nulls."""
+
+    def holds(index: int) -> bool:
+        try:
+            return not np.isnan(table.numbers(index, null)).all()
+        except ValueError:  # Text, which is reported if the curve is read.
+            return True
+
+    return [table.label(i) for i in table.matching(MNEMONICS[role].split()) if holds(i)]
+
+
 def _curve(table: Table, role: str, index: int, null: Null) -> tuple[Array, list[str]]:
     """Return a curve without the nulls that lost their sign, and a warning for each."""
     values, doubts = table.numbers(index, null, depth=role == "depth"), []

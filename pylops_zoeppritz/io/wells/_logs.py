@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +12,11 @@ from ..._support import PARAMETERS, Array, first, warn
 from ..text._datum import depth_kind_in
 from ..text._delimited import read_table
 from ..text._lines import FilePath
-from ..text._table import Column, Null, Table
+from ..text._table import Column, Null, Table, key
 from ..text._units import to_si
 from ._arrays import LIMITS, increasing, log_array
-from ._curves import MNEMONICS, choose_curve, curve_units
+from ._curves import MNEMONICS, choose_curve, curve_units, logged_curves
+from ._file_curves import FileCurves
 from ._names import one_well
 
 _ESTIMATES = {"vs": "mudrock", "rho": "gardner"}
@@ -24,6 +26,8 @@ _MAX_DEPTH = 20_000.0
 @dataclass(frozen=True, eq=False)
 class Well:
     """Elastic logs against measured depth. The arrays are read-only copies.
+
+    ``well["VSH"]`` gives any curve of the file on ``depth``, in the file's unit, with NaN in gaps.
 
     Parameters
     ----------
@@ -35,17 +39,47 @@ class Well:
         The name of the well.
     curves : dict, optional
         The mnemonic or estimate behind each of ``"depth"``, ``"vp"``, ``"vs"`` and ``"rho"``.
+    extra : dict, optional
+        Curves of ``(n,)`` by name. From `read_well`, all those of the file.
+    units : dict, optional
+        The units of those curves, as the file spells them.
+    changes : tuple of str, optional
+        What `clean_logs` did.
     """
 
     depth: Array = field(repr=False)
     logs: Array = field(repr=False)
     name: str = ""
     curves: Mapping[str, str] = field(default_factory=dict)
+    extra: Mapping[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False, kw_only=True)
+    changes: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "depth", increasing("depth", self.depth))
         object.__setattr__(self, "logs", log_array(self.logs, len(self.depth)))
         object.__setattr__(self, "curves", dict(self.curves))
+        if not isinstance(self.extra, FileCurves):
+            extra = {str(name): np.array(curve) for name, curve in self.extra.items()}
+            object.__setattr__(self, "extra", extra)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        found = [own for own in self.extra if own == name]
+        found = found or [own for own in self.extra if key(own) == key(str(name))]
+        if len(found) != 1:
+            raise KeyError(f"The well has no one curve {name!r}. Choose from {list(self.extra)}.")
+        curve = np.array(self.extra[found[0]])
+        if curve.shape != self.depth.shape:
+            raise ValueError(
+                f"{name} has shape {curve.shape}. Give it on depth, {len(self.depth)}."
+            )
+        return curve.astype(float) if curve.dtype.kind in "biuf" else curve
+
+    def __contains__(self, name: str) -> bool:
+        return key(name) in map(key, self.extra)
+
+    def __str__(self) -> str:
+        return "\n".join([repr(self), *self.changes])
 
 
 def read_well(
@@ -55,6 +89,7 @@ def read_well(
     vs: Column | bool | None = None,
     rho: Column | bool | None = None,
     depth: Column | None = None,
+    only_gaps: bool = False,
     well: str | None = None,
     units: Mapping[str, str] | None = None,
     null: Null = None,
@@ -70,7 +105,10 @@ def read_well(
     vp, vs, rho, depth : str or int, optional
         The name of each curve, or its position from 0. By default the usual mnemonics are
         tried. A sonic may be a slowness or a velocity. ``vs=False`` and ``rho=False`` leave
-        that log NaN; ``vs="mudrock"`` and ``rho="gardner"`` estimate it from vp.
+        that log NaN; ``vs="mudrock"`` and ``rho="gardner"`` estimate it from vp. A file
+        with no shear log is read with a warning.
+    only_gaps : bool, optional
+        Keep the measured curves, and use those estimates only where they have no value.
     well : str, optional
         The name of the well to read, where the file holds several.
     units : dict, optional
@@ -94,34 +132,70 @@ def read_well(
     The mudrock line gives a warning, since an inverted Vp/Vs then rests on it.
     """
     wanted: dict[str, Column | None] = {"depth": depth, "vp": vp, "vs": vs, "rho": rho}
+    if only_gaps and not _estimated(wanted):
+        raise ValueError("only_gaps needs an estimate. Pass vs='mudrock' or rho='gardner' too.")
     sought = [(None if c in _ESTIMATES.values() else c, MNEMONICS[r]) for r, c in wanted.items()]
     table = read_table(path, encoding, decimal, sought)
     depths = table.matching(MNEMONICS["depth"].split())
     index = next(iter(depths), None) if depth is None else table.find("depth", depth)
     table, name = one_well(table, well, index, null)
-    md, logs, labels = _logs(table, wanted, units, null)
-    md, logs = _downward(table, md, logs)
-    if labels.get("vs") == "mudrock":
+    rows, logs, labels = _logs(table, wanted, units, null, only_gaps)
+    md, logs = _downward(table, rows, logs)
+    if labels.get("vs", "").endswith("mudrock"):
         warn(
             f"{path}: vs is estimated from vp by the mudrock line, which holds for brine-filled "
             "clastics. The Vp/Vs of an inversion then rests on that assumption, through its "
             "wavelets, background and prior, and this well cannot confirm it. Use a shear log "
             "if there is one."
         )
-    return Well(md, logs, name or Path(path).stem, labels)
+    places = np.searchsorted(md, rows).astype(np.intc)
+    places[np.isnan(rows)] = -1
+    del rows  # It would add to the peak of memory.
+    extra = FileCurves(table, null, places, len(md))
+    stated = {curve: table.units[index] for curve, index in extra.columns.items()}
+    return Well(md, logs, name or Path(path).stem, labels, extra=extra, units=stated)
+
+
+def _estimated(wanted: dict[str, Column | None]) -> dict[str, str]:
+    return {role: how for role, how in _ESTIMATES.items() if str(wanted[role]).lower() == how}
+
+
+def _measured(
+    table: Table, wanted: dict[str, Column | None], null: Null, only_gaps: bool
+) -> dict[str, tuple[int, Array]]:
+    """Return the curves to read, and warn of a shear log that is missing or a log discarded."""
+    curves, estimated = {}, _estimated(wanted)
+    for role, column in wanted.items():
+        if role in _ESTIMATES and column is False:
+            continue
+        if role not in estimated and (role != "vs" or column is not None):
+            curves[role] = choose_curve(table, role, column, null)
+        elif not (held := logged_curves(table, role, null)):
+            if role not in estimated:
+                warn(
+                    f"{table.path} has no shear log that we can find, so vs is NaN, and ties "
+                    f"predict it from other wells. {table.listing()} Choose its column with vs=, "
+                    "or pass vs=False to confirm that there is none."
+                )
+        elif only_gaps or role not in estimated:
+            curves[role] = choose_curve(table, role, None, null)
+        else:
+            warn(
+                f"{table.path}: {role}={column!r} discards the measured {held[0]}. "
+                "Pass only_gaps=True to keep it, and estimate the rest."
+            )
+    return curves
 
 
 def _logs(
-    table: Table, wanted: dict[str, Column | None], units: Mapping[str, str] | None, null: Null
+    table: Table,
+    wanted: dict[str, Column | None],
+    units: Mapping[str, str] | None,
+    null: Null,
+    only_gaps: bool,
 ) -> tuple[Array, Array, dict[str, str]]:
     """Return the depth and the logs of each row in SI units, and the source of each."""
-    estimated = {role: how for role, how in _ESTIMATES.items() if str(wanted[role]).lower() == how}
-    curves = {
-        role: choose_curve(table, role, column, null)
-        for role, column in wanted.items()
-        if role not in estimated and not (role in _ESTIMATES and column is False)
-    }
-    table.columns.clear()  # The text would add to the peak of memory.
+    estimated, curves = _estimated(wanted), _measured(table, wanted, null, only_gaps)
     unit = curve_units(table, curves, units)
     labels = {role: table.label(index) for role, (index, _) in curves.items()}
     if wanted["depth"] is None:
@@ -132,11 +206,12 @@ def _logs(
     for k, role in enumerate(PARAMETERS):
         logs[:, k] = values.pop(role, np.nan)
     _blank_unphysical(table, logs, labels)
-    if "vs" in estimated:
-        logs[:, 1] = (logs[:, 0] - 1360) / 1.16
-    if "rho" in estimated:
-        logs[:, 2] = 310 * logs[:, 0] ** 0.25
-    labels |= estimated
+    for role, how in estimated.items():
+        log = logs[:, PARAMETERS.index(role)]
+        estimate = (logs[:, 0] - 1360) / 1.16 if role == "vs" else 310 * logs[:, 0] ** 0.25
+        if (gaps := np.isnan(log) & ~np.isnan(estimate)).any():
+            log[gaps] = estimate[gaps]
+            labels[role] = f"{labels[role]} and {how}" if role in labels else how
     _blank_unphysical(table, logs, estimated)
     return md, logs, labels
 

@@ -1,6 +1,7 @@
 """The gather at a well, against the synthetics of its logs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..._support import Array, check_samples, finite_array, real_array
 from ...inversion import DataSet
 from ...operators import Acquisition
 from .._logs import complete, for_each_well, time_axis, without_gaps
+from .._shear import lacks_shear
 from ._shifted_logs import ShiftedLogs, check_max_shift, trial_shifts
 from ._tie import Tie
 
@@ -33,13 +35,15 @@ class Comparison:
         ``(nt0, ntheta)``: what is ``wanted`` and not muted, in the stacks that can be tied here.
     counts : numpy.ndarray
         How many samples of each stack meet the unshifted logs.
+    predicted : bool
+        Whether any of its vs was predicted.
     """
 
     def __init__(
         self,
         data: ArrayLike,
         time: ArrayLike,
-        logs: Any,
+        logs: ShiftedLogs,
         window: Any,
         acquisition: Acquisition,
         wanted: Mask | bool,
@@ -57,20 +61,26 @@ class Comparison:
             raise ValueError(f"window is {window!r}. Give (start, end) in seconds.")
         inside = (axis >= limits[0] - 1e-9) & (axis <= limits[1] + 1e-9)
         self.live = DataSet(self.data[:, :, None]).counted()[:, :, 0] & wanted
-        self._logs, unshifted = ShiftedLogs(logs, axis, shifts, acquisition), self._lag(0.0)
-        logs, used = self._logs.values[unshifted], inside & ~np.isnan(self._logs.values).any(axis=2)
+        self._logs, unshifted = logs, self._lag(0.0)
+        rock, used = self._logs.values[unshifted], inside & ~np.isnan(self._logs.values).any(axis=2)
+        self.predicted = logs.lacks_shear
         compared = _compared(used[unshifted], self.live)
         highest = self.data.max(axis=0, where=compared, initial=-np.inf)
         self.live &= (compared & (self.data < highest)).any(axis=0)  # A constant stack is dead.
         self.counts = np.sum(compared & self.live, axis=0)
         self._compared = _compared(used, self.live)
         self._check_overlap(used[unshifted])
-        without_gaps("logs", logs)
-        if not np.ptp(logs[complete(logs)], axis=0).any():
+        without_gaps("logs", rock)
+        if not np.ptp(rock[complete(rock)], axis=0).any():
             raise ValueError("logs has no contrast in the window. Pass the unsmoothed logs.")
 
     def _check_overlap(self, used: Mask) -> None:
         if used.sum() < _FEWEST_SAMPLES:
+            if lacks_shear(self._logs.values).any():
+                raise ValueError(
+                    "logs has no vs, and no well of the tie has a shear log to predict it from. "
+                    "Add such a well, or estimate it with read_well(..., vs='mudrock')."
+                )
             raise ValueError(
                 f"Only {used.sum()} samples from {self.time[0]:g} to {self.time[-1]:g} s have "
                 f"all three logs and lie in the window. A tie needs {_FEWEST_SAMPLES}: check the "
@@ -128,9 +138,11 @@ class Comparison:
         ours, theirs = centred(np.array([synthetic, self.data]), compared)
         noise, level = deviation(self.data - synthetic, compared), deviation(self.data, compared)
         spread = np.sqrt(np.sum(ours**2, axis=0) * np.sum(theirs**2, axis=0))
+        lag = self._lag(shift)
         return Tie(
             wav=wav.copy(),
-            logs=self._logs.values[self._lag(shift)].copy(),
+            logs=self._logs.measured[lag].copy(),
+            labels=self._logs.labels[lag].copy() if self._logs.labels.max() >= 0 else None,
             shift=float(shift),
             phase=float(phases[0] + np.mean(phases - phases[0])),
             stack_phase=phases.copy(),
@@ -152,31 +164,51 @@ def comparisons(
     gathers: Sequence[Any],
     time: Any,
     logs: Sequence[Any],
+    labels: Sequence[Array | None],
     window: Any,
     acquisition: Acquisition,
     wanted: Mask | bool,
     max_shift: float,
+    without: int | None = None,
 ) -> list[Comparison]:
-    """Check each well of a tie. An error names its well, unless there are no ``names``."""
+    """Check each well of a tie. An error names its well, unless there are no ``names``.
+
+    A missing vs is predicted from all the wells, but for the one at the index ``without``.
+    """
     check_max_shift(max_shift)
     keys, wells = names or ["0"], list[Comparison]()
     times, windows = for_each_well("time", time, keys), for_each_well("window", window, keys)
+    shifted = []
     for k, name in enumerate(keys):
-        try:
-            shifts = wells[0].shifts if wells else trial_shifts(max_shift, time_axis(times[0]))
-            wells.append(
-                Comparison(gathers[k], times[k], logs[k], windows[k], acquisition, wanted, shifts)
+        with _naming(name if names else None):
+            axis = time_axis(times[k], len(_checked_gather(gathers[k])))
+            shifts = trial_shifts(max_shift, time_axis(times[0]))
+            shifted.append(ShiftedLogs(logs[k], labels[k], axis, shifts, acquisition))
+    for k, name in enumerate(keys):
+        with _naming(name if names else None):
+            own = shifted[k].with_shear_of(
+                [s for j, s in enumerate(shifted) if j == k or j != without]
             )
-        except (TypeError, ValueError) as error:
-            if not names:
-                raise
-            raise type(error)(f"Well {name}: {error}") from None
+            wells.append(
+                Comparison(gathers[k], times[k], own, windows[k], acquisition, wanted, shifts)
+            )
         if not np.isclose(wells[k].dt, wells[0].dt, rtol=1e-3):
             raise ValueError(
                 f"time[{name}] has steps of {wells[k].dt:g} s, and time[{keys[0]}] of "
                 f"{wells[0].dt:g} s. One wavelet serves one sample interval: resample the gathers."
             )
     return wells
+
+
+@contextmanager
+def _naming(well: str | None) -> Iterator[None]:
+    """Put a well's name, if it has one, before any error of its input."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if well is None:
+            raise
+        raise type(error)(f"Well {well}: {error}") from None
 
 
 def check_stacks(missing: Mask, theta: Array, names: list[str] | None) -> None:

@@ -16,6 +16,37 @@ _CLOSE = 0.03
 _OTHER_DEGREES, _OTHER_GAIN = 45, 0.05
 # or if its data are louder or fainter than those of the rest by this factor.
 _OTHER_SCALE = 1.5
+# A well that ties worse than the best has no say if it asks for under this share of their scale.
+_WEAK = 0.75
+_BAD_HOLE = "its logs for bad hole (see clean_logs)"
+
+
+def trusted(ties: list[Tie]) -> list[int]:
+    """Return the indices of the wells that may set the wavelets.
+
+    False reflections in a log, as from washouts, lower the scale that it asks for by some factor,
+    and its correlation by the root of that factor. Fainter data lower the scale alone. A well is
+    left out if it is nearer to the first case, held against the half of the wells that tie best.
+    """
+    gains, scores = np.array([(_gain(tie), tie.correlation) for tie in ties]).T
+    best = scores >= np.median(scores)
+    gain, score = np.median(gains[best]), np.median(scores[best])
+    if gain <= 0 or score < _POOR:
+        return list(range(len(ties)))
+    share = (gains / gain).clip(0)
+    sound = best | (share >= _WEAK) | (scores > score * share**0.25)
+    live = np.array([tie.compared.any(axis=0) for tie in ties])
+    sound |= (live & ~live[sound].any(axis=0)).any(axis=1)  # No other well has that stack.
+    return [int(k) for k in np.flatnonzero(sound)]
+
+
+def _gain(tie: Tie) -> float:
+    """Return the factor on the wavelets that a well asks for, as a mean over its stacks."""
+    live = tie.compared.any(axis=0)
+    data, synthetic = (deviation(a, tie.compared)[live] for a in (tie.data, tie.synthetic))
+    return float(
+        np.mean(tie.stack_correlation[live] * data / np.where(synthetic, synthetic, np.inf))
+    )
 
 
 def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None:
@@ -29,7 +60,9 @@ def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None
             warn(doubt)
     if names and len(ties) > 1:
         for doubt in (*_other_phases(ties[0], scan, names), *_other_scales(ties, names)):
-            warn(f"{doubt} Check its logs, its time-depth relation and its place, or leave it out.")
+            warn(
+                f"{doubt} Check {_BAD_HOLE}, its time-depth relation and its place, or leave it out."
+            )
 
 
 def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
@@ -39,8 +72,9 @@ def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
         figures = ", ".join(np.where(live, tie.stack_correlation.round(2).astype(str), "muted"))
         yield (
             f"The tie is poor: the stacks correlate at [{figures}], "
-            f"and {stack_name(tie.theta, worst)} least. Their wavelets' scale is unreliable. "
-            "Check the time-depth relation and the window."
+            f"and {stack_name(tie.theta, worst)} least. "
+            + "Their wavelets' scale is unreliable. " * tie.trusted
+            + f"Check the time-depth relation, the window, and {_BAD_HOLE}."
         )
     if 0 < abs(tie.shift) == scan.shifts[-1]:
         yield (
@@ -86,9 +120,13 @@ def _other_scales(ties: list[Tie], names: list[str]) -> Iterator[str]:
     gains = {}
     for k, tie in enumerate(ties):
         live = tie.compared.any(axis=0)
-        data, synthetic = (deviation(a, tie.compared)[live] for a in (tie.data, tie.synthetic))
-        if tie.correlation >= _POOR and tie.stack_correlation[live].min() > 0:
-            gains[k] = np.mean(tie.stack_correlation[live] * data / synthetic)
+        if not tie.trusted:
+            yield (
+                f"Well {names[k]} disagrees with the others: it asks for wavelets of "
+                f"{_gain(tie):.2g} times the scale, and ties worse, so it had no say in them."
+            )
+        elif tie.correlation >= _POOR and tie.stack_correlation[live].min() > 0:
+            gains[k] = _gain(tie)
     for k, gain in gains.items():
         # Of two wells, neither is the usual one, so the second is held against the first.
         usual = np.median(list(gains.values())) if len(gains) > 2 else gains[min(gains)]

@@ -93,7 +93,7 @@ def _reshaped(
         mean, covariance = _posterior(fits, gram)
         wav = rotated + trust * (mean - rotated)
         # With one well, a shift of the logs is only a shift of the wavelet.
-        lags = [_best_shift(w, wav) for w in wells] if len(wells) > 1 else [first.shift]
+        lags = [best_shift(w, wav) for w in wells] if len(wells) > 1 else [first.shift]
         ties = scaled_ties(wells, np.array(lags), wav, first.stack_phase, first.polarity)
     # The error adds to the noise elsewhere, and fitting it took as much again from the residual.
     covariance *= (1 + trust)[:, None, None]
@@ -101,7 +101,8 @@ def _reshaped(
     return [replace(tie, scale=first.scale.copy(), wav_noise=errors.copy()) for tie in ties]
 
 
-def _best_shift(well: Comparison, wav: Array) -> float:
+def best_shift(well: Comparison, wav: Array) -> float:
+    """Return the delay of a well's logs at which these wavelets tie best, in s."""
     scores = well.correlations(wav[None], np.ones((1, 1)))
     return float(well.shifts[np.argmax(scores[:, 0] @ well.counts)])
 

@@ -1,5 +1,7 @@
 """A well's logs and their reflectivity at every trial shift, which no wavelet changes."""
 
+import copy
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._support import Array, positive_number
 from ...operators import Acquisition, predict
-from .._logs import complete, sampled_logs, without_gaps
+from .._logs import complete, moved_labels, sampled_logs, without_gaps
+from .._shear import lacks_shear, with_shear
 
 _SHIFTS_PER_SAMPLE = 4
 
@@ -18,15 +21,39 @@ class ShiftedLogs:
 
     Attributes
     ----------
-    values : numpy.ndarray
-        ``(nshifts, nt0, 3)``, with NaN in gaps.
+    measured, values : numpy.ndarray
+        ``(nshifts, nt0, 3)``, with NaN in gaps: as logged, and with any vs that was predicted.
+    labels : numpy.ndarray
+        ``(nshifts, nt0)``: the facies, and -1 where unknown.
     """
 
-    def __init__(self, logs: Any, time: Array, shifts: Array, acquisition: Acquisition) -> None:
+    def __init__(
+        self, logs: Any, labels: Array | None, time: Array, shifts: Array, acquisition: Acquisition
+    ) -> None:
         self.values = np.array([sampled_logs("logs", logs, time, shift) for shift in shifts])
+        self.measured, self._given, self._time = self.values, (logs, labels), time
+        self.labels = np.array([moved_labels(logs, labels, time, shift) for shift in shifts])
+        self.lacks_shear = bool(lacks_shear(self.measured).any())
         self._spikes = acquisition.with_wavelets([np.ones(1)] * len(acquisition))
         self._margin = -1
         self._series: Array = np.empty((0, 0, 0))
+
+    def rocks(self) -> tuple[Array, Array]:
+        """Return the unshifted logs and their labels, with any that lie beyond the seismic data."""
+        (logs, labels), time = self._given, self._time
+        if labels is None and hasattr(logs, "sampled"):
+            dt = time[1] - time[0]
+            time = np.arange(logs.time[0], logs.time[-1] + 2 * dt, dt)
+        return sampled_logs("logs", logs, time), moved_labels(logs, labels, time)
+
+    def with_shear_of(self, wells: Sequence["ShiftedLogs"]) -> "ShiftedLogs":
+        """Return these logs with the gaps of vs predicted from some wells."""
+        if not self.lacks_shear:
+            return self
+        filled = copy.copy(self)
+        filled.values = with_shear(self.measured, self.labels, [well.rocks() for well in wells])
+        filled._margin = -1
+        return filled
 
     def lagged(self, lag: int, nwav: int) -> Array:
         """Return ``(ntheta, nt0, nwav)``: the matrices that take odd wavelets to one synthetic."""

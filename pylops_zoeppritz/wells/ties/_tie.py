@@ -19,7 +19,13 @@ class Tie:
         ``(nwav, ntheta)``, with the phase, polarity and scale applied: pass it to
         `invert` with the data as they are.
     logs : numpy.ndarray
-        ``(nt0, 3)``: the shifted logs on the seismic samples, NaN in gaps.
+        ``(nt0, 3)``: the shifted logs on the seismic samples, NaN in gaps. A vs that was
+        predicted for the synthetic is a gap here, so that nothing takes it for a measurement.
+    labels : numpy.ndarray, optional
+        ``(nt0,)``: the facies of logs that have them, shifted too, and -1 where unknown.
+    trusted : bool
+        False for a well that was left out of the wavelets, because it asks for much weaker ones
+        than the others and ties worse, as in bad hole.
     shift : float
         How much the logs were delayed, in s.
     phase : float
@@ -65,6 +71,8 @@ class Tie:
     live: NDArray[np.bool_] | None = None
     scale_std: float = 0.0
     wav_noise: Array | None = None
+    labels: Array | None = None
+    trusted: bool = True
 
     def __post_init__(self) -> None:
         if not len(self.stack_phase):

@@ -49,7 +49,8 @@ def tie_well(
         wavelets are reshaped as far as the logs allow: not at all under 0.16 s of logs, fully
         from 0.32 s, and only in amplitude if ``max_phase`` is 0.
     window : tuple of float, optional
-        The times to compare, in s. By default, wherever there are three logs.
+        The times to compare, in s. By default, wherever there are vp and rho. Gaps in vs are
+        predicted from the rest of the shear log.
     max_shift : float
         The greatest shift either way, in s.
     max_phase : float
@@ -110,7 +111,9 @@ def tie_wells(
 
     A well counts by its number of samples. One that asks for another phase,
     polarity or scale than the rest gives a warning. A stack that is muted or dead
-    at one well is tied at the others.
+    at one well is tied at the others. A missing vs is predicted from all the wells, by facies if
+    their logs have labels. A well that asks for much weaker wavelets and also ties worse is left
+    out of them, with a warning.
 
     Parameters
     ----------

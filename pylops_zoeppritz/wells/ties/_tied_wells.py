@@ -1,7 +1,8 @@
 """Wells that are checked and modelled once, and then tied together or with one left out."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,15 @@ from numpy.typing import ArrayLike
 
 from ..._support import Array, check_choice
 from ...operators import Acquisition, wavelet_list
-from ._comparison import Mask, check_stacks, comparisons
-from ._doubts import warn_of_doubts
-from ._least_squares import HALF_WAVELET, cautious_ties, least_squares_ties, warn_of_short_logs
+from ._comparison import Comparison, Mask, check_stacks, comparisons
+from ._doubts import trusted, warn_of_doubts
+from ._least_squares import (
+    HALF_WAVELET,
+    best_shift,
+    cautious_ties,
+    least_squares_ties,
+    warn_of_short_logs,
+)
 from ._normal_equations import with_scale_std
 from ._rotation import Scan, trial_phases
 from ._tie import Tie
@@ -23,7 +30,8 @@ class TiedWells:
 
     Only a lone well may go without a name. ``wanted``, ``(nt0, ntheta)``, is False for samples
     to leave out beside the mutes. ``start`` replaces the statistical wavelets of the wells' own
-    gathers, and so yields to ``wav``.
+    gathers, and so yields to ``wav``. ``labels``, ``(nt0,)`` or None for each well, replace the
+    facies that its logs carry.
     """
 
     def __init__(
@@ -34,6 +42,7 @@ class TiedWells:
         time: Any,
         logs: Sequence[Any],
         wanted: Mask | bool = True,
+        labels: Sequence[Array | None] | None = None,
         *,
         wav: Any = None,
         start: Any = None,
@@ -51,9 +60,11 @@ class TiedWells:
         acquisition = Acquisition.checked(
             [1.0] if given is None else given, theta, "pp", "zoeppritz", post_critical
         )
-        self._wells = comparisons(
-            names, gathers, time, logs, window, acquisition, wanted, max_shift
+        facies = labels or [None] * len(logs)
+        self._compare = partial(
+            comparisons, names, gathers, time, logs, facies, window, acquisition, wanted, max_shift
         )
+        self._wells = self._compare()
         self._names, self._ranges = names, acquisition.ranges
         self._needed = np.atleast_2d(wanted).any(axis=0)
         self._given = None if given is None else acquisition.wavelets
@@ -71,24 +82,33 @@ class TiedWells:
         kept = list(range(len(self._wells)))
         if without is not None:
             del kept[without]
-        wells, names = [self._wells[k] for k in kept], self._names
-        if self._given is None:
-            scan = Scan(wells, tuple(self._statistical(kept).T), self._phases)
+        # The shear log of a well that is left out must not reach the others.
+        anew = without is not None and any(self._wells[k].predicted for k in kept)
+        every, names = self._compare(without) if anew else self._wells, self._names
+        if self._given is None or anew:
+            start = self._given or tuple(self._statistical(kept).T)
+            scan = Scan([every[k] for k in kept], start, self._phases)
         else:
             scan = self._scan_of_given.of(kept)
         ties = scan.ties(self._phase_per_stack)
+        sound = trusted(ties)
+        if len(sound) < len(ties):
+            ties = scan.of(sound).ties(self._phase_per_stack)
+        wells = [scan.wells[k] for k in sound]
         if self._wavelet is None:
             ties = cautious_ties(wells, ties, self._keep_phase)
         elif self._wavelet == "least_squares":
             if without is None:
                 warn_of_short_logs(wells, ties[0].theta)
             ties = least_squares_ties(wells, ties)
+        found = dict(zip(sound, with_scale_std(wells, ties), strict=True))
+        ties = [found.get(k) or _follower(w, found[sound[0]]) for k, w in enumerate(scan.wells)]
         if every_stack:
             tied = np.any([tie.compared.any(axis=0) for tie in ties], axis=0)
             check_stacks(self._needed & ~tied, self._ranges, names and [names[k] for k in kept])
         if without is None:
             warn_of_doubts(ties, scan, names)
-        return with_scale_std(wells, ties)
+        return ties
 
     def aligned(self, k: int, wav: Any) -> Tie:
         """Move well ``k`` in time to meet wavelets that keep their shape, phase and polarity.
@@ -120,3 +140,14 @@ class TiedWells:
             wavelets[:, live] = zero_phase(spectra[:, live], nwav)
             self._own_wavelets[k, nwav] = wavelets
         return self._own_wavelets[k, nwav]
+
+
+def _follower(well: Comparison, lead: Tie) -> Tie:
+    """Tie a well to the wavelets of another tie, in which it had no say."""
+    tie = well.tie(
+        best_shift(well, lead.wav), lead.wav, lead.scale, lead.stack_phase, lead.polarity
+    )
+    noise = np.where(tie.compared.any(axis=0), tie.stack_noise, lead.stack_noise)
+    return replace(
+        tie, stack_noise=noise, scale_std=lead.scale_std, wav_noise=lead.wav_noise, trusted=False
+    )

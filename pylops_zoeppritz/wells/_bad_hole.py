@@ -1,0 +1,210 @@
+"""Bad hole: finding it from the caliper and the density correction, and mending the logs in it."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import percentile_filter
+
+from .._support import PARAMETERS, Array, positive_number, warn
+from ..io import Well
+
+Mask = NDArray[np.bool_]
+
+_INCH = 0.0254
+_CALIPERS = "CALI CAL HCAL CALIPER CALS CALX CALY CAL1 C1 C2 HDAR HD HD1 LCAL"
+_BIT_SIZES = "BS BIT BITSIZE BIT_SIZE BSZ"
+_CORRECTIONS = "DRHO HDRA ZCOR DCOR DRH DENC DRHB"
+_DIAMETERS = {"in": _INCH, "mm": 1e-3, "cm": 1e-2, "ft": 0.3048, "m": 1.0}
+_HOLES = (0.07, 0.95)  # m; no bit is smaller or larger.
+_GAUGE_SPAN = 151  # m; a washout is shorter than this, and a section of one bit is longer.
+_FLANK = 5.0  # m of good hole to each side, with which an interval is compared.
+# Mud is slow and light. A log that it spoils reads this much below the rock beside it.
+_DROPS = (0.04, 0.04, 0.02)
+_COAL = 1800.0  # kg/m3; of rocks, only coal is lighter.
+_LONGEST_DENSITY = 30.0  # m; the sonic stands in for no more density than this.
+
+
+def clean_logs(
+    well: Well,
+    *,
+    bit_size: float | None = None,
+    max_washout: float = 0.04,
+    max_correction: float = 100.0,
+    max_gap: float = 5.0,
+    keep: ArrayLike | None = None,
+) -> Well:
+    """Repair or blank the logs in bad hole, as the caliper and the density correction show it.
+
+    Good hole is never changed, however unusual its rock. In a washout, a log is changed only if
+    it reads lower than beside it.
+
+    Parameters
+    ----------
+    well : Well
+    bit_size : float, optional
+        In m. By default the file's curve, or else the caliper's own baseline.
+    max_washout : float, optional
+        A hole that is wider than the bit by more than this, in m, is washed out.
+    max_correction : float, optional
+        A density whose correction is larger than this, in kg/m³, is wrong.
+    max_gap : float, optional
+        Intervals up to this length in m are interpolated. In longer ones, up to 30 m, density
+        follows a sound sonic log. The rest become NaN.
+    keep : (n,) array of bool, optional
+        True at the depths to leave alone. By default, where the file's curve COAL is positive.
+
+    Returns
+    -------
+    Well
+        A copy, whose ``changes`` list what was done. Print it to read them.
+
+    Examples
+    --------
+    >>> depth, logs = np.arange(1000.0, 1100), np.tile([3000.0, 1500, 2400], (100, 1))
+    >>> caliper = np.full(100, 8.5)
+    >>> caliper[40:43], logs[40:43, 2] = 13, 1900
+    >>> pz.clean_logs(pz.Well(depth, logs, extra={"CALI": caliper})).changes[1:]
+    ('1040.0 to 1042.0 m, washed out: rho interpolated.',)
+    """
+    if not isinstance(well, Well):
+        raise TypeError(f"well is a {type(well).__name__}. Pass a Well, as from read_well.")
+    max_gap = positive_number("max_gap", max_gap, or_zero=True)
+    if positive_number("max_washout", max_washout) > 0.5:
+        raise ValueError(f"max_washout is {max_washout:g}. Give it in m: an inch is 0.0254.")
+    if positive_number("max_correction", max_correction) < 1:
+        raise ValueError(f"max_correction is {max_correction:g}. Give it in kg/m3, such as 100.")
+    kept = _kept(well, keep)
+    (excess, caliper), (correction, corrector) = _excess(well, bit_size), _correction(well)
+    if not caliper and not corrector:
+        note = "No caliper or density correction was found, so nothing was changed."
+        return replace(well, changes=(*well.changes, note))
+    # A washout reaches as far as half its threshold, since its edges spoil the logs too.
+    washed = _grown(excess > max_washout, excess > max_washout / 2) & ~kept
+    corrected = _grown(correction > max_correction, correction > max_correction / 2) & ~kept
+    depth, logs, bad = well.depth, well.logs.copy(), washed | corrected
+    changes = [f"Bad hole was sought with {' and '.join(filter(None, (caliper, corrector)))}."]
+    for rows in _runs(bad):
+        wrong = np.zeros(logs.shape, bool)
+        if washed[rows].any():
+            wrong[rows] = _reads_low(well, rows, ~bad & ~kept)
+        wrong[rows, 2] |= corrected[rows]
+        wrong &= ~np.isnan(logs)
+        light = logs[rows, 2] < _COAL
+        if light.mean() > 0.5 and np.max(correction[rows][light]) < max_correction / 2:
+            done = ["left alone as coal, since the density needed no correction"]
+        else:
+            done = [
+                f"{PARAMETERS[k]} {_mend(depth, logs, k, wrong, max_gap)}"
+                for k in range(3)
+                if wrong[:, k].any()
+            ]
+        if done:
+            why = "washed out" if washed[rows].any() else "large density correction"
+            changes.append(
+                f"{depth[rows][0]:.1f} to {depth[rows][-1]:.1f} m, {why}: {', '.join(done)}."
+            )
+    logs[logs[:, 1] >= logs[:, 0] * np.sqrt(3 / 4), 1] = np.nan
+    logs[~bad] = well.logs[~bad]
+    return replace(well, logs=logs, changes=(*well.changes, *changes))
+
+
+def _kept(well: Well, keep: ArrayLike | None) -> Mask:
+    if keep is None:
+        return _curve(well, "COAL")[0] > 0
+    mask = np.asarray(keep)
+    if mask.dtype != bool or mask.shape != well.depth.shape:
+        raise ValueError(
+            f"keep has shape {mask.shape} and type {mask.dtype}. "
+            f"Give {len(well.depth)} booleans, one for each of well.depth."
+        )
+    return mask
+
+
+def _curve(well: Well, mnemonics: str) -> tuple[Array, str]:
+    """Return the fullest of some curves and its name, or else NaN and an empty name."""
+    names = [n for m in mnemonics.split() for n in well.extra if n.upper().split(":")[0] == m]
+    curves = [(well[name], name) for name in names]
+    curves = [(v, name) for v, name in curves if v.dtype.kind == "f" and np.isfinite(v).any()]
+    nothing = np.full(len(well.depth), np.nan), ""
+    return max(curves, key=lambda pair: np.isfinite(pair[0]).sum(), default=nothing)
+
+
+def _diameter(well: Well, mnemonics: str) -> tuple[Array, str]:
+    """Return a diameter in m: in its stated unit, or else the first that makes it a hole's."""
+    values, name = _curve(well, mnemonics)
+    if (values > 0).any():
+        stated, usual = well.units.get(name, "").lower(), np.median(values[values > 0])
+        for unit in sorted(_DIAMETERS, key=lambda unit: not stated.startswith(unit)):
+            if _HOLES[0] < usual * _DIAMETERS[unit] < _HOLES[1]:
+                return np.where(values > 0, values * _DIAMETERS[unit], np.nan), name
+        warn(f"{name} has a median of {usual:g}, which is no hole's diameter. It is not used.")
+    return np.full(len(values), np.nan), ""
+
+
+def _excess(well: Well, bit_size: float | None) -> tuple[Array, str]:
+    """Return how much wider the hole is than the bit, in m, and the words for what tells it."""
+    (caliper, name), (bit, source) = _diameter(well, _CALIPERS), _diameter(well, _BIT_SIZES)
+    if bit_size is not None:
+        if not _HOLES[0] < positive_number("bit_size", bit_size) < _HOLES[1]:
+            raise ValueError(f"bit_size is {bit_size:g}. Give it in m: 8.5 inches is 0.216.")
+        if not name:
+            raise ValueError(f"bit_size needs a caliper, and the well has none of {_CALIPERS}.")
+        bit, source = np.full(len(caliper), bit_size), f"a bit of {bit_size:g} m"
+    if not name:
+        return caliper, ""
+    known = ~np.isnan(caliper)
+    metres = np.arange(well.depth[known][0], well.depth[known][-1] + 1)
+    baseline = np.interp(metres, well.depth[known], caliper[known])
+    # An opening: it removes bulges, and leaves the step between two bits where it is.
+    for percentile in (10, 90):
+        baseline = percentile_filter(baseline, percentile, _GAUGE_SPAN, mode="reflect")
+    gauge = np.where(np.isnan(bit), np.interp(well.depth, metres, baseline), bit)
+    return caliper - gauge, f"{name} against {source or 'its own baseline'}"
+
+
+def _correction(well: Well) -> tuple[Array, str]:
+    """Return the size of the density correction in kg/m³, and its name."""
+    values, name = _curve(well, _CORRECTIONS)
+    size, stated = np.abs(values), well.units.get(name, "").lower()
+    in_kg = name and (stated.startswith("k") or np.nanpercentile(size, 95) > 2)
+    return size * (1 if in_kg else 1000), name
+
+
+def _runs(mask: Mask) -> list[slice]:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [slice(*pair) for pair in edges.reshape(-1, 2)]
+
+
+def _grown(seeds: Mask, within: Mask) -> Mask:
+    """Return the runs of ``within`` that hold a seed."""
+    run = np.cumsum(~within)
+    return within & np.isin(run, run[seeds])
+
+
+def _reads_low(well: Well, rows: slice, good: Mask) -> Mask:
+    """Tell which logs are lower in an interval than in the nearest good hole."""
+    count = max(1, round(_FLANK / np.median(np.diff(well.depth))))
+    low = np.zeros(3, bool)
+    for k, log in enumerate(well.logs.T):
+        sound, inside = np.flatnonzero(good & ~np.isnan(log)), log[rows][~np.isnan(log[rows])]
+        at = np.searchsorted(sound, rows.start)
+        beside = log[sound[max(at - count, 0) : at + count]]
+        if len(inside) and len(beside):
+            low[k] = np.percentile(inside, 25) < (1 - _DROPS[k]) * np.percentile(beside, 25)
+    return low
+
+
+def _mend(depth: Array, logs: Array, k: int, wrong: Mask, max_gap: float) -> str:
+    """Replace the ``wrong`` values of log ``k`` in place, and return the words for how."""
+    rows = np.flatnonzero(wrong[:, k])
+    ends = np.array([rows[0] - 1, rows[-1] + 1]).clip(0, len(depth) - 1)
+    logs[rows, k], length = np.nan, np.ptp(depth[ends])
+    if length <= max_gap:
+        trend, how = np.ones(len(depth)), "interpolated"
+    elif k == 2 and length <= _LONGEST_DENSITY and not wrong[:, 0].any():
+        trend, how = logs[:, 0] ** 0.25, "predicted from vp"  # Gardner's exponent.
+    else:
+        return "blanked"
+    logs[rows, k] = trend[rows] * np.interp(depth[rows], depth[ends], logs[ends, k] / trend[ends])
+    return "blanked" if np.isnan(logs[rows, k]).all() else how
