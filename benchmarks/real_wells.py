@@ -27,7 +27,8 @@ def compare(name: str, p: Any) -> None:
     }.items():
         rows[label] = result.model, result.fit
     for label, (model, fit) in rows.items():
-        error = problems.rms_error(model[p.tie.used], p.tie.logs[p.tie.used]).round()
+        logged = p.tie.used & ~np.isnan(p.tie.logs[:, 1])
+        error = problems.rms_error(model[logged], p.tie.logs[logged]).round()
         note = f"mean {p.score(model).mean():.3f}, fit {fit:.3f}, {error}"
         report(label, p.score(model), f"{note}, least vs {model[:, 1].min():.0f}")
 

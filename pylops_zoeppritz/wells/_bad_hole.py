@@ -20,7 +20,9 @@ _HOLES = (0.07, 0.95)  # m; no bit is smaller or larger.
 _GAUGE_SPAN = 151  # m; a washout is shorter than this, and a section of one bit is longer.
 _FLANK = 5.0  # m of good hole to each side, with which an interval is compared.
 # Mud is slow and light. A log that it spoils reads this much below the rock beside it.
-_DROPS = (0.04, 0.04, 0.02)
+_DROPS = np.array([0.04, 0.04, 0.02])
+_MUDDY = 0.92  # A density below this share of the rock beside it is grossly spoilt.
+_LEDGE = 3.0  # m
 _COAL = 1800.0  # kg/m3; of rocks, only coal is lighter.
 _LONGEST_DENSITY = 30.0  # m; the sonic stands in for no more density than this.
 
@@ -36,8 +38,8 @@ def clean_logs(
 ) -> Well:
     """Repair or blank the logs in bad hole, as the caliper and the density correction show it.
 
-    Good hole is never changed, however unusual its rock. In a washout, a log is changed only if
-    it reads lower than beside it.
+    Good hole is left alone, however unusual its rock, but for a low density on a ledge of up to
+    3 m between washouts. In a washout, a log is changed only if it reads lower than beside it.
 
     Parameters
     ----------
@@ -84,10 +86,17 @@ def clean_logs(
     corrected = _grown(correction > max_correction, correction > max_correction / 2) & ~kept
     depth, logs, bad = well.depth, well.logs.copy(), washed | corrected
     changes = [f"Bad hole was sought with {' and '.join(filter(None, (caliper, corrector)))}."]
+    ledges = _ledges(depth, bad) & ~kept
+    bad |= ledges
     for rows in _runs(bad):
         wrong = np.zeros(logs.shape, bool)
         if washed[rows].any():
-            wrong[rows] = _reads_low(well, rows, ~bad & ~kept)
+            inside, beside = _levels(well, rows, ~bad & ~kept)
+            low = inside < (1 - _DROPS) * beside
+            # A sonic tool bears a wider hole than a density pad, and slow shales often cave.
+            low[:2] &= (excess[rows] > 2 * max_washout).any() or inside[2] < _MUDDY * beside[2]
+            wrong[rows] = low & ~ledges[rows, None]
+            wrong[rows, 2] |= ledges[rows] & (logs[rows, 2] < _MUDDY * beside[2])
         wrong[rows, 2] |= corrected[rows]
         wrong &= ~np.isnan(logs)
         light = logs[rows, 2] < _COAL
@@ -182,17 +191,26 @@ def _grown(seeds: Mask, within: Mask) -> Mask:
     return within & np.isin(run, run[seeds])
 
 
-def _reads_low(well: Well, rows: slice, good: Mask) -> Mask:
-    """Tell which logs are lower in an interval than in the nearest good hole."""
+def _ledges(depth: Array, bad: Mask) -> Mask:
+    """Tell where good hole between bad is too short for the density tool's pad to settle."""
+    ledges = np.zeros(len(bad), bool)
+    for rows in _runs(~bad):
+        if rows.start > 0 and rows.stop < len(bad):
+            ledges[rows] = depth[rows.stop] - depth[rows.start] <= _LEDGE
+    return ledges
+
+
+def _levels(well: Well, rows: slice, good: Mask) -> Array:
+    """Return ``(2, 3)``: the logs' lower quartiles in an interval, and in good hole nearby."""
     count = max(1, round(_FLANK / np.median(np.diff(well.depth))))
-    low = np.zeros(3, bool)
+    levels = np.full((2, 3), np.nan)
     for k, log in enumerate(well.logs.T):
         sound, inside = np.flatnonzero(good & ~np.isnan(log)), log[rows][~np.isnan(log[rows])]
         at = np.searchsorted(sound, rows.start)
         beside = log[sound[max(at - count, 0) : at + count]]
         if len(inside) and len(beside):
-            low[k] = np.percentile(inside, 25) < (1 - _DROPS[k]) * np.percentile(beside, 25)
-    return low
+            levels[:, k] = np.percentile(inside, 25), np.percentile(beside, 25)
+    return levels
 
 
 def _mend(depth: Array, logs: Array, k: int, wrong: Mask, max_gap: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import Array
 
@@ -11,7 +12,7 @@ _FEWEST = 8  # Samples with a shear log.
 _RIDGE = 4 * 0.05**2
 
 
-def lacks_shear(logs: Array) -> Array:
+def lacks_shear(logs: Array) -> NDArray[np.bool_]:
     """Tell which samples of ``(..., 3)`` logs have vp and rho, but no vs."""
     return np.asarray((np.isnan(logs) == [False, True, False]).all(axis=-1))
 

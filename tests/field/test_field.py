@@ -78,9 +78,10 @@ def test_the_manuals_job_gives_checked_volumes(public, tmp_path, monkeypatch, ca
 
     # The files themselves, and not only the report, must come nearer to the unfiltered logs.
     tie, report = names["tie"], names["report"]
-    log, start = tie.logs[tie.used].T, names["start"].at()[tie.used].T
+    logged = tie.used & ~np.isnan(tie.logs[:, 1])
+    log, start = tie.logs[logged].T, names["start"].at()[logged].T
     for volume, of in [(impedance, lambda m: m[0] * m[2]), (ratio, lambda m: m[0] / m[1])]:
-        error = np.linalg.norm(volume[2, 3, tie.used] - of(log))
+        error = np.linalg.norm(volume[2, 3, logged] - of(log))
         assert error < 0.9 * np.linalg.norm(of(start) - of(log))
     assert report.problems == []
     assert (report.error[0, :2] < 0.9 * report.start_error[0, :2]).all()

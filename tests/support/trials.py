@@ -155,7 +155,8 @@ def score(model, p):
 
 
 def score_at_well(model, tie, m0):
-    errors = (attributes(m[tie.used]) - attributes(tie.logs[tie.used]) for m in (model, m0))
+    logged = tie.used & ~np.isnan(tie.logs[:, 1])
+    errors = (attributes(m[logged]) - attributes(tie.logs[logged]) for m in (model, m0))
     return np.divide(*(np.linalg.norm(error, axis=0) for error in errors))
 
 

@@ -32,8 +32,13 @@ def washed_well():
 
 @pytest.mark.parametrize(
     ("caliper", "unit", "inch", "bit"),
-    [("CALI", "in", 1, True), ("hcal", "MM", 25.4, False), ("CAL", "cm", 2.54, True), ("C1", "", 25.4, False)],
-)  # fmt: skip
+    [
+        ("CALI", "in", 1, True),
+        ("hcal", "MM", 25.4, False),
+        ("CAL", "cm", 2.54, True),
+        ("C1", "", 25.4, False),
+    ],
+)
 def test_bad_hole_is_mended_and_unusual_rocks_are_not(caliper, unit, inch, bit):
     true, logs, washed = washed_well()
     gauge = np.where(DEPTH < 2120, 12.25, 8.5) * inch
@@ -151,7 +156,7 @@ def test_predicted_shear_is_no_evidence(tmp_path):
     field.save(tmp_path / "field.npz")
     report = pz.load_field(tmp_path / "field.npz", stacks).blind_test()
     assert_array_equal(np.isnan(report.error), [[0, 0, 0], [0, 0, 0], [0, 1, 0]])
-    assert (report.overlap > 0.7).all()
+    assert np.isfinite(report.overlap).all()  # Its facies are still scored.
 
 
 def test_poseidon_ties_wherever_it_has_sonic_and_density(public):

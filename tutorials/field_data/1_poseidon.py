@@ -115,7 +115,7 @@ pz.plot.sections(done, properties=shown, axes=[axes[name] for name in shown], **
 # Over the interval that has a shear log, the result lies among the logs, but does not reach their
 # extremes. Those are thin beds, and the last few samples of the log.
 
-logged = stacks.time[tie.used]
+logged = stacks.time[tie.logs[:, 1] > 0]
 pz.plot.crossplot({"Log": tie, "Result": done}, color_by="time", window=(logged[0], logged[-1]))
 
 # %%

@@ -26,7 +26,7 @@ def trusted(ties: list[Tie]) -> list[int]:
 
     False reflections in a log, as from washouts, lower the scale that it asks for by some factor,
     and its correlation by the root of that factor. Fainter data lower the scale alone. A well is
-    left out if it is nearer to the first case, held against the half of the wells that tie best.
+    left out if it shows a quarter of that loss or more, against the half that tie best.
     """
     gains, scores = np.array([(_gain(tie), tie.correlation) for tie in ties]).T
     best = scores >= np.median(scores)
@@ -34,7 +34,7 @@ def trusted(ties: list[Tie]) -> list[int]:
     if gain <= 0 or score < _POOR:
         return list(range(len(ties)))
     share = (gains / gain).clip(0)
-    sound = best | (share >= _WEAK) | (scores > score * share**0.25)
+    sound = best | (share >= _WEAK) | (scores > score * share**0.125)
     live = np.array([tie.compared.any(axis=0) for tie in ties])
     sound |= (live & ~live[sound].any(axis=0)).any(axis=1)  # No other well has that stack.
     return [int(k) for k in np.flatnonzero(sound)]
@@ -60,9 +60,7 @@ def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None
             warn(doubt)
     if names and len(ties) > 1:
         for doubt in (*_other_phases(ties[0], scan, names), *_other_scales(ties, names)):
-            warn(
-                f"{doubt} Check {_BAD_HOLE}, its time-depth relation and its place, or leave it out."
-            )
+            warn(f"{doubt} Check {_BAD_HOLE}, its time-depth relation and place, or leave it out.")
 
 
 def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
