@@ -70,7 +70,7 @@ def _at_well(p: Any, place: tuple[int, int], logs: Any, scored: Any, **tie: Any)
     scored = scored or field.ties["well"]
     errors = [
         np.sqrt(
-            np.mean(
+            np.nanmean(
                 (trials.attributes(m[..., k]) - trials.attributes(scored.logs))[scored.used] ** 2, 0
             )
         )

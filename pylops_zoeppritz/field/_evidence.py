@@ -17,6 +17,7 @@ from ..wells import (
     WellReport,
     Zones,
     facies_scores,
+    logs_on,
     moved_labels,
     site_in,
     well_report,
@@ -174,6 +175,12 @@ class Evidence:
         """
         if len(self.wells) < 2:
             raise ValueError("There is one well, and a blind test needs two. Use check_wells.")
+        logs = logs_on({name: well.logs for name, well in self.wells.items()}, self.time, self.time)
+        if len(sheared := [name for name, log in logs.items() if (log[:, 1] > 0).any()]) == 1:
+            raise ValueError(
+                f"Only well {sheared[0]} has a shear log, so the others cannot do without it, and "
+                "a blind test needs two such wells. Use check_wells."
+            )
         if options.get("gain") is not None:
             raise TypeError(
                 "A blind test takes no gain, since its ties need it too. Pass it to calibrate, "

@@ -39,7 +39,7 @@ def clean_logs(
     """Repair or blank the logs in bad hole, as the caliper and the density correction show it.
 
     Good hole is left alone, however unusual its rock, but for a low density on a ledge of up to
-    3 m between washouts. In a washout, a log is changed only if it reads lower than beside it.
+    3 m between washouts. In a washout, a log is changed only if it reads lower than one side.
 
     Parameters
     ----------
@@ -207,9 +207,10 @@ def _levels(well: Well, rows: slice, good: Mask) -> Array:
     for k, log in enumerate(well.logs.T):
         sound, inside = np.flatnonzero(good & ~np.isnan(log)), log[rows][~np.isnan(log[rows])]
         at = np.searchsorted(sound, rows.start)
-        beside = log[sound[max(at - count, 0) : at + count]]
-        if len(inside) and len(beside):
-            levels[:, k] = np.percentile(inside, 25), np.percentile(beside, 25)
+        sides = [log[side] for side in (sound[:at][-count:], sound[at:][:count]) if len(side)]
+        if len(inside) and sides:
+            # The higher side counts, since a gas sand on the other would hide the washout.
+            levels[:, k] = np.percentile(inside, 25), max(np.percentile(s, 25) for s in sides)
     return levels
 
 

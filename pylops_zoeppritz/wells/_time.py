@@ -116,9 +116,10 @@ class TimeLogs:
 
 def _checked_labels(labels: ArrayLike, count: int) -> Array:
     """Return a read-only copy, with -1 wherever the facies is unknown."""
-    given = np.asarray(np.ma.getdata(labels))
+    masked: np.ma.MaskedArray = np.ma.asarray(labels)
+    given = np.asarray(masked)
     codes = real_array("labels", 1 * given if given.dtype == bool else given)
-    codes = np.where(np.ma.getmaskarray(labels) | ~(codes >= 0), -1.0, codes)
+    codes = np.where(masked.mask | ~(codes >= 0), -1.0, codes)
     if codes.shape != (count,) or np.isinf(codes).any() or (codes % 1).any():
         raise ValueError(
             f"labels has shape {codes.shape}, or holds fractions. Give {count} integers, one for "

@@ -85,6 +85,6 @@ def test_a_stack_may_be_dead_at_one_well(field):
 @pytest.mark.parametrize("name", "ABC")
 def test_an_error_of_a_tie_names_its_well(field, name):
     logs = dict(zip("ABC", field["logs"], strict=True))
-    logs[name] = logs[name] * [1, np.nan, 1]
+    logs[name] = logs[name] * [1, 1, np.nan]
     with pytest.raises(ValueError, match=f"Well {name}: Only 0 samples"):
         pz.blind_test(**field | {"logs": logs})

@@ -134,11 +134,17 @@ def poseidon(public):
 
 def tied(stacks, tie, **more):
     m0 = pz.Background(stacks.time, tie.logs).at()
-    logged = tie.used & ~np.isnan(tie.logs[:, 1])
+
+    def score(model, at=tie.used):
+        """Correlate each log where it was measured."""
+        known = ~np.isnan(tie.logs[at].T)
+        pairs = zip(model[at].T, tie.logs[at].T, known, strict=True)
+        return np.array([np.corrcoef(ours[rows], log[rows])[0, 1] for ours, log, rows in pairs])
+
     return SimpleNamespace(
         stacks=stacks, tie=tie, m0=m0, args=(tie.data, tie.theta, tie.wav, m0),
         prior=pz.Regularization.from_well(tie.logs, m0, tie.noise_std),
-        score=lambda model, at=logged: correlations(model[at], tie.logs[at]), **more,
+        score=score, **more,
     )  # fmt: skip
 
 

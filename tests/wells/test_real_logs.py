@@ -163,3 +163,10 @@ def test_poseidon_ties_wherever_it_has_sonic_and_density(public):
     tie = poseidon(public).tie
     assert_array_equal(tie.used, ~np.isnan(tie.logs[:, ::2]).any(axis=1))
     assert tie.used.sum() > 1.5 * np.isfinite(tie.logs[:, 1]).sum()
+
+
+def test_a_gas_sand_does_not_hide_the_washout_below_it():
+    true, washed = washed_well()[0], between(2050, 2060)
+    logs = np.where(washed[:, None], 0.85 * true, true)
+    clean = pz.clean_logs(pz.Well(DEPTH, logs, extra={"CALI": 8.5 + 4 * washed}))
+    assert_array_equal(clean.logs, np.where(washed[:, None], np.nan, true))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..._support import Array
 from ...operators import Acquisition
 from .._logs import complete
+from .._shear import with_shear
 from ._match import Match, match, misfit, wavelet_band
 
 # In independent samples: fewer than this match anything.
@@ -32,6 +33,8 @@ def diagnose(
     data: Array, counted: NDArray[np.bool_], logs: Array, acquisition: Acquisition, dt: float
 ) -> tuple[list[str], list[str]]:
     """Compare a gather with the synthetic of its logs. Return problems, and notes."""
+    unknown = np.full(len(logs), -1.0)
+    logs = with_shear(logs, unknown, [(logs, unknown)])  # The samples that a tie compares.
     band, logged = wavelet_band(acquisition.wavelets), complete(logs)
     independent = 2 * band.width * np.sum(counted & (data != 0) & logged[:, None], axis=0)
     live = independent >= _FEWEST
