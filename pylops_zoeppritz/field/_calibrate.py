@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._support import Array, finite_array, real_array
 from ..inversion import examined_traces
-from ..io import Deviation, SeismicFiles, Stacks
+from ..io import Deviation, SeismicFiles, Stacks, as_picks
 from ..survey import gain_at_traces, live_traces, trace_at
 from ..wells import along_well, placed_wells, statistical_wavelets, time_axis
 from ._blind_test import kept_logs
@@ -44,7 +44,7 @@ def calibrate(
         ``{name: (inline, crossline, logs)}``. The logs come from `logs_to_time`, or are
         ``(nt0, 3)``: vp, vs and rho on the seismic samples, with NaN in gaps.
     horizons : list or dict of array_like, optional
-        Picks, as from `read_horizon`. Wells are spread along them.
+        Picks, as from `read_horizon`, or the surfaces that it takes. Wells are spread along them.
     gain : bool or array_like
         The lateral gain to divide the data by, before the ties. By default that of
         `estimate_gain`; False for none; ``(ntheta, ntraces)`` or ``(ntraces,)``; or a map, as
@@ -86,6 +86,7 @@ def calibrate(
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
         raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
+    horizons = as_picks(horizons, stacks)
     found, factors = {}, _gain(gain, stacks, horizons)
     for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
         try:

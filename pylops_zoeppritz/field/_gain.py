@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support import Array, corresponding, split
 from ..conditioning import gain_of_levels, gain_windows, window_levels
-from ..io import SeismicFiles, Stacks, open_stacks
+from ..io import SeismicFiles, Stacks, as_picks, open_stacks
 from ..survey import compact_cells, live_traces
 from ..wells import Zones, time_axis
 
@@ -53,7 +53,7 @@ def estimate_gain(stacks: Stacks | SeismicFiles, *, horizons: Any = None) -> Arr
     tops, centres = None, gain_windows(time)
     if horizons is not None:
         points = np.column_stack([stacks.inline, stacks.crossline]).astype(float)
-        tops = Zones(horizons, time)("the trace", points)
+        tops = Zones(as_picks(horizons, stacks), time)("the trace", points)
         usual = np.median(tops, axis=1)
     if not len(centres):
         return np.ones(shape)

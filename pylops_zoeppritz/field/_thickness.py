@@ -22,7 +22,7 @@ from .._support import (
     whole_file,
 )
 from ..inversion import FaciesPrior, Places, Result
-from ..io import SeismicFiles, Stacks, grid_cells
+from ..io import SeismicFiles, Stacks, as_picks, grid_cells
 from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
 from ..wells import Zones, time_axis
 
@@ -266,6 +266,9 @@ def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
     """Return ``(2, ntraces)`` times, which are infinite for an end that is not given."""
     time, places = drawn.time, drawn.places
     ends = np.repeat([[-np.inf], [np.inf]], np.prod(drawn.spatdims, dtype=int), axis=1)
+    if places is not None:
+        known = np.c_[places.inline, places.crossline, places.x, places.y]
+        top, base = as_picks((top, base), known)
     for row, name, end in zip(ends, ("top", "base"), (top, base), strict=True):
         if isinstance(end, str):
             raise ValueError(f"{name} is {end!r}. Give a time in s, or that horizon's picks.")

@@ -18,8 +18,8 @@ from .segy._layout import FILE_HEADER
 from .segy._output import time_scalar, trace_records
 from .segy._saved_stacks import save_stacks
 from .segy._scan import location_keys, place
-from .text._horizon_places import survey_points
-from .text._horizons import read_horizon
+from .text._horizons import as_picks, read_horizon
+from .text._surfaces import is_surface, survey_points
 from .text._wavelets import read_wavelet, write_wavelet
 from .wells._arrays import increasing, log_array, series
 from .wells._checkshots import Checkshots, read_checkshots
@@ -35,10 +35,12 @@ __all__ = [
     "SeismicFiles",
     "Stacks",
     "Well",
+    "as_picks",
     "conversion_of",
     "cube_traces",
     "grid_cells",
     "increasing",
+    "is_surface",
     "line_bytes",
     "location_keys",
     "log_array",

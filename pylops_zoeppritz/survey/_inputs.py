@@ -24,6 +24,7 @@ from ..inversion import Options
 from ..io import (
     SeismicFiles,
     Stacks,
+    as_picks,
     line_bytes,
     location_keys,
     open_stacks,
@@ -64,7 +65,8 @@ class Varying:
             ranges = sample_ranges(window, margin, files)
             self._sources["window"] = lambda t: partial(window_mask, nt0, ranges[:, t])
         if options.horizons is not None:
-            self._sources["horizons"] = partial(self._horizons, Zones(options.horizons, files.time))
+            zones = Zones(as_picks(options.horizons, files), files.time)
+            self._sources["horizons"] = partial(self._horizons, zones)
             options = replace(options, horizons=None)
         weights, bounds = options.weights, options.bounds
         if weights is not None and _varies(weights):

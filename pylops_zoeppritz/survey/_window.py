@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, finite_array, real_array
-from ..io import SeismicFiles, Stacks
+from ..io import SeismicFiles, Stacks, as_picks, is_surface
 from ..wells import Zones
 
 
@@ -25,7 +25,9 @@ def margins(window: Any, margin: Any) -> Array:
 
 
 def has_horizon(window: Any) -> bool:
-    return isinstance(window, list | tuple | np.ndarray) and any(np.ndim(end) for end in window)
+    return isinstance(window, list | tuple | np.ndarray) and any(
+        is_surface(end) or np.ndim(end) for end in window
+    )
 
 
 def sample_ranges(window: Any, margin: Any, stacks: Stacks | SeismicFiles) -> NDArray[np.int32]:
@@ -33,7 +35,7 @@ def sample_ranges(window: Any, margin: Any, stacks: Stacks | SeismicFiles) -> ND
     if not isinstance(window, list | tuple | np.ndarray) or len(window) != 2:
         raise ValueError("window must be (top, base): each a time in s, or a horizon's picks.")
     time, points = stacks.time, np.column_stack([stacks.inline, stacks.crossline]).astype(float)
-    ends = np.empty((2, len(points)))
+    ends, window = np.empty((2, len(points))), as_picks(window, stacks)
     for k, name in enumerate(("top", "base")):
         end = real_array(f"window[{k}]", window[k])
         if end.ndim == 0 and np.isnan(end):

@@ -95,3 +95,81 @@ def test_frequencies_that_the_data_cannot_hold_are_reported(tmp_path):
 def test_what_is_unclear_is_refused(tmp_path, columns, options, message):
     with pytest.raises(ValueError, match=message):
         pz.read_wavelet(saved(tmp_path, *columns), **{"dt": 0.002} | options)
+
+
+def column(ms):
+    return "".join(f"{a:.6f}\n" for a in pulse(ms))
+
+
+def petrel(ms):
+    head = (
+        f"WAVELET-NAME  30 Hz\nWAVELET-TFS   {ms[0]:.8f}\nSAMPLE-RATE   {ms[1] - ms[0]:.8f}\nEOH\n"
+    )
+    return head + "".join(f"{t - ms[0]:12.2f} {pulse(t):16.8f}\n" for t in ms) + "EOD\n"
+
+
+def hampson_russell(ms):
+    head = f"~SR {ms[1] - ms[0]:g}\n~TZ {np.sum(ms <= 0)}\n~NS {len(ms)}\n~PR 0\n"
+    return "#STRATA_WHIST\n2 wells\n#STRATA_WPARAMS\n" + head + column(ms)
+
+
+def jason(ms):
+    head = f'"* 1 line"\n"wavelet", "none", "time", "ms"\n{ms[0]}\n{ms[1] - ms[0]}\n{len(ms)}\n'
+    return head + column(ms)
+
+
+def landmark(ms):
+    return f"Landmark ASCII Wavelet\n{len(ms)}\n{np.sum(ms <= 0)}\n{ms[1] - ms[0]}\n" + column(ms)
+
+
+def read_text(folder, text, dt=0.002, **options):
+    (folder / "w.txt").write_text(text)
+    return pz.read_wavelet(folder / "w.txt", dt, **options)
+
+
+@pytest.mark.parametrize("layout", [petrel, hampson_russell, jason, landmark])
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(
+    step=st.sampled_from([1.0, 2.0, 4.0]),
+    before=st.integers(16, 40),
+    after=st.integers(16, 40),
+    mark=st.sampled_from(".,"),
+    end=st.sampled_from(["\n", "\r\n", ";;\n", "\n\n"]),
+)
+def test_a_header_gives_time_zero(tmp_path_factory, layout, step, before, after, mark, end):
+    text = layout(np.arange(-4 * before, 4 * after, step)).replace(".", mark).replace("\n", end)
+    assert_pulse(read_text(tmp_path_factory.mktemp("w"), text), 0.002)
+
+
+def test_one_column_is_read_at_the_interval_of_the_data(tmp_path):
+    with pytest.warns(UserWarning, match="no times.*middle"):
+        assert_pulse(read_text(tmp_path, "Amplitude\n" + column(MS).replace(".", ",")), 0.002)
+    assert_pulse(read_text(tmp_path, column(np.arange(-60, 100, 2)), time_zero=0.06), 0.002)
+
+
+def test_a_landmark_file_that_may_count_from_zero_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="count from 0"):
+        read_text(tmp_path, "Landmark ASCII Wavelet\n5\n2\n2\n0\n-0.4\n1\n-0.4\n0\n")
+
+
+SPECTRUM = "".join(f"{f},{f * np.exp(-f / 9):.5f}\n" for f in range(0, 125, 2))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Frequency (Hz),Amplitude\n" + SPECTRUM, "is a spectrum"),
+        (SPECTRUM, "like a spectrum"),
+        (jason(MS).replace('"time", "ms"', '"depth", "m"'), "in depth"),
+        (landmark(MS) + "0.1\n", "62 amplitudes, not 61"),
+        (hampson_russell(MS).replace("~TZ", "~T"), "0 lines of ~TZ"),
+        (petrel(MS) + petrel(MS), "2 lines of WAVELET-TFS"),
+        (petrel(MS).replace("RATE   2", "RATE   4"), "SAMPLE-RATE"),
+        (column(MS) + "*****\n" + column(MS), r"line 62, has '\*"),
+        ("0.5\n-0.5\n" * 4000, "too large"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_is_no_whole_wavelet_is_refused(tmp_path, text, message):
+    with pytest.raises(ValueError, match=message):
+        read_text(tmp_path, text)

@@ -239,7 +239,7 @@ def test_options_settle_what_a_file_leaves_open(tmp_path):
         ("1 1 1500\n1 2 1500\n1 3", None, "line 3, has 2 values"),
         ("1 1 1500\n1 2 -1\n1 3 1500", None, "line 2, has a time of -1"),
         ("1 1 1500\n1 2 1.5\n1 3 1500", None, "line 2, has a time of 1.5"),
-        ("inline,xline,depth\n1,1,1500", None, "two-way time are unclear"),
+        ("inline,xline,depth\n1,1,1500", None, "says it is in depth"),
         ("inline,xline,Z (m)\n1,1,1500", None, "in depth"),
         ("il;xl;twt\n1,002;1;1500", None, "1,002, which may be in thousands"),
         ("1 1 1e30", None, "only null"),

@@ -17,8 +17,7 @@ _GAP = re.compile(
     r"|[+-]?(?:[qs]?nan[qs]?(?:\(\w*\))?|inf(?:inity)?|\u221e|1[.,][#$][a-z]*\d*(?:e[+-]\d+)?)",
     re.IGNORECASE,
 )
-# The words for a missing pick. Stars or an infinity in a horizon are reported instead.
-_NO_PICK = r"(?i:-*|[+-]?nan|n/?a|#n/a|null|none|undef\w*)"
+_NO_PICK = rf"(?i:{_GAP.pattern}|-+|undef\w*)"
 _WORD = rf"(?!{_NO_PICK}(?!\S))[^\W\d]\S*"
 _PHRASE = re.compile(rf'"[^"]*"|{_WORD}(?: {_WORD})*|\S+')
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
@@ -91,7 +90,7 @@ def pick_numbers(cells: Any) -> Array:
         return np.nan if re.fullmatch(_NO_PICK, cell) else np.inf
 
     try:
-        return np.array(cells, np.float64)
+        return np.nan_to_num(np.array(cells, np.float64), nan=np.nan, posinf=np.nan, neginf=np.nan)
     except ValueError:
         return np.array([number(cell) for cell in cells])
 

@@ -2,37 +2,70 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..._support import Array
 from ._cells import COMMENT, pick_numbers, split
-from ._horizon_places import affine_map, overlap
-from ._lines import FilePath, read_lines
+from ._lines import FilePath, Line
+from ._surfaces import affine_map, overlap, role_of
 
 # Looser than a number, so that a mistyped first or last row is reported and not skipped.
 _NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 _MARKER = re.compile(r"(?i)\b(?:in|x)line\s*[:-]?[\s,;]*(?=\d)")  # Charisma's, in each row.
-_OTHER_FORMAT = re.compile(r"\s*(PROFILE .*ifdf|FSASCI|-996\s|@.*GRID)")
-_ROLES = {
-    "inline": r"(in|i)?line(no|number)?|inl|il",
-    "crossline": r"(cross|x)line(no|number)?|crl|xl|cl|trace(no|number)?|cdp",
-    "x": r"(cdp|utm)?x(coord\w*)?(m|ft)?|easting(m|ft)?",
-    "y": r"(cdp|utm)?y(coord\w*)?(m|ft)?|northing(m|ft)?",
-    "time": r"(twtt?|(twoway)?time|t)(auto|picked)?(m?s(ec)?)?",
-    "z": r"z(m?s(ec)?)?",
-}
-_NOT_TIME = re.compile(r"(?i)depth|tvd|elev|owt|one.?way|amp|vel|\b(m|ft)\b")
+# The line that starts a horizon: IESX's, and one such as OpenWorks's "#Horizon_name___-> Top".
+_TITLE = re.compile(r"(?i)PROFILE (.*?)\s*TYPE \d|\W*horizon(?:[ _]?name)?[ _]*(?:->|[:=])(.*)")
+# Fields of IESX may touch: x, y, segment and symbol, time, shot and CDP, and "I" with the inline.
+_IESX = re.compile(
+    r"(?:EOD)?\s*(-?\d\.\d+E[-+]\d\d)\s*(-?\d\.\d+E[-+]\d\d)(?:\s*\d+\s+\d+\s|[ \d]{6})"
+    r"\s*(-?\d*\.\d+(?:E\+\d\d)?)(?:\s+(\S+)\s+(\d+\.\d\d).*?\sI\s*(\d+)(?!\S))?(?=\s|$)"
+)
+_NOT_TIME = re.compile(r"(?i)amp|vel")
 _REMEDY = "Pass columns=, such as {'inline': 0, 'crossline': 1, 'time': 2}, or with 'x' and 'y'."
 
 
-def pick_table(path: FilePath, encoding: str | None) -> tuple[list[str], Any, Any]:
+def one_horizon(path: FilePath, lines: list[Line], name: str | None) -> tuple[list[Line], bool]:
+    """Return the lines of one horizon, where titles part several, and whether one has the name."""
+    title, titles = None, []
+    for _, text in lines:
+        if match := _TITLE.match(text):
+            title = (match[1] or match[2] or "").strip(' \t",;')
+        titles.append(title)
+    names = [title for title in dict.fromkeys(titles) if title is not None]
+    if len(names) > 1 and name not in names:
+        raise ValueError(f"{path} holds several horizons. Pass name=, one of {names[:20]}.")
+    kept = [
+        line for line, title in zip(lines, titles, strict=True) if title in (None, name or title)
+    ]
+    return (kept, True) if name in names else (lines, False)
+
+
+def _from_iesx(path: FilePath, lines: list[Line]) -> list[Line]:
+    """Rewrite an IESX file as a table with headings. Return any other as it is."""
+    kinds = (re.search(r"PROFILE .*?(\S*)\.ifdf\s*\w*\s*(\w*)", text) for _, text in lines[:50])
+    if not (kind := next(filter(None, kinds), None)):
+        return lines
+    if "fault" in kind[1].lower():
+        raise ValueError(f"{path} is an IESX file of faults. Export a horizon.")
+    rows = []
+    for number, text in lines:
+        if match := _IESX.match(text):
+            rows.append((number, match))
+        # OpendTect repeats some values on lines that start with a tab.
+        elif re.match(r'(EOD)?[ "]*-?\d', text) or re.search(r"\dE\+\d\d.*\dE\+\d\d", text):
+            raise ValueError(f"{path}, line {number}, is no row of IESX. Export the file again.")
+    # Only picks along inlines, whose shot and CDP agree, show their line numbers beyond doubt.
+    lined = all(row[6] and row[4] == row[5] for _, row in rows)
+    heading = ("inline;crossline" if lined else "x;y") + f";z ({kind[2] or 'ms'})"
+    fields = (6, 5, 3) if lined else (1, 2, 3)
+    return [(0, heading), *((number, ";".join(row.group(*fields))) for number, row in rows)]
+
+
+def pick_table(path: FilePath, source: Iterable[Line]) -> tuple[list[str], Any, Any]:
     """Return the lines above the picks, and each pick's line number and cells."""
-    lines = [(number, _MARKER.sub("", text)) for number, text in read_lines(path, encoding)]
-    if any(_OTHER_FORMAT.match(text) for _, text in lines[:50]):
-        raise ValueError(f"{path} is a grid or IESX file. Export one pick a row, as x, y and time.")
+    lines = _from_iesx(path, [(number, _MARKER.sub("", text)) for number, text in source])
     rows = [
         (number, text)
         for number, text in lines
@@ -56,7 +89,7 @@ def pick_table(path: FilePath, encoding: str | None) -> tuple[list[str], Any, An
     cells = [_cells(text, delimiter) for _, text in rows]
     width = Counter(map(len, cells)).most_common(1)[0][0]
     for (number, _), row in zip(rows, cells, strict=True):
-        if len(row) < max(width, 3) or any(row[width:]):
+        if len(row) < max(width, 3) or any(row[max(width, 3) :]):
             raise ValueError(
                 f"{path}, line {number}, has {len(row)} values, not {max(width, 3)}. "
                 "Correct or remove the line; write NaN for a missing time."
@@ -77,12 +110,6 @@ def _cells(text: str, delimiter: str) -> list[str]:
     return [cell.strip(' \t"') for cell in split(text, delimiter, phrases=True)]
 
 
-def role_of(heading: str) -> str | None:
-    """Return what a heading names: inline, crossline, x, y, time or z."""
-    key = re.sub(r"[(\[].*|[\W_]", "", heading.lower())
-    return next((role for role, names in _ROLES.items() if re.fullmatch(names, key)), None)
-
-
 def column_headings(header: list[str], words: Any) -> list[str]:
     """Return each column's heading, or empty ones. ``words`` marks the columns of text."""
     text = "\n".join(header)
@@ -99,6 +126,11 @@ def column_headings(header: list[str], words: Any) -> list[str]:
                 return names
             if len(names) == np.sum(~words):  # OpendTect gives the column of names no heading.
                 return ["" if word else names.pop(0) for word in words]
+    # Headings that are not understood are kept too, so that they are reported.
+    last = header[-1].lstrip("#!%/ ") if header else ""
+    for names in (*(_cells(last, d) for d in ";|\t,"), re.findall(r"\S+(?: [(\[]\S+)?", last)):
+        if len(names) == len(words) and all(re.search(r"[^\W\d]", name) for name in names):
+            return names
     return [""] * len(words)
 
 
@@ -116,10 +148,9 @@ def column_roles(
     names = [None if words[k] and role == "inline" else role for k, role in enumerate(names)]
     numeric = np.flatnonzero(~words & ~np.isnan(values).all(axis=0)).tolist()
     whole = values[np.isfinite(values[:, numeric[:4]]).all(axis=1)]
-    if not any(names) and len(numeric) > 2:
-        names = [None] * len(words)
-        for column, role in zip(numeric, _layout(whole[:, numeric], known), strict=False):
-            names[column] = role
+    if len(set(names) - {None}) < 2 and len(numeric) > 2:
+        guessed = dict(zip(numeric, _layout(whole[:, numeric], known), strict=False))
+        names = [guessed.get(k) for k in range(len(words))]
     roles = {role: k for k, role in enumerate(names) if role and names.count(role) == 1}
     others = [k for k in numeric if not names[k] and headings[k]]
     if "z" in roles and "time" not in names:

@@ -1,24 +1,43 @@
-"""Horizons, from the text exports of interpretation programs."""
+"""Horizons, from the exports of interpretation programs and the surfaces of other libraries."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..._support import Array, finite_array, warn
 from ._cells import pick_numbers
-from ._horizon_places import extent, on_lines, overlap, survey_points
-from ._horizon_table import column_headings, column_roles, pick_table, role_of
-from ._lines import FilePath
+from ._horizon_table import column_headings, column_roles, one_horizon, pick_table
+from ._lines import FilePath, Lines, read_lines
+from ._surfaces import (
+    Grid,
+    binary_grid,
+    extent,
+    is_surface,
+    on_lines,
+    overlap,
+    role_of,
+    surface_grid,
+    survey_points,
+    text_grid,
+)
 
 _NULLS = (0, -999, -999.25, -999.99, 9999, -9999, -9999.25, -9999.99)
 _GROUPED = re.compile(r"[1-9](,|\.(?!000))\d{3}")
-_DEPTH = re.compile(r"(?i)(unit in depth\W+|\bz\W+|vertical_unit=)(m|ft)\b|dimension=(tvd|depth)")
+# These patterns see text whose underscores are spaces.
+_LENGTH = r"(k?m|ft|feet|foot|met(er|re)s?)\b"
+_DEPTH = re.compile(r"(?i)depth|tvd|subsea")
+_TIME = re.compile(r"(?i)\b(time|twtt?|owt|ms|msec|(milli)?seconds)\b")
+_STATES_DEPTH = re.compile(
+    rf"(?i)(unit in depth|(?<![xy][ ,/])\bz(\W+units?)?|vertical units?)\W+{_LENGTH}"
+    r"|(dimension|domain)\W+(tvd|depth)"
+)
+_ONE_WAY, _TWO_WAY = re.compile(r"(?i)\bowt|one\W?way"), re.compile(r"(?i)\btwt|two\W?way")
 
 
 def read_horizon(
-    path: FilePath,
+    path: Any,
     *,
     survey: Any = None,
     name: str | None = None,
@@ -27,24 +46,27 @@ def read_horizon(
     null: float | None = None,
     encoding: str | None = None,
 ) -> Array:
-    """Read a horizon's picks from a text file with one pick a row.
+    """Read a horizon's picks from a table, an IESX file or a grid.
 
     Parameters
     ----------
-    path : str or path
+    path : str, path, xtgeo.RegularSurface or xarray.DataArray
         Columns with headings; or, without them, two line numbers or x and y, or
-        both pairs in either order, and then two-way time of either sign.
+        both pairs in either order, and then two-way time of either sign. ZMAP+,
+        Irap and GXF grids need the ``xtgeo`` extra. A DataArray has the
+        coordinates ``iline`` and ``xline``, or ``x`` and ``y``.
     survey : Stacks, SeismicFiles or array_like, optional
         The seismic data, or rows of inline, crossline, x and y for three of its
         corners or more. It places a file that has only x and y, and picks that
         miss it get a message.
     name : str, optional
-        The horizon to take, where a column names several.
+        The horizon to take, where a file names several.
     columns : dict, optional
         The column, from 0, of ``"time"``, and of ``"inline"`` and ``"crossline"``
         or ``"x"`` and ``"y"``. Charisma's ``INLINE :`` and ``XLINE :`` are not counted.
     time_unit : {"s", "ms"}, optional
         By default that of the heading, or else ms if any time is above 20.
+        Giving it overrules a header that speaks of depth.
     null : float, optional
         A time that means no pick, beside 0, -999, -999.25, 9999, 1e30 and the like.
     encoding : str, optional
@@ -65,30 +87,29 @@ def read_horizon(
     """
     if time_unit not in (None, "s", "ms"):
         raise ValueError(f"time_unit is {time_unit!r}. Choose from 's', 'ms'.")
-    header, numbers, cells = pick_table(path, encoding)
-    values = np.column_stack([pick_numbers(texts) for texts in cells.T])
-    words = np.isinf(values).mean(axis=0) > 0.5
-    headings, known = column_headings(header, words), survey_points(survey)
-    roles = column_roles(path, columns, headings, values, words, known)
-    rows = _named_rows(path, name, cells[:, words])
-    placed = "inline" not in roles
-    used = [roles[role] for role in (*(("x", "y") if placed else ("inline", "crossline")), "time")]
-    picks, numbers, cells = values[rows][:, used], numbers[rows], cells[rows][:, used]
+    known = survey_points(survey)
     nulls = np.append(_NULLS, () if null is None else finite_array("null", null))
-    absent = ~(np.abs(picks[:, 2]) < 99998) | np.isin(picks[:, 2], nulls)
-    for row, column in np.argwhere(np.isinf(picks) | (np.isnan(picks) & ~absent[:, None]))[:1]:
-        raise ValueError(
-            f"{path}, line {numbers[row]}, has {cells[row, column]!r} for a number. Correct it."
+    grid: Grid | None
+    if is_surface(path):
+        grid, path = surface_grid(path), "The horizon"
+    elif (grid := binary_grid(path)) is None:
+        lines = read_lines(path, encoding)
+        grid = text_grid(path, lines)
+    if grid is None:
+        picks, placed = _table_picks(path, lines, name, columns, time_unit, nulls, known)
+    else:
+        if name is not None:
+            raise ValueError(f"name has no effect: {path} is one grid. Leave it out.")
+        roles = column_roles(path, columns, grid.headings, grid.values, np.zeros(3, bool), known)
+        picks, placed = grid.values[:, _used(roles)], "x" in roles
+        picks = picks[~_absent(path, picks, nulls)]
+        finite_array(f"{path}'s coordinates", picks)
+        picks[:, 2] = _seconds(
+            lambda row: f"{path}, at ({picks[row, 0]:.10g}, {picks[row, 1]:.10g}),",
+            picks[:, 2] * _ways(path, grid.headings[2], grid.header, time_unit),
+            grid.headings[2],
+            time_unit,
         )
-    if not placed:
-        _check_ungrouped(path, cells[:, :2], numbers)
-    if absent.all():
-        raise ValueError(f"{path} has only null times. Export a horizon with picks.")
-    picks, numbers, heading = picks[~absent], numbers[~absent], headings[roles["time"]]
-    if not time_unit and role_of(heading) != "time" and _DEPTH.search("\n".join(header)):
-        raise ValueError(f"{path} says it is in depth. Export two-way time, or pass time_unit=.")
-    picks[:, 2] = _seconds(path, picks[:, 2], numbers, heading, time_unit)
-    picks = _distinct(path, picks, numbers)
     if placed:
         picks = on_lines(path, picks, known)
     if known is not None and not overlap(picks[:, :2], known[:, :2]):
@@ -97,6 +118,102 @@ def read_horizon(
             f"{extent(known)}. Check the order of the columns, and the coordinate system."
         )
     return picks[np.lexsort(picks.T[1::-1])]
+
+
+def as_picks(horizons: Any, survey: Any) -> Any:
+    """Replace each xtgeo surface or DataArray, alone or in a list or dict, by its picks."""
+    if is_surface(horizons) and not isinstance(horizons, Mapping):
+        return read_horizon(horizons, survey=survey)
+    if isinstance(horizons, Mapping):  # A Dataset is one.
+        return {name: as_picks(each, survey) for name, each in horizons.items()}
+    if isinstance(horizons, list | tuple) and any(map(is_surface, horizons)):
+        return [as_picks(each, survey) for each in horizons]
+    return horizons
+
+
+def _table_picks(
+    path: FilePath,
+    lines: Lines,
+    name: str | None,
+    columns: Any,
+    unit: str | None,
+    nulls: Array,
+    known: Array | None,
+) -> tuple[Array, bool]:
+    """Return a table's places and times in s, and whether the places are map coordinates."""
+    block, titled = one_horizon(path, list(lines), name)
+    header, numbers, cells = pick_table(path, block)
+    values = np.column_stack([pick_numbers(texts) for texts in cells.T])
+    words = np.isinf(values).mean(axis=0) > 0.5
+    headings = column_headings(header, words)
+    roles = column_roles(path, columns, headings, values, words, known)
+    rows = _named_rows(path, None if titled else name, cells[:, words])
+    picks, numbers, cells = values[rows][:, _used(roles)], numbers[rows], cells[rows]
+    absent, used = _absent(path, picks, nulls), cells[:, _used(roles)]
+    for row, column in np.argwhere(np.isinf(picks) | (np.isnan(picks) & ~absent[:, None]))[:1]:
+        raise ValueError(
+            f"{path}, line {numbers[row]}, has {used[row, column]!r} for a number. Correct it."
+        )
+    if "inline" in roles:
+        _check_ungrouped(path, used[:, :2], numbers)
+    # Irap ends a set of points with 999 999 999, which among line numbers could be a pick.
+    marks = (picks == 999).all(axis=1)
+    others = picks[~marks & ~absent, :2]
+    if len(others) and ("x" in roles or not overlap(picks[marks, :2], others, margin=100)):
+        absent |= marks
+    picks, numbers, heading = picks[~absent], numbers[~absent], headings[roles["time"]]
+    times = picks[:, 2] * _ways(path, heading, header, unit)
+    picks[:, 2] = _seconds(lambda row: f"{path}, line {numbers[row]},", times, heading, unit)
+    picks = _distinct(path, picks, numbers)
+    meant = {k: (role, "z") if role == "time" else (role,) for role, k in roles.items()}
+    unknown = [headings[k] for k in meant if headings[k] and role_of(headings[k]) not in meant[k]]
+    if unknown and columns is None:
+        warn(
+            f"{path} has the headings {unknown}, which are not understood. It is read as with "
+            f"columns={roles}, in two-way time. Pass that to confirm it, or other columns."
+        )
+    for k in np.flatnonzero(words) if name is None else ():
+        names = sorted(set(cells[~absent, k]) - {""})
+        if len(names) > 1 and re.search(r"(?i)^$|horizon|surface|^name", headings[k]):
+            warn(
+                f"{path} may hold several horizons, which are read as one. Pass name= to "
+                f"choose among {names[:20]}."
+            )
+    return picks, "x" in roles
+
+
+def _used(roles: Mapping[str, int]) -> list[int]:
+    """Return the two columns of the place, and that of the time."""
+    return [roles[role] for role in ("inline", "crossline", "x", "y", "time") if role in roles]
+
+
+def _absent(path: FilePath, picks: Array, nulls: Array) -> Any:
+    """Mark the rows whose time is a null, which may have been through single precision."""
+    times = picks[:, 2]
+    absent = ~(np.abs(times) < 99998)
+    absent[~absent] = np.isin(times[~absent].astype("f4"), nulls.clip(-1e30, 1e30).astype("f4"))
+    if absent.all() and not np.isinf(times).any():
+        raise ValueError(f"{path} has only null times. Export a horizon with picks.")
+    return absent
+
+
+def _ways(path: FilePath, heading: str, header: list[str], unit: str | None) -> int:
+    """Return the factor that gives two-way time, and refuse depths unless a unit is given."""
+    heading, text = heading.replace("_", " "), "\n".join(header).replace("_", " ")
+    deep = _DEPTH.search(heading) or re.search(rf"(?i)\b{_LENGTH}", heading)
+    if not deep and role_of(heading) != "time":
+        deep = _STATES_DEPTH.search(text) or (None if _TIME.search(text) else _DEPTH.search(text))
+    if not deep and not _TIME.search(heading):
+        deep = re.search("(?i)elev", heading)
+    if deep and not unit:
+        raise ValueError(
+            f"{path} says it is in depth ({' '.join(deep[0].split())!r}). Export two-way time; "
+            "or, if it is that already, pass time_unit=."
+        )
+    if _ONE_WAY.search(heading) or (_ONE_WAY.search(text) and not _TWO_WAY.search(text)):
+        warn(f"{path} says it is in one-way time, so its times are doubled.")
+        return 2
+    return 1
 
 
 def _named_rows(path: FilePath, name: str | None, words: Any) -> Any:
@@ -119,7 +236,7 @@ def _check_ungrouped(path: FilePath, cells: Any, numbers: Any) -> None:
             )
 
 
-def _seconds(path: FilePath, times: Array, numbers: Any, heading: str, unit: str | None) -> Array:
+def _seconds(where: Callable[[Any], str], times: Array, heading: str, unit: str | None) -> Array:
     """Return positive times in s, refusing any that looks like a null or another unit."""
     order = np.argsort(np.abs(times))
     sizes = np.abs(times)[order]
@@ -129,7 +246,7 @@ def _seconds(path: FilePath, times: Array, numbers: Any, heading: str, unit: str
         odd[order[0 if 2 * step < len(times) - 1 else -1]] = True
     for row in np.flatnonzero(odd)[:1]:
         raise ValueError(
-            f"{path}, line {numbers[row]}, has a time of {times[row]:g}, where "
+            f"{where(row)} has a time of {times[row]:g}, where "
             f"{np.median(times):g} is usual. Correct it, or pass null= if it means no pick."
         )
     stated = re.search(r"(?i)[\W_](m?s)(ec)?\W*$", heading)
@@ -137,7 +254,7 @@ def _seconds(path: FilePath, times: Array, numbers: Any, heading: str, unit: str
     seconds = np.abs(times) / (1000 if unit == "ms" else 1)
     if seconds.max() > 20:
         raise ValueError(
-            f"{path}, line {numbers[order[-1]]}, has a time of {seconds.max():g} s. "
+            f"{where(order[-1])} has a time of {seconds.max():g} s. "
             "Pass time_unit='ms', or null= if it means no pick."
         )
     return seconds

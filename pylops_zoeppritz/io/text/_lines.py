@@ -80,7 +80,7 @@ def _numbered(path: FilePath, raw: bytes, encoding: str, errors: str) -> Iterato
     stream, count = io.TextIOWrapper(io.BytesIO(raw), encoding, errors), 0
     while text := stream.read(_BLOCK) + stream.readline(MAX_LINE_LENGTH + 1):
         if "\0" in text or (not count and text.startswith(("PK\x03\x04", "%PDF"))):
-            raise ValueError(f"{path} is not a text file. Export it as LAS or CSV.")
+            raise ValueError(f"{path} is not a text file. Export it as text (ASCII).")
         for fancy, plain in _PLAIN.items():
             text = text.replace(fancy, plain)
         lines = text.removesuffix("\n").split("\n")
@@ -88,13 +88,13 @@ def _numbered(path: FilePath, raw: bytes, encoding: str, errors: str) -> Iterato
             if len(line) > MAX_LINE_LENGTH:
                 raise ValueError(
                     f"{path}, line {number}, has over {MAX_LINE_LENGTH:,} characters. "
-                    "Export fewer columns, with one depth a line."
+                    "Export fewer columns, with one row a line."
                 )
             if line.strip():
                 yield number, line
         count += len(lines)
         if count > MAX_LINES:
-            raise ValueError(f"{path} has over {MAX_LINES:,} lines. Export a shorter interval.")
+            raise ValueError(f"{path} has over {MAX_LINES:,} lines. Export a part of it.")
 
 
 def _read_bytes(path: FilePath) -> bytes:
@@ -107,7 +107,7 @@ def _read_bytes(path: FilePath) -> bytes:
         if len(raw) <= MAX_BYTES:
             return raw
     raise ValueError(
-        f"{path} is larger than {MAX_BYTES // 10**6} MB. Export only the curves that you need."
+        f"{path} is larger than {MAX_BYTES // 10**6} MB. Export only the part that you need."
     )
 
 

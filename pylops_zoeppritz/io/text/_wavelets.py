@@ -1,21 +1,27 @@
-"""Wavelets as text: a column of times, and one of amplitudes."""
+"""Wavelets as text: tables of times and amplitudes, and the layouts of interpretation programs."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support import Array, finite_array, first, positive_number, warn, whole_file
-from ._cells import is_number
-from ._delimited import read_table
-from ._lines import FilePath
+from ._cells import COMMENT, RULE, decimal_mark, is_number, to_number
+from ._delimited import parse_table, read_table
+from ._las import is_las
+from ._lines import MAX_REMARKS, FilePath, Line, Lines, read_lines
 from ._table import Column, Table
-from ._units import TIME
+from ._units import TIME, given_unit, standard_unit
 
 _TIMES = "TIME TWT T LAG TIMES"
 # Seismic samples lie this far apart, in s. The range is narrow enough to tell s from ms.
 _FINEST, _COARSEST = 5e-5, 0.02
 _LONGEST = 4000  # Samples.
+_LARGEST = 20_000_000  # Bytes.
+_SPECTRUM = re.compile(r"(?i)freq|(?<![\da-z])(?<!\d )hz\b")
+_JASON = re.compile(r'(?i)wavelet"*\s*[,;\t][^,;\t]*[,;\t][\s"]*(\w+)"*\s*[,;\t][\s"]*(\w+)$')
 _LOST = 0.01  # The share of a wavelet's energy that resampling may drop in silence.
 
 
@@ -30,12 +36,13 @@ def read_wavelet(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Array:
-    """Read a wavelet from a table of times and amplitudes, onto the samples of the data.
+    """Read a wavelet from a text file, onto the samples of the data.
 
     Parameters
     ----------
     path : str or path
-        A delimited table. Further columns of amplitudes are the wavelets of further stacks.
+        A table of times and amplitudes, whose further columns are the wavelets of further stacks.
+        Or a Petrel, HampsonRussell, Jason or Landmark wavelet, or one column of amplitudes at dt.
     dt : float
         The sample interval of the data, in s. The wavelet is resampled to it, and keeps its height.
     time, amplitude : str or int, optional
@@ -43,7 +50,8 @@ def read_wavelet(
     time_unit : {"s", "ms"}, optional
         By default the header's, or else the one that gives a seismic sample interval.
     time_zero : float, optional
-        The time in the file, in s, at which the reflector lies. By default 0.
+        The time in the file, in s, at which the reflector lies. By default 0. A single column
+        counts from its first row, and by default has the reflector in its middle row.
     encoding, decimal : optional
         As in `read_well`.
 
@@ -54,22 +62,30 @@ def read_wavelet(
         length, with time zero at sample ``nwav // 2``.
     """
     dt = _checked_dt(dt)
-    table = read_table(path, encoding, decimal, [(time, _TIMES)])
-    index, columns = _columns(table, time, amplitude)
-    rows = np.column_stack([table.numbers(i, depth=i == index) for i in (index, *columns)])
-    if np.isnan(rows).any():
-        line = table.lines[first(np.isnan(rows))[0]]
-        raise ValueError(f"{path}, line {line}, has a gap. Give a time and amplitude in each row.")
-    if not 3 <= len(rows) <= _LONGEST or not rows[:, 1:].any(axis=0).all():
-        raise ValueError(
-            f"{path} has {len(rows)} rows of {table.label(index)}. A wavelet needs 3 to "
-            f"{_LONGEST}, with amplitudes that are not all zero. Check the file, and amplitude=."
+    lines = _wavelet_lines(path, encoding)
+    # A spreadsheet pads and quotes the lines of a file that is no table.
+    bare = [(number, text.strip(' \t",;')) for number, text in lines]
+    bare = [line for line in bare if line[1]]
+    found = None
+    if not is_las(lines):
+        found = _stated(
+            path, [line for line in bare if not RULE.fullmatch(line[1])], decimal, time_unit
         )
-    order = np.argsort(rows[:, 0], kind="stable")
-    times, values = _even(table, index, rows[order, 0], order), rows[order, 1:]
-    times *= _seconds_per_unit(table, index, time_unit, times[1] - times[0], dt)
+        found = found or _single_column(path, bare, decimal, time_unit, time_zero, dt)
+    if found:
+        if time is not None or amplitude is not None:
+            raise ValueError(f"{path} has no columns to choose. Leave out time= and amplitude=.")
+        times, values = found[0], found[1][:, None]
+        _check_size(path, values, "amplitudes")
+        time_zero = 0.0 if time_zero is None else time_zero
+    else:
+        if is_las(lines):
+            table = read_table(path, encoding, decimal, [(time, _TIMES)])
+        else:
+            table = parse_table(str(path), lines, decimal)
+        times, values = _tabled(table, time, amplitude, time_unit, dt)
     wav = _resampled(path, times - _time_zero(path, times, values, time_zero), values, dt)
-    return wav[:, 0] if len(columns) == 1 else wav
+    return wav[:, 0] if values.shape[1] == 1 else wav
 
 
 def write_wavelet(path: FilePath, wav: ArrayLike, dt: float) -> None:
@@ -105,6 +121,154 @@ def write_wavelet(path: FilePath, wav: ArrayLike, dt: float) -> None:
         stream.writelines(
             f"{delimiter.join(row)}\n".encode() for row in [["time_ms", *names], *rows]
         )
+
+
+def _wavelet_lines(path: FilePath, encoding: str | None) -> Lines:
+    """Read a file's lines, unless it is far too large for a wavelet."""
+    if not isinstance(path, str | Path) or Path(path).expanduser().stat().st_size <= _LARGEST:
+        lines = read_lines(path, encoding)
+        if len(lines) <= _LONGEST + MAX_REMARKS:
+            return lines
+    raise ValueError(
+        f"{path} is too large. A wavelet needs 3 to {_LONGEST} rows, in at most "
+        f"{_LARGEST // 10**6} MB. Check that this is the right file."
+    )
+
+
+def _check_size(path: FilePath, values: Array, what: str) -> None:
+    if not 3 <= len(values) <= _LONGEST or not values.any(axis=0).all():
+        raise ValueError(
+            f"{path} has {len(values)} rows of {what}. A wavelet needs 3 to "
+            f"{_LONGEST}, with amplitudes that are not all zero. Check the file, and amplitude=."
+        )
+
+
+def _numbers(path: FilePath, cells: list[Line], decimal: str | None) -> Array:
+    """Convert cells that must each be one number."""
+    mark = decimal_mark(str(path), cells, decimal, usual=".")
+    values = np.array([to_number(cell, mark) for _, cell in cells], float)
+    for row in np.flatnonzero(~np.isfinite(values))[:1]:
+        number, cell = cells[row]
+        raise ValueError(f"{path}, line {number}, has {cell[:40]!r} for a number. Correct it.")
+    return values
+
+
+def _stated(
+    path: FilePath, lines: list[Line], decimal: str | None, unit: str | None
+) -> tuple[Array, Array] | None:
+    """Return times in s and amplitudes, if the header is that of a program that we know."""
+
+    def find(pattern: Any) -> list[int]:
+        return [i for i, (_, text) in enumerate(lines) if re.match(pattern, text)]
+
+    def field(key: str) -> Line:
+        if len(rows := find(rf"{key}\b")) != 1:
+            raise ValueError(f"{path} has {len(rows)} lines of {key}. Export one whole wavelet.")
+        return lines[rows[0]][0], lines[rows[0]][1][len(key) :].strip(' \t",;:=')
+
+    def read(head: list[Line], start: int) -> tuple[Array, Array]:
+        cells = head + [line for line in lines[start:] if not COMMENT.match(line[1])]
+        if len(cells) < 6:
+            raise ValueError(f"{path} ends before its amplitudes. Export it again.")
+        numbers = _numbers(path, cells, decimal)
+        return numbers[:3], numbers[3:]
+
+    unit = None if unit is None else given_unit("time_unit", unit, TIME)
+    if find("WAVELET-TFS"):  # Petrel's times count from the first row.
+        keys = [field("WAVELET-TFS"), field("SAMPLE-RATE")]
+        body = range(field("EOH")[0] + 1, field("EOD")[0] if find("EOD") else lines[-1][0] + 1)
+        rows = [line for line in lines if line[0] in body and not COMMENT.match(line[1])]
+        table = parse_table(str(path), Lines(rows), decimal)
+        start, step = _numbers(path, keys, decimal or table.decimal)
+        offsets, values = table.numbers(0, depth=True), table.numbers(1)
+        count, even = len(rows), np.abs(offsets - offsets[0] - step * np.arange(len(offsets)))
+        if len(table.names) > 2 or np.isnan(values).any() or not (even < 0.1 * step).all():
+            raise ValueError(
+                f"{path} needs a time and an amplitude every {step:g}, its SAMPLE-RATE."
+            )
+    elif find(r"~(SR|TZ|NS|PR)\b"):  # HampsonRussell counts samples from 1.
+        end = find("~")[-1] + 1
+        (step, zero, count), values = read([field("~SR"), field("~TZ"), field("~NS")], end)
+        start = (1 - zero) * step
+    elif marks := find(_JASON):
+        domain, stated = _JASON.findall(lines[marks[0]][1])[0]
+        if domain.lower() != "time" or standard_unit(stated) not in TIME:
+            raise ValueError(f"{path} is a wavelet in {domain} ({stated}). Export it in time.")
+        (start, step, count), values = read([], marks[0] + 1)
+        unit = unit or standard_unit(stated)
+    elif marks := find("(?i)Landmark ASCII Wavelet"):
+        (count, zero, step), values = read([], marks[0] + 1)
+        start = -max(zero - 1, 0) * step
+        if zero and np.abs(values).argmax() == zero:
+            warn(
+                f"{path} puts time zero at sample {zero:g}, counted from 1, and peaks at the next. "
+                "Some programs count from 0: if this one did, add 1 to that number in the file."
+            )
+    else:
+        return None
+    if count != len(values):
+        raise ValueError(f"{path} has {len(values)} amplitudes, not {count:g}. Export it again.")
+    scale = TIME[unit or ("s" if step <= _COARSEST else "ms")]
+    if not 0.999 * _FINEST <= step * scale <= 1.001 * _COARSEST or abs(start) > 1.25 * count * step:
+        raise ValueError(
+            f"{path} starts at {start:g}, in steps of {step:g}, which suits no seismic wavelet. "
+            "Check its header, and time_unit=."
+        )
+    return scale * (start + step * np.arange(len(values))), values
+
+
+def _single_column(
+    path: FilePath, lines: list[Line], decimal: str | None, unit: str | None, zero: Any, dt: float
+) -> tuple[Array, Array] | None:
+    """Return times in s and amplitudes, if the file has one number a line."""
+    rows = [line for line in lines if not COMMENT.match(line[1])]
+    numeric = [i for i, (_, text) in enumerate(rows) if is_number(text) and " " not in text]
+    if 2 * len(numeric) <= sum(bool(re.match(r"[-+.]?\d", text)) for _, text in rows):
+        return None
+    # "4,25" is a time and an amplitude if what stands before the commas only rises or falls.
+    steps = np.diff([float(n) for _, text in rows for n in re.findall(r"^([-+]?\d+),", text)])
+    if len(steps) > 1 and ((steps > 0).all() or (steps < 0).all()):
+        return None
+    start = next(
+        (i for i, (_, text) in enumerate(rows) if re.match(r"(?i)[-+]?([.,]?\d\S*|nan)$", text)), 0
+    )
+    values = _numbers(path, rows[start:], decimal)
+    if unit is not None:
+        raise ValueError(f"time_unit has no effect: {path} has no times. Leave it out.")
+    if (np.diff(values) > 0).all() or (values >= 0).all():
+        raise ValueError(
+            f"{path} has one column, which only rises or is never negative, like times or a "
+            "spectrum. Give a wavelet's times and amplitudes."
+        )
+    header = [text for number, text in lines if number < rows[start][0] and re.search(r"\d", text)]
+    if zero is None or header:
+        warn(
+            f"{path} has no times. Its rows are taken to be {dt:g} s apart"
+            + (", with time zero in the middle one" if zero is None else "")
+            + (f", whatever {header[-1][:60]!r} means" if header else "")
+            + ". Add a column of times, or pass time_zero= in s from the first row."
+        )
+    return dt * (np.arange(len(values)) - (len(values) // 2 if zero is None else 0)), values
+
+
+def _tabled(
+    table: Table, time: Column | None, amplitude: Column | None, unit: str | None, dt: float
+) -> tuple[Array, Array]:
+    """Return a table's times in s, and its columns of amplitudes."""
+    path = table.path
+    index, columns = _columns(table, time, amplitude)
+    if _SPECTRUM.search(table.description(index)):
+        raise ValueError(
+            f"{path} is a spectrum, against {table.description(index)}. Export the wavelet in time."
+        )
+    rows = np.column_stack([table.numbers(i, depth=i == index) for i in (index, *columns)])
+    if np.isnan(rows).any():
+        line = table.lines[first(np.isnan(rows))[0]]
+        raise ValueError(f"{path}, line {line}, has a gap. Give a time and amplitude in each row.")
+    _check_size(path, rows[:, 1:], table.label(index))
+    order = np.argsort(rows[:, 0], kind="stable")
+    times, values = _even(table, index, rows[order, 0], order), rows[order, 1:]
+    return times * _seconds_per_unit(table, index, unit, times[1] - times[0], dt), values
 
 
 def _checked_dt(dt: float) -> float:
@@ -172,6 +336,12 @@ def _time_zero(path: FilePath, times: Array, values: Array, given: float | None)
                 f"{times[0]:g} to {times[-1]:g} s."
             )
         return float(zero)
+    signs = np.sign(values[:, 0])
+    if times[0] >= 0 and np.ptp(signs) < 2 and np.abs(signs).mean() > 0.5:
+        raise ValueError(
+            f"{path} starts at {times[0]:g} and never changes sign, like a spectrum. Export the "
+            "wavelet in time; or, if it is that already, pass time_zero= in s."
+        )
     # A causal wavelet starts at 0 with its energy early. Many exports count from their first row.
     if times[0] * times[-1] > -1e-12 and abs(middle) > span / 3:
         raise ValueError(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support import PARAMETERS, Array, finite_array, first, positive_number
-from ...io import Cube, cube_traces, survey_points
+from ...io import Cube, as_picks, cube_traces, survey_points
 from .._logs import complete, in_order, sampled_logs, time_axis, without_gaps
 from .._zones import Zones
 from ._spreading import Traces, pooled, spread, uncertainty, with_velocity
@@ -94,7 +94,7 @@ class Background:
         self._width = _seconds("smoothing", smoothing) / dt
         if velocity is None and velocity_smoothing is not None:
             raise ValueError("velocity_smoothing has no effect without velocity. Leave it out.")
-        self._zones = None if horizon is None else Zones(horizon, self.time)
+        self._zones = None if horizon is None else Zones(as_picks(horizon, survey), self.time)
         known, self._cube = survey_points(survey), None
         if known is not None:  # A few traces fix a grid.
             ends = np.r_[known[:, :2].argmin(axis=0), known[:, :2].argmax(axis=0)]

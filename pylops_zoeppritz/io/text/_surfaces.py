@@ -1,0 +1,221 @@
+"""Horizons on a map: grids, and the way from coordinates to a survey's line numbers."""
+
+import re
+import tempfile
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..._support import Array, finite_array, require
+from .._stacks import Stacks
+from ..segy._index import SeismicFiles, select
+from ._cells import plain_numbers, split
+from ._lines import MAX_BYTES, MAX_REMARKS, FilePath, Lines
+
+MAX_NODES = 10_000_000
+_ROLES = {
+    "inline": r"(in|i)?line(no|number|3d)?|inl|il",
+    "crossline": r"(cross|x)line(no|number|3d)?|crl|xl|cl|trace(no|number)?|cdp",
+    "x": r"(cdp|utm)?x(coord\w*|utme?)?(m|ft)?|easting(m|ft)?",
+    "y": r"(cdp|utm)?y(coord\w*|utmn?)?(m|ft)?|northing(m|ft)?",
+    "time": r"(twtt?|owt|((two|one)way)?time|t)(auto|picked)?(m?s(ec)?)?",
+    "z": r"z(m?s(ec)?)?",
+}
+# Each format's name in xtgeo, our name for it, its mark, and where it counts its rows and columns.
+_GRIDS = {
+    "irap_ascii": ("Irap", r"\A\W*-996\W", r"\A-996\s+(\d+)(?:\s+\S+){6}\s+(\d+)"),
+    "zmap_ascii": ("ZMAP+", r'^"?@.*[,;\t]\W*GRID\b', r"^@.*\n.*\n(\d+)\s*,\s*(\d+)"),
+    "gxf": ("GXF", r"^#(POINTS|ROWS)\W*\n\W*\d+\W*$", r"^#(?:POINTS|ROWS)\s+\"?(\d+)"),
+}
+_IRAP_BINARY = np.array([32, -996], ">i4").tobytes()
+_REFUSED = {
+    "a Surfer grid": rb"DS(AA|BB|RB)",
+    "a CPS-3 grid": rb"(?s)(.*\n)?\s*FSASCI",
+    "an Esri grid": rb"(?i)\s*ncols\s+\d",
+    "a GOCAD surface": rb"GOCAD ",
+    "a TIFF grid": rb"II\*\0|MM\0\*",
+    "a netCDF or HDF5 file (open it with xarray)": rb"CDF[\1\2\5]|\x89HDF",
+}
+
+
+class Grid(NamedTuple):
+    """A row for each node, a heading for each of its three columns, and the source's words."""
+
+    values: Array
+    headings: list[str]
+    header: list[str]
+
+
+def role_of(heading: str) -> str | None:
+    """Return what a heading names: inline, crossline, x, y, time or z."""
+    key = re.sub(r"[(\[].*|[\W_]", "", heading.lower())
+    return next((role for role, names in _ROLES.items() if re.fullmatch(names, key)), None)
+
+
+def is_surface(given: Any) -> bool:
+    """Tell whether this is an xtgeo surface, or a DataArray with lines or map coordinates."""
+    if hasattr(given, "coords") and hasattr(given, "dims"):
+        roles = {role_of(str(name)) for name in (*given.coords, *given.dims)}
+        return bool(roles & {"inline", "crossline", "x", "y"})
+    return hasattr(given, "get_xy_values")
+
+
+def surface_grid(surface: Any) -> Grid:
+    """Return the nodes of an xtgeo surface or a DataArray."""
+    if not hasattr(surface, "coords"):
+        columns = *surface.get_xy_values(asmasked=False), np.ma.filled(surface.values, np.nan)
+        return Grid(np.stack(columns, -1).reshape(-1, 3), ["x", "y", "z"], [str(surface.name)])
+    coords = {role_of(str(name)): values for name, values in surface.coords.items()}
+    for pair in ("inline", "crossline"), ("x", "y"):
+        if hasattr(surface, "dtype") and set(pair) <= set(coords):
+            spanned = {dim for role in pair for dim in coords[role].dims}
+            if all(size == 1 or dim in spanned for dim, size in surface.sizes.items()):
+                places = [coords[role].broadcast_like(surface) for role in pair]
+                rows = [np.ravel(a.transpose(*surface.dims)) for a in (*places, surface)]
+                unit = surface.attrs.get("units")
+                words = [str(surface.name), str(surface.attrs.get("long_name", ""))]
+                headings = [*pair, f"z ({unit})" if unit else "z"]
+                return Grid(np.column_stack(rows).astype(float), headings, words)
+    raise ValueError(
+        f"The horizon has the dimensions {dict(surface.sizes)} and the coordinates "
+        f"{list(surface.coords)}. Give one DataArray of times, on iline and xline or on x and y."
+    )
+
+
+def binary_grid(path: FilePath) -> Grid | None:
+    """Read a file if it is a binary Irap grid. Refuse, by name, the formats that are not read."""
+    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
+        raise TypeError(
+            f"path is a {type(path).__name__}. Give the name of a file, an xtgeo surface, or a "
+            "DataArray on iline and xline or on x and y."
+        )
+    file = Path(path).expanduser()
+    if not file.is_file() or file.stat().st_size > MAX_BYTES:
+        return None  # read_lines has the messages for these.
+    with file.open("rb") as stream:
+        start = stream.read(1000).removeprefix(b"\xef\xbb\xbf")
+    for what in (what for what, mark in _REFUSED.items() if re.match(mark, start)):
+        raise ValueError(f"{path} is {what}. Export a ZMAP+, Irap or GXF grid, or x, y and time.")
+    if not start.startswith(_IRAP_BINARY):
+        return None
+    rows, columns = (int.from_bytes(start[i : i + 4]) for i in (8, 44))
+    if file.stat().st_size < 100 + 4 * rows * columns:
+        raise ValueError(f"{path} is a binary Irap grid that is cut short. Copy it again.")
+    _nodes(path, [rows, columns])
+    return _through_xtgeo(path, file, "irap_binary", [])
+
+
+def text_grid(path: FilePath, lines: Lines) -> Grid | None:
+    """Read the lines if they are a ZMAP+, Irap or GXF grid."""
+    top = [text.strip() for _, text in islice(lines, MAX_REMARKS)]
+    remarks = [text for text in top if re.search("[A-Za-z]{2}", text)]
+    head = "\n".join(text for text in top if not text.startswith(("!", "+")))
+    form = next((k for k, (_, mark, _) in _GRIDS.items() if re.search(mark, head, re.M)), None)
+    if form is None:
+        return None
+    damaged = f"{path} is a damaged {_GRIDS[form][0]} grid. Export it again, and do not edit it."
+    sizes = np.ravel(re.findall(_GRIDS[form][2], head, re.M))[:2]
+    if len(sizes) != 2:
+        raise ValueError(damaged)
+    nodes, text = _nodes(path, list(map(int, sizes))), "\n".join(t.strip() for _, t in lines)
+    if form == "irap_ascii":  # xtgeo neither counts these values, nor sees where they stop.
+        rows = [plain_numbers(split(row, " "), ".") for _, row in lines]
+        if sum(np.inf if row is None else len(row) for row in rows) != 19 + nodes:
+            raise ValueError(damaged)
+    if form == "gxf" and (scaling := re.search(r"^#TRANSFORM\s+(.*)", head, re.M)):
+        factors = plain_numbers(split(scaling[1].replace(",", " "), " ")[:2], ".")
+        if factors is None or factors.tolist() != [1, 0]:  # xtgeo would not apply them.
+            raise ValueError(f"{path} is a GXF grid with a #TRANSFORM. Export it unscaled.")
+    with tempfile.TemporaryDirectory() as folder:  # xtgeo gets plain text, however it was saved.
+        (file := Path(folder, "grid")).write_text(text + "\n", "ascii", "replace")
+        return _through_xtgeo(path, file, form, remarks)
+
+
+def _nodes(path: FilePath, sizes: list[int]) -> int:
+    """Return the number of nodes that a grid's header states, if it is within the limit."""
+    if sizes[0] * sizes[1] > MAX_NODES:
+        raise ValueError(f"{path} is a grid of over {MAX_NODES:,} nodes. Export a coarser one.")
+    return sizes[0] * sizes[1]
+
+
+def _through_xtgeo(path: FilePath, file: Path, form: str, header: list[str]) -> Grid:
+    xtgeo = require("xtgeo", "xtgeo")
+    try:
+        surface = xtgeo.surface_from_file(file, fformat=form)
+    except Exception as error:  # Its parsers share no class of error.
+        raise ValueError(
+            f"{path} is a grid that xtgeo cannot read as {form} ({error}). Export it again."
+        ) from error
+    return surface_grid(surface)._replace(header=header)
+
+
+def survey_points(survey: Any) -> Array | None:
+    """Return rows of inline, crossline, x and y."""
+    if isinstance(survey, SeismicFiles):
+        lines = np.array([survey.inline, survey.crossline])
+        # A few traces fix a grid, but a 2-D line may bend anywhere.
+        step = len(survey) // 200 + 1 if np.ptp(lines, axis=1).all() else 1
+        traces = np.r_[0 : len(survey) : step, lines.argmin(axis=1), lines.argmax(axis=1)]
+        survey = select(survey, np.unique(traces)).read()
+    if isinstance(survey, Stacks):
+        survey = np.column_stack([survey.inline, survey.crossline, survey.x, survey.y])
+    if survey is not None and (np.ndim(survey) != 2 or np.shape(survey)[1] != 4 or not len(survey)):
+        raise ValueError(
+            "survey must come from read_stacks, or be rows of inline, crossline, x, y."
+        )
+    return None if survey is None else finite_array("survey", survey)
+
+
+def on_lines(path: FilePath, picks: Array, known: Array | None) -> Array:
+    """Replace x and y by line numbers."""
+    if known is None:
+        raise ValueError(
+            f"{path} has map coordinates: {extent(picks, 'x', 'y')}. Pass survey= to place them, "
+            "or columns= if they are line numbers."
+        )
+    known = known[known[:, 2:].any(axis=1)] if len(known) > 4 else known  # Zeros are unset.
+    if not len(known) or not np.ptp(known[:, 2:], axis=0).any():
+        raise ValueError("survey has no coordinates. Pass its corners: inline, crossline, x, y.")
+    lines, places = known[:, :2], known[:, 2:]
+    if np.linalg.matrix_rank(lines - lines[0]) < 2:  # Each trace of a line takes its nearest pick.
+        distances, nearest = KDTree(picks[:, :2]).query(places)
+        near = distances <= np.median(np.hypot(*np.diff(places, axis=0).T))
+        near &= KDTree(places).query(picks[nearest, :2])[1] == np.arange(len(places))
+        found = np.column_stack([lines, picks[nearest, 2]])[near]
+    else:
+        errors = np.abs(affine_map(places, lines, places) - lines).max(axis=1)
+        if errors.max() > max(1, 0.01 * np.ptp(lines)):
+            raise ValueError(
+                f"survey fits no regular grid at the lines {lines[errors.argmax()]}. "
+                "Pass its corners instead, as rows of inline, crossline, x, y."
+            )
+        found = np.column_stack([affine_map(places, lines, picks[:, :2]), picks[:, 2]])
+        if np.abs(found - found.round())[:, :2].max() < 0.1:  # Coordinates are rounded in files.
+            found[:, :2] = found[:, :2].round()
+    if not overlap(found[:, :2], lines, margin=200):
+        raise ValueError(
+            f"{path} spans {extent(picks, 'x', 'y')}, and the survey {extent(places, 'x', 'y')}: "
+            "no pick is near a trace. Export it in the survey's coordinate system and unit."
+        )
+    return found
+
+
+def affine_map(source: Array, target: Array, at: Array) -> Array:
+    """Apply the affine map that best takes the source points to the target points."""
+    centre, offset = source.mean(axis=0), target.mean(axis=0)
+    return offset + (at - centre) @ np.linalg.lstsq(source - centre, target - offset, rcond=None)[0]
+
+
+def overlap(points: Array, others: Array, margin: float = 1) -> bool:
+    """Tell whether the boxes around two sets of points come within a margin of each other."""
+    low, high = others.min(axis=0) - margin, others.max(axis=0) + margin
+    return bool(((points <= high).any(axis=0) & (points >= low).any(axis=0)).all())
+
+
+def extent(points: Array, one: str = "inlines", two: str = "crosslines") -> str:
+    """Return the words for the box around some points in a message."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    return f"{one} {low[0]:.9g} to {high[0]:.9g} and {two} {low[1]:.9g} to {high[1]:.9g}"
