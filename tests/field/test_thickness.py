@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -28,6 +29,11 @@ def exact(result):
     """Every draw is the truth."""
     draws = np.repeat(C.facies[:, None], 32, axis=1).astype(np.int8)
     return replace(result, realizations=draws, model=C.true)
+
+
+def surface(picks):
+    lines = {"iline": ("trace", picks[:, 0]), "xline": ("trace", picks[:, 1])}
+    return xr.DataArray(picks[:, 2], lines, "trace")
 
 
 def survey(folder, stacks=C.stacks, **options):
@@ -56,6 +62,13 @@ def test_the_parts_above_and_below_a_time_make_the_whole(exact, time):
     above, below = (pz.thickness(exact, [0, 1, 2], **{e: time}).mean for e in ("base", "top"))
     np.testing.assert_allclose(below, 2.236 - time)
     np.testing.assert_allclose(above + below, 0.24)
+
+
+def test_a_surface_bounds_it_as_its_picks_do(exact):
+    base = surface(C.top + np.array([0, 0, 0.01]))
+    expected = np.minimum(0.004 * (C.facies == 2).sum(0), 0.01)
+    found = pz.thickness(exact, "gas", top=C.top, base=base).mean
+    np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
 def test_horizons_bound_it(exact):
@@ -185,7 +198,7 @@ def test_a_survey_serves_horizons_by_chunk_and_resumes_only_with_the_same(tmp_pa
             survey(tmp_path, horizons=[C.top], **options)
     with pytest.raises(ValueError, match="unfinished run with other"):
         survey(tmp_path, horizons=[C.top + np.array([0, 0, 0.004])], **options)
-    done = survey(tmp_path, horizons={"top": C.top}, **options)
+    done = survey(tmp_path, horizons={"top": surface(C.top)}, **options)
     plain = pz.invert(
         C.stacks.data, C.stacks.theta, C.wav, C.m0, horizons=[samples], **OPTIONS | {"prior": prior}
     )

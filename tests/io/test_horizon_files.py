@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import pylops_zoeppritz as pz
+from pylops_zoeppritz.survey import invert_stacks
 
 
 def read(folder, text):
@@ -252,7 +253,7 @@ def test_surfaces_stand_for_picks_beside_stacks(kind):
 
     def results(top, base):
         smooth = pz.Background(time, logs, positions=(10, 40), horizon=[top, base], survey=stacks)
-        result = pz.invert_stacks(stacks, wav, smooth, window=(top, base), snr=10, niter=1)
+        result = invert_stacks(stacks, wav, smooth, window=(top, base), snr=10, niter=1)
         return smooth.at(12, 42), pz.estimate_gain(stacks, horizons={"top": top}), result.model
 
     found = results(surfaces(MS)[kind], surfaces(1.2 * MS)[kind])

@@ -166,6 +166,8 @@ SPECTRUM = "".join(f"{f},{f * np.exp(-f / 9):.5f}\n" for f in range(0, 125, 2))
         (petrel(MS) + petrel(MS), "2 lines of WAVELET-TFS"),
         (petrel(MS).replace("RATE   2", "RATE   4"), "SAMPLE-RATE"),
         (column(MS) + "*****\n" + column(MS), r"line 62, has '\*"),
+        (column(MS) + "\n" + column(MS), "skips a line near line 61"),
+        ("N/A\n" + column(MS), "line 1, has 'N/A'"),
         ("0.5\n-0.5\n" * 4000, "too large"),
     ],
     ids=lambda value: value[:20],

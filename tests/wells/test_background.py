@@ -177,7 +177,7 @@ EXPORTS = {
     "opendtect": ('# "Inline"\t"Crossline"\t"Z"\t"Dip"\n# - - -\n', '"Top 1"\t{i}\t{c}\t{ms}\t3'),
     "opendtect long": ("# 1: X\n# 2: Y\n# 3: Z\n# 4: Dip\n# - - -\n", "{x}\t{y}\t{ms}\t3"),
     "spaced": ("Xline Inline Two Way Time\n", "{c} {i} {ms}"),
-    "named": ("IL,XL,Top Sand\n", "{i},{c},{ms}"),
+    "named": ("IL,XL,Top Sand TWT\n", "{i},{c},{ms}"),
     "sheet": ("Top sand, 2024\nTWT (ms);Xline;Inline\n", "{comma};{c};{i}"),
 }
 

@@ -167,6 +167,8 @@ def _table_picks(
     picks = _distinct(path, picks, numbers)
     meant = {k: (role, "z") if role == "time" else (role,) for role, k in roles.items()}
     unknown = [headings[k] for k in meant if headings[k] and role_of(headings[k]) not in meant[k]]
+    if _TIME.search(heading.replace("_", " ")):  # As in "Top Sand TWT".
+        unknown = [text for text in unknown if text != heading]
     if unknown and columns is None:
         warn(
             f"{path} has the headings {unknown}, which are not understood. It is read as with "

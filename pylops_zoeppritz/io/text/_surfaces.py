@@ -14,6 +14,7 @@ from .._stacks import Stacks
 from ..segy._index import SeismicFiles, select
 from ._cells import plain_numbers, split
 from ._lines import MAX_BYTES, MAX_REMARKS, FilePath, Lines
+from ._table import equals
 
 MAX_NODES = 10_000_000
 _ROLES = {
@@ -131,7 +132,11 @@ def text_grid(path: FilePath, lines: Lines) -> Grid | None:
             raise ValueError(f"{path} is a GXF grid with a #TRANSFORM. Export it unscaled.")
     with tempfile.TemporaryDirectory() as folder:  # xtgeo gets plain text, however it was saved.
         (file := Path(folder, "grid")).write_text(text + "\n", "ascii", "replace")
-        return _through_xtgeo(path, file, form, remarks)
+        grid = _through_xtgeo(path, file, form, remarks)
+    # xtgeo rounds a ZMAP+ grid to single precision, and then misses a null such as -999.9.
+    if form == "zmap_ascii" and (nulls := re.search(r"^@.*\n[^,]*,[ ,]*([^,]*),", head, re.M)):
+        grid.values[equals(grid.values[:, 2], float(nulls[1])), 2] = np.nan
+    return grid
 
 
 def _nodes(path: FilePath, sizes: list[int]) -> int:

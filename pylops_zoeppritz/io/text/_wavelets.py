@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support import Array, finite_array, first, positive_number, warn, whole_file
-from ._cells import COMMENT, RULE, decimal_mark, is_number, to_number
+from ._cells import COMMENT, RULE, decimal_mark, is_gap, is_number, to_number
 from ._delimited import parse_table, read_table
 from ._las import is_las
 from ._lines import MAX_REMARKS, FilePath, Line, Lines, read_lines
@@ -125,7 +125,10 @@ def write_wavelet(path: FilePath, wav: ArrayLike, dt: float) -> None:
 
 def _wavelet_lines(path: FilePath, encoding: str | None) -> Lines:
     """Read a file's lines, unless it is far too large for a wavelet."""
-    if not isinstance(path, str | Path) or Path(path).expanduser().stat().st_size <= _LARGEST:
+    file, small = Path(path).expanduser(), True
+    if file.is_file():  # Decoding millions of lines would take seconds.
+        small = file.stat().st_size <= _LARGEST and file.read_bytes().count(b"\n") < 10 * _LONGEST
+    if small:
         lines = read_lines(path, encoding)
         if len(lines) <= _LONGEST + MAX_REMARKS:
             return lines
@@ -196,7 +199,7 @@ def _stated(
             raise ValueError(f"{path} is a wavelet in {domain} ({stated}). Export it in time.")
         (start, step, count), values = read([], marks[0] + 1)
         unit = unit or standard_unit(stated)
-    elif marks := find("(?i)Landmark ASCII Wavelet"):
+    elif marks := find("(?i).*Landmark ASCII Wavelet"):
         (count, zero, step), values = read([], marks[0] + 1)
         start = -max(zero - 1, 0) * step
         if zero and np.abs(values).argmax() == zero:
@@ -229,10 +232,15 @@ def _single_column(
     steps = np.diff([float(n) for _, text in rows for n in re.findall(r"^([-+]?\d+),", text)])
     if len(steps) > 1 and ((steps > 0).all() or (steps < 0).all()):
         return None
-    start = next(
-        (i for i, (_, text) in enumerate(rows) if re.match(r"(?i)[-+]?([.,]?\d\S*|nan)$", text)), 0
-    )
+    # A first row that is damaged must be reported, and not pass for a heading.
+    heads = (re.search(r"[^\W\d]{3}|^[-=]{3}", text) and not is_gap(text) for _, text in rows)
+    start = next((i for i, head in enumerate(heads) if not head or rows[i][1][0] == "#"), 0)
     values = _numbers(path, rows[start:], decimal)
+    for row in np.flatnonzero(np.diff([number for number, _ in rows[start:]], 2))[:1]:
+        raise ValueError(
+            f"{path} skips a line near line {rows[start + row + 1][0]}, which may be a missing "
+            "amplitude. Fill it or remove it."
+        )
     if unit is not None:
         raise ValueError(f"time_unit has no effect: {path} has no times. Leave it out.")
     if (np.diff(values) > 0).all() or (values >= 0).all():
@@ -243,12 +251,14 @@ def _single_column(
     header = [text for number, text in lines if number < rows[start][0] and re.search(r"\d", text)]
     if zero is None or header:
         warn(
-            f"{path} has no times. Its rows are taken to be {dt:g} s apart"
+            f"{path} has no times. Its {len(values)} rows from line {rows[start][0]} are taken to "
+            f"be {dt:g} s apart"
             + (", with time zero in the middle one" if zero is None else "")
             + (f", whatever {header[-1][:60]!r} means" if header else "")
             + ". Add a column of times, or pass time_zero= in s from the first row."
         )
-    return dt * (np.arange(len(values)) - (len(values) // 2 if zero is None else 0)), values
+    samples = np.arange(len(values)) - (len(values) // 2 if zero is None else 0)
+    return np.asarray(dt * samples, float), values
 
 
 def _tabled(
