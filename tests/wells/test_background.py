@@ -177,7 +177,7 @@ EXPORTS = {
     "opendtect": ('# "Inline"\t"Crossline"\t"Z"\t"Dip"\n# - - -\n', '"Top 1"\t{i}\t{c}\t{ms}\t3'),
     "opendtect long": ("# 1: X\n# 2: Y\n# 3: Z\n# 4: Dip\n# - - -\n", "{x}\t{y}\t{ms}\t3"),
     "spaced": ("Xline Inline Two Way Time\n", "{c} {i} {ms}"),
-    "named": ("IL,XL,Top Sand\n", "{i},{c},{ms}"),
+    "named": ("IL,XL,Top Sand TWT\n", "{i},{c},{ms}"),
     "sheet": ("Top sand, 2024\nTWT (ms);Xline;Inline\n", "{comma};{c};{i}"),
 }
 
@@ -239,7 +239,7 @@ def test_options_settle_what_a_file_leaves_open(tmp_path):
         ("1 1 1500\n1 2 1500\n1 3", None, "line 3, has 2 values"),
         ("1 1 1500\n1 2 -1\n1 3 1500", None, "line 2, has a time of -1"),
         ("1 1 1500\n1 2 1.5\n1 3 1500", None, "line 2, has a time of 1.5"),
-        ("inline,xline,depth\n1,1,1500", None, "two-way time are unclear"),
+        ("inline,xline,depth\n1,1,1500", None, "says it is in depth"),
         ("inline,xline,Z (m)\n1,1,1500", None, "in depth"),
         ("il;xl;twt\n1,002;1;1500", None, "1,002, which may be in thousands"),
         ("1 1 1e30", None, "only null"),
