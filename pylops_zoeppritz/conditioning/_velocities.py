@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from .._support import LENGTH_UNITS, VELOCITY_UNITS, Array, check_choice, finite_array, first, warn
 
@@ -30,7 +30,10 @@ class Velocity(NamedTuple):
             return np.asarray(np.interp(time - 1e-9, self.time, self.values))
         knots, sums = _dix_sums(self.time, self.values)
         # Dix's blocks would put a false step in the angles at each pick.
-        curve = PchipInterpolator(knots, sums)
+        slopes = PchipInterpolator(knots, sums)(knots, 1)
+        # The ends keep Dix's values: extrapolated, they can fall to zero, and the last is held.
+        slopes[[0, -1]] = (np.diff(sums) / np.diff(knots))[[0, -1]]
+        curve = CubicHermiteSpline(knots, sums, slopes)
         return np.sqrt(np.maximum(curve(time.clip(0, knots[-1]), 1), _SLOWEST**2))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.optimize
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -157,3 +158,17 @@ def test_bad_input_is_named(options, message):
 def test_doubts_give_a_warning(options, message):
     with pytest.warns(UserWarning, match=message):
         convert(**options)
+
+
+@pytest.mark.parametrize("last", [2000.0, 2800.0, 5200.0])
+@pytest.mark.parametrize("time", [2.99, 3.08])
+def test_about_the_last_rms_pick_the_velocity_is_that_of_dix(last, time):
+    picks, speeds = np.array([1, 2, 2.5, 3]), np.array([1800, 2600, 4500, last])
+    rms = np.sqrt(np.cumsum(speeds**2 * np.diff(picks, prepend=0)) / picks)
+    paths = speeds * np.diff([0, *picks[:-1], time])
+    slowness = scipy.optimize.brentq(
+        lambda p: paths @ np.tan(np.arcsin(p * speeds)) - 3000, 0, 0.9999 / speeds.max()
+    )
+    given = {"velocity": np.c_[picks, rms], "velocity_kind": "rms", "angles": [(2, 10)]}
+    found = convert(np.ones((2, 30)), time=[time - 0.004, time], **given).incidence[-1, -1]
+    assert found == pytest.approx(np.degrees(np.arcsin(slowness * last)), abs=1)
