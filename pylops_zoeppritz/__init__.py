@@ -64,7 +64,7 @@ from .operators import (
     stack,
 )
 from .proximal import TV, Misfit
-from .survey import SurveyResult, invert_survey
+from .survey import SurveyResult, invert_survey, open_survey
 from .wells import (
     Background,
     Tie,
@@ -130,6 +130,7 @@ __all__ = [
     "logs_to_time",
     "open_gathers",
     "open_stacks",
+    "open_survey",
     "plot",
     "posterior",
     "read_checkshots",

@@ -82,7 +82,7 @@ def test_the_reference_lists_exactly_the_public_names():
 
 
 def test_importing_needs_no_extra():
-    blocked = dict.fromkeys(["matplotlib", "pooch", "dask", "distributed"])
+    blocked = dict.fromkeys(["matplotlib", "pooch", "dask", "distributed", "xarray"])
     code = f"import sys; sys.modules.update({blocked}); import pylops_zoeppritz"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

@@ -27,7 +27,9 @@ from ._checks import (
 )
 from ._extras import require
 from ._files import load_archive, save_archive, whole_file
+from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
 from ._layering import corresponding
+from ._progress import descent_progress, progress
 from ._seismic import between_mutes, check_samples, gain_array, null_samples, weight_array
 from ._traces import (
     flatten_traces,
@@ -40,16 +42,19 @@ from ._traces import (
     trace_first,
 )
 from ._unit_names import DENSITY_UNITS, FOOT, LENGTH_UNITS, VELOCITY_UNITS, unit_names
+from ._xarray import OnDisk, labelled
 
 __all__ = [
     "DENSITY_UNITS",
     "FOOT",
     "LAS_NULL",
     "LENGTH_UNITS",
+    "MAX_CELLS_PER_TRACE",
     "PARAMETERS",
     "VELOCITY_UNITS",
     "Array",
     "DomainError",
+    "OnDisk",
     "between_mutes",
     "bound_arrays",
     "check_choice",
@@ -60,19 +65,24 @@ __all__ = [
     "check_not_negative",
     "check_samples",
     "corresponding",
+    "descent_progress",
     "element",
     "finite_array",
     "first",
     "flatten_traces",
     "gain_array",
+    "grid_cells",
     "in_threads",
+    "labelled",
     "like_model",
+    "line_axis",
     "load_archive",
     "model_array",
     "null_samples",
     "over_traces",
     "positive_number",
     "probability_level",
+    "progress",
     "real_array",
     "require",
     "save_archive",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, finite_array, real_array
+from .._support import Array, finite_array, progress, real_array
 from ..inversion import examined_traces
 from ..io import Deviation, SeismicFiles, Stacks
 from ..survey import gain_at_traces, live_traces, trace_at
@@ -33,6 +33,7 @@ def calibrate(
     labels: Mapping[str, ArrayLike] | None = None,
     tie: Mapping[str, Any] | None = None,
     background: Mapping[str, Any] | None = None,
+    show: bool = False,
 ) -> "Field":
     """Learn the wavelets, the noise, the background and the prior of a field from its wells.
 
@@ -61,6 +62,8 @@ def calibrate(
         Options of `tie_wells`, such as ``{"wav": wav, "max_shift": 0.01}``.
     background : dict, optional
         Options of `Background`, such as ``{"velocity": cube, "smoothing": 0.03}``.
+    show : bool
+        Show progress bars, with the time left.
 
     Returns
     -------
@@ -86,7 +89,7 @@ def calibrate(
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
         raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
-    found, factors = {}, _gain(gain, stacks, horizons)
+    found, factors = {}, _gain(gain, stacks, horizons, show)
     for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
         try:
             gather, lines = _on_path(stacks, factors, place, log, routes.get(name), xy_unit)
@@ -98,7 +101,7 @@ def calibrate(
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
-    learnt = evidence.learn()
+    (learnt,) = progress(map(Evidence.learn, [evidence]), "Ties", 1, "field", show)
     return Field(
         stacks=stacks, gain=factors, wav=learnt.wav, **learnt._asdict(), _evidence=evidence
     )
@@ -113,11 +116,11 @@ def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _gain(gain: Any, stacks: Any, horizons: Any) -> Array:
+def _gain(gain: Any, stacks: Any, horizons: Any, show: bool) -> Array:
     """Return ``(ntheta, ntraces)``, from any form of the argument."""
     if gain is None or isinstance(gain, bool | np.bool_):
         if gain:
-            return estimate_gain(stacks, horizons=horizons)
+            return estimate_gain(stacks, horizons=horizons, show=show)
         gain = 1.0
     factors = gain_at_traces(gain, stacks)
     if len(factors) > 1:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, corresponding, weight_array
+from .._support import Array, corresponding, progress, weight_array
 from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight, with_rock
 from ..wells import (
     Background,
@@ -178,7 +178,9 @@ class Evidence:
             evidence = replace(self, wanted=np.broadcast_to(weights > 0, shape))
         scored, sites, figures = {}, [], []
         names = self._scored_facies(options, prior)
-        for k, (name, well) in enumerate(self.wells.items()):
+        show, options = options.get("show", False), options | {"show": False}
+        wells = progress(self.wells.items(), "Blind test", len(self.wells), "well", show)
+        for k, (name, well) in enumerate(wells):
             learnt = evidence.learn(without=name)
             tie, fold = evidence._tied.aligned(k, learnt.wav), _with_fluids(learnt.prior, prior)
             given = assumed(learnt.noise, fold, options, usual_weight(weights))

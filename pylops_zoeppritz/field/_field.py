@@ -98,7 +98,7 @@ class Field:
         Parameters
         ----------
         **options
-            Those of `invert` for one gather.
+            Those of `invert` for one gather. ``show=True`` counts the wells, with the time left.
 
         Returns
         -------

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support import Array, corresponding, split
+from .._support import Array, corresponding, progress, split
 from ..conditioning import gain_of_levels, gain_windows, window_levels
 from ..io import SeismicFiles, Stacks, open_stacks
 from ..survey import compact_cells, live_traces
@@ -16,7 +16,9 @@ _BLOCK_SAMPLES = 500_000
 _CELLS_PER_TRACE = 100  # Traces on a grid that is emptier than this are a crooked line.
 
 
-def estimate_gain(stacks: Stacks | SeismicFiles, *, horizons: Any = None) -> Array:
+def estimate_gain(
+    stacks: Stacks | SeismicFiles, *, horizons: Any = None, show: bool = False
+) -> Array:
     """Estimate the smooth factor that the overburden and the processing left on each trace.
 
     A gain acts on all the times of a trace, and a reservoir on a few. So only what many time
@@ -29,6 +31,8 @@ def estimate_gain(stacks: Stacks | SeismicFiles, *, horizons: Any = None) -> Arr
         Best of a second or more. Files are read once, a few traces at a time.
     horizons : list or dict of array_like, optional
         Picks, as from `read_horizon`. The windows then follow the layers.
+    show : bool
+        Show a progress bar, with the time left.
 
     Returns
     -------
@@ -58,7 +62,8 @@ def estimate_gain(stacks: Stacks | SeismicFiles, *, horizons: Any = None) -> Arr
     if not len(centres):
         return np.ones(shape)
     levels, every = np.empty((len(centres), *shape), np.float32), np.arange(shape[1])
-    for block in split(shape[1], max(_BLOCK_SAMPLES // (len(time) * shape[0]), 1)):
+    blocks = split(shape[1], max(_BLOCK_SAMPLES // (len(time) * shape[0]), 1))
+    for block in progress(blocks, "Gain", len(blocks), "block", show):
         times = time[:, None] if tops is None else corresponding(time, tops[:, block], usual)
         levels[:, :, block] = window_levels(live_traces(stacks, every[block]), times, centres)
     cells = compact_cells((stacks.inline, stacks.crossline))

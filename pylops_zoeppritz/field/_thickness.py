@@ -16,6 +16,7 @@ from .._support import (
     check_choice,
     finite_array,
     flatten_traces,
+    labelled,
     split,
     unit_names,
     warn,
@@ -125,6 +126,19 @@ class Thickness:
         with whole_file(target) as stream:
             heading = f"inline crossline x y thickness_{self.unit}"
             np.savetxt(stream, rows, "%d %d %.12g %.12g %.6f", header=heading)
+
+    def to_xarray(self) -> Any:
+        """Return a copy with named dimensions and coordinates: see :doc:`/xarray`.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``thickness``, which is the mean, ``draws`` and ``totals``, each with its unit.
+        """
+        maps = {"thickness": ((), self.mean), "draws": (("draw",), np.moveaxis(self.draws, -1, 0))}
+        totals, units = {"totals": (("draw",), self.totals)}, (self.unit, self.total_unit)
+        found = labelled(maps, self.places, self.draws.shape[:-1], units=units, whole=totals)
+        return found.assign_attrs(facies=" + ".join(self.facies))
 
     def __repr__(self) -> str:
         low, middle, high = self.range

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import lbfgs
-from .._support import Array, flatten_traces, take_traces, trace_first, warn
+from .._support import Array, flatten_traces, labelled, take_traces, trace_first, unit_names, warn
 from ..operators import Acquisition
 from ._data import DataSet, as_traces, batches
 from ._places import Places
@@ -185,6 +185,39 @@ class Result:
         for status, text in _MESSAGES.items():
             words[np.equal(self.status, status)] = text
         return words[()]
+
+    def to_xarray(self, *, units: tuple[str, str] | None = None) -> Any:
+        """Return a copy with named dimensions, and any `places` as coordinates: see :doc:`/xarray`.
+
+        Parameters
+        ----------
+        units : (str, str), optional
+            Those of velocity and density, as labels. By default they are told from the sizes.
+
+        Returns
+        -------
+        xarray.Dataset
+        """
+        names = "vp", "vs", "rho", "p_impedance", "s_impedance", "vp_vs"
+        found: dict[str, Any] = {name: (("twt",), getattr(self, name)) for name in names}
+        found |= {"status": ((), self.status), "iterations": ((), self.iterations)}
+        found["probability"] = ("twt", "facies"), self.facies
+        found["realizations"] = ("twt", "draw"), self.realizations
+        angles: dict[str, Array] = {}
+        if self._problem:  # The data of any other operator have axes of their own.
+            ranges, count = self._problem.gather_model.acquisition.ranges, self.residual.shape[1]
+            for wave, theta in (("", ranges[:count]), ("ps_", ranges[count:])):
+                angles |= {f"{wave}angle": theta} if len(theta) else {}
+                for name in (f"{wave}predicted", f"{wave}residual"):
+                    found[name] = ("twt", f"{wave}angle"), getattr(self, name)
+        return labelled(
+            {name: item for name, item in found.items() if item[1] is not None},
+            self.places,
+            self.model.shape[2:],
+            units=unit_names(self.model, units),
+            angles=angles,
+            facies=self.prior.names if isinstance(self.prior, FaciesPrior) else (),
+        )
 
     def __repr__(self) -> str:
         traces = status_summary(self.status)

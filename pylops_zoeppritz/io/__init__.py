@@ -1,6 +1,7 @@
 """Reading and writing the files of the trade: SEG-Y, LAS and tables."""
 
-from ._stacks import Stacks, grid_cells
+from .._support import grid_cells
+from ._stacks import Stacks
 from ._velocity_cube import Cube, Patch, cube_traces
 from .segy._angle_stacks import open_stacks, read_stacks
 from .segy._gathers import open_gathers, read_gathers
@@ -10,6 +11,7 @@ from .segy._index import (
     line_bytes,
     output_file_header,
     output_headers,
+    places_of,
     read_samples,
     select,
     shared_dt,
@@ -47,6 +49,7 @@ __all__ = [
     "output_file_header",
     "output_headers",
     "place",
+    "places_of",
     "read_checkshots",
     "read_deviation",
     "read_gathers",

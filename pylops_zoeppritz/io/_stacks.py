@@ -1,14 +1,13 @@
 """Angle stacks in memory."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array
-from ..inversion import DataSet
-
-_MAX_CELLS_PER_TRACE = 100
+from .._support import MAX_CELLS_PER_TRACE, Array, grid_cells, labelled, line_axis
+from ..inversion import DataSet, Places
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,12 +73,12 @@ class Stacks:
     @property
     def inline_axis(self) -> NDArray[np.int64]:
         """The evenly spaced inline numbers of `cube`."""
-        return np.array(_axis(self.inline))
+        return np.array(line_axis(self.inline))
 
     @property
     def crossline_axis(self) -> NDArray[np.int64]:
         """The evenly spaced crossline numbers of `cube`."""
-        return np.array(_axis(self.crossline))
+        return np.array(line_axis(self.crossline))
 
     def cube(self) -> Array:
         """Return the data on the grid of `inline_axis` and `crossline_axis`.
@@ -89,8 +88,8 @@ class Stacks:
         numpy.ndarray
             ``(nt0, ntheta, ninline, ncrossline)``, with zeros where traces are missing.
         """
-        axes = _axis(self.inline), _axis(self.crossline)
-        if len(axes[0]) * len(axes[1]) > _MAX_CELLS_PER_TRACE * len(self.inline):
+        axes = line_axis(self.inline), line_axis(self.crossline)
+        if len(axes[0]) * len(axes[1]) > MAX_CELLS_PER_TRACE * len(self.inline):
             raise ValueError(
                 f"The {len(self.inline)} traces would leave a grid of {len(axes[0])} by "
                 f"{len(axes[1])} lines almost empty. Use .data, or choose fewer lines."
@@ -100,16 +99,24 @@ class Stacks:
         cube[:, :, rows, columns] = self.data
         return cube
 
+    def to_xarray(self) -> Any:
+        """Return a copy with named dimensions and coordinates: see :doc:`/xarray`.
 
-def _axis(numbers: NDArray[np.int32]) -> range:
-    """Return the coarsest even spacing that holds all the numbers."""
-    lines = np.unique(numbers).astype(np.int64)
-    return range(lines[0], lines[-1] + 1, int(np.gcd.reduce(np.diff(lines))) or 1)
+        Returns
+        -------
+        xarray.Dataset
+            Its ``data`` is ``(iline, xline, twt, angle)``, with NaN where there is no trace, or
+            ``(cdp, twt, angle)`` for a 2-D line. ``twt`` is in ms.
+        """
+        places = trace_places(self, self.x, self.y)
+        variables = {"data": (("twt", "angle"), self.data)}
+        return labelled(variables, places, (len(self.inline),), angles={"angle": self.theta})
 
 
-def grid_cells(*lines: NDArray[np.int32]) -> tuple[NDArray[np.int64], ...]:
-    """Return each trace's row and column on the evenly spaced grid."""
-    return tuple((line.astype(np.int64) - line.min()) // _axis(line).step for line in lines)
+def trace_places(stacks: Any, x: Any, y: Any) -> Places:
+    """Return copies of the times and line numbers of stacks, with these coordinates."""
+    x, y = (np.full(len(stacks.inline), values, float) for values in (x, y))
+    return Places(np.array(stacks.time), np.array(stacks.inline), np.array(stacks.crossline), x, y)
 
 
 def summary(

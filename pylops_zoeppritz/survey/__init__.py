@@ -1,10 +1,11 @@
 """Whole surveys: files in, files out, in chunks."""
 
+from ..io import places_of
 from ._chunks import compact_cells, live_traces
-from ._finished import Volumes, trace_at
+from ._finished import Volumes, open_survey, trace_at
 from ._folder import read_record
 from ._inputs import gain_at_traces
-from ._invert_stacks import invert_stacks, places_of
+from ._invert_stacks import invert_stacks
 from ._invert_survey import SurveyResult, invert_survey
 from ._realizations import read_realizations
 
@@ -16,6 +17,7 @@ __all__ = [
     "invert_stacks",
     "invert_survey",
     "live_traces",
+    "open_survey",
     "places_of",
     "read_realizations",
     "read_record",

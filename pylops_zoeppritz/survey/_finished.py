@@ -1,15 +1,17 @@
 """A finished survey at its wells: from what its call remembers, or from its folder alone."""
 
+import os
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._support import PARAMETERS, Array, trace_first
+from .._support import PARAMETERS, Array, OnDisk, labelled, require, trace_first
 from ..inversion import Assumptions, Options, as_coupled, solve
-from ..io import SeismicFiles, Stacks, open_stacks, read_samples, select
-from ..operators import predict
+from ..io import SeismicFiles, Stacks, open_stacks, places_of, read_samples, select
+from ..operators import angle_ranges, predict
 from ..wells import Site, site_in
 from ._chunks import Extent, live_traces
 from ._folder import read_record
@@ -71,6 +73,7 @@ class Volumes:
         self._types = {int(byte): kind for byte, kind in record["header_types"].items()}
         self._models = self._open(list(PARAMETERS))
         self.time = self._models.time
+        self._opened: dict[str, SeismicFiles] = {}
 
     def _open(self, names: list[str], **lines: Any) -> SeismicFiles:
         paths = dict(enumerate(self._paths[name] for name in names))
@@ -87,6 +90,41 @@ class Volumes:
     def vp(self, traces: Any) -> Array:
         """Return ``(nt0, len(traces))``."""
         return read_samples(select(self._models, traces))[:, 0].astype(np.float64)
+
+    def to_xarray(self, maps: dict[str, Any]) -> Any:
+        """Return every volume, unread, beside ``maps`` that hold a number for each trace."""
+        nt0, record, variables = len(self.time), self._record, dict[str, Any]()
+        names = [Path(name).stem for name in record["files"] if name.endswith(".sgy")]
+        groups = {
+            ("residual", "angle"): [name for name in names if name.startswith("residual_")],
+            ("probability", "facies"): [name for name in names if name.startswith("facies_")],
+        }
+        for name in names:
+            if not any(name in group for group in groups.values()):
+                variables[name] = ("twt",), OnDisk((nt0,), np.float32, partial(self._traces, name))
+        for (name, axis), group in groups.items():
+            if group:
+                read = partial(self._channels, group)
+                variables[name] = ("twt", axis), OnDisk((nt0, len(group)), np.float32, read)
+        return labelled(
+            variables | {name: ((), values) for name, values in maps.items()},
+            places_of(self._models),
+            (len(self._models),),
+            units=record.get("units"),
+            angles={"angle": angle_ranges("angles", record["angles"])}
+            if "residual" in variables
+            else None,
+            facies=record.get("facies") or (),
+        )
+
+    def _traces(self, name: str, traces: Any) -> Array:
+        """Return ``(nt0, len(traces))`` of one volume, which is indexed when it is first read."""
+        if name not in self._opened:
+            self._opened[name] = self._open([name])
+        return read_samples(select(self._opened[name], traces))[:, 0]
+
+    def _channels(self, names: list[str], traces: Any, channels: Any) -> Array:
+        return np.stack([self._traces(names[k], traces) for k in channels], axis=1)
 
     def sites(self, positions: Array, m0: Any, stacks: Any, wav: Any) -> list[Site]:
         """Return what the files give, with what the user adds to them."""
@@ -158,3 +196,25 @@ class Volumes:
                 f"{self.time[0]:g} to {self.time[-1]:g} s. Pass the stacks that it inverted."
             )
         return live_traces(stacks, np.array([trace]))[rows, :, 0].astype(np.float64)
+
+
+def open_survey(folder: str | os.PathLike[str]) -> Any:
+    """Open the volumes of a finished survey with xarray, leaving their samples on disk.
+
+    Parameters
+    ----------
+    folder : str or os.PathLike
+        The ``out`` of `invert_survey`.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``vp``, ``vs``, ``rho`` and the other volumes by their names, with the residuals as
+        ``residual`` and the facies as ``probability``. See :doc:`/xarray`.
+
+    Examples
+    --------
+    >>> section = pz.open_survey("inverted").vp.sel(iline=1200)  # doctest: +SKIP
+    """
+    require("xarray", "xarray")
+    return Volumes(Path(folder).expanduser().absolute()).to_xarray({})

@@ -12,7 +12,6 @@ from ..inversion import (
     Assumptions,
     Inputs,
     Options,
-    Places,
     Result,
     Status,
     select_traces,
@@ -21,7 +20,7 @@ from ..inversion import (
     warn_if_stuck,
     warn_of_mistakes,
 )
-from ..io import SeismicFiles, Stacks, output_headers
+from ..io import SeismicFiles, Stacks, places_of
 from ..operators import check_takes, linear_operator
 from ._chunks import Chunk, Extent, compact_cells, on_grid
 from ._inputs import Indices, Varying
@@ -78,13 +77,6 @@ def invert_stacks(
     result.status[invalid] = Status.INVALID
     warn_if_stuck(result.cost, result.status, lambda: result.fit)
     return replace(result, places=places_of(stacks))
-
-
-def places_of(stacks: Stacks | SeismicFiles) -> Places:
-    """Return a copy of the stacks' times, line numbers and coordinates."""
-    xy = (stacks.x, stacks.y) if isinstance(stacks, Stacks) else output_headers(stacks)[1:]
-    x, y = (np.full(len(stacks.inline), values, float) for values in xy)
-    return Places(np.array(stacks.time), np.array(stacks.inline), np.array(stacks.crossline), x, y)
 
 
 def _cells(stacks: Stacks | SeismicFiles) -> tuple[Indices, ...]:

@@ -1,7 +1,7 @@
 """The inversion of a survey that need not fit in memory."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from tqdm.auto import tqdm
 
-from .._support import PARAMETERS, Array
+from .._support import PARAMETERS, Array, progress
 from ..inversion import (
     Assumptions,
     FaciesPrior,
@@ -27,9 +26,10 @@ from ..inversion import (
     warn_of_bands,
 )
 from ..io import line_bytes, output_file_header, read_stacks
-from ._finished import Run
-from ._folder import RECORD, Folder, chunk_files, fingerprint, sole_use
+from ._finished import Run, Volumes
+from ._folder import RECORD, Folder, chunk_files, fingerprint
 from ._job import Job, inspect, stamps
+from ._lock import sole_use
 from ._plan import Plan
 from ._products import (
     QUALITY,
@@ -92,6 +92,17 @@ class SurveyResult:
         """
         paths = dict(enumerate(self.paths[name] for name in PARAMETERS))
         return read_stacks(paths, **self._line_bytes | selection).data
+
+    def to_xarray(self) -> Any:
+        """Return the volumes as `open_survey` does, with ``fit``, ``status`` and ``iterations``.
+
+        Returns
+        -------
+        xarray.Dataset
+            Samples are read only when they are used. See :doc:`/xarray`.
+        """
+        maps = {name: getattr(self, name) for name in ("fit", "status", "iterations")}
+        return Volumes(self.paths["vp"].parent).to_xarray(maps)
 
     def __repr__(self) -> str:
         return (
@@ -183,24 +194,30 @@ def invert_survey(
     names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
     names += [REALIZATIONS] * bool(plan.facies)
     target, labels = Path(out).expanduser().absolute(), plan.units(units)
-    with sole_use(target):
-        return _run(plan, Folder(target, names, plan.paths, overwrite), workers, labels, show)
+    with sole_use(target) as check_use:
+        folder = Folder(target, names, plan.paths, overwrite)
+        return _run(plan, folder, check_use, workers, labels, show)
 
 
 def _run(
-    plan: Plan, folder: Folder, workers: Workers, labels: tuple[str, str], show: bool
+    plan: Plan,
+    folder: Folder,
+    check_use: Callable[[], None],
+    workers: Workers,
+    labels: tuple[str, str],
+    show: bool,
 ) -> SurveyResult:
     inputs, names = stamps(plan.paths), folder.outputs
     assumed, digest = _inspect(plan, workers, show)
     plan.examine()
+    check_use()
     work = folder.begin(fingerprint(digest, *plan.identity()))
 
     done = folder.finished(len(plan.files))
     job = Job(plan.options, plan.acquisition, assumed, plan.volumes, work, inputs, workers.stop)
-    with tqdm(
-        desc="Inverting", total=len(done), initial=int(done.sum()), unit="trace", disable=not show
-    ) as bar:
+    with progress(None, "Inverting", len(done), "trace", show, int(done.sum())) as bar:
         for _, count in workers.run(job, plan.chunks(plan.extents(done, len(workers)))):
+            check_use()
             bar.update(count)
 
     prior, files = assumed.prior.regularization, plan.files
@@ -212,13 +229,14 @@ def _run(
         for volume in plan.volumes
     ]
     written = workers.run(partial(write_volume, work, chunks, len(done)), headers)
-    list(tqdm(written, desc="Writing", total=len(headers), unit="file", disable=not show))
+    list(progress(written, "Writing", len(headers), "file", show))
     columns |= {"inline": files.inline.copy(), "crossline": files.crossline.copy()}
     if QUALITY in names:
         write_quality(work, columns)
     if plan.facies:
         where = (columns[name] for name in ("inline", "crossline", "x", "y"))
         write_realizations(work, chunks, Places(files.time, *where))
+    check_use()
     folder.publish({"units": labels, "settings": settings, **plan.record()})
     first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
     warn_if_steep(flat, best)
@@ -247,7 +265,7 @@ def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, byt
     shape = 3, len(plan.acquisition), len(plan.files) * plan.options.is_robust
     findings, digests, sizes = {}, {}, np.zeros(shape, np.float32)
     found = workers.run(work, plan.chunks(blocks))
-    for k, outcome in tqdm(found, "Checking", len(blocks), unit="block", disable=not show):
+    for k, outcome in progress(found, "Checking", len(blocks), "block", show):
         findings[k], digests[k], measured = outcome
         if measured is not None:
             sizes[:, :, blocks[k].traces[blocks[k].kept]] = measured

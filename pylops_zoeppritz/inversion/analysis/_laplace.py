@@ -1,5 +1,6 @@
 """The Gaussian about a result: its covariance at each sample, and draws from it."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,7 @@ from scipy.ndimage import convolve1d
 from scipy.special import ndtr
 
 from ..._kernels import laplace_traces, new_hessian
-from ..._support import Array, flatten_traces, in_threads, take_traces, time_first
+from ..._support import Array, flatten_traces, in_threads, progress, take_traces, time_first
 from ...operators import WHITE
 from .._data import batches
 from .._problem import Problem
@@ -24,6 +25,8 @@ _BACKGROUND_REACH = 50
 # The deviation, in periods of the wavelets, of the Gaussian that keeps what lies below their band.
 _SLOW = 0.8
 _CUSP = 1e-7
+
+Advance = Callable[[int], Any]  # Is told of each number of traces that are done.
 
 
 class Laplace:
@@ -58,24 +61,35 @@ class Laplace:
             np.copyto(found, prior, where=~problem.window[:, None])
         return found, prior
 
-    def draws(self, count: int, seed: int) -> Array:
+    def draws(self, count: int, seed: int, show: bool = False) -> Array:
         """Return departures from the model, ``(nt0, 3, ntraces, count)``."""
+        problem = self._problem
+        extras = problem.window, problem.prior.facies, problem.m0_covariance
+        passes = len(self._gains) + sum(extra is not None for extra in extras)
+        with progress(None, "Drawing", passes * problem.ntraces, "trace", show) as bar:
+            return self._departures(count, seed, bar.update)
+
+    def _departures(self, count: int, seed: int, advance: Advance) -> Array:
+        """Add up the parts of `draws`, each in a pass over the traces."""
         problem, nt0, parts = self._problem, len(self._model), len(self._gains)
         normal = LateralNormal(problem, count, seed)
         changes = np.zeros((*self._model.shape, count))
         for part, gains in enumerate(self._gains):
-            changes += self._draws(gains, normal.coupled(nt0, 3, part, parts)) / np.sqrt(parts)
+            white = normal.coupled(nt0, 3, part, parts)
+            changes += self._draws(gains, white, advance) / np.sqrt(parts)
         if problem.window is not None:
             outside = ~problem.window[..., None]
-            np.copyto(changes, self._draws(None, normal.coupled(nt0, 3)), where=outside)
+            np.copyto(changes, self._draws(None, normal.coupled(nt0, 3), advance), where=outside)
         if problem.prior.facies:
             changes += self._facies_draws(count, normal)
+            advance(problem.ntraces)
         if problem.m0_covariance is not None:
             # Unlike other roots, the symmetric one varies as smoothly as its matrix does.
             values, axes = np.linalg.eigh(np.moveaxis(problem.m0_covariance, 3, 1).astype(float))
             root = np.einsum("txik,txk,txjk->tijx", axes, np.sqrt(values.clip(0)), axes)
             slow = _smoothed(normal.broad(nt0 + 2 * _BACKGROUND_REACH, 3), _BACKGROUND_REACH)
             changes += np.einsum("tijx,xctj->tixc", self._in_units(root, self._model), slow)
+            advance(problem.ntraces)
         return changes
 
     def _facies_draws(self, count: int, normal: LateralNormal) -> Array:
@@ -115,7 +129,9 @@ class Laplace:
             parts.append(weights * (1 - unfitted))
         return np.concatenate(parts, axis=1)
 
-    def _invert(self, gains: Array | None, blocks: Array, draws: Array) -> None:
+    def _invert(
+        self, gains: Array | None, blocks: Array, draws: Array, advance: Advance = lambda _: None
+    ) -> None:
         """Invert the Hessians, with each trace's gain on its data. None leaves the data out."""
         problem, channels = self._problem, self._problem.gather_model.channels
 
@@ -136,7 +152,11 @@ class Laplace:
                 channels, *observed, prior, box, model, hessian, blocks[t], draws[t]
             )
 
-        if not all(list(in_threads(work, batches(self._model.shape), self._threads))):
+        groups, regular = batches(self._model.shape), True
+        for done, group in zip(in_threads(work, groups, self._threads), groups, strict=True):
+            regular &= done
+            advance(group.stop - group.start)
+        if not regular:
             raise ValueError(
                 "The Hessian is singular to rounding. Invert with larger tikhonov weights."
             )
@@ -149,11 +169,11 @@ class Laplace:
         blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
         return self._scale**2 * time_first(blocks, (nt0, 3, 3, ntraces))
 
-    def _draws(self, gains: Array | None, normal: Array) -> Array:
+    def _draws(self, gains: Array | None, normal: Array, advance: Advance) -> Array:
         """Give ``(ntraces, count, nt0, 3)`` normal numbers the inverse Hessian as covariance."""
         ntraces, count, nt0, _ = normal.shape
         draws = normal.reshape(ntraces, count, 3 * nt0)
-        self._invert(gains, np.empty((ntraces, 0, 0)), draws)
+        self._invert(gains, np.empty((ntraces, 0, 0)), draws, advance)
         draws[np.abs(draws) < 1e-100] = 0.0
         return self._scale * np.moveaxis(draws, 2, 0).reshape(nt0, 3, ntraces, count)
 

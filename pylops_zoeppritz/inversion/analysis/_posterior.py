@@ -89,7 +89,7 @@ class Posterior:
         half = scipy.special.ndtri((1 + probability_level(level)) / 2) * self.std
         return self.mean - half, self.mean + half
 
-    def sample(self, count: int = 1, *, seed: int = 0) -> Array:
+    def sample(self, count: int = 1, *, seed: int = 0, show: bool = False) -> Array:
         """Draw models, correlated in time and between parameters. They ignore the bounds.
 
         They are coherent along the layers if ``lateral`` coupled the traces, and the error of the
@@ -102,13 +102,15 @@ class Posterior:
             The number of models.
         seed : int
             Seed of the random numbers.
+        show : bool
+            Show a progress bar, with the time left.
 
         Returns
         -------
         numpy.ndarray
             ``(nt0, 3, *spatdims, count)``.
         """
-        draws = self._laplace.draws(whole_number("count", count, 1), seed)
+        draws = self._laplace.draws(whole_number("count", count, 1), seed, show)
         return self.mean[..., None] + draws.reshape(*self.mean.shape, -1)
 
     def __repr__(self) -> str:

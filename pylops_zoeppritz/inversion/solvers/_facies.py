@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import correlate1d, gaussian_filter1d
 
 from ..._kernels import LONGEST, NO_DESCENT, Bonds, Layering, Likelihood, sample_facies
-from ..._support import Array, in_threads, split
+from ..._support import Array, in_threads, progress, split
 from .._problem import Part, Problem
 from .._units import rounded, rounded_amplitudes
 from ..noise import exponential_spectrum, spectrum
@@ -40,6 +40,7 @@ def with_facies(
     layout: tuple[Any, Array, Array],
     threads: int,
     part: Part,
+    show: bool = False,
 ) -> Solution:
     """Draw the facies, and ``finish`` with any descent, about a prior centred on their mean."""
     facies, (levels, chain, steps) = problem.prior.facies, layout
@@ -69,11 +70,12 @@ def with_facies(
         data.pull[some] = np.round(pull, 6)
 
     for chains, count in _ROUNDS:
-        list(in_threads(linearise, groups, threads, lone.stop))
+        solved = in_threads(linearise, groups, threads, lone.stop)
+        list(progress(solved, "Inverting", len(groups), "block", show))
         # The first round only finds the point about which the last is linearised.
         rocks = drawn_steps(facies, steps, NDRAWS) if count > 1 else np.array([steps] * chains)
         rocks = rounded_amplitudes(rocks, 1.0).reshape(chains, count, *steps.shape)
-        draws = _draws(data, layering, bonds, rocks, facies.seed, threads, lone.stop)
+        draws = _draws(data, layering, bonds, rocks, facies.seed, threads, lone.stop, show)
         shares = shares_of(draws, steps.shape[1])
     mean = np.concatenate([mean_steps(some) for some in groups])
     return _unstuck(finish, _centred(facies, part, host, mean, model))._replace(draws=draws)
@@ -99,6 +101,7 @@ def _draws(
     seed: int,
     threads: int,
     stop: Any,
+    show: bool = False,
 ) -> NDArray[np.int8]:
     """Return ``(ntraces, ndraws, nt0)``. The first two axes of ``rocks`` are chains and draws."""
     chains, count = rocks.shape[:2]
@@ -120,7 +123,7 @@ def _draws(
             data, layering, bonds, rocks[k], delays[k], schedule, seed * 64 + k, stop, out[k]
         )
 
-    list(in_threads(run, range(chains), threads, stop))
+    list(progress(in_threads(run, range(chains), threads, stop), "Facies", chains, "chain", show))
     return out.reshape(-1, *layering.levels.shape).swapaxes(0, 1)
 
 

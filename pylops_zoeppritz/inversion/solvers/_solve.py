@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from tqdm.auto import tqdm
 
-from ..._support import Array, in_threads, split, thread_count
+from ..._support import Array, descent_progress, in_threads, progress, split, thread_count
 from .._data import batches
 from .._forward import GatherModel
 from .._options import Options
@@ -39,17 +38,22 @@ def solve(
         Descent.of(problem, options, stop) if isinstance(problem.forward, GatherModel) else None
     )
     fused = descent if is_fused else None
-    count, unit = (options.niter, "iteration") if problem.couples else (problem.ntraces, "trace")
-    bar = tqdm(total=count, unit=unit, disable=not options.show)
+    # Lone traces are counted. Coupled ones end together, so each of their stages has its own bar.
+    staged = options.show and problem.couples
+    bar = progress(None, "Inverting", problem.ntraces, "trace", options.show and not staged)
 
-    def report(_cost: float) -> None:
-        if stop[0]:  # Another thread had Ctrl-C, or failed.
-            raise InterruptedError
-        bar.update(problem.couples)
+    def stepwise(part: Part) -> Solution:
+        def report(cost: float) -> None:
+            if stop[0]:  # Another thread had Ctrl-C, or failed.
+                raise InterruptedError
+            advance(cost)
+
+        with descent_progress(options.niter, options.tol, staged) as advance:
+            return _stepwise(problem, options, descent, report, part)
 
     def work(traces: slice) -> Array:
         part = problem.take(traces)
-        descend: Method = fused or partial(_stepwise, problem, options, descent, report)
+        descend: Method = fused or stepwise
         method = descend
         if descent and options.wide_angles == "robust" and options.reflectivity == "zoeppritz":
             method = partial(with_search, descend, descent, problem, thread_count(options.threads))
@@ -57,10 +61,11 @@ def solve(
             levels, chain, steps = problem.facies_layout(traces)
             levels = levels if problem.couples else levels[part.energy > 0]
             threads = thread_count(options.threads) if problem.couples else 1
-            method = partial(with_facies, method, descent, problem, (levels, chain, steps), threads)
+            layout = levels, chain, steps
+            method = partial(with_facies, method, descent, problem, layout, threads, show=staged)
         solution = method(part) if problem.couples else _live_only(method, part)
         collector.store(traces, part, solution)
-        bar.update(0 if problem.couples else len(part.start))
+        bar.update(len(part.start))
         return solution.cost
 
     with bar:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import Array, null_samples
+from ..._support import Array, OnDisk, labelled, null_samples, split
 from ...conditioning import Rays, Velocity, stack_gather
-from .._stacks import Stacks, summary
+from ...inversion import Places
+from .._stacks import Stacks, summary, trace_places
 from .._velocity_cube import Patch
 from ..text._lines import FilePath
 from ._file import BLOCK_BYTES, SegyFile
@@ -116,6 +117,20 @@ class SeismicFiles:
         x, y = self._fields.coordinates(self._headers())
         lines = self.inline.copy(), self.crossline.copy()
         return Stacks(self._data(), self.theta.copy(), self.time, self.dt, *lines, x, y)
+
+    def to_xarray(self) -> Any:
+        """Return what `Stacks.to_xarray` does, reading traces only when they are used.
+
+        Returns
+        -------
+        xarray.Dataset
+        """
+        data = OnDisk((len(self.time), len(self.theta)), np.float64, self._some)
+        variables = {"data": (("twt", "angle"), data)}
+        return labelled(variables, places_of(self), (len(self),), angles={"angle": self.theta})
+
+    def _some(self, locations: Integers, angles: Integers) -> Array:
+        return self._select(locations)._data()[:, angles]
 
     @property
     def _fields(self) -> Fields:
@@ -230,6 +245,14 @@ def select(files: SeismicFiles, locations: Any) -> SeismicFiles:
 def read_samples(files: SeismicFiles) -> Array:
     """Return ``(nt0, ntheta, nlocations)``."""
     return files._data()
+
+
+def places_of(stacks: Stacks | SeismicFiles) -> Places:
+    """Return a copy of the stacks' times, line numbers and coordinates."""
+    if isinstance(stacks, Stacks):
+        return trace_places(stacks, stacks.x, stacks.y)
+    blocks = (stacks._select(b)._headers() for b in split(len(stacks), BLOCK_BYTES // HEADER_SIZE))
+    return trace_places(stacks, *np.hstack([stacks._fields.coordinates(b) for b in blocks]))
 
 
 def conversion_of(files: SeismicFiles) -> Conversion | None:
