@@ -19,6 +19,7 @@ CONVERGED, ITERATION_LIMIT, NO_DESCENT, INTERRUPTED = range(4)
 MEMORY = 6
 # One short step is no proof of convergence, so the decrease is averaged.
 WINDOW = 3
+_SETTLED = 0.02
 _TRIALS = 30
 _SUFFICIENT_DECREASE, _CURVATURE = 1e-4, 0.9
 
@@ -27,6 +28,7 @@ class Stopping(NamedTuple):
     tol: float  # Stop when an iteration gains less than this share of the cost.
     floor: float  # A cost this small is rounding error.
     first_step: float  # No variable moves further in a step without history.
+    slack: float = 0.0  # A gain in cost that is small beside the noise.
 
 
 class Memory(NamedTuple):
@@ -43,7 +45,11 @@ def has_converged(cost: Array, iteration: int, stopping: Stopping) -> bool:
     now = cost[iteration]
     if now <= stopping.floor:
         return True
-    return iteration >= WINDOW and cost[iteration - WINDOW] - now <= WINDOW * stopping.tol * now
+    if iteration < WINDOW:
+        return False
+    # Faint data gain little in any step, so two steps must also be small beside the whole gain.
+    settled = cost[iteration - 2] - now < min(stopping.slack, _SETTLED * (cost[0] - now))
+    return bool(settled or cost[iteration - WINDOW] - now <= WINDOW * stopping.tol * now)
 
 
 @entry

@@ -105,6 +105,7 @@ def solve_traces(
     traces: Indices,
     band: Band,
     tol: float,
+    slack: float,
     floor: Array,
     limit: int,
     free: Array,
@@ -122,7 +123,8 @@ def solve_traces(
         if not len(band.pivots):
             logistic.to_model(free[t], task.batch.box[t], model[t], task.slopes)
             preconditioner.invert_scaled_slopes(task.slopes, task.prior.scale[t], task.inverse)
-        stopping, history = Stopping(tol, floor[t], logistic.FIRST_STEP), cost[t, : limit + 1]
+        stopping = Stopping(tol, floor[t], logistic.FIRST_STEP, slack)
+        history = cost[t, : limit + 1]
         trace, x = reference(_Trace(shared, t, model[t], band)), free[t].reshape(free[t].size)
         status, done = _minimize(trace, x, task.memory, stopping, history, outcome[t, 1])
         outcome[t, 0], outcome[t, 1] = status, done

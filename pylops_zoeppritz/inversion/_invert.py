@@ -43,7 +43,7 @@ def invert(
     ps: ConvertedWaves | None = None,
     solver: str = "lbfgs",
     niter: int = 1000,
-    tol: float = 5e-5,
+    tol: float | None = None,
     threads: int | None = None,
     show: bool = False,
 ) -> Result:
@@ -122,9 +122,11 @@ def invert(
         solves by pyproximal's accelerated proximal gradient. It is slower.
     niter : int
         The most iterations in a descent.
-    tol : float
+    tol : float, optional
         A trace has converged when its last three iterations have, on average,
         lowered its cost by less than this share; for ``"proximal"``, its last ten in all.
+        By default 5e-5, and a descent also stops once its gains are small beside the noise,
+        unless it is near a critical angle or has ``snr``, ``noise_std`` or ``regularization``.
     threads : int, optional
         By default Numba's number of threads. The result does not depend on it.
     show : bool

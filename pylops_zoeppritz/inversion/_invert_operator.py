@@ -46,7 +46,7 @@ def invert_operator(
     basis: pylops.LinearOperator | None = None,
     solver: str = "lbfgs",
     niter: int = 1000,
-    tol: float = 5e-5,
+    tol: float | None = None,
     show: bool = False,
 ) -> Result:
     """Invert the data of any operator for vp, vs and density.

@@ -15,6 +15,7 @@ from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization, check_couplable, checked_lateral
 
 _LONGEST_LISTED = 12
+_TOL = 5e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ class Options:
     basis: pylops.LinearOperator | None = None
     solver: str = "lbfgs"
     niter: int = 1000
-    tol: float = 5e-5
+    tol: float | None = None
     threads: int | None = None
     show: bool = False
 
@@ -104,7 +105,7 @@ class Options:
             "lateral": checked_lateral(self.lateral),
             "penalties": tuple(self.penalties) if listed else (self.penalties,),
             "niter": whole_number("niter", self.niter, 0),
-            "tol": positive_number("tol", self.tol, or_zero=True),
+            "tol": None if self.tol is None else positive_number("tol", self.tol, or_zero=True),
         }.items():
             object.__setattr__(self, name, value)
         if self.coupling and self.regularization:
@@ -157,6 +158,15 @@ class Options:
     def is_white(self) -> bool:
         """Whether the noise is the paper's: white, and of one level."""
         return not (self.snr is None and self.noise_std is None and self.regularization is None)
+
+    @property
+    def tolerance(self) -> float:
+        return _TOL if self.tol is None else self.tol
+
+    @property
+    def settled(self) -> bool:
+        """Whether a descent may also stop once its gains are small beside the noise."""
+        return self.tol is None and not self.is_white and self.wide_angles == "robust"
 
     @property
     def needs_spectra(self) -> bool:

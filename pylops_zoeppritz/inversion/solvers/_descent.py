@@ -26,6 +26,9 @@ from ._damping import Linearised, no_damping
 from ._solution import ROUNDING, Solution
 
 _WARM_UP, _PERIOD = 100, 20
+# Two iterations that gain less log-likelihood than this, for each sample in time, move the model by
+# a small part of its posterior spread.
+_SETTLED = 0.005
 _NO_BAND = new_band(0, 0)
 # The Hessian leaves out this share of a wavelet's energy, or more of a very long one.
 _TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
@@ -46,6 +49,7 @@ class Descent:
     reach: int  # The taps on each side of time zero that the Hessian keeps.
     niter: int
     tol: float
+    slack: float  # See `Stopping`.
     stop: NDArray[np.int64]  # Set to end all running solves.
     warm_up: int = _WARM_UP
 
@@ -60,7 +64,8 @@ class Descent:
             linear=Linearised(acquisition),
             reach=min(reach, _LONGEST_REACH),
             niter=options.niter,
-            tol=options.tol,
+            tol=options.tolerance,
+            slack=_SETTLED * forward.nt0 * problem.variance * options.settled,
             stop=stop,
         )
 
@@ -75,7 +80,8 @@ class Descent:
 
         def advance(traces: NDArray[np.int64], band: Any, limit: int) -> None:
             limit = min(limit, self.niter)
-            solve_traces(task, traces, band, self.tol, floor, limit, free, model, cost, outcome)
+            stopping = self.tol, self.slack, floor, limit
+            solve_traces(task, traces, band, *stopping, free, model, cost, outcome)
 
         advance(np.arange(count), _NO_BAND, self.warm_up)
         slow = np.flatnonzero((outcome[:, 0] == ITERATION_LIMIT) & (outcome[:, 1] < self.niter))

@@ -85,7 +85,7 @@ def _first_step(smooth: Smooth, x: Array) -> float:
 def _status(cost: list[float], failures: int, floor: float, options: Options) -> int | None:
     if cost[-1] <= floor or failures > _RETRIES:
         return CONVERGED
-    if len(cost) > _WINDOW and cost[-1 - _WINDOW] - cost[-1] <= options.tol * cost[-1]:
+    if len(cost) > _WINDOW and cost[-1 - _WINDOW] - cost[-1] <= options.tolerance * cost[-1]:
         return CONVERGED
     return ITERATION_LIMIT if len(cost) > options.niter else None
 

@@ -88,7 +88,7 @@ def solve_smooth(
     bounded = _Bounded(terms, part)
     space = bounded if options.basis is None else _InBasis(bounded, options.basis)
     x = space.start.flatten()
-    stopping = Stopping(options.tol, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)
+    stopping = Stopping(options.tolerance, ROUNDING * float(part.energy.sum()), logistic.FIRST_STEP)
     objective = Objective(space.evaluate, space.precondition, report)
     status, cost = run_lbfgs(objective, x, options.niter, stopping)
     space.move_to(x)

@@ -48,7 +48,7 @@ def solve(
                 raise InterruptedError
             advance(cost)
 
-        with descent_progress(options.niter, options.tol, staged) as advance:
+        with descent_progress(options.niter, options.tolerance, staged) as advance:
             return _stepwise(problem, options, descent, report, part)
 
     def work(traces: slice) -> Array:

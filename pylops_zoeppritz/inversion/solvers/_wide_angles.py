@@ -45,6 +45,9 @@ def with_search(
         return Residuals(lone, some.batch, sines, problem.variance)
 
     if descend is lone:
+        if lone.slack:  # Near a critical angle, small gains can come before large ones.
+            lone = replace(lone, slack=0.0)
+            first = _replaced(first, suspects, lone(part.select(suspects)))
         return _searched(lone, part, first, suspects, residuals)
 
     def search(t: int) -> Solution:
@@ -63,6 +66,14 @@ def with_search(
     iterations = first.iterations + 1 + second.iterations  # The search counts as one.
     cost = np.hstack([first.cost, second.cost])
     return Solution(second.model, second.status, iterations, cost, unfitted)
+
+
+def _replaced(old: Solution, traces: NDArray[np.intp], new: Solution) -> Solution:
+    length = max(old.cost.shape[1], new.cost.shape[1])
+    old, new = (each._replace(cost=padded(each.cost, length)) for each in (old, new))
+    for whole, some in zip(old[:4], new[:4], strict=True):
+        whole[traces] = some
+    return old
 
 
 def _searched(
