@@ -5,8 +5,9 @@ samples. A trace's model is ``(3, nt)`` and its data are ``(nchannels, nt)``.
 """
 
 from .banded import new_band
+from .coherence import blur, lagged_products
 from .contrasts import all_physical
-from .coupling import level_coupling, linked_coupling
+from .coupling import GRADES, Links, OwnWeights, carry_along, level_coupling, linked_coupling
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
 from .facies import LONGEST, Bonds, Layering, Likelihood, sample_facies
@@ -24,6 +25,7 @@ from .whitening import ORDER, Whitener, whitened_squares_traces
 
 __all__ = [
     "CONVERGED",
+    "GRADES",
     "ITERATION_LIMIT",
     "LONGEST",
     "NO_DESCENT",
@@ -35,13 +37,18 @@ __all__ = [
     "Damping",
     "Layering",
     "Likelihood",
+    "Links",
     "Objective",
+    "OwnWeights",
     "Stopping",
     "TracePrior",
     "Whitener",
     "all_physical",
+    "blur",
+    "carry_along",
     "denoise_traces",
     "fill_coefficients",
+    "lagged_products",
     "laplace_traces",
     "level_coupling",
     "linked_coupling",

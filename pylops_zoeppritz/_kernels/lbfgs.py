@@ -95,18 +95,19 @@ def build_minimizer(
     def descend(problem: Any, memory: Array, pairs: int, scalars: Array, scale: float) -> None:
         """Put the quasi-Newton direction in ``memory[-1]``: the two-loop recursion."""
         direction, inverse, weight = memory[-1], scalars[0], scalars[1]
+        depth = len(inverse)
         set_scaled(-scale, memory[-2], direction)
-        oldest = max(pairs - MEMORY, 0)
+        oldest = max(pairs - depth, 0)
         # Each update also takes the product that the next one needs.
-        product = dot(memory[(pairs - 1) % MEMORY], direction) if pairs else 0.0
+        product = dot(memory[(pairs - 1) % depth], direction) if pairs else 0.0
         for pair in range(pairs - 1, oldest - 1, -1):
-            k, following = pair % MEMORY, memory[max(pair - 1, oldest) % MEMORY]
+            k, following = pair % depth, memory[max(pair - 1, oldest) % depth]
             weight[k] = inverse[k] * product
-            product = add_scaled_and_dot(-weight[k], memory[MEMORY + k], direction, following)
+            product = add_scaled_and_dot(-weight[k], memory[depth + k], direction, following)
         precondition(problem, direction)
-        product = dot(memory[MEMORY + oldest % MEMORY], direction) if pairs else 0.0
+        product = dot(memory[depth + oldest % depth], direction) if pairs else 0.0
         for pair in range(oldest, pairs):
-            k, following = pair % MEMORY, memory[MEMORY + min(pair + 1, pairs - 1) % MEMORY]
+            k, following = pair % depth, memory[depth + min(pair + 1, pairs - 1) % depth]
             factor = weight[k] / scale - inverse[k] * product
             product = add_scaled_and_dot(factor, memory[k], direction, following)
 
@@ -142,8 +143,9 @@ def build_minimizer(
         problem: Any, memory: Array, step: float, pairs: int, scalars: Array, scale: float
     ) -> float:
         """Store the latest step as a pair, and return the scale that it suggests, or zero."""
-        k = pairs % MEMORY
-        moved, change, scratch = memory[k], memory[MEMORY + k], memory[-1]
+        depth = scalars.shape[1]
+        k = pairs % depth
+        moved, change, scratch = memory[k], memory[depth + k], memory[-1]
         set_scaled(step, memory[-1], moved)
         combine(memory[-3], -1.0, memory[-2], change)
         curvature = dot(moved, change)

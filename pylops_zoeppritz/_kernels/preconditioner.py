@@ -150,10 +150,20 @@ def invert_scaled_slopes_traces(slopes: Array, scale: Array, inverse: Array) -> 
 
 
 @entry
-def apply_damped_traces(inverse: Array, prior: TracePrior, damping: Damping, vector: Array) -> None:
+def to_departures_traces(inverse: Array, vector: Array) -> None:
+    for t in range(len(vector)):
+        to_departures(inverse[t], vector[t])
+
+
+@entry
+def from_departures_traces(inverse: Array, vector: Array) -> None:
+    for t in range(len(vector)):
+        from_departures(inverse[t], vector[t])
+
+
+@entry
+def apply_damped_traces(prior: TracePrior, damping: Damping, vector: Array) -> None:
     size = vector.shape[2] + damping.taps.shape[1] + 2 * BLOCK
     padded, filtered = np.zeros(size), np.zeros(size)
     for t in range(len(vector)):
-        to_departures(inverse[t], vector[t])
         apply_damped(prior, damping, t, padded, filtered, vector[t])
-        from_departures(inverse[t], vector[t])

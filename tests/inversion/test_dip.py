@@ -66,6 +66,14 @@ def test_the_noisier_the_data_the_longer_the_coupling_unless_a_length_is_stated(
     assert kept(pz.Lateral("dip", 8), 1) == pytest.approx(kept(pz.Lateral("dip", 8), 100))
 
 
+@pytest.mark.parametrize(("slopes", "grid"), [((0.5,), (50,)), ((1.5, -2), (10, 10))])
+def test_the_default_stop_comes_early_and_costs_no_accuracy(slopes, grid):
+    p = trials.dipping(ROCKS, slopes, grid)
+    early, late = (pz.invert(*p.args, lateral="dip", tol=tol) for tol in (None, 1e-8))
+    assert len(early.cost) < min(30, len(late.cost) / 2)
+    assert (trials.score(early.model, p) < 1.01 * trials.score(late.model, p)).all()
+
+
 def test_a_cube_that_dips_both_ways_gains_as_a_section_does():
     p = trials.dipping(ROCKS, (1.5, -2), (14, 14))
     assert (scores(p, lateral="dip") < scores(p) * [0.93, 0.97, 1]).all()

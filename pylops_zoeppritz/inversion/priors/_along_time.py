@@ -56,10 +56,13 @@ class TimePenalty(Penalty):
     def layout(self, frame: Frame) -> TracePrior:
         """Lay it out for the kernels."""
         given, background, cost_unit = self.regularization, frame.background, frame.cost_unit
-        scale, unit = np.ones_like(background), frame.unit[:, :, 0]
+        scale, unit = frame.scale, frame.unit[:, :, 0]
+        if scale is None:
+            scale = np.ones_like(background)
+            if given.relative:
+                scale = np.divide(scale, background, out=np.zeros_like(scale), where=background > 0)
         if given.relative:
             unit = np.ones_like(unit)
-            scale = np.divide(scale, background, out=np.zeros_like(scale), where=background > 0)
         size = (background * scale).mean(axis=2)
         size[size == 0] = 1.0  # The vs of a trace that is all fluid.
         if given.tv_eps is None:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import NDArray
 
-from ..._kernels import linked_coupling
+from ..._kernels import GRADES, Links, OwnWeights, linked_coupling
 from ..._support import Array
 from ._along_time import TimePenalty
 from ._lateral import Lateral
@@ -25,14 +24,14 @@ _SLOW, _HELD = 2.0, 2.0
 class DipPenalty(Penalty):
     """Squared differences along links, and what keeps the prior's variance where they are weak.
 
-    Both act on the departures with their correlation in time taken out. Rows and columns
-    count samples within traces.
+    Both act on the departures with their correlation in time taken out.
     """
 
     prior: TimePenalty
     weights: Array | None  # The user's, in place of the prior's Tikhonov matrix.
-    differences: scipy.sparse.csr_array
-    extra: Array  # (ntraces * nt0,): a factor on the prior, beyond its shared weight.
+    joined: Links  # Those of all axes. ``pairs`` has views of them.
+    factors: Array  # On a difference, for each grade of strength.
+    own: OwnWeights  # Factors on the prior, beyond its shared weight.
     strengths: Array  # (ntraces,): the mean strength of each trace's links, where it has data.
     pairs: list[Link]
     couples = True
@@ -41,13 +40,12 @@ class DipPenalty(Penalty):
         return self.pairs
 
     def term(self, frame: Frame) -> Term:
-        prior, links = self.prior.layout(frame), self.differences
+        prior = self.prior.layout(frame)
         if self.weights is not None:
             matrix = np.diag(self.prior.standard_weights(self.weights, 2, frame))
             prior = prior._replace(tikhonov=matrix[None], correlation=np.zeros(1))
-        rows = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
-        room = np.empty((4, *frame.background.shape))
-        return partial(linked_coupling, prior, rows, self.extra, room)
+        order = np.argsort(self.joined.other, kind="stable")
+        return partial(linked_coupling, prior, self.joined, order, self.factors, self.own)
 
 
 def dip_penalty(
@@ -66,9 +64,13 @@ def dip_penalty(
     nt0, spatdims, length = shape[0], shape[2:], lateral.length or 1.0
     grid = np.linspace(0, 1, 17)
     kept = np.array([share(length * strength) for strength in grid]) / share(length)
+    grades = np.linspace(0, 1, GRADES + 1)
+    kept = np.interp(grades, grid, kept)
     traces = np.arange(np.prod(spatdims)).reshape(spatdims)
-    total, links, blocks = np.zeros((traces.size, nt0)), np.zeros((traces.size, 1)), []
+    total, links = np.zeros((traces.size, nt0)), np.zeros((traces.size, 1))
     given, held, pairs = _given_slopes(lateral, shape), np.zeros_like(total), []
+    count, first = sum(traces.size - traces.size // n for n in spatdims), 0
+    joined = Links(*np.empty((2, count), np.int64), *np.empty((2, count, nt0), np.float32))
     for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
         one, other = np.delete(traces, -1, axis).ravel(), np.delete(traces, 0, axis).ravel()
         if cube is not None:
@@ -80,44 +82,39 @@ def dip_penalty(
                 "lateral='dip' finds slopes in data shaped like gathers of the model's traces, "
                 "and those of Op are not. Pass Lateral('dip', slopes=...)."
             )
-        half, time = slopes.reshape(-1, nt0) / 2, np.arange(nt0)
-        strength = strength.reshape(-1, nt0) * (np.abs(half) <= np.minimum(time, time[::-1]))
-        pairs.append(Link(one, other, (2 * half).astype("f4"), strength.astype("f4")))
-        local = np.interp(strength, grid, kept)
-        factors = np.sqrt(local) * length * strength
-        ends = (
-            _sampling(t, time + way * half, factors, traces.size)
-            for t, way in ((other, 1), (one, -1))
-        )
-        blocks.append(next(ends) - next(ends))
+        slopes, time = slopes.reshape(-1, nt0), np.arange(nt0)
+        strength = strength.reshape(-1, nt0) * (np.abs(slopes) <= 2 * np.minimum(time, time[::-1]))
+        pairs.append(Link(*(whole[first : first + len(one)] for whole in joined)))
+        for view, values in zip(pairs[-1], (one, other, slopes, strength), strict=True):
+            view[:] = values
+        local, first = kept[(strength * GRADES).astype(int)], first + len(one)
         for side in (one, other):
             total[side] += local
             held[side] += strength
             links[side] += 1
-    extra = np.maximum(total / np.maximum(links, 1) - 1, 0).ravel()
-    if period and blocks:
-        lost = np.maximum(1 / share(length) - 1 - extra, 0)
-        blocks.append(_slow_means(np.sqrt(_HELD * lost).reshape(-1, nt0), _SLOW * period))
-    differences = scipy.sparse.vstack(blocks or [scipy.sparse.csr_array((1, extra.size))], "csr")
+    extra = np.maximum(total / np.maximum(links, 1) - 1, 0)
+    full = 1 / share(length) - 1 if period and pairs else 0.0
+    own = OwnWeights(extra, *_triangles(nt0, _SLOW * (period or nt0)), full)
     live = np.ones(held.shape, bool) if cube is None else cube.any(axis=-2).reshape(held.shape)
     strengths = np.sum(held * live, axis=1) / np.maximum(links[:, 0] * live.sum(axis=1), 1)
     weights = None if lateral.length else np.asarray(lateral.weights)
-    return DipPenalty(prior, weights, differences, extra, strengths, pairs)
+    factors = np.sqrt(kept) * length * grades
+    return DipPenalty(prior, weights, joined, factors, own, strengths, pairs)
 
 
-def _slow_means(factors: Array, reach: float) -> scipy.sparse.csr_array:
-    """Return the matrix of each trace's means under triangles that ``reach`` this far either way.
+def _triangles(nt0: int, reach: float) -> tuple[NDArray[np.int64], Array]:
+    """Return the `OwnWeights` of means under triangles that ``reach`` this far either way.
 
-    The sum of their squares is that of the lowest frequencies of the trace times ``factors``.
+    The sum of their squares is `_HELD` times that of the lowest frequencies of a trace.
     """
-    ntraces, nt0 = factors.shape
     count = max(round(nt0 / reach), 1)
-    taps = np.maximum(1 - np.abs(np.linspace(0, count, nt0) - np.arange(count + 1)[:, None]), 0)
-    taps[:, 0] = 0.0  # The first sample has no correlation to take out, and is on another scale.
-    one = scipy.sparse.csr_array(taps / np.sqrt(np.maximum(taps.sum(axis=1, keepdims=True), 1)))
-    every = scipy.sparse.kron(scipy.sparse.eye_array(ntraces), one, "csr")
-    every.data *= factors.ravel()[every.indices]
-    return every
+    places = np.linspace(0, count, nt0)
+    first = np.minimum(places.astype(np.int64), count - 1)
+    taps = np.c_[1 - (places - first), places - first]
+    taps[0] = 0.0  # The first sample has no correlation to take out, and is on another scale.
+    both = np.c_[first, first + 1]
+    areas = np.bincount(both.ravel(), taps.ravel())
+    return first, taps * np.sqrt(_HELD / np.maximum(areas, 1))[both]
 
 
 def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | None:
@@ -132,25 +129,3 @@ def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | Non
         )
     each = np.moveaxis(slopes.reshape(whole), 1, -1)
     return [(np.delete(s, -1, k) + np.delete(s, 0, k)) / 2 for k, s in enumerate(each)]
-
-
-def _sampling(
-    traces: NDArray[np.int64], times: Array, factors: Array, ntraces: int
-) -> scipy.sparse.csr_array:
-    """Return the matrix that interpolates each of ``traces`` at its row of ``times``, by cubics."""
-    nt0, below = times.shape[1], np.floor(times)
-    u = times - below
-    taps = [
-        -u * (1 - u) * (2 - u) / 6,
-        (1 - u * u) * (2 - u) / 2,
-        u * (1 + u) * (2 - u) / 2,
-        -u * (1 - u * u) / 6,
-    ]
-    columns = (below.astype(int)[..., None] + np.arange(-1, 3)).clip(0, nt0 - 1) + nt0 * traces[
-        :, None, None
-    ]
-    values = np.stack(taps, axis=-1) * factors[..., None]
-    starts = 4 * np.arange(times.size + 1)
-    return scipy.sparse.csr_array(
-        (values.ravel(), columns.ravel(), starts), (times.size, ntraces * nt0)
-    )

@@ -22,6 +22,7 @@ class Frame(NamedTuple):
     background: Array
     unit: Array  # (ntraces, 3, 1): takes a model back to the user's units.
     cost_unit: float  # Takes a cost back to the user's units.
+    scale: Array | None = None  # That of the prior about this background, if it is at hand.
 
     def term(self, function: ValueAndGradient) -> Term:
         """Adapt a function of the flat, time-first model, all in the user's units."""

@@ -4,12 +4,13 @@ A *link* joins a trace to the next along a spatial axis. Its slope is in samples
 is positive where events come later at the next trace.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
 
+from ..._kernels import GRADES, blur, lagged_products
 from ..._support import Array
 
 _SLOPES = np.arange(-32, 33) / 4
@@ -19,7 +20,7 @@ _OFFSETS = (2, 3)
 # Deviations of the window: in samples, along the link's axis, and across it.
 _SAMPLES, _ALONG, _ACROSS = 12.0, 3.0, 1.5
 # Slopes vary slowly in time, so there is one for each block of this many samples.
-_BLOCK = 4
+_BLOCK = 4  # That of `lagged_products`.
 _MOST_STACKS = 3
 # Between these coherences, a link goes from no strength to its whole.
 _DOUBTFUL, _SURE = 0.2, 0.6
@@ -33,7 +34,7 @@ def along_dip(cube: Array, axis: int, given: Array | None = None) -> tuple[Array
     blocks = np.arange(cube.shape[-1]) // _BLOCK
     scores, own = _scores(cube, axis), _scores(cube, axis, (1,), along=0.0)
     if given is None:
-        best = scores.argmax(axis=0).clip(1, len(_SLOPES) - 2)
+        best = scores.argmax(axis=-1).clip(1, len(_SLOPES) - 2)
         before, peak, after = (_at(scores, best + k) for k in (-1, 0, 1))
         shift = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-6)
         slopes, judged = (_SLOPES[best] + shift.clip(-1, 1) / 4)[..., blocks], np.ones(1, bool)
@@ -49,7 +50,7 @@ def along_dip(cube: Array, axis: int, given: Array | None = None) -> tuple[Array
     )
     strength = np.where(judged, strength, 1.0)[..., blocks]
     # Rounding keeps them the same in any units of the data.
-    return np.rint(slopes * 256) / 256, np.rint(strength * 256).astype(float) / 256
+    return np.rint(slopes * 256) / 256, np.rint(strength * GRADES).astype(float) / GRADES
 
 
 def flat_and_best(cube: Array) -> Array:
@@ -62,19 +63,19 @@ def flat_and_best(cube: Array) -> Array:
         for share in (np.arange(count) + 0.5) / count:
             first = int(share * max(lines.shape[1] - 12, 0))
             scores = _scores(lines[int(share * len(lines)), first : first + 12], 0, _OFFSETS[:1])
-            coherent = scores.max(axis=0) > _SURE
-            sums += scores[len(_SLOPES) // 2][coherent].sum(), scores.max(axis=0)[coherent].sum()
+            flat, best = scores[..., len(_SLOPES) // 2], scores.max(axis=-1)
+            sums += flat[best > _SURE].sum(), best[best > _SURE].sum()
     return sums
 
 
 def _at(scores: NDArray[Any], index: NDArray[Any]) -> NDArray[Any]:
-    return np.take_along_axis(scores, index[None], axis=0)[0]
+    return np.take_along_axis(scores, index[..., None], axis=-1)[..., 0]
 
 
 def _scores(
     cube: Array, axis: int, offsets: tuple[int, ...] = _OFFSETS, along: float = _ALONG
 ) -> NDArray[np.float32]:
-    """Return the coherence of each link along each slope: ``(nslopes, *links, nblocks)``."""
+    """Return the coherence of each link along each slope: ``(*links, nblocks, nslopes)``."""
     groups = np.array_split(cube, min(cube.shape[-2], _MOST_STACKS), axis=-2)
     stacks = np.stack([group.sum(axis=-2) for group in groups], axis=-2)
     stacks = (stacks / (np.abs(stacks).max() or 1.0)).astype(np.float32)
@@ -91,7 +92,7 @@ def _scores(
         distance = _SLOPES[:, None] * offset - np.arange(-reach, reach + 1)
         lanczos = np.sinc(distance) * np.sinc(distance / 3) * (np.abs(distance) < 3)
         lanczos /= lanczos.sum(axis=1, keepdims=True) * len(usable)
-        total = total + np.tensordot(lanczos.astype(np.float32), found, 1)
+        total = total + np.tensordot(found, lanczos.T.astype(np.float32), 1)
     return total
 
 
@@ -103,20 +104,28 @@ def _correlations(
     length, margin = -(-one.shape[-1] // _BLOCK) * _BLOCK, reach // 2 + 1
     padding = [(0, 0)] * (one.ndim - 1) + [(margin, margin + length - one.shape[-1])]
     one, other = (np.pad(traces * live, padding) for traces in (one, other))
-    energies = [
-        gaussian_filter(
-            np.sum(traces**2, axis=-2), (*across, _SAMPLES), mode="constant", truncate=2.5
-        )
+    found = np.empty((*one.shape[:-2], length // _BLOCK, 2 * reach + 1), np.float32)
+    pairs = (np.ascontiguousarray(x.reshape(-1, *x.shape[-2:])) for x in (one, other))
+    lagged_products(next(pairs), next(pairs), found.reshape(-1, *found.shape[-2:]))
+    found = _windowed(found, (*across, _SAMPLES / _BLOCK))
+    first, second = (
+        _BLOCK / 2 * _windowed(np.sum(traces**2, axis=-2), (*across, _SAMPLES)) + 5e-13
         for traces in (one, other)
-    ]
-    found = np.empty((2 * reach + 1, *one.shape[:-2], length // _BLOCK), np.float32)
-    scales = np.empty_like(found)
-    for k, lag in enumerate(range(-reach, reach + 1)):
-        early, late = (
-            slice(at, at + length) for at in (margin - lag // 2, margin + lag - lag // 2)
-        )
-        products = np.einsum("...jt,...jt->...t", one[..., early], other[..., late])
-        found[k] = sum(products[..., phase::_BLOCK] for phase in range(_BLOCK))
-        scales[k] = (energies[0][..., early] + energies[1][..., late])[..., _BLOCK // 2 :: _BLOCK]
-    found = gaussian_filter(found, (0, *across, _SAMPLES / _BLOCK), mode="constant", truncate=2.5)
-    return found / (_BLOCK / 2 * scales + 1e-12)
+    )
+    middles = margin + np.arange(_BLOCK // 2, length, _BLOCK)[:, None]
+    lags = np.arange(-reach, reach + 1)
+    scales = first.take(middles - lags // 2, axis=-1)
+    scales += second.take(middles + lags - lags // 2, axis=-1)
+    found /= scales
+    return found
+
+
+def _windowed(values: NDArray[np.float32], deviations: tuple[float, ...]) -> NDArray[np.float32]:
+    """Return the means under a Gaussian window along the first axes. It may reuse ``values``."""
+    values = np.ascontiguousarray(values)
+    for axis, deviation in enumerate(deviations):
+        if reach := int(2.5 * deviation + 0.5):
+            taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
+            lines = values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
+            blur(lines, (taps / taps.sum()).astype(np.float32))
+    return values

@@ -17,7 +17,7 @@ from ..priors import Jumps
 from ._descent import Descent
 from ._facies import with_facies
 from ._proximal import solve_proximal
-from ._smooth import solve_smooth
+from ._smooth import Covariance, solve_smooth
 from ._solution import Collector, Method, Solution, padded
 from ._wide_angles import with_search
 
@@ -128,7 +128,7 @@ def _stepwise(
     ]
     if options.solver == "lbfgs":
         terms += [penalty.term(frame) for penalty in penalties]
-        return solve_smooth(terms, part, options, report)
+        return solve_smooth(terms, part, Covariance.of(problem, descent, part), options, report)
     jumps: list[Jumps] = []
     for smooth, rough in (penalty.split(frame) for penalty in penalties):
         terms, jumps = terms + smooth, jumps + rough
