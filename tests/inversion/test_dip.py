@@ -69,8 +69,8 @@ def test_the_noisier_the_data_the_longer_the_coupling_unless_a_length_is_stated(
 @pytest.mark.parametrize(("slopes", "grid"), [((0.5,), (50,)), ((1.5, -2), (10, 10))])
 def test_the_default_stop_comes_early_and_costs_no_accuracy(slopes, grid):
     p = trials.dipping(ROCKS, slopes, grid)
-    early, late = (pz.invert(*p.args, lateral="dip", tol=tol) for tol in (None, 1e-8))
-    assert len(early.cost) < min(30, len(late.cost) / 2)
+    early, stated, late = (pz.invert(*p.args, lateral="dip", tol=t) for t in (None, 5e-5, 1e-8))
+    assert len(early.cost) < min(len(stated.cost), len(late.cost) / 2)
     assert (trials.score(early.model, p) < 1.01 * trials.score(late.model, p)).all()
 
 

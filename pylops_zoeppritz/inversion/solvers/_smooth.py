@@ -30,7 +30,7 @@ from ._solution import ROUNDING, Solution, shared_solution
 # preconditioner's correlation reaches these factors on its lengths, across traces and in time.
 _ACROSS, _IN_TIME = 0.35, 4 / 3
 # Coupled traces converge more slowly than lone ones, so they stop at this share of their slack.
-_SLACK = 0.04
+_SLACK = 0.025
 
 
 class Covariance(NamedTuple):
