@@ -153,4 +153,4 @@ class Problem:
         return part._replace(prior=self.lone_prior.layout(self.frame(part)))
 
     def frame(self, part: Part) -> Frame:
-        return Frame(part.prior.reference, part.unit, self.forward.cost_unit, part.prior.scale)
+        return Frame(part.prior.reference, part.unit, self.forward.cost_unit)

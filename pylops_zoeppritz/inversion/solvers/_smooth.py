@@ -26,11 +26,11 @@ from ._damping import no_damping
 from ._descent import Descent
 from ._solution import ROUNDING, Solution, shared_solution
 
-# The data resolve much of what the coupling would smooth, and least of what is slow in time. So the
-# preconditioner's correlation reaches these factors on its lengths, across traces and in time.
-_ACROSS, _IN_TIME = 0.35, 4 / 3
+# The data resolve much of what the coupling would smooth, so the preconditioner's correlation
+# reaches only this share of its length.
+_REACH = 0.3
 # Coupled traces converge more slowly than lone ones, so they stop at this share of their slack.
-_SLACK = 0.025
+_SLACK = 0.02
 
 
 class Covariance(NamedTuple):
@@ -50,10 +50,7 @@ class Covariance(NamedTuple):
         """
         if descent is None or problem.trust is None:
             return cls(part.prior, no_damping(len(part.start)))
-        prior = part.prior._replace(
-            covariance=problem.lone(part).prior.covariance,
-            correlation=part.prior.correlation ** (1 / _IN_TIME),
-        )
+        prior = part.prior._replace(covariance=problem.lone(part).prior.covariance)
         whitener = descent.whitener(part.batch.weights)
         damping = descent.linear.damping(part._replace(prior=prior), whitener)
         axes = []
@@ -64,7 +61,7 @@ class Covariance(NamedTuple):
         # Where a trace is not damped, at wide angles or in very clean data, small gains mislead.
         damped = np.count_nonzero(damping.direction.any(axis=1) & (part.energy > 0))
         slack = _SLACK * descent.slack * damped
-        return cls(prior, damping, tuple(axes), _ACROSS * problem.coupled_length, slack)
+        return cls(prior, damping, tuple(axes), _REACH * problem.coupled_length, slack)
 
     def apply(self, rows: Array) -> None:
         """Multiply by it, in place."""

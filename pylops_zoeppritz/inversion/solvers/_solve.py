@@ -117,7 +117,8 @@ def _stepwise(
     part: Part,
 ) -> Solution:
     """Descend from Python, on the sum of any terms."""
-    frame, penalties = problem.frame(part), (*problem.penalties, problem.prior)
+    frame = problem.frame(part)._replace(scale=part.prior.scale)
+    penalties = (*problem.penalties, problem.prior)
     terms = [
         problem.forward.misfit(
             part.batch,
