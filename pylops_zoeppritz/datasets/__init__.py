@@ -2,5 +2,6 @@
 
 from ._earths import layered_earth, marmousi, well_log
 from ._fetch import credit, fetch
+from ._project import project
 
-__all__ = ["credit", "fetch", "layered_earth", "marmousi", "well_log"]
+__all__ = ["credit", "fetch", "layered_earth", "marmousi", "project", "well_log"]
