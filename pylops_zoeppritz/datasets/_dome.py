@@ -114,7 +114,7 @@ def in_time(times: Array, values: Array, fine: bool = False) -> Array:
 
 
 def reflection(upper: Array, lower: Array, angle: float) -> Array:
-    """Solve the four Zoeppritz equations for PP, below the critical angle. Rocks are ``(3, ...)``."""
+    """Solve Zoeppritz's equations for PP, below the critical angle. Rocks are ``(3, ...)``."""
     (a1, b1, r1), (a2, b2, r2) = upper, lower
     sines = np.sin(np.radians(angle)) / a1 * np.array([a1, b1, a2, b2])
     (sp1, ss1, sp2, ss2), (cp1, cs1, cp2, cs2) = sines, np.sqrt(1 - sines**2)

@@ -74,8 +74,8 @@ def project(
     -------
     Project
         The paths are in dicts: ``stacks`` by angle; ``logs``, ``checkshots`` and ``deviations`` by
-        well; and ``horizons`` by name, where ``"top"`` is the reservoir's. ``heads`` has each well's
-        inline and crossline. The truth has the traces of `read_stacks`: ``model`` is
+        well; and ``horizons`` by name, where ``"top"`` is the reservoir's. ``heads`` has each
+        well's inline and crossline. The truth has the traces of `read_stacks`: ``model`` is
         ``(nt0, 3, ntraces)``, in m/s and kg/m³; ``facies`` is ``(nt0, ntraces)``, with 0 for shale,
         1 for brine sand and 2 for gas sand; ``gas_thickness`` is ``(ntraces,)``, in m; and
         ``gas_volume`` is that of the gas sand, in m³.
@@ -86,8 +86,8 @@ def project(
     >>> pz.read_stacks(project.stacks).data.shape[:2], list(project.logs)
     ((200, 3), ['A', 'B', 'C', 'D'])
     """
-    seed, shape = whole_number("seed", seed, 0), shape_tuple("shape", shape)  # type: ignore[assignment]
-    if len(shape) != 2 or min(shape) < 8:
+    seed = whole_number("seed", seed, 0)
+    if len(shape_tuple("shape", shape)) != 2 or min(shape) < 8:
         raise ValueError(f"shape is {shape}. Give the inlines and crosslines, each 8 or more.")
     out = Path(folder).expanduser()
     out.mkdir(parents=True, exist_ok=True)
@@ -169,9 +169,7 @@ def _drill(rng: np.random.Generator, dome: Dome, stem: Path, head: Array, logged
     md, (rocks, clay, gas) = md[rows], dome.rocks(u[rows], v[rows], depth[rows])
     jitter = smooth_noise(rng, (6, len(md)), (0, 1))
     # Sonic frequencies travel a little faster than seismic ones.
-    vp, vs, rho = (
-        rocks.T * [[1.015], [1.015], [1]] * np.exp([[0.01], [0.015], [0.005]] * jitter[:3])
-    )
+    vp, vs, rho = (rocks * np.exp([0.015, 0.015, 0] + jitter[:3].T * [0.01, 0.015, 0.005])).T
     caved = np.zeros(len(md))  # From 0, in gauge, to about 1. Only shale caves.
     for middle in rng.uniform(md[0] + 30, md[-1] - 30, 4 if stem.name in "AB" else 0):
         caved = np.maximum(caved, np.exp(-(((md - middle) / rng.uniform(5, 12)) ** 4)))
