@@ -29,7 +29,7 @@ from ._gain import checked_stacks
 def check_wells(
     result: Result | SurveyResult | str | os.PathLike[str],
     logs: Any,
-    time: ArrayLike,
+    time: ArrayLike | None = None,
     *,
     traces: Any = None,
     positions: Any = None,
@@ -50,9 +50,10 @@ def check_wells(
         An array is ``(nt0, 3)``: vp, vs and rho on ``time``, with NaN in gaps. The keys of a
         dict name the wells. Logs in other usual units than the result's are converted.
         The ``wells`` of the figures, ``{name: (inline, crossline, logs)}``, need no ``positions``.
-        For a result in memory without ``stacks``, their line numbers count from 0.
-    time : array_like
-        ``(nt0,)``: the seismic time axis, in s. A survey may span only a part of it.
+        For a result of plain `invert` without ``stacks``, their line numbers count from 0.
+    time : array_like, optional
+        ``(nt0,)``: the seismic time axis, in s. A survey may span only a part of it. By default,
+        that of a survey or of a result of `Field.invert`.
     traces : int or tuple, or a list or dict of them, optional
         For a section or a cube in memory: the index of each well's trace, such as ``(2, 3)``
         for ``result.model[:, :, 2, 3]``.
@@ -87,6 +88,10 @@ def check_wells(
     stacks = None if stacks is None else checked_stacks(stacks)
     if isinstance(result, Result):
         _refuse("a Result, which holds its own", m0=m0, wav=wav)
+        if time is None:
+            if result.places is None:
+                raise TypeError("result does not know its times. Pass time, the axis in s.")
+            time = result.places.time
         given = axis = time_axis(time, len(result.model))
         spatdims = result.model.shape[2:]
         if places is None:
@@ -94,6 +99,7 @@ def check_wells(
             indices = flat_traces(traces, list(wells), spatdims)
         else:
             _refuse("positions", traces=traces)
+            stacks = result.places if stacks is None else stacks
             lines, by_index = (
                 line_numbers(places, list(wells)),
                 positions is None and stacks is None,
@@ -106,8 +112,8 @@ def check_wells(
                 "A survey places its wells by line numbers. Pass positions=(inline, crossline), "
                 "one pair for each well, and no traces."
             )
-        given = time_axis(time)
         axis, sites = _in_survey(result, line_numbers(places, list(wells)), m0, stacks, wav)
+        given = axis if time is None else time_axis(time)
     else:
         raise TypeError(
             f"result is a {type(result).__name__}. Pass what invert or invert_survey returned, "

@@ -49,6 +49,15 @@ class Field:
     ties: dict[str, Tie]
     _evidence: Evidence
 
+    @property
+    def wells(self) -> dict[str, tuple[int, int, Tie]]:
+        """Each well's inline, crossline and `Tie`, for `check_wells` and the figures.
+
+        A deviated well is placed halfway down its logs, and not at its head.
+        """
+        places = {n: self._evidence.wells[n].place(tie.logs) for n, tie in self.ties.items()}
+        return {n: (int(places[n][0]), int(places[n][1]), tie) for n, tie in self.ties.items()}
+
     def invert(self, **options: Any) -> Result:
         """Invert all the traces in memory.
 

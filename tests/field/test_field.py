@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import segyio
+from pylops.utils.wavelets import ricker
 
 import pylops_zoeppritz as pz
 from tests.support.problems import poseidon, rms_error, volve
@@ -88,3 +89,17 @@ def test_the_manuals_job_gives_checked_volumes(public, tmp_path, monkeypatch, ca
 
     assert len(figures) == 5
     assert all(ax.has_data() for figure in figures for ax in figure.axes)
+
+
+def test_a_result_of_a_field_is_checked_with_its_own_times_and_lines():
+    earth, time = pz.datasets.layered_earth(200, 12), 1 + np.arange(200) * 0.002
+    theta, lines = np.array([8, 22, 37]), np.arange(12)
+    data = pz.PrestackModelling(ricker(time[:31] - 1, 30)[0], theta, 200, 12) @ earth
+    # Crossline 2 is the last trace but two, so counting from 0 would find another.
+    stacks = pz.Stacks(data, theta, time, 0.002, 0 * lines, lines[::-1], 25.0 * lines, 0.0 * lines)
+    field = pz.calibrate(stacks, {"A": (0, 2, earth[..., 9]), "B": (0, 10, earth[..., 1])})
+    result = field.invert()
+    told = pz.check_wells(result, field.ties, time, traces={"A": 9, "B": 1})
+    assert np.array_equal(pz.check_wells(result, field.wells).error, told.error)
+    with pytest.raises(TypeError, match="Pass time"):
+        pz.check_wells(pz.invert(data[..., 9], theta, field.wav, earth[..., 9]), earth[..., 9])
