@@ -38,7 +38,7 @@ def from_files_to_a_map(project, out):
 
 @pytest.mark.parametrize(("discovery", "tolerance"), [(True, 0.1), (False, 0.25)])
 def test_a_short_listing_finds_the_volume_of_gas(tmp_path, discovery, tolerance):
-    project = pz.datasets.project(tmp_path / "in", seed=1, discovery=discovery, shape=(20, 20))
+    project = pz.datasets.project(tmp_path / "in", seed=1, discovery=discovery)
     blind, checked, pay = from_files_to_a_map(project, tmp_path / "out")
     assert len(inspect.getsourcelines(from_files_to_a_map)[0]) <= 25
     assert pay.range[1] == pytest.approx(project.gas_volume, rel=tolerance)

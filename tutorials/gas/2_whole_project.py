@@ -100,5 +100,5 @@ ax.set(xlabel="True thickness of gas (m)", ylabel="Mean of the draws (m)", aspec
 scratch.cleanup()
 
 # %%
-# Try ``seed=0`` too. There the top of the reservoir is cemented, and as hard as the shale. It is
-# taken for shale, and the whole range falls short of the true volume.
+# Try ``seed=0`` too. There the top of the reservoir is harder, and so dimmer. Much of the gas that
+# is thinner than 20 m is missed, and the whole range falls short of the true volume.
