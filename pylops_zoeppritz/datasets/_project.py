@@ -83,8 +83,8 @@ def project(
     Examples
     --------
     >>> project = pz.datasets.project("dome", shape=(8, 8))
-    >>> pz.read_stacks(project.stacks).data.shape[:2], list(project.logs)
-    ((200, 3), ['A', 'B', 'C', 'D'])
+    >>> list(project.stacks), list(project.logs)
+    ([8, 21, 34], ['A', 'B', 'C', 'D'])
     """
     seed = whole_number("seed", seed, 0)
     if len(shape_tuple("shape", shape)) != 2 or min(shape) < 8:
