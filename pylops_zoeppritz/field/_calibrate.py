@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, finite_array, real_array
+from .._support import Array, finite_array, progress, real_array
 from ..inversion import examined_traces
-from ..io import Deviation, SeismicFiles, Stacks
+from ..io import Deviation, SeismicFiles, Stacks, as_picks
 from ..survey import gain_at_traces, live_traces, trace_at
 from ..wells import along_well, logs_on, placed_wells, statistical_wavelets, time_axis
 from ._blind_test import kept_logs
@@ -33,6 +33,7 @@ def calibrate(
     labels: Mapping[str, ArrayLike] | None = None,
     tie: Mapping[str, Any] | None = None,
     background: Mapping[str, Any] | None = None,
+    show: bool = False,
 ) -> "Field":
     """Learn the wavelets, the noise, the background and the prior of a field from its wells.
 
@@ -45,7 +46,7 @@ def calibrate(
         ``(nt0, 3)``: vp, vs and rho on the seismic samples, with NaN in gaps. A missing vs is
         predicted from the other wells for the tie, and is no evidence in the background or prior.
     horizons : list or dict of array_like, optional
-        Picks, as from `read_horizon`. Wells are spread along them.
+        Picks, as from `read_horizon`, or the surfaces that it takes. Wells are spread along them.
     gain : bool or array_like
         The lateral gain to divide the data by, before the ties. By default that of
         `estimate_gain`; False for none; ``(ntheta, ntraces)`` or ``(ntraces,)``; or a map, as
@@ -63,6 +64,8 @@ def calibrate(
         Options of `tie_wells`, such as ``{"wav": wav, "max_shift": 0.01}``.
     background : dict, optional
         Options of `Background`, such as ``{"velocity": cube, "smoothing": 0.03}``.
+    show : bool
+        Show progress bars, with the time left.
 
     Returns
     -------
@@ -89,7 +92,8 @@ def calibrate(
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
         raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
-    found, factors = {}, _gain(gain, stacks, horizons)
+    horizons = as_picks(horizons, stacks)
+    found, factors = {}, _gain(gain, stacks, horizons, show)
     for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
         try:
             gather, lines = _on_path(stacks, factors, place, log, routes.get(name), xy_unit)
@@ -103,7 +107,7 @@ def calibrate(
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
-    learnt = evidence.learn()
+    (learnt,) = progress(map(Evidence.learn, [evidence]), "Ties", 1, "field", show)
     return Field(
         stacks=stacks, gain=factors, wav=learnt.wav, **learnt._asdict(), _evidence=evidence
     )
@@ -118,11 +122,11 @@ def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _gain(gain: Any, stacks: Any, horizons: Any) -> Array:
+def _gain(gain: Any, stacks: Any, horizons: Any, show: bool) -> Array:
     """Return ``(ntheta, ntraces)``, from any form of the argument."""
     if gain is None or isinstance(gain, bool | np.bool_):
         if gain:
-            return estimate_gain(stacks, horizons=horizons)
+            return estimate_gain(stacks, horizons=horizons, show=show)
         gain = 1.0
     factors = gain_at_traces(gain, stacks)
     if len(factors) > 1:

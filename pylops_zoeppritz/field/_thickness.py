@@ -16,13 +16,14 @@ from .._support import (
     check_choice,
     finite_array,
     flatten_traces,
+    labelled,
     split,
     unit_names,
     warn,
     whole_file,
 )
 from ..inversion import FaciesPrior, Places, Result
-from ..io import SeismicFiles, Stacks, grid_cells
+from ..io import SeismicFiles, Stacks, as_picks, grid_cells
 from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
 from ..wells import Zones, time_axis
 
@@ -125,6 +126,19 @@ class Thickness:
         with whole_file(target) as stream:
             heading = f"inline crossline x y thickness_{self.unit}"
             np.savetxt(stream, rows, "%d %d %.12g %.12g %.6f", header=heading)
+
+    def to_xarray(self) -> Any:
+        """Return a copy with named dimensions and coordinates: see :doc:`/xarray`.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``thickness``, which is the mean, ``draws`` and ``totals``, each with its unit.
+        """
+        maps = {"thickness": ((), self.mean), "draws": (("draw",), np.moveaxis(self.draws, -1, 0))}
+        totals, units = {"totals": (("draw",), self.totals)}, (self.unit, self.total_unit)
+        found = labelled(maps, self.places, self.draws.shape[:-1], units=units, whole=totals)
+        return found.assign_attrs(facies=" + ".join(self.facies))
 
     def __repr__(self) -> str:
         low, middle, high = self.range
@@ -281,6 +295,9 @@ def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
     """Return ``(2, ntraces)`` times, which are infinite for an end that is not given."""
     time, places = drawn.time, drawn.places
     ends = np.repeat([[-np.inf], [np.inf]], np.prod(drawn.spatdims, dtype=int), axis=1)
+    if places is not None:
+        known = np.c_[places.inline, places.crossline, places.x, places.y]
+        top, base = as_picks((top, base), known)
     for row, name, end in zip(ends, ("top", "base"), (top, base), strict=True):
         if isinstance(end, str):
             raise ValueError(f"{name} is {end!r}. Give a time in s, or that horizon's picks.")

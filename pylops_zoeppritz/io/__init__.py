@@ -1,6 +1,7 @@
 """Reading and writing the files of the trade: SEG-Y, LAS and tables."""
 
-from ._stacks import Stacks, grid_cells
+from .._support import grid_cells
+from ._stacks import Stacks
 from ._velocity_cube import Cube, Patch, cube_traces
 from .segy._angle_stacks import open_stacks, read_stacks
 from .segy._gathers import open_gathers, read_gathers
@@ -10,6 +11,7 @@ from .segy._index import (
     line_bytes,
     output_file_header,
     output_headers,
+    places_of,
     read_samples,
     select,
     shared_dt,
@@ -18,8 +20,8 @@ from .segy._layout import FILE_HEADER
 from .segy._output import time_scalar, trace_records
 from .segy._saved_stacks import save_stacks
 from .segy._scan import location_keys, place
-from .text._horizon_places import survey_points
-from .text._horizons import read_horizon
+from .text._horizons import as_picks, read_horizon
+from .text._surfaces import is_surface, survey_points
 from .text._wavelets import read_wavelet, write_wavelet
 from .wells._arrays import increasing, log_array, series
 from .wells._checkshots import Checkshots, read_checkshots
@@ -35,10 +37,12 @@ __all__ = [
     "SeismicFiles",
     "Stacks",
     "Well",
+    "as_picks",
     "conversion_of",
     "cube_traces",
     "grid_cells",
     "increasing",
+    "is_surface",
     "line_bytes",
     "location_keys",
     "log_array",
@@ -47,6 +51,7 @@ __all__ = [
     "output_file_header",
     "output_headers",
     "place",
+    "places_of",
     "read_checkshots",
     "read_deviation",
     "read_gathers",
