@@ -27,6 +27,9 @@ class Likelihood(NamedTuple):
     pull: Array  # (3, nt)
     curvature: Array  # (3, 3, nlags)
     runs: Array  # (LONGEST + 1, 3, 3): half the curvature, summed over a run of each length.
+    # (nt,): a bed's top is tried within the first facies only once in so many sweeps. It is then
+    # that much likelier to be accepted, which leaves the distribution as it is.
+    thinning: Array
 
 
 class Layering(NamedTuple):
@@ -76,6 +79,7 @@ def _relabel(
 def _sweep(
     curvature: Array,
     runs: Array,
+    thinning: Array,
     layering: Layering,
     steps: Array,
     levels: Indices,
@@ -94,12 +98,16 @@ def _sweep(
         turn = (start + sweep) % count if count > 2 else 1
         above, first, stop = np.int64(z[start - 1]) if start else count, levels[start], start
         old, accepted = np.int64(z[start]), True
+        if above == old == 0 and _uniform(key, start) * thinning[start] > 1.0:
+            continue
         while accepted and (turn - old) % count != old:
             # After a move the scan goes on from the same length, now on the way back.
             new, accepted, tried = (turn - old) % count, False, stop
             a, b = steps[first, old], steps[first, new]
             d0, d1, d2, gain = b[0] - a[0], b[1] - a[1], b[2] - a[2], 0.0
             prior = chain[first, above, old] - chain[first, above, new]
+            if above == 0 and (old == 0 or new == 0):
+                prior += math.log(thinning[start]) * ((new == 0) - (old == 0))
             for i in range(start, min(start + LONGEST, nt)):
                 if z[i] != old:
                     break
@@ -207,6 +215,7 @@ def sample_facies(
             _sweep(
                 curvature,
                 data.runs[t],
+                data.thinning[t],
                 layering,
                 steps,
                 levels,

@@ -50,7 +50,7 @@ def test_the_sampler_draws_from_the_distribution_that_enumeration_gives():
     curvature = np.tile(np.eye(3)[..., None] * shape, (2, 1, 1, 1))
     found, sides = np.empty((count, 2, nt), np.int8), np.zeros((2, 1, nt), "f4")
     sample_facies(
-        Likelihood(pull, curvature, _run_costs(curvature)),
+        Likelihood(pull, curvature, _run_costs(curvature), np.tile([1.0, 8, 2, 4], (2, 1))),
         Layering(np.tile(times, (2, 1)), chain, np.ones(nt)),
         Bonds(np.array([[1], [0]]), sides, sides + 1),
         np.tile(steps, (count, nt, 1, 1)),

@@ -23,11 +23,13 @@ from ._solution import NDRAWS, Method, Solution, shares_of
 
 _LENGTH, _REACH = 256, 48
 # The chains, and the draws from each, round by round.
-_ROUNDS = ((1, 1), (8, NDRAWS // 8))
+_ROUNDS = ((1, 1), (4, NDRAWS // 4))
 # A chain starts with the data at this share of their weight. It cools for some sweeps, and
 # settles for a few more before each draw.
 _HOT, _COOLING, _SETTLING = 0.2, 12, 2
 _BOND = 0.3  # What a sample gains, in log-odds, by sharing the facies of a neighbour on a line.
+# Beds of these lengths show where the data favour a top. Elsewhere one is tried this seldom.
+_TRIED_BEDS, _MOST_THINNING = (2, 5, 12), 8
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 
 
@@ -55,7 +57,9 @@ def with_facies(
     host, shares, model = _host(facies, part, steps), prior_shares(levels, chain), part.start.copy()
     groups = split(len(levels), max(20_000 // levels.shape[1], 1))
     curvature = np.concatenate([_curvature(problem, lone, alone.select(g), steps) for g in groups])
-    data = Likelihood(np.empty_like(model), curvature, _run_costs(curvature))
+    data = Likelihood(
+        np.empty_like(model), curvature, _run_costs(curvature), np.empty(levels.shape)
+    )
 
     def mean_steps(some: slice) -> Array:
         return np.asarray(np.einsum("xkt,xtkc->xct", shares[some], steps[levels[some]]))
@@ -66,6 +70,7 @@ def with_facies(
         model[some] = _unstuck(lone, centred).model
         pull = _gradient(problem, centred, model[some]) + _convolved(curvature[some], mean)
         data.pull[some] = np.round(pull, 6)
+        data.thinning[some] = _thinning(data.pull[some], data.runs[some], steps.mean(axis=0)[1:])
 
     for chains, count in _ROUNDS:
         solved = in_threads(linearise, groups, threads, lone.stop)
@@ -219,6 +224,17 @@ def _run_costs(curvature: Array) -> Array:
     return np.ascontiguousarray(
         np.pad(np.cumsum(added - lags[:, :1] / 2, axis=1), ((0, 0), (1, 0), (0, 0), (0, 0)))
     )
+
+
+def _thinning(pull: Array, runs: Array, steps: Array) -> Array:
+    """Return how seldom to try the top of a bed at each sample: always, if the data favour one."""
+    gains = np.sum(steps[:, :, None] * pull[:, None], axis=2)
+    sums = np.cumsum(np.pad(gains, ((0, 0), (0, 0), (1, max(_TRIED_BEDS)))), axis=2)
+    nt0, evidence = pull.shape[2], []
+    for n in _TRIED_BEDS:
+        cost = np.sum(steps[:, :, None] * runs[:, None, n] * steps[:, None], axis=(2, 3))
+        evidence.append((sums[..., n : n + nt0] - sums[..., :nt0] - cost[..., None]).max(axis=1))
+    return np.asarray(_MOST_THINNING * 2.0 ** -np.rint(np.max(evidence, axis=0)).clip(0, 3))
 
 
 def _bumps(background: Array, steps: Array, covariance: Array) -> Array:
