@@ -40,7 +40,7 @@ def check_wells(
     """Compare an inversion with the logs of one well or more, and name its likely mistakes.
 
     A good fit to the data hides a reversed polarity, a wavelet of the wrong scale, a late stack
-    and swapped files. The synthetic of the logs shows them: see :doc:`/checking`.
+    and swapped files. The synthetic of the logs shows them.
 
     Parameters
     ----------
@@ -72,6 +72,30 @@ def check_wells(
     -------
     WellReport
         It prints as a table. Its ``problems`` are sentences, and none for a sound inversion.
+
+    Notes
+    -----
+    Each kind of problem has its own keyword, for scripts to search:
+
+    - *polarity*: the data have the opposite sign to the synthetic, in all stacks or in some.
+    - *scale*: the wavelets are off by more than 1.7 times, or one stack's by more than 2.
+    - *align*: a stack is off the others by 5 ms, or by a tenth of a period if that is less.
+    - *swapped*: the logs explain the data better with the near and far stacks exchanged.
+    - *shift*: all stacks are off the logs, by as much as for *align*.
+    - *phase*: the wavelet is 45 to 135 degrees out.
+    - *does not tie*: the synthetic matches no better than chance, so no mistake can be named.
+    - *worse*: an error is over a fifth larger than the start's, and has risen by over 1 % of Ip, 2
+      % of Vp/Vs or 0.5 % of density.
+    - *gained nothing*: the error in Ip fell by less than a tenth, from a start over 1 % out, and
+      there is no other problem. A wavelet of the wrong shape can do this and still tie well.
+
+    Mistakes are sought in the PP data, and need vp, density and some vs over about 0.1 s. Shifts
+    are sought up to one and a half periods, and lags between stacks up to half a period. What a tie
+    has already corrected is not reported. Prefer a `Tie` as ``logs``, since it has the shift.
+
+    Each well is compared with one trace, whose band is computed without ``lateral``. A folder's
+    bands need the outputs ``"std"``, ``"p_impedance"`` and ``"vp_vs"``. A folder does not hold the
+    gain, so after ``gain=`` it needs the ``"residual"`` output, and refuses the raw ``stacks``.
 
     Examples
     --------

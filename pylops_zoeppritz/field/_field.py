@@ -112,6 +112,11 @@ class Field:
         Returns
         -------
         WellReport
+
+        Notes
+        -----
+        A facies with fewer than three samples in the other wells is absent from that fold, and a
+        note says so. With a ``prior`` of your own, facies are matched to the labels by name.
         """
         return self._evidence.blind_test(_physics(options) | options, self.prior)
 
@@ -152,6 +157,11 @@ class Field:
             Used as it is. The file is a NumPy archive, so ``.npz`` suits it.
         overwrite : bool
             Replace an existing file.
+
+        Notes
+        -----
+        The archive holds ``format``, ``version`` (1), plain arrays, and ``tree``: JSON text that
+        names them.
         """
         tree = {name: getattr(self, name) for name in _STORED}
         given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}

@@ -23,7 +23,7 @@ def estimate_gain(
 
     A gain acts on all the times of a trace, and a reservoir on a few. So only what many time
     windows agree on is taken for gain, and bright spots and AVO anomalies stay: see
-    :doc:`/geology`.
+    :ref:`gain`.
 
     Parameters
     ----------
@@ -40,6 +40,16 @@ def estimate_gain(
         ``(ntheta, ntraces)``, in the order of ``stacks``, for ``gain=`` of `invert`. Each stack's
         geometric mean is one. Dead, invalid and wild traces have their neighbours' gain. With
         less than 0.48 s of data, or fewer than ten live traces, it is all ones.
+
+    Notes
+    -----
+    The amplitude is measured in 6 to 16 windows, leaving out muted ones. A robust mean gives no say
+    to a window that stands out. The scatter among the others tells how much of the mean is geology,
+    and each lateral scale is shrunk by that, as in a Wiener filter: once for what the stacks share,
+    and once for each stack's own part. A sharp edge is blurred over a few traces.
+
+    The noise came through the same overburden, so ``gain=`` divides it too. A map given as
+    ``gain=`` is linear between its points, and level beyond them.
 
     Examples
     --------

@@ -111,6 +111,10 @@ class Thickness:
             As for `quantile`. By default the mean is written.
         overwrite : bool
             Replace an existing file.
+
+        Notes
+        -----
+        Some importers, `read_horizon` among them, take a thickness of zero for no value.
         """
         target, places = Path(path).expanduser(), self.places
         if places is None:
@@ -199,6 +203,17 @@ def thickness(
     -------
     Thickness
         Print it for P90, P50 and P10 of the total.
+
+    Notes
+    -----
+    ``unit="m"`` multiplies each sample by half the inverted vp, which is the same for every draw.
+    Slow rock in ft/s can pass for m/s: then give ``vp_unit``. An end outside the inversion's window
+    gets a warning, and so do dead or invalid traces. A result from before release 0.4 has no draws,
+    and must be inverted again.
+
+    The total is a volume on a grid with coordinates, a cross-section on a 2-D line, and a sum over
+    traces if there are no coordinates, or they are in degrees. A survey is read a block at a time,
+    and the maps take 8 bytes for each trace and draw.
 
     Examples
     --------

@@ -45,6 +45,14 @@ class Misfit(pyproximal.ProxOperator):
     gradient at the last two points are kept, because pyproximal's backtracking
     asks for each several times.
 
+    In the solvers of SciPy and pyproximal:
+
+    - ``scipy.optimize.minimize`` takes ``fungrad``, with ``jac=True``.
+    - The backtracking of ``ProximalGradient`` only shrinks ``tau``, so start it large.
+    - ``GeneralizedProximalGradient`` has none. A step to an impossible rock gives a warning.
+    - Each iteration of ``ADMM``, ``LinearizedADMM``, ``PrimalDual`` and ``PlugAndPlay`` calls
+      ``prox``, an L-BFGS solve of at most ``niter`` iterations.
+
     Examples
     --------
     >>> model = pz.datasets.layered_earth(60)

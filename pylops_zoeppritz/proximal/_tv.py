@@ -45,6 +45,17 @@ class TV(pyproximal.ProxOperator):
     :math:`g(x) = \sum_k \sigma_k \sum_i |u_{k,i+1} - u_{k,i}|`, where :math:`u` is
     ``x - reference``. The prox takes time linear in the size of the model.
 
+    pyproximal's own penalties need care:
+
+    - ``pyproximal.TV`` differences every axis, vp against vs included. Give it one parameter at a
+      time, through ``VStack(..., restr=...)``, with ``niter=1000`` and ``rtol=0``: its default prox
+      is far from exact.
+    - ``L1`` and ``L21`` work on ``pylops.FirstDerivative(dims, axis=0, kind="forward")``, in
+      ``LinearizedADMM`` or ``PrimalDual``. ``L21`` groups along the leading axis, so transpose
+      first.
+    - ``Box`` adds 1 to the cost of a feasible model, which stops a solver with ``tol`` at once. Use
+      ``bounds`` here.
+
     Examples
     --------
     >>> g = pz.TV((4, 3), sigma=(1, 0.5, 0))

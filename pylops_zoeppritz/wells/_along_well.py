@@ -72,6 +72,13 @@ def along_well(
     numpy.ndarray
         The data without their axes of traces: for stacks, the ``(nt0, ntheta)`` gather to tie.
 
+    Notes
+    -----
+    One degree of azimuth moves a well by 26 m at 1.5 km, so choose the column of grid azimuth with
+    ``read_deviation(..., azimuth=)``. Raise ``max_distance`` for a well beside a 2-D line. Dead
+    traces on the path give a warning. Traces are not averaged, so a tie measures the noise of the
+    data that are inverted.
+
     Examples
     --------
     A well that runs east at 45 degrees, through a section whose values are its x:

@@ -85,4 +85,4 @@ for row in axes:
 plt.setp(axes[:, 1:], ylabel="")
 
 # %%
-# :doc:`/checking` lists every problem that the check can name, and how often it is right.
+# :func:`~pylops_zoeppritz.check_wells` lists every problem that it can name.

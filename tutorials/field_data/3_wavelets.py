@@ -70,4 +70,4 @@ for name, tie in ties.items():
 # The least-squares wavelet is nearer to the true one, and has almost no precursor. The inversion
 # gains a little from it in impedance, and nothing in Vp/Vs. Where the true wavelet has a constant
 # phase, or the logs are short, it gains nothing at all, so this tie is not the default.
-# :doc:`/ties` measures both cases, and covers several wells and deviated ones.
+# :doc:`/accuracy` measures both cases, and :ref:`ties` has the options.

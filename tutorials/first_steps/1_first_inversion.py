@@ -70,7 +70,7 @@ print(pz.check_wells(result, true[:, :, well], time, traces=well))
 # ----------
 # :func:`~pylops_zoeppritz.posterior` says how far each value may be off. The last column above is
 # the share of the log that lies within its 90 % band. Density is hardly measured at these angles:
-# it mostly follows impedance. :doc:`/uncertainty` says when the bands can be trusted.
+# it mostly follows impedance. :ref:`bands` says when the bands can be trusted.
 
 spread = pz.posterior(result)
 shown = ["Ip", "Vp/Vs", "density"]

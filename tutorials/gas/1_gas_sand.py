@@ -118,4 +118,4 @@ print(f"Of the gas that was found, {np.mean(there[found]):.0%} is there")
 # %%
 # The black line is the true edge of the gas. This earth holds only the rocks that the prior knows.
 # A rock that it lacks, such as coal, would be taken for the nearest one. Nor can seismic data tell
-# a little gas from much. :doc:`/facies` has the method and the other ways to make the prior.
+# a little gas from much. :doc:`/gas` has the other ways to make the prior.

@@ -52,7 +52,7 @@ plt.setp(axes[0], xlabel="")
 # -----------------
 # On flat beds the two couplings gain about as much. On the flank, ``"smooth"`` is worse than no
 # coupling at all, while ``"dip"`` keeps its gain. Right at the fault both lose theirs, and
-# ``"dip"`` is about as good as a lone trace. :doc:`/geology` has the method and its limits.
+# ``"dip"`` is about as good as a lone trace. :ref:`lateral-theory` has the method.
 
 impedance = true[:, 0] * true[:, 2]
 parts = {

@@ -108,7 +108,7 @@ errors(rock.pop("True"), rock)
 # Now a trace every 10 m, which is the size of the model's own cells. ``wide_angles="plain"`` is the
 # paper's recipe: one descent on all angles. It is trapped wherever a step is post-critical, each
 # trace in its own way, and that makes the ringing and the stripes. The default, ``"robust"``,
-# searches for those steps: see :doc:`/wide_angles`. The search is slow, which is why we zoom in.
+# searches for those steps: see :ref:`wide-angles`. The search is slow, which is why we zoom in.
 
 rows, columns = (time >= 1.3) & (time <= 2.2), range(880, 1101, skip)
 true, m0 = earth[rows][:, :, columns], start[rows][:, :, columns]

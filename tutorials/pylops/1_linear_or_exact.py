@@ -4,7 +4,7 @@ Against PrestackInversion
 
 PyLops' ``PrestackInversion`` is linear: it assumes small contrasts and moderate angles. Where both
 hold, the exact coefficients add nothing. Where neither does, they decide the result. This page
-shows both cases, and :doc:`/from_pylops` translates the options.
+shows both cases, and :ref:`from-pylops` translates the options.
 """
 
 # sphinx_gallery_thumbnail_number = 1

@@ -109,6 +109,16 @@ class Posterior:
         -------
         numpy.ndarray
             ``(nt0, 3, *spatdims, count)``.
+
+        Notes
+        -----
+        One length of coupling serves the whole grid, and draws follow the mean slopes, but not a
+        fault or a fan of dips. ``"tv"`` is drawn like ``"smooth"``. The background's error varies
+        over about 50 samples, and over a quarter of the grid's longest side.
+
+        The realizations repeat once all are used. Where there are none, as at dead traces or
+        outside a window, beds are drawn from the prior's chain, scaled to keep ``result.facies``.
+        The error of the wavelets' scale acts only through the facies.
         """
         draws = self._laplace.draws(whole_number("count", count, 1), seed, show)
         return self.mean[..., None] + draws.reshape(*self.mean.shape, -1)
@@ -156,7 +166,11 @@ def posterior(
     :math:`H` is banded, and the cost is linear in the trace length.
 
     The bands are too narrow, or misplaced, near a critical angle, on a bound, and if
-    field noise is taken for white: see :doc:`/uncertainty`.
+    field noise is taken for white: see :ref:`bands`.
+
+    A value that equal bounds fix has no deviation, and a dead trace has the prior's. With white
+    noise and ``post_critical="phase"``, :math:`H` leaves out the coupling of real and imaginary
+    parts.
 
     Examples
     --------

@@ -90,7 +90,7 @@ class Noise:
         Returns
         -------
         Noise
-            One for all traces but wild ones. :doc:`/choosing` describes the method.
+            One for all traces but wild ones. :ref:`noise-theory` describes the method.
         """
         acquisition = Acquisition.checked(wav, theta, wave, "zoeppritz", "real")
         stacks = DataSet.checked("", data, weights, len(acquisition)).screened().tame()

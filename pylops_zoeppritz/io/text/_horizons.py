@@ -78,6 +78,29 @@ def read_horizon(
         ``(npicks, 3)``: inline, crossline and positive time in s, for `Background`.
         They are sorted, and nulls are left out.
 
+    Notes
+    -----
+    These layouts are recognised:
+
+    - Charisma lines, also from Petrel: ``INLINE :`` inline ``XLINE :`` crossline, x, y, time.
+    - Kingdom: x, y, inline, crossline, time.
+    - SeisWorks and OpenWorks: inline, crossline, x, y, time.
+    - Petrel points, OpendTect and CSV: as the header names them.
+    - IESX: inline and crossline where each row has them, or else x and y.
+    - ZMAP+, GXF, and Irap as text or binary.
+
+    A file that says it is in depth is refused. One that says nothing is taken for two-way time, so
+    check a grid's domain yourself. One-way time is doubled, with a warning. A heading that is not
+    understood gets a warning, until ``columns`` confirms the reading. Without ``name``, several
+    titled blocks are refused, and a column of different names gets a warning.
+
+    Surfer, CPS-3, Esri, GOCAD, TIFF and netCDF surfaces are refused, as is a scaled GXF grid. A
+    file may have 200 MB and 5 million lines, and a grid 10 million nodes.
+
+    A surface or a DataArray, whose ``units`` attribute gives its unit, may also stand for picks in
+    `Background`, `calibrate`, `estimate_gain`, `invert_survey`, `Field.invert` and `thickness`.
+    `Background` needs ``survey`` to place x and y.
+
     Examples
     --------
     >>> with open("top.txt", "w") as file:

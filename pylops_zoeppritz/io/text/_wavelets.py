@@ -60,6 +60,21 @@ def read_wavelet(
     numpy.ndarray
         ``(nwav,)``, or ``(nwav, ntheta)`` for several columns. It is padded with zeros to an odd
         length, with time zero at sample ``nwav // 2``.
+
+    Notes
+    -----
+    Time zero may lie anywhere, even between rows. If the times start at 0 but the energy comes
+    after the first third, give ``time_zero``. A step of 1 could be a sample number, and needs
+    ``time_unit="ms"`` unless the data are at 1 ms. Resampling is by a sinc, and warns if it loses
+    over 1 % of the energy. A spectrum is refused. A file may have 4,000 samples and 20 MB.
+
+    The other layouts give time zero in their headers:
+
+    - Petrel: ``WAVELET-TFS`` is the time of the first row.
+    - HampsonRussell: sample ``~TZ``, counted from 1.
+    - Jason and CRAVA: the line after the units is the time of the first row.
+    - Landmark: the sample in the third line, counted from 1. Some programs count from 0, so a peak
+      at the next sample gets a warning.
     """
     dt = _checked_dt(dt)
     lines = _wavelet_lines(path, encoding)

@@ -22,7 +22,7 @@ class Background:
     """A smooth starting model from one well or more, and its uncertainty.
 
     It is one trend in time for all wells, plus their departures from it, kriged along the
-    horizons. The trend continues beyond the logs: see :doc:`/background`.
+    horizons. The trend continues beyond the logs: see :ref:`background-theory`.
 
     Parameters
     ----------
@@ -60,6 +60,13 @@ class Background:
     range : float
         The distance at which the correlation of the departures falls to ``1 / e``, in the
         unit of the coordinates.
+
+    Notes
+    -----
+    The default ``smoothing`` keeps up to about 5 Hz. A well at which a layer has pinched out leaves
+    that layer to the other wells, and where horizons cross the layer is taken to pinch out. Where
+    no well has vs, vs / vp is held. Water stays water, and the seabed runs between the wells'
+    seabeds. A hole in ``velocity`` takes the nearest trace.
 
     Examples
     --------

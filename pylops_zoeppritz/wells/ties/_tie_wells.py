@@ -67,6 +67,20 @@ def tie_well(
     -------
     Tie
 
+    Notes
+    -----
+    It warns if the mean correlation is below 0.6, or one stack's below 0.3; if the shift or the
+    phase is at its limit; or if the opposite polarity correlates as well, to within 0.03.
+
+    A statistical wavelet has the colour of the reflectivity, and no rotation makes it minimum-phase
+    or dispersed. Reshaping corrects both, by least squares against the logs. It tries several
+    lengths of wavelet, and several limits on how far they may move and differ between stacks, and
+    weighs each outcome by how probable it makes the data. It does best with half a second of logs
+    or more. The wavelets have zero mean.
+
+    One well cannot show how the gain varies, so its ``scale_std`` is a lower bound. That also
+    leaves out errors in the logs, which make the fitted scale too small.
+
     Examples
     --------
     >>> logs, time = pz.datasets.layered_earth(300), np.arange(300) * 0.002
@@ -135,6 +149,18 @@ def tie_wells(
     list of Tie
         One for each well, in the order of ``logs``, all with the same ``wav``.
         `Noise.from_ties` pools their noise.
+
+    Notes
+    -----
+    The warning comes if a well, tied alone, would want a phase over 45 degrees from the shared one,
+    the other polarity, or a scale that differs by a factor of 1.5. A well is left out if it asks
+    for under 0.75 of the scale of the best-tying half, and ties worse.
+
+    A stack needs 16 live samples at a well to be tied there. One that is tied at only some wells is
+    corrected by what the missing wells do to the other stacks, or the difference would pass for
+    AVO. A stack that is live at no well is an error, as is a well with no live stack.
+
+    Where vs is missing, ln(vs / vp) is regressed on ln vp and ln density.
 
     Examples
     --------
