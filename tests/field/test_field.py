@@ -47,7 +47,7 @@ def test_poseidon_has_reversed_polarity_and_inverts(public):
 
 
 def manual_listing():
-    page = (Path(__file__).parents[2] / "docs" / "field_data.rst").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "parts.rst").read_text("utf-8")
     block = re.search(r"code-block:: python\n\n((?: .*\n|\n)+)", page)[1]
     return textwrap.dedent(block).strip()
 

@@ -4,7 +4,7 @@ From files to checked volumes: Poseidon
 
 Three angle stacks and a well go in. SEG-Y volumes of impedance and Vp/Vs come out, with a report
 that says whether to believe them. The data are a crop of 11 by 11 traces from the Poseidon survey,
-off north-west Australia, around the well Boreas-1. :doc:`/fields` has the job in one listing.
+off north-west Australia, around the well Boreas-1. :ref:`One listing <by-hand>` has the job.
 
 Take this as a lesson in the workflow, and not as a study of the reservoir. The stacks are 8-bit
 exports with some clipped samples, their angles are nominal, and the shear log is short.

@@ -93,5 +93,5 @@ for ax, (name, gather) in zip(axes, {"real": real, "phase": phase}.items(), stri
 axes[0].set(ylabel="Time (s)", ylim=(time[-1], time[0]))
 
 # %%
-# The shading is beyond the critical angle. :ref:`search` describes how
+# The shading is beyond the critical angle. :ref:`wide-angles` describes how
 # :func:`~pylops_zoeppritz.invert` fits such events.
