@@ -324,3 +324,17 @@ def test_no_trace_of_a_sharp_survey_is_left_at_the_edge_of_the_domain():
     result = pz.invert(data[:, :, 5::5], theta, wav, m0, noise=tie.noise, prior=prior)
     assert result.converged.all()
     assert np.abs(np.log(result.vp / true[:, 0, 5::5])).max() < 0.3
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_tight_top_is_expected_only_if_the_wells_share_it(shared):
+    logs, labels = np.tile(SHALE[:, None], (80, 1, 4)), np.zeros((80, 4), int)
+    background = logs.copy()
+    logs[30:54], labels[30:54] = BRINE[:, None], 1
+    for well in range(4):
+        top = 30 if shared else 30 + 6 * well
+        logs[top : top + 3, :, well] *= 1.1
+    logs *= np.exp(0.003 * np.random.default_rng(0).normal(size=logs.shape))
+    prior = pz.FaciesPrior.from_well(logs, background, labels=labels, horizons=np.full((1, 4), 30))
+    sand = prior.zone_means[int(prior.zone_tops[0]) + np.array([1, 10]), 1, 0]
+    assert sand[0] / sand[1] == pytest.approx(1.07 if shared else 1, abs=0.015)

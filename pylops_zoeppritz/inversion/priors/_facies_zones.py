@@ -97,6 +97,9 @@ def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array
     np.add.at(sums, (zone[levels[known]], codes[known]), left[known])
     np.add.at(sizes, (zone[levels[known]], codes[known]), 1)
     changes = gaussian_filter1d((sums / (sizes + _POOLED_SAMPLES))[zone], _PICK, 0, mode="nearest")
+    rest = np.where(known[..., None], left - changes[levels, codes], 0.0)
+    beds = known & (codes != host)  # A sand's own layers are the same whatever its fluid.
+    changes[:, np.arange(count) != host] += _persistent(rest, beds, levels, nlevels)[:, None]
     spreads = _spreads(left[known], levels[known], nlevels)
     return {
         "zone_tops": tops,
@@ -104,6 +107,21 @@ def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array
         "zone_means": changes,
         "zone_spreads": spreads,
     }
+
+
+def _persistent(rest: Array, used: Any, levels: NDArray[np.int64], nlevels: int) -> Array:
+    """Return ``(nlevels, 3)``: the departures that wells share at a level, such as a tight top.
+
+    They count for as much as those of the other wells foretell each well's own.
+    """
+    wells, sums = np.nonzero(used)[0], np.zeros((len(rest), nlevels, 4))
+    np.add.at(sums, (wells, levels[used]), np.c_[rest[used], np.ones(len(wells))])
+    sums = gaussian_filter1d(sums, _PICK, 1, mode="constant")
+    whole = sums.sum(axis=0)
+    others = (whole - sums)[wells, levels[used]]
+    foretold = others[:, :3] / (others[:, 3:] + 1)
+    share = np.sum(foretold * rest[used]) / max(np.sum(foretold**2), 1e-12)
+    return np.asarray(np.clip(share, 0, 1) * whole[:, :3] / (whole[:, 3:] + 1))
 
 
 def _spreads(left: Array, levels: NDArray[np.int64], nlevels: int) -> Array:
