@@ -34,6 +34,13 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     overwrite : bool
         Replace an existing file.
 
+    Notes
+    -----
+    The archive has an array for each attribute of the result, ``format``, ``version`` (3), any
+    ``places``, and the angles, wavelets, weights, bounds, ``window``, ``m0_covariance`` and
+    coupling (``trust``) that `posterior` needs. ``options`` is JSON text. A file of version 1 has
+    no options, release, bounds, noise or prior.
+
     Examples
     --------
     >>> model = pz.datasets.layered_earth(50)

@@ -61,6 +61,15 @@ def clean_logs(
     Well
         A copy, whose ``changes`` list what was done. Print it to read them.
 
+    Notes
+    -----
+    Diameters may be in inches, mm, cm, ft or m, and the correction in g/cm³ or kg/m³. With neither
+    caliper nor correction, nothing is changed. The caliper's baseline misses washouts longer than
+    about 130 m. A bit size in the LAS header is not used, since it holds for one section only.
+
+    The sonic logs are changed only at twice ``max_washout``, or where the density is 8 % low. A
+    coal that has caved is kept if its density correction is small; otherwise use ``keep``.
+
     Examples
     --------
     >>> depth, logs = np.arange(1000.0, 1100), np.tile([3000.0, 1500, 2400], (100, 1))

@@ -171,6 +171,11 @@ def logs_to_time(
     -------
     TimeLogs
         At the resolution of the logs, from the first value of vp to the last.
+
+    Notes
+    -----
+    Despiking can remove beds thinner than 1 m. The sonic is integrated over vertical depth, and
+    the result ends where the well stops descending.
     """
     _check_sources(well, checkshots, deviation, anchor)
     tolerance = None if despike is None or despike is False else positive_number("despike", despike)
