@@ -38,6 +38,7 @@ def first(mask: NDArray[np.bool_]) -> tuple[int, ...]:
 
 
 def element(name: str, index: tuple[int | str, ...]) -> str:
+    """Name an element of an argument for a message, as in ``m0[3, 1]``."""
     return f"{name}[{', '.join(map(str, index))}]" if index else name
 
 

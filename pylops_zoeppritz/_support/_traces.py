@@ -41,6 +41,7 @@ def take_traces(array: NDArray[Any], traces: slice) -> Array:
 
 
 def split(count: int, size: int) -> list[slice]:
+    """Cut ``range(count)`` into slices of at most ``size``."""
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 

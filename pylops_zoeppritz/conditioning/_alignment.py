@@ -143,6 +143,7 @@ def _votes(stack: Array, traces: float) -> Array:
 
 
 def _smoothed(values: NDArray[Any], width: float, axis: int = -1) -> NDArray[Any]:
+    """Filter with a Gaussian of ``width`` samples, taking zeros beyond the ends."""
     if width < 0.25:
         return values
     return np.asarray(gaussian_filter1d(values, width, axis, mode="constant", truncate=_TRUNCATE))

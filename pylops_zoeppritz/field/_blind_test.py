@@ -88,6 +88,7 @@ def kept_logs(wells: dict[str, Any], time: Array) -> dict[str, Any]:
 
 
 def _gathers(gathers: Any, names: list[str], nt0: int) -> list[Any]:
+    """Return the gathers in the order of ``names``, checked to share one shape."""
     ordered = in_order("gathers", gathers, names)
     if not isinstance(ordered, list | tuple) or len(ordered) != len(names):
         raise ValueError(

@@ -114,6 +114,7 @@ def calibrate(
 
 
 def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
+    """Return an optional dict with text for keys, and refuse a key that names no well."""
     if not isinstance(given, Mapping | None):
         raise TypeError(f"{name} is a {type(given).__name__}. Pass a dict, by the wells' names.")
     found = {str(key): value for key, value in (given or {}).items()}

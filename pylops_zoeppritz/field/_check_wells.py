@@ -123,6 +123,7 @@ def check_wells(
 
 
 def _refuse(reason: str, **options: Any) -> None:
+    """Raise if any of the options was given, since it has no effect with ``reason``."""
     for name in (name for name, value in options.items() if value is not None):
         raise ValueError(f"{name} has no effect with {reason}. Leave it out.")
 

@@ -81,6 +81,7 @@ class Evidence:
 
     @cached_property
     def _tied(self) -> TiedWells:
+        """The wells' gathers and logs, ready to be tied together or with one left out."""
         gathers, logs = ([getattr(w, n) for w in self.wells.values()] for n in ("gather", "logs"))
         given = gathers, self.theta, self.time, logs, self.wanted
         return TiedWells(
@@ -225,6 +226,7 @@ class Evidence:
         return list(dict.fromkeys([*self.facies, *added]))
 
     def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
+        """Invert one well's gather with what was learnt, and the background along its path."""
         m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
         given: dict[str, Any] = {"m0_covariance": doubt} | options
         if has_zones(given.get("prior")) and self._zones is not None:

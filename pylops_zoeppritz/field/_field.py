@@ -116,6 +116,7 @@ class Field:
         return self._evidence.blind_test(_physics(options) | options, self.prior)
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Complete a call's options with the field's wavelets, background, noise and so on."""
         lateral = "dip" if len(self.stacks.inline) > 1 else None
         usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
         # As in invert, a noise that the caller states as white keeps the paper's objective.
@@ -135,6 +136,7 @@ class Field:
         return given
 
     def _horizon(self, end: Any) -> Any:
+        """Return the picks of a window's end that names a horizon, and any other end as it is."""
         horizons = self._evidence.background["horizon"]
         if not isinstance(end, str):
             return end

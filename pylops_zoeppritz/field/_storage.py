@@ -47,6 +47,7 @@ def save_tree(tree: dict[str, Any], path: str | os.PathLike[str], overwrite: boo
 
 
 def _arguments(value: Any) -> dict[str, Any]:
+    """Return the keywords from which an object's class builds it again."""
     if isinstance(value, Background):
         return background_arguments(value)
     if dataclasses.is_dataclass(value):

@@ -317,6 +317,7 @@ def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
 
 
 def _in_memory(result: Result, time: Any) -> _Drawn:
+    """Return a result's draws of facies, with their times, places and vp."""
     if not isinstance(result.prior, FaciesPrior):
         raise ValueError(_NO_FACIES)
     if result.realizations is None:
@@ -362,6 +363,7 @@ def _arranged(places: Places, spatdims: tuple[int, ...]) -> Places:
 
 
 def _on_disk(survey: Any, time: Any) -> _Drawn:
+    """Return a survey's draws of facies, to be read a block at a time."""
     if not isinstance(survey, SurveyResult | str | os.PathLike):
         raise TypeError(
             f"result is a {type(survey).__name__}. Pass a Result, a SurveyResult or its folder."

@@ -122,6 +122,7 @@ class Bounds:
         return np.where(model > 0, np.clip(model, lower, upper), model)
 
     def _limit_ratio(self, background: Array, lower: Array, upper: Array, solid: Any) -> None:
+        """Fill in the limits of vs / vp, and make those of vp and vs agree with them, in place."""
         if self.ratio is None:
             ratio = background[:, 1] / background[:, 0]
             lower[:, 3] = ratio / _RATIO_FACTOR
@@ -140,6 +141,7 @@ class Bounds:
 
 
 def _limits(bounds: Any, shape: tuple[int, ...]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return checked copies of the lower and upper bounds, with one axis of traces."""
     lower, upper = bound_arrays(bounds, shape)
     for k in range(2):
         check_finite(f"bounds[{k}]", np.asarray(bounds[k]), "The logistic map needs finite bounds.")
@@ -148,6 +150,7 @@ def _limits(bounds: Any, shape: tuple[int, ...]) -> tuple[NDArray[Any], NDArray[
 
 
 def _ratio(ratio_bounds: Any) -> tuple[float, float]:
+    """Return the checked least and greatest vs / vp."""
     values = finite_array("ratio_bounds", ratio_bounds)
     if values.shape != (2,) or not 0 <= values[0] <= values[1] < 1:
         raise ValueError(

@@ -37,6 +37,7 @@ class GatherModel:
 
     @property
     def cost_unit(self) -> float:
+        """The factor that takes a solver's cost back to the data's units, squared."""
         return float(self.acquisition.peaks.max() ** 2)
 
     def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:

@@ -142,6 +142,7 @@ def _physical(maps: list[ParameterMap], m0: Any, start: Any, bounds: Any) -> tup
 
 
 def _through(parameter_map: ParameterMap, name: str, value: Any) -> Any:
+    """Apply a parameter map to a model, or to one profile that stands for every trace."""
     dims = parameter_map.dims
     if np.shape(value) == dims[:2]:
         value = np.broadcast_to(np.transpose(value), dims[::-1]).T

@@ -151,6 +151,7 @@ class Options:
 
     @property
     def coupling(self) -> Lateral | None:
+        """The option ``lateral``, checked and in its full form."""
         return checked_lateral(self.lateral)
 
     @property
@@ -177,6 +178,7 @@ class Options:
 
 
 def _plain(value: Any) -> Any:
+    """Return an option as a value for JSON. A long list or array is only described."""
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, Lateral | ConvertedWaves):

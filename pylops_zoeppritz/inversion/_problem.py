@@ -88,6 +88,7 @@ class Problem:
 
     @property
     def gather_model(self) -> GatherModel:
+        """The forward model, for callers that need its wavelets. Another operator is an error."""
         if not isinstance(self.forward, GatherModel):
             raise TypeError("Only the model of invert has wavelets and a banded Hessian.")
         return self.forward
@@ -153,4 +154,5 @@ class Problem:
         return part._replace(prior=self.lone_prior.layout(self.frame(part)))
 
     def frame(self, part: Part) -> Frame:
+        """Return the background and the units in which penalties see some of the traces."""
         return Frame(part.prior.reference, part.unit, self.forward.cost_unit)

@@ -120,6 +120,7 @@ def _built(kind: type, prefix: str, items: dict[str, Any]) -> Any:
 
 
 def _data_out(data: tuple[DataSet, ...]) -> dict[str, Any]:
+    """Return the archive's items that say which samples counted, and by how much."""
     items: dict[str, Any] = {}
     for k, each in enumerate(data):
         items |= {"time_first": each.time_first, "edge_mutes": each.mutes}
@@ -153,6 +154,7 @@ def _regularization_in(prefix: str, items: dict[str, Any]) -> Regularization:
 
 
 def _problem_out(problem: Problem) -> dict[str, Any]:
+    """Return the archive's items from which `posterior` can rebuild the problem."""
     acquisition, bounds = problem.gather_model.acquisition, problem.bounds
     return {
         "angles": acquisition.ranges,
@@ -172,6 +174,7 @@ def _problem_out(problem: Problem) -> dict[str, Any]:
 def _problem_in(
     items: dict[str, Any], data: tuple[DataSet, ...], level: float | None, given: Any
 ) -> Problem:
+    """Rebuild a saved result's problem from the archive's items."""
     wavelets = tuple(items[f"wavelet.{j}"] for j in range(len(items["angles"])))
     physics = (items[name].item() for name in ("nprimary", "reflectivity", "post_critical"))
     limits = (items["bounds.lower"], items["bounds.upper"]) if "bounds.lower" in items else None

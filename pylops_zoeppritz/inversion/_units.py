@@ -15,6 +15,7 @@ _AMPLITUDE_STEP = 2.0**-34
 
 
 def rounded(values: Array) -> Array:
+    """Drop the last bits of each value, which a change of units would disturb."""
     bits = np.ascontiguousarray(values, dtype=np.float64).view(np.int64)
     return ((bits + (1 << (_DROPPED_BITS - 1))) & -(1 << _DROPPED_BITS)).view(np.float64)
 

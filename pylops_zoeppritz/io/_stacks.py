@@ -122,6 +122,7 @@ def trace_places(stacks: Any, x: Any, y: Any) -> Places:
 def summary(
     time: Array, theta: Array, inline: NDArray[np.int32], crossline: NDArray[np.int32]
 ) -> str:
+    """Describe the times, angles and lines of seismic data in one line."""
     text = (
         f"{len(time)} samples from {time[0]:g} to {time[-1]:g} s, "
         f"{len(theta)} angles from {theta.min():g} to {theta.max():g}, {len(inline)} traces"

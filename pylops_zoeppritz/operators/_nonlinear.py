@@ -94,6 +94,7 @@ class NonlinearOperator(ABC):
         return cost, self._jacobian(x).rmatvec(residual if weights is None else residual * weights)
 
     def _input(self, x: ArrayLike) -> Array:
+        """Return ``x`` flat, checked for its size and for finite values."""
         flat = flat_vector("x", x, self.dims)
         check_finite("x", flat.reshape(self.dims))
         return flat
@@ -214,6 +215,7 @@ def check_takes(name: str, operator: pylops.LinearOperator, shape: tuple[int, ..
 
 
 def operands(function: str, operators: tuple[Operator, ...]) -> list[NonlinearOperator]:
+    """Return the arguments of ``function`` as nonlinear operators. It needs at least one."""
     if not operators:
         raise ValueError(f"{function} got no operators. Pass at least one.")
     if isinstance(operators[0], list | tuple):
@@ -226,6 +228,7 @@ def operand_name(operators: tuple[Operator, ...], position: int) -> str:
 
 
 def fits(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    """Say whether two shapes agree, but for axes of length one or for one being flat."""
     one, other = (tuple(n for n in dims if n > 1) for dims in (one, other))
     return one == other or (min(len(one), len(other)) <= 1 and math.prod(one) == math.prod(other))
 
@@ -269,6 +272,7 @@ class Chain(NonlinearOperator):
         return partial(self._pulled_back, self.links[0]._least_squares(data, weights))
 
     def _pulled_back(self, outermost: LeastSquares, x: Array) -> tuple[float, Array]:
+        """Return the outermost link's cost, with its gradient carried back through the others."""
         points = self._points(x)
         cost, gradient = outermost(points[0])
         for link, at in zip(self.links[1:], points[1:], strict=True):

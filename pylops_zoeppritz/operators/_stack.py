@@ -90,5 +90,6 @@ class Stack(NonlinearOperator):
 
 
 def _summed(terms: list[LeastSquares], x: Array) -> tuple[float, Array]:
+    """Return the sum of the terms' costs, and that of their gradients."""
     costs, gradients = zip(*(term(x) for term in terms), strict=True)
     return sum(costs), np.sum(gradients, axis=0)

@@ -54,5 +54,6 @@ def _is_linear(operator: NonlinearOperator) -> bool:
 
 
 def _same(one: ParameterMap, other: ParameterMap) -> bool:
+    """Say whether two parameter maps are of one kind, with equal bounds."""
     ours, theirs = (getattr(parameter_map, "bounds", ()) for parameter_map in (one, other))
     return type(one) is type(other) and np.array_equal(ours, theirs)

@@ -102,6 +102,7 @@ def named_property(name: Any, argument: str = "properties") -> Property:
 
 
 def listed(properties: Any) -> list[Any]:
+    """Return one property, or several, as a list."""
     several = np.iterable(properties) and not isinstance(properties, str | Mapping)
     return list(properties) if several else [properties]
 

@@ -164,6 +164,7 @@ def seismic(
 
 
 def some_stacks(count: int) -> Any:
+    """Return the indices of as many evenly spaced stacks as a figure has room for."""
     return np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int)
 
 

@@ -75,9 +75,11 @@ class TV(pyproximal.ProxOperator):
         self._lower, self._upper = map(self._rows, bound_arrays(limits, self.dims))
 
     def _rows(self, array: Array) -> Array:
+        """Return an array trace first, with a value for every time and parameter."""
         return trace_first(np.broadcast_to(array, self.dims[:2] + array.shape[2:]))
 
     def _departure(self, x: ArrayLike) -> Array:
+        """Return the checked model less the reference, trace first."""
         model = flat_vector("x", x, self.dims).reshape(self.dims)
         check_finite("x", model)
         return trace_first(model) - self._reference

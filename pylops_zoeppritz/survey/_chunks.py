@@ -29,6 +29,7 @@ class Extent(NamedTuple):
 
 
 def in_rows(todo: Indices, size: int) -> list[Extent]:
+    """Cut traces into chunks of at most ``size``, in their order and without overlap."""
     return [Extent(todo[rows], np.ones(len(todo[rows]), bool)) for rows in split(len(todo), size)]
 
 
@@ -181,6 +182,7 @@ class Chunk(Generic[Seismic]):
         return inputs.findings(lambda _, j, k: f"Stack {j} at {self.place(kept[k])}", traces)
 
     def place(self, trace: int) -> str:
+        """Name a trace by its line numbers, for a message."""
         return f"inline {self.files.inline[trace]}, crossline {self.files.crossline[trace]}"
 
 

@@ -23,6 +23,7 @@ _DEVIATIONS = ("p_impedance_std", "vp_vs_std", "rho_std")
 
 
 def trace_at(name: str, lines: Stacks | SeismicFiles, position: Array) -> int:
+    """Return the index of the trace at an inline and crossline, which must exist."""
     distance = np.hypot(lines.inline - position[0], lines.crossline - position[1])
     trace = int(distance.argmin())
     if distance[trace] > 0:
@@ -44,6 +45,7 @@ class Run:
     trust: Array | None  # (3, ntraces), if the bands allow for a coupling.
 
     def is_current(self) -> bool:
+        """Say whether the files still have the sizes and times that the run recorded."""
         try:
             return stamps(list(self.files)) == self.files
         except OSError:
@@ -124,6 +126,7 @@ class Volumes:
         return read_samples(select(self._opened[name], traces))[:, 0]
 
     def _channels(self, names: list[str], traces: Any, channels: Any) -> Array:
+        """Read some traces from the chosen volumes, stacked along the second axis."""
         return np.stack([self._traces(names[k], traces) for k in channels], axis=1)
 
     def sites(self, positions: Array, m0: Any, stacks: Any, wav: Any) -> list[Site]:

@@ -58,6 +58,7 @@ class Folder:
             self._refuse_existing()
 
     def _existing(self) -> list[Path]:
+        """List the outputs of this run that are already in the folder."""
         return [self.out / name for name in self._names if (self.out / name).exists()]
 
     def _is_input(self, path: Path) -> bool:
@@ -87,6 +88,7 @@ class Folder:
         return self._work
 
     def finished(self, ntraces: int) -> NDArray[np.bool_]:
+        """Return a mask of the traces that the chunks on disk hold."""
         done = np.zeros(ntraces, bool)
         for path in chunk_files(self._work):
             try:

@@ -225,6 +225,7 @@ def _is_on_disk(value: Any) -> bool:
 
 
 def _varies(value: Any) -> bool:
+    """Say whether an input may differ between traces."""
     return _is_on_disk(value) or np.prod(np.shape(value)[2:]) > 1
 
 

@@ -34,6 +34,7 @@ def inspect(
 
 
 def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:
+    """Return each file's size and modification time, by which a change is noticed."""
     return {path: (path.stat().st_size, path.stat().st_mtime_ns) for path in paths}
 
 

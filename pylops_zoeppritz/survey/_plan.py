@@ -52,6 +52,7 @@ def _open(stacks: Any, reading: dict[str, Any]) -> SeismicFiles:
 
 
 def _extremes(lower: Any, upper: Any) -> str:
+    """Put each parameter's widest bounds in words."""
     least, most = np.atleast_2d(lower).min(axis=0), np.atleast_2d(upper).max(axis=0)
     return ", ".join(f"{low:.5g} to {high:.5g}" for low, high in zip(least, most, strict=True))
 
@@ -137,6 +138,7 @@ class Plan:
         return in_tiles(lines, size or max(_TILE_SAMPLES // self._samples, 1), overlap)
 
     def blocks(self) -> list[Extent]:
+        """Return the pieces of the first pass, with the neighbours that each needs."""
         count = len(self.files)
         if self._align:  # It reads a margin of traces, of which a square needs least.
             blocks, lines = self._tiles(None, 0), self.files.inline
@@ -172,6 +174,7 @@ class Plan:
             yield Chunk(extent, select(self.files, traces), loaders, aligning)
 
     def _loaders(self, traces: Indices, bands: bool = False) -> dict[str, Loader]:
+        """Return, by name, a function that reads each varying input at these traces."""
         loaders = self._varying.loaders(traces, bands)
         if self.credit is not None:
             loaders["credit"] = partial(np.asarray, self.credit[:, :, traces])

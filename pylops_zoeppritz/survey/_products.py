@@ -44,6 +44,7 @@ class Volume(NamedTuple):
 
 
 def volumes(outputs: Iterable[str], ranges: Array, facies: Iterable[str]) -> list[Volume]:
+    """List the SEG-Y files that a survey writes, for its ``outputs``, angles and facies."""
     wanted = [*PARAMETERS, *outputs]
     for name in wanted:
         check_choice("An item of outputs", name, [*_PROPERTIES, "std", "residual", "quality"])
@@ -99,6 +100,7 @@ def write_volume(work: Path, chunks: list[Path], ntraces: int, task: tuple[str, 
 
 
 def _check_whole(work: Path, present: NDArray[np.bool_]) -> None:
+    """Raise unless the finished chunks hold every trace."""
     if not present.all():
         raise OSError(
             f"The finished chunks in {work} lack {np.sum(~present)} traces. Check that all workers "

@@ -2,7 +2,7 @@
 
 from ._along_well import along_well
 from ._bad_hole import clean_logs
-from ._logs import for_each_well, in_order, moved_labels, on_time, time_axis
+from ._logs import in_order, moved_labels, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
 from ._zones import Horizon, Zones
 from .background import Background, background_arguments, background_loader, with_wells
@@ -34,7 +34,6 @@ __all__ = [
     "clean_logs",
     "facies_scores",
     "flat_traces",
-    "for_each_well",
     "in_order",
     "line_numbers",
     "logs_on",

@@ -135,6 +135,7 @@ def _geometry(grid: Any) -> tuple[Array, Array]:
 
 
 def _head(head: Any, lines: Any, grid: Any, xy: Array) -> Array:
+    """Return the wellhead's x and y: as given, or those of the trace at its line numbers."""
     pair = None
     if (head is None) != (lines is None):
         pair = finite_array("head", head) if lines is None else finite_array("head_lines", lines)

@@ -128,6 +128,7 @@ def clean_logs(
 
 
 def _kept(well: Well, keep: ArrayLike | None) -> Mask:
+    """Return the mask of depths to leave alone: ``keep``, or else where the file marks coal."""
     if keep is None:
         return _curve(well, "COAL")[0] > 0
     mask = np.asarray(keep)
@@ -190,6 +191,7 @@ def _correction(well: Well) -> tuple[Array, str]:
 
 
 def _runs(mask: Mask) -> list[slice]:
+    """Return a slice for each stretch of true values."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [slice(*pair) for pair in edges.reshape(-1, 2)]
 

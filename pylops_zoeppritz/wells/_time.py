@@ -130,6 +130,7 @@ def _checked_labels(labels: ArrayLike, count: int) -> Array:
 
 
 def _seconds(time: Array) -> Array:
+    """Return ascending times, unless they are so late that they must be in ms."""
     if time[-1] > _MAX_TIME:
         raise ValueError(f"time reaches {time[-1]:g}. Give it in s, not ms.")
     return time
@@ -220,6 +221,7 @@ def _check_sources(well: object, checkshots: object, deviation: object, anchor: 
 
 
 def _with_sonic(md: Array, logs: Array) -> tuple[Array, Array]:
+    """Cut the depths and logs to the span from the first value of vp to the last."""
     valid = np.flatnonzero(~np.isnan(logs[:, 0]))
     if len(valid) < 2:
         raise ValueError("The well has under two values of vp where it descends. Check its sonic.")
@@ -234,6 +236,7 @@ def _integrated_sonic(tvd: Array, vp: Array) -> Array:
 
 
 def _anchor_knot(anchor: ArrayLike | None, md: Array, sonic: Array) -> tuple[Array, Array]:
+    """Return the sonic's time at the anchor's depth, and the time that it should have."""
     pair = finite_array("anchor", np.asarray(anchor))
     if pair.shape != (2,) or abs(pair[1]) > _MAX_TIME:
         raise ValueError(f"anchor is {anchor!r}. Give (measured depth in m, two-way time in s).")

@@ -36,6 +36,7 @@ class Zones:
         return self._uncrossed(points, np.array([each(points) for each in self._horizons]))
 
     def _uncrossed(self, points: Array, times: Array) -> Array:
+        """Push each horizon down to the one above, and warn once of each pair that crosses."""
         for k, overlap in enumerate(times[:-1] - times[1:]):
             crossed = points[overlap > self._half_sample]
             if len(crossed) and k not in self._crossed:
@@ -52,6 +53,7 @@ class Zones:
 
 
 def _named(horizon: Any) -> dict[str, Any]:
+    """Return one horizon or several as a dict, by the names that messages use."""
     if isinstance(horizon, Mapping) and horizon:
         return {f"horizon[{name!r}]": picks for name, picks in horizon.items()}
     listed = isinstance(horizon, Sequence) or getattr(horizon, "ndim", 0) == 3

@@ -50,5 +50,6 @@ def _pairs(above: Array, below: Array, transitions: Array) -> Array:
 
 
 def _chosen(odds: Array, uniform: Array) -> Any:
+    """Draw an index along the last axis, in proportion to ``odds``, from uniform numbers."""
     total = np.cumsum(odds, axis=-1)
     return np.sum(total[..., :-1] < uniform[..., None] * total[..., -1:], axis=-1)

@@ -89,6 +89,7 @@ def _cross_spectra(values: Array, wavelets: list[Array], length: int) -> NDArray
 
 
 def _beats(best: float, rival: float, count: float, limits: tuple[float, float]) -> bool:
+    """Say whether one correlation leaves clearly less unexplained than its rival does."""
     gain = np.log(max(1 - rival**2, 0.02) / max(1 - best**2, 0.02))
     return bool(gain > limits[0] and count * gain > limits[1])
 

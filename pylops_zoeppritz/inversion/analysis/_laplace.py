@@ -119,6 +119,7 @@ class Laplace:
         return np.asarray(changes - changes[:, :1])
 
     def _weights(self, traces: slice) -> Array:
+        """Return the weights of the PP and PS samples, less what the solver left unfitted."""
         parts = []
         for data, prefix in zip(self._problem.data, ("", "ps_"), strict=False):
             predicted, residual, unfitted = (
@@ -197,6 +198,7 @@ class Laplace:
 
     @property
     def _shares(self) -> Array:
+        """The probability of each facies, with one axis of traces."""
         return flatten_traces(np.asarray(self._result.facies))
 
     def _facies_steps(self, shares: Array, about: Array) -> Array:

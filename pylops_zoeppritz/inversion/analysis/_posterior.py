@@ -70,6 +70,7 @@ class Posterior:
         return self._combined({0: inverse, 1: -self.mean[:, 0] * inverse**2})
 
     def _combined(self, slopes: dict[int, Array]) -> Array:
+        """Return the deviation of a property, given its slope by each parameter's index."""
         terms = [slopes[j] * slopes[k] * self.covariance[:, j, k] for j in slopes for k in slopes]
         return np.asarray(np.sqrt(np.maximum(np.sum(terms, axis=0), 0.0)))
 
@@ -121,6 +122,7 @@ class Posterior:
 
 
 def _deviations(covariance: Array) -> Array:
+    """Return the standard deviations of the three parameters."""
     return np.sqrt(covariance[:, range(3), range(3)])
 
 
@@ -183,6 +185,7 @@ def warn_of_bands(has_penalties: bool, status: NDArray[np.int64]) -> None:
 
 
 def check_proper(prior: Regularization, noise_std: float | None) -> None:
+    """Raise unless the noise level is known and the prior holds every parameter."""
     if noise_std is None:
         raise ValueError(
             "The weights were set one by one, so the noise level is unknown. Pass noise_std to "

@@ -180,6 +180,7 @@ def search_weights(
 
 
 def _scaled(centre: Regularization, exponents: Array) -> Regularization:
+    """Multiply the three Tikhonov and the three TV weights by ten to the ``exponents``."""
     root, tv = np.sqrt(10 ** exponents[:3]), centre.tv * 10 ** exponents[3:]
     tikhonov = centre.tikhonov * np.outer(root, root)
     scaled = Regularization(tikhonov, tv, centre.tv_eps, relative=centre.relative)
@@ -216,6 +217,7 @@ class _Scorer:
             raise ValueError("logs is far from m0. Give vp, vs and rho, in the units of m0.")
 
     def trial(self, result: Result) -> tuple[Any, ...]:
+        """Return a result's score, its weights, and its match to the logs and to the data."""
         model, weights = flatten_traces(result.model), result.regularization
         tuning, held = (self._correlation(model, mask) for mask in (self._tuning, self._held))
         error, match = self._error(model), tuning
@@ -226,6 +228,7 @@ class _Scorer:
         return score, np.diag(weights.tikhonov), weights.tv, tuning, held, error, result.fit
 
     def _error(self, model: Array) -> Array:
+        """Return each parameter's RMS difference from the logs, on the tuning samples."""
         differences = (flatten_traces(model) - self._logs).swapaxes(1, 2)[self._tuning]
         return np.asarray(np.sqrt(np.mean(differences**2, axis=0)))
 
@@ -252,6 +255,7 @@ class _Scorer:
 
 
 def _mask(hold_out: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    """Return ``hold_out`` as booleans of the given shape."""
     mask = np.asarray(False if hold_out is None else hold_out)
     if mask.shape == shape[:1]:
         mask = mask[:, None]

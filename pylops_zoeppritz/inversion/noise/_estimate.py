@@ -62,6 +62,7 @@ class Estimate:
 
     @cached_property
     def _fitted(self) -> tuple[SpectralModel, Parameters]:
+        """The model of the data's spectra, and its fit to them."""
         model = SpectralModel(self.acquisition, self.nt0, self._power, _USUAL_VS_VP)
         return model, model.fit(self.levels.spectra)
 
@@ -117,6 +118,7 @@ def with_floor(noise: Parts, floor: float, levels: Levels, acquisition: Acquisit
 
 
 def _growth(angles: Array) -> Array:
+    """Return the variance of the error at each angle, over that at normal incidence."""
     return 1 + (angles / _DOUBLING_DEGREES) ** 2
 
 

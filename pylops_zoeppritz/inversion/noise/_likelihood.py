@@ -53,6 +53,7 @@ class Parameters(NamedTuple):
 
     @classmethod
     def of(cls, values: Array) -> "Parameters":
+        """Name the entries along the last axis of an array of parameters."""
         return cls._make([*values[..., :8].T, values[..., 8:]])
 
 
@@ -101,6 +102,7 @@ def _leakage(length: int) -> tuple[Array, Array]:
 
 
 def _of_stacks(spectra: Array, live: Any) -> Array:
+    """Cut cross-spectra down to the stacks whose indices are ``live``."""
     return spectra if len(live) == spectra.shape[-1] else spectra[..., live[:, None], live]
 
 

@@ -35,6 +35,7 @@ class TimePenalty(Penalty):
 
     @property
     def given(self) -> Prior | FaciesPrior | None:
+        """The facies prior if there is one, or else the Gaussian prior, if any."""
         return self.facies or self.earth
 
     @property
@@ -88,6 +89,8 @@ class TimePenalty(Penalty):
 
 
 def _term(prior: TracePrior) -> Term:
+    """Return the compiled penalty along time as a term, summed over the traces."""
+
     def term(model: Array, gradient: Array) -> float:
         cost = np.zeros(len(model))
         penalty_traces(prior, model, cost, gradient)

@@ -308,6 +308,7 @@ class FaciesPrior:
         return self.names.index(facies) if isinstance(facies, str) else int(facies)
 
     def _chain(self, thickness: Any, forbidden: Any, transitions: Any) -> Array:
+        """Return the transitions between facies: as given, or from the beds' thickness."""
         count = len(self.means)
         if transitions is not None:
             if thickness is not None or len(forbidden):
@@ -412,6 +413,7 @@ def check_suits(prior: FaciesPrior, background: NDArray[Any], horizons: Any) -> 
 
 
 def _is_far(rock: Array, other: Array) -> bool:
+    """Say whether two rocks differ in vp or density by more than a factor of two."""
     return bool(np.abs(np.log(rock[::2] / other[::2])).max() > np.log(2))
 
 
@@ -440,6 +442,7 @@ def _covariances(given: Any, count: int) -> Array:
 
 
 def _fluid(name: str, value: Any) -> Array:
+    """Return a checked bulk modulus in GPa and density in g/cm3."""
     fluid = finite_array(name, value)
     if fluid.shape != (2,) or fluid.min() <= 0 or fluid.max() > 10:
         raise ValueError(f"{name} is {value!r}. Give a bulk modulus in GPa and a density in g/cm3.")

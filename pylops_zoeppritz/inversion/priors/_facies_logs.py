@@ -100,6 +100,7 @@ def _checked_labels(labels: Any, shape: tuple[int, ...]) -> NDArray[np.int64]:
 
 
 def _sizes(codes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Count each facies' samples, and refuse or warn of too few."""
     sizes = np.bincount(codes, minlength=2)
     k = int(sizes.argmin())
     if sizes[k] < _FEWEST:

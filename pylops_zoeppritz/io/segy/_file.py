@@ -95,5 +95,6 @@ class SegyFile:
 
 
 def _stamp(stream: BinaryIO) -> tuple[int, int]:
+    """Return the size and modification time, by which a changed file is noticed."""
     status = os.fstat(stream.fileno())
     return status.st_size, status.st_mtime_ns

@@ -130,6 +130,7 @@ class SeismicFiles:
         return labelled(variables, places_of(self), (len(self),), angles={"angle": self.theta})
 
     def _some(self, locations: Integers, angles: Integers) -> Array:
+        """Read the samples of some angles at some locations."""
         return self._select(locations)._data()[:, angles]
 
     @property

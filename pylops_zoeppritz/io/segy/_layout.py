@@ -63,6 +63,7 @@ class Layout:
 
     @property
     def stride(self) -> int:
+        """The bytes from the start of one trace to that of the next."""
         return HEADER_SIZE + self.nsamples * size_of(self.kind)
 
     @property

@@ -157,6 +157,7 @@ def read_well(
 
 
 def _estimated(wanted: dict[str, Column | None]) -> dict[str, str]:
+    """Return the logs that are to be estimated from vp, each with its relation's name."""
     return {role: how for role, how in _ESTIMATES.items() if str(wanted[role]).lower() == how}
 
 

@@ -115,6 +115,7 @@ class Background:
         self._fit(logs, positions)
 
     def _fit(self, logs: Any, positions: Any) -> None:
+        """Check the logs and their positions, and pool them for kriging."""
         logged = {name: _checked(name, log, self.time) for name, log in _named(logs).items()}
         self._logs = np.array(list(logged.values()))
         _check_together(logged)
@@ -191,6 +192,7 @@ class Background:
         return self._evaluated(inline, crossline, covariance=True)
 
     def _evaluated(self, inline: Any, crossline: Any, covariance: bool) -> Array:
+        """Return the background, or its covariance, at line numbers of any shape."""
         if inline is None or crossline is None:
             if self._varies or inline is not crossline:
                 raise ValueError("Pass both inline and crossline: this background varies.")
@@ -271,10 +273,12 @@ def _metric(known: Array | None) -> Array:
 
 
 def _placed(lines: Array, metric: Array) -> Array:
+    """Turn rows of inline and crossline into positions on the ground."""
     return lines[:, :1] * metric[0] + lines[:, 1:] * metric[1]
 
 
 def _named(logs: Any) -> dict[str, Any]:
+    """Return one well's logs or several as a dict, by the names that messages use."""
     if isinstance(logs, Mapping) and logs:
         return {f"logs[{name!r}]": log for name, log in logs.items()}
     several = isinstance(logs, Sequence) and len(logs) and np.ndim(logs[0]) != 1
@@ -282,6 +286,7 @@ def _named(logs: Any) -> dict[str, Any]:
 
 
 def _seconds(name: str, value: Any) -> float:
+    """Return a positive duration, unless it is so long that it must be in ms."""
     seconds = positive_number(name, value)
     if seconds > 2:
         raise ValueError(f"{name} is {seconds:g}. Give it in seconds, such as 0.04.")

@@ -167,6 +167,7 @@ def _combined(profiles: Array, weights: Array, levels: Array) -> Array:
 
 
 def _solid(wells: Wells, weights: Array, levels: Array) -> NDArray[np.bool_]:
+    """Return true where the background is rock, and false in the water."""
     if wells.water is None:
         return np.ones((len(levels), 1, 1), bool)
     return _combined(wells.depths, weights, levels) > 0

@@ -86,6 +86,7 @@ def _listed(names: list[str], which: NDArray[np.bool_]) -> str:
 
 
 def _span(values: Array, form: str) -> str:
+    """Word a range as "a to b", or as "a" if both ends print alike."""
     return " to ".join(dict.fromkeys(format(value, form) for value in (values.min(), values.max())))
 
 
@@ -115,6 +116,7 @@ def _odds_of_swap(given: Match, swapped: Match, near: int, far: int, count: floa
 
 
 def _of_phase(found: Match, names: list[str]) -> list[str]:
+    """Return sentences on a wavelet whose phase or polarity looks wrong."""
     problems, turned = [], 45 <= abs(found.phase) <= 135
     opposite = found.flipped ^ (abs(found.phase) > 135)
     if turned:
@@ -137,6 +139,7 @@ def _of_phase(found: Match, names: list[str]) -> list[str]:
 
 
 def _of_gain(found: Match, names: list[str]) -> list[str]:
+    """Return sentences on a wavelet whose scale looks wrong, in all stacks or in some."""
     tied = found.correlation > _POOR
     gain, correlation = np.where(tied, found.gain, 1.0), np.where(tied, found.correlation, 1.0)
     usual = float(np.median(gain[tied]))

@@ -108,6 +108,7 @@ def logs_on(wells: dict[str, Any], time: Array, wanted: Array) -> dict[str, Arra
 
 
 def _sampled(name: str, logs: Any, time: Array, wanted: Array) -> Array:
+    """Return ``TimeLogs``, a ``Tie`` or an array of logs on the ``wanted`` times."""
     if hasattr(logs, "sampled"):
         return sampled_logs(name, logs, wanted)
     if isinstance(logs, Tie):

@@ -64,6 +64,7 @@ def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None
 
 
 def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
+    """Yield the doubts about one well: a poor match, or a shift at its limit."""
     live = tie.compared.any(axis=0)
     worst = int(np.where(live, tie.stack_correlation, np.inf).argmin())
     if tie.correlation < _POOR or tie.stack_correlation[worst] < _POOR / 2:
@@ -82,6 +83,7 @@ def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
 
 
 def _of_wavelets(tie: Tie, scan: Scan) -> Iterator[str]:
+    """Yield the doubts about the shared wavelets: a phase at its limit, or their polarity."""
     limit, farthest = np.abs(folded(scan.phases)).max(), int(np.abs(tie.stack_phase).argmax())
     # With both polarities and every rotation, the phases close into a circle.
     closed = limit > 89 and np.ptp(scan.signs)
@@ -102,6 +104,7 @@ def _of_wavelets(tie: Tie, scan: Scan) -> Iterator[str]:
 
 
 def _other_phases(tie: Tie, scan: Scan, names: list[str]) -> Iterator[str]:
+    """Yield a sentence for each well that would tie clearly better with another phase."""
     apart = np.abs((scan.phases - tie.phase - 90 * (1 - tie.polarity) + 180) % 360 - 180)
     for name, scores in zip(names, scan.well_scores.max(axis=1), strict=True):
         own, shared = scores.argmax(), scores[apart.argmin()]
@@ -115,6 +118,7 @@ def _other_phases(tie: Tie, scan: Scan, names: list[str]) -> Iterator[str]:
 
 
 def _other_scales(ties: list[Tie], names: list[str]) -> Iterator[str]:
+    """Yield a sentence for each well that asks for another scale than the rest."""
     gains = {}
     for k, tie in enumerate(ties):
         live = tie.compared.any(axis=0)

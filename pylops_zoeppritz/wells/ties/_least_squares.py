@@ -228,4 +228,5 @@ def _filters(gram: Array, projection: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
+    """Multiply each matrix by its vector."""
     return (matrices @ vectors[:, :, None])[:, :, 0]

@@ -82,4 +82,5 @@ def _noise_autocovariance(tie: Tie, dt: float) -> Array:
 
 @cache
 def _lag_taper(reach: int) -> Array:
+    """Return a Parzen window's weights for the lags from 0 to ``reach``."""
     return np.asarray(scipy.signal.windows.parzen(2 * reach + 1)[reach:])
