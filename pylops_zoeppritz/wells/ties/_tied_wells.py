@@ -73,11 +73,11 @@ class TiedWells:
         self._keep_phase = max_phase == 0
         self._own_wavelets: dict[tuple[int, int], Array] = {}
 
-    def ties(self, without: int | None = None, *, every_stack: bool = True) -> list[Tie]:
+    def ties(self, without: int | None = None) -> list[Tie]:
         """Tie all the wells and warn of doubts, or tie in silence all but the one of an index.
 
-        A stack that is live at none of them is an error, unless none of it is wanted or
-        ``every_stack`` is False. Then its wavelet is left unscaled.
+        A stack that is live at none of them is an error, unless none of it is wanted. Then its
+        wavelet is left unscaled.
         """
         kept = list(range(len(self._wells)))
         if without is not None:
@@ -103,9 +103,8 @@ class TiedWells:
             ties = least_squares_ties(wells, ties)
         found = dict(zip(sound, with_scale_std(wells, ties), strict=True))
         ties = [found.get(k) or _follower(w, found[sound[0]]) for k, w in enumerate(scan.wells)]
-        if every_stack:
-            tied = np.any([tie.compared.any(axis=0) for tie in ties], axis=0)
-            check_stacks(self._needed & ~tied, self._ranges, names and [names[k] for k in kept])
+        tied = np.any([tie.compared.any(axis=0) for tie in ties], axis=0)
+        check_stacks(self._needed & ~tied, self._ranges, names and [names[k] for k in kept])
         if without is None:
             warn_of_doubts(ties, scan, names)
         return ties
