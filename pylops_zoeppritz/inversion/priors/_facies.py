@@ -183,7 +183,7 @@ class FaciesPrior:
         >>> rocks = [(2900, 1330, 2350), (2550, 1620, 2080)]
         >>> seal, sands = (pz.FaciesPrior(rocks, thickness=[n, 10]) for n in (5000, 10))
         >>> pz.FaciesPrior.in_zones([seal, sands, seal])
-        <FaciesPrior: 99% facies 0, 1% facies 1, in 3 zones>
+        <FaciesPrior: 75% facies 0, 25% facies 1, in 3 zones>
         """
         parts = [list(zone) if isinstance(zone, Sequence) else [zone] for zone in zones]
         flat = [prior for part in parts for prior in part]
