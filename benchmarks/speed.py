@@ -93,10 +93,8 @@ def options() -> None:
     rows = {
         "three stacks given as ranges": partial(invert, *ranges.args),
         "a gather of 31 angles": partial(invert, *angles.args),
-        "lateral='smooth'": partial(invert, *p.args, lateral="smooth"),
-        "lateral='dip'": partial(invert, *p.args, lateral="dip"),
         "posterior": partial(pz.posterior, invert(*p.args), threads=1),
-        "solver='proximal'": partial(invert, *p.args, solver="proximal"),
+        "solver='proximal' with snr=": partial(invert, *p.args, solver="proximal", snr=10),
     }
     for label, runner in rows.items():
         plain, seconds = race(partial(invert, *p.args), runner, rounds=4)

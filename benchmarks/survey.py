@@ -1,4 +1,4 @@
-"""The memory and throughput of invert_survey, and the seams of lateral coupling."""
+"""The memory and throughput of invert_survey with facies, and the seams of lateral coupling."""
 
 import resource
 import subprocess
@@ -14,6 +14,7 @@ from tests.support import problems, segy_files
 
 P = problems.section(1000)
 PROFILE = P.m0.mean(axis=2)
+FACIES = pz.FaciesPrior(PROFILE.mean(axis=0) * [[1, 1, 1], [1.03, 1.18, 0.96], [0.9, 1.22, 0.88]])
 
 
 def write(folder: Path, ninlines: int) -> None:
@@ -27,13 +28,14 @@ def paths(folder: Path) -> dict[int, Path]:
 
 
 def measure(folder: Path) -> None:
-    pz.invert(*problems.layers().args)
+    pz.invert(P.data[..., 0], P.theta, P.wav, PROFILE, prior=FACIES)
     start = time.perf_counter()
-    count = len(pz.invert_survey(paths(folder), P.wav, PROFILE, folder / "out", show=False).fit)
+    done = pz.invert_survey(paths(folder), P.wav, PROFILE, folder / "out", prior=FACIES, show=False)
+    count = len(pz.thickness(done, 2).draws)
     rate, peak = count / (time.perf_counter() - start), resource.getrusage(0).ru_maxrss / 1024
-    data = pz.read_stacks(paths(folder), inlines=(1, 10)).data
+    data = pz.read_stacks(paths(folder), inlines=(1, 3)).data
     start = time.perf_counter()
-    pz.invert(data, P.theta, P.wav, PROFILE)
+    pz.invert(data, P.theta, P.wav, PROFILE, prior=FACIES)
     share = rate * (time.perf_counter() - start) / data.shape[2]
     print(f"{count} traces: peak {peak:.0f} MB, {rate:.0f} traces/s, {share:.0%} of invert's rate")
 
