@@ -29,7 +29,7 @@ from ._gain import checked_stacks
 def check_wells(
     result: Result | SurveyResult | str | os.PathLike[str],
     logs: Any,
-    time: ArrayLike,
+    time: ArrayLike | None = None,
     *,
     traces: Any = None,
     positions: Any = None,
@@ -40,7 +40,7 @@ def check_wells(
     """Compare an inversion with the logs of one well or more, and name its likely mistakes.
 
     A good fit to the data hides a reversed polarity, a wavelet of the wrong scale, a late stack
-    and swapped files. The synthetic of the logs shows them: see :doc:`/checking`.
+    and swapped files. The synthetic of the logs shows them.
 
     Parameters
     ----------
@@ -50,9 +50,10 @@ def check_wells(
         An array is ``(nt0, 3)``: vp, vs and rho on ``time``, with NaN in gaps. The keys of a
         dict name the wells. Logs in other usual units than the result's are converted.
         The ``wells`` of the figures, ``{name: (inline, crossline, logs)}``, need no ``positions``.
-        For a result in memory without ``stacks``, their line numbers count from 0.
-    time : array_like
-        ``(nt0,)``: the seismic time axis, in s. A survey may span only a part of it.
+        For a result of plain `invert` without ``stacks``, their line numbers count from 0.
+    time : array_like, optional
+        ``(nt0,)``: the seismic time axis, in s. A survey may span only a part of it. By default,
+        that of a survey or of a result of `Field.invert`.
     traces : int or tuple, or a list or dict of them, optional
         For a section or a cube in memory: the index of each well's trace, such as ``(2, 3)``
         for ``result.model[:, :, 2, 3]``.
@@ -72,6 +73,30 @@ def check_wells(
     WellReport
         It prints as a table. Its ``problems`` are sentences, and none for a sound inversion.
 
+    Notes
+    -----
+    Each kind of problem has its own keyword, for scripts to search:
+
+    - *polarity*: the data have the opposite sign to the synthetic, in all stacks or in some.
+    - *scale*: the wavelets are off by more than 1.7 times, or one stack's by more than 2.
+    - *align*: a stack is off the others by 5 ms, or by a tenth of a period if that is less.
+    - *swapped*: the logs explain the data better with the near and far stacks exchanged.
+    - *shift*: all stacks are off the logs, by as much as for *align*.
+    - *phase*: the wavelet is 45 to 135 degrees out.
+    - *does not tie*: the synthetic matches no better than chance, so no mistake can be named.
+    - *worse*: an error is over a fifth larger than the start's, and has risen by over 1 % of Ip, 2
+      % of Vp/Vs or 0.5 % of density.
+    - *gained nothing*: the error in Ip fell by less than a tenth, from a start over 1 % out, and
+      there is no other problem. A wavelet of the wrong shape can do this and still tie well.
+
+    Mistakes are sought in the PP data, and need vp, density and some vs over about 0.1 s. Shifts
+    are sought up to one and a half periods, and lags between stacks up to half a period. What a tie
+    has already corrected is not reported. Prefer a `Tie` as ``logs``, since it has the shift.
+
+    Each well is compared with one trace, whose band is computed without ``lateral``. A folder's
+    bands need the outputs ``"std"``, ``"p_impedance"`` and ``"vp_vs"``. A folder does not hold the
+    gain, so after ``gain=`` it needs the ``"residual"`` output, and refuses the raw ``stacks``.
+
     Examples
     --------
     >>> logs, time = pz.datasets.layered_earth(300), np.arange(300) * 0.002
@@ -87,6 +112,10 @@ def check_wells(
     stacks = None if stacks is None else checked_stacks(stacks)
     if isinstance(result, Result):
         _refuse("a Result, which holds its own", m0=m0, wav=wav)
+        if time is None:
+            if result.places is None:
+                raise TypeError("result does not know its times. Pass time, the axis in s.")
+            time = result.places.time
         given = axis = time_axis(time, len(result.model))
         spatdims = result.model.shape[2:]
         if places is None:
@@ -94,6 +123,7 @@ def check_wells(
             indices = flat_traces(traces, list(wells), spatdims)
         else:
             _refuse("positions", traces=traces)
+            stacks = result.places if stacks is None else stacks
             lines, by_index = (
                 line_numbers(places, list(wells)),
                 positions is None and stacks is None,
@@ -106,8 +136,8 @@ def check_wells(
                 "A survey places its wells by line numbers. Pass positions=(inline, crossline), "
                 "one pair for each well, and no traces."
             )
-        given = time_axis(time)
         axis, sites = _in_survey(result, line_numbers(places, list(wells)), m0, stacks, wav)
+        given = axis if time is None else time_axis(time)
     else:
         raise TypeError(
             f"result is a {type(result).__name__}. Pass what invert or invert_survey returned, "
@@ -117,6 +147,7 @@ def check_wells(
 
 
 def _refuse(reason: str, **options: Any) -> None:
+    """Raise if any of the options was given, since it has no effect with ``reason``."""
     for name in (name for name, value in options.items() if value is not None):
         raise ValueError(f"{name} has no effect with {reason}. Leave it out.")
 

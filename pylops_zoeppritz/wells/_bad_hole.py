@@ -61,6 +61,15 @@ def clean_logs(
     Well
         A copy, whose ``changes`` list what was done. Print it to read them.
 
+    Notes
+    -----
+    Diameters may be in inches, mm, cm, ft or m, and the correction in g/cm³ or kg/m³. With neither
+    caliper nor correction, nothing is changed. The caliper's baseline misses washouts longer than
+    about 130 m. A bit size in the LAS header is not used, since it holds for one section only.
+
+    The sonic logs are changed only at twice ``max_washout``, or where the density is 8 % low. A
+    coal that has caved is kept if its density correction is small; otherwise use ``keep``.
+
     Examples
     --------
     >>> depth, logs = np.arange(1000.0, 1100), np.tile([3000.0, 1500, 2400], (100, 1))
@@ -119,6 +128,7 @@ def clean_logs(
 
 
 def _kept(well: Well, keep: ArrayLike | None) -> Mask:
+    """Return the mask of depths to leave alone: ``keep``, or else where the file marks coal."""
     if keep is None:
         return _curve(well, "COAL")[0] > 0
     mask = np.asarray(keep)
@@ -181,6 +191,7 @@ def _correction(well: Well) -> tuple[Array, str]:
 
 
 def _runs(mask: Mask) -> list[slice]:
+    """Return a slice for each stretch of true values."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [slice(*pair) for pair in edges.reshape(-1, 2)]
 
