@@ -8,6 +8,8 @@ import tracemalloc
 from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
+
 import pylops_zoeppritz as pz
 from tests.support import fields, problems
 
@@ -43,7 +45,29 @@ def coupled() -> None:
         tracemalloc.stop()
 
 
+def facies() -> None:
+    """Three facies on a generated line, in inversions by LSQR."""
+    f = fields.field(1, rocks="generated")
+    wells, names = fields.wells(f), ["shale", "brine", "gas"]
+    labels = dict(zip(wells, f.labels, strict=True))
+    field = pz.calibrate(fields.stacks(f), wells, horizons=f.horizons, names=names, labels=labels)
+    m0 = field.background.at(f.inline, f.crossline)
+    prior = pz.FaciesPrior.from_well(
+        np.stack(f.logs, axis=2), m0[..., f.wells], labels=np.column_stack(f.labels)
+    )
+    linear = SimpleNamespace(data=f.data, theta=f.theta, wav=field.wav[:, 1], m0=m0)
+    lsqr, lone, whole = race(
+        partial(peers.linear_inversion, linear, False),
+        partial(
+            pz.invert, f.data, f.theta, field.wav, m0, noise=field.noise, prior=prior, threads=1
+        ),
+        lambda: pz.thickness(field.invert(threads=1), "gas"),
+    )
+    report("three facies on lone traces, in LSQR inversions", lone / lsqr, f"{lone:.2f} s")
+    report("field.invert() with facies and thickness, in the same", whole / lsqr, f"{whole:.2f} s")
+
+
 if __name__ == "__main__":
-    for part in (coupled,):
+    for part in (coupled, facies):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

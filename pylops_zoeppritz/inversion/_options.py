@@ -167,7 +167,7 @@ class Options:
     @property
     def settled(self) -> bool:
         """Whether a descent may also stop once its gains are small beside the noise."""
-        return self.tol is None and not self.is_white and self.wide_angles == "robust"
+        return self.tol is None and not self.is_white
 
     @property
     def needs_spectra(self) -> bool:

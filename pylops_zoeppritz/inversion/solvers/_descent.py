@@ -1,7 +1,7 @@
 """The fused path: L-BFGS on each trace from its start, all within one kernel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,12 +23,16 @@ from ...operators import centred
 from .._options import Options
 from .._problem import Part, Problem
 from ._damping import Linearised, no_damping
-from ._solution import ROUNDING, Solution
+from ._solution import ROUNDING, Solution, padded
+from ._steps import largest_ratio
 
 _WARM_UP, _PERIOD = 100, 20
 # Two iterations that gain less log-likelihood than this, for each sample in time, move the model by
 # a small part of its posterior spread.
 _SETTLED = 0.005
+# sin(angle) * vp2 / vp1 is 1 at the critical angle. A step that reaches this, even if it is smeared
+# over some samples, may be past it.
+_SUSPECT, _SMEAR = 0.85, 4
 _NO_BAND = new_band(0, 0)
 # The Hessian leaves out this share of a wavelet's energy, or more of a very long one.
 _TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
@@ -47,6 +51,7 @@ class Descent:
     whitener: Callable[[Array], Whitener]  # Of a part's weights.
     linear: Linearised
     reach: int  # The taps on each side of time zero that the Hessian keeps.
+    widest: float  # The sine of the widest angle.
     niter: int
     tol: float
     slack: float  # See `Stopping`.
@@ -63,13 +68,25 @@ class Descent:
             whitener=problem.standard_whitener,
             linear=Linearised(acquisition),
             reach=min(reach, _LONGEST_REACH),
+            widest=float(np.sin(np.radians(acquisition.ranges[:, 1])).max()),
             niter=options.niter,
             tol=options.tolerance,
             slack=_SETTLED * forward.nt0 * problem.variance * options.settled,
             stop=stop,
         )
 
+    def near_critical(self, model: Array) -> NDArray[np.bool_]:
+        """Tell which traces of a model may have an event past its critical angle."""
+        return safe_sines(model) < self.widest
+
     def __call__(self, part: Part) -> Solution:
+        solution = self._solved(part)
+        # Near a critical angle, small gains can come before large ones.
+        if self.slack and (near := np.flatnonzero(self.near_critical(solution.model))).size:
+            return _replaced(solution, near, replace(self, slack=0.0)._solved(part.select(near)))
+        return solution
+
+    def _solved(self, part: Part) -> Solution:
         whitener, free = self.whitener(part.batch.weights), np.empty_like(part.start)
         to_free_traces(part.start, part.batch.box, free)
         (count, _, nt0), model = free.shape, np.empty_like(free)
@@ -95,6 +112,19 @@ class Descent:
         status, iterations = outcome.T
         steps = np.minimum(np.arange(iterations.max(initial=0) + 1), iterations[:, None])
         return Solution(model, status, iterations, np.take_along_axis(cost, steps, axis=1))
+
+
+def safe_sines(model: Array) -> Array:
+    """Return, for each trace, the sine of the widest angle that is safely short of critical."""
+    return np.asarray(_SUSPECT / largest_ratio(model[:, 0], _SMEAR))
+
+
+def _replaced(old: Solution, traces: NDArray[np.intp], new: Solution) -> Solution:
+    length = max(old.cost.shape[1], new.cost.shape[1])
+    old, new = (each._replace(cost=padded(each.cost, length)) for each in (old, new))
+    for whole, some in zip(old[:4], new[:4], strict=True):
+        whole[traces] = some
+    return old
 
 
 def _reach(wavelet: Array) -> int:

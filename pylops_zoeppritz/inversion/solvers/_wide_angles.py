@@ -15,15 +15,12 @@ from ..._support import Array, in_threads
 from .._problem import Part, Problem
 from .._result import Status
 from .._units import rounded
-from ._descent import Descent
+from ._descent import Descent, safe_sines
 from ._residuals import Residuals
 from ._solution import Method, Solution, padded
 from ._steps import StepSearch, largest_ratio, without_ringing
 
-# Nearness is sin(angle) * vp2 / vp1, which is 1 at the critical angle. A smeared
-# step that reaches the first is suspect, and a sharp one at the second is on a cusp.
-_SUSPECT, _ON_CUSP = 0.85, 0.99
-_SMEAR = 4
+_ON_CUSP = 0.99  # Of sin(angle) * vp2 / vp1, at a sharp step.
 # Samples flattened on each side of a step, round by round: broad steps, then thin beds.
 _FLANKS = (3, 2, 1, 3, 2, 1)
 _SHORT_DESCENT, _ROUGH_TOL, _SHORT_WARM_UP = 60, 1e-4, 20
@@ -37,7 +34,7 @@ def with_search(
     The search itself is on ``lone`` traces. Any other descent then runs again from its models.
     """
     first, sines = descend(part), np.sin(np.radians(problem.gather_model.acquisition.ranges[:, 1]))
-    near = largest_ratio(first.model[:, 0], _SMEAR) * sines.max() > _SUSPECT
+    near = lone.near_critical(first.model)
     if not (suspects := np.flatnonzero(near & (part.energy > 0))).size:
         return first
 
@@ -45,10 +42,7 @@ def with_search(
         return Residuals(lone, some.batch, sines, problem.variance)
 
     if descend is lone:
-        if lone.slack:  # Near a critical angle, small gains can come before large ones.
-            lone = replace(lone, slack=0.0)
-            first = _replaced(first, suspects, lone(part.select(suspects)))
-        return _searched(lone, part, first, suspects, residuals)
+        return _searched(replace(lone, slack=0.0), part, first, suspects, residuals)
 
     def search(t: int) -> Solution:
         return with_search(lone, lone, problem, 1, problem.lone(part.select([t])))
@@ -66,14 +60,6 @@ def with_search(
     iterations = first.iterations + 1 + second.iterations  # The search counts as one.
     cost = np.hstack([first.cost, second.cost])
     return Solution(second.model, second.status, iterations, cost, unfitted)
-
-
-def _replaced(old: Solution, traces: NDArray[np.intp], new: Solution) -> Solution:
-    length = max(old.cost.shape[1], new.cost.shape[1])
-    old, new = (each._replace(cost=padded(each.cost, length)) for each in (old, new))
-    for whole, some in zip(old[:4], new[:4], strict=True):
-        whole[traces] = some
-    return old
 
 
 def _searched(
@@ -129,7 +115,7 @@ class _Escape:
         residuals = self._residuals
         while True:
             model = self._solve(self._part.start, residuals.near, thorough=True).model
-            if not residuals.narrow(_SUSPECT / largest_ratio(model[0, 0], _SMEAR)):
+            if not residuals.narrow(safe_sines(model)[0]):
                 return model, residuals.near_noise(residuals.power(model))
 
     def _place_steps(self, model: Array, noise: Array) -> Array:
