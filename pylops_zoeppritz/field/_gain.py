@@ -8,6 +8,7 @@ import numpy as np
 
 from .._support import Array, corresponding, progress, split
 from ..conditioning import gain_of_levels, gain_windows, window_levels
+from ..inversion import DataSet, credit_from
 from ..io import SeismicFiles, Stacks, as_picks, open_stacks
 from ..survey import compact_cells, live_traces
 from ..wells import Zones, time_axis
@@ -73,9 +74,15 @@ def estimate_gain(
         return np.ones(shape)
     levels, every = np.empty((len(centres), *shape), np.float32), np.arange(shape[1])
     blocks = split(shape[1], max(_BLOCK_SAMPLES // (len(time) * shape[0]), 1))
+    sizes = []
     for block in progress(blocks, "Gain", len(blocks), "block", show):
         times = time[:, None] if tops is None else corresponding(time, tops[:, block], usual)
-        levels[:, :, block] = window_levels(live_traces(stacks, every[block]), times, centres)
+        data = live_traces(stacks, every[block])
+        levels[:, :, block] = window_levels(data, times, centres)
+        sizes.append(DataSet(data).sizes())
+    # Several noisy traces in a row would pass for a patch of high gain.
+    if (credit := credit_from(np.concatenate(sizes, axis=2))) is not None:
+        levels[:, credit[0] < 1] = np.nan
     cells = compact_cells((stacks.inline, stacks.crossline))
     grid = tuple(int(axis.max()) + 1 for axis in cells)
     repeated = len(np.unique(np.ravel_multi_index(cells, grid))) < shape[1]

@@ -133,7 +133,8 @@ def test_a_saved_result_keeps_its_places_and_a_map_reads_back(result, tmp_path):
     expected = np.column_stack([*(getattr(C.stacks, n) for n in LINES), pay.quantile(0.9)])
     np.testing.assert_allclose(np.loadtxt(path), expected, atol=1e-4, rtol=0)
     picked = expected[expected[:, 4] > 0]  # To a horizon, zero is no pick.
-    np.testing.assert_allclose(pz.read_horizon(path), picked[:, [0, 1, 4]], atol=1e-6)
+    read = pz.read_horizon(path, columns={"inline": 0, "crossline": 1, "time": 4})
+    np.testing.assert_allclose(read, picked[:, [0, 1, 4]], atol=1e-6)
 
 
 @pytest.mark.parametrize(
