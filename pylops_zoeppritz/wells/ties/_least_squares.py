@@ -32,6 +32,8 @@ _FAINT = 0.03
 # The powers of frequency that the reflectivity's amplitude may follow. The law levels off below
 # this share of the wavelets' mean frequency, where the data hold little but noise.
 _COLOURS, _KNEE = np.linspace(-1, 2, 61), 0.2
+# Logs shorter than this many wavelets cannot reshape one that was moved from their best fit.
+_LONG_LOGS = 4
 
 
 class _Fit(NamedTuple):
@@ -86,7 +88,7 @@ def _reshaped(
     first = ties[0]
     room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
     rotated = np.pad(first.wav, ((room, room), (0, 0)))
-    if len(wells) > 1 and not keep_phase:
+    if len(wells) > 1 and not keep_phase and _logged(wells).max() >= _LONG_LOGS:
         rotated, ties = _on_whole_samples(rotated, wells, ties)
     starts = rotated, _without_colour(rotated, wells, ties)
     for _ in range(passes):
