@@ -1,107 +1,97 @@
-"""Find a gas sand in three angle stacks, print the scores and save a figure.
+"""Take a generated field from its files to a map of gas, print the volume and save a figure.
 
 ``python tutorials/demo.py docs/_static/demo.png`` remakes the picture of the README.
 """
 
 import sys
+import tempfile
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from PIL import Image
-from pylops.utils.wavelets import ricker
-from scipy.ndimage import convolve1d, gaussian_filter, gaussian_filter1d
 
 import pylops_zoeppritz as pz
 
-# Vp and Vs in km/s, and density in g/cm³. The brine sand is faster than the shale, yet lighter.
-SHALE, BRINE_SAND, LIMESTONE = (2.85, 1.33, 2.38), (3.1, 1.68, 2.24), (3.5, 1.8, 2.45)
-GAS_SAND = (2.65, 1.74, 2.06)
-NT, NX, DT, CREST = 180, 200, 0.002, 85
-THETA, SNR = [8, 22, 37], 5
+CASES = {"P90": 0.1, "P50": 0.5, "P10": 0.9}
 
 
-def anticline(reservoir_top):
-    """Return folded, faulted beds, with the rock ``reservoir_top`` above a flat contact."""
-    beds = np.tile(SHALE, (300, 1))
-    beds[52:62], beds[116:136], beds[192:204] = BRINE_SAND, BRINE_SAND, BRINE_SAND
-    beds[80:87], beds[165:175] = LIMESTONE, LIMESTONE
-    beds *= np.linspace([0.94, 0.91, 0.98], [1.1, 1.14, 1.03], 300)
-    layers = pz.datasets.layered_earth(300, spread=(0.03, 0.035, 0.012), seed=3)
-    beds *= layers / gaussian_filter1d(layers, 30, axis=0)
-
-    # Built at four times the sampling and averaged, so that dipping beds have no stairs.
-    t, x = np.arange(4 * NT)[:, None] / 4, np.arange(NX)
-    fold = (18 + 0.2 * t) * np.exp(-(((x - CREST) / 52) ** 2))
-    age = (20 + t + fold - 9 * (x > 150 + t / 7)).astype(int)
-    earth = beds[age]
-    earth[(age >= 116) & (age < 136) & (t < 78)] *= np.divide(reservoir_top, BRINE_SAND)
-    return earth.reshape(NT, 4, NX, 3).mean(axis=1).transpose(0, 2, 1)
+def calibrate(project):
+    """Read the project's files, and learn the wavelets, the noise and the rocks at its wells."""
+    stacks = pz.read_stacks(project.stacks)
+    horizons = {name: pz.read_horizon(file) for name, file in project.horizons.items()}
+    paths = {name: pz.read_deviation(file) for name, file in project.deviations.items()}
+    wells, names = {}, ["shale", "brine", "gas"]
+    for name, file in project.logs.items():
+        well = pz.clean_logs(pz.read_well(file))
+        labels = np.select([well["VSH"] > 0.45, well["SW"] > 0.5], [0, 1], 2)
+        shots = pz.read_checkshots(project.checkshots[name])
+        logs = pz.logs_to_time(well, checkshots=shots, deviation=paths.get(name), labels=labels)
+        wells[name] = (*project.heads[name], logs)
+    return stacks, pz.calibrate(stacks, wells, horizons=horizons, paths=paths, names=names)
 
 
-def properties(model):
-    vp, vs, rho = model.transpose(1, 0, 2)
-    return {"Impedance": vp * rho, "Vp/Vs": vp / vs, "Density": rho}
+def draw_line(figure, project, stacks, result):
+    """Draw the far stack and the probability of gas, on the inline of the discovery."""
+    left, right = figure.subplots(1, 2, sharey=True)
+    line = {"wells": {"A": project.heads["A"]}, "window": (1.9, 2.2)}
+    pz.plot.seismic(stacks, angle=34, axes=left, **line)
+    pz.plot.sections(result, properties="gas", axes=right, **line)
+    on = stacks.inline == project.heads["A"][0]
+    gas = project.facies[:, on] == 2
+    right.contour(stacks.crossline[on], stacks.time, gas, [0.5], colors="c", linewidths=1.3)
+    left.set_title("In: the far stack, one of three", pad=18)
+    right.set_title("Out: probability of gas, and its true outline", pad=18)
+    left.set_xlabel("Crossline")
+    right.set_ylabel("")
 
 
-def draw(data, result, true, m0):
-    plt.style.use(["default", {"font.size": 11}])
-    figure, axes = plt.subplots(
-        2, 3, figsize=(12, 5.4), width_ratios=[3, 3, 1.15], sharey=True, layout="constrained"
-    )
-    extent, clip = (0, NX, time[-1], time[0]), np.quantile(np.abs(data), 0.998)
-    for ax, name, k in zip(axes[:, 0], ("near", "far"), (0, -1), strict=True):
-        ax.imshow(data[:, k], "RdBu_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto")
-        ax.set(title=f"In: {name} stack, {THETA[k]}°", ylabel="Time (s)")
+def draw_maps(figure, project, stacks, pay):
+    """Draw the low, middle and high maps and the true one, and the range of the volume."""
+    *axes, volume = figure.subplots(1, 5, width_ratios=[1, 1, 1, 1, 0.75])
+    maps = {f"Thickness, {case}": pay.quantile(q) for case, q in CASES.items()}
+    maps["True thickness"] = project.gas_thickness
+    inlines, rows = np.unique(stacks.inline, return_inverse=True)
+    crosslines, columns = np.unique(stacks.crossline, return_inverse=True)
+    scale = {"cmap": "YlOrRd", "vmin": 0, "vmax": np.max([*maps.values()])}
+    for ax, (title, thickness) in zip(axes, maps.items(), strict=True):
+        grid = np.full((len(inlines), len(crosslines)), np.nan)
+        grid[rows, columns] = thickness
+        image = ax.pcolormesh(crosslines, inlines, grid, **scale)
+        for name, head in project.heads.items():
+            ax.plot(*head[::-1], "ko", mfc="w", ms=5)
+            ax.annotate(name, head[::-1], (4, 4), textcoords="offset points")
+        ax.set(title=title, aspect="equal", xticks=[], yticks=[], facecolor="0.9")
+    figure.colorbar(image, ax=axes, label="Gas sand (m)", shrink=0.8, pad=0.015)
 
-    panels = {"Impedance": ("viridis", " (km/s · g/cm³)"), "Vp/Vs": ("magma_r", "")}
-    curves = {"True": (true, "k", "-"), "Start": (m0, "0.5", "--"), "Result": (result, "C1", "-")}
-    for (ax, log), (name, (cmap, label)) in zip(axes[:, 1:], panels.items(), strict=True):
-        section = properties(result)[name]
-        low, high = np.quantile(section, [0.002, 0.998])
-        picture = ax.imshow(section, cmap, vmin=low, vmax=high, extent=extent, aspect="auto")
-        figure.colorbar(picture, ax=ax, pad=0.015)
-        ax.axvline(CREST, color="w", lw=0.9, ls=":")
-        ax.set_title(f"Out: {name.replace('Imp', 'imp')}{label}")
-        for curve, (model, colour, dashes) in curves.items():
-            profile = properties(model)[name][:, CREST]
-            log.plot(profile, time, color=colour, ls=dashes, lw=1.4, label=curve)
-    axes[0, 2].set_title("At the dotted line")
-    axes[1, 2].legend(loc="upper left", frameon=False, handlelength=1, borderpad=0, fontsize=9)
-    axes[1, 1].annotate(
-        "gas sand", (CREST - 15, time[74]), (8, time[48]), color="w", weight="bold", size=13,
-        arrowprops={"arrowstyle": "->", "color": "w", "lw": 1.5},
-    )  # fmt: skip
-    for ax in axes[:, :2].flat:
-        ax.set(xticks=[], yticks=time[::50])
-    return figure
+    low, middle, high = pay.range / 1e6
+    true = project.gas_volume / 1e6
+    volume.bar(0, middle, yerr=[[middle - low], [high - middle]], color="C1", capsize=6)
+    volume.bar(1, true, color="c")
+    for x, top, text in ((0, high, f"{low:.1f}\nto {high:.1f}"), (1, true, f"{true:.1f}")):
+        volume.annotate(text, (x, top), (0, 5), textcoords="offset points", ha="center")
+    volume.set(title="Volume (10⁶ m³)", yticks=[], ylim=(0, 1.35 * max(high, true)))
+    volume.set_xticks([0, 1], ["P90\nto P10", "True"])
+    volume.spines[["left", "top", "right"]].set_visible(False)
 
 
-time = 2 + DT * np.arange(NT)
-true, wav = anticline(GAS_SAND), ricker(DT * np.arange(31), 30)[0]
-clean = pz.PrestackModelling(wav, THETA, NT, NX) @ true
-# Most of the noise lies in the wavelet's band, as in recorded data.
-white = np.random.default_rng(0).normal(size=(2, *clean.shape))
-noise = convolve1d(white[0], wav, axis=0) + 0.5 * white[1]
-data = clean + noise * clean.std() / noise.std() / np.sqrt(SNR)
-m0 = gaussian_filter(anticline(BRINE_SAND), (20, 0, 8))  # Smooth, and with no gas in it.
+# The project has these two flaws on purpose.
+warnings.filterwarnings("ignore", "The stacks differ in their traces|.*has no shear log")
+print("Calibrating and inverting. The first run also compiles the kernels, which is the slow part.")
+with tempfile.TemporaryDirectory() as folder:
+    project = pz.datasets.project(folder)
+    stacks, field = calibrate(project)
+result = field.invert()
+pay = pz.thickness(result, "gas", unit="m")
+print(field, result, pay, f"True total: {project.gas_volume:.4g} m³", sep="\n\n")
 
-print("Inverting. The first run also compiles the kernels, which is the slow part.")
-result = pz.invert(data, THETA, wav, m0, lateral="dip")
-print(result)
-
-gas = true[:, 0] / true[:, 1] < 1.55
-print(f"{'':10}{'RMS error, %':>18}{'Mean in the gas sand':>30}")
-print(f"{'':10}{'start':>9}{'result':>9}{'true':>10}{'start':>10}{'result':>10}")
-for name, truth in properties(true).items():
-    found = [properties(model)[name] for model in (m0, result.model)]
-    errors = (f"{100 * np.sqrt(np.mean((values / truth - 1) ** 2)):9.1f}" for values in found)
-    means = (f"{values[gas].mean():10.2f}" for values in (truth, *found))
-    print(f"{name:10}", *errors, *means, sep="")
+plt.style.use(["default", {"font.size": 11}])
+figure = plt.figure(figsize=(12, 6.4), layout="constrained")
+upper, lower = figure.subfigures(2, height_ratios=[1.25, 1])
+draw_line(upper, project, stacks, result)
+draw_maps(lower, project, stacks, pay)
 
 path = Path(sys.argv[1] if len(sys.argv) > 1 else "demo.png")
 path.parent.mkdir(parents=True, exist_ok=True)
-draw(data, result.model, true, m0).savefig(path, dpi=100)
-# A palette makes the file small enough for the repository.
-Image.open(path).convert("RGB").quantize().save(path)
+figure.savefig(path, dpi=100)
 print(f"Saved {path}")

@@ -10,10 +10,11 @@ Take this as a lesson in the workflow, and not as a study of the reservoir. The 
 exports with some clipped samples, their angles are nominal, and the shear log is short.
 """
 
-# sphinx_gallery_thumbnail_number = 4
+# sphinx_gallery_thumbnail_number = 2
 import tempfile
 
 import matplotlib.pyplot as plt
+import numpy as np
 
 import pylops_zoeppritz as pz
 
@@ -78,49 +79,42 @@ print("Written:", *(path.name for path in done.paths.values()))
 # %%
 # Check at the well
 # -----------------
-# Impedance and Vp/Vs come nearer to the logs than the start was. Density hardly does. This well
+# All three come nearer to the logs than the start was, Vp/Vs most and density least. This well
 # gave the wavelets, the start and the prior, so it flatters the result: with several wells, make a
-# :doc:`blind test <../geology/2_blind_test>`.
+# :doc:`blind test <../gas/2_whole_project>`.
 
 print(pz.check_wells(done, {"Boreas-1": tie}, stacks.time, positions={"Boreas-1": at}))
 
-shown, wells = ["Ip", "Vp/Vs"], {"Boreas-1": (*at, tie)}
 models = {"Log": tie, "Start": start, "Result": done}
-pz.plot.logs(models, properties=[*shown, "density"], position=at)
+pz.plot.logs(models, properties=["Ip", "Vp/Vs", "density"], position=at)
 
 # %%
 # Check the fit
 # -------------
-# The residual is much weaker than the data, but it is not random: it holds the part of each event
-# that the inversion took for noise. A strong event there would point to a wrong wavelet.
+# These are the eleven traces of the inline through the well. The events are in place, but the
+# prediction is weaker than the data, most of all on the near stack at 3.13 s. The tie could not
+# explain that event either, so the inversion takes much of it for noise.
 
-pz.plot.seismic(stacks, done, wells=wells)
+residual = pz.read_stacks({angle: done.paths[f"residual_{angle}"] for angle in files})
+line, reach = stacks.inline == at[0], np.abs(stacks.data).max() / 1.2
+curves = {"Observed": (stacks.data, "k"), "Predicted": (stacks.data - residual.data, "C1")}
 
-# %%
-# The volumes
-# -----------
-# This is the inline through the well, with the logs inset on the same colour scale. Vp/Vs drops
-# sharply in the lower part of the log, and the inversion carries that boundary along the line.
-# Beyond the ends of the logs the start is only continued, so the level there is not reliable.
-
-mosaic = [["Seismic", "Ip"], ["Seismic", "Vp/Vs"]]
-figure, axes = plt.subplot_mosaic(
-    mosaic, figsize=(11, 7), width_ratios=[2, 3], layout="constrained"
-)
-line = {"wells": wells, "window": (3.08, 3.36)}
-pz.plot.seismic(stacks, angle=24, axes=axes["Seismic"], **line)
-pz.plot.sections(done, properties=shown, axes=[axes[name] for name in shown], **line)
+figure, axes = plt.subplots(1, 3, figsize=(11, 5.5), sharey=True, layout="constrained")
+for k, (ax, angle) in enumerate(zip(axes, files, strict=True)):
+    for label, (data, colour) in curves.items():
+        wiggles = stacks.crossline[line] + data[:, k, line] / reach
+        ax.plot(wiggles, stacks.time, color=colour, linewidth=1)[0].set_label(label)
+    ax.set(title=f"{angle}°", xlabel="Crossline", xticks=stacks.crossline[line][::5])
+axes[0].set(ylabel="Time (s)", ylim=window[::-1])
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
 # %%
-# Over the interval that has a shear log, the result lies among the logs, but does not reach their
-# extremes. Those are thin beds, and the last few samples of the log.
+# The rocks
+# ---------
+# The crop is too small for a section or a map, but a crossplot can hold all its traces. Over the
+# interval that has a shear log, they fall in two groups: Vp/Vs drops sharply at about 3.22 s. The
+# result does not reach the extremes of the logs, which are thin beds and their last few samples.
 
 logged = stacks.time[tie.logs[:, 1] > 0]
 pz.plot.crossplot({"Log": tie, "Result": done}, color_by="time", window=(logged[0], logged[-1]))
-
-# %%
-# A map takes a time or a horizon. The beds dip, so this slice cuts through them: it shows structure
-# more than a change in the rocks.
-
-pz.plot.maps(done, at=3.2, properties=shown, wells=wells)
 folder.cleanup()

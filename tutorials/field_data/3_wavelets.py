@@ -2,9 +2,9 @@
 A wavelet from the logs
 =======================
 
-The usual tie takes a wavelet's spectrum from the data, and turns its phase by one angle. That
-cannot give a minimum-phase wavelet, whose phase changes with frequency. A least-squares tie can.
-The data are generated, so that we know the true wavelet.
+A statistical tie takes a wavelet's spectrum from the data, and turns its phase by one angle.
+That cannot give a minimum-phase wavelet, whose phase changes with frequency. A least-squares tie
+can. The data are generated, so that we know the true wavelet.
 """
 
 # sphinx_gallery_thumbnail_number = 1
@@ -32,8 +32,8 @@ def record(earth, seed):
 # %%
 # Two ties
 # --------
-# The least-squares wavelet needs no tuning, but about half a second of logs. Either tie also shifts
-# the logs, so we allow for that shift when we draw its wavelet against the true one.
+# The least-squares wavelet needs no tuning, but a third of a second of logs or more. Either tie
+# shifts the logs, so we allow for that when we draw its wavelet against the true one.
 
 logs = pz.datasets.layered_earth(nt0, seed=1)
 data = record(logs, 0)
@@ -68,6 +68,6 @@ for name, tie in ties.items():
 
 # %%
 # The least-squares wavelet is nearer to the true one, and has almost no precursor. The inversion
-# gains a little from it in impedance, and nothing in Vp/Vs. Where the true wavelet has a constant
-# phase, or the logs are short, it gains nothing at all, so this tie is not the default.
-# :doc:`/accuracy` measures both cases, and :ref:`ties` has the options.
+# gains a little from it in impedance, and nothing in Vp/Vs. Short logs cannot vouch for a free
+# wavelet, so by default a tie reshapes it only as far as their length allows. :ref:`ties` has the
+# options.

@@ -20,7 +20,7 @@ import pylops_zoeppritz as pz
 scratch = tempfile.TemporaryDirectory()
 folder = Path(scratch.name)
 shape = (16, 16) if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else (32, 32)
-project = pz.datasets.project(folder / "in", seed=1, shape=shape)
+project = pz.datasets.project(folder / "in", shape=shape)
 print(*sorted(path.name for path in (folder / "in").iterdir()))
 
 # %%
@@ -62,8 +62,10 @@ print(field.blind_test())
 # Invert
 # ------
 # The volumes are written as SEG-Y, and checked at the wells for mistakes, such as a wrong polarity.
+# These errors are far below the blind ones, which are those to quote for the next well.
 
-done = field.invert_survey(folder / "out", outputs=["p_impedance", "vp_vs", "residual"])
+outputs = ["p_impedance", "vp_vs", "residual"]
+done = field.invert_survey(folder / "out", outputs=outputs, show=False)
 print(*sorted(path.name for path in (folder / "out").glob("*.sgy")))
 print(pz.check_wells(done, field.wells))
 
@@ -90,9 +92,10 @@ pz.plot.maps(pay, quantile=[0.1, 0.5, 0.9], coordinates=True, wells=field.wells)
 # %%
 # Against the truth
 # -----------------
-# Gas that is thinner than about a sample, 5 m, is missed. That rim holds little of the volume.
+# Gas thicker than 20 m is measured well. Between 5 and 10 m about half is found, and below 5 m,
+# about a sample, almost none.
 
-print(f"True volume: {project.gas_volume:.3g} m³")
+print(f"True volume: {project.gas_volume:.4g} m³")
 figure, ax = plt.subplots(figsize=(5, 5), layout="constrained")
 ax.plot(project.gas_thickness, pay.mean, ".", alpha=0.5)
 ax.axline((0, 0), slope=1, color="k", linewidth=1)
@@ -100,5 +103,5 @@ ax.set(xlabel="True thickness of gas (m)", ylabel="Mean of the draws (m)", aspec
 scratch.cleanup()
 
 # %%
-# Try ``seed=0`` too. There the top of the reservoir is harder, and so dimmer. Much of the gas that
-# is thinner than 20 m is missed, and the whole range falls short of the true volume.
+# The thin rim is what is lost, so the middle case is 8.5 % low, and the true volume is just above
+# the high case. :doc:`/accuracy` says how often the range holds.

@@ -17,17 +17,15 @@ import pylops_zoeppritz as pz
 
 shape = (16, 16) if os.environ.get("PYLOPS_ZOEPPRITZ_QUICK") else (32, 32)
 with tempfile.TemporaryDirectory() as folder:
-    project = pz.datasets.project(folder, seed=1, discovery=False, shape=shape)
+    project = pz.datasets.project(folder, discovery=False, shape=shape)
     stacks = pz.read_stacks(project.stacks)
     horizons = {name: pz.read_horizon(file) for name, file in project.horizons.items()}
     paths = {name: pz.read_deviation(file) for name, file in project.deviations.items()}
     wells = {}
     for name, file in project.logs.items():
         well = pz.clean_logs(pz.read_well(file))
-        shots, sand = (
-            pz.read_checkshots(project.checkshots[name]),
-            np.where(well["VSH"] < 0.45, 1, 0),
-        )
+        sand = np.where(well["VSH"] < 0.45, 1, 0)
+        shots = pz.read_checkshots(project.checkshots[name])
         logs = pz.logs_to_time(well, checkshots=shots, deviation=paths.get(name), labels=sand)
         wells[name] = (*project.heads[name], logs)
 
@@ -47,8 +45,8 @@ for name, (vp, vs, rho) in zip(
     print(f"{name:9} Ip {vp * rho:.3g}, Vp/Vs {vp / vs:.2f}")
 
 # %%
-# Two checks that need no well
-# ----------------------------
+# Two checks before drilling
+# --------------------------
 # The dry wells must come out dry when each is left out. And gas must sit at the top of a closure
 # with a flat base, although the inversion knows nothing of traps, and may put gas in any sand.
 
@@ -66,6 +64,7 @@ pz.plot.sections(result, properties=["brine", "gas"], wells=site, window=(1.85, 
 pz.plot.maps(pay, quantile=[0.1, 0.5, 0.9], coordinates=True, wells=field.wells | site)
 low, high = np.quantile(pay.draws[best], [0.1, 0.9])
 print(pay)
+print(f"True volume: {project.gas_volume:.4g} m³")
 print(f"At the proposed well: {low:.0f} to {high:.0f} m, truly {project.gas_thickness[best]:.0f} m")
 
 # %%
@@ -93,6 +92,8 @@ ax.set(xlabel="Volume of gas sand (million m³)", ylabel="Chance of more (%)", x
 ax.legend(loc="lower left")
 
 # %%
-# The volume of gas is at reservoir conditions. The estimate leans low: where the gas is thin, or
-# the sand is harder than at the wells, brine explains the data nearly as well. So the truth can lie
-# above the high case: take the range as the least doubt that there is.
+# The volume of gas is at reservoir conditions. The gas is found, and the proposed well is a good
+# one. But the middle case is 28 % low, and every draw falls short of the true volume: the thin rim
+# is taken for brine, and so is the western flank, where a shadow dims the data. With a well in the
+# gas, :doc:`2_whole_project` comes much nearer. Take a prospect's range as the least doubt that
+# there is.
