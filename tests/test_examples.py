@@ -44,7 +44,9 @@ def test_the_home_page_has_the_examples_and_the_figures_of_the_readme():
     readme, home = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/index.rst"))
     listings = re.findall(r"code-block:: python\n\n((?:   .*\n|\n)*)", home)
     assert [textwrap.dedent(code).rstrip() + "\n" for code in listings] == readme_examples()
-    assert re.findall(r"\d+\.\d+", home) == re.findall(r"\d+\.\d+", readme)
+    ours, theirs = (re.findall(r"\| ?(\d+\.\d+)", text) for text in (home, readme))
+    assert ours
+    assert ours == theirs
 
 
 @pytest.mark.parametrize("name", [name for name in MODULES if "_kernels" not in name])

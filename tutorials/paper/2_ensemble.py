@@ -113,7 +113,7 @@ for ax in axes.flat:
 
 # %%
 # A calibrated 90 % band holds nine tenths of the log. These shares are for one draw of the noise;
-# :doc:`/paper` has the posterior's over many, and those of a real gather.
+# :doc:`/paper` has the posterior's over many.
 
 print(f"{'':25}{'In the 90 % band':>24}{'Its width (m/s, kg/m³)':>27}")
 print(f"{'':25}" + "".join(f"{name:>8}" for name in ["Vp", "Vs", "rho"] * 2))
