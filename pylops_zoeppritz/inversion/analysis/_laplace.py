@@ -23,7 +23,7 @@ from ._lateral_normal import LateralNormal
 # Half the lengths, in samples, of the tapers that make draws vary slowly in time.
 _BACKGROUND_REACH = 50
 # The deviation, in periods of the wavelets, of the Gaussian that keeps what lies below their band.
-_SLOW = 0.8
+_SLOW = 0.6
 _CUSP = 1e-7
 
 Advance = Callable[[int], Any]  # Is told of each number of traces that are done.
