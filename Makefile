@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-oldest coverage lint docs bench
+.PHONY: demo test test-oldest coverage lint docs bench accuracy
 
 demo: $(VENV)/.plot
 	$(BIN)/python tutorials/demo.py build/demo.png
@@ -33,6 +33,15 @@ bench: $(VENV)/.bench
 	NUMBA_CACHE_DIR=$$(mktemp -d) $(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.resources
 	$(BIN)/python -m benchmarks.survey
+
+# The figures of docs/accuracy.rst and docs/paper.rst. Needs PYLOPS_ZOEPPRITZ_DATA.
+accuracy: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.fields
+	$(BIN)/python -m benchmarks.one_well
+	$(BIN)/python -m benchmarks.exact
+	$(BIN)/python -m benchmarks.mistakes
+	$(BIN)/python -m benchmarks.offsets
+	$(BIN)/python -m benchmarks.paper
 
 # A stamp for each extra, so that a target installs only what it needs.
 $(VENV)/.%: pyproject.toml

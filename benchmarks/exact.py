@@ -1,14 +1,15 @@
-"""Where the exact coefficient beats that of Aki and Richards, with all else the same."""
+"""Where the exact coefficient beats that of Aki and Richards, and what wide angles add."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 import pylops_zoeppritz as pz
-from tests.support import fullwave, trials
+from tests.support import fullwave, problems, trials
 
-from .accuracy import report
+from .tables import table
 
 COLUMNS, NT, SNR = 12, 200, 10
 THETA = fullwave.ANGLES[::3]
@@ -35,20 +36,38 @@ def problem(hard_beds: int, full_wave: bool) -> SimpleNamespace:
     return SimpleNamespace(true=true, data=clean + noise, wav=wav, m0=m0, weights=1.0 * live)
 
 
-def compare(p: SimpleNamespace) -> None:
-    for widest in (30, 48):
-        used = widest >= THETA
-        for label, options in {
-            "exact": {"post_critical": "phase"},
-            "Aki-Richards": {"reflectivity": "akirichards"},
-        }.items():
-            args = p.data[:, used], THETA[used], p.wav, p.m0
-            result = pz.invert(*args, weights=p.weights[:, used], **options)
-            report(f"to {widest} degrees, {label}", trials.score(result.model, p))
+def coefficients() -> None:
+    for physics, full_wave in {"Primaries by our operator": False, "Full wave": True}.items():
+        for rocks, hard_beds in {"clastics": 0, "hard beds": 2}.items():
+            p, rows = problem(hard_beds, full_wave), {}
+            for widest in (30, 48):
+                used = widest >= THETA
+                for label, options in {
+                    "exact": {"post_critical": "phase"},
+                    "Aki-Richards": {"reflectivity": "akirichards"},
+                }.items():
+                    args = p.data[:, used], THETA[used], p.wav, p.m0
+                    result = pz.invert(*args, weights=p.weights[:, used], **options)
+                    rows[f"to {widest} degrees, {label}"] = trials.score(result.model, p)
+            table(f"{physics}, {rocks}: error over the start's, of Ip, Vp/Vs and density", rows)
+
+
+def past_the_critical_angle() -> None:
+    squares = []
+    for seed in range(100, 120):
+        p = problems.carbonates(seed, "phase")
+        run = partial(pz.invert, post_critical="phase")
+        models = {
+            "start": p.m0,
+            "to 30 degrees": run(*problems.near_angles(p)).model,
+            "to 60 degrees, plain": run(*p.args, wide_angles="plain").model,
+            "to 60 degrees": run(*p.args).model,
+        }
+        squares.append([problems.rms_error(model, p.true) ** 2 for model in models.values()])
+    errors = dict(zip(models, np.sqrt(np.mean(squares, axis=0)), strict=True))
+    table("Carbonate and salt: RMS error of vp, vs and density, in km/s and g/cm3", errors, 3)
 
 
 if __name__ == "__main__":
-    for physics, full_wave in {"Primaries by our operator": False, "Full wave": True}.items():
-        for rocks, hard_beds in {"clastics": 0, "hard beds": 2}.items():
-            print(f"{physics}, {rocks}: error over the start's, in impedance / vp/vs / density")
-            compare(problem(hard_beds, full_wave))
+    coefficients()
+    past_the_critical_angle()

@@ -1,100 +1,136 @@
-"""Whole fields, scored away from their wells. Needs the public data."""
+"""Whole fields, scored away from their wells: errors, bands and gas. Needs the public data."""
 
 import sys
-from types import SimpleNamespace
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 import pylops_zoeppritz as pz
-from tests.support import fields, problems, trials
+from tests.support import fields
 
-from .accuracy import PUBLIC, report
+from .linear import bayesian_linear, best_of_pylops
+from .tables import PUBLIC, table
 
-SEEDS = range(8)
+# The tests, with which the defaults were chosen, use other seeds.
+SEEDS, GAS_SEEDS = range(1000, 1008), range(1000, 1021)
+generate = cache(fields.field)
 
 
 def deviations(result: pz.Result) -> np.ndarray:
-    """Those of ln(Ip, vp / vs, density)."""
+    """Return the posterior's deviations of ln(Ip, vp / vs, density)."""
     spread = pz.posterior(result)
     parts = spread.p_impedance_std / result.p_impedance, spread.vp_vs_std / result.vp_vs
     return np.stack([*parts, spread.std[:, 2] / result.rho], axis=1)
 
 
+def compare(title: str, cases: list[Any], error: Callable, logs: str = "logs") -> None:
+    """Invert each field beside the peers, which get the same gain, wavelets, logs and start."""
+    errors, bands = defaultdict(list), defaultdict(list)
+    for f in cases:
+        wells = fields.wells(f, getattr(f, logs))
+        field = pz.calibrate(fields.stacks(f), wells, horizons=f.horizons)
+        result = field.invert()
+        args = f.data / field.gain, np.asarray(f.theta), field.wav, result.m0
+        tied = {k: tie.logs for k, tie in zip(f.wells, field.ties.values(), strict=True)}
+        peer, peer_std = bayesian_linear(*args, tied)
+        for label, model in {
+            "start": result.m0,
+            "PyLops": best_of_pylops(*args, partial(error, f=f)),
+            "Bayesian linear": peer,
+            "ours, lateral=None": field.invert(lateral=None).model,
+            "ours": result.model,
+        }.items():
+            errors[label].append(error(model, f))
+        for label, (model, std) in {
+            "Bayesian linear": (peer, peer_std),
+            "ours": (result.model, deviations(result)),
+        }.items():
+            held = np.abs(fields.attributes(model) - fields.attributes(f.true)) < 1.645 * std
+            bands[label].append(100 * np.delete(held, f.wells, axis=2).mean(axis=(0, 2)))
+    table(f"{title}: error in %, of Ip, Vp/Vs and density", errors)
+    table(f"{title}: % of the truth in the 90 % band", bands, 0)
+
+
 def generated() -> None:
     for logs in ("logs", "short_logs"):
-        rows: dict[str, list[np.ndarray]] = {}
-        for f in map(fields.field, SEEDS):
-            wells = fields.wells(f, getattr(f, logs))
-            field = pz.calibrate(fields.stacks(f), wells, horizons=f.horizons)
-            result = field.invert()
-            std, unlogged = deviations(result), np.isnan(getattr(f, logs)).all(axis=(0, 2))
-            inside = (
-                np.abs(trials.attributes(result.model) - trials.attributes(f.true)) < 1.645 * std
-            )
-            for label, values in {
-                "start": fields.errors(result.m0, f),
-                "lone traces": fields.errors(field.invert(lateral=None).model, f),
-                "result": fields.errors(result.model, f),
-                "90 % band holds": fields.coverage(result.model, std, f),
-                "  where no well logs": inside[unlogged].mean((0, 2)) if unlogged.any() else None,
-            }.items():
-                rows.setdefault(label, []).extend([] if values is None else [100 * values])
-        print(f"Generated fields, {logs}, in %: Ip / VpVs / density")
-        for label, values in rows.items():
-            if values:
-                report(label, np.mean(values, axis=0))
+        cases = [generate(seed) for seed in SEEDS]
+        compare(f"Generated, {logs}", cases, lambda model, f: 100 * fields.errors(model, f), logs)
 
 
-def outside() -> None:
-    for load in (fields.three_layers, fields.synthoseis):
-        rows: dict[str, list[np.ndarray]] = {}
-        for f in load(PUBLIC):
-            field = pz.calibrate(fields.stacks(f), fields.wells(f), horizons=f.horizons)
-            result = field.invert()
-            for label, model in {
-                "start": result.m0,
-                "lone traces": field.invert(lateral=None).model,
-                "result": result.model,
-            }.items():
-                rows.setdefault(label, []).append(fields.blind_errors(model, f))
-        print(f"{load.__name__}, in %: Ip / VpVs / density")
-        for label, values in rows.items():
-            report(label, np.mean(values, axis=0))
-
-
-def _at_well(p: Any, place: tuple[int, int], logs: Any, scored: Any, **tie: Any) -> None:
-    field = pz.calibrate(p.stacks, {"well": (*place, logs)}, tie=tie)
-    result = field.invert()
-    (k,) = np.flatnonzero((p.stacks.inline == place[0]) & (p.stacks.crossline == place[1]))
-    scored = scored or field.ties["well"]
-    errors = [
-        np.sqrt(
-            np.nanmean(
-                (trials.attributes(m[..., k]) - trials.attributes(scored.logs))[scored.used] ** 2, 0
-            )
-        )
-        for m in (result.m0, result.model)
+def left_out() -> None:
+    """What `Field.blind_test` reports at the wells of the generated fields."""
+    reports = [
+        pz.calibrate(fields.stacks(f), fields.wells(f), horizons=f.horizons).blind_test()
+        for f in map(generate, SEEDS)
     ]
-    score = trials.score_at_well(result.model[..., k], tie=scored, m0=result.m0[..., k])
-    report(
-        "  over the start's", score, "from {} to {} %".format(*np.round(100 * np.array(errors), 1))
+    ratios = np.concatenate([report.error / report.start_error for report in reports])
+    rows = {
+        "error over the start's": ratios,
+        "wells that improved": np.sum(ratios < 1, axis=0),
+        "% of the logs in the 90 % band": 100 * np.concatenate([r.coverage for r in reports]),
+    }
+    table(
+        f"blind_test at {len(ratios)} wells: medians of Ip, Vp/Vs and density", rows, 2, np.median
     )
 
 
-def real(split: float = 2.66) -> None:
-    volve, poseidon = problems.volve(PUBLIC), problems.poseidon(PUBLIC)
-    for name, p, place in (("Volve", volve, (0, 0)), ("Poseidon", poseidon, (2992, 2203))):
-        print(f"{name}, at the well")
-        _at_well(p, place, p.logs, None)
-    tie = volve.tie
-    for name, hidden in {"below": tie.time >= split, "above": tie.time < split}.items():
-        print(f"Volve, held out {name} {split} s")
-        scored = SimpleNamespace(logs=tie.logs, used=tie.used & hidden)
-        _at_well(volve, (0, 0), np.where(hidden[:, None], np.nan, tie.logs), scored, max_shift=0)
+def outside() -> None:
+    compare("three_layers", fields.three_layers(PUBLIC), fields.blind_errors)
+    if (PUBLIC / "fields/synthoseis.npz").exists():
+        compare("synthoseis", fields.synthoseis(PUBLIC), fields.blind_errors)
+    else:
+        print("\nsynthoseis is skipped: fields/synthoseis.npz is not among the public data.")
+
+
+def gas_scores(result: pz.Result, f: Any) -> np.ndarray:
+    """Return the columns of the table of `gas` for one field."""
+    pay, true = pz.thickness(result, "gas"), f.facies == fields.GAS
+    thickness = fields.DT * true.sum(axis=0)
+    total = thickness.sum() * np.diff(fields.stacks(f).x).mean()
+    low, _, high = pay.range / total
+    bias, either = pay.totals.mean() / total - 1, (thickness > 0) | (pay.mean > fields.DT / 2)
+    return np.array([
+        fields.overlap(result.facies[:, fields.GAS], true),
+        1000 * np.sqrt(np.mean((pay.mean - thickness)[either] ** 2)),
+        100 * abs(bias),
+        100 * bias,
+        100 * (low <= 1 <= high),
+        100 * (high - low),
+    ])  # fmt: skip
+
+
+def gas() -> None:
+    rows, thickest = defaultdict(list), []
+    for f in map(generate, GAS_SEEDS):
+        if np.sum(np.equal(f.labels, fields.GAS)) < 3:  # calibrate refuses to learn from so few.
+            continue
+        wells = fields.wells(f)
+        facies = {
+            "names": ["shale", "brine", "gas"],
+            "labels": dict(zip(wells, f.labels, strict=True)),
+        }
+        calibrate = partial(pz.calibrate, fields.stacks(f), wells, horizons=f.horizons, **facies)
+        field = calibrate()
+        for label, result in {
+            "defaults": field.invert(),
+            "lateral=None": field.invert(lateral=None),
+            "gain=False": calibrate(gain=False).invert(),
+            "no horizons": calibrate(horizons=None).invert(),
+        }.items():
+            rows[label].append(gas_scores(result, f))
+        thickest.append(1000 * fields.DT * (f.facies == fields.GAS).sum(axis=0).max())
+    table(
+        f"Gas in {len(thickest)} fields, {np.mean(thickest):.0f} ms at its thickest: overlap; "
+        "error of thickness, ms; error and bias of volume, %; "
+        "% of fields within P90 to P10; its width, %",
+        rows,
+    )
 
 
 if __name__ == "__main__":
-    for part in (generated, outside, real):
+    for part in (generated, left_out, outside, gas):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

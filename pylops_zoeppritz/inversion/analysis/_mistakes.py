@@ -49,7 +49,7 @@ def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
     return order[np.arange(count) * (len(order) - 1) // max(count - 1, 1)]
 
 
-# RMS amplitudes over the wavelet's peak. Real logs give 0.03 to 0.11: see benchmarks/mistakes.py.
+# RMS amplitudes over the wavelet's peak. Real logs give 0.03 to 0.11.
 _QUIET, _USUAL, _LOUD = 0.01, 0.05, 0.22
 # A lone reflector in a long trace has a low RMS, so quiet data must also have no sample above this.
 _QUIET_PEAK = 0.04
