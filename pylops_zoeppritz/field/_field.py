@@ -49,6 +49,15 @@ class Field:
     ties: dict[str, Tie]
     _evidence: Evidence
 
+    @property
+    def wells(self) -> dict[str, tuple[int, int, Tie]]:
+        """Each well's inline, crossline and `Tie`, for `check_wells` and the figures.
+
+        A deviated well is placed halfway down its logs, and not at its head.
+        """
+        places = {n: self._evidence.wells[n].place(tie.logs) for n, tie in self.ties.items()}
+        return {n: (int(places[n][0]), int(places[n][1]), tie) for n, tie in self.ties.items()}
+
     def invert(self, **options: Any) -> Result:
         """Invert all the traces in memory.
 
@@ -103,10 +112,16 @@ class Field:
         Returns
         -------
         WellReport
+
+        Notes
+        -----
+        A facies with fewer than three samples in the other wells is absent from that fold, and a
+        note says so. With a ``prior`` of your own, facies are matched to the labels by name.
         """
         return self._evidence.blind_test(_physics(options) | options, self.prior)
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Complete a call's options with the field's wavelets, background, noise and so on."""
         lateral = "dip" if len(self.stacks.inline) > 1 else None
         usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
         # As in invert, a noise that the caller states as white keeps the paper's objective.
@@ -126,6 +141,7 @@ class Field:
         return given
 
     def _horizon(self, end: Any) -> Any:
+        """Return the picks of a window's end that names a horizon, and any other end as it is."""
         horizons = self._evidence.background["horizon"]
         if not isinstance(end, str):
             return end
@@ -143,6 +159,11 @@ class Field:
             Used as it is. The file is a NumPy archive, so ``.npz`` suits it.
         overwrite : bool
             Replace an existing file.
+
+        Notes
+        -----
+        The archive holds ``format``, ``version`` (1), plain arrays, and ``tree``: JSON text that
+        names them.
         """
         tree = {name: getattr(self, name) for name in _STORED}
         given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}

@@ -111,6 +111,10 @@ class Thickness:
             As for `quantile`. By default the mean is written.
         overwrite : bool
             Replace an existing file.
+
+        Notes
+        -----
+        Some importers, `read_horizon` among them, take a thickness of zero for no value.
         """
         target, places = Path(path).expanduser(), self.places
         if places is None:
@@ -199,6 +203,17 @@ def thickness(
     -------
     Thickness
         Print it for P90, P50 and P10 of the total.
+
+    Notes
+    -----
+    ``unit="m"`` multiplies each sample by half the inverted vp, which is the same for every draw.
+    Slow rock in ft/s can pass for m/s: then give ``vp_unit``. An end outside the inversion's window
+    gets a warning, and so do dead or invalid traces. A result from before release 0.4 has no draws,
+    and must be inverted again.
+
+    The total is a volume on a grid with coordinates, a cross-section on a 2-D line, and a sum over
+    traces if there are no coordinates, or they are in degrees. A survey is read a block at a time,
+    and the maps take 8 bytes for each trace and draw.
 
     Examples
     --------
@@ -317,6 +332,7 @@ def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
 
 
 def _in_memory(result: Result, time: Any) -> _Drawn:
+    """Return a result's draws of facies, with their times, places and vp."""
     if not isinstance(result.prior, FaciesPrior):
         raise ValueError(_NO_FACIES)
     if result.realizations is None:
@@ -362,6 +378,7 @@ def _arranged(places: Places, spatdims: tuple[int, ...]) -> Places:
 
 
 def _on_disk(survey: Any, time: Any) -> _Drawn:
+    """Return a survey's draws of facies, to be read a block at a time."""
     if not isinstance(survey, SurveyResult | str | os.PathLike):
         raise TypeError(
             f"result is a {type(survey).__name__}. Pass a Result, a SurveyResult or its folder."

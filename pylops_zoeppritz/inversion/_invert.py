@@ -43,7 +43,7 @@ def invert(
     ps: ConvertedWaves | None = None,
     solver: str = "lbfgs",
     niter: int = 1000,
-    tol: float = 5e-5,
+    tol: float | None = None,
     threads: int | None = None,
     show: bool = False,
 ) -> Result:
@@ -122,9 +122,11 @@ def invert(
         solves by pyproximal's accelerated proximal gradient. It is slower.
     niter : int
         The most iterations in a descent.
-    tol : float
+    tol : float, optional
         A trace has converged when its last three iterations have, on average,
         lowered its cost by less than this share; for ``"proximal"``, its last ten in all.
+        By default 5e-5, and a descent also stops once its gains are small beside the noise,
+        unless it is near a critical angle or has ``snr``, ``noise_std`` or ``regularization``.
     threads : int, optional
         By default Numba's number of threads. The result does not depend on it.
     show : bool
@@ -146,6 +148,16 @@ def invert(
     With ``snr``, ``noise_std`` or ``regularization`` alone it is the paper's:
     :math:`\frac12 \| w (d - G(m)) \|^2` plus the penalty of `Regularization`, with
     :math:`G` the `PrestackModelling` operator.
+
+    Zeros at the top or the bottom of a stack are taken as a mute if another stack has data there,
+    but not where a synthetic without noise has died away. Where a stack has under half the usual
+    weight, its noise is taken to be less correlated with that of the others.
+
+    For ``robust``, each stack of each trace is measured by what its four nearest neighbours lack,
+    and by its quietest third. It is wild if either is over 3.5 times the 80th percentile of the
+    traces, and above the usual RMS amplitude. That takes eight live traces, with fewer than a fifth
+    of them wild. A short burst that neighbours share is not found, and ``fit`` still counts wild
+    traces.
 
     Examples
     --------

@@ -46,7 +46,7 @@ def invert_operator(
     basis: pylops.LinearOperator | None = None,
     solver: str = "lbfgs",
     niter: int = 1000,
-    tol: float = 5e-5,
+    tol: float | None = None,
     show: bool = False,
 ) -> Result:
     """Invert the data of any operator for vp, vs and density.
@@ -142,6 +142,7 @@ def _physical(maps: list[ParameterMap], m0: Any, start: Any, bounds: Any) -> tup
 
 
 def _through(parameter_map: ParameterMap, name: str, value: Any) -> Any:
+    """Apply a parameter map to a model, or to one profile that stands for every trace."""
     dims = parameter_map.dims
     if np.shape(value) == dims[:2]:
         value = np.broadcast_to(np.transpose(value), dims[::-1]).T

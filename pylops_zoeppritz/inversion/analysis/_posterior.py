@@ -70,6 +70,7 @@ class Posterior:
         return self._combined({0: inverse, 1: -self.mean[:, 0] * inverse**2})
 
     def _combined(self, slopes: dict[int, Array]) -> Array:
+        """Return the deviation of a property, given its slope by each parameter's index."""
         terms = [slopes[j] * slopes[k] * self.covariance[:, j, k] for j in slopes for k in slopes]
         return np.asarray(np.sqrt(np.maximum(np.sum(terms, axis=0), 0.0)))
 
@@ -109,6 +110,16 @@ class Posterior:
         -------
         numpy.ndarray
             ``(nt0, 3, *spatdims, count)``.
+
+        Notes
+        -----
+        One length of coupling serves the whole grid, and draws follow the mean slopes, but not a
+        fault or a fan of dips. ``"tv"`` is drawn like ``"smooth"``. The background's error varies
+        over about 50 samples, and over a quarter of the grid's longest side.
+
+        The realizations repeat once all are used. Where there are none, as at dead traces or
+        outside a window, beds are drawn from the prior's chain, scaled to keep ``result.facies``.
+        The error of the wavelets' scale acts only through the facies.
         """
         draws = self._laplace.draws(whole_number("count", count, 1), seed, show)
         return self.mean[..., None] + draws.reshape(*self.mean.shape, -1)
@@ -121,6 +132,7 @@ class Posterior:
 
 
 def _deviations(covariance: Array) -> Array:
+    """Return the standard deviations of the three parameters."""
     return np.sqrt(covariance[:, range(3), range(3)])
 
 
@@ -156,7 +168,11 @@ def posterior(
     :math:`H` is banded, and the cost is linear in the trace length.
 
     The bands are too narrow, or misplaced, near a critical angle, on a bound, and if
-    field noise is taken for white: see :doc:`/uncertainty`.
+    field noise is taken for white: see :ref:`bands`.
+
+    A value that equal bounds fix has no deviation, and a dead trace has the prior's. With white
+    noise and ``post_critical="phase"``, :math:`H` leaves out the coupling of real and imaginary
+    parts.
 
     Examples
     --------
@@ -183,6 +199,7 @@ def warn_of_bands(has_penalties: bool, status: NDArray[np.int64]) -> None:
 
 
 def check_proper(prior: Regularization, noise_std: float | None) -> None:
+    """Raise unless the noise level is known and the prior holds every parameter."""
     if noise_std is None:
         raise ValueError(
             "The weights were set one by one, so the noise level is unknown. Pass noise_std to "

@@ -35,6 +35,7 @@ class TimePenalty(Penalty):
 
     @property
     def given(self) -> Prior | FaciesPrior | None:
+        """The facies prior if there is one, or else the Gaussian prior, if any."""
         return self.facies or self.earth
 
     @property
@@ -56,10 +57,13 @@ class TimePenalty(Penalty):
     def layout(self, frame: Frame) -> TracePrior:
         """Lay it out for the kernels."""
         given, background, cost_unit = self.regularization, frame.background, frame.cost_unit
-        scale, unit = np.ones_like(background), frame.unit[:, :, 0]
+        scale, unit = frame.scale, frame.unit[:, :, 0]
+        if scale is None:
+            scale = np.ones_like(background)
+            if given.relative:
+                scale = np.divide(scale, background, out=np.zeros_like(scale), where=background > 0)
         if given.relative:
             unit = np.ones_like(unit)
-            scale = np.divide(scale, background, out=np.zeros_like(scale), where=background > 0)
         size = (background * scale).mean(axis=2)
         size[size == 0] = 1.0  # The vs of a trace that is all fluid.
         if given.tv_eps is None:
@@ -88,6 +92,8 @@ class TimePenalty(Penalty):
 
 
 def _term(prior: TracePrior) -> Term:
+    """Return the compiled penalty along time as a term, summed over the traces."""
+
     def term(model: Array, gradient: Array) -> float:
         cost = np.zeros(len(model))
         penalty_traces(prior, model, cost, gradient)

@@ -17,7 +17,7 @@ from ..priors import Jumps
 from ._descent import Descent
 from ._facies import with_facies
 from ._proximal import solve_proximal
-from ._smooth import solve_smooth
+from ._smooth import Covariance, solve_smooth
 from ._solution import Collector, Method, Solution, padded
 from ._wide_angles import with_search
 
@@ -48,7 +48,7 @@ def solve(
                 raise InterruptedError
             advance(cost)
 
-        with descent_progress(options.niter, options.tol, staged) as advance:
+        with descent_progress(options.niter, options.tolerance, staged) as advance:
             return _stepwise(problem, options, descent, report, part)
 
     def work(traces: slice) -> Array:
@@ -117,7 +117,8 @@ def _stepwise(
     part: Part,
 ) -> Solution:
     """Descend from Python, on the sum of any terms."""
-    frame, penalties = problem.frame(part), (*problem.penalties, problem.prior)
+    frame = problem.frame(part)._replace(scale=part.prior.scale)
+    penalties = (*problem.penalties, problem.prior)
     terms = [
         problem.forward.misfit(
             part.batch,
@@ -128,7 +129,7 @@ def _stepwise(
     ]
     if options.solver == "lbfgs":
         terms += [penalty.term(frame) for penalty in penalties]
-        return solve_smooth(terms, part, options, report)
+        return solve_smooth(terms, part, Covariance.of(problem, descent, part), options, report)
     jumps: list[Jumps] = []
     for smooth, rough in (penalty.split(frame) for penalty in penalties):
         terms, jumps = terms + smooth, jumps + rough
