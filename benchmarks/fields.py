@@ -11,7 +11,7 @@ import numpy as np
 import pylops_zoeppritz as pz
 from tests.support import fields
 
-from .linear import bayesian_linear, best_of_pylops
+from .linear import bayesian_linear, pylops_errors
 from .tables import PUBLIC, table
 
 # The tests, with which the defaults were chosen, use other seeds.
@@ -38,12 +38,13 @@ def compare(title: str, cases: list[Any], error: Callable, logs: str = "logs") -
         peer, peer_std = bayesian_linear(*args, tied)
         for label, model in {
             "start": result.m0,
-            "PyLops": best_of_pylops(*args, partial(error, f=f)),
             "Bayesian linear": peer,
             "ours, lateral=None": field.invert(lateral=None).model,
             "ours": result.model,
         }.items():
             errors[label].append(error(model, f))
+        for label, values in pylops_errors(*args, partial(error, f=f)).items():
+            errors[label].append(values)
         for label, (model, std) in {
             "Bayesian linear": (peer, peer_std),
             "ours": (result.model, deviations(result)),

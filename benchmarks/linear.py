@@ -8,10 +8,10 @@ from scipy.linalg import cho_factor, cho_solve, toeplitz
 from scipy.ndimage import convolve1d
 
 
-def best_of_pylops(
+def pylops_errors(
     data: np.ndarray, theta: np.ndarray, wav: np.ndarray, m0: np.ndarray, error: Callable
-) -> np.ndarray:
-    """Return PyLops' model at the one of 11 dampings with the least mean ``error`` over m0's."""
+) -> dict[str, np.ndarray]:
+    """Return the ``error`` at the best of 11 dampings, and the least of each property at any."""
     angles = np.reshape(theta, (len(theta), -1)).mean(axis=1)
     vsvp = (m0[:, 1] / m0[:, 0]).reshape(len(m0), -1).mean(axis=1)
     # PyLops needs wavelets that are no longer than the data, and have as many axes or one.
@@ -27,7 +27,9 @@ def best_of_pylops(
         )
         for share in np.geomspace(0.1, 30, 11)
     ]  # fmt: skip
-    return min(models, key=lambda model: np.mean(error(model) / error(m0)))
+    errors = np.array([error(model) for model in models])
+    best = np.mean(errors / error(m0), axis=1).argmin()
+    return {"PyLops": errors[best], "PyLops, best for each": errors.min(axis=0)}
 
 
 def _aki_richards(m0: np.ndarray, theta: np.ndarray, wav: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 import pylops_zoeppritz as pz
 from tests.support import problems, trials
 
-from .linear import bayesian_linear, best_of_pylops
+from .linear import bayesian_linear, pylops_errors
 from .tables import PUBLIC, table
 
 NAMES = (*trials.WELLS, *trials.SANDS)
@@ -31,7 +31,8 @@ def generated() -> None:
             scores[label].append(score(result.model))
             bands[label].append(100 * trials.coverage(result, p.true)[[3, 4, 2]])
         peer, _ = bayesian_linear(p.data, p.theta, p.tie.wav, p.m0, {0: p.true[:, :, 0]})
-        scores["PyLops"].append(score(best_of_pylops(*p.args, score)))
+        for label, values in pylops_errors(*p.args, score).items():
+            scores[label].append(values)
         scores["Bayesian linear"].append(score(peer))
     table(f"Each trial, no options: {SCORE}", dict(zip(NAMES, scores["no options"], strict=True)))
     table(f"Trials, median {SCORE}", scores, summary=np.median)
@@ -52,12 +53,14 @@ def at_well(title: str, stacks: pz.Stacks, well: tuple, hidden: Any = None, **ti
     models = {
         "calibrate": result.model[..., k],
         "no options": pz.invert(*args).model,
-        "PyLops": best_of_pylops(*args, score),
         "Bayesian linear": peer[..., 0],
     }
     count = np.sum(scored.used & ~np.isnan(scored.logs[:, 1]))
     title = f"{title}, {count} samples, tied at {tied.correlation:.2f}: {SCORE}"
-    table(title, {label: score(model) for label, model in models.items()})
+    table(
+        title,
+        {label: score(model) for label, model in models.items()} | pylops_errors(*args, score),
+    )
 
 
 def real(split: float = 2.66) -> None:

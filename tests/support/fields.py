@@ -195,17 +195,6 @@ def overlap(probability, true):
     return np.sum(found & true) / np.sum(found | true)
 
 
-def pay_scores(facies, f):
-    """The overlap of gas and of all sand, and the error of the gas's volume and thickness (ms)."""
-    gas, true = facies[:, GAS], f.facies == GAS
-    return (
-        overlap(gas, true),
-        overlap(1 - facies[:, SHALE], f.facies > SHALE),
-        abs(gas.sum() / true.sum() - 1),
-        1000 * DT * np.sqrt(np.mean((gas.sum(axis=0) - true.sum(axis=0)) ** 2)),
-    )
-
-
 def with_wells(pairs, **parts):
     """One field for each pair of traces that serve as its wells."""
     return [
