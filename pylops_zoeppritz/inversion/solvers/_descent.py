@@ -30,9 +30,9 @@ _WARM_UP, _PERIOD = 100, 20
 # Two iterations that gain less log-likelihood than this, for each sample in time, move the model by
 # a small part of its posterior spread.
 _SETTLED = 0.005
-# sin(angle) * vp2 / vp1 is 1 at the critical angle. A step that reaches this, even if it is smeared
-# over some samples, may be past it.
-_SUSPECT, _SMEAR = 0.85, 4
+# sin(angle) * vp2 / vp1 is 1 at the critical angle. Where a step reaches this, even smeared over
+# some samples, small gains can come before large ones, and only ``tol`` stops a descent.
+_PATIENT, SMEAR = 0.95, 4
 _NO_BAND = new_band(0, 0)
 # The Hessian leaves out this share of a wavelet's energy, or more of a very long one.
 _TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
@@ -75,14 +75,12 @@ class Descent:
             stop=stop,
         )
 
-    def near_critical(self, model: Array) -> NDArray[np.bool_]:
-        """Tell which traces of a model may have an event past its critical angle."""
-        return safe_sines(model) < self.widest
-
     def __call__(self, part: Part) -> Solution:
         solution = self._solved(part)
-        # Near a critical angle, small gains can come before large ones.
-        if self.slack and (near := np.flatnonzero(self.near_critical(solution.model))).size:
+        if not self.slack:
+            return solution
+        nearness = largest_ratio(solution.model[:, 0], SMEAR) * self.widest
+        if (near := np.flatnonzero(nearness > _PATIENT)).size:
             return _replaced(solution, near, replace(self, slack=0.0)._solved(part.select(near)))
         return solution
 
@@ -112,11 +110,6 @@ class Descent:
         status, iterations = outcome.T
         steps = np.minimum(np.arange(iterations.max(initial=0) + 1), iterations[:, None])
         return Solution(model, status, iterations, np.take_along_axis(cost, steps, axis=1))
-
-
-def safe_sines(model: Array) -> Array:
-    """Return, for each trace, the sine of the widest angle that is safely short of critical."""
-    return np.asarray(_SUSPECT / largest_ratio(model[:, 0], _SMEAR))
 
 
 def _replaced(old: Solution, traces: NDArray[np.intp], new: Solution) -> Solution:

@@ -15,12 +15,14 @@ from ..._support import Array, in_threads
 from .._problem import Part, Problem
 from .._result import Status
 from .._units import rounded
-from ._descent import Descent, safe_sines
+from ._descent import SMEAR, Descent
 from ._residuals import Residuals
 from ._solution import Method, Solution, padded
 from ._steps import StepSearch, largest_ratio, without_ringing
 
-_ON_CUSP = 0.99  # Of sin(angle) * vp2 / vp1, at a sharp step.
+# Nearness is sin(angle) * vp2 / vp1, which is 1 at the critical angle. A smeared
+# step that reaches the first is suspect, and a sharp one at the second is on a cusp.
+_SUSPECT, _ON_CUSP = 0.85, 0.99
 # Samples flattened on each side of a step, round by round: broad steps, then thin beds.
 _FLANKS = (3, 2, 1, 3, 2, 1)
 _SHORT_DESCENT, _ROUGH_TOL, _SHORT_WARM_UP = 60, 1e-4, 20
@@ -34,7 +36,7 @@ def with_search(
     The search itself is on ``lone`` traces. Any other descent then runs again from its models.
     """
     first, sines = descend(part), np.sin(np.radians(problem.gather_model.acquisition.ranges[:, 1]))
-    near = lone.near_critical(first.model)
+    near = largest_ratio(first.model[:, 0], SMEAR) * lone.widest > _SUSPECT
     if not (suspects := np.flatnonzero(near & (part.energy > 0))).size:
         return first
 
@@ -115,7 +117,7 @@ class _Escape:
         residuals = self._residuals
         while True:
             model = self._solve(self._part.start, residuals.near, thorough=True).model
-            if not residuals.narrow(safe_sines(model)[0]):
+            if not residuals.narrow(_SUSPECT / largest_ratio(model[0, 0], SMEAR)):
                 return model, residuals.near_noise(residuals.power(model))
 
     def _place_steps(self, model: Array, noise: Array) -> Array:
