@@ -51,7 +51,7 @@ class Descent:
     whitener: Callable[[Array], Whitener]  # Of a part's weights.
     linear: Linearised
     reach: int  # The taps on each side of time zero that the Hessian keeps.
-    widest: float  # The sine of the widest angle.
+    sines: Array  # Of each channel's widest angle.
     niter: int
     tol: float
     slack: float  # See `Stopping`.
@@ -68,19 +68,22 @@ class Descent:
             whitener=problem.standard_whitener,
             linear=Linearised(acquisition),
             reach=min(reach, _LONGEST_REACH),
-            widest=float(np.sin(np.radians(acquisition.ranges[:, 1])).max()),
+            sines=np.sin(np.radians(acquisition.ranges[:, 1])),
             niter=options.niter,
             tol=options.tolerance,
             slack=_SETTLED * forward.nt0 * problem.variance * options.settled,
             stop=stop,
         )
 
+    def nearness(self, model: Array) -> Array:
+        """Return each trace's largest sin(angle) * vp2 / vp1, over steps that may be smeared."""
+        return np.asarray(largest_ratio(model[:, 0], SMEAR) * self.sines.max())
+
     def __call__(self, part: Part) -> Solution:
         solution = self._solved(part)
         if not self.slack:
             return solution
-        nearness = largest_ratio(solution.model[:, 0], SMEAR) * self.widest
-        if (near := np.flatnonzero(nearness > _PATIENT)).size:
+        if (near := np.flatnonzero(self.nearness(solution.model) > _PATIENT)).size:
             return _replaced(solution, near, replace(self, slack=0.0)._solved(part.select(near)))
         return solution
 

@@ -35,13 +35,13 @@ def with_search(
 
     The search itself is on ``lone`` traces. Any other descent then runs again from its models.
     """
-    first, sines = descend(part), np.sin(np.radians(problem.gather_model.acquisition.ranges[:, 1]))
-    near = largest_ratio(first.model[:, 0], SMEAR) * lone.widest > _SUSPECT
+    first = descend(part)
+    near = lone.nearness(first.model) > _SUSPECT
     if not (suspects := np.flatnonzero(near & (part.energy > 0))).size:
         return first
 
     def residuals(some: Part) -> Residuals:
-        return Residuals(lone, some.batch, sines, problem.variance)
+        return Residuals(lone, some.batch, lone.sines, problem.variance)
 
     if descend is lone:
         return _searched(replace(lone, slack=0.0), part, first, suspects, residuals)
