@@ -147,6 +147,12 @@ def test_one_column_is_read_at_the_interval_of_the_data(tmp_path):
     assert_pulse(read_text(tmp_path, column(np.arange(-60, 100, 2)), time_zero=0.06), 0.002)
 
 
+@pytest.mark.parametrize("head", ["\n", "Amplitude\n\n", '"Amplitude"\n""\n'])
+def test_a_blank_first_cell_of_one_column_is_named(tmp_path, head):
+    with pytest.warns(UserWarning, match="blank line before them"):
+        read_text(tmp_path, head + column(np.arange(-58, 100, 2)), time_zero=0.06)
+
+
 def test_a_landmark_file_that_may_count_from_zero_gets_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="count from 0"):
         read_text(tmp_path, "Landmark ASCII Wavelet\n5\n2\n2\n0\n-0.4\n1\n-0.4\n0\n")

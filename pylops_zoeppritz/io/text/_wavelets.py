@@ -264,12 +264,15 @@ def _single_column(
             "spectrum. Give a wavelet's times and amplitudes."
         )
     header = [text for number, text in lines if number < rows[start][0] and re.search(r"\d", text)]
-    if zero is None or header:
+    # Rows are counted from the first, so a blank cell above it would move time zero.
+    blank = rows[start][0] - 1 > max((n for n, _ in lines if n < rows[start][0]), default=0)
+    if zero is None or header or blank:
         warn(
             f"{path} has no times. Its {len(values)} rows from line {rows[start][0]} are taken to "
             f"be {dt:g} s apart"
             + (", with time zero in the middle one" if zero is None else "")
             + (f", whatever {header[-1][:60]!r} means" if header else "")
+            + ", and the blank line before them to be no row" * blank
             + ". Add a column of times, or pass time_zero= in s from the first row."
         )
     samples = np.arange(len(values)) - (len(values) // 2 if zero is None else 0)
