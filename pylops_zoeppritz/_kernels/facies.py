@@ -91,50 +91,52 @@ def _sweep(
     force: Array,
 ) -> None:
     """Try a run of each length from each sample. ``heat`` is the weight of the data."""
-    chain = layering.chain
+    chain, at = layering.chain, levels.view(np.uint64)  # Unsigned indices need no check of sign.
     count, nt, reach = chain.shape[2], z.size, curvature.shape[2] // 2
+    f0, f1, f2 = force[0, reach:], force[1, reach:], force[2, reach:]
     for start in range(nt):
-        # The labels old and turn - old swap, so that each move is its own reverse.
-        turn = (start + sweep) % count if count > 2 else 1
         above, first, stop = np.int64(z[start - 1]) if start else count, levels[start], start
         old, accepted = np.int64(z[start]), True
         if above == old == 0 and _uniform(key, start) * thinning[start] > 1.0:
             continue
-        while accepted and (turn - old) % count != old:
+        # The two labels swap, so that each move is its own reverse.
+        new = ((start + sweep if count > 2 else 1) - old) % count
+        while accepted and new != old:
             # After a move the scan goes on from the same length, now on the way back.
-            new, accepted, tried = (turn - old) % count, False, stop
+            accepted, tried = False, stop
+            leaving, entering = chain[:, old], chain[:, new]
             a, b = steps[first, old], steps[first, new]
             d0, d1, d2, gain = b[0] - a[0], b[1] - a[1], b[2] - a[2], 0.0
             prior = chain[first, above, old] - chain[first, above, new]
             if above == 0 and (old == 0 or new == 0):
                 prior += math.log(thinning[start]) * ((new == 0) - (old == 0))
             for i in range(start, min(start + LONGEST, nt)):
-                if z[i] != old:
+                u = np.uintp(i)
+                if z[u] != old:
                     break
-                gain += (
-                    d0 * force[0, reach + i] + d1 * force[1, reach + i] + d2 * force[2, reach + i]
-                )
-                prior += bonus[old, i] - bonus[new, i]
+                gain += d0 * f0[u] + d1 * f1[u] + d2 * f2[u]
+                prior += bonus[old, u] - bonus[new, u]
                 if i > start:
-                    prior += chain[levels[i], old, old] - chain[levels[i], new, new]
-                q = runs[i + 1 - start]
+                    prior += leaving[at[u], old] - entering[at[u], new]
+                q = runs[np.uintp(i + 1 - start)]
                 square = d0 * (d0 * q[0, 0] + 2 * (d1 * q[0, 1] + d2 * q[0, 2]))
                 square += d1 * (d1 * q[1, 1] + 2 * d2 * q[1, 2]) + d2 * d2 * q[2, 2]
-                cost = prior + heat * layering.trust[levels[(start + i) // 2]] * (square - gain)
+                cost = prior + heat * layering.trust[at[np.uintp(start + i) >> np.uintp(1)]] * (
+                    square - gain
+                )
                 if cost > _HOPELESS and i >= tried and (gain < 0.0 or prior > 1e3):
                     break
                 if i + 1 < nt:
-                    cost += (
-                        chain[levels[i + 1], old, z[i + 1]] - chain[levels[i + 1], new, z[i + 1]]
-                    )
+                    below = at[np.uintp(i + 1)], np.uint8(z[np.uintp(i + 1)])
+                    cost += leaving[below] - entering[below]
                 if i >= tried and cost < _HOPELESS:
                     chance = _uniform(key, (i + 1) * nt + start)
                     # The first test is a bound on the second, and spares most exponentials.
                     accepted = chance * max(cost, 0.0) ** 4 < 5.0 and chance < math.exp(-cost)
                     if accepted:
-                        old, stop = new, i + 1
+                        old, new, stop = new, old, i + 1
                         for j in range(start, stop):
-                            _relabel(curvature, steps, levels, j, new, z, force)
+                            _relabel(curvature, steps, levels, j, old, z, force)
                         break
 
 

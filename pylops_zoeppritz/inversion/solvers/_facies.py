@@ -140,7 +140,12 @@ def _bonds(problem: Problem, part: Part) -> Bonds:
 
 def _high_pass(facies: FaciesPrior, values: Array) -> Array:
     """Take out what the background already holds. With mirrored ends, this is symmetric."""
-    return values - gaussian_filter1d(values, facies.smoothing) if facies.smoothing else values
+    if not facies.smoothing:
+        return values
+    # The cosine transform mirrors the ends too, and is quicker than so long a filter.
+    spike = np.eye(1, values.shape[-1])[0]
+    kept = 1 - scipy.fft.dct(gaussian_filter1d(spike, facies.smoothing)) / scipy.fft.dct(spike)
+    return np.asarray(scipy.fft.idct(kept * scipy.fft.dct(values)))
 
 
 def _host(facies: FaciesPrior, part: Part, steps: Array) -> Array:
