@@ -6,7 +6,7 @@ quicker than LAPACK's banded routines, and it starts no threads of its own.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,28 @@ def new_band(nt: int, nlags: int) -> Band:
 
 
 @scalar
+def no_sums() -> Any:
+    """Return nine vectors of zeros. So many independent sums hide the latency of multiply-adds."""
+    zero = splat(0.0)
+    return zero, zero, zero, zero, zero, zero, zero, zero, zero
+
+
+@scalar
+def three(values: Array, at: int) -> tuple[float, float, float]:
+    return values[np.uintp(at)], values[np.uintp(at + 1)], values[np.uintp(at + 2)]
+
+
+@scalar
+def add_products(sums: Any, factors: tuple[float, float, float], values: Array, at: int) -> Any:
+    """Add each of three factors times each of the three vectors from ``values[at]``."""
+    a0, a1, a2, b0, b1, b2, c0, c1, c2 = sums
+    x, y, z = load(values, at), load(values, at + LANES), load(values, at + 2 * LANES)
+    a, b, c = splat(factors[0]), splat(factors[1]), splat(factors[2])
+    a0, a1, a2 = a0 + a * x, a1 + a * y, a2 + a * z
+    return a0, a1, a2, b0 + b * x, b1 + b * y, b2 + b * z, c0 + c * x, c1 + c * y, c2 + c * z
+
+
+@scalar
 def _inverse_root(pivot: float) -> float:
     """A direction without curvature is dropped."""
     return 1.0 / math.sqrt(pivot) if pivot > 0.0 else 0.0
@@ -36,26 +58,18 @@ def _inverse_root(pivot: float) -> float:
 def factorise(band: Band) -> None:
     """Replace the lower triangle in ``band.columns`` by its factor."""
     flat, stride, width = band.columns.reshape(-1), band.columns.shape[1], band.width
-    zero, minus = splat(0.0), splat(-1.0)
+    zero = splat(0.0)
     for i in range(len(band.pivots)):
         c0, c1, c2 = 3 * i * stride, (3 * i + 1) * stride, (3 * i + 2) * stride
-        for r in range(0, width, 2 * LANES):
-            a0 = a1 = a2 = b0 = b1 = b2 = zero
+        for r in range(0, width, 3 * LANES):
+            sums = no_sums()
             for lag in range(1, min(i, (width - r - 1) // 3) + 1):
                 for k in range(3):
                     at = (3 * (i - lag) + k) * stride + 3 * lag
-                    x, y = load(flat, at + r), load(flat, at + r + LANES)
-                    f0, f1, f2 = (
-                        splat(flat[np.uintp(at)]),
-                        splat(flat[np.uintp(at + 1)]),
-                        splat(flat[np.uintp(at + 2)]),
-                    )
-                    a0, b0 = multiply_add(f0, x, a0), multiply_add(f0, y, b0)
-                    a1, b1 = multiply_add(f1, x, a1), multiply_add(f1, y, b1)
-                    a2, b2 = multiply_add(f2, x, a2), multiply_add(f2, y, b2)
-            for at, first, second in ((c0 + r, a0, b0), (c1 + r, a1, b1), (c2 + r, a2, b2)):
-                store(flat, at, multiply_add(minus, first, load(flat, at)))
-                store(flat, at + LANES, multiply_add(minus, second, load(flat, at + LANES)))
+                    sums = add_products(sums, three(flat, at), flat, at + r)
+            for k, total in enumerate(sums):
+                at = c0 + k // 3 * stride + r + k % 3 * LANES
+                store(flat, at, load(flat, at) - total)
         d0 = _inverse_root(flat[c0])
         l10, l20 = flat[c0 + 1] * d0, flat[c0 + 2] * d0
         d1 = _inverse_root(flat[c1 + 1] - l10 * l10)
@@ -76,7 +90,7 @@ def factorise(band: Band) -> None:
 
 
 @scalar
-def _pivots_at(band: Band, i: int) -> tuple[float, ...]:
+def pivots_at(band: Band, i: int) -> tuple[float, ...]:
     p = band.pivots
     return p[i, 0], p[i, 1], p[i, 2], p[i, 3], p[i, 4], p[i, 5]
 
@@ -86,7 +100,7 @@ def solve_lower(band: Band) -> None:
     """Replace ``band.vector`` by the factor's inverse times it."""
     flat, stride, y = band.columns.reshape(-1), band.columns.shape[1], band.vector
     for i in range(len(band.pivots)):
-        d0, d1, d2, l10, l20, l21 = _pivots_at(band, i)
+        d0, d1, d2, l10, l20, l21 = pivots_at(band, i)
         y0 = y[3 * i] * d0
         y1 = (y[3 * i + 1] - l10 * y0) * d1
         y2 = (y[3 * i + 2] - l20 * y0 - l21 * y1) * d2
@@ -110,7 +124,7 @@ def solve_upper(band: Band) -> None:
             s0 = multiply_add(load(flat, at), known, s0)
             s1 = multiply_add(load(flat, at + stride), known, s1)
             s2 = multiply_add(load(flat, at + 2 * stride), known, s2)
-        d0, d1, d2, l10, l20, l21 = _pivots_at(band, i)
+        d0, d1, d2, l10, l20, l21 = pivots_at(band, i)
         y2 = (y[3 * i + 2] - lane_sum(s2)) * d2
         y1 = (y[3 * i + 1] - lane_sum(s1) - l21 * y2) * d1
         y0 = (y[3 * i] - lane_sum(s0) - l10 * y1 - l20 * y2) * d0

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .jit import Array, Indices, entry, kernel, scalar, variable
 from .penalty import TracePrior, logarithm, tikhonov
+from .vectors import add_scaled, set_scaled
 
 # The strengths of links are multiples of one over this, so what follows from them is tabulated.
 GRADES = 256
@@ -57,28 +58,27 @@ def level_coupling(
     nt, total, departure, slopes = model.shape[2], 0.0, room[0], room[1]
     for t in range(len(model)):
         _departures(prior, t, model, departure[t], slopes[t])
-    shares, force, scratch = np.empty((2, 3, nt)), np.empty((3, nt)), np.empty((4, nt + 2))
-    step, ones, zeros = np.empty((3, nt)), np.ones((1, 3, nt)), np.zeros((1, 3, nt))
+        for k in range(3):  # Each pair gives them the smaller of its two scales.
+            scale, row, slope = prior.scale[t, k], departure[t, k], slopes[t, k]
+            for i in range(nt):
+                inverse = 1.0 / scale[i] if scale[i] > 0.0 else 0.0
+                row[i], slope[i] = inverse * row[i], inverse * slope[i]
+    least, force, scratch = np.empty((1, 3, nt)), np.empty((3, nt)), np.empty((4, nt + 2))
     weights = prior.tikhonov, prior.correlation, np.zeros(1), prior.tv, prior.tv_eps
-    plain = TracePrior(zeros, ones, *weights, prior.covariance)
+    pair = TracePrior(np.empty((1, 3, nt)), least, *weights, prior.covariance)
     for link in range(len(one)):
         a, b = one[link], other[link]
         for k in range(3):
-            first, second = prior.scale[a, k], prior.scale[b, k]
-            for i in range(nt):  # Both departures are brought to the smaller of the two scales.
-                least = min(first[i], second[i])
-                shares[0, k, i] = -least / first[i] if least > 0.0 else 0.0
-                shares[1, k, i] = least / second[i] if least > 0.0 else 0.0
-            first, second = departure[a, k], departure[b, k]
+            first, second, row = prior.scale[a, k], prior.scale[b, k], least[0, k]
             for i in range(nt):
-                step[k, i] = shares[0, k, i] * first[i] + shares[1, k, i] * second[i]
-        force.fill(0.0)
-        total += tikhonov(plain, variable(0), step, scratch, force)
+                row[i], force[k, i] = min(first[i], second[i]), 0.0
+            set_scaled(1.0, departure[a, k], pair.reference[0, k])
+        total += tikhonov(pair, variable(0), departure[b], scratch, force)
         for k in range(3):
-            for side, t in enumerate((a, b)):
-                row, slope, share = gradient[t, k], slopes[t, k], shares[side, k]
+            for sign, t in ((-1.0, a), (1.0, b)):
+                row, slope, pull = gradient[t, k], slopes[t, k], force[k]
                 for i in range(nt):
-                    row[i] += force[k, i] * share[i] * slope[i]
+                    row[i] += sign * pull[i] * slope[i]
     return total
 
 
@@ -148,7 +148,7 @@ def _link_force(
         if strengths[i] == 0.0:
             continue
         half = 0.5 * slopes[i]
-        whole = math.floor(half)
+        whole = int(np.floor(half))
         w = _cubic(half - whole, factors[np.uintp(strengths[i] * GRADES)])
         # One trace is read as far back as the other is ahead, so by the same weights in reverse.
         early, late = _four(i - whole + 1, -1, last), _four(i + whole - 1, 1, last)
@@ -215,20 +215,31 @@ def linked_coupling(
     return total
 
 
+@kernel
+def _carry_level(kept: float, fresh: float, backwards: bool, a: Array, b: Array) -> None:
+    if backwards:
+        add_scaled(kept, b, a)
+    for i in range(b.size):
+        b[i] = fresh * b[i] + (0.0 if backwards else kept) * a[i]
+
+
 @entry
 def carry_along(links: Links, kept: Array, fresh: Array, backwards: bool, vector: Array) -> None:
     """Apply the causal root of an exponential correlation along dip, or its transpose, in place.
 
     Each trace becomes ``fresh`` times itself plus ``kept`` times the one before, by grade of
-    strength. The links are those of one axis, in order. One row of slopes may serve them all.
+    strength. The links are those of one axis, in order. With no slopes, all are level and whole.
     """
     count, last = len(links.one), vector.shape[2] - 1
     for step in range(count):
         link = count - 1 - step if backwards else step
-        a, b, row = vector[links.one[link]], vector[links.other[link]], link % len(links.slopes)
-        slopes, strengths = links.slopes[row], links.strengths[row]
+        a, b = vector[links.one[link]], vector[links.other[link]]
+        if not len(links.slopes):
+            _carry_level(kept[-1], fresh[-1], backwards, a.reshape(-1), b.reshape(-1))
+            continue
+        slopes, strengths = links.slopes[link], links.strengths[link]
         for i in range(last + 1):
-            whole, grade = math.floor(slopes[i]), np.uintp(strengths[i] * GRADES)
+            whole, grade = int(np.floor(slopes[i])), np.uintp(strengths[i] * GRADES)
             near, far = _inside(i - whole, last), _inside(i - whole - 1, last)
             from_far = kept[grade] * (slopes[i] - whole)
             from_near, own = kept[grade] - from_far, fresh[grade]

@@ -10,17 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .banded import Band, new_band
+from .banded import Band, add_products, new_band, no_sums, three
 from .convolution import BLOCK, correlate
-from .jit import Array, Indices, hot, kernel, scalar
+from .jit import Array, Indices, hot, kernel, scalar, variable
+from .mixing import multiply
 from .modelling import Channels, Workspace, sensitivities
 from .penalty import TracePrior, precision, scaled_step
-from .simd import LANES, aligned_rows, load, splat, store
-from .vectors import add_scaled
-from .whitening import ORDER, Whitener, mix
+from .simd import LANES, aligned_rows, load, store
+from .vectors import add_scaled, dot
+from .whitening import ORDER, Whitener
 
-# Data samples whose rows of the Jacobian are added to the band together.
-_TOGETHER = 8
+# The zeros before a row of the Jacobian: room for two samples, in whole vectors.
+_MARGIN = 8
 
 
 class Hessian(NamedTuple):
@@ -31,11 +32,17 @@ class Hessian(NamedTuple):
     overlaps: Array  # (3 * nchannels, padded nt): of the wavelets, for the last three lags.
     blocks: Array  # (9, nt): one lag of the band, with time last.
     products: Array
-    rows: Array  # (_TOGETHER * nchannels, unknowns within their reach): of the Jacobian.
     taps: Array  # (2, 2 * reach + ORDER + 3): a wavelet, and the same as one data sample sees it.
     seen: Array  # (parts, nchannels, 3 * that): the latter, for each parameter in turn.
     interleaved: Array  # (parts, nchannels, 2, 3 * nt): the slopes, in the order of the unknowns.
     ages: Indices  # (2, nchannels): samples since the last mute, and since the weight changed.
+    unmixed: Array  # (2, nchannels, unknowns within reach): one data sample's rows, and scratch.
+    # These go round, with item i at i modulo their length. For the latest data samples: the rows
+    # times the noise's precision, and the wavelets as seen. For the latest interfaces, by part and
+    # channel: the sum of those rows, each times the wavelet's value there.
+    rows: Array
+    effects: Array
+    pulls: Array
 
 
 def new_hessian(
@@ -44,19 +51,24 @@ def new_hessian(
     """Make room for the whole band, or for its first lags."""
     count, parts = len(channels.taps), 2 if channels.quadrature.size else 1
     nlags, ntaps = 2 * reach + 2 + (ORDER if whitener.mixers.size else 0), 2 * reach + ORDER + 3
+    band = new_band(nt, max(min(nlags, nt, most_lags or nt), 2))
+    length = -(-(_MARGIN + 3 * ntaps) // BLOCK) * BLOCK + 3 * LANES
     return Hessian(
-        new_band(nt, max(min(nlags, nt, most_lags or nt), 2)),
+        band,
         reach,
         np.zeros((parts, count, 6, nt)),
         np.zeros((count, nt + 4 * reach + 2 * BLOCK)),
         aligned_rows(3 * count, nt + BLOCK + 1),
         aligned_rows(9, nt),
         np.empty(2 * reach + 1),
-        aligned_rows(_TOGETHER * count, 3 * (nlags + _TOGETHER + LANES)),
         np.zeros((2, ntaps)),
-        np.zeros((parts, count, 3 * ntaps)),
-        np.zeros((parts, count, 2, 3 * nt)),
+        np.zeros((parts, count, 3 * ntaps + LANES)),
+        np.zeros((parts, count, 2, 3 * nt + LANES)),
         np.zeros((2, count), np.int64),
+        aligned_rows(2 * count, length).reshape(2, count, -1),
+        aligned_rows(count * ntaps, length).reshape(count, ntaps, -1),
+        np.zeros((parts, count, ntaps, ntaps + 4)),
+        aligned_rows(6 * parts * count, band.width + 9 + 6 * LANES).reshape(6, parts, count, -1),
     )
 
 
@@ -128,77 +140,95 @@ def _see_wavelet(
 
 @kernel
 def _fill_rows(
-    channels: Channels,
-    weights: Array,
-    filters: Array,
-    i: int,
-    first: int,
-    hessian: Hessian,
-    rows: Array,
+    channels: Channels, weights: Array, filters: Array, parts: int, i: int, hessian: Hessian
 ) -> None:
-    """Add the derivatives of filtered data sample ``i``, by the model from sample ``first``."""
+    """Set ``unmixed[0]`` to the derivatives of filtered data sample ``i``, and its ``effects``."""
     top, ages, steady = i - ORDER - hessian.reach, hessian.ages[0], hessian.ages[1]
     start, stop = max(top, 0), min(i + hessian.reach + 2, weights.shape[1])
+    rows, effects = hessian.unmixed[0], hessian.effects
+    slot = i % effects.shape[2]
+    rows.fill(0.0)
     for j in range(len(weights)):
         steady[j] = steady[j] + 1 if i and weights[j, i] == weights[j, i - 1] else 0
         if weights[j, i] == 0.0:
             ages[j] = 0
             continue
-        for part in range(len(hessian.seen)):
+        for part in range(parts):
             if steady[j] <= ORDER:  # Otherwise it is that of the sample before.
                 _see_wavelet(channels, part, j, filters[j, ages[j]], weights[j], i, hessian)
-            row, seen = rows[j, 3 * (start - first) :], hessian.seen[part, j, 3 * (start - top) :]
-            under = hessian.interleaved[part, j, 0, 3 * start : 3 * stop]
-            over = hessian.interleaved[part, j, 1, 3 * start :]
-            for c in range(under.size):
-                row[c] += seen[c + 3] * under[c] + seen[c] * over[c]
+            seen, row = hessian.seen[part, j], rows[j, _MARGIN:]
+            if steady[j] <= ORDER + effects.shape[2]:  # Otherwise the slot has it already.
+                for lag in range(effects.shape[2]):
+                    effects[part, j, slot, lag + 1] = seen[3 * lag]
+            under, over = hessian.interleaved[part, j, 0], hessian.interleaved[part, j, 1]
+            for c in range(3 * (start - top), 3 * (stop - top), LANES):  # Beyond, a factor is zero.
+                below = load(row, c) + load(seen, c + 3) * load(under, 3 * top + c)
+                store(row, c, below + load(seen, c) * load(over, 3 * top + c))
         ages[j] = min(ages[j] + 1, ORDER)
 
 
 @hot
-def _add_squares(rows: Array, first: int, count: int, band: Band) -> None:
-    """Add each row's product with itself. The rows hold ``count`` samples from ``first``."""
-    flat, stride = band.columns.reshape(-1), band.columns.shape[1]
-    source, length = rows.reshape(-1), rows.shape[1]
-    for s in range(count):
-        # Nine independent sums hide the latency of the multiply-adds.
-        for r in range(0, min(3 * (count - s), band.width), 3 * LANES):
-            a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = splat(0.0)
-            for row in range(len(rows)):
-                own = row * length + 3 * s
-                x, y = load(source, own + r), load(source, own + r + LANES)
-                z, f = load(source, own + r + 2 * LANES), splat(source[np.uintp(own)])
-                a0, a1, a2 = a0 + f * x, a1 + f * y, a2 + f * z
-                f = splat(source[np.uintp(own + 1)])
-                b0, b1, b2 = b0 + f * x, b1 + f * y, b2 + f * z
-                f = splat(source[np.uintp(own + 2)])
-                c0, c1, c2 = c0 + f * x, c1 + f * y, c2 + f * z
-            for k, total in enumerate((a0, a1, a2, b0, b1, b2, c0, c1, c2)):
-                at = (3 * (first + s) + k // 3) * stride + r + k % 3 * LANES
-                store(flat, at, load(flat, at) + total)
+def _set_pulls(first: int, stop: int, part: int, j: int, hessian: Hessian) -> None:
+    """Set those of three interfaces from ``first``, which the data before ``stop`` see."""
+    rows, effects, reach = hessian.rows[j], hessian.effects[part, j], hessian.reach
+    for r in range(0, hessian.band.width + 9, 3 * LANES):
+        sums, i = no_sums(), max(first - reach + max(r // 3 - 1, 0), 0)
+        while i < stop:  # Up to the end of the ring at a time.
+            slot, lag = i % len(rows), first - (i - ORDER - reach)
+            count, at = (
+                min(stop - i, len(rows) - slot),
+                slot * rows.shape[1] + _MARGIN + 3 * lag + r,
+            )
+            for n in range(count):
+                factors = three(effects[np.uintp(slot + n)], lag - n + 2)
+                sums = add_products(sums, factors, rows, at + n * (rows.shape[1] - 3))
+            i += count
+        for k, total in enumerate(sums):
+            store(hessian.pulls[first % 6 + k // 3, part, j], r + k % 3 * LANES, total)
+
+
+@hot
+def _set_columns(i: int, parts: int, hessian: Hessian) -> None:
+    """Set a sample's columns from the pulls of the interfaces under and over it."""
+    columns, slopes = hessian.band.columns[3 * i : 3 * i + 3], hessian.interleaved
+    for r in range(0, hessian.band.width, 3 * LANES):
+        sums = no_sums()
+        for side in range(2):
+            pulls, at = hessian.pulls[(i - side) % 6], 3 * ((i - side) % 3 + side) + r
+            for part in range(parts):
+                for j in range(slopes.shape[1]):
+                    factors = three(slopes[part, j, side], 3 * i)
+                    sums = add_products(sums, factors, pulls[part, j], at)
+        for k, total in enumerate(sums):
+            store(columns[k // 3], r + k % 3 * LANES, total)
+    for k in range(3):
+        columns[k, hessian.band.width :].fill(0.0)
 
 
 @kernel
 def _set_whitened(
     channels: Channels, weights: Array, whitener: Whitener, t: int, hessian: Hessian
 ) -> None:
-    """Square the whitened Jacobian a few rows at a time."""
-    (count, nt), reach, rows = weights.shape, hessian.reach, hessian.rows
-    hessian.band.columns.fill(0.0)
+    """Apply the adjoint to the Jacobian's rows, which is a third of the work of squaring them."""
+    (count, nt), unmixed, done = weights.shape, hessian.unmixed, variable(0)
+    imaginary, length = hessian.slopes[1:].reshape(-1), unmixed.shape[2] - 3 * LANES
+    parts = 2 if dot(imaginary, imaginary) > 0.0 else 1
     hessian.ages.fill(0)
-    for part, j, k in np.ndindex(hessian.slopes.shape[:3]):
+    for part, j, k in np.ndindex(parts, count, 6):
+        row = hessian.interleaved[part, j, k // 3, k % 3 :]
         for i in range(nt):
-            hessian.interleaved[part, j, k // 3, 3 * i + k % 3] = hessian.slopes[part, j, k, i]
-    for start in range(0, nt, _TOGETHER):
-        first, stop = max(start - ORDER - reach, 0), min(start + _TOGETHER, nt)
-        rows.fill(0.0)
-        for i in range(start, stop):
-            own = rows[(i - start) * count : (i - start + 1) * count]
-            _fill_rows(channels, weights, whitener.filters, i, first, hessian, own)
-            mix(whitener.mixers[whitener.patterns[t, i]], own, 0, rows.shape[1])
-        _add_squares(rows, first, min(stop + reach + 1, nt) - first, hessian.band)
-    for c in range(3 * nt):
-        hessian.band.columns[c, hessian.band.width :].fill(0.0)
+            row[3 * i] = hessian.slopes[part, j, k, i]
+    for first in range(0, nt, 3):
+        while done < min(first + 3 + hessian.reach + ORDER, nt):
+            _fill_rows(channels, weights, whitener.filters, parts, done, hessian)
+            mixer = whitener.mixers[whitener.patterns[t, done]]
+            multiply(mixer, unmixed[0], length, unmixed[1])
+            multiply(mixer.T, unmixed[1], length, hessian.rows[:, done % hessian.rows.shape[1]])
+            done += 1
+        for part, j in np.ndindex(parts, count):
+            _set_pulls(first, done, part, j, hessian)
+        for i in range(first, min(first + 3, nt)):
+            _set_columns(i, parts, hessian)
 
 
 @kernel

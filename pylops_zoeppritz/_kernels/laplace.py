@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .banded import Band, factorise, solve_upper
+from .banded import Band, add_products, factorise, no_sums, pivots_at, solve_upper
 from .hessian import Hessian, add_penalty, set_misfit
 from .jit import Array, entry, hot, kernel
 from .modelling import Channels, new_workspace
 from .penalty import TracePrior
-from .simd import LANES, aligned_rows, load, splat, store
+from .simd import LANES, aligned_rows, load, store
 from .vectors import dot
 from .whitening import Whitener
 
@@ -19,17 +19,10 @@ _STRIP = 3 * LANES
 def _times_window(window: Array, rows: Array, out: Array) -> None:
     """Multiply three rows by the square ``window``, ``(nstrips, size * _STRIP)``."""
     for strip in range(len(window)):
-        a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = splat(0.0)
-        values = window[strip]
+        sums, values = no_sums(), window[strip]
         for c in range(len(window) * _STRIP):
-            x, y = load(values, c * _STRIP), load(values, c * _STRIP + LANES)
-            z, f = load(values, c * _STRIP + 2 * LANES), splat(rows[0, c])
-            a0, a1, a2 = a0 + f * x, a1 + f * y, a2 + f * z
-            f = splat(rows[1, c])
-            b0, b1, b2 = b0 + f * x, b1 + f * y, b2 + f * z
-            f = splat(rows[2, c])
-            c0, c1, c2 = c0 + f * x, c1 + f * y, c2 + f * z
-        for k, total in enumerate((a0, a1, a2, b0, b1, b2, c0, c1, c2)):
+            sums = add_products(sums, (rows[0, c], rows[1, c], rows[2, c]), values, c * _STRIP)
+        for k, total in enumerate(sums):
             store(out[k // 3], strip * _STRIP + k % 3 * LANES, total)
 
 
@@ -43,8 +36,7 @@ def _inverse_blocks(band: Band, window: Array, room: Array, out: Array) -> None:
     size, nt, gains, rows = len(window) * _STRIP, len(band.pivots), room[:3], room[3:]
     window.fill(0.0)
     for i in range(nt - 1, -1, -1):
-        p, own = band.pivots[i], 3 * i % size
-        d0, d1, d2, l10, l20, l21 = p[0], p[1], p[2], p[3], p[4], p[5]
+        (d0, d1, d2, l10, l20, l21), own = pivots_at(band, i), 3 * i % size
         # The gains are minus the factor's block column, over its diagonal block.
         gains.fill(0.0)
         for r in range(3, min(band.width, 3 * (nt - i))):

@@ -17,10 +17,11 @@ from .contrasts import (
 )
 from .convolution import BLOCK, correlate
 from .jit import Array, Indices, allocating, borrowing_entry, entry, kernel, pasted, summing
+from .mixing import multiply
 from .reflectivity import ZOEPPRITZ, count_events, find_events, real_terms, set_post_critical
 from .simd import LANES, aligned_rows, load, multiply_add, splat, store
-from .vectors import add_scaled, combine, dot, set_scaled
-from .whitening import Whitener, room_shape, whitened_squares
+from .vectors import add_scaled, dot, set_scaled
+from .whitening import SPARE, Whitener, new_room, whitened_squares
 
 
 class Channels(NamedTuple):
@@ -29,11 +30,15 @@ class Channels(NamedTuple):
     rays: Array  # (nrays, 3): sine, cosine and share.
     # (nchannels, 3): where each channel's rays start, where a sparser set starts, and its end.
     first_ray: Indices
-    # (nchannels,): the sparser set serves if no interface is post-critical at this cosine.
+    # (nchannels + 1,): the sparser set serves if no interface is post-critical at this cosine.
     safe_cosine: Array
     taps: Array  # (nchannels, 2, ntaps): the wavelet reversed, and as it is.
     half_length: Indices  # (nchannels,): the first 2 * half_length + 1 taps count.
     quadrature: Array  # (nchannels, nlags): the wavelet for Im R, centred; or no lags.
+    # Under whitening, and likewise by the last safe cosine, only the ``leading`` channels are
+    # modelled. All are then ``blend`` times those. Both may be empty.
+    leading: Indices
+    blend: Array
 
 
 class Workspace(NamedTuple):
@@ -42,7 +47,6 @@ class Workspace(NamedTuple):
     sums: Array  # By contrast: a gradient, or a change.
     spare: Array
     padded: Array  # A signal with zeros on both sides.
-    trace: Array
     back: Array  # A residual correlated with the wavelet.
     events: Indices
     imaginary: Array
@@ -54,10 +58,10 @@ class Workspace(NamedTuple):
 def new_workspace(channels: Channels, nt: int, slots: int) -> Workspace:
     """Make room for the terms of ``slots`` channels at once."""
     stacked = len(channels.rays) > len(channels.taps)  # Then the terms need scratch rows.
-    rows = aligned_rows(13 + 6 * slots + 5 * stacked, nt + BLOCK)
+    rows = aligned_rows(12 + 6 * slots + 5 * stacked, nt + SPARE)
     padded = aligned_rows(1, nt + channels.taps.shape[2] + 2 * BLOCK)[0]
     events, imaginary = np.empty(nt, np.int64), np.empty((nt * slots, 5))
-    residuals, terms = rows[13 : 13 + slots], rows[13 + slots :]
+    residuals, terms = rows[12 : 12 + slots], rows[12 + slots :]
     return Workspace(
         rows[:4],
         terms,
@@ -65,11 +69,10 @@ def new_workspace(channels: Channels, nt: int, slots: int) -> Workspace:
         rows[8:11],
         padded,
         rows[11],
-        rows[12],
         events,
         imaginary,
         residuals,
-        np.zeros(room_shape(nt)),
+        new_room(slots, nt),
     )
 
 
@@ -83,7 +86,6 @@ def _slot(work: Workspace, j: int) -> Workspace:
         work.sums,
         work.spare,
         work.padded,
-        work.trace,
         work.back,
         work.events,
         imaginary,
@@ -140,15 +142,17 @@ def _quadrature_at(channels: Channels, j: int, i: int, nt: int) -> Array:
 
 
 @kernel
-def _synthesise(channels: Channels, j: int, nt: int, events: Indices, work: Workspace) -> None:
-    """Turn the first of the terms into ``work.trace``."""
+def _synthesise(
+    channels: Channels, j: int, nt: int, events: Indices, work: Workspace, out: Array
+) -> None:
+    """Turn the first of the terms into a trace."""
     set_scaled(1.0, work.terms[0, :nt], _signal(channels, nt, work))
-    _filter(channels, j, 0, nt, work, work.trace)
+    _filter(channels, j, 0, nt, work, out)
     # Im R is zero but for a few events, so its convolution is a short sum.
     for event in range(len(events) if channels.quadrature.size else 0):
         if work.imaginary[event, 0] != 0.0:
             wavelet = _quadrature_at(channels, j, events[event], nt)
-            add_scaled(work.imaginary[event, 0], wavelet, work.trace)
+            add_scaled(work.imaginary[event, 0], wavelet, out)
 
 
 @kernel
@@ -160,12 +164,14 @@ def _accumulate(add: bool, first: Array, second: Array, count: int, sums: Array)
 
 
 @kernel
-def _pull_back(channels: Channels, j: int, nt: int, events: Indices, work: Workspace) -> None:
-    """Take the residual in `_signal` to the contrasts. Channel 0 restarts the sums."""
+def _pull_back(
+    channels: Channels, j: int, add: bool, nt: int, events: Indices, work: Workspace
+) -> None:
+    """Take the residual in `_signal` to the contrasts, and set the sums or add to them."""
     sums, terms, back = work.sums, work.terms, work.back
     _filter(channels, j, 1, nt, work, back)
     for k in range(4):
-        _accumulate(j > 0, back, terms[k + 1], nt - 1, sums[k])
+        _accumulate(add, back, terms[k + 1], nt - 1, sums[k])
     for event in range(len(events) if channels.quadrature.size else 0):
         if work.imaginary[event, 2] != 0.0:
             i = events[event]
@@ -215,25 +221,31 @@ def misfit(
         return np.inf
     nt = model.shape[1]
     events = _prepare(channels, model, work)
-    residual, trace = _signal(channels, nt, work), work.trace
-    total, whitened = 0.0, whitener.mixers.size > 0
-    for j in range(len(data)):
-        own = _slot(work, j if whitened else 0)
+    total, residual, whitened = 0.0, _signal(channels, nt, work), whitener.mixers.size > 0
+    blended = whitened and channels.leading.size > 0
+    blended = blended and not count_events(work.contrasts, nt - 1, channels.safe_cosine[-1])
+    count, rows = (len(channels.leading), work.room[2:]) if blended else (len(data), work.residuals)
+    for k in range(count):
+        j, slot = channels.leading[k] if blended else k, k if whitened else 0
+        own = _slot(work, slot)
         _reflect(channels, j, True, nt, events, own)
-        _synthesise(channels, j, nt, events, own)
-        if whitened:
-            combine(trace, -1.0, data[j], work.residuals[j])
-            continue
-        if weights.size:
-            total += _weighted_residual(trace, data[j], weights[j], residual)
-        else:
-            total += _residual(trace, data[j], residual)
-        _pull_back(channels, j, nt, events, own)
+        _synthesise(channels, j, nt, events, own, rows[slot])
+        if not whitened:
+            if weights.size:
+                total += _weighted_residual(rows[0], data[j], weights[j], residual)
+            else:
+                total += _residual(rows[0], data[j], residual)
+            _pull_back(channels, j, k > 0, nt, events, own)
     if whitened:
-        total = whitened_squares(whitener, t, weights, work.residuals, work.room)
-        for j in range(len(data)):
-            set_scaled(1.0, work.residuals[j, :nt], residual)
-            _pull_back(channels, j, nt, events, _slot(work, j))
+        if blended:
+            multiply(channels.blend, rows, nt, work.residuals)
+        total = whitened_squares(whitener, t, data, weights, work.residuals, work.room)
+        if blended:
+            multiply(channels.blend.T, work.residuals, nt, rows)
+        for k in range(count):
+            set_scaled(1.0, rows[k, :nt], residual)
+            j = channels.leading[k] if blended else k
+            _pull_back(channels, j, k > 0, nt, events, _slot(work, k))
     contrasts_adjoint(model, work.contrasts, work.sums, work.spare, gradient)
     return 0.5 * total
 
@@ -284,8 +296,8 @@ def forward_traces(
             _reflect(channels, j, change.size > 0, nt, events, work)
             if change.size:
                 _linearise(nt, events, work)
-            _synthesise(channels, j, nt, events, work)
-            set_scaled(1.0, work.trace[:nt], out[t, j])
+            _synthesise(channels, j, nt, events, work, work.residuals[0])
+            set_scaled(1.0, work.residuals[0, :nt], out[t, j])
 
 
 @kernel
@@ -309,7 +321,7 @@ def adjoint_traces(channels: Channels, model: Array, data: Array, out: Array) ->
         for j in range(data.shape[1]):
             _reflect(channels, j, True, nt, events, work)
             set_scaled(1.0, data[t, j], _signal(channels, nt, work))
-            _pull_back(channels, j, nt, events, work)
+            _pull_back(channels, j, j > 0, nt, events, work)
         contrasts_adjoint(model[t], work.contrasts, work.sums, work.spare, out[t])
 
 

@@ -4,16 +4,19 @@ Each channel is filtered along time, and then the channels are mixed. Both steps
 triangular, so a muted sample drops out of the noise's density without a trace.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .convolution import BLOCK, correlate
 from .jit import Array, Indices, allocating, entry, kernel, variable
-from .vectors import add_scaled, dot
+from .mixing import sum_block
+from .simd import aligned_rows
+from .vectors import add_scaled, dot, set_scaled
 
 # The most past samples that a filter uses.
 ORDER = 16
+SPARE = 2 * (ORDER + BLOCK)
 
 
 class Whitener(NamedTuple):
@@ -27,55 +30,42 @@ class Whitener(NamedTuple):
 
 
 @kernel
-def _scale(factor: float, values: Array) -> None:
-    for i in range(values.size):
-        values[i] *= factor
-
-
-@kernel
-def mix(mixer: Array, rows: Array, start: int, stop: int) -> None:
-    """Multiply some columns of ``rows`` by ``mixer``, in place."""
-    for j in range(len(mixer) - 1, -1, -1):
-        _scale(mixer[j, j], rows[j, start:stop])
-        for k in range(j):
-            if mixer[j, k] != 0.0:
-                add_scaled(mixer[j, k], rows[k, start:stop], rows[j, start:stop])
-
-
-@kernel
-def _mix_and_unmix(mixers: Array, patterns: Indices, rows: Array) -> float:
-    """Mix the rows, take their sum of squares, and apply the mixers' transposes."""
-    total, start = 0.0, variable(0)
-    for stop in range(1, patterns.size + 1):
-        if stop < patterns.size and patterns[stop] == patterns[stop - 1]:
-            continue
+def _mix(mixers: Array, patterns: Indices, transposed: Any, rows: Array, out: Array) -> None:
+    """Multiply each sample of the rows by its mixer. A block may overrun, until the next one."""
+    start = variable(0)
+    while start < patterns.size:
         mixer = mixers[patterns[start]]
-        mix(mixer, rows, start, stop)
-        for k in range(len(mixer)):
-            row = rows[k, start:stop]
-            total += dot(row, row)
-            _scale(mixer[k, k], row)
-            for j in range(k + 1, len(mixer)):
-                if mixer[j, k] != 0.0:
-                    add_scaled(mixer[j, k], rows[j, start:stop], row)
-        start = stop
-    return total
+        for j in range(len(mixer)):
+            if transposed:
+                sum_block(mixer[j:, j], rows[j:], start, out[j, start:])
+            else:
+                sum_block(mixer[j, : j + 1], rows, start, out[j, start:])
+        start += _run_length(patterns[start : start + BLOCK])
+
+
+@kernel
+def _run_length(patterns: Indices) -> int:
+    """Return the number of samples that share the first one's pattern."""
+    length = patterns.size
+    for i in range(patterns.size):  # Without a break, this vectorises.
+        length = min(length, i + BLOCK * (patterns[i] == patterns[0]))
+    return length
 
 
 @kernel
 def _young_span(weights: Array) -> int:
     """Return the number of samples after which all have a whole filter."""
-    muted = 0
+    start = 0
     for i in range(weights.size):
-        muted += weights[i] == 0.0
-    return weights.size if muted else min(ORDER, weights.size)
+        start = max(start, (i + 1) * (weights[i] == 0.0))
+    return min(start + ORDER, weights.size)
 
 
 @kernel
-def _filter(taps: Array, weights: Array, padded: Array, row: Array) -> None:
+def _filter(taps: Array, data: Array, weights: Array, padded: Array, row: Array) -> None:
     signal, age = padded[ORDER:], 0
     for i in range(weights.size):
-        signal[i] = weights[i] * row[i]
+        signal[i] = weights[i] * (row[i] - data[i])
     correlate(padded, taps[ORDER], weights.size, row)
     for i in range(_young_span(weights)):
         if weights[i] == 0.0:
@@ -85,49 +75,58 @@ def _filter(taps: Array, weights: Array, padded: Array, row: Array) -> None:
 
 
 @kernel
-def _filter_back(taps: Array, weights: Array, padded: Array, spare: Array, row: Array) -> None:
-    """Apply the transpose of `_filter`."""
-    signal, nt, age = padded[ORDER:], weights.size, 0
-    for i in range(nt):
-        signal[i], spare[ORDER + i] = row[i], 0.0
-    for i in range(_young_span(weights)):
+def _filter_back(taps: Array, weights: Array, young: Array, filtered: Array, row: Array) -> None:
+    """Apply the transpose of `_filter`. The other two arrays are scratch."""
+    nt, span, age = weights.size, _young_span(weights), 0
+    row[nt : nt + ORDER].fill(0.0)
+    young[: ORDER + span].fill(0.0)
+    for i in range(span):
         if weights[i] == 0.0:
             age = 0
         elif age < ORDER:
-            add_scaled(row[i], taps[age], spare[i:])
-            signal[i], age = 0.0, age + 1
-    correlate(signal, taps[ORDER + 1], nt, row)
+            add_scaled(row[i], taps[age], young[i:])
+            row[i], age = 0.0, age + 1
+    correlate(row, taps[ORDER + 1], nt, filtered)
+    add_scaled(1.0, young[ORDER : ORDER + span], filtered)
     for i in range(nt):
-        row[i] = weights[i] * (row[i] + spare[ORDER + i])
+        row[i] = weights[i] * filtered[i]
 
 
 @kernel
-def whitened_squares(whitener: Whitener, t: int, weights: Array, rows: Array, room: Array) -> float:
-    """Return the squared norm of trace ``t``'s whitened residual, and leave half its gradient.
+def whitened_squares(
+    whitener: Whitener, t: int, data: Array, weights: Array, rows: Array, room: Array
+) -> float:
+    """Return the squared norm of trace ``t``'s whitened residual, ``rows - data``.
 
-    ``rows`` needs ``BLOCK`` spare columns. ``room`` starts as zeros of `room_shape`.
+    Half its gradient is left in ``rows``, which need ``SPARE`` more columns.
     """
     for j in range(len(weights)):
-        _filter(whitener.filters[j], weights[j], room[0], rows[j])
-    total = _mix_and_unmix(whitener.mixers, whitener.patterns[t], rows)
+        _filter(whitener.filters[j], data[j], weights[j], room[0], rows[j])
+    total, mixed, (mixers, patterns) = 0.0, room[2:], whitener[1:]
+    _mix(mixers, patterns[t], np.bool_(False), rows, mixed)
+    _mix(mixers, patterns[t], np.bool_(True), mixed, rows)
     for j in range(len(weights)):
-        _filter_back(whitener.filters[j], weights[j], room[0], room[1], rows[j])
+        total += dot(mixed[j, : weights.shape[1]], mixed[j])
+    for j in range(len(weights)):
+        _filter_back(whitener.filters[j], weights[j], room[1], mixed[0], rows[j])
     return total
 
 
 @allocating
-def room_shape(nt: int) -> tuple[int, int]:
-    return 2, nt + 2 * ORDER + 2 * BLOCK
+def new_room(count: int, nt: int) -> Array:
+    """Return a row that keeps zeros at its ends, and scratch: one row, and one for each channel."""
+    return aligned_rows(2 + count, nt + SPARE)
 
 
 @entry
-def whitened_squares_traces(whitener: Whitener, weights: Array, residual: Array) -> float:
-    _, count, nt = residual.shape
-    total, rows, room = 0.0, np.zeros((count, nt + BLOCK)), np.zeros(room_shape(nt))
-    for t in range(len(residual)):
-        for j, i in np.ndindex(count, nt):
-            rows[j, i] = residual[t, j, i]
-        total += whitened_squares(whitener, t, weights[t], rows, room)
-        for j, i in np.ndindex(count, nt):
-            residual[t, j, i] = rows[j, i]
+def whitened_squares_traces(whitener: Whitener, data: Array, weights: Array, out: Array) -> float:
+    """Apply `whitened_squares` to the predicted data in ``out``."""
+    _, count, nt = out.shape
+    total, rows, room = 0.0, np.zeros((count, nt + SPARE)), new_room(count, nt)
+    for t in range(len(out)):
+        for j in range(count):
+            set_scaled(1.0, out[t, j], rows[j])
+        total += whitened_squares(whitener, t, data[t], weights[t], rows, room)
+        for j in range(count):
+            set_scaled(1.0, rows[j, :nt], out[t, j])
     return total

@@ -1,5 +1,6 @@
 """One wave type's data: which samples count, and for how much. Nothing else decides this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,7 +21,7 @@ from ._units import rounded
 from ._wild import NEIGHBOURS, credit_from, trace_sizes
 
 # A smaller batch would be mostly overhead.
-_LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 200_000
+_LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 400_000
 # Data that sink below this share of their peak before their zeros have died away, and were not cut.
 _FADED = 1e-4
 # Where no stack has more than this share of it, there is no event to mute.
@@ -76,10 +77,10 @@ class DataSet:
 
     def counted(self) -> NDArray[np.bool_]:
         """Tell which samples count. It is shaped like the values."""
-        return self.take(slice(0, self.ntraces))[1].T > 0
+        return np.broadcast_to(self.take(slice(0, self.ntraces))[1].T > 0, self.values.shape).copy()
 
     def take(self, traces: slice, level: float | None = None) -> tuple[Array, Array]:
-        """Return some traces and their weights, trace first.
+        """Return some traces and their weights, trace first. The weights may have one time for all.
 
         Given a ``level``, the weights also bring the noise of each stack to that deviation.
         """
@@ -88,14 +89,12 @@ class DataSet:
 
     def weights(self, values: Array, traces: slice, level: float | None = None) -> Array:
         """Return the weights of `take`, for values that the caller holds."""
-        weights = np.empty_like(values)
-        weights[:] = values.any(axis=2, keepdims=True) if self.time_first else 1.0
-        if self.mutes and not values[:, :, [0, -1]].all():
-            weights *= _recorded(values)
-        if self.factors is not None:
-            weights *= take_traces(self.factors, traces)
-        if self.credit is not None:
-            weights *= take_traces(self.credit, traces)
+        weights = np.ones((*values.shape[:2], 1))
+        if not values[:, :, [0, -1]].all():
+            weights *= (values != 0).any(axis=2, keepdims=True) if self.time_first else 1.0
+            weights = weights * _recorded(values) if self.mutes else weights
+        for factors in (self.factors, self.credit):
+            weights = weights if factors is None else weights * take_traces(factors, traces)
         return weights * self.gains(level)[:, None] if level and self.noise else weights
 
     def gains(self, level: float | None) -> Array:
@@ -114,7 +113,7 @@ class DataSet:
         for traces in batches(self.values.shape):
             first = max(traces.start - NEIGHBOURS, 0)
             values, weights = self.take(slice(first, min(traces.stop + NEIGHBOURS, self.ntraces)))
-            sizes = trace_sizes(values, weights > 0)
+            sizes = trace_sizes(values, silence(values, weights))
             parts.append(sizes[:, :, traces.start - first : traces.stop - first])
         return np.concatenate(parts, axis=2)
 
@@ -135,6 +134,21 @@ class DataSet:
     def emptied(self) -> "DataSet":
         """Return it without its values, as a result keeps it."""
         return replace(self, values=np.empty((*self.values.shape[:2], 0)))
+
+
+def joined(waves: Sequence[Array]) -> Array:
+    """Join the trace-first values, or weights, of PP and any PS data."""
+    if len(waves) == 1:
+        return waves[0]
+    nt0 = max(wave.shape[2] for wave in waves)
+    return np.hstack([np.broadcast_to(wave, (*wave.shape[:2], nt0)) for wave in waves])
+
+
+def silence(values: Array, weights: Array) -> NDArray[np.intp]:
+    """Zero the samples that do not count, in place, and return each stack's number of the rest."""
+    if not (counted := weights > 0).all():
+        values *= counted
+    return np.count_nonzero(counted, axis=2) * (values.shape[2] // weights.shape[2])
 
 
 def _recorded(values: Array) -> NDArray[np.bool_]:
@@ -161,7 +175,7 @@ def some_traces(array: Any, traces: Any) -> Any:
 
 def batches(shape: tuple[int, ...]) -> list[slice]:
     """Split ``(nt0, n, ntraces)`` without regard to the threads, so that sums never vary."""
-    most = max(_BATCH_SAMPLES // (shape[0] * max(shape[1], 6)), 1)
+    most = max(_BATCH_SAMPLES // (shape[0] * max(shape[1], 12)), 1)
     least = _LEAST_SAMPLES // (shape[0] * shape[1])
     return split(shape[2], min(most, max(-(-shape[2] // 8), least)))
 

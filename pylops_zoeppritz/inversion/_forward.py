@@ -77,9 +77,9 @@ class OperatorModel:
             return frame.term(operator._least_squares(*flat))
 
         def function(x: Array) -> tuple[float, Array]:
-            residual = trace_first(as_traces(operator(x).reshape(operator.dimsd))) - data
-            cost = whitened_squares_traces(whitener, weights, residual)
-            return cost / 2, operator.jacobian(x).rmatvec(time_first(residual, (-1,)))
+            rows = trace_first(as_traces(operator(x).reshape(operator.dimsd)))
+            cost = whitened_squares_traces(whitener, data, weights, rows)
+            return cost / 2, operator.jacobian(x).rmatvec(time_first(rows, (-1,)))
 
         return frame.term(function)
 

@@ -12,7 +12,7 @@ from .._kernels import Batch, TracePrior, Whitener
 from .._support import Array, take_traces
 from ..operators import WHITE
 from ._bounds import Bounds
-from ._data import DataSet, some_traces
+from ._data import DataSet, joined, some_traces
 from ._forward import GatherModel, OperatorModel
 from ._units import model_units, rounded
 from .noise import Whitening
@@ -131,7 +131,8 @@ class Problem:
         # An operator's data may have traces of their own.
         wanted = slice(0, self.data[0].ntraces) if self.couples else traces
         observed = zip(*(each.take(wanted, self.level) for each in self.data), strict=True)
-        data, weights = self.forward.in_standard_units(*(np.hstack(pair) for pair in observed))
+        data, weights = self.forward.in_standard_units(*map(joined, observed))
+        weights = np.broadcast_to(weights, data.shape).copy()
         background = take_traces(self.background, traces)
         unit = model_units(background)
         if self.couples:
@@ -141,7 +142,8 @@ class Problem:
             start = rounded(take_traces(self.start, traces) / unit)
         batch = Batch(data, weights, self.bounds.box(background, traces, unit))
         prior = self.prior.layout(Frame(background, unit, self.forward.cost_unit))
-        return Part(batch, prior, start, unit, 0.5 * np.sum((weights * data) ** 2, axis=(1, 2)))
+        seen = weights * data
+        return Part(batch, prior, start, unit, 0.5 * np.einsum("xat,xat->x", seen, seen))
 
     def facies_layout(self, traces: slice) -> tuple[Any, Array, Array]:
         """Return the `layout` of its facies at some traces."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import lbfgs
-from .._support import Array, flatten_traces, labelled, take_traces, trace_first, unit_names, warn
+from .._support import Array, flatten_traces, labelled, take_traces, unit_names, warn
 from ..operators import Acquisition
 from ._data import DataSet, as_traces, batches
 from ._places import Places
@@ -296,5 +296,5 @@ def primary_gather(result: Result) -> tuple[Acquisition, Array, NDArray[np.bool_
     whole = cast(Problem, result._problem).gather_model.acquisition
     primary = slice(whole.nprimary)
     acquisition = replace(whole, ranges=whole.ranges[primary], wavelets=whole.wavelets[primary])
-    data = trace_first(result.predicted + result.residual)
-    return acquisition, data[0].T, _primary(result).weights(data, slice(0, 1))[0].T > 0
+    data = as_traces(result.predicted + result.residual)
+    return acquisition, data[..., 0], replace(_primary(result), values=data).counted()[..., 0]

@@ -17,12 +17,15 @@ _AMPLITUDE_STEP = 2.0**-34
 def rounded(values: Array) -> Array:
     """Drop the last bits of each value, which a change of units would disturb."""
     bits = np.ascontiguousarray(values, dtype=np.float64).view(np.int64)
-    return ((bits + (1 << (_DROPPED_BITS - 1))) & -(1 << _DROPPED_BITS)).view(np.float64)
+    bits = bits + (1 << (_DROPPED_BITS - 1))
+    bits &= -(1 << _DROPPED_BITS)
+    return bits.view(np.float64)
 
 
 def rounded_amplitudes(values: Array, peak: Array | float) -> Array:
     """Divide by a wavelet's peak and round, evenly, since amplitudes pass through zero."""
-    return np.rint(values * (1 / (peak * _AMPLITUDE_STEP))) * _AMPLITUDE_STEP
+    steps = values * (1 / (peak * _AMPLITUDE_STEP))
+    return np.multiply(np.rint(steps, out=steps), _AMPLITUDE_STEP, out=steps)
 
 
 def model_units(background: Array) -> Array:

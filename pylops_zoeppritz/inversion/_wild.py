@@ -21,19 +21,17 @@ _FEWEST = 8
 _CAUTION = 0.25
 
 
-def trace_sizes(values: Array, counted: NDArray[np.bool_]) -> NDArray[np.float32]:
-    """Return ``(3, ntheta, ntraces)`` amplitudes of trace-first data, zero where nothing counts.
+def trace_sizes(values: Array, counts: NDArray[np.intp]) -> NDArray[np.float32]:
+    """Return ``(3, ntheta, ntraces)`` amplitudes of trace-first data, with ``counts`` live samples.
 
     They are the RMS; the RMS of the difference from the most similar neighbour, or from zero;
     and the RMS of Gaussian noise that has the same quietest third.
     """
-    values, counts, nt0 = values * counted, np.count_nonzero(counted, axis=2), values.shape[2]
-    energy = np.einsum("xat,xat->xa", values, values)
+    nt0, energy = values.shape[2], np.vecdot(values, values)
     unshared, reach = energy.copy(), min(NEIGHBOURS, nt0 - 1)
     for step in range(1, NEIGHBOURS + 1):
         products = [
-            np.einsum(
-                "xat,xat->xa",
+            np.vecdot(
                 values[step:, :, max(lag, 0) : nt0 + min(lag, 0)],
                 values[:-step, :, max(-lag, 0) : nt0 + min(-lag, 0)],
             )
@@ -42,7 +40,8 @@ def trace_sizes(values: Array, counted: NDArray[np.bool_]) -> NDArray[np.float32
         apart = np.maximum(energy[step:] + energy[:-step] - 2 * np.max(products, axis=0), 0)
         for side in (unshared[step:], unshared[:-step]):
             np.minimum(side, apart, out=side)
-    ordered = np.sort(np.abs(values).astype(np.float32))
+    ordered = np.abs(values, dtype=np.float32, casting="same_kind")
+    ordered.sort()
     third = np.minimum(nt0 - counts + counts // 3, nt0 - 1)
     quiet = np.take_along_axis(ordered, third[:, :, None], 2)[:, :, 0] / 0.43
     sizes = np.array([*np.sqrt(np.array([energy, unshared]) / np.maximum(counts, 1)), quiet])

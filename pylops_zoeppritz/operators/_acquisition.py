@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import scipy.linalg
+from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import ArrayLike, NDArray
 
 from .._kernels import REFLECTIVITIES, Channels
 from .._support import Array, check_choice, element, finite_array, first, warn
@@ -15,6 +17,7 @@ WAVES = ("pp", "ps")
 _DEGREES_PER_RAY = 1.0
 # So many degrees short of any critical angle, a few rays give a range's mean to this share of R.
 _MARGIN, _SPARSE_ERROR = 15.0, 1e-4
+_NO_BLEND = np.empty(0, np.int64), np.empty((0, 0))
 
 
 def check_degrees(name: str, theta: Array, *, grazing: bool = False) -> None:
@@ -130,8 +133,12 @@ class Acquisition:
     def with_wavelets(self, wavelets: Iterable[Array]) -> "Acquisition":
         return replace(self, wavelets=tuple(wavelets))
 
-    def channels(self, nt0: int, sparse: bool = False) -> Channels:
-        """Pack it. With ``sparse``, a range takes few rays in traces far from critical."""
+    def channels(self, nt0: int, sparse: bool = False, blend: bool = False) -> Channels:
+        """Pack it, with two shortcuts for traces far from critical.
+
+        With ``sparse``, a range takes few rays. With ``blend``, a gather that has one wavelet is
+        interpolated from a few of its angles.
+        """
         rays = [each for low, high in self.ranges for each in _ray_sets(low, high, sparse)]
         ends = np.cumsum([0, *map(len, rays)], dtype=np.int64)
         wavelets = [centred(wavelet, nt0) for wavelet in self.wavelets]
@@ -141,18 +148,25 @@ class Acquisition:
         quadrature = np.empty((len(self), 0))
         if self.post_critical == "phase":
             quadrature = np.array([hilbert_transform(wavelet, nt0) for wavelet in self.wavelets])
+        alike = self.nprimary == len(self) and np.all(taps == taps[0])
+        leading, shares = _blend(rays[::2], self.ranges) if blend and alike else _NO_BLEND
         return Channels(
             kind=REFLECTIVITIES.index(self.reflectivity),
             nprimary=self.nprimary,
             rays=np.ascontiguousarray(np.concatenate(rays)),
             first_ray=np.column_stack([ends[:-1:2], ends[1::2], ends[2::2]]),
-            safe_cosine=np.cos(np.radians(self.ranges[:, 1] + _MARGIN)),
+            safe_cosine=np.cos(
+                np.radians(np.append(self.ranges[:, 1], self.ranges.max()) + _MARGIN)
+            ),
             taps=taps,
             half_length=np.array([len(wavelet) // 2 for wavelet in wavelets], dtype=np.int64),
             quadrature=quadrature,
+            leading=leading,
+            blend=shares,
         )
 
 
+@lru_cache(256)
 def _ray_sets(low: float, high: float, sparse: bool) -> tuple[Array, Array]:
     """Return the rays of a range, and a sparser set, which may be empty."""
     if high == low:
@@ -163,6 +177,27 @@ def _ray_sets(low: float, high: float, sparse: bool) -> tuple[Array, Array]:
     few = int(-np.log(_SPARSE_ERROR) / rate) + 1
     useful = sparse and few < count and high + _MARGIN < 90
     return _rays(low, high, count), _rays(low, high, few) if useful else np.empty((0, 3))
+
+
+def _blend(rays: list[Array], ranges: Array) -> tuple[NDArray[np.int64], Array]:
+    """Pick a few channels, and return the matrix that gives all as sums of those.
+
+    Short of the margin, R is close to a polynomial in the squared sine of the angle.
+    """
+    angles = ranges.min(), ranges.max(), ranges.max() + _MARGIN
+    low, high, critical = np.sin(np.radians(angles)) ** 2
+    if low == high or angles[2] >= 90:
+        return _NO_BLEND
+    rate = np.arccosh(1 + 2 * (critical - high) / (high - low))
+    count = int(-np.log(_SPARSE_ERROR) / rate) + 1
+    if 2 * count > len(np.unique(ranges.sum(axis=1))):  # Little would be saved.
+        return _NO_BLEND
+    places = [2 * (each[:, 0] ** 2 - low) / (high - low) - 1 for each in rays]
+    terms = np.array(
+        [r[:, 2] @ chebvander(x, count - 1) for r, x in zip(rays, places, strict=True)]
+    )
+    leading = np.sort(scipy.linalg.qr(terms.T, mode="r", pivoting=True)[1][:count]).astype(np.int64)
+    return leading, np.ascontiguousarray(np.linalg.lstsq(terms[leading].T, terms.T)[0].T)
 
 
 _gauss = cache(np.polynomial.legendre.leggauss)

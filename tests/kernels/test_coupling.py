@@ -72,10 +72,17 @@ def test_carrying_backwards_is_the_transpose_and_follows_the_slope():
     kernels.carry_along(links, kept, fresh, False, forward)
     kernels.carry_along(links, kept, fresh, True, back)
     assert np.sum(forward * y) == pytest.approx(np.sum(x * back))
-    spike, row = np.zeros_like(x), np.ones((1, NT), "f4")
+    spike, row = np.zeros_like(x), np.ones((COUNT - 1, NT), "f4")
     spike[0, :, 2] = 1.0
     kernels.carry_along(links._replace(slopes=row, strengths=row), kept, fresh, False, spike)
     np.testing.assert_allclose(spike[:, 0], 0.8 ** np.arange(COUNT)[:, None] * np.eye(COUNT, NT, 2))
+    level = links._replace(slopes=row[:0], strengths=row[:0])
+    for backwards in (False, True):
+        quick, general = x.copy(), x.copy()
+        kernels.carry_along(level, kept, fresh, backwards, quick)
+        flat = links._replace(slopes=0 * row, strengths=row)
+        kernels.carry_along(flat, kept, fresh, backwards, general)
+        np.testing.assert_allclose(quick, general, atol=1e-14)
 
 
 @pytest.mark.parametrize("shape", [(2, 9, 5), (3, 2, 1)])

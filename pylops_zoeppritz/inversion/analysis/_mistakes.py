@@ -23,7 +23,7 @@ def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
     traces, stacks = examined_traces(inputs.data.ntraces), _spaced_stacks(acquisition)
     examined = replace(inputs.windowed.select(traces), mutes=True)
     values, weights = (array[:, stacks] for array in examined.take(slice(0, len(traces))))
-    live = weights > 0
+    live = np.broadcast_to(weights > 0, values.shape)
     values *= live / acquisition.peaks[stacks, None]
     # Rocks that the user has listed may have unusually small contrasts.
     quiet = not isinstance(inputs.options.prior, FaciesPrior)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._support import Array, element, in_threads, take_traces, warn
 from ...operators import Acquisition
-from .._data import DataSet, batches
+from .._data import DataSet, batches, silence
 from ._spectra import Spectra, cross_spectra, total_spectra
 
 # Names a sample in a message, given its time, stack and trace.
@@ -55,13 +55,11 @@ def measure(data: DataSet, acquisition: Acquisition | None, name: Namer, threads
 
     def work(traces: slice) -> Levels:
         values, weights = data.take(traces)
-        counted = weights > 0
-        values *= counted
-        counts, peaks = np.count_nonzero(counted, axis=2), np.abs(values).max(axis=2)
+        counts, peaks = silence(values, weights), np.maximum(values.max(2), -values.min(2))
         spectra, past, factors = Spectra(), np.zeros(counts.shape), np.zeros(2)
         if acquisition is not None:
             past = counts * overshoot(peaks, acquisition)
-            spectra = cross_spectra(values, counted & (past == 0)[:, :, None], acquisition)
+            spectra = cross_spectra(values, (weights > 0) & (past == 0)[:, :, None], acquisition)
         if data.factors is not None:
             given = take_traces(data.factors, traces)
             factors[:] = np.sum(given**2), np.count_nonzero(given)
@@ -69,7 +67,8 @@ def measure(data: DataSet, acquisition: Acquisition | None, name: Namer, threads
             (peaks[t, j], name(int(np.abs(values[t, j]).argmax()), j, traces.start + t))
             for j, t in enumerate(peaks.argmax(axis=0))
         ]
-        energies = (np.sum(a * a, axis=(0, 2)) for a in (values, values * weights))
+        weighted = values if np.all(weights == 1) else values * weights
+        energies = (np.einsum("xat,xat->a", a, a) for a in (values, weighted))
         return Levels._make(
             [counts.sum(axis=0) * 1.0, *energies, past.sum(axis=0), factors, spectra, largest]
         )

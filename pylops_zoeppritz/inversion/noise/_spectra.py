@@ -44,20 +44,28 @@ def cross_spectra(data: Array, counted: NDArray[np.bool_], acquisition: Acquisit
     starts = np.linspace(0, nt0 - length, -(-2 * nt0 // length) - 1).round().astype(int)
 
     def windows(array: NDArray) -> NDArray:
-        cut = sliding_window_view(array, length, axis=2)[:, :, starts]
-        return cut.swapaxes(1, 2).reshape(-1, len(stacks), length)
+        """Return ``(nstacks, nwindows, length)``."""
+        firsts = (nt0 * np.arange(len(array))[:, None] + starts).ravel()
+        series = array.swapaxes(0, 1)[stacks].reshape(len(stacks), -1)
+        return sliding_window_view(series, length, axis=1)[np.arange(len(stacks))[:, None], firsts]
 
-    values = windows(rounded_amplitudes(data[:, stacks], acquisition.peaks[stacks, None]))
+    values = rounded_amplitudes(windows(data), acquisition.peaks[stacks, None, None])
     # An event that may be past its critical angle is far from linear, and would pass for noise.
-    contrast = np.minimum(np.abs(values[:, 0]).max(axis=1, keepdims=True), 0.9)
+    contrast = np.minimum(np.abs(values[0]).max(axis=1), 0.9)
     sines = np.sin(np.radians(acquisition.ranges[stacks].mean(axis=1)))
-    linear = sines * (1 + contrast) < 1 - contrast
-    codes = (windows(counted[:, stacks]).all(axis=2) & linear) @ (1 << np.arange(len(stacks)))
-    spectra, found = scipy.fft.rfft(values * taper(length), WINDOW), Spectra()
+    usable = sines[:, None] * (1 + contrast) < 1 - contrast
+    if not counted.all():
+        usable &= windows(np.broadcast_to(counted, data.shape)).all(axis=2)
+    values *= taper(length)
+    codes, found = (1 << np.arange(len(stacks))) @ usable, Spectra()
     for code in np.unique(codes[codes > 0]):
-        usable = np.flatnonzero(code >> np.arange(len(stacks)) & 1)
-        rows = spectra[codes == code][:, usable].T
-        found[tuple(usable.tolist())] = (float(rows.shape[2]), rows @ rows.conj().swapaxes(1, 2))
+        live = np.flatnonzero(code >> np.arange(len(stacks)) & 1)
+        cut = values[live[:, None], np.flatnonzero(codes == code)]
+        rows = scipy.fft.rfft(cut.transpose(2, 0, 1), WINDOW, axis=0)
+        found[tuple(live.tolist())] = (
+            float(rows.shape[2]),
+            np.vecdot(rows[:, None], rows[:, :, None]),
+        )
     return found
 
 

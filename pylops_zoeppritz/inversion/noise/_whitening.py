@@ -47,11 +47,12 @@ class Whitening:
 
         A low weight stands for extra noise, which the other channels do not share.
         """
-        trust = np.minimum(weights / self.usual[:, None] / _TRUSTED, 1.0)
-        identity = np.eye(len(self.correlation))
-        starts = np.ones((len(trust), trust.shape[2]), bool)
-        starts[:, 1:] = (trust[:, :, 1:] != trust[:, :, :-1]).any(axis=1)
-        runs = rounded(trust.swapaxes(1, 2)[starts])
+        starts = np.ones((len(weights), weights.shape[2]), bool)
+        starts[:, 1:] = (weights[:, :, 1:] != weights[:, :, :-1]).any(axis=1)
+        trust = rounded(np.minimum(weights.swapaxes(1, 2)[starts] / self.usual / _TRUSTED, 1.0))
+        new = np.r_[True, (trust[1:] != trust[:-1]).any(axis=1)]
+        starts[starts.copy()] = new
+        runs, identity = trust[new], np.eye(len(self.correlation))
         matrices = identity + (self.correlation - identity) * runs[:, :, None] * runs[:, None, :]
         mixers = np.ascontiguousarray(np.tril(np.linalg.inv(np.linalg.cholesky(matrices))))
         return Whitener(self.filters, mixers, np.cumsum(starts).reshape(starts.shape) - 1)

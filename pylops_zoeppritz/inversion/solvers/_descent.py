@@ -64,7 +64,7 @@ class Descent:
         acquisition = forward.standard.acquisition
         reach = max(_reach(centred(wavelet, forward.nt0)) for wavelet in acquisition.wavelets)
         return cls(
-            channels=acquisition.channels(forward.nt0, sparse=True),
+            channels=acquisition.channels(forward.nt0, sparse=True, blend=options.settled),
             whitener=problem.standard_whitener,
             linear=Linearised(acquisition),
             reach=min(reach, _LONGEST_REACH),

@@ -30,7 +30,8 @@ from ._solution import ROUNDING, Solution, shared_solution
 # reaches only this share of its length.
 _REACH = 0.3
 # Coupled traces converge more slowly than lone ones, so they stop at this share of their slack.
-_SLACK = 0.02
+# Along dip it is smaller, since the preconditioner follows a fold only roughly.
+_LEVEL_SLACK, _DIP_SLACK = 0.12, 0.02
 
 
 class Covariance(NamedTuple):
@@ -53,14 +54,16 @@ class Covariance(NamedTuple):
         prior = part.prior._replace(covariance=problem.lone(part).prior.covariance)
         whitener = descent.whitener(part.batch.weights)
         damping = descent.linear.damping(part._replace(prior=prior), whitener)
-        axes = []
-        for one, other, *along in (link for p in problem.penalties for link in p.links()):
-            shape = np.broadcast_shapes(np.shape(along[0]), (1, problem.shape[0]))
-            rows = (x if np.ndim(x) else np.full(shape, x, np.float32) for x in along)
-            axes.append(Links(one, other, *rows))
+        level = np.empty((0, 0), np.float32)
+        axes = [
+            Links(one, other, *(x if np.ndim(x) else level for x in along))
+            for penalty in problem.penalties
+            for one, other, *along in penalty.links()
+        ]
         # Where a trace is not damped, at wide angles or in very clean data, small gains mislead.
         damped = np.count_nonzero(damping.direction.any(axis=1) & (part.energy > 0))
-        slack = _SLACK * descent.slack * damped
+        share = _DIP_SLACK if any(links.slopes.size for links in axes) else _LEVEL_SLACK
+        slack = share * descent.slack * damped
         return cls(prior, damping, tuple(axes), _REACH * problem.coupled_length, slack)
 
     def apply(self, rows: Array) -> None:

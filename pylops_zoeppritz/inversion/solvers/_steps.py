@@ -25,8 +25,10 @@ _SHARP = 0.06
 
 def largest_ratio(vp: Array, span: int) -> Array:
     """Return each trace's greatest rise of vp within ``span`` samples."""
-    rises = [vp[..., k:] / vp[..., :-k] for k in range(1, min(span + 1, vp.shape[-1]))]
-    return np.asarray(np.max([rise.max(axis=-1) for rise in rises], axis=0))
+    least = vp[..., :-1].copy()
+    for k in range(1, span):
+        np.minimum(least[..., k:], vp[..., : -1 - k], out=least[..., k:])
+    return np.asarray(np.divide(vp[..., 1:], least, out=least).max(axis=-1))
 
 
 def without_ringing(model: Array) -> Array:
