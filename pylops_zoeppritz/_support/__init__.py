@@ -29,7 +29,7 @@ from ._extras import require
 from ._files import load_archive, save_archive, whole_file
 from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
 from ._layering import corresponding
-from ._progress import descent_progress, progress
+from ._progress import Advance, descent_progress, progress, unseen
 from ._seismic import between_mutes, check_samples, gain_array, null_samples, weight_array
 from ._traces import (
     flatten_traces,
@@ -52,6 +52,7 @@ __all__ = [
     "MAX_CELLS_PER_TRACE",
     "PARAMETERS",
     "VELOCITY_UNITS",
+    "Advance",
     "Array",
     "DomainError",
     "OnDisk",
@@ -94,6 +95,7 @@ __all__ = [
     "time_first",
     "trace_first",
     "unit_names",
+    "unseen",
     "warn",
     "weight_array",
     "whole_file",

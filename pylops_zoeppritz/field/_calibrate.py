@@ -12,7 +12,7 @@ from ..io import Deviation, SeismicFiles, Stacks, as_picks
 from ..survey import gain_at_traces, live_traces, trace_at
 from ..wells import along_well, logs_on, placed_wells, statistical_wavelets, time_axis
 from ._blind_test import kept_logs
-from ._evidence import Evidence, FieldWell
+from ._evidence import STEPS, Evidence, FieldWell
 from ._field import Field
 from ._gain import checked_stacks, estimate_gain
 
@@ -107,7 +107,8 @@ def calibrate(
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
-    (learnt,) = progress(map(Evidence.learn, [evidence]), "Ties", 1, "field", show)
+    with progress(None, "Ties", STEPS * len(found), "step", show) as bar:
+        learnt = evidence.learn(advance=bar.update)
     return Field(
         stacks=stacks, gain=factors, wav=learnt.wav, **learnt._asdict(), _evidence=evidence
     )

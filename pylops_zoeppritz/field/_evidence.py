@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, corresponding, progress, weight_array
+from .._support import Advance, Array, corresponding, progress, unseen, weight_array
 from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight, with_rock
 from ..wells import (
     Background,
@@ -26,6 +26,7 @@ from ..wells import (
 
 # `FaciesPrior.from_well` needs this many samples of each facies.
 _FEWEST_LABELS = 3
+STEPS = 3  # A well is scanned, helps to shape the wavelets, and joins the background and the prior.
 _FACIES_FIGURES = ("overlap", "logged_thickness", "thickness", "thickness_p90", "thickness_p10")
 
 
@@ -93,11 +94,15 @@ class Evidence:
         horizon = self.background.get("horizon")
         return None if horizon is None else Zones(horizon, self.time)
 
-    def learn(self, without: str | None = None) -> Learnt:
-        """Return what the wells tell, leaving one out of everything if it is named."""
+    def learn(self, without: str | None = None, advance: Advance = unseen) -> Learnt:
+        """Return what the wells tell, leaving one out of everything if it is named.
+
+        ``advance`` is told of `STEPS` for each well, which take about as long as each other.
+        """
         names = [name for name in self.wells if name != without]
         index = None if without is None else list(self.wells).index(without)
-        ties = dict(zip(names, self._tied.ties(index), strict=True))
+        ties = dict(zip(names, self._tied.ties(index, advance), strict=True))
+        advance(len(names))
         background = self.background_of({name: tie.logs for name, tie in ties.items()})
         logs = np.stack([tie.logs for tie in ties.values()], axis=2)
         smooth = np.stack([self.wells[name].along(background.at) for name in names], axis=2)
@@ -111,6 +116,7 @@ class Evidence:
             prior = learn(ties, logs, smooth, labels, self.facies)
         # What a well in bad hole leaves of its gather is the error of its logs, not noise.
         noise = Noise.from_ties([tie for tie in ties.values() if tie.trusted])
+        advance(len(names))
         return Learnt(ties, background, noise, prior)
 
     def _fold_prior(

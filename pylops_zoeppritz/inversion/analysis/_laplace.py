@@ -1,7 +1,7 @@
 """The Gaussian about a result: its covariance at each sample, and draws from it."""
 
-from collections.abc import Callable
-from functools import cached_property
+import operator
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.ndimage import convolve1d
 from scipy.special import ndtr
 
 from ..._kernels import laplace_traces, new_hessian
-from ..._support import Array, flatten_traces, in_threads, progress, take_traces, time_first
+from ..._support import Advance, Array, flatten_traces, in_threads, progress, take_traces, unseen
 from ...operators import WHITE
 from .._data import batches
 from .._problem import Problem
@@ -25,8 +25,6 @@ _BACKGROUND_REACH = 50
 # The deviation, in periods of the wavelets, of the Gaussian that keeps what lies below their band.
 _SLOW = 0.6
 _CUSP = 1e-7
-
-Advance = Callable[[int], Any]  # Is told of each number of traces that are done.
 
 
 class Laplace:
@@ -49,7 +47,8 @@ class Laplace:
     def covariances(self) -> tuple[Array, Array]:
         """Return that of the posterior and that of the prior, each ``(nt0, 3, 3, ntraces)``."""
         problem, prior = self._problem, self._blocks(None)
-        found = np.asarray(sum(map(self._blocks, self._gains))) / len(self._gains)
+        found = reduce(operator.iadd, map(self._blocks, self._gains))
+        found /= len(self._gains)
         if problem.prior.facies:
             found += self._facies_covariance(self._shares, self._model)
             prior += self._facies_covariance(prior_shares(*self._layout[:2]).T, problem.background)
@@ -131,7 +130,7 @@ class Laplace:
         return np.concatenate(parts, axis=1)
 
     def _invert(
-        self, gains: Array | None, blocks: Array, draws: Array, advance: Advance = lambda _: None
+        self, gains: Array | None, blocks: Array, draws: Array, advance: Advance = unseen
     ) -> None:
         """Invert the Hessians, with each trace's gain on its data. None leaves the data out."""
         problem, channels = self._problem, self._problem.gather_model.channels
@@ -139,6 +138,12 @@ class Laplace:
         def work(t: slice) -> bool:
             background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
             prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
+            box = problem.bounds.box(background, t, unit)
+            if gains is None and blocks.size and (box[:, 0] < box[:, 1]).all():
+                # With nothing held fixed, the prior is the same at every sample.
+                scaled = np.linalg.inv(2 * prior.tikhonov)[..., None] / prior.scale[:, None]
+                blocks[t] = (scaled / prior.scale[:, :, None]).reshape(blocks[t].shape)
+                return True
             weights = self._weights(t)
             if gains is None:
                 model, observed, extent = background.copy(), (0 * weights, WHITE), (0, 2)
@@ -147,7 +152,6 @@ class Laplace:
                 observed = weights * gains[t, None, None], problem.whitener(weights)
                 extent = band_extent(problem.gather_model.acquisition, *observed, prior)
             _leave_cusps(model, channels.rays[:, 0])
-            box = problem.bounds.box(background, t, unit)
             hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
             return laplace_traces(
                 channels, *observed, prior, box, model, hessian, blocks[t], draws[t]
@@ -167,8 +171,8 @@ class Laplace:
         nt0, _, ntraces = self._model.shape
         blocks = np.empty((ntraces, 9, nt0))
         self._invert(gains, blocks, np.empty((ntraces, 0, 0)))
-        blocks[np.abs(blocks) < 1e-200] = 0.0  # Those of a fixed value.
-        return self._scale**2 * time_first(blocks, (nt0, 3, 3, ntraces))
+        blocks[(blocks < 1e-200) & (blocks > -1e-200)] = 0.0  # Those of a fixed value.
+        return np.multiply(blocks.T, self._scale**2, order="C").reshape(nt0, 3, 3, ntraces)
 
     def _draws(self, gains: Array | None, normal: Array, advance: Advance) -> Array:
         """Give ``(ntraces, count, nt0, 3)`` normal numbers the inverse Hessian as covariance."""

@@ -1,6 +1,7 @@
 """The objective with unsmoothed TV, by pyproximal's accelerated proximal gradient."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from ...proximal import Smooth
 from .._options import Options
 from .._problem import Part
 from ..priors import Jumps, Term
+from ._descent import Descent
 from ._smooth import total
 from ._solution import ROUNDING, Solution, shared_solution
 
@@ -25,6 +27,18 @@ _GROWTH = 1.03
 _RETRIES = 25
 # On the cusp at a critical angle, backtracking would shrink the step to zero.
 _SHORTEST = 1e-12
+# Factors on the smoothing of TV in a warm start. Each stage spares several times its cost.
+_SHARPENING = (0.15, 0.02)
+
+
+def smooth_guess(descent: Descent, part: Part) -> Array:
+    """Return the end of compiled descents under a TV that is smoothed less and less."""
+    descent = replace(descent, niter=descent.warm_up)
+    model, finer = descent(part).model, replace(descent, tol=descent.tol / 10, slack=0.0)
+    for factor in _SHARPENING if part.prior.tv.any() else ():
+        prior = part.prior._replace(tv_eps=factor * part.prior.tv_eps)
+        model = finer(part._replace(start=model, prior=prior)).model
+    return model
 
 
 def solve_proximal(

@@ -1,7 +1,7 @@
 """The one way from a problem to a result."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
@@ -16,7 +16,7 @@ from .._result import Result
 from ..priors import Jumps
 from ._descent import Descent
 from ._facies import with_facies
-from ._proximal import solve_proximal
+from ._proximal import smooth_guess, solve_proximal
 from ._smooth import Covariance, solve_smooth
 from ._solution import Collector, Method, Solution, padded
 from ._wide_angles import with_search
@@ -42,14 +42,7 @@ def solve(
     staged = options.show and problem.couples
     bar = progress(None, "Inverting", problem.ntraces, "trace", options.show and not staged)
 
-    def stepwise(part: Part) -> Solution:
-        def report(cost: float) -> None:
-            if stop[0]:  # Another thread had Ctrl-C, or failed.
-                raise InterruptedError
-            advance(cost)
-
-        with descent_progress(options.niter, options.tolerance, staged) as advance:
-            return _stepwise(problem, options, descent, report, part)
+    stepwise = partial(_stepwise, problem, options, descent, stop)
 
     def work(traces: slice) -> Array:
         part = problem.take(traces)
@@ -113,10 +106,22 @@ def _stepwise(
     problem: Problem,
     options: Options,
     descent: Descent | None,
-    report: Callable[[float], None],
+    stop: NDArray[np.int64],
     part: Part,
 ) -> Solution:
     """Descend from Python, on the sum of any terms."""
+
+    @contextmanager
+    def watched(slack: float) -> Iterator[Callable[[float], None]]:
+        def report(cost: float) -> None:
+            if stop[0]:  # Another thread had Ctrl-C, or failed.
+                raise InterruptedError
+            advance(cost)
+
+        show = options.show and problem.couples
+        with descent_progress(options.niter, options.tolerance, slack, show) as advance:
+            yield report
+
     frame = problem.frame(part)._replace(scale=part.prior.scale)
     penalties = (*problem.penalties, problem.prior)
     terms = [
@@ -129,11 +134,14 @@ def _stepwise(
     ]
     if options.solver == "lbfgs":
         terms += [penalty.term(frame) for penalty in penalties]
-        return solve_smooth(terms, part, Covariance.of(problem, descent, part), options, report)
+        covariance = Covariance.of(problem, descent, part)
+        with watched(covariance.slack) as report:
+            return solve_smooth(terms, part, covariance, options, report)
     jumps: list[Jumps] = []
     for smooth, rough in (penalty.split(frame) for penalty in penalties):
         terms, jumps = terms + smooth, jumps + rough
     guess = None
     if descent and not problem.penalties and options.niter:
-        guess = replace(descent, niter=descent.warm_up)(part).model
-    return solve_proximal(terms, jumps, part, options, report, guess)
+        guess = smooth_guess(descent, part)
+    with watched(0.0) as report:
+        return solve_proximal(terms, jumps, part, options, report, guess)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import Array, positive_number
+from ..._support import Advance, Array, positive_number, unseen
 from ...operators import hilbert_transform
 from ._comparison import Comparison, scaled_ties
 from ._tie import Tie
@@ -29,11 +29,21 @@ class Scan:
         Their mean over the stacks, each of which counts by its number of live samples.
     """
 
-    def __init__(self, wells: list[Comparison], wavelets: Sequence[Array], phases: Array) -> None:
+    def __init__(
+        self,
+        wells: list[Comparison],
+        wavelets: Sequence[Array],
+        phases: Array,
+        advance: Advance = unseen,
+    ) -> None:
         self.wells, self._pair = wells, _with_transform(wavelets)
         self.shifts, self.phases, mixes = wells[0].shifts, phases, rotation_mix(phases)
         self.signs = np.sign(np.cos(np.radians(phases))).astype(int)
-        self.scores = np.array([well.correlations(self._pair, mixes) for well in wells])
+        scores = []
+        for well in wells:
+            scores.append(well.correlations(self._pair, mixes))
+            advance(1)
+        self.scores = np.array(scores)
         self._counts = counts = np.array([well.counts for well in wells])
         self.well_scores = np.einsum("wspj,wj->wsp", self.scores, counts / counts.sum(1)[:, None])
 

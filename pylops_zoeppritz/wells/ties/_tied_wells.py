@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import Array, check_choice
+from ..._support import Advance, Array, check_choice, unseen
 from ...operators import Acquisition, wavelet_list
 from ._comparison import Comparison, Mask, check_stacks, comparisons
 from ._doubts import trusted, warn_of_doubts
@@ -72,12 +72,13 @@ class TiedWells:
         self._wavelet = "statistical" if wavelet is None and wav is not None else wavelet
         self._keep_phase = max_phase == 0
         self._own_wavelets: dict[tuple[int, int], Array] = {}
+        self._scan: Scan | None = None
 
-    def ties(self, without: int | None = None) -> list[Tie]:
+    def ties(self, without: int | None = None, advance: Advance = unseen) -> list[Tie]:
         """Tie all the wells and warn of doubts, or tie in silence all but the one of an index.
 
         A stack that is live at none of them is an error, unless none of it is wanted. Then its
-        wavelet is left unscaled.
+        wavelet is left unscaled. ``advance`` is told of each well that is scanned.
         """
         kept = list(range(len(self._wells)))
         if without is not None:
@@ -87,9 +88,11 @@ class TiedWells:
         every, names = self._compare(without) if anew else self._wells, self._names
         if self._given is None or anew:
             start = self._given or tuple(self._statistical(kept).T)
-            scan = Scan([every[k] for k in kept], start, self._phases)
+            scan = Scan([every[k] for k in kept], start, self._phases, advance)
         else:
-            scan = self._scan_of_given.of(kept)
+            # Wavelets that come from no well score alike at a well, whichever others are kept.
+            self._scan = self._scan or Scan(self._wells, self._given, self._phases, advance)
+            scan = self._scan.of(kept)
         ties = scan.ties(self._phase_per_stack)
         sound = trusted(ties)
         if len(sound) < len(ties):
@@ -117,11 +120,6 @@ class TiedWells:
         """
         wavelets = wavelet_list("wav", wav, len(self._ranges))
         return Scan([self._wells[k]], wavelets, np.zeros(1)).ties(False)[0]
-
-    @cached_property
-    def _scan_of_given(self) -> Scan:
-        """Wavelets that come from no well score alike at a well, whichever others are kept."""
-        return Scan(self._wells, self._given or (), self._phases)
 
     def _statistical(self, kept: list[int]) -> Array:
         """Average some wells' statistical wavelets, each by its number of live samples."""
