@@ -121,9 +121,8 @@ def _sweep(
                 q = runs[np.uintp(i + 1 - start)]
                 square = d0 * (d0 * q[0, 0] + 2 * (d1 * q[0, 1] + d2 * q[0, 2]))
                 square += d1 * (d1 * q[1, 1] + 2 * d2 * q[1, 2]) + d2 * d2 * q[2, 2]
-                cost = prior + heat * layering.trust[at[np.uintp(start + i) >> np.uintp(1)]] * (
-                    square - gain
-                )
+                middle = at[np.uintp((start + i) >> 1)]
+                cost = prior + heat * layering.trust[middle] * (square - gain)
                 if cost > _HOPELESS and i >= tried and (gain < 0.0 or prior > 1e3):
                     break
                 if i + 1 < nt:

@@ -175,10 +175,8 @@ def _set_pulls(first: int, stop: int, part: int, j: int, hessian: Hessian) -> No
         sums, i = no_sums(), max(first - reach + max(r // 3 - 1, 0), 0)
         while i < stop:  # Up to the end of the ring at a time.
             slot, lag = i % len(rows), first - (i - ORDER - reach)
-            count, at = (
-                min(stop - i, len(rows) - slot),
-                slot * rows.shape[1] + _MARGIN + 3 * lag + r,
-            )
+            count = min(stop - i, len(rows) - slot)
+            at = slot * rows.shape[1] + _MARGIN + 3 * lag + r
             for n in range(count):
                 factors = three(effects[np.uintp(slot + n)], lag - n + 2)
                 sums = add_products(sums, factors, rows, at + n * (rows.shape[1] - 3))
@@ -211,7 +209,7 @@ def _set_whitened(
 ) -> None:
     """Apply the adjoint to the Jacobian's rows, which is a third of the work of squaring them."""
     (count, nt), unmixed, done = weights.shape, hessian.unmixed, variable(0)
-    imaginary, length = hessian.slopes[1:].reshape(-1), unmixed.shape[2] - 3 * LANES
+    imaginary, length = hessian.slopes[1:].reshape(-1), _MARGIN + 3 * hessian.taps.shape[1]
     parts = 2 if dot(imaginary, imaginary) > 0.0 else 1
     hessian.ages.fill(0)
     for part, j, k in np.ndindex(parts, count, 6):

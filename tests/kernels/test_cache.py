@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections import Counter
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -102,6 +103,19 @@ def test_a_portable_cache_serves_another_processor(tmp_path):
     for wide in (True, False):
         found = python(on_host(wide) + PROGRAM, "forward", **portable)
         assert float(found[0]) == pytest.approx(expected, rel=1e-10)
+
+
+def test_the_blocked_kernels_also_fit_their_room_with_four_lanes(tmp_path):
+    """Nothing checks their bounds, and a generic processor has the narrow vectors."""
+    code = f"""
+import sys
+sys.path.insert(0, {str(Path(__file__).parents[2])!r})
+from tests.kernels import test_shortcuts as tests
+tests.test_a_few_angles_give_the_misfit_of_a_muted_gather()
+tests.test_the_whitened_hessian_is_the_dense_one_under_mutes_and_tapers()
+print(tests.jit.LANES)
+"""
+    assert python(code, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path)) == ["4"]
 
 
 def test_counting_threads_does_not_start_numbas_after_which_forked_workers_die():
