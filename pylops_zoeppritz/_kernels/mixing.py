@@ -19,6 +19,15 @@ def sum_block(factors: Array, rows: Array, start: int, out: Array) -> None:
         store(out, index * LANES, total)
 
 
+@hot
+def sum_vector(factors: Array, rows: Array, start: int, out: Array) -> None:
+    """Like `sum_block`, for ``i < LANES``."""
+    total = splat(0.0)
+    for k in range(len(factors)):
+        total = total + splat(factors[k]) * load(rows, k * rows.shape[1] + start)
+    store(out, 0, total)
+
+
 @kernel
 def multiply(matrix: Array, rows: Array, count: int, out: Array) -> None:
     """Set ``count`` columns of ``out`` to ``matrix @ rows``."""

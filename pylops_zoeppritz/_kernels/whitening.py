@@ -10,8 +10,8 @@ import numpy as np
 
 from .convolution import BLOCK, correlate
 from .jit import Array, Indices, allocating, entry, kernel, variable
-from .mixing import sum_block
-from .simd import aligned_rows
+from .mixing import sum_block, sum_vector
+from .simd import LANES, aligned_rows
 from .vectors import add_scaled, dot, set_scaled
 
 # The most past samples that a filter uses.
@@ -34,13 +34,14 @@ def _mix(mixers: Array, patterns: Indices, transposed: Any, rows: Array, out: Ar
     """Multiply each sample of the rows by its mixer. A block may overrun, until the next one."""
     start = variable(0)
     while start < patterns.size:
-        mixer = mixers[patterns[start]]
+        mixer, length = mixers[patterns[start]], _run_length(patterns[start : start + BLOCK])
         for j in range(len(mixer)):
-            if transposed:
-                sum_block(mixer[j:, j], rows[j:], start, out[j, start:])
-            else:
-                sum_block(mixer[j, : j + 1], rows, start, out[j, start:])
-        start += _run_length(patterns[start : start + BLOCK])
+            factors, source = (mixer[j:, j], rows[j:]) if transposed else (mixer[j, : j + 1], rows)
+            if length > LANES:
+                sum_block(factors, source, start, out[j, start:])
+            else:  # Along a mute, the pattern changes every few samples.
+                sum_vector(factors, source, start, out[j, start:])
+        start += length
 
 
 @kernel

@@ -30,9 +30,9 @@ def null_samples(data: NDArray[Any]) -> NDArray[np.bool_]:
 
 def between_mutes(data: NDArray[Any]) -> NDArray[np.bool_]:
     """Mark the samples of time-last data from each series' first nonzero one to its last."""
-    found = data != 0
-    from_top, from_bottom = (np.maximum.accumulate(f, -1) for f in (found, found[..., ::-1]))
-    return np.asarray(from_top & from_bottom[..., ::-1])
+    found, samples = data != 0, np.arange(data.shape[-1], dtype=np.int32)
+    top, bottom = (f.argmax(-1, keepdims=True).astype(np.int32) for f in (found, found[..., ::-1]))
+    return np.asarray((samples >= top) & (samples[::-1] >= bottom) & found.any(-1, keepdims=True))
 
 
 def weight_array(

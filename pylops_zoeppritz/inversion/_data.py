@@ -154,7 +154,18 @@ def silence(values: Array, weights: Array) -> NDArray[np.intp]:
 def _recorded(values: Array) -> NDArray[np.bool_]:
     """Mark the samples of trace-first data that are neither muted nor padding."""
     inside, own = between_mutes(values), np.abs(values)
-    sizes = own.max(axis=1, keepdims=True)
+    first = inside.argmax(axis=2, keepdims=True)
+    last = first + np.count_nonzero(inside, axis=2, keepdims=True) - 1
+    ends = np.take_along_axis(own, np.dstack([first, last]), 2)
+    faint = ((ends > 0) & (ends < _FADED * own.max(axis=(1, 2), keepdims=True))).any(axis=(1, 2))
+    if faint.any():
+        inside[faint] |= _faded(own[faint])
+    return inside
+
+
+def _faded(own: Array) -> NDArray[np.bool_]:
+    """Mark the zeros that stacks of these absolute values die away into."""
+    inside, sizes = np.zeros(own.shape, bool), own.max(axis=1, keepdims=True)
     peak = sizes.max(axis=2, keepdims=True)
     for order in (slice(None), slice(None, None, -1)):
         stacks, heard = own[..., order], np.maximum.accumulate(sizes[..., order], axis=2)

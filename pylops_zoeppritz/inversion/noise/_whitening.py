@@ -50,12 +50,13 @@ class Whitening:
         starts = np.ones((len(weights), weights.shape[2]), bool)
         starts[:, 1:] = (weights[:, :, 1:] != weights[:, :, :-1]).any(axis=1)
         trust = rounded(np.minimum(weights.swapaxes(1, 2)[starts] / self.usual / _TRUSTED, 1.0))
-        new = np.r_[True, (trust[1:] != trust[:-1]).any(axis=1)]
-        starts[starts.copy()] = new
-        runs, identity = trust[new], np.eye(len(self.correlation))
+        # Traces share most of their mutes, so each pattern is factorised once.
+        keys = trust.view(f"V{trust.itemsize * len(self.usual)}").ravel()
+        _, distinct, patterns = np.unique(keys, return_index=True, return_inverse=True)
+        runs, identity = trust[distinct], np.eye(len(self.correlation))
         matrices = identity + (self.correlation - identity) * runs[:, :, None] * runs[:, None, :]
         mixers = np.ascontiguousarray(np.tril(np.linalg.inv(np.linalg.cholesky(matrices))))
-        return Whitener(self.filters, mixers, np.cumsum(starts).reshape(starts.shape) - 1)
+        return Whitener(self.filters, mixers, patterns[np.cumsum(starts) - 1].reshape(starts.shape))
 
 
 def _filters(spectrum: Array | None) -> Array:
