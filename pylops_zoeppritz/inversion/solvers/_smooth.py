@@ -30,8 +30,7 @@ from ._solution import ROUNDING, Solution, shared_solution
 # reaches only this share of its length.
 _REACH = 0.3
 # Coupled traces converge more slowly than lone ones, so they stop at this share of their slack.
-# Along dip it is smaller, since the preconditioner follows a fold only roughly.
-_LEVEL_SLACK, _DIP_SLACK = 0.12, 0.02
+_SLACK = 0.02
 
 
 class Covariance(NamedTuple):
@@ -62,8 +61,7 @@ class Covariance(NamedTuple):
         ]
         # Where a trace is not damped, at wide angles or in very clean data, small gains mislead.
         damped = np.count_nonzero(damping.direction.any(axis=1) & (part.energy > 0))
-        share = _DIP_SLACK if any(links.slopes.size for links in axes) else _LEVEL_SLACK
-        slack = share * descent.slack * damped
+        slack = _SLACK * descent.slack * damped
         return cls(prior, damping, tuple(axes), _REACH * problem.coupled_length, slack)
 
     def apply(self, rows: Array) -> None:
