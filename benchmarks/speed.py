@@ -90,9 +90,12 @@ def options() -> None:
     p, invert = problems.section(200), partial(pz.invert, threads=1)
     ranges = problems.section(200, theta=[(2, 15), (15, 29), (29, 43)])
     angles = problems.section(200, theta=np.linspace(0, 37, 31))
+    tops = 3 * np.array(angles.theta)[:, None] + np.arange(200) % 10
+    muted = angles.data * (np.arange(500)[:, None, None] >= tops)
     rows = {
         "three stacks given as ranges": partial(invert, *ranges.args),
         "a gather of 31 angles": partial(invert, *angles.args),
+        "the same, muted in a fifth of its length": partial(invert, muted, *angles.args[1:]),
         "posterior": partial(pz.posterior, invert(*p.args), threads=1),
         "solver='proximal' with snr=": partial(invert, *p.args, solver="proximal", snr=10),
     }
@@ -115,7 +118,7 @@ def marmousi() -> None:
 def explicit() -> None:
     p = problems.section(10_000)
     ours, theirs = race(
-        lambda: pz.invert(*p.args, threads=1), lambda: peers.linear_inversion(p, True), rounds=1
+        lambda: pz.invert(*p.args, threads=1), lambda: peers.linear_inversion(p, True), rounds=3
     )
     report("invert against PyLops, explicit, 10,000 traces", theirs / ours, f"{ours:.1f} s")
 
