@@ -19,7 +19,7 @@ GRADES = 256
 
 
 class Links(NamedTuple):
-    """Pairs of traces, each with ``one < other``. The last two are ``(npairs, nt)``."""
+    """Pairs of traces, each with ``one < other``. The last two are ``(npairs, nt)``, or empty."""
 
     one: Indices
     other: Indices

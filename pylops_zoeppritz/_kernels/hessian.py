@@ -209,7 +209,7 @@ def _set_whitened(
 ) -> None:
     """Apply the adjoint to the Jacobian's rows, which is a third of the work of squaring them."""
     (count, nt), unmixed, done = weights.shape, hessian.unmixed, variable(0)
-    imaginary, length = hessian.slopes[1:].reshape(-1), _MARGIN + 3 * hessian.taps.shape[1]
+    imaginary, length = hessian.slopes[1:].reshape(-1), unmixed.shape[2] // BLOCK * BLOCK
     parts = 2 if dot(imaginary, imaginary) > 0.0 else 1
     hessian.ages.fill(0)
     for part, j, k in np.ndindex(parts, count, 6):

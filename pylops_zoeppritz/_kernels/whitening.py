@@ -16,6 +16,7 @@ from .vectors import add_scaled, dot, set_scaled
 
 # The most past samples that a filter uses.
 ORDER = 16
+# The columns that filters and mixers may touch beyond a row's samples.
 SPARE = 2 * (ORDER + BLOCK)
 
 
@@ -77,7 +78,7 @@ def _filter(taps: Array, data: Array, weights: Array, padded: Array, row: Array)
 
 @kernel
 def _filter_back(taps: Array, weights: Array, young: Array, filtered: Array, row: Array) -> None:
-    """Apply the transpose of `_filter`. The other two arrays are scratch."""
+    """Apply the transpose of `_filter`. ``young`` and ``filtered`` are scratch."""
     nt, span, age = weights.size, _young_span(weights), 0
     row[nt : nt + ORDER].fill(0.0)
     young[: ORDER + span].fill(0.0)
@@ -108,8 +109,7 @@ def whitened_squares(
     _mix(mixers, patterns[t], np.bool_(True), mixed, rows)
     for j in range(len(weights)):
         total += dot(mixed[j, : weights.shape[1]], mixed[j])
-    for j in range(len(weights)):
-        _filter_back(whitener.filters[j], weights[j], room[1], mixed[0], rows[j])
+        _filter_back(whitener.filters[j], weights[j], room[1], mixed[j], rows[j])
     return total
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -166,7 +166,6 @@ class Acquisition:
         )
 
 
-@lru_cache(256)
 def _ray_sets(low: float, high: float, sparse: bool) -> tuple[Array, Array]:
     """Return the rays of a range, and a sparser set, which may be empty."""
     if high == low:
