@@ -16,6 +16,7 @@ from ..wells import (
     TiedWells,
     WellReport,
     Zones,
+    facies_problems,
     facies_scores,
     logs_on,
     moved_labels,
@@ -209,9 +210,10 @@ class Evidence:
             result, scored[name] = self._inverted(well, learnt, given), tie.logs
             site = site_in(result)
             if names:
-                dt = self.time[1] - self.time[0]
-                scores, notes = facies_scores(result, self.labels(name, tie), names, dt)
-                site = replace(site, notes=(*site.notes, *notes))
+                dt, labels = self.time[1] - self.time[0], self.labels(name, tie)
+                scores, notes = facies_scores(result, labels, names, dt)
+                problems = facies_problems(result, labels, names, scores, learnt.wav, dt)
+                site = replace(site, notes=(*site.notes, *notes), problems=tuple(problems))
                 figures.append(scores)
             sites.append(site)
         report = well_report(scored, sites, self.time)

@@ -117,6 +117,9 @@ class Field:
         -----
         A facies with fewer than three samples in the other wells is absent from that fold, and a
         note says so. With a ``prior`` of your own, facies are matched to the labels by name.
+
+        A problem says that *the facies are wrong* if over half a period of one is predicted at a
+        well that has none, or if the high case is under half of a logged bed that thick.
         """
         return self._evidence.blind_test(_physics(options) | options, self.prior)
 

@@ -9,6 +9,7 @@ from .background import Background, background_arguments, background_loader, wit
 from .checks import (
     Site,
     WellReport,
+    facies_problems,
     facies_scores,
     flat_traces,
     line_numbers,
@@ -32,6 +33,7 @@ __all__ = [
     "background_arguments",
     "background_loader",
     "clean_logs",
+    "facies_problems",
     "facies_scores",
     "flat_traces",
     "in_order",

@@ -64,6 +64,7 @@ def test_a_fold_without_gas_finds_none_unless_it_was_added(f):
     report = field.blind_test()
     assert report.thickness[0, 1] == report.overlap[0, 1] == 0 < report.logged_thickness[0, 1]
     assert any(f"W{wet[0]}, the prior had no 'gas'" in note for note in report.notes)
+    assert not any("facies are wrong" in problem for problem in report.problems)
     assert not field.blind_test(prior=pz.Prior.generic()).facies
     field.prior = calibrated(f, dry, NAMES[:2]).prior.with_fluid("brine", porosity=0.25, name="gas")
     report = field.blind_test()
@@ -83,3 +84,39 @@ def test_folds_do_not_repeat_the_doubts_about_the_facies(f):
 def test_a_name_that_no_well_met_points_to_with_fluid(f):
     with pytest.raises(ValueError, match=r"names has 'gas'.*with_fluid"):
         calibrated(f, dry_and_wet(f)[0])
+
+
+@pytest.fixture(scope="module")
+def cube():
+    return fields.stacked_sands(0)
+
+
+def facies_problems(cube, names, labels=None):
+    labels = cube.labels | (labels or {})
+    codes = {
+        n: np.where(gas, names.index("gas"), names.index("shale")) for n, gas in labels.items()
+    }
+    given = {"horizons": [cube.horizon], "names": names, "labels": codes}
+    report = pz.calibrate(cube.stacks, cube.wells, **given).blind_test()
+    return [problem for problem in report.problems if "facies are wrong" in problem]
+
+
+@pytest.mark.parametrize("names", [["shale", "gas"], ["gas", "shale"]])
+def test_gas_at_a_well_that_is_labelled_dry_is_a_problem(cube, names):
+    assert facies_problems(cube, names) == []
+    name = next(iter(cube.wells))
+    (problem,) = facies_problems(cube, names, labels={name: 0 * cube.labels[name]})
+    assert problem.startswith(f"At well {name}, ")
+    assert "of 'gas' is predicted, and the well has none" in problem
+
+
+@pytest.mark.parametrize(("samples", "count"), [(8, 1), (2, 0)])
+def test_a_missed_bed_is_a_problem_if_it_is_thick_enough_to_see(cube, samples, count):
+    """The well is labelled only in the shale between the sands, where it claims gas."""
+    name, labels = next(iter(cube.wells)), np.full(150, -1)
+    labels[60:90] = 0
+    labels[70 : 70 + samples] = 1
+    given = {"horizons": [cube.horizon], "names": ["shale", "gas"]}
+    field = pz.calibrate(cube.stacks, cube.wells, labels=cube.labels | {name: labels}, **given)
+    missed = f"At well {name}, the facies are wrong: a bed of {4 * samples} ms of 'gas' is missed"
+    assert sum(problem.startswith(missed) for problem in field.blind_test().problems) == count

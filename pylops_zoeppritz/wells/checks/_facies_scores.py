@@ -4,6 +4,9 @@ import numpy as np
 
 from ..._support import Array
 from ...inversion import FaciesPrior, Result
+from ._match import wavelet_band
+
+_REMEDY = "Check the well's labels and tie, the horizons, and that every rock has a name."
 
 
 def facies_scores(
@@ -36,3 +39,34 @@ def facies_scores(
             scores[0, k] = np.sum(logged & (chance > 0.5)) / either.sum()
         scores[1:, k] = dt * np.r_[logged.sum(), chance.sum(), np.quantile(drawn, [0.1, 0.9])]
     return scores, notes
+
+
+def facies_problems(
+    result: Result, labels: Array, names: list[str], scores: Array, wav: Array, dt: float
+) -> list[str]:
+    """Name each facies that was predicted where the well has none, or that was missed.
+
+    ``scores`` are those of `facies_scores`, and ``wav`` is ``(nwav, ntheta)``.
+    """
+    if not isinstance(result.prior, FaciesPrior):
+        return []
+    # A bed shows its top and its base from half a period, its tuning thickness.
+    visible, (_, logged, mean, _, high) = dt / wavelet_band(tuple(wav.T)).mean / 2, scores
+    sought = np.isin(names, result.prior.names)
+    # What the prior lacked is taken for another facies, which is not at fault.
+    stand_in, problems = logged[~sought].sum(), []
+    for k in np.flatnonzero(sought):
+        edges = np.flatnonzero(np.diff(labels == k, prepend=False, append=False))
+        bed = dt * np.max(edges[1::2] - edges[::2], initial=0)
+        if logged[k] == 0 and mean[k] - stand_in > visible:
+            problems.append(
+                f"the facies are wrong: {1000 * mean[k]:.0f} ms of {names[k]!r} is predicted, and "
+                f"the well has none. Expect too much of it in the maps. {_REMEDY}"
+            )
+        elif bed > visible and high[k] < bed / 2:
+            problems.append(
+                f"the facies are wrong: a bed of {1000 * bed:.0f} ms of {names[k]!r} is missed, "
+                f"with {1000 * high[k]:.0f} ms in the high case. Expect too little of it in the "
+                f"maps. {_REMEDY}"
+            )
+    return problems

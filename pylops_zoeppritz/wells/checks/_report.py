@@ -129,7 +129,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
                 counted = DataSet(site.data[:, :, None]).counted()[:, :, 0]
             mistakes, unchecked = diagnose(site.data, counted, well, site.acquisition, dt)
         for found, sentences in (
-            (problems, mistakes + harm or idle),
+            (problems, [*(mistakes + harm or idle), *site.problems]),
             (notes, [*remarks, *site.notes, *gaps, *unchecked]),
         ):
             for sentence in sentences:

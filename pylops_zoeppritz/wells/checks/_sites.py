@@ -26,6 +26,7 @@ class Site:
     data: Array | None = None
     counted: NDArray[np.bool_] | None = None
     notes: tuple[str, ...] = ()
+    problems: tuple[str, ...] = ()  # Beside those that its logs will show.
 
 
 def site_in(result: Result, trace: int = 0) -> Site:
