@@ -8,9 +8,16 @@ from numpy.typing import ArrayLike
 
 from .._support import Array, finite_array, progress, real_array
 from ..inversion import examined_traces
-from ..io import Deviation, SeismicFiles, Stacks, as_picks
+from ..io import Deviation, SeismicFiles, Stacks, as_picks, with_xy_unit
 from ..survey import gain_at_traces, live_traces, trace_at
-from ..wells import along_well, logs_on, placed_wells, statistical_wavelets, time_axis
+from ..wells import (
+    along_well,
+    logs_on,
+    placed_wells,
+    statistical_wavelets,
+    time_axis,
+    warn_if_missed,
+)
 from ._blind_test import kept_logs
 from ._evidence import STEPS, Evidence, FieldWell
 from ._field import Field
@@ -93,6 +100,8 @@ def calibrate(
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
         raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
     horizons = as_picks(horizons, stacks)
+    if horizons is not None:
+        warn_if_missed(horizons, time, stacks)
     found, factors = {}, _gain(gain, stacks, horizons, show)
     for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
         try:

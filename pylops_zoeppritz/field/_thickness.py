@@ -23,9 +23,9 @@ from .._support import (
     whole_file,
 )
 from ..inversion import FaciesPrior, Places, Result
-from ..io import SeismicFiles, Stacks, as_picks, grid_cells
+from ..io import SeismicFiles, Stacks, as_picks, grid_cells, with_xy_unit
 from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
-from ..wells import Zones, time_axis
+from ..wells import Zones, time_axis, warn_if_missed
 
 _TOTAL_UNITS = {
     "s": ("s, summed over traces", "s·m", "s·m²"),
@@ -320,6 +320,7 @@ def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
             if places is None:
                 raise ValueError(f"{name} has picks, which need line numbers. Pass time=stacks.")
             points = np.c_[places.inline, places.crossline].astype(float)
+            warn_if_missed({name: end}, time, places)
             row[:] = Zones({name: end}, time)("the trace", points)[0]
         elif end is not None:
             row[:] = finite_array(name, end)

@@ -21,7 +21,7 @@ from .segy._output import time_scalar, trace_records
 from .segy._saved_stacks import save_stacks
 from .segy._scan import location_keys, place
 from .text._horizons import as_picks, read_horizon
-from .text._surfaces import is_surface, survey_points
+from .text._surfaces import extent, is_surface, survey_points
 from .text._wavelets import read_wavelet, write_wavelet
 from .wells._arrays import increasing, log_array, series
 from .wells._checkshots import Checkshots, read_checkshots
@@ -40,6 +40,7 @@ __all__ = [
     "as_picks",
     "conversion_of",
     "cube_traces",
+    "extent",
     "grid_cells",
     "increasing",
     "is_surface",

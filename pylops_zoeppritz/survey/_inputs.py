@@ -33,7 +33,7 @@ from ..io import (
     select,
     shared_dt,
 )
-from ..wells import Background, Horizon, Zones, background_loader
+from ..wells import Background, Horizon, Zones, background_loader, warn_if_missed
 from ._window import margins, sample_ranges, window_mask
 
 Indices = NDArray[np.int64]
@@ -65,7 +65,9 @@ class Varying:
             ranges = sample_ranges(window, margin, files)
             self._sources["window"] = lambda t: partial(window_mask, nt0, ranges[:, t])
         if options.horizons is not None:
-            zones = Zones(as_picks(options.horizons, files), files.time)
+            picks = as_picks(options.horizons, files)
+            warn_if_missed(picks, files.time, files)
+            zones = Zones(picks, files.time)
             self._sources["horizons"] = partial(self._horizons, zones)
             options = replace(options, horizons=None)
         weights, bounds = options.weights, options.bounds

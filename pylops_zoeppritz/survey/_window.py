@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._support import Array, finite_array, real_array
 from ..io import SeismicFiles, Stacks, as_picks, is_surface
-from ..wells import Zones
+from ..wells import Zones, warn_if_missed
 
 
 def margins(window: Any, margin: Any) -> Array:
@@ -40,6 +40,8 @@ def sample_ranges(window: Any, margin: Any, stacks: Stacks | SeismicFiles) -> ND
         end = real_array(f"window[{k}]", window[k])
         if end.ndim == 0 and np.isnan(end):
             raise ValueError(f"window[{k}] is NaN. Give a time in s, or a horizon's picks.")
+        if end.ndim:
+            warn_if_missed({name: end}, time, stacks)
         ends[k] = Zones({name: end}, time)("the trace", points)[0] if end.ndim else end
     ends += margins(window, margin)[:, None]
     # The slack keeps a sample that an end meets but for rounding.

@@ -2,6 +2,7 @@
 
 from ._along_well import along_well
 from ._bad_hole import clean_logs
+from ._coverage import warn_if_missed
 from ._logs import in_order, moved_labels, on_time, time_axis
 from ._time import TimeLogs, logs_to_time
 from ._zones import Horizon, Zones
@@ -48,6 +49,7 @@ __all__ = [
     "tie_well",
     "tie_wells",
     "time_axis",
+    "warn_if_missed",
     "well_report",
     "with_wells",
 ]

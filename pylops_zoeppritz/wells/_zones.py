@@ -1,6 +1,6 @@
 """Horizons between their picks, and in order from the top down."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,16 +10,18 @@ from scipy.spatial import KDTree
 
 from .._support import Array, finite_array, real_array, warn
 
+# Horizons that share less than this part of their places might share only a pinch-out.
+_FEWEST_SHARED = 0.1
+
 
 class Zones:
     """Horizons from the top down. Each problem with them gets one warning."""
 
     def __init__(self, horizon: Any, time: Array) -> None:
-        self._horizons = [Horizon(*item, time) for item in _named(horizon).items()]
+        self._horizons = [Horizon(*item, time) for item in named_horizons(horizon).items()]
         self._half_sample, self._crossed = (time[1] - time[0]) / 2, set[int]()
         if len(self._horizons) > 1:
-            picked = np.vstack([each.picks[:, :2] for each in self._horizons])
-            points = np.unique(picked, axis=0)
+            points = _telling_points(self._horizons)
             times = np.array([each(points) for each in self._horizons])
             order = np.argsort((times - times[0]).mean(axis=1), kind="stable")
             self._horizons = [self._horizons[k] for k in order]
@@ -52,7 +54,16 @@ class Zones:
         return np.maximum.accumulate(times)
 
 
-def _named(horizon: Any) -> dict[str, Any]:
+def _telling_points(horizons: list["Horizon"]) -> Array:
+    """Return the places at which to compare horizons: if they can, those that need no triangles."""
+    picked = np.concatenate([np.unique(each.picks[:, :2] @ [1, 1j]) for each in horizons])
+    places, counts = np.unique(picked, return_counts=True)
+    shared = counts == len(horizons)
+    places = places[shared] if shared.mean() >= _FEWEST_SHARED else places
+    return np.column_stack([places.real, places.imag])
+
+
+def named_horizons(horizon: Any) -> dict[str, Any]:
     """Return one horizon or several as a dict, by the names that messages use."""
     if isinstance(horizon, Mapping) and horizon:
         return {f"horizon[{name!r}]": picks for name, picks in horizon.items()}
@@ -99,20 +110,21 @@ class Horizon:
             )
 
     @cached_property
-    def _interpolators(self) -> tuple[Any, Any]:
-        from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+    def _steps(self) -> Array:
+        """The least distance between the picks' inlines, and between their crosslines."""
+        gaps = (np.diff(np.unique(lines)) for lines in self.picks.T[:2])
+        return np.array([gap.min() if len(gap) else 1.0 for gap in gaps])
 
-        points, times = self.picks[:, :2], self.picks[:, 2]
-        _, spread, directions = np.linalg.svd(points - points[0], full_matrices=False)
-        if len(spread) > 1 and spread[1] > 1e-9 * spread[0]:
-            return LinearNDInterpolator(points, times), NearestNDInterpolator(points, times)
-        along = np.sum(points * directions[0], axis=1)  # The picks lie on one line.
-        order = np.argsort(along)
+    @cached_property
+    def _across_holes(self) -> Callable[[Array], Array]:
+        """Only picks that lack a neighbour on their grid can be corners around its empty nodes."""
+        sides = self._steps * [(1, 0), (-1, 0), (0, 1), (0, -1)]
+        gaps = self._tree.query(self.picks[:, :2] + sides[:, None])[0]
+        return _interpolator(self.picks[(gaps > 0).any(axis=0)])
 
-        def on_line(at: Array) -> Array:
-            return np.interp(np.sum(at * directions[0], axis=1), along[order], times[order])
-
-        return on_line, on_line
+    @cached_property
+    def _between_picks(self) -> Callable[[Array], Array]:
+        return _interpolator(self.picks)
 
     def __call__(self, points: Array) -> Array:
         """Return the times at ``(n, 2)`` points."""
@@ -120,8 +132,23 @@ class Horizon:
         distances, nearest = self._tree.query(points, k=2)
         times = self.picks[nearest[:, 0], 2]
         between = (distances[:, 0] > 0) | (distances[:, 1] == 0)
-        if between.any():
-            inside, outside = self._interpolators
-            linear = inside(points[between])
-            times[between] = np.where(np.isnan(linear), outside(points[between]), linear)
+        on_grid = ((points - self.picks[0, :2]) % self._steps == 0).all(axis=1)
+        if (holes := on_grid & (distances[:, 0] > 0)).any():
+            times[holes] = self._across_holes(points[holes])
+        if (others := between & ~holes).any():
+            times[others] = self._between_picks(points[others])
         return times
+
+
+def _interpolator(picks: Array) -> Callable[[Array], Array]:
+    """Return a function that is linear between the picks, and takes the nearest beyond them."""
+    from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+
+    points, times = picks[:, :2], picks[:, 2]
+    _, spread, directions = np.linalg.svd(points - points[0], full_matrices=False)
+    if len(spread) > 1 and spread[1] > 1e-9 * spread[0]:
+        inside, outside = LinearNDInterpolator(points, times), NearestNDInterpolator(points, times)
+        return lambda at: np.where(np.isnan(linear := inside(at)), outside(at), linear)
+    along = np.sum(points * directions[0], axis=1)  # The picks lie on one line.
+    order = np.argsort(along)
+    return lambda at: np.interp(np.sum(at * directions[0], axis=1), along[order], times[order])
