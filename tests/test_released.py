@@ -13,6 +13,8 @@ CALLS = calls()
 # Each of these is announced in docs/changelog.rst.
 NEW_DEFAULTS = {
     ("search_weights", "measure"): "'r_squared'",
+    ("calibrate", "xy_unit"): "None",
+    ("thickness", "xy_unit"): "None",
     ("invert", "tol"): "None",
     ("invert_operator", "tol"): "None",
     ("tie_well", "wavelet"): "None",

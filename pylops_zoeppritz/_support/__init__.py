@@ -41,7 +41,14 @@ from ._traces import (
     time_first,
     trace_first,
 )
-from ._unit_names import DENSITY_UNITS, FOOT, LENGTH_UNITS, VELOCITY_UNITS, unit_names
+from ._unit_names import (
+    DENSITY_UNITS,
+    FOOT,
+    LENGTH_UNITS,
+    VELOCITY_UNITS,
+    agreed_xy_unit,
+    unit_names,
+)
 from ._xarray import OnDisk, labelled
 
 __all__ = [
@@ -56,6 +63,7 @@ __all__ = [
     "Array",
     "DomainError",
     "OnDisk",
+    "agreed_xy_unit",
     "between_mutes",
     "bound_arrays",
     "check_choice",

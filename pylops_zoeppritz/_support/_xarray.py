@@ -143,4 +143,5 @@ def _map(places: Any, across: tuple[str, ...], cells: Any, axes: Any) -> dict[st
     if axes and unknown.any() and (matrix := places.to_map()) is not None:
         rows, columns = np.nonzero(unknown)
         xy[unknown] = np.c_[axes[0][rows], axes[1][columns], np.ones(len(rows))] @ matrix
-    return {"cdp_x": (across, xy[..., 0]), "cdp_y": (across, xy[..., 1])}
+    unit = {"units": str(places.xy_unit)} if places.xy_unit else {}
+    return {"cdp_x": (across, xy[..., 0], unit), "cdp_y": (across, xy[..., 1], unit)}

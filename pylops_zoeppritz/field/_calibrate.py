@@ -1,6 +1,6 @@
 """Learning from the wells all that the inversion of a field needs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ def calibrate(
     horizons: Any = None,
     gain: bool | ArrayLike = True,
     paths: Mapping[str, Deviation] | None = None,
-    xy_unit: str = "m",
+    xy_unit: str | None = None,
     names: Sequence[str] | None = None,
     labels: Mapping[str, ArrayLike] | None = None,
     tie: Mapping[str, Any] | None = None,
@@ -59,9 +59,11 @@ def calibrate(
         `estimate_gain`; False for none; ``(ntheta, ntraces)`` or ``(ntraces,)``; or a map, as
         rows of inline, crossline and gain.
     paths : dict, optional
-        The `Deviation` of each deviated well, whose line numbers are then those of its head.
-    xy_unit : {"m", "ft"}
-        The unit of the traces' coordinates, for ``paths``.
+        The `Deviation` of each deviated well, whose line numbers are then those of its head,
+        which may lie outside the stacks.
+    xy_unit : {"m", "ft"}, optional
+        The unit of the traces' coordinates. By default that of ``stacks``, or else m. It serves
+        ``paths`` and the background, and goes with the results to `thickness`.
     names : list of str, optional
         The facies. With them, the prior is a `FaciesPrior`.
     labels : dict, optional
@@ -89,10 +91,11 @@ def calibrate(
     >>> field.invert().model.shape
     (300, 3, 30)
     """
-    stacks = checked_stacks(stacks)
+    stacks = with_xy_unit(checked_stacks(stacks), xy_unit)
     time, (logs, places) = time_axis(stacks.time), placed_wells(wells, None)
     if not isinstance(wells, Mapping) or places is None:
         raise TypeError("wells must be {name: (inline, crossline, logs)}, for one well or more.")
+    names = _checked_names(names)
     routes, facies = _by_well("paths", paths, logs), _by_well("labels", labels, logs)
     carried = [name for name, log in logs.items() if getattr(log, "labels", None) is not None]
     if bool(facies) if names is None else not (facies or carried):
@@ -105,7 +108,7 @@ def calibrate(
     found, factors = {}, _gain(gain, stacks, horizons, show)
     for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
         try:
-            gather, lines = _on_path(stacks, factors, place, log, routes.get(name), xy_unit)
+            gather, lines = _on_path(stacks, factors, place, log, routes.get(name))
             codes = _checked_labels(facies[name], len(time), names) if name in facies else None
             if codes is None and names is not None and name in carried:
                 _checked_labels(log.labels, len(log.time), names)
@@ -115,12 +118,20 @@ def calibrate(
     _check_met(names, found, time)
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
-    evidence = Evidence(found, stacks.theta, time, tying, spreading, list(map(str, names or ())))
+    evidence = Evidence(found, stacks.theta, time, tying, spreading, list(names or ()))
     with progress(None, "Ties", STEPS * len(found), "step", show) as bar:
         learnt = evidence.learn(advance=bar.update)
-    return Field(
-        stacks=stacks, gain=factors, wav=learnt.wav, **learnt._asdict(), _evidence=evidence
-    )
+    parts: dict[str, Any] = learnt._asdict() | {"wav": learnt.wav, "gain": factors}
+    return Field(stacks=stacks, xy_unit=stacks.xy_unit, **parts, _evidence=evidence)
+
+
+def _checked_names(names: Any) -> list[str] | None:
+    """Return the facies' names as a list of text, from an array or any other sequence."""
+    if names is None:
+        return None
+    if not np.iterable(names) or isinstance(names, Set) or getattr(names, "ndim", 1) != 1:
+        raise TypeError(f"names is {names!r}. Give a list, in the order of the labels' numbers.")
+    return list(map(str, names))
 
 
 def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
@@ -148,15 +159,14 @@ def _gain(gain: Any, stacks: Any, horizons: Any, show: bool) -> Array:
     return factors[0].astype(float)
 
 
-def _on_path(
-    stacks: Any, gain: Array, place: Any, logs: Any, path: Any, xy_unit: str
-) -> tuple[Array, Array]:
+def _on_path(stacks: Any, gain: Array, place: Any, logs: Any, path: Any) -> tuple[Array, Array]:
     """Return the corrected gather that a well meets, and its line numbers at each sample."""
     nt0, head = len(stacks.time), finite_array("its place", place)
-    traces = np.full(nt0, trace_at("stacks", stacks, head))
-    if path is not None:
+    if path is None:
+        traces = np.full(nt0, trace_at("stacks", stacks, head))
+    else:
         numbers = np.broadcast_to(np.arange(len(stacks.inline)) + 1.0, (nt0, len(stacks.inline)))
-        given = {"xy_unit": xy_unit, "head_lines": place, "survey": stacks}
+        given = {"xy_unit": stacks.xy_unit or "m", "head_lines": place, "survey": stacks}
         traces = along_well(numbers, logs, path, **given).astype(int) - 1
     distinct, which = np.unique(traces, return_inverse=True)
     gather = live_traces(stacks, distinct)[np.arange(nt0), :, which]

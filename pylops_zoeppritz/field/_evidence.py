@@ -27,6 +27,8 @@ from ..wells import (
 
 # `FaciesPrior.from_well` needs this many samples of each facies.
 _FEWEST_LABELS = 3
+# So many wells surround another, and screen those beyond from its kriging.
+_NEIGHBOURS = 6
 STEPS = 3  # A well is scanned, helps to shape the wavelets, and joins the background and the prior.
 _FACIES_FIGURES = ("overlap", "logged_thickness", "thickness", "thickness_p90", "thickness_p10")
 
@@ -165,6 +167,27 @@ class Evidence:
             return with_wells(self._built[0], upright, places)
         self._built.append(Background(self.time, upright, positions=places, **self.background))
         return self._built[0]
+
+    def impedance_offsets(self, logs: dict[str, Array]) -> dict[str, float]:
+        """Return each well's mean ln(impedance) over the background of its nearest neighbours."""
+        known = {name: ~np.isnan(log[:, ::2]).any(axis=1) for name, log in logs.items()}
+        places = {name: self.wells[name].place(logs[name]) for name in logs if known[name].any()}
+        offsets = {}
+        for name, place in places.items() if len(places) > 1 else ():
+            # Wells that are logged at the same times come first.
+            ranked = sorted(
+                (not (known[name] & known[other]).any(), np.hypot(*(at - place)), other)
+                for other, at in places.items()
+                if other != name
+            )
+            others = {other: logs[other] for *_, other in ranked[:_NEIGHBOURS]}
+            if not any((log[:, 1] > 0).any() for log in others.values()):
+                # A background needs some vs, though impedance does not.
+                others = {other: log[:, [0, 0, 2]] / [1, 2, 1] for other, log in others.items()}
+            model = self.wells[name].along(self.background_of(others).at)
+            ratios = logs[name][known[name], ::2] / model[known[name], ::2]
+            offsets[name] = float(np.mean(np.log(ratios.prod(axis=1))))
+        return offsets
 
     def _upright(self, well: FieldWell, logs: Array) -> Array:
         """Carry a deviated well's logs along the layers, to the one trace of its place."""

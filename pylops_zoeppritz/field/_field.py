@@ -4,21 +4,20 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._support import Array
 from ..inversion import FaciesPrior, Noise, Prior, Result, usual_weight
-from ..io import SeismicFiles, Stacks, location_keys, save_stacks
+from ..io import SeismicFiles, Stacks, location_keys, save_stacks, with_xy_unit
 from ..operators import angle_ranges
-from ..survey import SurveyResult, gain_at_traces, invert_stacks, invert_survey
+from ..survey import SurveyResult, gain_at_traces, invert_stacks, invert_survey, sole_use
 from ..wells import Background, Tie, WellReport
 from ._evidence import Evidence, assumed, has_zones
 from ._storage import load_tree, save_tree
 
-_STORED = ("gain", "wav", "noise", "prior", "background", "ties")
+_STORED = ("gain", "wav", "noise", "prior", "background", "ties", "xy_unit")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -38,6 +37,8 @@ class Field:
     background : Background
     ties : dict
         The `Tie` of each well, by name.
+    xy_unit : {"m", "ft"} or None
+        That of the traces' coordinates, if the stacks or `calibrate` stated it.
     """
 
     stacks: Stacks | SeismicFiles
@@ -47,6 +48,7 @@ class Field:
     prior: Prior | FaciesPrior
     background: Background
     ties: dict[str, Tie]
+    xy_unit: str | None = None
     _evidence: Evidence
 
     @property
@@ -74,7 +76,7 @@ class Field:
             Its arrays are ``(nt0, n, ntraces)``, in the order of `stacks`. `posterior` includes
             the uncertainty of the background.
         """
-        return invert_stacks(self.stacks, **self._options(options))
+        return invert_stacks(with_xy_unit(self.stacks, self.xy_unit), **self._options(options))
 
     def invert_survey(self, out: str | os.PathLike[str], **options: Any) -> SurveyResult:
         """Invert chunk by chunk, and write SEG-Y files.
@@ -90,12 +92,13 @@ class Field:
         -------
         SurveyResult
         """
-        stacks, given = self.stacks, self._options(options)
-        if isinstance(stacks, Stacks):
-            given = _in_file_order(stacks, given)
-            folder = Path(out).expanduser() / "stacks"
-            stacks = save_stacks(stacks, folder, overwrite=options.get("overwrite", False))
-        return invert_survey(stacks, out=out, **given)
+        stacks, given = with_xy_unit(self.stacks, self.xy_unit), self._options(options)
+        if isinstance(stacks, SeismicFiles):
+            return invert_survey(stacks, out=out, **given)
+        given, overwrite = _in_file_order(stacks, given), options.get("overwrite", False)
+        with sole_use(out) as claim:  # Another run may be reading the stacks that are there.
+            files = save_stacks(stacks, claim.out / "stacks", overwrite=overwrite)
+            return invert_survey(files, out=claim, **given)
 
     def blind_test(self, **options: Any) -> WellReport:
         """Leave each well out of everything in turn, invert its gather alone, and score it.
@@ -165,8 +168,8 @@ class Field:
 
         Notes
         -----
-        The archive holds ``format``, ``version`` (1), plain arrays, and ``tree``: JSON text that
-        names them.
+        The archive holds ``format``, ``version`` (2), plain arrays, and ``tree``: JSON text that
+        names them. Version 1 has no ``xy_unit``.
         """
         tree = {name: getattr(self, name) for name in _STORED}
         given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}
@@ -177,13 +180,9 @@ class Field:
 
     @cached_property
     def _offsets(self) -> dict[str, float]:
-        """The mean of each well's ln(impedance) over that of the other wells' background."""
-        offsets = {}
-        for name, tie in self.ties.items() if len(self.ties) > 1 else ():
-            others = {other: t.logs for other, t in self.ties.items() if other != name}
-            model = self._evidence.wells[name].along(self._evidence.background_of(others).at)
-            offsets[name] = float(np.nanmean(np.log(tie.logs / model)[:, ::2].sum(axis=1)))
-        return offsets
+        """The mean of each well's ln(impedance) over that of its neighbours' background."""
+        logs = {name: tie.logs for name, tie in self.ties.items()}
+        return self._evidence.impedance_offsets(logs)
 
     def __repr__(self) -> str:
         row = f"{{:{max(4, *map(len, self.ties))}}}{{:>6}}{{:>10}}{{:>7}}{{:>19}}{{:>22}}".format
@@ -191,7 +190,7 @@ class Field:
         for name, tie in self.ties.items():
             data, synthetic = (np.where(tie.compared, a, 0) for a in (tie.data, tie.synthetic))
             logged = tie.time[~np.isnan(tie.logs).all(axis=1)]
-            offset = f"{np.expm1(self._offsets[name]):+.1%}" if self._offsets else "-"
+            offset = f"{np.expm1(self._offsets[name]):+.1%}" if name in self._offsets else "-"
             scale = np.sum(data * synthetic) / np.sum(synthetic**2)
             cells = f"{tie.correlation:.2f}", f"{1000 * tie.shift:.1f} ms", f"{scale:.2f}"
             lines.append(row(name, *cells, f"{logged[0]:.3f} to {logged[-1]:.3f} s", offset))
@@ -262,5 +261,6 @@ def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> F
             f"The {len(stacks.inline)} traces of stacks are not the {len(traces)} that {path} has "
             "a gain for, or not in their order. Open the stacks as they were then."
         )
-    given["background"]["survey"] = stacks
+    stacks = given["background"]["survey"] = with_xy_unit(stacks, tree.get("xy_unit"))
+    tree["xy_unit"] = stacks.xy_unit
     return Field(stacks=stacks, **tree, _evidence=Evidence(**given))

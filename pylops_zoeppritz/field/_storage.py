@@ -15,7 +15,7 @@ from ..io import Stacks
 from ..wells import Background, Tie, TimeLogs, background_arguments
 from ._evidence import FieldWell
 
-_FORMAT, _VERSION = "pylops-zoeppritz field", 1
+_FORMAT, _VERSION = "pylops-zoeppritz field", 2
 # Nothing else is ever built from a file.
 _KINDS = {
     kind.__name__: kind

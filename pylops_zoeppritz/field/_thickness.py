@@ -13,6 +13,7 @@ from .._support import (
     LENGTH_UNITS,
     VELOCITY_UNITS,
     Array,
+    agreed_xy_unit,
     check_choice,
     finite_array,
     flatten_traces,
@@ -177,7 +178,7 @@ def thickness(
     unit: str = "s",
     time: Any = None,
     vp_unit: str | None = None,
-    xy_unit: str = "m",
+    xy_unit: str | None = None,
 ) -> Thickness:
     """Map the thickness of a facies in each realization, and add it up.
 
@@ -196,8 +197,9 @@ def thickness(
         For a result of plain `invert`: its time axis in s, or the stacks, which also place it.
     vp_unit : {"m/s", "km/s", "ft/s"}, optional
         With ``unit="m"``. By default the one that a survey recorded, or else told from the size.
-    xy_unit : {"m", "ft"}
-        That of the traces' coordinates, which give the size of a bin.
+    xy_unit : {"m", "ft"}, optional
+        That of the traces' coordinates, which give the size of a bin. By default the one that the
+        stacks or `calibrate` stated, or else m.
 
     Returns
     -------
@@ -207,7 +209,7 @@ def thickness(
     Notes
     -----
     ``unit="m"`` multiplies each sample by half the inverted vp, which is the same for every draw.
-    Slow rock in ft/s can pass for m/s: then give ``vp_unit``. An end outside the inversion's window
+    Very slow rock in ft/s can pass for m/s: give ``vp_unit``. An end outside the inversion's window
     gets a warning, and so do dead or invalid traces. A result from before release 0.4 has no draws,
     and must be inverted again.
 
@@ -220,8 +222,8 @@ def thickness(
     >>> pay = pz.thickness(field.invert(), "gas", unit="m")  # doctest: +SKIP
     """
     check_choice("unit", unit, list(_TOTAL_UNITS))
-    check_choice("xy_unit", xy_unit, list(LENGTH_UNITS))
     drawn = _in_memory(result, time) if isinstance(result, Result) else _on_disk(result, time)
+    xy_unit = agreed_xy_unit(xy_unit, drawn.places.xy_unit if drawn.places else None)
     numbers, ends, notes = _numbers(facies, drawn.names), _ends(top, base, drawn), []
     if unit == "m":
         vp_unit = drawn.vp_unit if vp_unit is None else vp_unit
@@ -234,7 +236,7 @@ def thickness(
     if dead.all():
         raise ValueError("result has no trace with data between top and base. Widen them.")
     size, power = drawn.places.bin() if drawn.places else (1.0, 0)
-    size *= LENGTH_UNITS[xy_unit] ** power
+    size *= LENGTH_UNITS[xy_unit or "m"] ** power
     if power:
         notes.append(f"A trace stands for {size:.4g} {('m of line', 'm²')[power - 1]}.")
     doubts = {
@@ -252,7 +254,7 @@ def thickness(
         facies=tuple(drawn.names[k] for k in numbers),
         totals=size * np.nansum(draws, axis=0),
         total_unit=_TOTAL_UNITS[unit][power],
-        places=drawn.places,
+        places=drawn.places and replace(drawn.places, xy_unit=xy_unit),
         _notes=tuple(notes),
     )
 
@@ -340,7 +342,8 @@ def _in_memory(result: Result, time: Any) -> _Drawn:
         raise ValueError(_NO_DRAWS)
     places, spatdims = result.places, result.model.shape[2:]
     if isinstance(time, Stacks | SeismicFiles):
-        places, time = _arranged(places_of(time), spatdims), None
+        stacks = with_xy_unit(time, places.xy_unit if places else None)
+        places, time = _arranged(places_of(stacks), spatdims), None
     if time is None and places is None:
         raise ValueError(
             "A result of invert does not know its sample interval. Pass time=stacks, or their "
@@ -369,7 +372,7 @@ def _arranged(places: Places, spatdims: tuple[int, ...]) -> Places:
         xy[:, cells[0], cells[1]] = places.x, places.y
         axes = (np.linspace(n.min(), n.max(), k).round() for n, k in zip(lines, cube, strict=True))
         inline, crossline = (a.ravel().astype(np.int32) for a in np.meshgrid(*axes, indexing="ij"))
-        return Places(places.time, inline, crossline, *xy.reshape(2, -1))
+        return Places(places.time, inline, crossline, xy[0].ravel(), xy[1].ravel(), places.xy_unit)
     if np.prod(spatdims) == count == max(spatdims, default=1):
         return places
     raise ValueError(
@@ -391,5 +394,6 @@ def _on_disk(survey: Any, time: Any) -> _Drawn:
     if not record.get("facies"):
         raise ValueError(_NO_DRAWS if "facies_0.sgy" in record["files"] else _NO_FACIES)
     places, blocks = read_realizations(folder)
+    places = replace(places, xy_unit=record["xy_unit"])
     vp, unit = Volumes(folder).vp, record["units"][0]
     return _Drawn(record["facies"], places.time, places, places.inline.shape, blocks, vp, unit)

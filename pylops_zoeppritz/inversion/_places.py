@@ -1,6 +1,6 @@
 """When and where a result's samples are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,12 @@ class Places:
     crossline: NDArray[np.int32]
     x: Array
     y: Array
+    xy_unit: str | None = None  # "m" or "ft", if it was stated.
 
     def select(self, traces: Any) -> "Places":
         """Return those of some traces."""
-        return Places(
-            self.time, *(a[traces] for a in (self.inline, self.crossline, self.x, self.y))
-        )
+        names = "inline", "crossline", "x", "y"
+        return replace(self, **{name: getattr(self, name)[traces] for name in names})
 
     def located(self) -> tuple[Array, Array]:
         """Return ``(n, 2)`` line numbers and coordinates, of the traces that have both."""

@@ -98,7 +98,7 @@ class Result:
         numbers, whose shares are ``facies``. They are -1 at a dead trace and outside a window.
     places : object or None
         Of `Field.invert`: the ``time`` of each sample in s, and each trace's ``inline``,
-        ``crossline``, ``x`` and ``y``.
+        ``crossline``, ``x`` and ``y``, with their ``xy_unit`` if it was stated.
     prior : Prior, FaciesPrior or None
         The prior that was assumed, or None if the weights were a `Regularization`'s.
     regularization : Regularization

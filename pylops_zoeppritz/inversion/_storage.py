@@ -17,7 +17,7 @@ from ._result import Result
 from .noise import Noise
 from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 
-_FORMAT, _VERSION = "pylops-zoeppritz result", 3
+_FORMAT, _VERSION = "pylops-zoeppritz result", 4
 _ARRAYS = ("model", "predicted", "residual", "unfitted", "cost", "status", "iterations")
 _OPTIONAL = ("ps_predicted", "ps_residual", "ps_unfitted", "facies", "realizations")
 _FOR_BANDS = ("window", "m0_covariance", "trust", "horizons", "shifts", "cells")
@@ -36,10 +36,10 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
 
     Notes
     -----
-    The archive has an array for each attribute of the result, ``format``, ``version`` (3), any
+    The archive has an array for each attribute of the result, ``format``, ``version`` (4), any
     ``places``, and the angles, wavelets, weights, bounds, ``window``, ``m0_covariance`` and
     coupling (``trust``) that `posterior` needs. ``options`` is JSON text. A file of version 1 has
-    no options, release, bounds, noise or prior.
+    no options, release, bounds, noise or prior, and one before version 4 has no ``xy_unit``.
 
     Examples
     --------
@@ -112,7 +112,10 @@ def _result_in(items: dict[str, Any]) -> Result:
 
 
 def _built(kind: type, prefix: str, items: dict[str, Any]) -> Any:
-    """Rebuild an object whose attributes are its arguments, if it was saved."""
+    """Rebuild an object whose attributes are its arguments, if it was saved.
+
+    An attribute that was None, or that an earlier version lacks, keeps its default.
+    """
     given = {
         name.removeprefix(prefix): items[name][()] for name in items if name.startswith(prefix)
     }

@@ -15,6 +15,7 @@ from .segy._index import (
     read_samples,
     select,
     shared_dt,
+    with_xy_unit,
 )
 from .segy._layout import FILE_HEADER
 from .segy._output import time_scalar, trace_records
@@ -68,5 +69,6 @@ __all__ = [
     "survey_points",
     "time_scalar",
     "trace_records",
+    "with_xy_unit",
     "write_wavelet",
 ]

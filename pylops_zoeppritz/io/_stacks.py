@@ -1,12 +1,12 @@
 """Angle stacks in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import MAX_CELLS_PER_TRACE, Array, grid_cells, labelled, line_axis
+from .._support import MAX_CELLS_PER_TRACE, Array, agreed_xy_unit, grid_cells, labelled, line_axis
 from ..inversion import DataSet, Places
 
 
@@ -29,6 +29,8 @@ class Stacks:
         Line numbers of each trace, sorted by inline and then by crossline.
     x, y : numpy.ndarray
         Coordinates of each trace, scaled, in the unit of the file.
+    xy_unit : {"m", "ft"} or None
+        That unit, if it is known. Otherwise distances and volumes take it for m.
     """
 
     data: Array
@@ -39,6 +41,10 @@ class Stacks:
     crossline: NDArray[np.int32]
     x: Array
     y: Array
+    xy_unit: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        agreed_xy_unit(self.xy_unit, None)
 
     def __repr__(self) -> str:
         return f"<Stacks: {summary(self.time, self.theta, self.inline, self.crossline)}>"
@@ -116,7 +122,8 @@ class Stacks:
 def trace_places(stacks: Any, x: Any, y: Any) -> Places:
     """Return copies of the times and line numbers of stacks, with these coordinates."""
     x, y = (np.full(len(stacks.inline), values, float) for values in (x, y))
-    return Places(np.array(stacks.time), np.array(stacks.inline), np.array(stacks.crossline), x, y)
+    lines = np.array(stacks.inline), np.array(stacks.crossline)
+    return Places(np.array(stacks.time), *lines, x, y, stacks.xy_unit)
 
 
 def summary(

@@ -124,7 +124,7 @@ def maps(
         colour_bar(picture, row, quantity)
     for top, name in zip(axes[0], readers, strict=True):
         top.set_title(f"{name}\n{title}", size="medium")
-    return _labelled(axes, coordinates)
+    return _labelled(axes, layout.placed if coordinates else None)
 
 
 def _thickness_maps(
@@ -157,7 +157,7 @@ def _thickness_maps(
             picture = _draw_map(ax, panel, inlines, crosslines, wells, matrix, scale)
             ax.set_title(f"{name or literal(' + '.join(pay.facies))}, {title}", size="medium")
     axes[0, 0].figure.colorbar(picture, ax=axes, label=label, extend="max", pad=0.02)
-    return _labelled(axes, coordinates)
+    return _labelled(axes, layout.placed if coordinates else None)
 
 
 def _case(share: float) -> str:
@@ -194,12 +194,14 @@ def _draw_map(
     return picture
 
 
-def _labelled(axes: Any, coordinates: bool = False) -> Any:
-    """Name the outer axes of a grid of maps, and part the names of its wells."""
+def _labelled(axes: Any, placed: Any = None) -> Any:
+    """Name the outer axes of a grid of maps, in the coordinates of any ``placed`` traces."""
+    unit = f" ({placed.xy_unit})" if placed is not None and placed.xy_unit else ""
+    across, up = ("Crossline", "Inline") if placed is None else (f"x{unit}", f"y{unit}")
     for ax in axes[-1]:
-        ax.set_xlabel("x" if coordinates else "Crossline")
+        ax.set_xlabel(across)
     for ax in axes[:, 0]:
-        ax.set_ylabel("y" if coordinates else "Inline")
+        ax.set_ylabel(up)
     part_names(axes)
     return axes
 

@@ -7,6 +7,7 @@ from ._folder import read_record
 from ._inputs import gain_at_traces
 from ._invert_stacks import invert_stacks
 from ._invert_survey import SurveyResult, invert_survey
+from ._lock import sole_use
 from ._realizations import read_realizations
 
 __all__ = [
@@ -21,5 +22,6 @@ __all__ = [
     "places_of",
     "read_realizations",
     "read_record",
+    "sole_use",
     "trace_at",
 ]

@@ -73,7 +73,7 @@ class Volumes:
         self._paths = {Path(name).stem: folder / name for name in record["files"]}
         self._bytes = record["line_bytes"]
         self._types = {int(byte): kind for byte, kind in record["header_types"].items()}
-        self._models = self._open(list(PARAMETERS))
+        self._models = replace(self._open(list(PARAMETERS)), xy_unit=record["xy_unit"])
         self.time = self._models.time
         self._opened: dict[str, SeismicFiles] = {}
 

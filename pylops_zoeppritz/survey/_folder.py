@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from .._support import whole_file
 
-RECORD, VERSION = "survey.json", 2
+RECORD, VERSION = "survey.json", 3
 _PUBLISHING = "publishing"
 
 
@@ -133,7 +133,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         if record["version"] <= VERSION:
             record = _from_version_1(record) if record["version"] == 1 else record
             needed = "files", "line_bytes", "header_types", "angles", "options", "alignment"
-            return dict(record) | {name: record[name] for name in needed}
+            return {"xy_unit": None} | dict(record) | {name: record[name] for name in needed}
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{folder / RECORD} is damaged: {error!r}.") from error
     raise ValueError(

@@ -193,10 +193,10 @@ def invert_survey(
     plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap, align)
     names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
     names += [REALIZATIONS] * bool(plan.facies)
-    target, labels = Path(out).expanduser().absolute(), plan.units(units)
-    with sole_use(target) as check_use:
-        folder = Folder(target, names, plan.paths, overwrite)
-        return _run(plan, folder, check_use, workers, labels, show)
+    labels = plan.units(units)
+    with sole_use(out) as claim:
+        folder = Folder(claim.out, names, plan.paths, overwrite)
+        return _run(plan, folder, claim.check, workers, labels, show)
 
 
 def _run(

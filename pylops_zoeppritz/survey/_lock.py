@@ -7,14 +7,16 @@ watches any other pulse for a change, which needs no agreement between the nodes
 
 import hashlib
 import itertools
+import os
 import socket
 import sys
 import tempfile
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import filelock
@@ -26,9 +28,32 @@ if sys.platform != "win32":
 _BEAT, _SILENCE = 0.5, 15.0
 
 
+@dataclass(frozen=True)
+class Claim:
+    """A folder that this run holds. It serves as the folder's path."""
+
+    out: Path
+    pulse: Path
+
+    def __fspath__(self) -> str:
+        return str(self.out)
+
+    def check(self) -> None:
+        """Raise unless the folder is still this run's."""
+        if _last_beat(self.pulse) is None:
+            raise RuntimeError(
+                f"Another run took over {self.out} while this one was suspended. Let it finish, "
+                "or repeat the call."
+            )
+
+
 @contextmanager
-def sole_use(out: Path) -> Iterator[Callable[[], None]]:
-    """Create a folder and keep other runs out. Yield a check that it is still this run's."""
+def sole_use(folder: str | os.PathLike[str]) -> Iterator[Claim]:
+    """Create a folder and keep other runs out, unless it is a claim that does so already."""
+    if isinstance(folder, Claim):
+        yield folder
+        return
+    out = Path(folder).expanduser().absolute()
     if out.exists() and not out.is_dir():
         raise NotADirectoryError(f"out is {out}, a file. Name a folder.")
     created = [p for p in (out, *out.parents) if not p.exists()]
@@ -54,15 +79,7 @@ def sole_use(out: Path) -> Iterator[Callable[[], None]]:
             raise type(error)(
                 f"out is {out}, which cannot be written to: {error.strerror}. Choose another."
             ) from error
-
-        def check() -> None:
-            if _last_beat(pulse) is None:
-                raise RuntimeError(
-                    f"Another run took over {out} while this one was suspended. Let it finish, "
-                    "or repeat the call."
-                )
-
-        yield check
+        yield Claim(out, pulse)
 
 
 def _has_locks(folder: Path) -> bool:

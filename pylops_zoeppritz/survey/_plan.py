@@ -218,6 +218,7 @@ class Plan:
             "options": self.options.described(of_operator=False),
             "gain": self.gain is not None,
             "facies": self.facies,
+            "xy_unit": self.files.xy_unit,
             "alignment": {name: float(value) for name, value in self._align.items()},
         }
 

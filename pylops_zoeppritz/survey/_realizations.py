@@ -16,6 +16,7 @@ from ._folder import read_chunk
 REALIZATIONS = "realizations.npz"
 _FORMAT, _VERSION = "pylops-zoeppritz realizations", 1
 _BLOCK_BYTES = 2**22
+_PLACES = "time", "inline", "crossline", "x", "y"
 
 
 def write_realizations(work: Path, chunks: list[Path], places: Places) -> None:
@@ -36,7 +37,8 @@ def write_realizations(work: Path, chunks: list[Path], places: Places) -> None:
             for block in split(len(traces), max(_BLOCK_BYTES // draws[0].size, 1)):
                 add(**{f"traces_{count}": traces[block], f"draws_{count}": draws[block]})
                 count += 1
-        add(format=_FORMAT, version=_VERSION, blocks=count, **vars(places))
+        add(format=_FORMAT, version=_VERSION, blocks=count)
+        add(**{name: getattr(places, name) for name in _PLACES})
 
 
 def _read(path: Path, groups: Any) -> Iterator[list[Any]]:
@@ -58,5 +60,5 @@ def _read(path: Path, groups: Any) -> Iterator[list[Any]]:
 def read_realizations(folder: Path) -> tuple[Places, Iterator[list[NDArray[Any]]]]:
     """Return the places, and blocks of trace numbers and ``(ntraces, ndraws, nt0)`` draws."""
     path = folder / REALIZATIONS
-    ((count, *places),) = _read(path, [("blocks", "time", "inline", "crossline", "x", "y")])
+    ((count, *places),) = _read(path, [("blocks", *_PLACES)])
     return Places(*places), _read(path, ((f"traces_{k}", f"draws_{k}") for k in range(count)))

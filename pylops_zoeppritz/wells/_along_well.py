@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from .._support import (
     LENGTH_UNITS,
     Array,
+    agreed_xy_unit,
     check_choice,
     finite_array,
     positive_number,
@@ -60,7 +61,7 @@ def along_well(
     head : (float, float), optional
         The x and y of the wellhead, in that unit. It may lie outside the data.
     head_lines : (int, int), optional
-        In place of ``head``: the inline and crossline of the trace at the wellhead.
+        In place of ``head``: the inline and crossline of the wellhead, on the data's grid.
     survey : Stacks, SeismicFiles or (time, x, y), optional
         For an array: the stacks whose ``data`` or ``cube()`` it is shaped like; or the time of each
         sample in s, and the coordinates of each trace, which broadcast to its last axes.
@@ -95,6 +96,7 @@ def along_well(
     if placed == (survey is not None):
         raise ValueError("Pass survey= with an array, to place its traces, and not with stacks.")
     grid = data if placed else survey
+    agreed_xy_unit(xy_unit, getattr(grid, "xy_unit", None))
     time, xy = _geometry(grid)
     md = np.interp(time, logs.time, np.asarray(logs.depth))
     logged = (time >= logs.time[0]) & (time <= logs.time[-1])
@@ -152,15 +154,28 @@ def _head(head: Any, lines: Any, grid: Any, xy: Array) -> Array:
         )
     if lines is None:
         return pair
-    found = []
     if isinstance(grid, Stacks | SeismicFiles):
-        found = list(xy[(grid.inline == pair[0]) & (grid.crossline == pair[1])])
-    if not found:
-        raise ValueError(
-            f"The data have no trace at inline {pair[0]:g}, crossline {pair[1]:g}. "
-            "Give the wellhead as head=(x, y)."
-        )
-    return np.asarray(found[0])
+        known = np.column_stack([grid.inline, grid.crossline]).astype(float)
+        if (own := (known == pair).all(axis=1)).any():
+            return np.asarray(xy[own.argmax()])
+        placed = xy.any(axis=1)  # Zeros are unset.
+        if placed.any() and (found := _continued(known[placed], xy[placed], pair)) is not None:
+            return found
+    raise ValueError(
+        f"The data have no trace at inline {pair[0]:g}, crossline {pair[1]:g}, and no regular grid "
+        "that leads to that wellhead. Read more lines, or give along_well its head=(x, y)."
+    )
+
+
+def _continued(lines: Array, xy: Array, pair: Array) -> Array | None:
+    """Return the x and y of a pair of line numbers, if the traces' grid or straight line has it."""
+    middle, centre = lines.mean(axis=0), xy.mean(axis=0)
+    steps, _, rank, _ = np.linalg.lstsq(lines - middle, xy - centre, rcond=1e-9)
+    if np.linalg.matrix_rank(np.vstack([lines, pair]) - lines[0]) > rank:
+        return None
+    misfit = np.hypot(*((lines - middle) @ steps + centre - xy).T)
+    regular = np.median(misfit) < np.linalg.norm(steps, 2)
+    return np.asarray(centre + (pair - middle) @ steps) if regular else None
 
 
 def _nearest(

@@ -148,12 +148,14 @@ def test_a_saved_field_comes_back_whole(tmp_path):
         pz.load_field(Path(__file__).parents[1] / "data/result_v2.npz", stacks)
 
 
-def test_a_field_of_format_1_opens():
+@pytest.mark.parametrize(("version", "xy_unit"), [(1, None), (2, "ft")])
+def test_a_field_of_each_format_opens(version, xy_unit):
     stacks, wells = small((2, 5), nt0=80)
-    loaded = pz.load_field(Path(__file__).parents[1] / "data/field_v1.npz", stacks)
+    loaded = pz.load_field(Path(__file__).parents[1] / f"data/field_v{version}.npz", stacks)
     result, true = loaded.invert(), wells["A"][2][:, 0]
     assert np.std(result.vp[:, 3] - true) < 0.8 * np.std(result.m0[:, 0, 3] - true)
     assert loaded.blind_test().wells == ["A", "B"]
+    assert result.places.xy_unit == xy_unit
 
 
 @pytest.mark.parametrize(
@@ -175,3 +177,43 @@ def test_bad_input_is_named(change, error, message):
     stacks, wells = small()
     with pytest.raises(error, match=message):
         pz.calibrate(**{"stacks": stacks, "wells": wells} | change(wells))
+
+
+def test_names_may_be_an_array():
+    stacks, wells = small()
+    labels = {name: (logs[:, 0] > np.median(logs[:, 0])) * 1 for name, (*_, logs) in wells.items()}
+    field = pz.calibrate(stacks, wells, names=np.array(["slow", "fast"]), labels=labels)
+    assert field.prior.names == ["slow", "fast"]
+    with pytest.raises(TypeError, match="names is"):
+        pz.calibrate(stacks, wells, names={"slow", "fast"}, labels=labels)
+
+
+def test_it_prints_the_offset_of_the_only_well_with_shear():
+    stacks, wells = small()
+    logs = wells["A"][2]
+    wells["B"] = (*wells["A"][:2], logs * [1.1, np.nan, 1])
+    rows = repr(pz.calibrate(stacks, wells)).splitlines()[1:3]
+    offsets = [float(row.split()[-1].strip("%")) for row in rows]
+    np.testing.assert_allclose(offsets, [100 / 1.1 - 100, 10], atol=1)
+
+
+def test_printing_many_wells_fits_only_a_few_at_a_time(monkeypatch):
+    stacks, _ = small()
+    earth = pz.datasets.layered_earth(120, (4, 9), seed=3).reshape(120, 3, -1)
+    wells = {f"W{k}": (stacks.inline[k], stacks.crossline[k], earth[..., k]) for k in range(14)}
+    wells["W5"] = (*wells["W5"][:2], wells["W5"][2] * [1.2, 1.2, 1])
+    field, sizes, fit = pz.calibrate(stacks, wells), [], pz.field._evidence.with_wells
+    monkeypatch.setattr(
+        pz.field._evidence, "with_wells", lambda *a: sizes.append(len(a[1])) or fit(*a)
+    )
+    assert 17 < float(repr(field).splitlines()[6].split()[-1].strip("%")) < 23
+    assert max(sizes) < len(wells) / 2
+
+
+def test_a_refused_run_leaves_the_stacks_of_the_running_one(tmp_path):
+    stacks, wells = small()
+    pz.io.save_stacks(dataclasses.replace(stacks, data=2 * stacks.data), tmp_path / "stacks")
+    before, field = (tmp_path / "stacks/stack_1.sgy").read_bytes(), pz.calibrate(stacks, wells)
+    with pz.survey.sole_use(tmp_path), pytest.raises(RuntimeError, match="Another run"):
+        field.invert_survey(tmp_path, overwrite=True, show=False)
+    assert (tmp_path / "stacks/stack_1.sgy").read_bytes() == before

@@ -48,13 +48,16 @@ def test_a_result_comes_back_whole(name, tmp_path):
     assert_equal(result, pz.load_result(tmp_path / "my result"))
 
 
-@pytest.mark.parametrize(("version", "release"), [(1, None), (2, "0.2.0"), (3, "0.4.0")])
+@pytest.mark.parametrize(
+    ("version", "release"), [(1, None), (2, "0.2.0"), (3, "0.4.0"), (4, "0.4.0")]
+)
 def test_a_file_of_each_version_opens(version, release):
     result = pz.load_result(Path(__file__).parents[1] / f"data/result_v{version}.npz")
     p = layers(30, 2)
     np.testing.assert_allclose(result.predicted + result.residual, p.data, atol=1e-12)
     np.testing.assert_allclose(p.operator @ result.model, result.predicted, atol=1e-12)
     assert (result.ps_residual.shape, result.release) == ((30, 1, 2), release)
+    assert (result.places and result.places.xy_unit) == ("ft" if version > 3 else None)
     with pytest.warns(UserWarning, match="lone traces"):
         assert pz.posterior(result).narrowing[:, 0].mean() > 0.05
 

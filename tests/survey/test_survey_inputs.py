@@ -60,7 +60,7 @@ def test_a_stray_line_number_adds_no_work_and_leaves_the_rest_alone(tmp_path, st
     np.testing.assert_array_equal(model_in(s.out)[:, :, :15], expected)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_record_of_each_version_gives_its_settings_as_data(tmp_path, version):
     shutil.copy(
         Path(__file__).parents[1] / f"data/survey_v{version}.json", tmp_path / "survey.json"
@@ -69,6 +69,7 @@ def test_a_record_of_each_version_gives_its_settings_as_data(tmp_path, version):
     assert record["line_bytes"] == {"inline_byte": 189, "crossline_byte": 193}
     assert (record["options"]["post_critical"], record["alignment"]) == ("real", {})
     assert np.unique(record["angles"]).tolist() == [8, 22, 37]
+    assert record["xy_unit"] == ("ft" if version > 2 else None)
 
 
 def test_a_check_needs_none_of_the_records_prose_and_refuses_a_later_version(tmp_path):

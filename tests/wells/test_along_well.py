@@ -50,6 +50,16 @@ def test_a_vertical_well_keeps_to_the_trace_at_its_lines(files):
     assert_array_equal(found, files.read().at(14, 103))
 
 
+def test_the_lines_of_a_head_outside_the_data_are_placed_on_their_grid(files):
+    # The grid's own formula puts inline -30, crossline 50 here.
+    head = 500_960 - 0.96 * 625 - 0.28 * 1400, 6_401_280 + 0.28 * 625 - 0.96 * 1400
+    found = pz.along_well(files, **WELL | {"head": None, "head_lines": (-30, 50)})
+    assert_array_equal(found, pz.along_well(files, **WELL | {"head": head}))
+    line = pz.io.select(files, files.inline == 20)
+    with pytest.raises(ValueError, match=r"inline -30, crossline 50.*wellhead"):
+        pz.along_well(line, **WELL | {"head": None, "head_lines": (-30, 50)})
+
+
 def test_a_dead_trace_on_the_path_is_reported(files):
     stacks = files.read()
     stacks.data[:, 1, (stacks.inline == 20) & (stacks.crossline == 106)] = 0
@@ -63,7 +73,7 @@ def test_a_dead_trace_on_the_path_is_reported(files):
         ({"xy_unit": "ft"}, "from the nearest trace"),
         ({"max_distance": 2}, "raise max_distance from 2 m"),
         ({"head": None}, "either head="),
-        ({"head": None, "head_lines": (1, 1)}, "no trace at inline 1"),
+        ({"head": None, "head_lines": (1, 1)}, "Check the wellhead"),
         ({"logs": pz.TimeLogs([2, 3], LOGS.logs, LOGS.depth)}, "The logs run from 2 to 3 s"),
         ({"data": np.ones((50, 9))}, "Pass survey="),
         ({"data": np.ones((50, 9)), "survey": (TIME, np.zeros(9), 0)}, "Every trace is at"),

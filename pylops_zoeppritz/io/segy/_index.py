@@ -1,7 +1,7 @@
 """An index of SEG-Y files by location and angle, which reads samples and headers on demand."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import Array, OnDisk, labelled, null_samples, split
+from ..._support import Array, OnDisk, agreed_xy_unit, labelled, null_samples, split
 from ...conditioning import Rays, Velocity, stack_gather
 from ...inversion import Places
 from .._stacks import Stacks, summary, trace_places
@@ -71,6 +71,8 @@ class SeismicFiles:
         Ascending angles in degrees: ``(ntheta,)``, or ``(ntheta, 2)`` if any is a range.
     inline, crossline : numpy.ndarray
         Line numbers of each location, sorted by inline and then by crossline.
+    xy_unit : {"m", "ft"} or None
+        As in `Stacks`.
     """
 
     theta: Array
@@ -85,6 +87,10 @@ class SeismicFiles:
     _header_sources: Integers
     _header_traces: Integers
     _conversion: Conversion | None = None  # For offset gathers, whose entries go to every angle.
+    xy_unit: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        agreed_xy_unit(self.xy_unit, None)
 
     def __len__(self) -> int:
         return len(self.inline)
@@ -116,7 +122,8 @@ class SeismicFiles:
         """
         x, y = self._fields.coordinates(self._headers())
         lines = self.inline.copy(), self.crossline.copy()
-        return Stacks(self._data(), self.theta.copy(), self.time, self.dt, *lines, x, y)
+        axes = self.theta.copy(), self.time, self.dt
+        return Stacks(self._data(), *axes, *lines, x, y, xy_unit=self.xy_unit)
 
     def to_xarray(self) -> Any:
         """Return what `Stacks.to_xarray` does, reading traces only when they are used.
@@ -254,6 +261,12 @@ def places_of(stacks: Stacks | SeismicFiles) -> Places:
         return trace_places(stacks, stacks.x, stacks.y)
     blocks = (stacks._select(b)._headers() for b in split(len(stacks), BLOCK_BYTES // HEADER_SIZE))
     return trace_places(stacks, *np.hstack([stacks._fields.coordinates(b) for b in blocks]))
+
+
+def with_xy_unit(stacks: Stacks | SeismicFiles, xy_unit: str | None) -> Stacks | SeismicFiles:
+    """Return the stacks with this unit on their coordinates, unless they state another."""
+    unit = agreed_xy_unit(xy_unit, stacks.xy_unit)
+    return stacks if unit == stacks.xy_unit else replace(stacks, xy_unit=unit)
 
 
 def conversion_of(files: SeismicFiles) -> Conversion | None:

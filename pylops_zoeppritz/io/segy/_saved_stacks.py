@@ -1,6 +1,7 @@
 """Stacks in memory, written as SEG-Y files so that they can be treated as a survey."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -54,12 +55,13 @@ def save_stacks(stacks: Stacks, folder: FilePath, *, overwrite: bool = False) ->
         with whole_file(paths[j]) as stream:
             stream.writelines(contents(j))
     # What is stated is not questioned, so no pattern in the values can raise a doubt.
-    return open_stacks(
+    files = open_stacks(
         dict(zip(map(tuple, ranges), paths, strict=True)),
         header_types=dict.fromkeys(_PLACING, "int32"),
         sample_format="float32",
         dt=dt,
     )
+    return replace(files, xy_unit=stacks.xy_unit)
 
 
 def _check(stacks: Stacks) -> None:

@@ -19,7 +19,7 @@ from ._surfaces import (
     overlap,
     role_of,
     surface_grid,
-    survey_points,
+    survey_rows,
     text_grid,
 )
 
@@ -110,7 +110,7 @@ def read_horizon(
     """
     if time_unit not in (None, "s", "ms"):
         raise ValueError(f"time_unit is {time_unit!r}. Choose from 's', 'ms'.")
-    known = survey_points(survey)
+    known = survey_rows(survey)
     nulls = np.append(_NULLS, () if null is None else finite_array("null", null))
     grid: Grid | None
     if is_surface(path):
