@@ -10,7 +10,7 @@ from .contrasts import all_physical
 from .coupling import GRADES, Links, OwnWeights, carry_along, level_coupling, linked_coupling
 from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
-from .facies import LONGEST, Bonds, Layering, Likelihood, sample_facies
+from .facies import Bonds, Layering, Likelihood, place_edges, sample_facies
 from .hessian import new_hessian
 from .laplace import laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
@@ -21,15 +21,14 @@ from .preconditioner import Damping
 from .reflectivity import REFLECTIVITIES, fill_coefficients
 from .solver import Batch, new_task, renew, solve_traces
 from .steps import place_step
-from .whitening import ORDER, Whitener, whitened_squares_traces
+from .whitening import MOST_ORDER, Whitener, whitened_squares_traces
 
 __all__ = [
     "CONVERGED",
     "GRADES",
     "ITERATION_LIMIT",
-    "LONGEST",
+    "MOST_ORDER",
     "NO_DESCENT",
-    "ORDER",
     "REFLECTIVITIES",
     "Batch",
     "Bonds",
@@ -57,6 +56,7 @@ __all__ = [
     "new_task",
     "new_workspace",
     "penalty_traces",
+    "place_edges",
     "place_step",
     "renew",
     "run_lbfgs",

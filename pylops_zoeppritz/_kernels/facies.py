@@ -3,6 +3,9 @@
 Labels ``z`` give a trace the contrasts ``c[:, i] = steps[level[i], z[i]]``. The data's energy is
 ``-sum(pull * c) + sum(c[:, i] @ curvature[:, :, i - j] @ c[:, j]) / 2``. A move relabels a whole
 run of samples, since band-limited data allow a bed to appear or vanish only all at once.
+
+Facies 0 is the host rock. The samples here are the caller's cells, which may be wider than the
+data's, until `place_edges` puts the beds on those.
 """
 
 import math
@@ -15,7 +18,6 @@ from .jit import Array, Indices, entry, hot, kernel, scalar
 
 Labels = NDArray[np.int8]
 
-LONGEST = 128  # The longest run that one move relabels.
 # A move that costs more is refused, and a run that the data oppose is then not lengthened. It must
 # exceed the cost of a bed's two edges, or thick beds could vanish but never appear.
 _HOPELESS = 12.0
@@ -26,8 +28,9 @@ class Likelihood(NamedTuple):
 
     pull: Array  # (3, nt)
     curvature: Array  # (3, 3, nlags)
-    runs: Array  # (LONGEST + 1, 3, 3): half the curvature, summed over a run of each length.
-    # (nt,): a bed's top is tried within the first facies only once in so many sweeps. It is then
+    # (longest + 1, 3, 3): half the curvature, summed over a run of each length that a move tries.
+    runs: Array
+    # (nt,): a bed's top is tried within the host rock only once in so many sweeps. It is then
     # that much likelier to be accepted, which leaves the distribution as it is.
     thinning: Array
 
@@ -110,7 +113,7 @@ def _sweep(
             prior = chain[first, above, old] - chain[first, above, new]
             if above == 0 and (old == 0 or new == 0):
                 prior += math.log(thinning[start]) * ((new == 0) - (old == 0))
-            for i in range(start, min(start + LONGEST, nt)):
+            for i in range(start, min(start + len(runs) - 1, nt)):
                 u = np.uintp(i)
                 if z[u] != old:
                     break
@@ -208,7 +211,7 @@ def sample_facies(
             if not sweep or draw != schedule[sweep - 1, 2]:
                 _set_force(data.pull[t], delays[draw], force[t])
                 for i in range(nt):
-                    if z[t, i]:  # The first facies has no contrast with itself.
+                    if z[t, i]:  # The host has no contrast with itself.
                         c = steps[levels[i], z[t, i]]
                         _push(curvature, c[0], c[1], c[2], i, force[t])
             if weight > 0.0:
@@ -229,3 +232,35 @@ def sample_facies(
             )
             for i in range(nt):
                 out[draw, t, i] = z[t, i]
+
+
+@scalar
+def _bed_length(z: Labels, start: int) -> int:
+    stop = start
+    while stop < z.size and z[stop] == z[start]:
+        stop += 1
+    return stop - start
+
+
+@entry
+def place_edges(
+    cells: Labels, width: int, shifts: Indices, growth: Array, dither: Array, out: Labels
+) -> None:
+    """Put ``(ndraws, ntraces, ncells)`` labels on the samples of ``out``, ``width`` to a cell.
+
+    Each draw is moved down by its ``shifts``, and each facies spreads into its neighbours by its
+    ``growth``, ``(ndraws, nfacies)``, both in samples. A fraction of a sample is rounded up if it
+    exceeds one less the ``(ndraws, ntraces)`` ``dither``. No bed vanishes.
+    """
+    for d in range(cells.shape[0]):
+        for t in range(cells.shape[1]):
+            z, row = cells[d, t], out[d, t]
+            edge = above = _bed_length(z, 0)
+            row.fill(z[0])
+            while edge < z.size:
+                below = _bed_length(z, edge)
+                room = width * (min(above, below) - 1) / 2
+                move = min(max(growth[d, z[edge - 1]] - growth[d, z[edge]], -room), room)
+                top = width * edge + shifts[d] + math.floor(move + dither[d, t])
+                row[max(top, 0) :].fill(z[edge])
+                edge, above = edge + below, below

@@ -18,7 +18,7 @@ from .modelling import Channels, Workspace, sensitivities
 from .penalty import TracePrior, precision, scaled_step
 from .simd import LANES, aligned_rows, load, store
 from .vectors import add_scaled, dot
-from .whitening import ORDER, Whitener
+from .whitening import Whitener
 
 # The zeros before a row of the Jacobian: room for two samples, in whole vectors.
 _MARGIN = 8
@@ -27,12 +27,13 @@ _MARGIN = 8
 class Hessian(NamedTuple):
     band: Band
     reach: int
+    order: int  # Of the whitening filters.
     slopes: Array  # (parts, nchannels, 6, nt): see `sensitivities`.
     squares: Array  # (nchannels, padded nt): the squared weights.
     overlaps: Array  # (3 * nchannels, padded nt): of the wavelets, for the last three lags.
     blocks: Array  # (9, nt): one lag of the band, with time last.
     products: Array
-    taps: Array  # (2, 2 * reach + ORDER + 3): a wavelet, and the same as one data sample sees it.
+    taps: Array  # (2, 2 * reach + order + 3): a wavelet, and the same as one data sample sees it.
     seen: Array  # (parts, nchannels, 3 * that): the latter, for each parameter in turn.
     interleaved: Array  # (parts, nchannels, 2, 3 * nt): the slopes, in the order of the unknowns.
     ages: Indices  # (2, nchannels): samples since the last mute, and since the weight changed.
@@ -50,12 +51,14 @@ def new_hessian(
 ) -> Hessian:
     """Make room for the whole band, or for its first lags."""
     count, parts = len(channels.taps), 2 if channels.quadrature.size else 1
-    nlags, ntaps = 2 * reach + 2 + (ORDER if whitener.mixers.size else 0), 2 * reach + ORDER + 3
+    order = whitener.filters.shape[2] - 1 if whitener.mixers.size else 0
+    nlags, ntaps = 2 * reach + order + 2, 2 * reach + order + 3
     band = new_band(nt, max(min(nlags, nt, most_lags or nt), 2))
     length = -(-(_MARGIN + 3 * ntaps) // BLOCK) * BLOCK + 3 * LANES
     return Hessian(
         band,
         reach,
+        order,
         np.zeros((parts, count, 6, nt)),
         np.zeros((count, nt + 4 * reach + 2 * BLOCK)),
         aligned_rows(3 * count, nt + BLOCK + 1),
@@ -123,7 +126,7 @@ def _see_wavelet(
 ) -> None:
     """Put in ``hessian.seen`` the effect of each interface on filtered data sample ``i``.
 
-    Items 3 to 5 are the interface at ``i - ORDER - reach``. The ``part`` is Re R or Im R.
+    Items 3 to 5 are the interface at ``i - order - reach``. The ``part`` is Re R or Im R.
     """
     reach, wavelet, seen = hessian.reach, hessian.taps[0, : 2 * hessian.reach + 1], hessian.taps[1]
     half = channels.quadrature.shape[1] // 2 if part else channels.half_length[j]
@@ -131,8 +134,9 @@ def _see_wavelet(
     hessian.taps.fill(0.0)
     for lag in range(-min(half, reach), min(half, reach) + 1):
         wavelet[np.uintp(reach - lag)] = source[np.uintp(half + lag)]
-    for k in range(max(ORDER - i, 0), ORDER + 1):
-        add_scaled(taps[k] * weights[i - ORDER + k], wavelet, seen[1 + k :])
+    order = hessian.order
+    for k in range(max(order - i, 0), order + 1):
+        add_scaled(taps[k] * weights[i - order + k], wavelet, seen[1 + k :])
     for lag in range(seen.size):
         for k in range(3):
             hessian.seen[part, j, 3 * lag + k] = seen[lag]
@@ -143,7 +147,8 @@ def _fill_rows(
     channels: Channels, weights: Array, filters: Array, parts: int, i: int, hessian: Hessian
 ) -> None:
     """Set ``unmixed[0]`` to the derivatives of filtered data sample ``i``, and its ``effects``."""
-    top, ages, steady = i - ORDER - hessian.reach, hessian.ages[0], hessian.ages[1]
+    order, ages, steady = hessian.order, hessian.ages[0], hessian.ages[1]
+    top = i - order - hessian.reach
     start, stop = max(top, 0), min(i + hessian.reach + 2, weights.shape[1])
     rows, effects = hessian.unmixed[0], hessian.effects
     slot = i % effects.shape[2]
@@ -154,17 +159,17 @@ def _fill_rows(
             ages[j] = 0
             continue
         for part in range(parts):
-            if steady[j] <= ORDER:  # Otherwise it is that of the sample before.
+            if steady[j] <= order:  # Otherwise it is that of the sample before.
                 _see_wavelet(channels, part, j, filters[j, ages[j]], weights[j], i, hessian)
             seen, row = hessian.seen[part, j], rows[j, _MARGIN:]
-            if steady[j] <= ORDER + effects.shape[2]:  # Otherwise the slot has it already.
+            if steady[j] <= order + effects.shape[2]:  # Otherwise the slot has it already.
                 for lag in range(effects.shape[2]):
                     effects[part, j, slot, lag + 1] = seen[3 * lag]
             under, over = hessian.interleaved[part, j, 0], hessian.interleaved[part, j, 1]
             for c in range(3 * (start - top), 3 * (stop - top), LANES):  # Beyond, a factor is zero.
                 below = load(row, c) + load(seen, c + 3) * load(under, 3 * top + c)
                 store(row, c, below + load(seen, c) * load(over, 3 * top + c))
-        ages[j] = min(ages[j] + 1, ORDER)
+        ages[j] = min(ages[j] + 1, order)
 
 
 @hot
@@ -174,7 +179,7 @@ def _set_pulls(first: int, stop: int, part: int, j: int, hessian: Hessian) -> No
     for r in range(0, hessian.band.width + 9, 3 * LANES):
         sums, i = no_sums(), max(first - reach + max(r // 3 - 1, 0), 0)
         while i < stop:  # Up to the end of the ring at a time.
-            slot, lag = i % len(rows), first - (i - ORDER - reach)
+            slot, lag = i % len(rows), first - (i - hessian.order - reach)
             count = min(stop - i, len(rows) - slot)
             at = slot * rows.shape[1] + _MARGIN + 3 * lag + r
             for n in range(count):
@@ -217,7 +222,7 @@ def _set_whitened(
         for i in range(nt):
             row[3 * i] = hessian.slopes[part, j, k, i]
     for first in range(0, nt, 3):
-        while done < min(first + 3 + hessian.reach + ORDER, nt):
+        while done < min(first + 3 + hessian.reach + hessian.order, nt):
             _fill_rows(channels, weights, whitener.filters, parts, done, hessian)
             mixer = whitener.mixers[whitener.patterns[t, done]]
             multiply(mixer, unmixed[0], length, unmixed[1])

@@ -14,16 +14,15 @@ from .mixing import sum_block, sum_vector
 from .simd import LANES, aligned_rows
 from .vectors import add_scaled, dot, set_scaled
 
-# The most past samples that a filter uses.
-ORDER = 16
+MOST_ORDER = 64  # A filter's *order* is the number of past samples that it uses.
 # The columns that filters and mixers may touch beyond a row's samples.
-SPARE = 2 * (ORDER + BLOCK)
+SPARE = MOST_ORDER + 2 * BLOCK
 
 
 class Whitener(NamedTuple):
     """With no mixers, the noise is white and independent."""
 
-    # (nchannels, ORDER + 2, ORDER + 1): the taps, oldest sample first, for each *age*, which is
+    # (nchannels, order + 2, order + 1): the taps, oldest sample first, for each *age*, which is
     # the number of samples since the last mute. The last row is the one before it, reversed.
     filters: Array
     mixers: Array  # (npatterns, nchannels, nchannels), lower triangular.
@@ -55,41 +54,43 @@ def _run_length(patterns: Indices) -> int:
 
 
 @kernel
-def _young_span(weights: Array) -> int:
+def _young_span(weights: Array, order: int) -> int:
     """Return the number of samples after which all have a whole filter."""
     start = 0
     for i in range(weights.size):
         start = max(start, (i + 1) * (weights[i] == 0.0))
-    return min(start + ORDER, weights.size)
+    return min(start + order, weights.size)
 
 
 @kernel
 def _filter(taps: Array, data: Array, weights: Array, padded: Array, row: Array) -> None:
-    signal, age = padded[ORDER:], 0
+    order = taps.shape[1] - 1
+    signal, age = padded[order:], 0
     for i in range(weights.size):
         signal[i] = weights[i] * (row[i] - data[i])
-    correlate(padded, taps[ORDER], weights.size, row)
-    for i in range(_young_span(weights)):
+    correlate(padded, taps[order], weights.size, row)
+    for i in range(_young_span(weights, order)):
         if weights[i] == 0.0:
             row[i], age = 0.0, 0
-        elif age < ORDER:
+        elif age < order:
             row[i], age = dot(taps[age], padded[i:]), age + 1
 
 
 @kernel
 def _filter_back(taps: Array, weights: Array, young: Array, filtered: Array, row: Array) -> None:
     """Apply the transpose of `_filter`. ``young`` and ``filtered`` are scratch."""
-    nt, span, age = weights.size, _young_span(weights), 0
-    row[nt : nt + ORDER].fill(0.0)
-    young[: ORDER + span].fill(0.0)
+    order = taps.shape[1] - 1
+    nt, span, age = weights.size, _young_span(weights, order), 0
+    row[nt : nt + order].fill(0.0)
+    young[: order + span].fill(0.0)
     for i in range(span):
         if weights[i] == 0.0:
             age = 0
-        elif age < ORDER:
+        elif age < order:
             add_scaled(row[i], taps[age], young[i:])
             row[i], age = 0.0, age + 1
-    correlate(row, taps[ORDER + 1], nt, filtered)
-    add_scaled(1.0, young[ORDER : ORDER + span], filtered)
+    correlate(row, taps[order + 1], nt, filtered)
+    add_scaled(1.0, young[order : order + span], filtered)
     for i in range(nt):
         row[i] = weights[i] * filtered[i]
 

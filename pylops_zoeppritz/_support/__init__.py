@@ -30,7 +30,14 @@ from ._files import load_archive, save_archive, whole_file
 from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
 from ._layering import corresponding
 from ._progress import Advance, descent_progress, progress, unseen
-from ._seismic import between_mutes, check_samples, gain_array, null_samples, weight_array
+from ._seismic import (
+    between_mutes,
+    check_samples,
+    checked_period,
+    gain_array,
+    null_samples,
+    weight_array,
+)
 from ._traces import (
     flatten_traces,
     in_threads,
@@ -73,6 +80,7 @@ __all__ = [
     "check_not_logarithmic",
     "check_not_negative",
     "check_samples",
+    "checked_period",
     "corresponding",
     "descent_progress",
     "element",

@@ -5,7 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import LAS_NULL, check_finite, check_not_negative, element, first, real_array
+from ._checks import (
+    LAS_NULL,
+    check_finite,
+    check_not_negative,
+    element,
+    first,
+    positive_number,
+    real_array,
+)
 
 _REMEDY = "Set missing samples to zero, and give them a weight of zero."
 
@@ -26,6 +34,13 @@ def null_samples(data: NDArray[Any]) -> NDArray[np.bool_]:
         repeated = found & (np.roll(found, 1, axis=0) | np.roll(found, -1, axis=0))
         found &= repeated | ~loud.any(axis=0)
     return found
+
+
+def checked_period(period: Any) -> float:
+    """Return a wavelet's period in samples."""
+    if (samples := positive_number("period", period)) < 2:
+        raise ValueError(f"period is {samples:g}. Give it in samples, not seconds: 1 / (f * dt).")
+    return samples
 
 
 def between_mutes(data: NDArray[Any]) -> NDArray[np.bool_]:

@@ -3,13 +3,24 @@
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Advance, Array, corresponding, progress, unseen, weight_array
-from ..inversion import FaciesPrior, Noise, Prior, Result, invert, usual_weight, with_rock
+from ..inversion import (
+    FEWEST_LABELS,
+    FaciesPrior,
+    Noise,
+    Prior,
+    Result,
+    added_fluids,
+    invert,
+    usual_weight,
+    with_rock,
+)
+from ..operators import mean_period
 from ..wells import (
     Background,
     Tie,
@@ -25,8 +36,6 @@ from ..wells import (
     with_wells,
 )
 
-# `FaciesPrior.from_well` needs this many samples of each facies.
-_FEWEST_LABELS = 3
 # So many wells surround another, and screen those beyond from its kriging.
 _NEIGHBOURS = 6
 STEPS = 3  # A well is scanned, helps to shape the wavelets, and joins the background and the prior.
@@ -109,10 +118,9 @@ class Evidence:
         background = self.background_of({name: tie.logs for name, tie in ties.items()})
         logs = np.stack([tie.logs for tie in ties.values()], axis=2)
         smooth = np.stack([self.wells[name].along(background.at) for name in names], axis=2)
-        sheared = (logs > 0).all(axis=1).any(axis=0)
         prior: Prior | FaciesPrior
         if not self.facies:
-            prior = Prior.from_well(logs[..., sheared], smooth[..., sheared])
+            prior = _gaussian_prior(ties, logs, smooth)
         else:
             labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
             learn = self._facies_prior if without is None else self._fold_prior
@@ -127,10 +135,9 @@ class Evidence:
     ) -> Prior | FaciesPrior:
         """Return the prior of the facies that these wells met, or a Gaussian if they met one."""
         usable = labels[(logs > 0).all(axis=1)]
-        met = [k for k in range(len(names)) if np.sum(usable == k) >= _FEWEST_LABELS]
+        met = [k for k in range(len(names)) if np.sum(usable == k) >= FEWEST_LABELS]
         if len(met) < 2:
-            sheared = (logs > 0).all(axis=1).any(axis=0)
-            return Prior.from_well(logs[..., sheared], smooth[..., sheared])
+            return _gaussian_prior(ties, logs, smooth)
         codes = np.select([labels == k for k in met], list(range(len(met))), -1)
         with warnings.catch_warnings():  # Any doubt about the facies was given by calibrate.
             warnings.simplefilter("ignore")
@@ -144,7 +151,9 @@ class Evidence:
         logs, smooth, labels = logs[..., used], smooth[..., used], labels[:, used]
         if self._zones is not None:
             tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])[:, used]
-        prior = FaciesPrior.from_well(logs, smooth, labels=labels, names=names, horizons=tops)
+        prior = FaciesPrior.from_well(
+            logs, smooth, labels=labels, names=names, horizons=tops, period=_period(ties)
+        )
         prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
         return prior
 
@@ -253,7 +262,7 @@ class Evidence:
         given = options.get("prior")
         if not self.facies or isinstance(given, Prior) or options.get("regularization") is not None:
             return []
-        added = given.names if isinstance(given, FaciesPrior) else [f[0] for f in _fluids(prior)]
+        added = given.names if isinstance(given, FaciesPrior) else [f.name for f in _fluids(prior)]
         return list(dict.fromkeys([*self.facies, *added]))
 
     def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
@@ -265,24 +274,28 @@ class Evidence:
         return invert(well.gather, self.theta, learnt.wav, m0, **given)
 
 
-def _fluids(prior: Any) -> list[tuple[str, str, Array, float]]:
-    """Return the name, rock, factors on that rock and share of all that `with_fluid` added."""
-    if not isinstance(prior, FaciesPrior):
-        return []
-    means = prior.means.reshape(len(prior.names), -1, 3).mean(axis=1)
-    return [
-        (prior.names[k], prior.names[int(rock)], means[k] / means[int(rock)], share)
-        for k, (rock, share) in enumerate(prior.fluids, len(means) - len(prior.fluids))
-    ]
+def _period(ties: dict[str, Tie]) -> float:
+    """Return that of the wavelets that some ties share, in samples."""
+    return mean_period(next(iter(ties.values())).wav.T)
+
+
+def _gaussian_prior(ties: dict[str, Tie], logs: Array, smooth: Array) -> Prior:
+    sheared = (logs > 0).all(axis=1).any(axis=0)
+    return Prior.from_well(logs[..., sheared], smooth[..., sheared], period=_period(ties))
+
+
+def _fluids(prior: Any) -> list[Any]:
+    return added_fluids(prior) if isinstance(prior, FaciesPrior) else []
 
 
 def _with_fluids(fold: Prior | FaciesPrior, whole: Any) -> Prior | FaciesPrior:
     """Add the fluids of the ``whole`` field's prior that a fold lacks, where it has their rock."""
     with warnings.catch_warnings():  # Any doubt was given when they were first added.
         warnings.simplefilter("ignore")
-        for name, rock, factors, share in _fluids(whole):
-            if isinstance(fold, FaciesPrior) and rock in fold.names and name not in fold.names:
-                fold = with_rock(fold, fold.names.index(rock), factors, share, name)
+        for fluid in _fluids(whole):
+            names = fold.names if isinstance(fold, FaciesPrior) else []
+            if fluid.rock in names and fluid.name not in names:
+                fold = with_rock(cast(FaciesPrior, fold), fluid)
     return fold
 
 
@@ -295,9 +308,7 @@ def assumed(noise: Noise, prior: Any, options: dict[str, Any], weight: float) ->
     chosen, added = {key for key, value in options.items() if value is not None}, dict[str, Any]()
     if not chosen & {"noise", "snr", "noise_std", "regularization"}:
         # Ties see the data as they are, but invert takes the noise of the weighted data.
-        added["noise"] = Noise(
-            noise.std * weight, noise.spectrum, noise.correlation, floor=noise.floor
-        )
+        added["noise"] = Noise(**dict(vars(noise), std=noise.std * weight))
     if not chosen & {"prior", "regularization"}:
         added["prior"] = prior
     return options | added

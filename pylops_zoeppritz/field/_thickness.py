@@ -277,23 +277,8 @@ def _summed(
             weights *= drawn.vp(traces).T * VELOCITY_UNITS[vp_unit] / 2
         weights[unknown] = np.nan
         draws = draws if draws.size else np.full((len(cut), block.shape[1]), np.nan)
-        draws[traces] = _between_samples(np.isin(block, numbers), weights, 0 in numbers)
+        draws[traces] = np.einsum("xdt,xt->xd", np.isin(block, numbers), weights)
     return draws, cut
-
-
-def _between_samples(counted: Any, weights: Array, host: bool) -> Array:
-    """Sum ``(ntraces, ndraws, nt0)`` over time, with the doubt about where edges lie in a sample.
-
-    Labels at the wells and in the draws put a bed's edges on whole samples, and err alike all over
-    a field. So each draw makes all beds up to half a sample thicker or thinner. The mean stays.
-    """
-    whole, count = np.einsum("xdt,xt->xd", counted, weights), counted.shape[1]
-    sizes = np.minimum(weights[:, 1:], weights[:, :-1])
-    edges = np.einsum("xdt,xt->xd", counted[..., 1:] != counted[..., :-1], sizes)
-    growth = np.random.default_rng(0).permutation((np.arange(count) + 0.5) / count - 0.5)
-    moved = (whole + (-1 if host else 1) * growth * edges / 2).clip(0)
-    total = moved.sum(axis=1, keepdims=True)
-    return np.asarray(moved * (whole.sum(axis=1, keepdims=True) / np.where(total > 0, total, 1)))
 
 
 def _numbers(facies: Any, names: list[str]) -> list[int]:

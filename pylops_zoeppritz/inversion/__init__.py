@@ -36,10 +36,19 @@ from .analysis import (
     warn_of_mistakes,
 )
 from .noise import Noise
-from .priors import FaciesPrior, Lateral, Prior, Regularization, with_rock
+from .priors import (
+    FEWEST_LABELS,
+    FaciesPrior,
+    Lateral,
+    Prior,
+    Regularization,
+    added_fluids,
+    with_rock,
+)
 from .solvers import solve
 
 __all__ = [
+    "FEWEST_LABELS",
     "NEIGHBOURS",
     "Assumptions",
     "ConvertedWaves",
@@ -58,6 +67,7 @@ __all__ = [
     "Result",
     "Status",
     "WeightSearch",
+    "added_fluids",
     "as_coupled",
     "check_proper",
     "credit_from",

@@ -61,7 +61,7 @@ class Assumptions(NamedTuple):
         if acquisition is not None and options.needs_spectra:
             estimate = Estimate(levels, acquisition, nt0)
             total, count = np.sum([f.ratios for f in findings], axis=0)
-            noise = noise or Noise(*estimate.noise())
+            noise = noise or Noise(*estimate.noise(), period=acquisition.period)
             earth = earth or estimate.prior(float(total / count))
         assert noise is not None
         noise = completed("noise", noise, levels, acquisition)
@@ -94,6 +94,7 @@ class Assumptions(NamedTuple):
         if (noise := data.noise) is None:
             std, *shape = Estimate(levels, acquisition, len(data.values)).noise()
             # The user's weights already bring the PS noise to the level of the PP noise.
-            noise = Noise(std if data.factors is None else self.level or 1.0, *shape)
+            level = std if data.factors is None else self.level or 1.0
+            noise = Noise(level, *shape, period=acquisition.period)
         noise = completed("ps.noise", noise, levels, acquisition)
         return replace(data, noise=noise, usual=levels.usual_weight)

@@ -16,7 +16,7 @@ from ._data import DataSet, joined, some_traces
 from ._forward import GatherModel, OperatorModel
 from ._units import model_units, rounded
 from .noise import Whitening
-from .priors import Frame, Penalty, TimePenalty, layout
+from .priors import FaciesLayout, Frame, Penalty, TimePenalty, facies_layout
 
 
 class Part(NamedTuple):
@@ -145,11 +145,11 @@ class Problem:
         seen = weights * data
         return Part(batch, prior, start, unit, 0.5 * np.einsum("xat,xat->x", seen, seen))
 
-    def facies_layout(self, traces: slice) -> tuple[Any, Array, Array]:
-        """Return the `layout` of its facies at some traces."""
+    def facies_layout(self, traces: slice) -> FaciesLayout:
+        """Return its facies prior at the samples of some traces."""
         assert self.prior.facies
         horizons = None if self.horizons is None else self.horizons[:, 0, traces]
-        return layout(self.prior.facies, horizons, self.shape[0], traces.stop - traces.start)
+        return facies_layout(self.prior.facies, horizons, self.shape[0], traces.stop - traces.start)
 
     def lone(self, part: Part) -> Part:
         """Return a part with the prior that its traces would have alone."""

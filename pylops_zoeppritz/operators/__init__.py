@@ -6,6 +6,8 @@ from ._acquisition import (
     centred,
     check_degrees,
     hilbert_transform,
+    mean_period,
+    oversampling,
     wavelet_list,
 )
 from ._coefficients import rpp, rps
@@ -43,7 +45,9 @@ __all__ = [
     "flat_vector",
     "hilbert_transform",
     "linear_operator",
+    "mean_period",
     "misfit",
+    "oversampling",
     "predict",
     "rpp",
     "rps",

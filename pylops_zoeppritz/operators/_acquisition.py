@@ -17,6 +17,7 @@ WAVES = ("pp", "ps")
 _DEGREES_PER_RAY = 1.0
 # So many degrees short of any critical angle, a few rays give a range's mean to this share of R.
 _MARGIN, _SPARSE_ERROR = 15.0, 1e-4
+_USUAL_PERIOD = 16.0  # In samples: 30 Hz at 2 ms.
 _NO_BLEND = np.empty(0, np.int64), np.empty((0, 0))
 
 
@@ -76,6 +77,22 @@ def wavelet_list(name: str, wav: Any, ntheta: int) -> tuple[Array, ...]:
     return tuple(wavelets * (ntheta // len(wavelets)))
 
 
+def mean_period(wavelets: Iterable[Array]) -> float:
+    """Return that of the wavelets' mean frequency, in samples."""
+    scaled = [wavelet / np.abs(wavelet).max() for wavelet in wavelets]
+    length = 2 * max(256, *map(len, scaled))
+    power = np.sum(np.abs([np.fft.rfft(wavelet, length) for wavelet in scaled]) ** 2, axis=0)
+    return round(float(power.sum() / (power @ np.fft.rfftfreq(length))), 2)
+
+
+def oversampling(period: float | None) -> float:
+    """Return the factor, at least one, by which a period has more samples than `_USUAL_PERIOD`.
+
+    Filters and windows are that much longer, so that they span as many periods.
+    """
+    return 1.0 if period is None else max(period / _USUAL_PERIOD, 1.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Acquisition:
     """How data were recorded and are modelled: PP channels, then PS channels."""
@@ -118,12 +135,7 @@ class Acquisition:
     @cached_property
     def period(self) -> float:
         """That of the wavelets' mean frequency, in samples."""
-        length = 2 * max(256, *map(len, self.wavelets))
-        spectra = [
-            np.fft.rfft(w / peak, length) for w, peak in zip(self.wavelets, self.peaks, strict=True)
-        ]
-        power = np.sum(np.abs(spectra) ** 2, axis=0)
-        return round(float(power.sum() / (power @ np.fft.rfftfreq(length))), 2)
+        return mean_period(self.wavelets)
 
     def joined(self, converted: "Acquisition") -> "Acquisition":
         ranges = np.concatenate([self.ranges, converted.ranges])

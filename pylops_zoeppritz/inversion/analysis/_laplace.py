@@ -114,8 +114,7 @@ class Laplace:
         assert self._problem.prior.facies
         drawn = self._result.realizations
         count = NDRAWS if drawn is None else drawn.shape[1]
-        changes = field_errors(self._problem.prior.facies, count)[1]
-        return np.asarray(changes - changes[:, :1])
+        return field_errors(self._problem.prior.facies, count).rocks
 
     def _weights(self, traces: slice) -> Array:
         """Return the weights of the PP and PS samples, less what the solver left unfitted."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._support import Array, warn
 from ...operators import Acquisition
 from .._preparation import Inputs
-from ..priors import FaciesPrior
+from ..priors import FaciesPrior, host_mistake
 from ._column_order import column_mistake
 from ._lags import lag_mistake
 
@@ -26,10 +26,12 @@ def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
     live = np.broadcast_to(weights > 0, values.shape)
     values *= live / acquisition.peaks[stacks, None]
     # Rocks that the user has listed may have unusually small contrasts.
-    quiet = not isinstance(inputs.options.prior, FaciesPrior)
+    facies = inputs.options.prior if isinstance(inputs.options.prior, FaciesPrior) else None
+    rocks = background[:: len(background) // 32 + 1, :, traces % background.shape[2]]
     for message in (
-        column_mistake(background[:: len(background) // 32 + 1, :, traces % background.shape[2]]),
-        scale_mistake(values, live, quiet),
+        column_mistake(rocks),
+        host_mistake(facies, rocks) if facies else None,
+        scale_mistake(values, live, quiet=not facies),
         lag_mistake(values, live, stacks, acquisition) if lags else None,
     ):
         if message:

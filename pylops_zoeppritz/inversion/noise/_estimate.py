@@ -13,7 +13,6 @@ from .._units import rounded
 from ..priors import Prior
 from ._levels import Levels
 from ._likelihood import (
-    OMEGA,
     Parameters,
     SpectralModel,
     band_of,
@@ -21,7 +20,7 @@ from ._likelihood import (
     shared_between,
     wavelet_spectra,
 )
-from ._spectra import probed_stacks
+from ._spectra import probed_stacks, window_of
 
 # The arguments of a Noise: a deviation for each stack, a spectrum, and a correlation matrix.
 Parts = tuple[Array, Array | None, Array]
@@ -80,7 +79,7 @@ class Estimate:
         between = identity + scipy.special.expit(p.shared) * (shared - identity)
         std, spectrum, correlation = _separable(
             model.band,
-            (np.ones(len(OMEGA)), np.exp(p.white) * np.diag(gains**2)),
+            (np.ones(len(model.band)), np.exp(p.white) * np.diag(gains**2)),
             (model.colour(p), np.exp(p.coloured) * np.outer(gains, gains) * between),
             (model.band, np.sqrt(np.outer(floors, floors)) * shared),
         )
@@ -101,12 +100,14 @@ class Estimate:
         return Prior(earth_covariance(p), model.correlation_length(p))
 
 
-def with_floor(noise: Parts, floor: float, levels: Levels, acquisition: Acquisition) -> Parts:
+def with_floor(
+    noise: Parts, floor: float, period: float | None, levels: Levels, acquisition: Acquisition
+) -> Parts:
     """Add an error in the wavelets' band, of ``floor`` times each weighted stack's amplitude."""
     (std, spectrum, correlation), angles = noise, acquisition.ranges.mean(axis=1)
     power = np.ones(2) if spectrum is None else spectrum
-    power = np.interp(OMEGA, np.linspace(0, np.pi, len(power)), power)
-    band = band_of(wavelet_spectra(acquisition, range(len(angles))))
+    band = band_of(wavelet_spectra(acquisition, range(len(angles)), window_of(period)))
+    power = np.interp(np.linspace(0, 1, len(band)), np.linspace(0, 1, len(power)), power)
     error = floor * np.sqrt(
         levels.weighted_energy / np.maximum(levels.samples, 1) * _growth(angles)
     )

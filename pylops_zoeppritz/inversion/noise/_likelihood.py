@@ -17,11 +17,8 @@ from ...operators import Acquisition
 from .._forward import avo_terms, spike_channels
 from .._units import rounded_amplitudes
 from ..priors import GENERIC_COVARIANCE
-from ._spectra import WINDOW, Spectra, exponential_spectrum, probed_stacks, spectrum, taper
+from ._spectra import Spectra, exponential_spectrum, probed_stacks, spectrum, taper, window_of
 
-# Spectra are modelled on twice the window, so that its leakage is exact.
-OMEGA = 2 * np.pi * scipy.fft.rfftfreq(2 * WINDOW)
-_STEPS = 2 - 2 * np.cos(OMEGA)  # The power of a difference between samples.
 # Over this many degrees, the correlation of shared noise falls to 1 / e.
 _SHARED_DEGREES = 15.0
 # Added to both spectra, as a share of the power, so that empty frequencies do not rule the fit.
@@ -57,9 +54,21 @@ class Parameters(NamedTuple):
         return cls._make([*values[..., :8].T, values[..., 8:]])
 
 
-# What is expected before the data, and how surely.
-_CENTRE = Parameters(0.0, -0.1, -0.07, np.log(0.2), np.log(0.02), np.log(0.03), -1.5, 1.5, 0.0)
-_SPREAD = Parameters(0.35, 0.15, 0.1, 0.22, 2.0, 2.0, 1.5, 1.5, 0.3)
+# What is expected before the data, and how surely. The earth is near the generic prior, and
+# correlated over a fifth of a period. Each noise has a few per cent of the power, give or take a
+# factor of seven. The coloured one lies mostly in the wavelet's band, and is mostly shared.
+_EXPECTED = {
+    "spread": (0.0, 0.35),
+    "ratio": (-0.1, 0.15),
+    "slope": (-0.07, 0.1),
+    "length": (np.log(0.2), 0.22),
+    "white": (np.log(0.02), 2.0),
+    "coloured": (np.log(0.03), 2.0),
+    "low": (-1.5, 1.5),
+    "shared": (1.5, 1.5),
+    "levels": (0.0, 0.3),
+}
+_CENTRE, _SPREAD = (Parameters(**{n: pair[k] for n, pair in _EXPECTED.items()}) for k in (0, 1))
 _EARTH = 4  # So many of them describe the earth.
 
 
@@ -78,10 +87,13 @@ def earth_covariance(p: Parameters) -> Array:
     return np.asarray(roots @ roots.swapaxes(-1, -2))
 
 
-def wavelet_spectra(acquisition: Acquisition, stacks: Any) -> Array:
-    """Return ``(nfrequencies, nstacks)``, for wavelets with a peak of one."""
+def wavelet_spectra(acquisition: Acquisition, stacks: Any, window: int) -> Array:
+    """Return ``(window + 1, nstacks)``, for wavelets with a peak of one.
+
+    Spectra are modelled on twice the window, so that its leakage is exact.
+    """
     wavelets = [rounded_amplitudes(acquisition.wavelets[j], acquisition.peaks[j]) for j in stacks]
-    return np.array([spectrum(wavelet, 2 * WINDOW) for wavelet in wavelets]).T
+    return np.array([spectrum(wavelet, 2 * window) for wavelet in wavelets]).T
 
 
 def band_of(spectra: Array) -> Array:
@@ -91,11 +103,11 @@ def band_of(spectra: Array) -> Array:
 
 
 @cache
-def _leakage(length: int) -> tuple[Array, Array]:
-    """Return what a window measures of the real, and of the imaginary, part at each of OMEGA."""
-    overlap = scipy.fft.irfft(np.abs(scipy.fft.rfft(taper(length), 2 * WINDOW)) ** 2)
+def _leakage(length: int, window: int) -> tuple[Array, Array]:
+    """Return what a window measures of the real, and of the imaginary, part of a spectrum."""
+    overlap = scipy.fft.irfft(np.abs(scipy.fft.rfft(taper(length), 2 * window)) ** 2)
     even, odd = (
-        scipy.fft.rfft(scipy.fft.irfft(unit * np.eye(len(OMEGA))) * overlap)[:, ::2].T
+        scipy.fft.rfft(scipy.fft.irfft(unit * np.eye(window + 1)) * overlap)[:, ::2].T
         for unit in (1, 1j)
     )
     return even.real.copy(), odd.imag.copy()
@@ -110,18 +122,20 @@ class SpectralModel:
     """The cross-spectra of the probed stacks, over rock of a given vs / vp."""
 
     def __init__(self, acquisition: Acquisition, nt0: int, power: float, vs_vp: float) -> None:
-        stacks, self._power, self._length = probed_stacks(acquisition), power, min(WINDOW, nt0)
-        spectra, rock = wavelet_spectra(acquisition, stacks), np.array([[1.0, vs_vp, 1.0]])
+        stacks, window = probed_stacks(acquisition), window_of(acquisition.period)
+        omega, length = np.linspace(0, np.pi, window + 1), min(window, nt0)
+        self._power, self._filled, self._steps = power, length / window, 2 - 2 * np.cos(omega)
+        # Finer sampling packs the same power into a smaller share of the frequencies.
+        self._loading = _LOADING * power * window / window_of(None)
+        spectra, rock = wavelet_spectra(acquisition, stacks, window), np.array([[1.0, vs_vp, 1.0]])
         self.angles, self.band = acquisition.ranges.mean(axis=1)[stacks], band_of(spectra)
         self._avo = avo_terms(spike_channels(acquisition), rock)[0, stacks]
-        self._wavelets = (spectra[:, :, None] * spectra[:, None].conj()).reshape(len(OMEGA), -1)
+        self._wavelets = (spectra[:, :, None] * spectra[:, None].conj()).reshape(window + 1, -1)
         # Flat up to the wavelet's peak, and falling later than it does.
-        low = np.interp(OMEGA / 1.6, OMEGA, np.maximum.accumulate(self.band[::-1])[::-1])
-        self._low, self._period = (
-            low / low.mean(),
-            2 * np.pi * self.band.sum() / (self.band @ OMEGA),
-        )
-        self._leakage, self._shared = _leakage(self._length), shared_between(self.angles)
+        low = np.interp(omega / 1.6, omega, np.maximum.accumulate(self.band[::-1])[::-1])
+        self._low = low / low.mean()
+        self._period = 2 * np.pi * self.band.sum() / (self.band @ omega)
+        self._leakage, self._shared = _leakage(length, window), shared_between(self.angles)
 
     def correlation_length(self, p: Parameters) -> Any:
         return self._period * np.exp(p.length)
@@ -138,7 +152,7 @@ class SpectralModel:
         (even, odd), lengths = self._leakage, self.correlation_length(p).tolist()
         signals = {}
         for length in set(lengths):
-            contrasts = exponential_spectrum(np.exp(-1 / length), _STEPS) * _STEPS
+            contrasts = exponential_spectrum(np.exp(-1 / length), self._steps) * self._steps
             pairs = contrasts[:, None] * self._wavelets
             signals[length] = even @ pairs.real + 1j * (odd @ pairs.imag)
         total = np.array([signals[length] for length in lengths])
@@ -147,7 +161,7 @@ class SpectralModel:
         levels = self._power * np.exp(p.levels[:, :, None] + p.levels[:, None])
         shared = scipy.special.expit(p.shared)[:, None, None] * (self._shared - identity)
         colour = np.exp(p.coloured)[:, None] * self.colour(p) @ even.T
-        white = (np.exp(p.white)[:, None, None] * levels + _LOADING * self._power) * identity
+        white = (np.exp(p.white)[:, None, None] * levels + self._loading) * identity
         total.real += colour[:, :, None, None] * (levels * (identity + shared))[:, None]
         total.real += white[:, None]
         return total
@@ -195,10 +209,9 @@ class SpectralModel:
         groups = sorted(spectra.items(), key=lambda item: (-item[1][0], item[0]))[:_MOST_PATTERNS]
         windows = sum(count for _, (count, _) in groups)
         # Windows overlap by half, and a short one has fewer independent frequencies.
-        share = 0.5 * self._length / WINDOW * min(1.0, _MOST_WINDOWS / max(windows, 1))
-        loading = _LOADING * self._power
+        share = 0.5 * self._filled * min(1.0, _MOST_WINDOWS / max(windows, 1))
         return [
-            (np.array(live), share * count, sums / count + loading * np.eye(len(live)))
+            (np.array(live), share * count, sums / count + self._loading * np.eye(len(live)))
             for live, (count, sums) in groups
         ]
 

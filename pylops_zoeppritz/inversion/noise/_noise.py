@@ -6,8 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import Array, check_not_negative, finite_array, positive_number, thread_count
-from ...operators import Acquisition
+from ..._support import (
+    Array,
+    check_not_negative,
+    checked_period,
+    finite_array,
+    positive_number,
+    thread_count,
+)
+from ...operators import Acquisition, mean_period
 from .._data import DataSet
 from ._estimate import Estimate, with_floor
 from ._levels import Levels, by_index, check_scale, measure
@@ -34,10 +41,14 @@ class Noise:
         Add an error of the wavelet and of the convolutional model, as this share of each
         stack's RMS amplitude. It lies in the wavelet's band, grows with angle, and is shared
         by neighbouring angles. The estimates of `from_data` and of a tie already hold it.
+    period : float, optional
+        That of the wavelet's mean frequency, in samples. The filter that whitens the noise spans
+        16 samples, or this if it is more, up to 64. The mean of ``spectrum`` is then taken over
+        the frequencies below eight times the wavelet's. Estimates set it.
 
     Attributes
     ----------
-    std, spectrum, correlation, floor
+    std, spectrum, correlation, floor, period
         As above. In a `Result`, there is a ``std`` for each stack, and the floor has been added.
 
     Examples
@@ -53,6 +64,7 @@ class Noise:
         correlation: ArrayLike | None = None,
         *,
         floor: float = 0.0,
+        period: float | None = None,
     ) -> None:
         self.std = np.atleast_1d(finite_array("std", std).squeeze())
         if self.std.ndim > 1 or not self.std.size or not (self.std > 0).all():
@@ -62,6 +74,7 @@ class Noise:
         self.floor = positive_number("floor", floor, or_zero=True)
         if self.floor >= 1:
             raise ValueError(f"floor is {floor!r}. Give a share of the data below 1, such as 0.2.")
+        self.period = None if period is None else checked_period(period)
 
     @property
     def level(self) -> float:
@@ -97,7 +110,8 @@ class Noise:
         name = by_index("data", np.shape(data)[2:])
         levels = measure(stacks, acquisition, name, thread_count(None))
         check_scale("data", levels, acquisition)
-        return cls(*Estimate(levels, acquisition, len(stacks.values)).noise())
+        found = Estimate(levels, acquisition, len(stacks.values)).noise()
+        return cls(*found, period=acquisition.period)
 
     @classmethod
     def from_ties(cls, ties: Sequence[Any]) -> "Noise":
@@ -122,7 +136,8 @@ class Noise:
                     f"ties[{k}] has other angles or another sample interval than ties[0]. "
                     "Pool only the ties of one set of stacks."
                 )
-        return cls(*from_residuals(ties))
+        period = mean_period(ties[0].wav.T)
+        return cls(*from_residuals(ties, period), period=period)
 
     def __repr__(self) -> str:
         levels = np.array2string(
@@ -146,7 +161,7 @@ def for_stacks(name: str, noise: Noise, count: int) -> Noise:
             )
     if not matrix.ndim:
         matrix = matrix ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    return Noise(np.full(count, noise.std), noise.spectrum, matrix, floor=noise.floor)
+    return Noise(**dict(vars(noise), std=np.full(count, noise.std), correlation=matrix))
 
 
 def completed(name: str, noise: Noise, levels: Levels, acquisition: Acquisition | None) -> Noise:
@@ -159,7 +174,8 @@ def completed(name: str, noise: Noise, levels: Levels, acquisition: Acquisition 
             f"{name} has a floor, which needs angles and wavelets. Raise its std instead."
         )
     parts = whole.std, whole.spectrum, whole.correlation
-    return Noise(*with_floor(parts, whole.floor, levels, acquisition))
+    floored = with_floor(parts, whole.floor, whole.period, levels, acquisition)
+    return Noise(*floored, period=whole.period)
 
 
 def _checked_spectrum(spectrum: ArrayLike) -> Array:

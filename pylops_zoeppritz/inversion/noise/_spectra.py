@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..._support import Array
-from ...operators import Acquisition, centred
+from ...operators import Acquisition, centred, oversampling
 from .._units import rounded_amplitudes
 
-WINDOW = 64
+_WINDOW = 64  # In samples, times the `oversampling`: so about four periods or more.
 # Beyond this angle, exact coefficients part from a linear model.
 _LINEAR_DEGREES = 40.0
 # More stacks than this add time, and little knowledge.
@@ -31,6 +31,11 @@ def probed_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
     return order[np.linspace(0, len(order) - 1, count).round().astype(np.int64)]
 
 
+def window_of(period: float | None) -> int:
+    """Return the samples in a window of spectra, for a wavelet with so many in a period."""
+    return _WINDOW * round(oversampling(period))
+
+
 def taper(length: int) -> Array:
     """Return a window of unit energy."""
     window = np.sin(np.pi * (np.arange(length) + 0.5) / length)
@@ -40,7 +45,8 @@ def taper(length: int) -> Array:
 def cross_spectra(data: Array, counted: NDArray[np.bool_], acquisition: Acquisition) -> Spectra:
     """Measure trace-first data in overlapping windows. A stack with a muted sample is left out."""
     stacks, nt0 = probed_stacks(acquisition), data.shape[2]
-    length = min(WINDOW, nt0)
+    window = window_of(acquisition.period)
+    length = min(window, nt0)
     starts = np.linspace(0, nt0 - length, -(-2 * nt0 // length) - 1).round().astype(int)
 
     def windows(array: NDArray) -> NDArray:
@@ -61,7 +67,7 @@ def cross_spectra(data: Array, counted: NDArray[np.bool_], acquisition: Acquisit
     for code in np.unique(codes[codes > 0]):
         live = np.flatnonzero(code >> np.arange(len(stacks)) & 1)
         cut = values[live[:, None], np.flatnonzero(codes == code)]
-        rows = scipy.fft.rfft(cut.transpose(2, 0, 1), WINDOW, axis=0)
+        rows = scipy.fft.rfft(cut.transpose(2, 0, 1), window, axis=0)
         found[tuple(live.tolist())] = (
             float(rows.shape[2]),
             np.vecdot(rows[:, None], rows[:, :, None]),

@@ -6,8 +6,9 @@ import numpy as np
 import scipy.fft
 import scipy.linalg
 
-from ..._kernels import ORDER, Whitener
+from ..._kernels import MOST_ORDER, Whitener
 from ..._support import Array
+from ...operators import oversampling
 from .._data import DataSet
 from .._units import rounded
 from ._noise import Noise, for_stacks
@@ -15,6 +16,7 @@ from ._noise import Noise, for_stacks
 # No spectrum is known well enough to trust its quiet parts: none is taken below this share of
 # the mean. Likewise, each stack keeps this share of its noise to itself.
 _WHITE_FLOOR, _OWN_FLOOR = 0.1, 0.01
+_ORDER = 16  # In samples, times the noise's `oversampling`: so a period or more.
 # A stack whose weight falls below this share of the usual one starts to lose its correlation.
 _TRUSTED = 0.5
 
@@ -31,12 +33,12 @@ class Whitening:
     def of(cls, data: tuple[DataSet, ...], level: float | None) -> "Whitening | None":
         """Join the noise of each data set, unless all is white. PP and PS share no noise."""
         noises = [for_stacks("noise", d.noise or Noise(1.0), d.values.shape[1]) for d in data]
-        waves = [(noise.spectrum, noise.correlation) for noise in noises]
-        correlation = scipy.linalg.block_diag(*(matrix for _, matrix in waves))
+        correlation = scipy.linalg.block_diag(*(noise.correlation for noise in noises))
         identity = np.eye(len(correlation))
-        if all(spectrum is None for spectrum, _ in waves) and np.allclose(correlation, identity):
+        if all(noise.spectrum is None for noise in noises) and np.allclose(correlation, identity):
             return None
-        filters = [np.tile(_filters(spectrum), (len(matrix), 1, 1)) for spectrum, matrix in waves]
+        order = min(max(round(_ORDER * oversampling(n.period)) for n in noises), MOST_ORDER)
+        filters = [np.tile(_filters(noise, order), (len(noise.std), 1, 1)) for noise in noises]
         shrink = min((1 - _OWN_FLOOR) / max(1 - np.linalg.eigvalsh(correlation)[0], 1e-9), 1.0)
         usual = np.concatenate([each.usual * each.gains(level) for each in data])
         shrunk = rounded(identity + shrink * (correlation - identity))
@@ -59,13 +61,14 @@ class Whitening:
         return Whitener(self.filters, mixers, patterns[np.cumsum(starts) - 1].reshape(starts.shape))
 
 
-def _filters(spectrum: Array | None) -> Array:
-    """Return the prediction-error filters of each order, scaled to keep the noise's variance."""
-    power = np.ones(2) if spectrum is None else spectrum
+def _filters(noise: Noise, order: int) -> Array:
+    """Return the prediction-error filters up to an order, scaled to keep the noise's variance."""
+    power = np.ones(2) if noise.spectrum is None else noise.spectrum
     fine = np.interp(np.linspace(0, 1, 1025), np.linspace(0, 1, len(power)), power)
-    lags = scipy.fft.irfft(np.maximum(fine / np.trapezoid(fine, dx=1 / 1024), _WHITE_FLOOR))[
-        : ORDER + 1
-    ]
+    fine /= np.trapezoid(fine, dx=1 / 1024)
+    # Finer sampling only adds empty frequencies, which must not lower the floor.
+    floor = _WHITE_FLOOR * fine[: round(len(fine) / oversampling(noise.period))].sum() / fine.sum()
+    lags = scipy.fft.irfft(np.maximum(fine, floor * oversampling(noise.period)))[: order + 1]
     rows = np.tril(np.linalg.inv(np.linalg.cholesky(scipy.linalg.toeplitz(lags))))
-    taps = [np.roll(row, ORDER - age) for age, row in enumerate(rows)]
+    taps = [np.roll(row, order - age) for age, row in enumerate(rows)]
     return np.round([*taps, taps[-1][::-1]], 9)

@@ -2,8 +2,24 @@
 
 from ._along_time import TimePenalty
 from ._dip import dip_penalty
-from ._facies import FaciesPrior, check_suits, with_rock, within
-from ._facies_layout import drawn_steps, field_errors, layout, prior_shares
+from ._facies import (
+    FaciesPrior,
+    added_fluids,
+    check_suits,
+    host_mistake,
+    ranking,
+    with_rock,
+    within,
+)
+from ._facies_layout import (
+    FaciesLayout,
+    facies_layout,
+    field_errors,
+    high_pass,
+    host_model,
+    prior_shares,
+)
+from ._facies_logs import FEWEST_LABELS
 from ._facies_zones import checked_horizons
 from ._lateral import (
     Lateral,
@@ -16,12 +32,15 @@ from ._lateral import (
 )
 from ._neighbours import data_trust, layer_shifts
 from ._penalty import Frame, Jumps, Link, Penalty, Term, checked_penalty
-from ._prior import Prior
+from ._prior import CELLS_PER_PERIOD, Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
 from ._slopes import flat_and_best
 
 __all__ = [
+    "CELLS_PER_PERIOD",
+    "FEWEST_LABELS",
     "GENERIC_COVARIANCE",
+    "FaciesLayout",
     "FaciesPrior",
     "Frame",
     "Jumps",
@@ -34,6 +53,7 @@ __all__ = [
     "Term",
     "TimePenalty",
     "adapted",
+    "added_fluids",
     "check_couplable",
     "check_suits",
     "checked_horizons",
@@ -41,14 +61,17 @@ __all__ = [
     "checked_penalty",
     "data_trust",
     "dip_penalty",
-    "drawn_steps",
+    "facies_layout",
     "field_errors",
     "flat_and_best",
+    "high_pass",
+    "host_mistake",
+    "host_model",
     "is_singular",
     "layer_shifts",
-    "layout",
     "prior_share",
     "prior_shares",
+    "ranking",
     "shared_prior",
     "weight_matrix",
     "with_rock",

@@ -18,15 +18,14 @@ from ..._support import (
 )
 from ._facies_logs import from_logs
 from ._facies_zones import given, stationary
-from ._fluids import FLUIDS, substituted
-from ._prior import Prior
+from ._fluids import FLUIDS, Fluid, apparent_density, checked_fluid, stacked, substituted
+from ._prior import Prior, cell_width
 
 _SPREAD = np.array([0.04, 0.06, 0.025])
 # The correlations are loose, since means that no well has checked may be off in vp / vs.
 _COVARIANCE = np.outer(_SPREAD, _SPREAD) * [[1, 0.5, 0.5], [0.5, 1, 0.4], [0.5, 0.4, 1]]
-_HOST_THICKNESS, _BED_THICKNESS = 100.0, 12.0
-# The chance, at each sample of a light fluid, that the contact lies under it.
-_CONTACT = 0.05
+_HOST_THICKNESS, _BED_THICKNESS = 100.0, 12.0  # In samples, as the class documents.
+_MOST_FACIES = 127  # A draw stores each label in one signed byte.
 # The share by which Gassmann's change of a rock may be off.
 _GASSMANN = 0.15
 _SEEN = np.array([[1.0, 0, 1], [1, -1, 0]])  # Impedance and vp / vs.
@@ -58,7 +57,8 @@ class FaciesPrior:
         Of the variation within a facies, as in `Prior`.
     reference : array_like, optional
         The vp, vs and rho of the background against which ``means`` hold. By default the
-        background is the first facies, but for local bumps towards the others.
+        background is the first facies, but for local bumps towards the others, so list the
+        host rock first. With ``reference``, ``smoothing`` or trends, the order does not matter.
     smoothing : float, optional
         If ``m0`` is logs smoothed by a Gaussian, its deviation in samples. The part of each
         bed that ``m0`` already holds is then left out.
@@ -73,8 +73,9 @@ class FaciesPrior:
         The horizons' places on an axis of levels, and at each level the transitions, the means
         and a factor on the covariances. `from_well` and `in_zones` make them. `invert` then needs
         ``horizons``.
-    fluids : array_like, optional
-        For each facies that `with_fluid` added: the number of its rock, and its share.
+    fluids, fluid_densities : array_like, optional
+        For each facies that `with_fluid` added: the number of its rock, and its share; and the
+        density of its fluid in g/cm3, which by default is told from that of the facies.
 
     Attributes
     ----------
@@ -108,6 +109,7 @@ class FaciesPrior:
         zone_means: ArrayLike | None = None,
         zone_spreads: ArrayLike | None = None,
         fluids: ArrayLike | None = None,
+        fluid_densities: ArrayLike | None = None,
     ) -> None:
         self.means = finite_array("means", means)
         if self.means.ndim not in (2, 3) or self.means.shape[-1] != 3 or len(self.means) < 2:
@@ -118,7 +120,11 @@ class FaciesPrior:
         check_model("means", self.means.reshape(-1, 3))
         if not self.means.all():
             raise ValueError("means holds a vs of zero. Give rocks only, and put water in m0.")
-        count = len(self.means)
+        if (count := len(self.means)) > _MOST_FACIES:
+            raise ValueError(
+                f"means has {count} facies, and the most is {_MOST_FACIES}. Merge those that are "
+                "alike: seismic data can tell only a few apart."
+            )
         self.names = (
             [f"facies {k}" for k in range(count)] if names is None else list(map(str, names))
         )
@@ -156,7 +162,12 @@ class FaciesPrior:
         zones = _checked_zones(self.means, zone_tops, zone_transitions, zone_means, zone_spreads)
         self.zone_tops, self.zone_transitions, self.zone_means, self.zone_spreads = zones
         self.fluids = finite_array("fluids", () if fluids is None else fluids).reshape(-1, 2)
+        self.fluid_densities = _fluid_densities(self.means, self.fluids, fluid_densities)
         self._warn_if_alike()
+        shares = self.proportions
+        if _first_is_host(self) and shares.max() > 2 * shares[0]:
+            evidence = f"fills {shares.max():.0%} of the earth, and it only {shares[0]:.0%}"
+            warn(_wrong_host(self, int(shares.argmax()), evidence))
 
     @property
     def proportions(self) -> Array:
@@ -215,6 +226,7 @@ class FaciesPrior:
         names: Sequence[str] | None = None,
         seed: int = 0,
         horizons: ArrayLike | None = None,
+        period: float | None = None,
     ) -> "FaciesPrior":
         """Measure the facies in the logs of one well, or several.
 
@@ -235,6 +247,8 @@ class FaciesPrior:
         horizons : array_like, optional
             ``(nhorizons,)`` or ``(nhorizons, nwells)``: the sample at which each meets each well.
             The chain and the rocks then depend on the zone, and on the position within it.
+        period : float, optional
+            As for `Prior.from_well`.
 
         Returns
         -------
@@ -246,9 +260,8 @@ class FaciesPrior:
             whole_number("count", 3 if count is None else count, 2),
             whole_number("seed", seed, 0),
         )
-        return cls(
-            **from_logs(logs, background, labels, count, seed, horizons), names=names, seed=seed
-        )
+        found = from_logs(logs, background, labels, count, seed, horizons, cell_width(period))
+        return cls(**found, names=names, seed=seed)
 
     def with_fluid(
         self,
@@ -267,7 +280,8 @@ class FaciesPrior:
         Parameters
         ----------
         facies : int or str
-            The brine sand. The new facies comes last, and never lies directly under it.
+            The brine sand. The new facies comes last. Within a bed, a lighter fluid never lies
+            directly under a heavier one, in whatever order they were added.
         fluid : {"gas", "oil"} or tuple
             Or a bulk modulus in GPa and a density in g/cm3.
         porosity, saturation : float
@@ -290,15 +304,13 @@ class FaciesPrior:
         for label, value in (("porosity", porosity), ("saturation", saturation), ("share", share)):
             if positive_number(label, value) > 1 or (value == 1 and label != "saturation"):
                 raise ValueError(f"{label} is {value:g}. Give a share below 1, not per cent.")
-        new, old = (
-            _fluid("fluid", FLUIDS[fluid] if isinstance(fluid, str) else fluid),
-            _fluid("brine", brine),
-        )
+        new = checked_fluid("fluid", FLUIDS[fluid] if isinstance(fluid, str) else fluid)
+        old = checked_fluid("brine", brine)
         parts = np.array([saturation, 1 - saturation])
         mixed = np.array([1 / (parts @ [1 / new[0], 1 / old[0]]), parts @ [new[1], old[1]]])
         rock = substituted(self.means[k], porosity, positive_number("mineral", mineral), old, mixed)
         label = name or f"{self.names[k]} with {fluid if isinstance(fluid, str) else 'new fluid'}"
-        return with_rock(self, k, rock / self.means[k], share, label)
+        return with_rock(self, Fluid(label, self.names[k], rock / self.means[k], share, new[1]))
 
     def _index(self, name: str, facies: Any) -> int:
         if facies not in (*self.names, *range(len(self.names))):
@@ -354,36 +366,71 @@ class FaciesPrior:
         return f"<FaciesPrior: {', '.join(shares)}{zones}>"
 
 
-def with_rock(prior: FaciesPrior, k: int, factors: Array, share: float, name: str) -> FaciesPrior:
-    """Add a version of facies ``k`` with a lighter fluid, which may go wherever ``k`` does."""
-    order = [*range(len(prior.means)), k]
-
-    def split(transitions: Array, zoned: bool) -> Array:
-        chain, stay = transitions[..., order, :][..., order], transitions[..., k, k]
-        chain[..., k] *= 1 - share
-        chain[..., -1] *= share
-        # Both keep the sand's thickness. The lighter fluid may lie on the brine, but not under it.
-        chain[..., k, k], chain[..., k, -1] = stay, 0
-        if zoned:  # The sand ends at its own level, and a contact may lie anywhere within it.
-            chain[..., -1, k], chain[..., -1, -1] = stay * _CONTACT, stay * (1 - _CONTACT)
-        else:
-            chain[-1] /= 2
-            chain[-1, k], chain[-1, -1] = (1 - stay) / 2, stay
-        return chain
-
+def with_rock(prior: FaciesPrior, fluid: Fluid) -> FaciesPrior:
+    """Add a version of a facies with a lighter fluid, which may go wherever that facies does."""
+    k, factors = prior.names.index(fluid.rock), fluid.factors
+    fluids = np.vstack([prior.fluids, (k, fluid.share)])
+    densities = np.r_[prior.fluid_densities, fluid.density]
     change = np.abs(np.log(factors)).reshape(-1, 3).mean(axis=0)
     changed: dict[str, Any] = {
         "means": np.concatenate([prior.means, (prior.means[k] * factors)[None]]),
-        "covariances": prior.covariances[order],
-        "transitions": split(prior.transitions, False),
-        "names": [*prior.names, name],
+        "covariances": prior.covariances[[*range(len(prior.means)), k]],
+        "transitions": stacked(prior.transitions, fluids, densities),
+        "names": [*prior.names, fluid.name],
         "mean_std": np.vstack([prior.mean_std, np.hypot(prior.mean_std[k], _GASSMANN * change)]),
-        "fluids": np.vstack([prior.fluids, (k, share)]),
+        "fluids": fluids,
+        "fluid_densities": densities,
     }
     if prior.zone_means is not None and prior.zone_transitions is not None:
         means = np.concatenate([prior.zone_means, prior.zone_means[:, k, None] * factors], axis=1)
-        changed |= {"zone_means": means, "zone_transitions": split(prior.zone_transitions, True)}
+        chains = stacked(prior.zone_transitions, fluids, densities, prior.transitions)
+        changed |= {"zone_means": means, "zone_transitions": chains}
     return FaciesPrior(**vars(prior) | changed)
+
+
+def added_fluids(prior: FaciesPrior) -> list[Fluid]:
+    """Return all that `with_fluid` added."""
+    means, names = prior.means.reshape(len(prior.names), -1, 3).mean(axis=1), prior.names
+    rows = np.c_[prior.fluids, prior.fluid_densities]
+    return [
+        Fluid(names[k], names[int(rock)], means[k] / means[int(rock)], share, density)
+        for k, (rock, share, density) in enumerate(rows, len(means) - len(rows))
+    ]
+
+
+def ranking(prior: FaciesPrior) -> NDArray[np.intp]:
+    """Return the facies' numbers in an order that does not depend on those numbers.
+
+    The host rock comes first: the commonest, unless the background is stated to be the first.
+    """
+    vp, vs, rho = prior.means.reshape(len(prior.means), -1, 3).mean(axis=1).T
+    stated = (np.arange(len(vp)) == 0) & _first_is_host(prior)
+    return np.lexsort((-vs, -vp * rho, -prior.proportions.round(6), ~stated))
+
+
+def _first_is_host(prior: FaciesPrior) -> bool:
+    return prior.means.ndim == 2 and prior.reference is None and prior.smoothing is None
+
+
+def host_mistake(prior: FaciesPrior, background: Array) -> str | None:
+    """Say so if ``(nt0, 3, ntraces)`` should be the first facies, and is plainly another."""
+    rock = np.median(background, axis=(0, 2))
+    if not (_first_is_host(prior) and rock.all()):
+        return None
+    apart = np.log(prior.means / rock)
+    squares = np.sum(apart @ np.linalg.inv(within(prior).covariance) * apart, axis=1)
+    # In deviations: within two of that facies, and twice as far and over three from the first.
+    if (least := squares.min()) < 4 and squares[0] > max(4 * least, 9):
+        return _wrong_host(prior, int(squares.argmin()), "is far closer to m0")
+    return None
+
+
+def _wrong_host(prior: FaciesPrior, other: int, evidence: str) -> str:
+    return (
+        f"The first facies, {prior.names[0]!r}, is taken for the host rock that m0 describes, but "
+        f"{prior.names[other]!r} {evidence}. List the commonest facies first, or give the rock of "
+        "m0 as reference."
+    )
 
 
 def within(prior: FaciesPrior) -> Prior:
@@ -431,6 +478,16 @@ def _checked_zones(means: Array, *zones: Any) -> tuple[Array | None, ...]:
     return tops, chain, rocks, spreads
 
 
+def _fluid_densities(means: Array, fluids: Array, given: Any) -> Array:
+    """Return them as given, or else as they would be in a usual sand."""
+    if given is None:
+        rho = means.reshape(len(means), -1, 3)[..., 2].mean(axis=1)
+        return apparent_density(rho[len(rho) - len(fluids) :] / rho[fluids[:, 0].astype(int)])
+    if (densities := finite_array("fluid_densities", given)).shape != (len(fluids),):
+        raise ValueError(f"fluid_densities is {given!r}. Give one for each row of fluids.")
+    return densities
+
+
 def _covariances(given: Any, count: int) -> Array:
     array = _COVARIANCE if given is None else finite_array("covariances", given)
     each = array.ndim == 3 or (array.shape == (count, 3) and not np.array_equal(array, array.T))
@@ -439,11 +496,3 @@ def _covariances(given: Any, count: int) -> Array:
             f"covariances has {len(array)} items. Give one, or one for each of {count}."
         )
     return np.array([Prior(matrix).covariance for matrix in (array if each else [array] * count)])
-
-
-def _fluid(name: str, value: Any) -> Array:
-    """Return a checked bulk modulus in GPa and density in g/cm3."""
-    fluid = finite_array(name, value)
-    if fluid.shape != (2,) or fluid.min() <= 0 or fluid.max() > 10:
-        raise ValueError(f"{name} is {value!r}. Give a bulk modulus in GPa and a density in g/cm3.")
-    return fluid

@@ -4,7 +4,7 @@ A *level* is a sample's position among the horizons. The first and last stand fo
 """
 
 import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +12,27 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..._support import Array, corresponding, real_array
 
-# In samples: the deviation of a pick, and the levels that a user's zone is given.
-_PICK, _GIVEN_LEVELS = 0.8, 48
+Indices = NDArray[np.int64]
+
+_PICK = 0.8  # In cells: the deviation of a pick, which is a tenth of a period.
+_GIVEN_LEVELS = 48  # A user's zone is cut into so many levels, whatever its thickness.
 # What is tried on the wells, each left out in turn. A bed's edge strays by a share of its distance
 # from the nearest horizon, and the chain of the whole zone counts for some number of wells.
 _STRAYS, _ZONE_WELLS = np.array([0.1, 0.2, 0.4, 0.8]), np.array([0.03, 0.15, 0.75, 4])
-# The chain of all zones counts for this many samples in each, and so do its rocks.
-_POOLED_SAMPLES = 10
-# In samples: the deviation of the window of other beds that a bed must be told from.
+# The chain of all zones counts for this many cells in each, and so do its rocks.
+_POOLED_CELLS = 10
+# In cells: the deviation of the window of other beds that a bed must be told from.
 _SURROUNDINGS = 10.0
+
+
+class Logged(NamedTuple):
+    """The wells' facies, ``(nwells, nt0)``, and what those leave of the logs' logarithms."""
+
+    codes: Indices  # At each sample, or -1.
+    weights: Array  # Of each sample, in the mean of its rock.
+    own: Array  # (nwells, nt0, 3): what ``codes`` leave.
+    beds: Indices  # The commonest of the codes within a cell of each sample.
+    left: Array  # What ``beds`` leave of the logs' mean over a cell.
 
 
 def checked_horizons(horizons: Any, spatdims: tuple[int, ...], nt0: int) -> Array:
@@ -45,93 +57,104 @@ def checked_horizons(horizons: Any, spatdims: tuple[int, ...], nt0: int) -> Arra
     return np.maximum.accumulate(tops[np.argsort(tops.mean(axis=1), kind="stable")])[:, None]
 
 
-def levels_of(horizons: Array, nt0: int, tops: Array, nlevels: int) -> NDArray[np.int64]:
+def levels_of(horizons: Array, nt0: int, tops: Array, nlevels: int) -> Indices:
     """Return ``(ntraces, nt0)``, given ``(nhorizons, ntraces)`` samples and their own levels."""
     levels = np.rint(corresponding(np.arange(nt0, dtype=float), horizons, tops))
     return np.ascontiguousarray(levels.clip(0, nlevels - 1).T, np.int64)
 
 
-def learned(codes: NDArray[np.int64], left: Array, horizons: Array, chain: Array) -> dict[str, Any]:
+def learned(logged: Logged, horizons: Array, chain: Array, cell: float) -> dict[str, Any]:
     """Return a `FaciesPrior`'s zone arguments, with ``zone_means`` as logarithms of factors.
 
-    ``codes`` is ``(nwells, nt0)``, and ``left`` what the facies leave of the logs' logarithms.
-    ``chain`` is that of all zones together.
+    ``chain`` is that of all zones together, and a cell is ``cell`` samples wide.
     """
-    count, (nwells, nt0) = len(chain), codes.shape
-    tops = np.r_[0, np.cumsum(np.diff(horizons, axis=0).mean(axis=1).clip(2))].round()
-    levels = np.rint(corresponding(np.arange(nt0, dtype=float), horizons, tops)).T.astype(int)
-    lowest = min(levels[codes >= 0].min(), 0) - 4
-    nlevels = int(max(levels[codes >= 0].max(), tops[-1])) + 5 - lowest
-    levels, tops, axis = (levels - lowest).clip(0, nlevels - 1), tops - lowest, np.arange(nlevels)
-    pairs, zone = (codes[:, :-1] >= 0) & (codes[:, 1:] >= 0), np.searchsorted(tops, axis, "right")
-    seen = np.zeros((nwells, nlevels, count, count))
-    where = np.nonzero(pairs)[0], levels[:, 1:][pairs], codes[:, :-1][pairs], codes[:, 1:][pairs]
-    np.add.at(seen, where, 1)
-    same = (zone[:, None] == np.arange(len(tops) + 1)) * 1.0
-    in_zone = np.einsum("lz,wlab->wzab", same, seen)
-    distances = np.abs(axis[:, None] - tops).min(axis=1)
-    # With few wells, a choice near the second of each list is as good as any.
-    best, found = np.full(count, -np.inf), np.empty(seen.shape[1:])
-    for i, stray in enumerate(_STRAYS):
-        spread = np.exp(-(((axis[:, None] - axis) / np.hypot(_PICK, stray * distances)) ** 2) / 2)
-        near = np.moveaxis(np.tensordot(spread / spread.sum(axis=0), seen, (1, 1)), 0, 1)
-        for j, weight in enumerate(_ZONE_WELLS):
-            broad = _mixed(in_zone.sum(axis=0) - in_zone, chain, _POOLED_SAMPLES)[:, zone]
-            others = _mixed((near.sum(axis=0) - near).clip(0), broad, weight)
-            score = (
-                np.sum(seen * np.log(others), axis=(0, 1, 3))
-                - ((i - 1.5) ** 2 + (j - 0.5) ** 2) / 2
-            )
-            broad = _mixed(in_zone.sum(axis=0), chain, _POOLED_SAMPLES)[zone]
-            np.copyto(found, _mixed(near.sum(axis=0), broad, weight), where=(score > best)[:, None])
-            found[[0, -1]], best = broad[[0, -1]], np.maximum(best, score)
-    # A contact within a bed, such as gas on brine, follows the structure and not the layers.
-    host = seen.sum(axis=(0, 1, 3)).argmax()
-    inner = np.ix_(axis, *[np.delete(np.arange(count), host)] * 2)
-    found[inner] = broad[inner] * (found[inner].sum(axis=2) / broad[inner].sum(axis=2))[..., None]
-    sums, sizes, known = (
-        np.zeros((len(tops) + 1, count, 3)),
-        np.zeros((len(tops) + 1, count, 1)),
-        codes >= 0,
-    )
-    np.add.at(sums, (zone[levels[known]], codes[known]), left[known])
-    np.add.at(sizes, (zone[levels[known]], codes[known]), 1)
-    changes = gaussian_filter1d((sums / (sizes + _POOLED_SAMPLES))[zone], _PICK, 0, mode="nearest")
-    rest = np.where(known[..., None], left - changes[levels, codes], 0.0)
-    beds = known & (codes != host)  # A sand's own layers are the same whatever its fluid.
-    changes[:, np.arange(count) != host] += _persistent(rest, beds, levels, nlevels)[:, None]
-    spreads = _spreads(left[known], levels[known], nlevels)
+    known = logged.codes >= 0
+    tops = np.r_[0, np.cumsum(np.diff(horizons, axis=0).mean(axis=1).clip(2 * cell))].round()
+    samples = np.arange(known.shape[1], dtype=float)
+    levels = np.rint(corresponding(samples, horizons, tops)).T.astype(int)
+    margin = round(5 * _PICK * cell)  # The first and the last level then see no horizon or log.
+    lowest = min(levels[known].min(), 0) - margin
+    nlevels = int(max(levels[known].max(), tops[-1])) + margin + 1 - lowest
+    levels, tops = (levels - lowest).clip(0, nlevels - 1), tops - lowest
+    zone = np.searchsorted(tops, np.arange(nlevels), "right")
+    host = int(np.bincount(logged.codes[known]).argmax())
     return {
         "zone_tops": tops,
-        "zone_transitions": found,
-        "zone_means": changes,
-        "zone_spreads": spreads,
+        "zone_transitions": _chains(logged.beds, levels, tops, zone, chain, host, cell),
+        "zone_means": _changes(logged, levels, zone, host, cell),
+        "zone_spreads": _spreads(logged.left[known], levels[known], nlevels, cell),
     }
 
 
-def _persistent(rest: Array, used: Any, levels: NDArray[np.int64], nlevels: int) -> Array:
+def _chains(
+    beds: Indices, levels: Indices, tops: Array, zone: Indices, chain: Array, host: int, cell: float
+) -> Array:
+    """Return each level's chain: what the wells show near it, drawn towards that of its zone."""
+    count, axis, pooled = len(chain), np.arange(len(zone)), _POOLED_CELLS * cell
+    pairs = (beds[:, :-1] >= 0) & (beds[:, 1:] >= 0)
+    seen = np.zeros((len(beds), len(zone), count, count))
+    where = np.nonzero(pairs)[0], levels[:, 1:][pairs], beds[:, :-1][pairs], beds[:, 1:][pairs]
+    np.add.at(seen, where, 1)
+    in_zone = np.einsum("lz,wlab->wzab", np.eye(len(tops) + 1)[zone], seen)
+    broad = _mixed(in_zone.sum(axis=0), chain, pooled)[zone]
+    broad_of_others = _mixed(in_zone.sum(axis=0) - in_zone, chain, pooled)[:, zone]
+    distances = np.abs(axis[:, None] - tops).min(axis=1)
+    best, found = np.full(count, -np.inf), np.empty(seen.shape[1:])
+    for i, stray in enumerate(_STRAYS):
+        widths = np.hypot(_PICK * cell, stray * distances)
+        spread = np.exp(-(((axis[:, None] - axis) / widths) ** 2) / 2)
+        near = np.moveaxis(np.tensordot(spread / spread.sum(axis=0), seen, (1, 1)), 0, 1)
+        for j, weight in enumerate(_ZONE_WELLS):
+            others = _mixed((near.sum(axis=0) - near).clip(0), broad_of_others, weight)
+            score = np.sum(seen * np.log(others), axis=(0, 1, 3))
+            # With few wells, a choice near the second of each list is as good as any.
+            score -= ((i - 1.5) ** 2 + (j - 0.5) ** 2) / 2
+            np.copyto(found, _mixed(near.sum(axis=0), broad, weight), where=(score > best)[:, None])
+            best = np.maximum(best, score)
+    found[[0, -1]] = broad[[0, -1]]
+    # A contact within a bed, such as gas on brine, follows the structure and not the layers.
+    inner = np.ix_(axis, *[np.delete(np.arange(count), host)] * 2)
+    found[inner] = broad[inner] * (found[inner].sum(axis=2) / broad[inner].sum(axis=2))[..., None]
+    return found
+
+
+def _changes(logged: Logged, levels: Indices, zone: Indices, host: int, cell: float) -> Array:
+    """Return ``(nlevels, nfacies, 3)``: how each rock departs from its mean at each level."""
+    codes, weights, count = logged.codes, logged.weights[..., None], logged.codes.max() + 1
+    sums = np.zeros((zone[-1] + 1, count, 4))
+    np.add.at(sums, (zone[levels], codes), np.dstack([weights * logged.own, weights]))
+    by_zone = sums[..., :3] / (sums[..., 3:] + _POOLED_CELLS * cell)
+    changes = gaussian_filter1d(by_zone[zone], _PICK * cell, 0, mode="nearest")
+    # A sand's own layers are the same whatever its fluid.
+    rest, in_beds = logged.own - changes[levels, codes], logged.weights * (codes != host)
+    shared = _persistent(rest, in_beds, levels, len(zone), cell)
+    changes[:, np.arange(count) != host] += shared[:, None]
+    return np.asarray(changes)
+
+
+def _persistent(rest: Array, weights: Array, levels: Indices, nlevels: int, cell: float) -> Array:
     """Return ``(nlevels, 3)``: the departures that wells share at a level, such as a tight top.
 
     They count for as much as those of the other wells foretell each well's own.
     """
-    wells, sums = np.nonzero(used)[0], np.zeros((len(rest), nlevels, 4))
-    np.add.at(sums, (wells, levels[used]), np.c_[rest[used], np.ones(len(wells))])
-    sums = gaussian_filter1d(sums, _PICK, 1, mode="constant")
+    wells, sums = np.indices(levels.shape)[0], np.zeros((len(rest), nlevels, 4))
+    weighted = weights[..., None] * rest
+    np.add.at(sums, (wells, levels), np.dstack([weighted, weights]))
+    sums = gaussian_filter1d(sums, _PICK * cell, 1, mode="constant")
     whole = sums.sum(axis=0)
-    others = (whole - sums)[wells, levels[used]]
-    foretold = others[:, :3] / (others[:, 3:] + 1)
-    share = np.sum(foretold * rest[used]) / max(np.sum(foretold**2), 1e-12)
+    others = (whole - sums)[wells, levels]
+    foretold = others[..., :3] / (others[..., 3:] + 1)
+    share = np.sum(foretold * weighted) / max(np.sum(weights[..., None] * foretold**2), 1e-12)
     return np.asarray(np.clip(share, 0, 1) * whole[:, :3] / (whole[:, 3:] + 1))
 
 
-def _spreads(left: Array, levels: NDArray[np.int64], nlevels: int) -> Array:
+def _spreads(left: Array, levels: Indices, nlevels: int, cell: float) -> Array:
     """Return the variance within facies about each level, as a share of that of all samples."""
     sizes = np.sum(left * np.linalg.lstsq(left.T @ left / len(left), left.T)[0].T, axis=1) / 3
     sums = np.array([np.bincount(levels, weights, nlevels) for weights in (sizes, 0 * sizes + 1)])
-    total, count = (
-        _SURROUNDINGS * np.sqrt(2 * np.pi) * gaussian_filter1d(sums, _SURROUNDINGS, mode="constant")
-    )
-    return np.asarray((total + _POOLED_SAMPLES) / (count + _POOLED_SAMPLES))
+    near = gaussian_filter1d(sums, _SURROUNDINGS * cell, mode="constant")
+    total, count = _SURROUNDINGS * np.sqrt(2 * np.pi) * near  # In cells.
+    return np.asarray((total + _POOLED_CELLS) / (count + _POOLED_CELLS))
 
 
 def _mixed(counts: Array, chain: Array, weight: float) -> Array:

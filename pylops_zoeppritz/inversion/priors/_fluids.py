@@ -1,11 +1,79 @@
-"""Gassmann's equation."""
+"""Another fluid in a rock: Gassmann's equation, and the order of the fluids within a bed."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._support import FOOT, Array
+from ..._support import FOOT, Array, finite_array
 
 # Bulk modulus in GPa and density in g/cm3, at reservoir conditions.
 FLUIDS = {"brine": (2.8, 1.05), "oil": (1.0, 0.8), "gas": (0.06, 0.2)}
+_STIFFEST, _DENSEST = 10.0, 1.5  # In GPa and g/cm3: well beyond a saturated brine.
+
+
+class Fluid(NamedTuple):
+    """A facies that is another one with a new fluid."""
+
+    name: str
+    rock: str  # The name of that other facies.
+    factors: Array  # On its vp, vs and rho.
+    share: float  # Of its beds.
+    density: float  # Of the fluid, in g/cm3.
+
+
+def checked_fluid(name: str, value: Any) -> Array:
+    """Return a bulk modulus in GPa and a density in g/cm3."""
+    fluid = finite_array(name, value)
+    if fluid.shape != (2,) or fluid.min() <= 0 or fluid[0] > _STIFFEST or fluid[1] > _DENSEST:
+        raise ValueError(
+            f"{name} is {value!r}. Give a bulk modulus in GPa and then a density in g/cm3, of at "
+            f"most {_STIFFEST:g} and {_DENSEST:g}, such as {FLUIDS['brine']} for brine."
+        )
+    return fluid
+
+
+def apparent_density(ratios: Array) -> Array:
+    """Return that of the fluid, in g/cm3, given the factor on the density of a brine sand.
+
+    The sand is taken to have 2.25 g/cm3, and the fluid to fill a fifth of it.
+    """
+    return FLUIDS["brine"][1] + (ratios - 1) * 2.25 / 0.2
+
+
+def stacked(chain: Array, fluids: Array, densities: Array, overall: Array | None = None) -> Array:
+    """Return transitions with one more fluid: the last of the rows of (rock, share) in ``fluids``.
+
+    A bed holds each fluid by its share, and those that it holds lie in the order of their
+    ``densities``. For the chains of levels, ``overall`` is that of all levels together.
+    """
+    total = chain.shape[-1] + 1
+    count = total - len(fluids)
+    rocks, shares = np.r_[:count, fluids[:, 0]].astype(int), np.r_[np.ones(count), fluids[:, 1]]
+    for k in range(count, total):
+        rocks[k] = rocks[rocks[k]]
+    by_rock = chain[..., :count, :] @ np.eye(count)[rocks[:-1]]
+    order = np.argsort(np.r_[np.full(count, np.inf), densities], kind="stable")
+    columns = [order[rocks[order] == rock] for rock in range(count)]
+
+    def first_of(column: Any) -> Array:
+        """Return the chance that each facies is the top one, of some that may lie in this order."""
+        absent = np.cumprod(np.r_[1, 1 - shares[column[:-1]]])
+        return np.asarray(np.bincount(column, shares[column] * absent, total), float)
+
+    tops = np.array([first_of(column) for column in columns])
+    found = np.empty((*chain.shape[:-2], total, total))
+    for rock, column in enumerate(columns):
+        stay, others = by_rock[..., rock, rock, None], np.arange(count) != rock
+        leaving = by_rock[..., rock, others] @ tops[others]
+        found[..., rock, :] = leaving + stay * np.eye(total)[rock]
+        for place, k in enumerate(column[:-1]):
+            same, under = np.eye(total)[k], first_of(column[place + 1 :])
+            if overall is None:  # Each keeps the sand's thickness, and half end at a contact.
+                found[k] = stay * same + (leaving + (1 - stay) * under) / 2
+            else:  # The sand ends at its own level, and a contact may lie anywhere within it.
+                contact = (1 - overall[rock, rock]) / 2
+                found[..., k, :] = leaving + stay * ((1 - contact) * same + contact * under)
+    return found
 
 
 def substituted(rock: Array, porosity: float, mineral: float, before: Array, after: Array) -> Array:

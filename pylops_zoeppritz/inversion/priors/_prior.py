@@ -6,18 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from ..._support import Array, flatten_traces, positive_number, real_array
+from ..._support import Array, checked_period, flatten_traces, positive_number, real_array
 from ._regularization import GENERIC_COVARIANCE, covariance_matrix, logged_rock, with_own_variance
 
 # TV sharpens steps in impedance, and costs a little in vp / vs. A well's covariance needs less.
 _TV, _WELL_TV = 0.3, 0.15
-_GENERIC_LENGTH = 5.0
-# Logs vary from sample to sample in ways that seismic data cannot see. So this share of a well's
-# covariance has the correlations of the logs smoothed over a sample or so.
+_GENERIC_LENGTH = 5.0  # In samples, as `Prior.generic` documents.
+# Wells are measured in *cells*, so many to a period of the wavelet: about the thinnest bed that
+# changes the data by its place. Finer detail would make the prior depend on the sample interval.
+CELLS_PER_PERIOD = 8
+# Logs vary from cell to cell in ways that seismic data cannot see. So this share of a well's
+# covariance has the correlations of the logs under a Gaussian of this deviation, in cells.
 _SMOOTHED_SHARE, _SMOOTHING = 0.75, 1.0
 # For that reason too, the decay at short lags understates the beds' thickness by about this much.
 _STRETCH = 2.0
-_GAP, _LONGEST = 8, 20.0
+_LAGS = 1, 3  # In cells: where that decay is measured. Lag 0 also holds the noise of the logs.
+_LONGEST = 20.0  # In cells. What is slower belongs to the background.
 
 
 class Prior:
@@ -90,7 +94,9 @@ class Prior:
         return cls(GENERIC_COVARIANCE, _GENERIC_LENGTH)
 
     @classmethod
-    def from_well(cls, logs: ArrayLike, background: ArrayLike) -> "Prior":
+    def from_well(
+        cls, logs: ArrayLike, background: ArrayLike, *, period: float | None = None
+    ) -> "Prior":
         """Measure how the logs of one well, or several, depart from the background.
 
         Parameters
@@ -100,21 +106,27 @@ class Prior:
             ``Tie.logs``. Rows with NaN, and fluids, are left out.
         background : array_like
             The smooth model at the wells, in the same shape and units.
+        period : float, optional
+            That of the wavelet's mean frequency, in samples: ``1 / (f * dt)``. The logs are then
+            averaged over an eighth of it, so that the prior does not depend on the sample
+            interval. By default they are taken as they are.
 
         Returns
         -------
         Prior
             A log that was computed from the others is given 1 % of variance of its own.
         """
+        cell = cell_width(period)
         departures, count = _departures(
             real_array("logs", logs), real_array("background", background)
         )
-        smooth = gaussian_filter1d(departures, _SMOOTHING, axis=0)
-        whole, seen = departures.T @ departures / count, smooth.T @ smooth
+        departures, margin = over_cells(departures, cell, 1), round(4 * _SMOOTHING * cell)
+        padded = np.pad(departures, ((0, 0), (margin, margin), (0, 0)))
+        smooth = gaussian_filter1d(padded, _SMOOTHING * cell, axis=1)
+        whole, seen = (np.einsum("wti,wtj->ij", a, a) / count for a in (departures, smooth))
         seen /= np.mean(np.diag(seen) / np.diag(whole))
         covariance = with_own_variance(whole + _SMOOTHED_SHARE * (seen - whole), 0.01)
-        length = _correlation_length(departures / np.sqrt(np.diag(whole)))
-        return cls(covariance, length, tv=_WELL_TV)
+        return cls(covariance, correlation_length(departures, cell), tv=_WELL_TV)
 
     def __repr__(self) -> str:
         spread = "{:.1%}, {:.1%} and {:.1%}".format(*self.std)
@@ -122,8 +134,20 @@ class Prior:
         return f"<Prior: {spread}, correlated over {length}, tv={self.tv:g}>"
 
 
+def cell_width(period: float | None) -> float:
+    """Return the samples in a cell, at least one, given those in a period of the wavelet."""
+    return 1.0 if period is None else max(checked_period(period) / CELLS_PER_PERIOD, 1.0)
+
+
+def over_cells(values: Array, cell: float, axis: int) -> Array:
+    """Return the running mean over a cell, by a Gaussian of the same variance."""
+    if cell == 1:
+        return values
+    return np.asarray(gaussian_filter1d(values, np.sqrt((cell**2 - 1) / 12), axis, mode="nearest"))
+
+
 def _departures(logs: Any, background: Any) -> tuple[Array, int]:
-    """Return ``ln(logs / background)``, zero in gaps and between wells, and how many are known."""
+    """Return ``ln(logs / background)`` as ``(nwells, nt0, 3)``, zero in gaps, and its count."""
     wells = [(logs, background)]
     if logs.ndim > 2 and logs.shape == background.shape:
         each = (np.moveaxis(flatten_traces(array), 2, 0) for array in (logs, background))
@@ -132,13 +156,20 @@ def _departures(logs: Any, background: Any) -> tuple[Array, int]:
     for rock, smooth in wells:
         rows, part = logged_rock(rock, smooth), np.zeros((len(rock), 3))
         part[rows] = np.log(rock[rows].astype(float) / smooth[rows])
-        parts, count = [*parts, part, np.zeros((_GAP, 3))], count + int(rows.sum())
-    return np.concatenate(parts), count
+        parts, count = [*parts, part], count + int(rows.sum())
+    return np.array(parts), count
 
 
-def _correlation_length(departures: Array) -> float:
-    """Fit an exponential to lags 1 and 3. Lag 0 also holds the noise of the logs."""
-    near, far = (np.sum(departures[k:] * departures[:-k]) for k in (1, 3))
+def correlation_length(departures: Array, cell: float) -> float:
+    """Fit an exponential to two lags of ``(nwells, nt0, 3)``, and return its length in samples."""
+    # Each log counts alike, unless it hardly varies.
+    scaled = departures / np.sqrt(np.mean(departures**2, axis=(0, 1)) + 1e-8)
+    lags = np.arange(1, int(_LAGS[1] * cell) + 2)
+    products = [np.sum(scaled[:, k:] * scaled[:, :-k]) for k in lags]
+    near, far = np.interp(np.multiply(_LAGS, cell), lags, products)
+    # This length has the power of independent cells, at low frequencies.
+    least = 0.0 if cell < 1.01 else float(1 / np.log((cell + 1) / (cell - 1)))
     if near <= 0 or far <= 0:
-        return 0.0
-    return float(_STRETCH * 2 / max(np.log(near / far), _STRETCH * 2 / _LONGEST))
+        return least
+    span = _STRETCH * (_LAGS[1] - _LAGS[0])
+    return max(float(cell * span / max(np.log(near / far), span / _LONGEST)), least)

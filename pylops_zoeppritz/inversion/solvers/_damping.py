@@ -10,13 +10,13 @@ import scipy.fft
 
 from ..._kernels import Damping, Whitener
 from ..._support import Array
-from ...operators import Acquisition
+from ...operators import Acquisition, oversampling
 from .._forward import avo_terms, spike_channels
 from .._problem import Part
 from .._units import rounded_amplitudes
 from ..noise import exponential_spectrum, spectrum
 
-# The filter is designed on this many frequencies, and has one tap fewer.
+# The filter is designed on this many samples, times the `oversampling`, and has one tap fewer.
 _LENGTH = 64
 # A short filter cannot follow a deeper notch.
 _MOST_DAMPING = 30.0
@@ -33,10 +33,11 @@ class Linearised:
     def __init__(self, acquisition: Acquisition) -> None:
         self._spikes = spike_channels(acquisition)
         self._wide = acquisition.ranges[:, 1] > _WIDEST_DEGREES
-        self._difference = difference = 2 - 2 * np.cos(2 * np.pi * scipy.fft.rfftfreq(_LENGTH))
-        self._power = np.abs([spectrum(w, _LENGTH) for w in acquisition.wavelets]) ** 2 * difference
-        lags = np.minimum(np.arange(_LENGTH), _LENGTH - np.arange(_LENGTH))
-        self._taper = np.maximum(1 - lags / (_LENGTH // 4), 0)  # A triangle adds no ripple.
+        self._length = length = _LENGTH * round(oversampling(acquisition.period))
+        self._difference = difference = 2 - 2 * np.cos(2 * np.pi * scipy.fft.rfftfreq(length))
+        self._power = np.abs([spectrum(w, length) for w in acquisition.wavelets]) ** 2 * difference
+        lags = np.minimum(np.arange(length), length - np.arange(length))
+        self._taper = np.maximum(1 - lags / (length // 4), 0)  # A triangle adds no ripple.
 
     def avo(self, rocks: Array) -> Array:
         return avo_terms(self._spikes, rocks)
@@ -54,7 +55,7 @@ class Linearised:
         if mixers.size:  # Those of the sample at which most channels count.
             fullest = patterns[np.arange(len(avo)), part.batch.weights.sum(axis=1).argmax(axis=1)]
             avo = np.sum(mixers[fullest][:, :, :, None] * avo[:, None], axis=2)
-            power = power * np.abs(scipy.fft.rfft(filters[:, -1], _LENGTH)) ** 2
+            power = power * np.abs(scipy.fft.rfft(filters[:, -1], self._length)) ** 2
         power = power * exponential_spectrum(prior.correlation[0], self._difference)
         spread = np.sum(avo[:, :, None, :] * prior.covariance[:, None], axis=3)
         # The mix is that of the stack of all channels, each with the sign of the strongest.
@@ -73,6 +74,6 @@ class Linearised:
         """Return the filter for ``curvature / (1 + curvature)``, below one at all frequencies."""
         # One minus the filter is the autocorrelation of a short filter, and so is positive.
         left = 1 / (1 + np.minimum(curvature, _MOST_DAMPING))
-        root = scipy.fft.irfft(np.sqrt(left), _LENGTH) * self._taper
-        taps = scipy.fft.irfft(1 - np.abs(scipy.fft.rfft(root)) ** 2, _LENGTH)
-        return rounded_amplitudes(np.roll(taps, _LENGTH // 2 - 1, axis=1)[:, :-1], 1.0)
+        root = scipy.fft.irfft(np.sqrt(left), self._length) * self._taper
+        taps = scipy.fft.irfft(1 - np.abs(scipy.fft.rfft(root)) ** 2, self._length)
+        return rounded_amplitudes(np.roll(taps, self._length // 2 - 1, axis=1)[:, :-1], 1.0)

@@ -19,7 +19,7 @@ from ..._kernels import (
     to_free_traces,
 )
 from ..._support import Array
-from ...operators import centred
+from ...operators import centred, oversampling
 from .._options import Options
 from .._problem import Part, Problem
 from ._damping import Linearised, no_damping
@@ -27,14 +27,15 @@ from ._solution import ROUNDING, Solution, padded
 from ._steps import largest_ratio
 
 _WARM_UP, _PERIOD = 100, 20
+# Counts of samples here are multiplied by the wavelets' `oversampling`, to span as many periods.
 # Two iterations that gain less log-likelihood than this, for each sample in time, move the model by
 # a small part of its posterior spread.
 _SETTLED = 0.005
 # sin(angle) * vp2 / vp1 is 1 at the critical angle. Where a step reaches this, even smeared over
 # some samples, small gains can come before large ones, and only ``tol`` stops a descent.
-_PATIENT, SMEAR = 0.95, 4
+_PATIENT, _SMEAR = 0.95, 4
 _NO_BAND = new_band(0, 0)
-# The Hessian leaves out this share of a wavelet's energy, or more of a very long one.
+# The Hessian leaves out this share of a wavelet's energy, or more of one beyond so many samples.
 _TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
 
 
@@ -51,6 +52,7 @@ class Descent:
     whitener: Callable[[Array], Whitener]  # Of a part's weights.
     linear: Linearised
     reach: int  # The taps on each side of time zero that the Hessian keeps.
+    stretch: float  # Their `oversampling`.
     sines: Array  # Of each channel's widest angle.
     niter: int
     tol: float
@@ -63,21 +65,27 @@ class Descent:
         forward = problem.gather_model
         acquisition = forward.standard.acquisition
         reach = max(_reach(centred(wavelet, forward.nt0)) for wavelet in acquisition.wavelets)
+        stretch = oversampling(acquisition.period)
         return cls(
             channels=acquisition.channels(forward.nt0, sparse=True, blend=options.settled),
             whitener=problem.standard_whitener,
             linear=Linearised(acquisition),
-            reach=min(reach, _LONGEST_REACH),
+            reach=min(reach, round(_LONGEST_REACH * stretch)),
+            stretch=stretch,
             sines=np.sin(np.radians(acquisition.ranges[:, 1])),
             niter=options.niter,
             tol=options.tolerance,
-            slack=_SETTLED * forward.nt0 * problem.variance * options.settled,
+            slack=_SETTLED * forward.nt0 / stretch * problem.variance * options.settled,
             stop=stop,
         )
 
+    def largest_rise(self, model: Array) -> Array:
+        """Return each trace's largest vp2 / vp1, over steps that may be smeared."""
+        return largest_ratio(model[:, 0], round(_SMEAR * self.stretch))
+
     def nearness(self, model: Array) -> Array:
-        """Return each trace's largest sin(angle) * vp2 / vp1, over steps that may be smeared."""
-        return np.asarray(largest_ratio(model[:, 0], SMEAR) * self.sines.max())
+        """Return each trace's largest sin(angle) * vp2 / vp1."""
+        return np.asarray(self.largest_rise(model) * self.sines.max())
 
     def __call__(self, part: Part) -> Solution:
         solution = self._solved(part)

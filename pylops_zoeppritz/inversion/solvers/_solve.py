@@ -51,10 +51,9 @@ def solve(
         if descent and options.wide_angles == "robust" and options.reflectivity == "zoeppritz":
             method = partial(with_search, descend, descent, problem, thread_count(options.threads))
         if descent and problem.prior.facies:
-            levels, chain, steps = problem.facies_layout(traces)
-            levels = levels if problem.couples else levels[part.energy > 0]
-            threads = thread_count(options.threads) if problem.couples else 1
-            layout = levels, chain, steps
+            layout, threads = problem.facies_layout(traces), thread_count(options.threads)
+            if not problem.couples:
+                layout, threads = layout._replace(levels=layout.levels[part.energy > 0]), 1
             method = partial(with_facies, method, descent, problem, layout, threads, show=staged)
         solution = method(part) if problem.couples else _live_only(method, part)
         collector.store(traces, part, solution)

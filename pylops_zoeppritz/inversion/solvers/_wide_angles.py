@@ -15,7 +15,7 @@ from ..._support import Array, in_threads
 from .._problem import Part, Problem
 from .._result import Status
 from .._units import rounded
-from ._descent import SMEAR, Descent
+from ._descent import Descent
 from ._residuals import Residuals
 from ._solution import Method, Solution, padded
 from ._steps import StepSearch, largest_ratio, without_ringing
@@ -23,7 +23,8 @@ from ._steps import StepSearch, largest_ratio, without_ringing
 # Nearness is sin(angle) * vp2 / vp1, which is 1 at the critical angle. A smeared
 # step that reaches the first is suspect, and a sharp one at the second is on a cusp.
 _SUSPECT, _ON_CUSP = 0.85, 0.99
-# Samples flattened on each side of a step, round by round: broad steps, then thin beds.
+# Samples flattened on each side of a step, round by round: broad steps, then thin beds. They
+# are multiplied by the wavelets' `oversampling`.
 _FLANKS = (3, 2, 1, 3, 2, 1)
 _SHORT_DESCENT, _ROUGH_TOL, _SHORT_WARM_UP = 60, 1e-4, 20
 
@@ -117,7 +118,7 @@ class _Escape:
         residuals = self._residuals
         while True:
             model = self._solve(self._part.start, residuals.near, thorough=True).model
-            if not residuals.narrow(_SUSPECT / largest_ratio(model[0, 0], SMEAR)):
+            if not residuals.narrow(_SUSPECT / self._descent.largest_rise(model)[0]):
                 return model, residuals.near_noise(residuals.power(model))
 
     def _place_steps(self, model: Array, noise: Array) -> Array:
@@ -127,7 +128,7 @@ class _Escape:
         search = StepSearch(descent.channels, descent.reach, data[0], weights[0], avo, noise.item())
         best, least = model, np.inf
         for number, flank in enumerate(_FLANKS):
-            search.improve(model[0], flank, descent.stop)
+            search.improve(model[0], round(flank * descent.stretch), descent.stop)
             for _ in range(2):
                 model = self._reweighted(model, noise).model
             cost = self._cost(model)
