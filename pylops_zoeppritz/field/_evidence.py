@@ -1,5 +1,6 @@
 """A field's wells beside their gathers, and what all of them, or all but one, can tell."""
 
+import copy
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -308,7 +309,8 @@ def assumed(noise: Noise, prior: Any, options: dict[str, Any], weight: float) ->
     chosen, added = {key for key, value in options.items() if value is not None}, dict[str, Any]()
     if not chosen & {"noise", "snr", "noise_std", "regularization"}:
         # Ties see the data as they are, but invert takes the noise of the weighted data.
-        added["noise"] = Noise(**dict(vars(noise), std=noise.std * weight))
+        added["noise"] = copy.copy(noise)
+        added["noise"].std = noise.std * weight
     if not chosen & {"prior", "regularization"}:
         added["prior"] = prior
     return options | added

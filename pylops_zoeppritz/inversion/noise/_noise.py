@@ -161,7 +161,8 @@ def for_stacks(name: str, noise: Noise, count: int) -> Noise:
             )
     if not matrix.ndim:
         matrix = matrix ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    return Noise(**dict(vars(noise), std=np.full(count, noise.std), correlation=matrix))
+    std = np.full(count, noise.std)
+    return Noise(std, noise.spectrum, matrix, floor=noise.floor, period=noise.period)
 
 
 def completed(name: str, noise: Noise, levels: Levels, acquisition: Acquisition | None) -> Noise:
