@@ -1,4 +1,4 @@
-"""Checks of seismic data and of their weights."""
+"""Seismic data's mutes and period, and checks of them and of their weights."""
 
 from typing import Any
 
@@ -48,6 +48,22 @@ def between_mutes(data: NDArray[Any]) -> NDArray[np.bool_]:
     found, samples = data != 0, np.arange(data.shape[-1], dtype=np.int32)
     top, bottom = (f.argmax(-1, keepdims=True).astype(np.int32) for f in (found, found[..., ::-1]))
     return np.asarray((samples >= top) & (samples[::-1] >= bottom) & found.any(-1, keepdims=True))
+
+
+def dominant_period(series: NDArray[Any]) -> float:
+    """Return the period, in samples, of the band that time-last data or wavelets lie in.
+
+    Each series counts alike. The power is squared, so that white noise has little say, however
+    far the sampling lets it reach beyond the band. Silence has the shortest period, two.
+    """
+    count = series.shape[-1]
+    rows = series.reshape(-1, count)
+    rows = rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), np.float64(1e-300))
+    power = np.abs(np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * count)) ** 2
+    weights = np.sum(power / np.maximum(power.sum(axis=1, keepdims=True), 1e-300), axis=0) ** 2
+    if not weights.any():
+        return 2.0
+    return round(min(1 / float(np.average(np.fft.rfftfreq(2 * count), weights=weights)), count), 2)
 
 
 def weight_array(

@@ -12,7 +12,8 @@ from .._support import Array, between_mutes
 
 Mask = NDArray[np.bool_]
 
-_SPACING = 0.08  # Of the windows, in s: a few periods, and more than most reservoirs.
+_SPACING = 0.08  # The least of the windows, in s: more than most reservoirs.
+_PERIODS = 2.0  # Closer windows share their events, and their scatter understates the geology.
 # Among fewer windows, a reservoir is not outvoted. More would only take memory.
 _FEWEST_WINDOWS, _MOST_WINDOWS = 6, 16
 _FEWEST_TRACES = 10
@@ -22,9 +23,10 @@ _LEAST_SCATTER = 0.01  # Of a log amplitude. Only data without noise have less.
 _CONFIDENCE = 0.95  # That a scale's variation exceeds the geology's, before any of it is kept.
 
 
-def gain_windows(time: Array) -> Array:
-    """Return the centres of the time windows, or none if too few would fit."""
-    count = min(int((time[-1] - time[0]) / _SPACING), _MOST_WINDOWS, len(time) // 4)
+def gain_windows(time: Array, period: float) -> Array:
+    """Return the windows' centres, or none if too few would fit. ``period`` is in samples."""
+    apart = np.clip(int(len(time) / (_PERIODS * period)), _FEWEST_WINDOWS, _MOST_WINDOWS)
+    count = min(int((time[-1] - time[0]) / _SPACING), apart, len(time) // 4)
     edges = np.linspace(time[0], time[-1], count + 1 if count >= _FEWEST_WINDOWS else 0)
     return np.asarray(edges[1:] + edges[:-1]) / 2
 
@@ -105,7 +107,11 @@ def _wild(level: NDArray[Any], known: Mask) -> Mask:
     """Find the traces that are far louder or fainter than most of their neighbours."""
     departure = np.abs(level - median_filter(level[*_nearest(known)], 5, mode="mirror"))
     # On a slope a trace is its neighbours' median, so only steps between traces give the scatter.
-    scatter = _MAD * np.median(np.abs(np.diff(level[known])))
+    steps = [np.diff(np.where(known, level, np.nan), axis=k).ravel() for k in range(level.ndim)]
+    sizes = np.abs(np.concatenate(steps))
+    scatter = _MAD * np.nanmedian(
+        sizes if np.isfinite(sizes).any() else np.abs(np.diff(level[known]))
+    )
     return np.asarray(departure > _OUTLIER * max(scatter, _LEAST_SCATTER))
 
 

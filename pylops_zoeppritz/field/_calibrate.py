@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, finite_array, progress, real_array
-from ..inversion import examined_traces
+from .._support import Array, dominant_period, finite_array, progress, real_array
 from ..io import Deviation, SeismicFiles, Stacks, as_picks, with_xy_unit
 from ..survey import gain_at_traces, live_traces, trace_at
 from ..wells import (
     along_well,
+    half_wavelet,
     logs_on,
     placed_wells,
     statistical_wavelets,
@@ -21,11 +21,7 @@ from ..wells import (
 from ._blind_test import kept_logs
 from ._evidence import STEPS, Evidence, FieldWell
 from ._field import Field
-from ._gain import checked_stacks, estimate_gain
-
-# So many traces, spread over the survey, give the spectrum of the data.
-_SAMPLED_TRACES = 256
-_HALF_WAVELET = 0.08  # In s.
+from ._gain import checked_stacks, estimate_gain, sampled_traces
 
 
 def calibrate(
@@ -204,7 +200,7 @@ def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell], time: A
 
 def _data_wavelets(stacks: Any, gain: Array) -> Array:
     """Return the statistical wavelets of traces from all over the survey."""
-    traces = examined_traces(len(stacks.inline), _SAMPLED_TRACES)
+    traces = sampled_traces(stacks)
     sample = live_traces(stacks, traces) / gain[:, traces]
-    half = min(round(_HALF_WAVELET / stacks.dt), len(stacks.time) // 2 - 1)
+    half = min(half_wavelet(dominant_period(sample.T)), len(stacks.time) // 2 - 1)
     return statistical_wavelets(sample, 2 * half + 1)

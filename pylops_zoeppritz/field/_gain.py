@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._support import Array, corresponding, progress, split
+from .._support import Array, corresponding, dominant_period, progress, split
 from ..conditioning import gain_of_levels, gain_windows, window_levels
 from ..inversion import DataSet, credit_from
 from ..io import SeismicFiles, Stacks, as_picks, open_stacks
@@ -15,6 +16,8 @@ from ..wells import Zones, time_axis
 
 _BLOCK_SAMPLES = 500_000
 _CELLS_PER_TRACE = 100  # Traces on a grid that is emptier than this are a crooked line.
+_SAMPLED_TRACES = 256  # So many, from all over the survey, give the spectrum of the data.
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def estimate_gain(
@@ -65,7 +68,8 @@ def estimate_gain(
     """
     stacks = checked_stacks(stacks)
     time, shape = time_axis(stacks.time), (len(stacks.theta), len(stacks.inline))
-    tops, centres = None, gain_windows(time)
+    period = dominant_period(live_traces(stacks, sampled_traces(stacks)).T)
+    tops, centres = None, gain_windows(time, period)
     if horizons is not None:
         points = np.column_stack([stacks.inline, stacks.crossline]).astype(float)
         tops = Zones(as_picks(horizons, stacks), time)("the trace", points)
@@ -79,7 +83,7 @@ def estimate_gain(
         times = time[:, None] if tops is None else corresponding(time, tops[:, block], usual)
         data = live_traces(stacks, every[block])
         levels[:, :, block] = window_levels(data, times, centres)
-        sizes.append(DataSet(data).sizes())
+        sizes.append(DataSet(data, period=period).sizes())
     # Several noisy traces in a row would pass for a patch of high gain.
     if (credit := credit_from(np.concatenate(sizes, axis=2))) is not None:
         levels[:, credit[0] < 1] = np.nan
@@ -89,6 +93,17 @@ def estimate_gain(
     if repeated or math.prod(grid) > _CELLS_PER_TRACE * shape[1]:
         cells = (np.argsort(np.lexsort(cells[::-1])),)
     return gain_of_levels(levels, cells)
+
+
+def sampled_traces(stacks: Stacks | SeismicFiles) -> NDArray[np.intp]:
+    """Choose traces by their distance from the middle, which no flip or transposition changes."""
+    ranks = (
+        np.unique(lines, return_inverse=True)[1] for lines in (stacks.inline, stacks.crossline)
+    )
+    lots = _GOLDEN * sum((2 * rank - rank.max()) ** 2 for rank in ranks) % 1
+    # Traces of one lot go together, unless repeated line numbers make them too many.
+    first = np.argsort(lots, kind="stable")[: 2 * _SAMPLED_TRACES]
+    return np.sort(first[np.take(lots, first) <= np.take(lots, first[:_SAMPLED_TRACES]).max()])
 
 
 def checked_stacks(stacks: Any) -> Stacks | SeismicFiles:

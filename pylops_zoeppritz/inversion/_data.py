@@ -11,6 +11,7 @@ from .._support import (
     Array,
     between_mutes,
     check_samples,
+    dominant_period,
     flatten_traces,
     real_array,
     split,
@@ -45,6 +46,7 @@ class DataSet:
     usual: float = 1.0  # The root mean square of the factors that are not zero, in all traces.
     # (1, ntheta, ntraces): further factors, below one for the wild stacks. See `screened`.
     credit: NDArray[Any] | None = None
+    period: float | None = None  # Of the wavelets, in samples. By default, the data's own is found.
 
     @classmethod
     def checked(
@@ -113,7 +115,8 @@ class DataSet:
         for traces in batches(self.values.shape):
             first = max(traces.start - NEIGHBOURS, 0)
             values, weights = self.take(slice(first, min(traces.stop + NEIGHBOURS, self.ntraces)))
-            sizes = trace_sizes(values, silence(values, weights))
+            counts = silence(values, weights)
+            sizes = trace_sizes(values, counts, self.period or dominant_period(values))
             parts.append(sizes[:, :, traces.start - first : traces.stop - first])
         return np.concatenate(parts, axis=2)
 

@@ -79,7 +79,7 @@ class Inputs:
             stacks = replace(stacks, values=corrected.reshape(values.shape))
         model = _checked_model((len(stacks.values), 3, *np.shape(data)[2:]), m0, options)
         model["window"] = None if window is None else flatten_traces(window)
-        stacks = replace(stacks, mutes=mutes or not options.is_white)
+        stacks = replace(stacks, mutes=mutes or not options.is_white, period=acquisition.period)
         if credit is not None:
             stacks = replace(stacks, credit=flatten_traces(credit))
         elif whole and options.is_robust:
@@ -118,7 +118,7 @@ class Inputs:
                     f"ps.data has {len(second.values)} samples and traces {np.shape(ps.data)[2:]}, "
                     f"but data has {shape[0]} and {shape[2:]}. Register PS to the grid of PP."
                 )
-            second = replace(second, mutes=self.data.mutes, noise=ps.noise)
+            second = replace(second, mutes=self.data.mutes, noise=ps.noise, period=converted.period)
             second = second.screened(window) if options.is_robust else second
             probed = None if options.is_white or ps.noise else converted
             name, threads = by_index("ps.data", shape[2:]), thread_count(options.threads)
@@ -199,7 +199,7 @@ def _penalties(
     options: Options,
     grid: tuple[int, ...] | None,
     gathers: Callable[[], Array | None],
-    period: float = _USUAL_PERIOD,
+    period: float | None = None,
 ) -> dict[str, Any]:
     """Return the fields of a `Problem` that penalise its model."""
     prior = lone_prior = assumed.prior
@@ -220,13 +220,14 @@ def _penalties(
 
         prior = shared_prior(prior, share(lateral.length or 0)) if derived else prior
         if lateral.kind == "dip":
-            held = period if derived and lateral._adapts else None
-            penalties.append(along_dip := dip_penalty(lateral, prior, shape, cube, share, held))
+            held = (period or _USUAL_PERIOD) if derived and lateral._adapts else None
+            along_dip = dip_penalty(lateral, prior, shape, cube, period, share, held)
+            penalties.append(along_dip)
             strengths, shifts = along_dip.strengths, layer_shifts(along_dip.links(), shape[2:])
         else:
             strengths = np.ones(math.prod(shape[2:]))
             penalties.append(LateralPenalty(lateral, prior, shape[2:]))
-            coherence = coherence if cube is None else flat_and_best(cube)
+            coherence = coherence if cube is None else flat_and_best(cube, period)
         # Weights state no length. Traces with no link, such as a grid's empty cells, do not count.
         linked = strengths.sum() / max(np.count_nonzero(strengths), 1)
         length = float((lateral.length or Lateral(lateral.kind).length or 0) * linked)

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from .._support import Array
 
-# A trace is compared with this many on either side, each moved by up to as many samples.
+# A trace is compared with this many on either side, each moved by up to as many steps.
 NEIGHBOURS = 2
+_STEP = 1 / 8  # In periods.
 # What a fifth of the traces share is usual. Wild is this many times that, beyond any likely gain.
 _USUAL, _WILD = 0.8, 3.5
 # Fewer traces cannot say what is usual.
@@ -21,21 +22,22 @@ _FEWEST = 8
 _CAUTION = 0.25
 
 
-def trace_sizes(values: Array, counts: NDArray[np.intp]) -> NDArray[np.float32]:
+def trace_sizes(values: Array, counts: NDArray[np.intp], period: float) -> NDArray[np.float32]:
     """Return ``(3, ntheta, ntraces)`` amplitudes of trace-first data, with ``counts`` live samples.
 
     They are the RMS; the RMS of the difference from the most similar neighbour, or from zero;
     and the RMS of Gaussian noise that has the same quietest third.
     """
     nt0, energy = values.shape[2], np.vecdot(values, values)
-    unshared, reach = energy.copy(), min(NEIGHBOURS, nt0 - 1)
+    unshared, stride = energy.copy(), max(round(_STEP * period), 1)
+    reach = stride * min(NEIGHBOURS, (nt0 - 1) // stride)
     for step in range(1, NEIGHBOURS + 1):
         products = [
             np.vecdot(
                 values[step:, :, max(lag, 0) : nt0 + min(lag, 0)],
                 values[:-step, :, max(-lag, 0) : nt0 + min(-lag, 0)],
             )
-            for lag in range(-reach, reach + 1)
+            for lag in range(-reach, reach + 1, stride)
         ]
         apart = np.maximum(energy[step:] + energy[:-step] - 2 * np.max(products, axis=0), 0)
         for side in (unshared[step:], unshared[:-step]):

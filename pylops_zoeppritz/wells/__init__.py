@@ -19,7 +19,7 @@ from .checks import (
     site_in,
     well_report,
 )
-from .ties import Tie, TiedWells, statistical_wavelets, tie_well, tie_wells
+from .ties import Tie, TiedWells, half_wavelet, statistical_wavelets, tie_well, tie_wells
 
 __all__ = [
     "Background",
@@ -37,6 +37,7 @@ __all__ = [
     "facies_problems",
     "facies_scores",
     "flat_traces",
+    "half_wavelet",
     "in_order",
     "line_numbers",
     "logs_on",

@@ -41,7 +41,7 @@ def lag_mistake(
     far, near = np.nonzero(np.tri(len(stacks), k=-1) * shared * shared.T)
     if not len(far):
         return None
-    length = scipy.fft.next_fast_len(values.shape[2] + 16, real=True)
+    length = scipy.fft.next_fast_len(values.shape[2] + round(acquisition.period), real=True)
     cross = _cross_spectra(values, [acquisition.wavelets[j] for j in stacks], length)
     power = np.einsum("faa->af", cross).real
     energy = power.sum(axis=1)[:, None] * shared / np.diag(shared).clip(1e-300)[:, None]

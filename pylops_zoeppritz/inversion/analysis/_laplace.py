@@ -20,8 +20,8 @@ from ._extent import band_extent
 from ._facies_gaps import filled
 from ._lateral_normal import LateralNormal
 
-# Half the lengths, in samples, of the tapers that make draws vary slowly in time.
-_BACKGROUND_REACH = 50
+# Half the length, in periods, of the taper that makes the background's error vary slowly in time.
+_BACKGROUND_REACH = 4.5
 # The deviation, in periods of the wavelets, of the Gaussian that keeps what lies below their band.
 _SLOW = 0.6
 _CUSP = 1e-7
@@ -86,7 +86,8 @@ class Laplace:
             # Unlike other roots, the symmetric one varies as smoothly as its matrix does.
             values, axes = np.linalg.eigh(np.moveaxis(problem.m0_covariance, 3, 1).astype(float))
             root = np.einsum("txik,txk,txjk->tijx", axes, np.sqrt(values.clip(0)), axes)
-            slow = _smoothed(normal.broad(nt0 + 2 * _BACKGROUND_REACH, 3), _BACKGROUND_REACH)
+            reach = round(_BACKGROUND_REACH * problem.gather_model.acquisition.period)
+            slow = _smoothed(normal.broad(nt0 + 2 * reach, 3), reach)
             changes += np.einsum("tijx,xctj->tixc", self._in_units(root, self._model), slow)
             advance(problem.ntraces)
         return changes

@@ -31,18 +31,18 @@ def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
     for message in (
         column_mistake(rocks),
         host_mistake(facies, rocks) if facies else None,
-        scale_mistake(values, live, quiet=not facies),
+        scale_mistake(values, live, not facies, acquisition.period),
         lag_mistake(values, live, stacks, acquisition) if lags else None,
     ):
         if message:
             warn(message)
 
 
-def examined_traces(count: int, most: int = _MOST_TRACES) -> NDArray[np.int64]:
+def examined_traces(count: int) -> NDArray[np.int64]:
     """Choose traces at uneven steps, since even ones could all fall on the edge of a cube."""
-    if count <= most:
+    if count <= _MOST_TRACES:
         return np.arange(count)
-    return np.sort(((0.5 + _GOLDEN * np.arange(most)) % 1 * count).astype(np.int64))
+    return np.sort(((0.5 + _GOLDEN * np.arange(_MOST_TRACES)) % 1 * count).astype(np.int64))
 
 
 def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
@@ -57,11 +57,11 @@ _QUIET, _USUAL, _LOUD = 0.01, 0.05, 0.22
 _QUIET_PEAK = 0.04
 # Below this, check_scale has already warned.
 _FAINT_PEAK = 1e-4
-# A window of fewer samples can lie within one even rock.
-_SHORTEST = 64
+# A window of fewer periods can lie within one even rock.
+_SHORTEST = 4
 
 
-def scale_mistake(values: Array, live: NDArray[np.bool_], quiet: bool) -> str | None:
+def scale_mistake(values: Array, live: NDArray[np.bool_], quiet: bool, period: float) -> str | None:
     """Judge trace-first stacks, by ascending angle and in units of their wavelets' peaks."""
     counts = live.sum(axis=(0, 2))
     if not counts.any():
@@ -74,7 +74,7 @@ def scale_mistake(values: Array, live: NDArray[np.bool_], quiet: bool) -> str | 
         quiet
         and levels.max() < _QUIET
         and _FAINT_PEAK <= np.abs(values).max() < _QUIET_PEAK
-        and live.sum(axis=2).max() >= _SHORTEST
+        and live.sum(axis=2).max() >= _SHORTEST * period
     ):
         level, contrasts, wavelet = levels.max(), "small", "strong"
     else:

@@ -115,7 +115,7 @@ class Posterior:
         -----
         One length of coupling serves the whole grid, and draws follow the mean slopes, but not a
         fault or a fan of dips. ``"tv"`` is drawn like ``"smooth"``. The background's error varies
-        over about 50 samples, and over a quarter of the grid's longest side.
+        over four or five periods, and over a quarter of the grid's longest side.
 
         The realizations repeat once all are used. Where there are none, as at dead traces or
         outside a window, beds are drawn from the prior's chain, scaled to keep ``result.facies``.

@@ -53,13 +53,15 @@ def dip_penalty(
     prior: TimePenalty,
     shape: tuple[int, ...],
     cube: Array | None,
-    share: Callable[[float], float],
     period: float | None,
+    share: Callable[[float], float],
+    held_period: float | None,
 ) -> DipPenalty:
     """Build it for a model of ``shape``, from data ``(*spatdims, n, nt0)`` or the user's slopes.
 
     ``share`` gives the part of the prior that each trace keeps, at a length of coupling.
-    Given the wavelets' ``period`` in samples, the frequencies below their band are held back.
+    ``period`` is that of the wavelets in samples, if they are known. Given a ``held_period``, the
+    frequencies below its band are held back.
     """
     nt0, spatdims, length = shape[0], shape[2:], lateral.length or 1.0
     grid = np.linspace(0, 1, 17)
@@ -74,7 +76,7 @@ def dip_penalty(
     for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
         one, other = np.delete(traces, -1, axis).ravel(), np.delete(traces, 0, axis).ravel()
         if cube is not None:
-            slopes, strength = along_dip(cube, axis, given[axis] if given else None)
+            slopes, strength = along_dip(cube, axis, given[axis] if given else None, period)
         elif given:
             slopes, strength = given[axis], np.ones_like(given[axis])
         else:
@@ -93,8 +95,8 @@ def dip_penalty(
             held[side] += strength
             links[side] += 1
     extra = np.maximum(total / np.maximum(links, 1) - 1, 0)
-    full = 1 / share(length) - 1 if period and pairs else 0.0
-    own = OwnWeights(extra, *_triangles(nt0, _SLOW * (period or nt0)), full)
+    full = 1 / share(length) - 1 if held_period and pairs else 0.0
+    own = OwnWeights(extra, *_triangles(nt0, _SLOW * (held_period or nt0)), full)
     live = np.ones(held.shape, bool) if cube is None else cube.any(axis=-2).reshape(held.shape)
     strengths = np.sum(held * live, axis=1) / np.maximum(links[:, 0] * live.sum(axis=1), 1)
     weights = None if lateral.length else np.asarray(lateral.weights)

@@ -1,7 +1,8 @@
 """The slopes of events between neighbouring traces, by windowed correlation.
 
 A *link* joins a trace to the next along a spatial axis. Its slope is in samples, and
-is positive where events come later at the next trace.
+is positive where events come later at the next trace. The data are first resampled to
+`_PERIOD` samples a period, so that neither the answer nor its cost depends on their sampling.
 """
 
 import math
@@ -9,10 +10,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.signal import resample_poly
 
 from ..._kernels import GRADES, blur, lagged_products
-from ..._support import Array
+from ..._support import Array, dominant_period
 
+_PERIOD = 10  # All samples in these constants are tenths of a period.
 _SLOPES = np.arange(-32, 33) / 4
 # Noise is often shared by adjacent traces, and would pass for flat events. So compare those
 # that are this far apart.
@@ -29,17 +32,26 @@ _DOUBTFUL, _SURE = 0.2, 0.6
 _CUT, _WHOLE = 0.5, 0.9
 
 
-def along_dip(cube: Array, axis: int, given: Array | None = None) -> tuple[Array, Array]:
-    """Return slopes and strengths, ``(*links, nt0)``, for data ``(*spatdims, n, nt0)``."""
-    blocks = np.arange(cube.shape[-1]) // _BLOCK
-    scores, own = _scores(cube, axis), _scores(cube, axis, (1,), along=0.0)
+def along_dip(
+    cube: Array, axis: int, given: Array | None = None, period: float | None = None
+) -> tuple[Array, Array]:
+    """Return slopes and strengths, ``(*links, nt0)``, for data ``(*spatdims, n, nt0)``.
+
+    ``period`` is in samples, and by default that of the data.
+    """
+    nt0, whole = cube.shape[-1], round(period or dominant_period(cube))
+    stacks, step = _resampled(cube, whole), whole / _PERIOD
+    blocks = np.arange(nt0) * _PERIOD // (whole * _BLOCK)
+    scores, own = _scores(stacks, axis), _scores(stacks, axis, (1,), along=0.0)
     if given is None:
         best = scores.argmax(axis=-1).clip(1, len(_SLOPES) - 2)
         before, peak, after = (_at(scores, best + k) for k in (-1, 0, 1))
         shift = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-6)
-        slopes, judged = (_SLOPES[best] + shift.clip(-1, 1) / 4)[..., blocks], np.ones(1, bool)
+        slopes = step * (_SLOPES[best] + shift.clip(-1, 1) / 4)[..., blocks]
+        judged = np.ones(1, bool)
     else:
-        nearest = np.rint((given[..., ::_BLOCK] - _SLOPES[0]) * 4).astype(int)
+        firsts = np.searchsorted(blocks, range(scores.shape[-2])).clip(max=nt0 - 1)
+        nearest = np.rint((given[..., firsts] / step - _SLOPES[0]) * 4).astype(int)
         best = nearest.clip(0, len(_SLOPES) - 1)
         slopes, judged = given, best == nearest  # Steeper ones are taken on trust.
     coherence, local = _at(scores, best), _at(own, best)
@@ -53,7 +65,7 @@ def along_dip(cube: Array, axis: int, given: Array | None = None) -> tuple[Array
     return np.rint(slopes * 256) / 256, np.rint(strength * GRADES).astype(float) / GRADES
 
 
-def flat_and_best(cube: Array) -> Array:
+def flat_and_best(cube: Array, period: float | None) -> Array:
     """Sum the coherence of the coherent places, along the horizontal and along their dip."""
     sums = np.zeros(2)
     for axis in np.flatnonzero(np.greater(cube.shape[:-2], _OFFSETS[0])):
@@ -62,7 +74,10 @@ def flat_and_best(cube: Array) -> Array:
         count = int(np.clip(cube[..., 0, 0].size // 15, 1, 6))
         for share in (np.arange(count) + 0.5) / count:
             first = int(share * max(lines.shape[1] - 12, 0))
-            scores = _scores(lines[int(share * len(lines)), first : first + 12], 0, _OFFSETS[:1])
+            strip = lines[int(share * len(lines)), first : first + 12]
+            scores = _scores(
+                _resampled(strip, round(period or dominant_period(strip))), 0, _OFFSETS[:1]
+            )
             flat, best = scores[..., len(_SLOPES) // 2], scores.max(axis=-1)
             sums += flat[best > _SURE].sum(), best[best > _SURE].sum()
     return sums
@@ -72,23 +87,34 @@ def _at(scores: NDArray[Any], index: NDArray[Any]) -> NDArray[Any]:
     return np.take_along_axis(scores, index[..., None], axis=-1)[..., 0]
 
 
-def _scores(
-    cube: Array, axis: int, offsets: tuple[int, ...] = _OFFSETS, along: float = _ALONG
-) -> NDArray[np.float32]:
-    """Return the coherence of each link along each slope: ``(*links, nblocks, nslopes)``."""
+def _resampled(cube: Array, period: int) -> NDArray[np.float32]:
+    """Return a few stacks of the data, with `_PERIOD` samples for each ``period``."""
     groups = np.array_split(cube, min(cube.shape[-2], _MOST_STACKS), axis=-2)
     stacks = np.stack([group.sum(axis=-2) for group in groups], axis=-2)
     stacks = (stacks / (np.abs(stacks).max() or 1.0)).astype(np.float32)
-    count = cube.shape[axis]
-    across = [along if k == axis else _ACROSS for k in range(cube.ndim - 2)]
+    return np.asarray(resample_poly(stacks, _PERIOD, period, axis=-1), np.float32)
+
+
+def _scores(
+    stacks: NDArray[np.float32],
+    axis: int,
+    offsets: tuple[int, ...] = _OFFSETS,
+    along: float = _ALONG,
+) -> NDArray[np.float32]:
+    """Return the coherence of each link along each slope: ``(*links, nblocks, nslopes)``."""
+    count = stacks.shape[axis]
+    across = [along if k == axis else _ACROSS for k in range(stacks.ndim - 2)]
     usable = [offset for offset in offsets if offset < count] or [1]
     total = np.zeros((), np.float32)
     for offset in usable:
-        first = np.clip(np.arange(count - 1) - (offset - 1) // 2, 0, count - 1 - offset)
+        first = np.arange(count - offset)
         reach = int(_SLOPES[-1]) * offset + 2
         found = _correlations(
             stacks.take(first, axis), stacks.take(first + offset, axis), reach, across
         )
+        # Each link takes the pair of traces that is centred on it, or the two that nearly are.
+        pairs = (np.arange(count - 1) - back for back in {offset // 2, (offset - 1) // 2})
+        found = np.mean([found.take(pair, axis, mode="clip") for pair in pairs], axis=0)
         distance = _SLOPES[:, None] * offset - np.arange(-reach, reach + 1)
         lanczos = np.sinc(distance) * np.sinc(distance / 3) * (np.abs(distance) < 3)
         lanczos /= lanczos.sum(axis=1, keepdims=True) * len(usable)

@@ -17,6 +17,7 @@ _EXPONENTS = np.array([1, 1, 0.25])
 _TO_MODEL = np.array([[1.0, 0, 0], [1, 1, 0], [0, 0, 1]])
 # No trend takes vs / vp beyond this, unless the logs do.
 _HARDEST = 0.68
+_PINCHED = 0.008  # In s. Picks cannot tell a thinner zone from none.
 # Logarithms of the ratios between m/s, km/s, ft/s and kft/s.
 _UNIT_RATIOS = np.add.outer(np.log([1e-3, 1, 1e3]), np.log([FOOT, 1, 1 / FOOT])).ravel()
 
@@ -55,7 +56,7 @@ def pooled(logs: Array, time: Array, at: Traces, width: float) -> Wells:
     """Put ``(nwells, nt0, 3)`` logs with gaps on common levels, and krige them."""
     dt, thickness = _step(time), np.diff(at.tops, axis=0)
     # No well is squeezed, so none loses detail.
-    tops = at.tops[0, 0] + np.r_[0, np.cumsum(thickness.max(axis=1, initial=dt))]
+    tops = at.tops[0].min() + np.r_[0, np.cumsum(thickness.max(axis=1, initial=dt))]
     ends = corresponding(time[[0, -1]], at.tops, tops)
     first, last = np.array([ends.min() - time[0], ends.max() - time[0]]) / dt
     levels = time[0] + dt * np.arange(round(first - 4 * width), round(last + 4 * width) + 1)
@@ -65,7 +66,7 @@ def pooled(logs: Array, time: Array, at: Traces, width: float) -> Wells:
     rock[..., 1] -= rock[..., 0]
     rock = np.array([_sampled(*pair) for pair in zip(rock, rows, strict=True)])
     # A well at which a zone has pinched out leaves that zone to the other wells.
-    gone = np.pad((thickness < 2 * dt) & (thickness < np.diff(tops)[:, None] / 2), ((1, 1), (0, 0)))
+    gone = np.pad(thickness < np.minimum(_PINCHED, np.diff(tops)[:, None] / 2), ((1, 1), (0, 0)))
     gone = gone[np.searchsorted(tops, levels)].T
     rock[gone] = np.nan
     assumed = _with_held_ratio(rock, width)

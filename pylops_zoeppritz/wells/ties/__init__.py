@@ -4,11 +4,12 @@ from ._rotation import rotation_mix
 from ._tie import Tie
 from ._tie_wells import tie_well, tie_wells
 from ._tied_wells import TiedWells
-from ._wavelets import statistical_wavelets
+from ._wavelets import half_wavelet, statistical_wavelets
 
 __all__ = [
     "Tie",
     "TiedWells",
+    "half_wavelet",
     "rotation_mix",
     "statistical_wavelets",
     "tie_well",

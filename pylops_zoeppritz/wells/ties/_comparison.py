@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._support import Array, check_samples, finite_array, real_array
+from ..._support import Array, check_samples, dominant_period, finite_array, real_array
 from ...inversion import DataSet
 from ...operators import Acquisition
 from .._logs import complete, for_each_well, time_axis, without_gaps
@@ -18,6 +18,7 @@ from ._tie import Tie
 
 Mask = NDArray[np.bool_]
 
+# Less than a period matches anything, and so do fewer samples than this.
 _FEWEST_SAMPLES = 16
 # Logs and data never agree better than this share of the data's deviation.
 _LEAST_NOISE = 1e-3
@@ -37,6 +38,8 @@ class Comparison:
         How many samples of each stack meet the unshifted logs.
     predicted : bool
         Whether any of its vs was predicted.
+    period : float
+        That of the data, in samples. Wells that are tied together share it.
     """
 
     def __init__(
@@ -48,7 +51,9 @@ class Comparison:
         acquisition: Acquisition,
         wanted: Mask | bool,
         shifts: Array,
+        period: float,
     ) -> None:
+        self.period, self._fewest = period, max(_FEWEST_SAMPLES, round(period))
         self.data, self.shifts, self._ranges = _checked_gather(data), shifts, acquisition.ranges
         self.time = axis = time_axis(time, len(self.data))
         self.dt = float(axis[1] - axis[0])
@@ -63,19 +68,19 @@ class Comparison:
         self.live = DataSet(self.data[:, :, None]).counted()[:, :, 0] & wanted
         self._logs, unshifted = logs, self._lag(0.0)
         rock, used = self._logs.values[unshifted], inside & ~np.isnan(self._logs.values).any(axis=2)
-        self.predicted = logs.lacks_shear
-        compared = _compared(used[unshifted], self.live)
+        self.predicted, self.blurred = logs.lacks_shear, logs.blurred
+        compared = _compared(used[unshifted], self.live, self._fewest)
         highest = self.data.max(axis=0, where=compared, initial=-np.inf)
         self.live &= (compared & (self.data < highest)).any(axis=0)  # A constant stack is dead.
         self.counts = np.sum(compared & self.live, axis=0)
-        self._compared = _compared(used, self.live)
+        self._compared = _compared(used, self.live, self._fewest)
         self._check_overlap(used[unshifted])
         without_gaps("logs", rock)
         if not np.ptp(rock[complete(rock)], axis=0).any():
             raise ValueError("logs has no contrast in the window. Pass the unsmoothed logs.")
 
     def _check_overlap(self, used: Mask) -> None:
-        if used.sum() < _FEWEST_SAMPLES:
+        if used.sum() < self._fewest:
             if lacks_shear(self._logs.values).any():
                 raise ValueError(
                     "logs has no vs, and no well of the tie has a shear log to predict it from. "
@@ -83,7 +88,7 @@ class Comparison:
                 )
             raise ValueError(
                 f"Only {used.sum()} samples from {self.time[0]:g} to {self.time[-1]:g} s have "
-                f"all three logs and lie in the window. A tie needs {_FEWEST_SAMPLES}: check the "
+                f"all three logs and lie in the window. A tie needs {self._fewest}: check the "
                 "time-depth relation, and the window, in s."
             )
         if not self.counts.any():
@@ -169,29 +174,35 @@ def comparisons(
     acquisition: Acquisition,
     wanted: Mask | bool,
     max_shift: float,
+    period: float | None,
     without: int | None = None,
 ) -> list[Comparison]:
     """Check each well of a tie. An error names its well, unless there are no ``names``.
 
     A missing vs is predicted from all the wells, but for the one at the index ``without``.
+    The ``period``, in samples, is by default that of the gathers.
     """
     check_max_shift(max_shift)
     keys, wells = names or ["0"], list[Comparison]()
     times, windows = for_each_well("time", time, keys), for_each_well("window", window, keys)
-    shifted = []
+    axes, periods, shifted = [], [], []
     for k, name in enumerate(keys):
         with _naming(name if names else None):
-            axis = time_axis(times[k], len(_checked_gather(gathers[k])))
-            shifts = trial_shifts(max_shift, time_axis(times[0]))
-            shifted.append(ShiftedLogs(logs[k], labels[k], axis, shifts, acquisition))
+            gather = _checked_gather(gathers[k])
+            axes.append(time_axis(times[k], len(gather)))
+            periods.append(dominant_period(gather.T))
+    period = period or float(np.median(periods))
+    shifts = trial_shifts(max_shift, axes[0], period)
+    for k, name in enumerate(keys):
+        with _naming(name if names else None):
+            shifted.append(ShiftedLogs(logs[k], labels[k], axes[k], shifts, acquisition))
     for k, name in enumerate(keys):
         with _naming(name if names else None):
             own = shifted[k].with_shear_of(
                 [s for j, s in enumerate(shifted) if j == k or j != without]
             )
-            wells.append(
-                Comparison(gathers[k], times[k], own, windows[k], acquisition, wanted, shifts)
-            )
+            given = gathers[k], times[k], own, windows[k]
+            wells.append(Comparison(*given, acquisition, wanted, shifts, period))
         if not np.isclose(wells[k].dt, wells[0].dt, rtol=1e-3):
             raise ValueError(
                 f"time[{name}] has steps of {wells[k].dt:g} s, and time[{keys[0]}] of "
@@ -218,8 +229,8 @@ def check_stacks(missing: Mask, theta: Array, names: list[str] | None) -> None:
         where = f"Well{'s' * (len(names) > 1)} {', '.join(names)}: " if names else ""
         raise ValueError(
             f"{where}The gather is dead or muted in {stacks}: where it meets the logs, it is "
-            f"constant or has fewer than {_FEWEST_SAMPLES} live samples. Leave out what is dead, "
-            "take a live trace nearby, or add a well where it is live."
+            f"constant or has fewer than {_FEWEST_SAMPLES} live samples, or less than a period. "
+            "Leave out what is dead, take a live trace nearby, or add a well where it is live."
         )
 
 
@@ -309,11 +320,10 @@ def deviation(values: Array, compared: Mask) -> Array:
     return np.asarray(np.sqrt(squares / np.maximum(compared.sum(axis=0), 1)))
 
 
-def _compared(used: Mask, live: Mask) -> Mask:
+def _compared(used: Mask, live: Mask, fewest: int) -> Mask:
     """Return ``(..., nt0, ntheta)``: the live samples of the ``used`` rows."""
     compared = used[..., None] & live
-    # A few samples match anything.
-    return np.asarray(compared & (compared.sum(axis=-2, keepdims=True) >= _FEWEST_SAMPLES))
+    return np.asarray(compared & (compared.sum(axis=-2, keepdims=True) >= fewest))
 
 
 def _ratio(covariance: Array, spread: Array) -> Array:

@@ -19,14 +19,14 @@ from ..._support import Array, warn
 from ._comparison import Comparison, centred, scaled_ties, stack_name
 from ._normal_equations import normal_equations
 from ._tie import Tie
+from ._wavelets import half_wavelet
 
-HALF_WAVELET = 0.08  # In s.
 # The taper's widths before and after time zero, as shares of the wavelet's half length.
 # They differ because a source starts sharply and rings on.
 _RISES, _FALLS = (0.1, 0.25, 0.6), (0.2, 0.45, 1.0)
 _TAPERS = (*product(_RISES, _FALLS), (np.inf, np.inf))
-# The variance of each tap of a filter.
-_VARIANCES = np.geomspace(1e-5, 1, 6)
+# The variance of a filter's gain at each frequency.
+_VARIANCES = np.geomspace(1e-3, 100, 6)
 # Frequencies below this share of the start's peak amplitude are not reshaped.
 _FAINT = 0.03
 # The powers of frequency that the reflectivity's amplitude may follow. The law levels off below
@@ -47,7 +47,7 @@ class _Fit(NamedTuple):
 def _logged(wells: list[Comparison]) -> Array:
     """Return how much of each stack the wells log together, in lengths of a wavelet."""
     counts = np.sum([well.counts for well in wells], axis=0)
-    return np.asarray(counts * wells[0].dt / (2 * HALF_WAVELET))
+    return np.asarray(counts / (2 * half_wavelet(wells[0].period)))
 
 
 def cautious_ties(wells: list[Comparison], ties: list[Tie], keep_phase: bool) -> list[Tie]:
@@ -70,8 +70,9 @@ def warn_of_short_logs(wells: list[Comparison], theta: Array) -> None:
     least = int(np.where(lengths > 0, lengths, np.inf).argmin())
     if lengths[least] < 1:
         which = f" of {stack_name(theta, least)}" if np.ptp(lengths) else ""
+        seconds = sum(well.counts[least] * well.dt for well in wells)
         warn(
-            f"The logs cover {2 * HALF_WAVELET * lengths[least]:.3g} s{which}, less than a "
+            f"The logs cover {seconds:.3g} s{which}, less than a "
             "wavelet, so least squares may fit the noise and flatter the tie. Widen the window, "
             "add wells, or use wavelet='statistical'."
         )
@@ -86,9 +87,10 @@ def _reshaped(
     Each pass measures the noise from what the last one left, and so trusts the logs more.
     """
     first = ties[0]
-    room = max(0, round(HALF_WAVELET / wells[0].dt) - len(first.wav) // 2)
+    room = max(0, half_wavelet(wells[0].period) - len(first.wav) // 2)
     rotated = np.pad(first.wav, ((room, room), (0, 0)))
-    if len(wells) > 1 and not keep_phase and _logged(wells).max() >= _LONG_LOGS:
+    blurred = any(well.blurred for well in wells)
+    if len(wells) > 1 and blurred and not keep_phase and _logged(wells).max() >= _LONG_LOGS:
         rotated, ties = _on_whole_samples(rotated, wells, ties)
     starts = rotated, _without_colour(rotated, wells, ties)
     for _ in range(passes):
@@ -110,7 +112,7 @@ def _on_whole_samples(
 ) -> tuple[Array, list[Tie]]:
     """Move into the wavelets the part of a sample by which the wells are shifted together.
 
-    The data cannot tell the two apart, and logs that are shifted between samples are blurred.
+    The data cannot tell the two apart, and logs that came on the samples are blurred between them.
     """
     dt, shifts = wells[0].dt, np.array([tie.shift for tie in ties])
     common = np.sort(shifts)[np.abs(np.sort(shifts) - np.median(shifts)).argmin()] / dt
@@ -207,7 +209,7 @@ def _waves(start: Array, keep_phase: bool) -> Array:
     band = np.flatnonzero(power > _FAINT**2)
     waves = spectra[:, None, band] * np.exp(2j * np.pi * np.outer(range(count), band + 1) / count)
     parts = [waves.real] if keep_phase else [waves.real, waves.imag]
-    return np.concatenate(parts, axis=2) * np.sqrt(2 / count)
+    return np.concatenate(parts, axis=2) * np.sqrt(2) / count
 
 
 def _filters(gram: Array, projection: Array) -> Iterator[tuple[Array, Array]]:

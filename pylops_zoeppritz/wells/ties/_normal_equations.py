@@ -13,14 +13,16 @@ from ..._support import Array
 from ._comparison import Comparison, centred
 from ._tie import Tie
 
-# The noise's spectrum is smoothed by keeping lags up to this many s, and has a white floor.
-_NOISE_LAGS, _FLOOR = 0.06, 0.01
+# The noise's spectrum is smoothed by keeping lags up to this many periods. It has a white floor,
+# which holds this share of the variance for each sample of a period, and so is equally high
+# beside the band at any sampling.
+_NOISE_LAGS, _FLOOR = 1.8, 0.001
 
 
 def with_scale_std(wells: list[Comparison], ties: list[Tie]) -> list[Tie]:
     """Add the standard error of the scale: from the noise, or the wells' scatter if larger."""
     fits = [
-        _whitened_products(tie, tie.synthetic.T[:, :, None], w.dt)
+        _whitened_products(tie, tie.synthetic.T[:, :, None], w.period)
         for w, tie in zip(wells, ties, strict=True)
     ]
     precisions, pulls = np.sum(fits, axis=1)[:, 0].T
@@ -36,7 +38,7 @@ def normal_equations(wells: list[Comparison], ties: list[Tie], nwav: int) -> tup
     """Return ``(ntheta, nwav, nwav)`` and ``(ntheta, nwav)``, summed over the wells."""
     products = np.sum(
         [
-            _whitened_products(tie, well.lagged(tie.shift, nwav), well.dt)
+            _whitened_products(tie, well.lagged(tie.shift, nwav), well.period)
             for well, tie in zip(wells, ties, strict=True)
         ],
         axis=0,
@@ -44,9 +46,9 @@ def normal_equations(wells: list[Comparison], ties: list[Tie], nwav: int) -> tup
     return products[:, :-1, :-1], products[:, :-1, -1]
 
 
-def _whitened_products(tie: Tie, matrices: Array, dt: float) -> Array:
+def _whitened_products(tie: Tie, matrices: Array, period: float) -> Array:
     """Multiply the columns of ``(ntheta, nt0, n)`` and the data in pairs, weighted by the noise."""
-    covariance, count = _noise_autocovariance(tie, dt), matrices.shape[2] + 1
+    covariance, count = _noise_autocovariance(tie, period), matrices.shape[2] + 1
     products, roots = np.zeros((len(matrices), count, count)), {}
     for j, compared in enumerate(tie.compared.T):
         if not compared.any():
@@ -68,14 +70,14 @@ def _banded_root(covariance: Array, samples: NDArray[np.intp]) -> Array:
     return np.asarray(scipy.linalg.cholesky_banded(bands, lower=True))
 
 
-def _noise_autocovariance(tie: Tie, dt: float) -> Array:
+def _noise_autocovariance(tie: Tie, period: float) -> Array:
     """Return the covariance of noise of unit level, at the lags where it is not zero."""
     left = centred(tie.data - tie.synthetic, tie.compared) / tie.stack_noise
-    count, reach = tie.compared.sum(), max(1, round(_NOISE_LAGS / dt))
+    count, reach = tie.compared.sum(), max(1, round(_NOISE_LAGS * period))
     later = sliding_window_view(np.pad(left, ((0, reach), (0, 0))), len(left), axis=0)
     lagged = np.einsum("ljt,tj->l", later, left) * _lag_taper(reach) / count
     # Where the residual is below the least noise that a tie admits, the rest is white.
-    lagged[0] = 1 + _FLOOR
+    lagged[0] = 1 + _FLOOR * period
     # Stacks that share their noise say no more together than one of them does.
     return np.asarray(max(1.0, np.sum(left.sum(axis=1) ** 2) / count) * lagged)
 

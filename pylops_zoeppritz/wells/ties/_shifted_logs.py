@@ -13,7 +13,8 @@ from ...operators import Acquisition, predict
 from .._logs import complete, moved_labels, sampled_logs, without_gaps
 from .._shear import lacks_shear, with_shear
 
-_SHIFTS_PER_SAMPLE = 4
+# Shifts are whole, half or quarter samples: the coarsest that give a period this many.
+_SHIFTS_PER_PERIOD = 48
 
 
 class ShiftedLogs:
@@ -25,6 +26,8 @@ class ShiftedLogs:
         ``(nshifts, nt0, 3)``, with NaN in gaps: as logged, and with any vs that was predicted.
     labels : numpy.ndarray
         ``(nshifts, nt0)``: the facies, and -1 where unknown.
+    blurred : bool
+        Whether the logs came on the seismic samples, so that a shift interpolates them.
     """
 
     def __init__(
@@ -34,6 +37,7 @@ class ShiftedLogs:
         self.measured, self._given, self._time = self.values, (logs, labels), time
         self.labels = np.array([moved_labels(logs, labels, time, shift) for shift in shifts])
         self.lacks_shear = bool(lacks_shear(self.measured).any())
+        self.blurred = not hasattr(logs, "sampled")
         self._spikes = acquisition.with_wavelets([np.ones(1)] * len(acquisition))
         self._margin = -1
         self._series: Array = np.empty((0, 0, 0))
@@ -89,8 +93,9 @@ def check_max_shift(max_shift: float) -> None:
         raise ValueError(f"max_shift is {max_shift:g}. Give it in seconds, not milliseconds.")
 
 
-def trial_shifts(max_shift: float, time: Array) -> Array:
+def trial_shifts(max_shift: float, time: Array, period: float) -> Array:
     """Return the shifts to try on this time axis, in s. The middle one is zero."""
     dt = float(time[1] - time[0])
-    reach = int(max_shift / dt * _SHIFTS_PER_SAMPLE + 1e-6)
-    return np.arange(-reach, reach + 1.0) * dt / _SHIFTS_PER_SAMPLE
+    parts = next((n for n in (1, 2) if n * period >= _SHIFTS_PER_PERIOD), 4)
+    reach = int(max_shift / dt * parts + 1e-6)
+    return np.arange(-reach, reach + 1.0) * dt / parts

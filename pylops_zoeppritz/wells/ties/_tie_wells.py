@@ -46,8 +46,8 @@ def tie_well(
     wavelet : {"statistical", "least_squares"}, optional
         Whether the wavelets are only rotated and scaled, or then also reshaped to fit the logs,
         in spectrum and phase. By default a given ``wav`` keeps its shape, and the gather's own
-        wavelets are reshaped as far as the logs allow: not at all under 0.16 s of logs, fully
-        from 0.32 s, and only in amplitude if ``max_phase`` is 0.
+        wavelets are reshaped as far as the logs allow: not at all under 4.8 periods of logs
+        (0.16 s at 30 Hz), fully from twice that, and only in amplitude if ``max_phase`` is 0.
     window : tuple of float, optional
         The times to compare, in s. By default, wherever there are vp and rho. Gaps in vs are
         predicted from the rest of the shear log.
@@ -156,9 +156,9 @@ def tie_wells(
     the other polarity, or a scale that differs by a factor of 1.5. A well is left out if it asks
     for under 0.75 of the scale of the best-tying half, and ties worse.
 
-    A stack needs 16 live samples at a well to be tied there. One that is tied at only some wells is
-    corrected by what the missing wells do to the other stacks, or the difference would pass for
-    AVO. A stack that is live at no well is an error, as is a well with no live stack.
+    A stack needs 16 live samples at a well, and a period, to be tied there. One that is tied at
+    only some wells is corrected by what the missing wells do to the other stacks, or the difference
+    would pass for AVO. A stack that is live at no well is an error, as is a well with none live.
 
     Where vs is missing, ln(vs / vp) is regressed on ln vp and ln density.
 

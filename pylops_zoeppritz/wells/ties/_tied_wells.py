@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import Advance, Array, check_choice, unseen
+from ..._support import Advance, Array, check_choice, dominant_period, unseen
 from ...operators import Acquisition, wavelet_list
 from ._comparison import Comparison, Mask, check_stacks, comparisons
 from ._doubts import trusted, warn_of_doubts
 from ._least_squares import (
-    HALF_WAVELET,
     best_shift,
     cautious_ties,
     least_squares_ties,
@@ -22,7 +21,7 @@ from ._least_squares import (
 from ._normal_equations import with_scale_std
 from ._rotation import Scan, trial_phases
 from ._tie import Tie
-from ._wavelets import live_spectra, pooled_wavelets, zero_phase
+from ._wavelets import half_wavelet, live_spectra, pooled_wavelets, zero_phase
 
 
 class TiedWells:
@@ -61,9 +60,9 @@ class TiedWells:
             [1.0] if given is None else given, theta, "pp", "zoeppritz", post_critical
         )
         facies = labels or [None] * len(logs)
-        self._compare = partial(
-            comparisons, names, gathers, time, logs, facies, window, acquisition, wanted, max_shift
-        )
+        period = None if start is None else dominant_period(np.transpose(start))
+        wells = names, gathers, time, logs, facies, window
+        self._compare = partial(comparisons, *wells, acquisition, wanted, max_shift, period)
         self._wells = self._compare()
         self._names, self._ranges = names, acquisition.ranges
         self._needed = np.atleast_2d(wanted).any(axis=0)
@@ -124,7 +123,7 @@ class TiedWells:
     def _statistical(self, kept: list[int]) -> Array:
         """Average some wells' statistical wavelets, each by its number of live samples."""
         wells = [self._wells[k] for k in kept]
-        half = min(round(HALF_WAVELET / wells[0].dt), *(len(well.time) // 2 - 1 for well in wells))
+        half = min(half_wavelet(wells[0].period), *(len(well.time) // 2 - 1 for well in wells))
         own = np.array([self._own_wavelet(k, 2 * half + 1) for k in kept])
         return pooled_wavelets(own, np.array([well.live.sum(axis=0) for well in wells]))
 

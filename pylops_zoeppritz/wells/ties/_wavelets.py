@@ -9,6 +9,12 @@ from ...inversion import DataSet
 
 # Below this share of its peak, a spectrum is too faint to divide by.
 _FAINT = 0.01
+_HALF_WAVELET = 2.4  # In periods: 0.08 s at 30 Hz.
+
+
+def half_wavelet(period: float) -> int:
+    """Return the samples that a wavelet needs on either side of time zero."""
+    return round(_HALF_WAVELET * period)
 
 
 def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
