@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support import Array
-from ..inversion import FaciesPrior, Noise, Prior, Result, usual_weight
+from ..inversion import FaciesPrior, Noise, Prior, Result, guarded, usual_weight
 from ..io import SeismicFiles, Stacks, location_keys, save_stacks, with_xy_unit
 from ..operators import angle_ranges
 from ..survey import SurveyResult, gain_at_traces, invert_stacks, invert_survey, sole_use
@@ -138,6 +138,8 @@ class Field:
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))
         given: dict[str, Any] = usual | assumed(self.noise, self.prior, options, weight)
+        if not white and any(options.get(n) is None for n in ("noise", "prior")):
+            given["lateral"] = guarded(given["lateral"])
         if has_zones(given.get("prior")):
             given.setdefault("horizons", self._evidence.background["horizon"])
         gain = options.get("gain", True)

@@ -43,6 +43,7 @@ from .priors import (
     Prior,
     Regularization,
     added_fluids,
+    guarded,
     with_rock,
 )
 from .solvers import solve
@@ -75,6 +76,7 @@ __all__ = [
     "ensemble",
     "examined_traces",
     "fit_from",
+    "guarded",
     "invert",
     "invert_operator",
     "laplace_posterior",

@@ -219,18 +219,21 @@ def _penalties(
             return prior_share(length, grid or shape[2:], spectrum) if derived else 1.0
 
         prior = shared_prior(prior, share(lateral.length or 0)) if derived else prior
-        if lateral.kind == "dip":
-            held = (period or _USUAL_PERIOD) if derived and lateral._adapts else None
+        # Weights state no length.
+        length = lateral.length or Lateral(lateral.kind).length or 0.0
+        if lateral.kind != "dip" and cube is not None:
+            coherence = flat_and_best(cube, period, length)
+        if lateral.kind == "dip" or lateral._guarded:
+            held = (period or _USUAL_PERIOD) if derived and lateral._open else None
             along_dip = dip_penalty(lateral, prior, shape, cube, period, share, held)
             penalties.append(along_dip)
             strengths, shifts = along_dip.strengths, layer_shifts(along_dip.links(), shape[2:])
         else:
             strengths = np.ones(math.prod(shape[2:]))
             penalties.append(LateralPenalty(lateral, prior, shape[2:]))
-            coherence = coherence if cube is None else flat_and_best(cube, period)
-        # Weights state no length. Traces with no link, such as a grid's empty cells, do not count.
+        # Traces with no link, such as a grid's empty cells, do not count.
         linked = strengths.sum() / max(np.count_nonzero(strengths), 1)
-        length = float((lateral.length or Lateral(lateral.kind).length or 0) * linked)
+        length = float(length * linked)
         if derived and lateral.kind != "tv":
             trust = data_trust(lateral.length or 0, strengths, grid or shape[2:], spectrum)
     return {

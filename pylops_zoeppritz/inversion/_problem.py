@@ -62,7 +62,7 @@ class Problem:
     coupled_length: float = 0.0
     shifts: Array | None = None
     cells: NDArray[np.integer] | None = None
-    # Under horizontal coupling: the data's coherence along the horizontal, and along their dip.
+    # Under horizontal coupling: how many coherent places it follows, and how many there are.
     coherence: tuple[float, ...] = (0.0, 0.0)
 
     @property

@@ -4,6 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz.inversion.priors._slopes import along_dip
@@ -163,3 +164,45 @@ def test_a_survey_has_small_seams_and_warns_once_of_steep_beds(tmp_path):
 def test_bad_slopes_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("finer", [0.5, 4])
+def test_slopes_in_seconds_and_strengths_do_not_depend_on_the_sampling(finer):
+    cube = trials.dipping(ROCKS, (5,), (30,), snr=2).data.T
+    slopes, strengths = along_dip(cube, 0)
+    other = along_dip(resample_poly(cube, round(2 * finer), 2, axis=-1), 0)
+    assert np.median(other[0]) / finer == pytest.approx(np.median(slopes), rel=0.01)
+    assert other[1].mean() == pytest.approx(strengths.mean(), abs=0.03)
+
+
+def test_a_flipped_or_transposed_cube_has_the_same_links():
+    cube = np.moveaxis(trials.dipping(ROCKS, (1.6, -0.7), (9, 8), snr=2).data, (0, 1), (3, 2))
+    slopes, strengths = along_dip(cube, 0)
+    turned = [a.swapaxes(0, 1)[::-1] for a in along_dip(cube[::-1].swapaxes(0, 1), 1)]
+    np.testing.assert_allclose(turned, [-slopes, strengths], atol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("slopes", "length", "steep"),
+    [((0.3,), 6, False), ((0.3,), 20, True), ((1.5,), 2, False), ((0, 1.5), 6, True)],
+)
+def test_level_coupling_is_judged_by_the_dip_over_its_length(slopes, length, steep, recwarn):
+    p = trials.dipping(ROCKS, slopes, (12, 12) if slopes[1:] else (40,))
+    pz.invert(*p.args, lateral=pz.Lateral("smooth", length), niter=0)
+    assert any("dip too steeply" in str(w.message) for w in recwarn) == steep
+
+
+def test_level_coupling_in_a_field_does_not_drift_across_steep_beds():
+    p, lines = trials.dipping(ROCKS, (3,), (40,)), np.arange(40)
+    stacks = pz.Stacks(
+        p.data, p.theta, 0.002 * np.arange(120), 0.002, 0 * lines, lines, *[lines] * 2
+    )
+    field = pz.calibrate(stacks, {"A": (0, 20, p.true[..., 20])}, gain=False, tie={"wav": p.wav})
+    with pytest.warns(UserWarning, match="dip too steeply"):
+        level, stated = (
+            trials.score(field.invert(m0=p.m0, lateral=lateral).model, p)
+            for lateral in ("smooth", pz.Lateral("smooth", 6))
+        )
+    alone = trials.score(field.invert(m0=p.m0, lateral=None).model, p)
+    assert (level < 1.05 * alone).all()
+    assert (stated > 1.1 * alone).any()

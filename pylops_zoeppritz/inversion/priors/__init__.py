@@ -27,6 +27,7 @@ from ._lateral import (
     adapted,
     check_couplable,
     checked_lateral,
+    guarded,
     prior_share,
     shared_prior,
 )
@@ -64,6 +65,7 @@ __all__ = [
     "facies_layout",
     "field_errors",
     "flat_and_best",
+    "guarded",
     "high_pass",
     "host_mistake",
     "host_model",

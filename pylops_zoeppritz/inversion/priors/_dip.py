@@ -120,10 +120,11 @@ def _triangles(nt0: int, reach: float) -> tuple[NDArray[np.int64], Array]:
 
 
 def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | None:
-    """Return the user's slopes at the links of each axis, time last."""
-    if lateral.slopes is None:
+    """Return the user's slopes, or level ones, at the links of each axis, time last."""
+    if lateral.kind == "dip" and lateral.slopes is None:
         return None
-    slopes, whole = np.asarray(lateral.slopes), (len(shape) - 2, shape[0], *shape[2:])
+    whole = (len(shape) - 2, shape[0], *shape[2:])
+    slopes = np.zeros(whole) if lateral.slopes is None else np.asarray(lateral.slopes)
     if slopes.shape not in (whole, whole[whole[0] == 1 :]):
         raise ValueError(
             f"slopes has shape {slopes.shape}. Give {whole[1:]}, time first, for each of the "

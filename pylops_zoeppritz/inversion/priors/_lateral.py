@@ -31,7 +31,8 @@ class Lateral:
         ``"dip"`` penalises the squares of the differences between neighbouring traces
         along the slope of the events, and less where the data are not coherent.
         ``"smooth"`` takes them at equal times. ``"tv"`` takes their sizes at equal
-        times, which keeps steps sharper.
+        times, which keeps steps sharper. In `Field.invert`, a ``"smooth"`` of no stated length is
+        also weakened where level events are not coherent, and holds back the lowest frequencies.
     length : float
         The number of traces over which the earth stays much the same: by default 6.
         Along dip it is 3 to 12, the more the noisier the data, and the frequencies below the
@@ -66,7 +67,8 @@ class Lateral:
     length: float | None = None
     weights: ArrayLike | None = None
     slopes: ArrayLike | None = field(default=None, kw_only=True, repr=False)
-    _adapts = False  # Whether the length is left to be estimated.
+    _open = False  # Whether the caller left the length open.
+    _guarded = False  # See `guarded`.
 
     def __post_init__(self) -> None:
         check_choice("kind", self.kind, _LENGTHS)
@@ -80,9 +82,14 @@ class Lateral:
             object.__setattr__(self, "weights", three_weights("weights", self.weights))
         elif self.length is None:
             object.__setattr__(self, "length", _LENGTHS[self.kind])
-            object.__setattr__(self, "_adapts", self.kind == "dip")
+            object.__setattr__(self, "_open", True)
         else:
             positive_number("length", self.length)
+
+    @property
+    def _adapts(self) -> bool:
+        """Whether the length is left to be estimated."""
+        return self._open and self.kind == "dip"
 
 
 def checked_lateral(lateral: Any) -> Lateral | None:
@@ -92,6 +99,20 @@ def checked_lateral(lateral: Any) -> Lateral | None:
     if not isinstance(lateral, Lateral | None):
         raise TypeError(f"lateral is {lateral!r}. Pass 'dip', 'smooth', 'tv' or a Lateral.")
     return lateral
+
+
+def guarded(lateral: Any) -> Any:
+    """Give a ``"smooth"`` of no stated length the guards of ``"dip"``, on level links.
+
+    What cuts across the events, or is wrong in all traces alike, would otherwise make the lowest
+    frequencies drift, since coupling leaves each trace so little of its prior.
+    """
+    checked = checked_lateral(lateral)
+    if checked is None or checked.kind != "smooth" or not checked._open:
+        return lateral
+    checked = copy.copy(checked)
+    object.__setattr__(checked, "_guarded", True)
+    return checked
 
 
 def adapted(lateral: Lateral | None, power: float, noise_std: float | None) -> Lateral | None:

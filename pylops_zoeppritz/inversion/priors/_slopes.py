@@ -30,6 +30,8 @@ _DOUBTFUL, _SURE = 0.2, 0.6
 # The window hides a fault. So between these shares of that coherence, in its own two traces
 # alone, a link goes from cut to whole.
 _CUT, _WHOLE = 0.5, 0.9
+# Events that move by 0.3 periods over a level coupling's length lose about what it gains them.
+_HARMFUL = 0.3 * _PERIOD
 
 
 def along_dip(
@@ -44,11 +46,8 @@ def along_dip(
     blocks = np.arange(nt0) * _PERIOD // (whole * _BLOCK)
     scores, own = _scores(stacks, axis), _scores(stacks, axis, (1,), along=0.0)
     if given is None:
-        best = scores.argmax(axis=-1).clip(1, len(_SLOPES) - 2)
-        before, peak, after = (_at(scores, best + k) for k in (-1, 0, 1))
-        shift = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-6)
-        slopes = step * (_SLOPES[best] + shift.clip(-1, 1) / 4)[..., blocks]
-        judged = np.ones(1, bool)
+        best, peaks = _peaks(scores)
+        slopes, judged = step * peaks[..., blocks], np.ones(1, bool)
     else:
         firsts = np.searchsorted(blocks, range(scores.shape[-2])).clip(max=nt0 - 1)
         nearest = np.rint((given[..., firsts] / step - _SLOPES[0]) * 4).astype(int)
@@ -65,22 +64,34 @@ def along_dip(
     return np.rint(slopes * 256) / 256, np.rint(strength * GRADES).astype(float) / GRADES
 
 
-def flat_and_best(cube: Array, period: float | None) -> Array:
-    """Sum the coherence of the coherent places, along the horizontal and along their dip."""
-    sums = np.zeros(2)
+def flat_and_best(cube: Array, period: float | None, length: float) -> Array:
+    """Return how many coherent places a level coupling of ``length`` follows, and all of them.
+
+    A place counts as half followed where its events move by `_HARMFUL` over that length.
+    """
+    total, followed = 0, 1.0
     for axis in np.flatnonzero(np.greater(cube.shape[:-2], _OFFSETS[0])):
         # A few short strips are enough, and keep this quick.
         lines = np.moveaxis(cube, axis, -3).reshape(-1, cube.shape[axis], *cube.shape[-2:])
-        count = int(np.clip(cube[..., 0, 0].size // 15, 1, 6))
+        count, slopes = int(np.clip(cube[..., 0, 0].size // 15, 1, 6)), []
         for share in (np.arange(count) + 0.5) / count:
             first = int(share * max(lines.shape[1] - 12, 0))
             strip = lines[int(share * len(lines)), first : first + 12]
-            scores = _scores(
-                _resampled(strip, round(period or dominant_period(strip))), 0, _OFFSETS[:1]
-            )
-            flat, best = scores[..., len(_SLOPES) // 2], scores.max(axis=-1)
-            sums += flat[best > _SURE].sum(), best[best > _SURE].sum()
-    return sums
+            scores = _scores(_resampled(strip, round(period or dominant_period(strip))), 0)
+            slopes.append(_peaks(scores)[1][scores.max(axis=-1) > _SURE])
+        moves = np.concatenate(slopes) * min(length, cube.shape[axis] / 2) / _HARMFUL
+        # In a product of Gaussians, the axes' slopes add up to the true dip.
+        followed *= np.mean(0.5 ** (moves**2)) if len(moves) else 1.0
+        total += len(moves)
+    return np.array([followed * total, total], float)
+
+
+def _peaks(scores: NDArray[Any]) -> tuple[NDArray[np.intp], Array]:
+    """Return the index of the best of `_SLOPES`, and the slope at the peak between them."""
+    best = scores.argmax(axis=-1).clip(1, len(_SLOPES) - 2)
+    before, peak, after = (_at(scores, best + k) for k in (-1, 0, 1))
+    shift = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-6)
+    return best, _SLOPES[best] + shift.clip(-1, 1) / 4
 
 
 def _at(scores: NDArray[Any], index: NDArray[Any]) -> NDArray[Any]:

@@ -195,7 +195,7 @@ def comparisons(
     shifts = trial_shifts(max_shift, axes[0], period)
     for k, name in enumerate(keys):
         with _naming(name if names else None):
-            shifted.append(ShiftedLogs(logs[k], labels[k], axes[k], shifts, acquisition))
+            shifted.append(ShiftedLogs(logs[k], labels[k], axes[k], shifts, acquisition, period))
     for k, name in enumerate(keys):
         with _naming(name if names else None):
             own = shifted[k].with_shear_of(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.signal
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import convolve1d
 
 from ..._support import Array, positive_number
 from ...operators import Acquisition, predict
@@ -15,6 +16,9 @@ from .._shear import lacks_shear, with_shear
 
 # Shifts are whole, half or quarter samples: the coarsest that give a period this many.
 _SHIFTS_PER_PERIOD = 48
+# Logs are averaged over this many periods, if a sample is less. A wave passes through a thinner bed
+# at any angle, but the coefficients of its two faces could be critical, and would not cancel.
+_THINNEST = 1 / 16
 
 
 class ShiftedLogs:
@@ -31,7 +35,13 @@ class ShiftedLogs:
     """
 
     def __init__(
-        self, logs: Any, labels: Array | None, time: Array, shifts: Array, acquisition: Acquisition
+        self,
+        logs: Any,
+        labels: Array | None,
+        time: Array,
+        shifts: Array,
+        acquisition: Acquisition,
+        period: float,
     ) -> None:
         self.values = np.array([sampled_logs("logs", logs, time, shift) for shift in shifts])
         self.measured, self._given, self._time = self.values, (logs, labels), time
@@ -39,7 +49,7 @@ class ShiftedLogs:
         self.lacks_shear = bool(lacks_shear(self.measured).any())
         self.blurred = not hasattr(logs, "sampled")
         self._spikes = acquisition.with_wavelets([np.ones(1)] * len(acquisition))
-        self._margin = -1
+        self._margin, self._thinnest = -1, _THINNEST * period
         self._series: Array = np.empty((0, 0, 0))
 
     def rocks(self) -> tuple[Array, Array]:
@@ -81,11 +91,21 @@ class ShiftedLogs:
             for model, logs in zip(models, self.values, strict=True):
                 if complete(logs).any():
                     model[:] = without_gaps("logs", logs)
+            models = _averaged(models, self._thinnest)
             models = np.pad(models.transpose(0, 2, 1), ((0, 0), (0, 0), (margin, margin)), "edge")
             self._series = predict(self._spikes.channels(models.shape[2]), models.copy(order="C"))
             self._margin = margin
         spare = self._margin - margin
         return self._series[:, :, spare : self._series.shape[2] - spare]
+
+
+def _averaged(models: Array, width: float) -> Array:
+    """Return the running means of ``(n, nt0, 3)`` over a ``width`` of any number of samples."""
+    if width <= 1:
+        return models
+    reach = int(width / 2 + 0.5)
+    taps = np.clip(width / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
+    return np.asarray(convolve1d(models, taps / width, axis=1, mode="nearest"))
 
 
 def check_max_shift(max_shift: float) -> None:
