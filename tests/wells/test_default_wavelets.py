@@ -60,7 +60,7 @@ def test_a_phase_that_is_held_stays_zero():
 
 def test_short_logs_fall_back_smoothly_on_the_rotated_wavelet():
     (data, logs), moved = well(0), []
-    for span in (0.14, 0.17, 0.24, 0.32):
+    for span in 0.026 * np.array([4.2, 5.1, 7.2, 9.6]):  # Periods of these blue data.
         default, rotated = (
             pz.tie_well(
                 data, THETA, TIME, logs, wavelet=kind, window=(1.22, 1.22 + span), **OPTIONS

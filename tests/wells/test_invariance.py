@@ -8,6 +8,7 @@ from scipy.signal import resample_poly
 
 import pylops_zoeppritz as pz
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no shear log", "ignore:The stacks differ")
 SIDE = 18  # More traces than are sampled for the data's spectrum.
 
 

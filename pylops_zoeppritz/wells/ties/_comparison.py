@@ -180,7 +180,7 @@ def comparisons(
     """Check each well of a tie. An error names its well, unless there are no ``names``.
 
     A missing vs is predicted from all the wells, but for the one at the index ``without``.
-    The ``period``, in samples, is by default that of the gathers.
+    The ``period``, in samples, is by default that of the same wells' gathers.
     """
     check_max_shift(max_shift)
     keys, wells = names or ["0"], list[Comparison]()
@@ -191,7 +191,7 @@ def comparisons(
             gather = _checked_gather(gathers[k])
             axes.append(time_axis(times[k], len(gather)))
             periods.append(dominant_period(gather.T))
-    period = period or float(np.median(periods))
+    period = period or float(np.median([p for k, p in enumerate(periods) if k != without]))
     shifts = trial_shifts(max_shift, axes[0], period)
     for k, name in enumerate(keys):
         with _naming(name if names else None):

@@ -16,8 +16,8 @@ from .._shear import lacks_shear, with_shear
 
 # Shifts are whole, half or quarter samples: the coarsest that give a period this many.
 _SHIFTS_PER_PERIOD = 48
-# Logs are averaged over this many periods, if a sample is less. A wave passes through a thinner bed
-# at any angle, but the coefficients of its two faces could be critical, and would not cancel.
+# `TimeLogs` are averaged over this many periods, if a sample is less. A wave passes through a
+# thinner bed at any angle, but its two faces' coefficients could be critical, and would not cancel.
 _THINNEST = 1 / 16
 
 
@@ -49,7 +49,7 @@ class ShiftedLogs:
         self.lacks_shear = bool(lacks_shear(self.measured).any())
         self.blurred = not hasattr(logs, "sampled")
         self._spikes = acquisition.with_wavelets([np.ones(1)] * len(acquisition))
-        self._margin, self._thinnest = -1, _THINNEST * period
+        self._margin, self._thinnest = -1, 0.0 if self.blurred else _THINNEST * period
         self._series: Array = np.empty((0, 0, 0))
 
     def rocks(self) -> tuple[Array, Array]:

@@ -23,6 +23,8 @@ from ._rotation import Scan, trial_phases
 from ._tie import Tie
 from ._wavelets import half_wavelet, live_spectra, pooled_wavelets, zero_phase
 
+_SPIKE = 4.1  # In samples: a wavelet of so short a period is white, and tells of no band.
+
 
 class TiedWells:
     """The arguments of `tie_wells`, with the ``names`` that errors and warnings use.
@@ -60,9 +62,10 @@ class TiedWells:
             [1.0] if given is None else given, theta, "pp", "zoeppritz", post_critical
         )
         facies = labels or [None] * len(logs)
-        period = None if start is None else dominant_period(np.transpose(start))
+        period = float(np.median([dominant_period(w) for w in acquisition.wavelets]))
+        self._period = period if period > _SPIKE else None  # Else the gathers tell it.
         wells = names, gathers, time, logs, facies, window
-        self._compare = partial(comparisons, *wells, acquisition, wanted, max_shift, period)
+        self._compare = partial(comparisons, *wells, acquisition, wanted, max_shift, self._period)
         self._wells = self._compare()
         self._names, self._ranges = names, acquisition.ranges
         self._needed = np.atleast_2d(wanted).any(axis=0)
@@ -82,11 +85,12 @@ class TiedWells:
         kept = list(range(len(self._wells)))
         if without is not None:
             del kept[without]
-        # The shear log of a well that is left out must not reach the others.
-        anew = without is not None and any(self._wells[k].predicted for k in kept)
+        # The shear log and the period of a well that is left out must not reach the others.
+        shared = self._period is None or any(self._wells[k].predicted for k in kept)
+        anew = without is not None and shared
         every, names = self._compare(without) if anew else self._wells, self._names
         if self._given is None or anew:
-            start = self._given or tuple(self._statistical(kept).T)
+            start = self._given or tuple(self._statistical(kept, every[0].period).T)
             scan = Scan([every[k] for k in kept], start, self._phases, advance)
         else:
             # Wavelets that come from no well score alike at a well, whichever others are kept.
@@ -120,10 +124,10 @@ class TiedWells:
         wavelets = wavelet_list("wav", wav, len(self._ranges))
         return Scan([self._wells[k]], wavelets, np.zeros(1)).ties(False)[0]
 
-    def _statistical(self, kept: list[int]) -> Array:
+    def _statistical(self, kept: list[int], period: float) -> Array:
         """Average some wells' statistical wavelets, each by its number of live samples."""
         wells = [self._wells[k] for k in kept]
-        half = min(half_wavelet(wells[0].period), *(len(well.time) // 2 - 1 for well in wells))
+        half = min(half_wavelet(period), *(len(well.time) // 2 - 1 for well in wells))
         own = np.array([self._own_wavelet(k, 2 * half + 1) for k in kept])
         return pooled_wavelets(own, np.array([well.live.sum(axis=0) for well in wells]))
 
