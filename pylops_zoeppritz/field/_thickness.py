@@ -1,13 +1,13 @@
 """How much there is of a facies, and how sure that is."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._support import (
     LENGTH_UNITS,
@@ -23,15 +23,22 @@ from .._support import (
     warn,
     whole_file,
 )
-from ..inversion import FaciesPrior, Places, Result
+from ..inversion import UNRECORDED, FaciesPrior, Places, Result
 from ..io import SeismicFiles, Stacks, as_picks, grid_cells, with_xy_unit
 from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
 from ..wells import Zones, time_axis, warn_if_missed
+
+Mask = NDArray[np.bool_]
 
 _TOTAL_UNITS = {
     "s": ("s, summed over traces", "s·m", "s·m²"),
     "m": ("m, summed over traces", "m²", "m³"),
 }
+# A trace's map is NaN if the others have this share of their thickness at times that it lacks.
+_MISSED = 0.1
+_NO_EDGES = (
+    "Draws of release 0.4 lack the doubt of the beds' edges. Invert again for the range."
+)
 _NO_FACIES = "result has no facies. Invert with a FaciesPrior, or give calibrate names and labels."
 _NO_DRAWS = (
     "result has the probabilities of its facies but no draws, as earlier releases saved them. "
@@ -164,9 +171,10 @@ class _Drawn(NamedTuple):
     time: Array
     places: Places | None
     spatdims: tuple[int, ...]
-    blocks: Iterable[Any]  # Trace numbers, and their (ntraces, ndraws, nt0) draws.
+    blocks: Callable[[], Iterable[Any]]  # Trace numbers, and their (ntraces, ndraws, nt0) draws.
     vp: Callable[[Any], Array]  # (nt0, ntraces), at some trace numbers.
     vp_unit: str
+    release: str | None
 
 
 def thickness(
@@ -181,6 +189,8 @@ def thickness(
     xy_unit: str | None = None,
 ) -> Thickness:
     """Map the thickness of a facies in each realization, and add it up.
+
+    It adds no doubt of its own: summing ``result.realizations`` gives the same range.
 
     Parameters
     ----------
@@ -213,6 +223,9 @@ def thickness(
     gets a warning, and so do dead or invalid traces. A result from before release 0.4 has no draws,
     and must be inverted again.
 
+    Where every stack is muted, nothing is counted, and there is a warning. A trace is NaN if the
+    others hold the facies at the times that it lacks.
+
     The total is a volume on a grid with coordinates, a cross-section on a 2-D line, and a sum over
     traces if there are no coordinates, or they are in degrees. A survey is read a block at a time,
     and the maps take 8 bytes for each trace and draw.
@@ -231,7 +244,7 @@ def thickness(
         notes.append(f"Vp is taken to be in {vp_unit}.")
     elif vp_unit is not None:
         raise ValueError("vp_unit has no effect without unit='m'. Leave it out.")
-    draws, cut = _summed(drawn, numbers, ends, vp_unit)
+    draws, cut, muted = _summed(drawn, numbers, ends, vp_unit)
     dead = np.isnan(draws[:, 0])
     if dead.all():
         raise ValueError("result has no trace with data between top and base. Widen them.")
@@ -239,13 +252,9 @@ def thickness(
     size *= LENGTH_UNITS[xy_unit or "m"] ** power
     if power:
         notes.append(f"A trace stands for {size:.4g} {('m of line', 'm²')[power - 1]}.")
-    doubts = {
-        f"{dead.sum()} of the {len(dead)} traces are dead, invalid or outside the window. They are "
-        "NaN in the maps, and the total leaves them out.": dead.any(),
-        f"At {np.sum(cut & ~dead)} traces, top or base lies beyond the samples that were inverted. "
-        "Only those samples are counted.": (cut & ~dead).any(),
-    }
-    for doubt in filter(doubts.get, doubts):
+    if (drawn.release or "").startswith("0.4"):
+        notes.append(_NO_EDGES)
+    for doubt in _doubts(dead, cut & ~dead, muted & ~dead):
         warn(doubt)
         notes.append(doubt)
     return Thickness(
@@ -259,15 +268,45 @@ def thickness(
     )
 
 
+def _doubts(dead: Mask, cut: Mask, muted: Mask) -> Iterator[str]:
+    """Say what the total leaves out."""
+    if dead.any():
+        yield (
+            f"{dead.sum()} of the {len(dead)} traces are dead, invalid, outside the window or "
+            "muted where the facies may lie. They are NaN in the maps, and the total leaves them "
+            "out."
+        )
+    if cut.any():
+        yield (
+            f"At {cut.sum()} traces, top or base lies beyond the samples that were inverted. Only "
+            "those samples are counted."
+        )
+    if muted.any():
+        yield (
+            f"At {muted.sum()} traces every stack is muted over a part of the interval, and the "
+            "total counts nothing there. Give a top and a base that lie within the data."
+        )
+
+
 def _summed(
     drawn: _Drawn, numbers: list[int], ends: Array, vp_unit: str | None
-) -> tuple[Array, Any]:
-    """Return ``(ntraces, ndraws)``, and which traces have an end where nothing was drawn."""
+) -> tuple[Array, Mask, Mask]:
+    """Return ``(ntraces, ndraws)``, and which traces have an end beyond their data, or a mute."""
     time, draws, cut = drawn.time, np.empty(0), np.zeros(ends.shape[1], bool)
-    dt = (time[-1] - time[0]) / (len(time) - 1)
-    for traces, block in drawn.blocks:
+    dt, any_muted = (time[-1] - time[0]) / (len(time) - 1), False
+    found, recorded = np.zeros((2, len(time)))  # At each time, over the traces.
+
+    def spans(traces: Any) -> Array:
+        """Return the seconds of each sample that lie between the ends."""
+        top, base = ends[:, traces, None]
+        return np.asarray((np.minimum(time, base) - np.maximum(time - dt, top)).clip(0))
+
+    for traces, block in drawn.blocks():
         (top, base), solved = ends[:, traces, None], block[:, 0] >= 0
-        weights = (np.minimum(time, base) - np.maximum(time - dt, top)).clip(0) * solved
+        weights, counted = spans(traces) * solved, np.isin(block, numbers)
+        found += np.sum(counted.mean(axis=1) * weights, axis=0)
+        recorded += solved.sum(axis=0)
+        any_muted |= bool(np.any(block[:, 0] == UNRECORDED))
         first = np.where(solved, time - dt, np.inf).min(axis=1, keepdims=True)
         last = np.where(solved, time, -np.inf).max(axis=1, keepdims=True)
         beyond = (np.isfinite(top) & (top < first - dt)) | (np.isfinite(base) & (base > last + dt))
@@ -277,8 +316,14 @@ def _summed(
             weights *= drawn.vp(traces).T * VELOCITY_UNITS[vp_unit] / 2
         weights[unknown] = np.nan
         draws = draws if draws.size else np.full((len(cut), block.shape[1]), np.nan)
-        draws[traces] = np.einsum("xdt,xt->xd", np.isin(block, numbers), weights)
-    return draws, cut
+        draws[traces] = np.einsum("xdt,xt->xd", counted, weights)
+
+    muted, usual = np.zeros_like(cut), found / np.maximum(recorded, 1)
+    for traces, block in drawn.blocks() if any_muted else ():
+        lacking = (block[:, 0] == UNRECORDED) & (spans(traces) > 0)
+        muted[traces], missed = lacking.any(axis=1), lacking @ usual > _MISSED * usual.sum()
+        draws[traces] = np.where(missed[:, None], np.nan, draws[traces])
+    return draws, cut, muted & ~cut
 
 
 def _numbers(facies: Any, names: list[str]) -> list[int]:
@@ -341,9 +386,10 @@ def _in_memory(result: Result, time: Any) -> _Drawn:
         axis,
         places and replace(places, time=axis),
         spatdims,
-        ((some, draws[:, :, some].T) for some in split(model.shape[2], 256)),
+        lambda: ((some, draws[:, :, some].T) for some in split(model.shape[2], 256)),
         lambda traces: model[:, 0, traces],
         unit_names(model[:, :, :: model.shape[2] // 100 + 1], None)[0],
+        result.release,
     )
 
 
@@ -378,7 +424,14 @@ def _on_disk(survey: Any, time: Any) -> _Drawn:
     record = read_record(folder := Path(path).expanduser())
     if not record.get("facies"):
         raise ValueError(_NO_DRAWS if "facies_0.sgy" in record["files"] else _NO_FACIES)
-    places, blocks = read_realizations(folder)
-    places = replace(places, xy_unit=record["xy_unit"])
-    vp, unit = Volumes(folder).vp, record["units"][0]
-    return _Drawn(record["facies"], places.time, places, places.inline.shape, blocks, vp, unit)
+    places = replace(read_realizations(folder)[0], xy_unit=record["xy_unit"])
+    return _Drawn(
+        record["facies"],
+        places.time,
+        places,
+        places.inline.shape,
+        lambda: read_realizations(folder)[1],
+        Volumes(folder).vp,
+        record["units"][0],
+        record.get("release"),
+    )

@@ -29,9 +29,11 @@ from .analysis import (
     check_proper,
     ensemble,
     examined_traces,
+    facies_energies,
     laplace_posterior,
     posterior,
     search_weights,
+    warn_if_facies_misfit,
     warn_of_bands,
     warn_of_mistakes,
 )
@@ -46,11 +48,12 @@ from .priors import (
     guarded,
     with_rock,
 )
-from .solvers import solve
+from .solvers import UNRECORDED, solve
 
 __all__ = [
     "FEWEST_LABELS",
     "NEIGHBOURS",
+    "UNRECORDED",
     "Assumptions",
     "ConvertedWaves",
     "DataSet",
@@ -75,6 +78,7 @@ __all__ = [
     "energies",
     "ensemble",
     "examined_traces",
+    "facies_energies",
     "fit_from",
     "guarded",
     "invert",
@@ -90,6 +94,7 @@ __all__ = [
     "solve",
     "status_summary",
     "usual_weight",
+    "warn_if_facies_misfit",
     "warn_if_steep",
     "warn_if_stuck",
     "warn_of_bands",

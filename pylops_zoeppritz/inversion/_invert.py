@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._options import ConvertedWaves, Options
 from ._preparation import Inputs
 from ._result import Result, warn_if_steep, warn_if_stuck
-from .analysis import warn_of_mistakes
+from .analysis import facies_energies, warn_if_facies_misfit, warn_of_mistakes
 from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 from .solvers import solve
@@ -202,4 +202,5 @@ def invert(
     warn_if_steep(*problem.coherence)
     result = solve(problem, options)
     warn_if_stuck(result.cost, result.status, lambda: result.fit)
+    warn_if_facies_misfit(*facies_energies(problem, result))
     return result

@@ -95,7 +95,9 @@ class Result:
         ``cost`` and ``iterations`` are then those of the last descent.
     realizations : numpy.ndarray or None
         With a `FaciesPrior`: ``(nt0, ndraws, *spatdims)``, equally likely draws of the facies'
-        numbers, whose shares are ``facies``. They are -1 at a dead trace and outside a window.
+        numbers, whose shares are ``facies``. They are -1 at a dead trace and outside a window,
+        and -2 where every stack is muted. `thickness` only adds them up, so they hold all the
+        doubt of its range.
     places : object or None
         Of `Field.invert`: the ``time`` of each sample in s, and each trace's ``inline``,
         ``crossline``, ``x`` and ``y``, with their ``xy_unit`` if it was stated.

@@ -14,8 +14,10 @@ from ..inversion import (
     Options,
     Result,
     Status,
+    facies_energies,
     select_traces,
     solve,
+    warn_if_facies_misfit,
     warn_if_steep,
     warn_if_stuck,
     warn_of_mistakes,
@@ -72,6 +74,7 @@ def invert_stacks(
         problem = replace(problem, cells=np.array(compact_cells((stacks.inline, stacks.crossline))))
     warn_if_steep(*problem.coherence)
     result = solve(problem, inputs.options)
+    warn_if_facies_misfit(*facies_energies(problem, result))
     if shared.lateral:
         result = select_traces(result, places)
     result.status[invalid] = Status.INVALID

@@ -21,6 +21,7 @@ from ..inversion import (
     credit_from,
     fit_from,
     status_summary,
+    warn_if_facies_misfit,
     warn_if_steep,
     warn_if_stuck,
     warn_of_bands,
@@ -238,7 +239,10 @@ def _run(
         write_realizations(work, chunks, Places(files.time, *where))
     check_use()
     folder.publish({"units": labels, "settings": settings, **plan.record()})
-    first, last, flat, best, energy, left = (columns[n].sum() for n in (*SUMS, "energy", "left"))
+    energy, left, first, last, flat, best, *checked = (
+        columns[name].sum() for name in ("energy", "left", *SUMS)
+    )
+    warn_if_facies_misfit(*checked)
     warn_if_steep(flat, best)
     warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
     trust = np.array([columns[name] for name in TRUST]) if columns[TRUST[0]].all() else None

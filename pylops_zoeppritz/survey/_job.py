@@ -9,7 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import flatten_traces
-from ..inversion import Assumptions, Findings, Options, Status, energies, laplace_posterior, solve
+from ..inversion import (
+    Assumptions,
+    Findings,
+    Options,
+    Status,
+    energies,
+    facies_energies,
+    laplace_posterior,
+    solve,
+)
 from ..io import SeismicFiles, output_headers
 from ..operators import Acquisition
 from ._chunks import Chunk
@@ -66,7 +75,8 @@ class Job:
             return 0
         energy, left = (part[places] for part in energies(result))
         # For the survey's warnings. Each trace gets an equal share.
-        sums = dict(zip(SUMS, (*result.cost[[0, -1]], *problem.coherence), strict=True))
+        totals = *result.cost[[0, -1]], *problem.coherence, *facies_energies(problem, result)
+        sums = dict(zip(SUMS, totals, strict=True))
         arrays: dict[str, Any] = {
             "traces": extent.traces,
             "headers": headers,

@@ -13,7 +13,8 @@ from ..io import FILE_HEADER, trace_records
 from ._folder import read_chunk
 
 QUALITY = "quality.csv"
-SUMS = ("first_cost", "last_cost", "flat_coherence", "best_coherence")
+SUMS: tuple[str, ...] = ("first_cost", "last_cost", "flat_coherence", "best_coherence")
+SUMS += ("checked_data", "checked_noise", "left_by_facies", "left_without_facies")
 # The rows of a problem's trust, or zeros if it has none.
 TRUST = ("trust_0", "trust_1", "trust_2")
 _PROPERTIES = {

@@ -14,7 +14,7 @@ from ..inversion import Places
 from ._folder import read_chunk
 
 REALIZATIONS = "realizations.npz"
-_FORMAT, _VERSION = "pylops-zoeppritz realizations", 1
+_FORMAT, _VERSION = "pylops-zoeppritz realizations", 2  # Version 1 has no mark for a mute.
 _BLOCK_BYTES = 2**22
 _PLACES = "time", "inline", "crossline", "x", "y"
 

@@ -1,6 +1,6 @@
 """The ways to minimise a problem, and `solve`, which chooses among them."""
 
-from ._solution import NDRAWS, padded
+from ._solution import NDRAWS, UNRECORDED, padded
 from ._solve import solve
 
-__all__ = ["NDRAWS", "padded", "solve"]
+__all__ = ["NDRAWS", "UNRECORDED", "padded", "solve"]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from ..._support import Array, flatten_traces, take_traces
 from ..._version import __version__
@@ -19,6 +20,7 @@ from ..priors import prior_shares
 # A residual of this share of the data's energy is rounding error.
 ROUNDING = 1e-17
 NDRAWS = 32  # Of the facies.
+UNRECORDED = -2  # In a draw: no stack is live here, though the trace has data elsewhere.
 
 
 class Solution(NamedTuple):
@@ -90,7 +92,7 @@ class Collector:
             model = np.where(inside.T, model, take_traces(problem.background, traces))
         self._model[:, :, traces] = model.T
         if self._facies:
-            self._store_facies(traces, solution.draws, np.asarray(inside & (part.energy > 0)))
+            self._store_facies(traces, part, solution.draws, inside)
         predicted, first = problem.forward.predict(model).T, 0
         traces = slice(None) if problem.couples else traces
         for data, arrays in zip(problem.data, self._waves, strict=True):
@@ -100,9 +102,15 @@ class Collector:
             if solution.unfitted is not None:
                 arrays["unfitted"][:, :, traces] = solution.unfitted[:, channels].T
 
-    def _store_facies(self, traces: slice, draws: Any, solved: NDArray[np.bool_]) -> None:
-        """Samples that were not ``solved`` keep the chances of the prior."""
+    def _store_facies(self, traces: slice, part: Part, draws: Any, inside: Any) -> None:
+        """Samples that the data do not see have no draws, and keep the chances of the prior."""
         shares, kept = (self._facies[name][:, :, traces] for name in ("facies", "realizations"))
+        # A sample is seen by the data within half a period of it.
+        span = int(self._problem.gather_model.acquisition.period) | 1
+        seen = maximum_filter1d(part.batch.weights.any(axis=1, keepdims=True), span).T
+        wanted = inside & (part.energy > 0)
+        solved = wanted & seen
+        np.copyto(kept, UNRECORDED, where=wanted & ~seen)
         if not solved.all():
             shares[:] = prior_shares(*self._problem.facies_layout(traces)[:2]).T
         if draws is not None:
