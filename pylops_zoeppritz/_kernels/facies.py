@@ -18,8 +18,9 @@ from .jit import Array, Indices, entry, hot, kernel, scalar
 
 Labels = NDArray[np.int8]
 
-# A move that costs more is refused, and a run that the data oppose is then not lengthened. It must
-# exceed the cost of a bed's two edges, or thick beds could vanish but never appear.
+# A move that costs more is refused, and a run of host rock that the data oppose is then not
+# lengthened. It must exceed the cost of a bed's two edges, or thick beds could vanish but never
+# appear. A run within a bed is always tried to the bed's end, where one of its edges falls away.
 _HOPELESS = 12.0
 
 
@@ -33,6 +34,9 @@ class Likelihood(NamedTuple):
     # (nt,): a bed's top is tried within the host rock only once in so many sweeps. It is then
     # that much likelier to be accepted, which leaves the distribution as it is.
     thinning: Array
+    # A small number, added to those that all traces draw alike. Traces then take a likely move
+    # together, but a rare one apart, which would else put a false bed across the whole field.
+    jitter: Array
 
 
 class Layering(NamedTuple):
@@ -83,6 +87,7 @@ def _sweep(
     curvature: Array,
     runs: Array,
     thinning: Array,
+    jitter: float,
     layering: Layering,
     steps: Array,
     levels: Indices,
@@ -126,13 +131,14 @@ def _sweep(
                 square += d1 * (d1 * q[1, 1] + 2 * d2 * q[1, 2]) + d2 * d2 * q[2, 2]
                 middle = at[np.uintp((start + i) >> 1)]
                 cost = prior + heat * layering.trust[middle] * (square - gain)
-                if cost > _HOPELESS and i >= tried and (gain < 0.0 or prior > 1e3):
+                if cost > _HOPELESS and i >= tried and ((gain < 0.0 and not old) or prior > 1e3):
                     break
                 if i + 1 < nt:
                     below = at[np.uintp(i + 1)], np.uint8(z[np.uintp(i + 1)])
                     cost += leaving[below] - entering[below]
                 if i >= tried and cost < _HOPELESS:
-                    chance = _uniform(key, (i + 1) * nt + start)
+                    chance = _uniform(key, (i + 1) * nt + start) + jitter
+                    chance -= chance >= 1.0
                     # The first test is a bound on the second, and spares most exponentials.
                     accepted = chance * max(cost, 0.0) ** 4 < 5.0 and chance < math.exp(-cost)
                     if accepted:
@@ -220,6 +226,7 @@ def sample_facies(
                 curvature,
                 data.runs[t],
                 data.thinning[t],
+                data.jitter[t],
                 layering,
                 steps,
                 levels,

@@ -156,6 +156,7 @@ class Evidence:
             logs, smooth, labels=labels, names=names, horizons=tops, period=_period(ties)
         )
         prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
+        prior.averaged = True
         return prior
 
     def horizons_at(self, well: FieldWell) -> Array:

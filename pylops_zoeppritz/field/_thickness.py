@@ -36,9 +36,7 @@ _TOTAL_UNITS = {
 }
 # A trace's map is NaN if the others have this share of their thickness at times that it lacks.
 _MISSED = 0.1
-_NO_EDGES = (
-    "Draws of release 0.4 lack the doubt of the beds' edges. Invert again for the range."
-)
+_NO_EDGES = "Draws of release 0.4 lack the doubt of the beds' edges. Invert again for the range."
 _NO_FACIES = "result has no facies. Invert with a FaciesPrior, or give calibrate names and labels."
 _NO_DRAWS = (
     "result has the probabilities of its facies but no draws, as earlier releases saved them. "

@@ -15,7 +15,7 @@ from ._facies_zones import levels_of, stationary
 
 # In periods of the wavelet: the deviation of a bed's edge that all traces share. Rocks grade into
 # each other, and the wavelet's phase and band are not exact, so no number of traces fixes it.
-_EDGE = 0.018
+_EDGE = 0.025
 
 
 class FaciesLayout(NamedTuple):
@@ -59,9 +59,9 @@ def field_errors(prior: FaciesPrior, count: int) -> FieldErrors:
     roots = np.linalg.cholesky(prior.covariances / (spreads[:, :, None] * spreads[:, None]))
     rocks = np.einsum("kij,dkj->dki", roots, rocks) * prior.mean_std
     edges[:, order[0]] = 0.0
-    return FieldErrors(
-        np.exp(prior.scale_std * scales[:, 0]), rocks - rocks[:, order[:1]], _EDGE * edges
-    )
+    # A tie knows the wavelets' phase, in radians, about as well as their scale.
+    edges *= np.hypot(_EDGE, prior.scale_std / (2 * np.pi))
+    return FieldErrors(np.exp(prior.scale_std * scales[:, 0]), rocks - rocks[:, order[:1]], edges)
 
 
 def prior_shares(levels: Any, chain: Array) -> Array:

@@ -21,6 +21,8 @@ _GIVEN_LEVELS = 48  # A user's zone is cut into so many levels, whatever its thi
 _STRAYS, _ZONE_WELLS = np.array([0.1, 0.2, 0.4, 0.8]), np.array([0.03, 0.15, 0.75, 4])
 # The chain of all zones counts for this many cells in each, and so do its rocks.
 _POOLED_CELLS = 10
+# At a level where no well has a bed, one ends up to this many times as soon as it usually does.
+_STRANDED = 6.0
 # In cells: the deviation of the window of other beds that a bed must be told from.
 _SURROUNDINGS = 10.0
 
@@ -110,11 +112,20 @@ def _chains(
             # With few wells, a choice near the second of each list is as good as any.
             score -= ((i - 1.5) ** 2 + (j - 0.5) ** 2) / 2
             np.copyto(found, _mixed(near.sum(axis=0), broad, weight), where=(score > best)[:, None])
+            if score[host] > best[host]:
+                in_beds = np.delete(near.sum(axis=(0, 3)), host, axis=1).sum(axis=1)
+                usual = 1 - stationary(chain)[host]
+                rarity = usual * (near.sum(axis=(0, 2, 3)) + weight) / (in_beds + weight * usual)
             best = np.maximum(best, score)
     found[[0, -1]] = broad[[0, -1]]
     # A contact within a bed, such as gas on brine, follows the structure and not the layers.
     inner = np.ix_(axis, *[np.delete(np.arange(count), host)] * 2)
     found[inner] = broad[inner] * (found[inner].sum(axis=2) / broad[inner].sum(axis=2))[..., None]
+    # The data cannot tell a thick bed from none, so only this keeps one from running on and on.
+    for k in np.delete(np.arange(count), host):
+        stay = found[:, k, k] ** rarity.clip(1, _STRANDED)
+        found[:, k, host] += found[:, k, k] - stay
+        found[:, k, k] = stay
     return found
 
 

@@ -28,7 +28,7 @@ from ..priors import (
 )
 from ._descent import Descent
 from ._facies_cells import Cells
-from ._facies_likelihood import convolved, curvature, run_costs, slope, thinning
+from ._facies_likelihood import blurred, convolved, curvature, run_costs, slope, thinning
 from ._solution import NDRAWS, Method, Solution, shares_of
 
 _CHAINS = 4  # They start apart, and share the draws.
@@ -37,6 +37,7 @@ _CHAINS = 4  # They start apart, and share the draws.
 _HOT, _COOLING, _SETTLING = 0.2, 12, 2
 # What a period of a trace gains, in log-odds, by sharing the facies of a neighbour on a line.
 _BOND = 2.4
+_JITTER = 0.1  # Moves with less than this chance are not taken by all traces at once.
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which fit in the cache.
 
@@ -65,16 +66,18 @@ def with_facies(
     lags = np.concatenate(
         [curvature(problem, facies, lone, alone.select(some), usual, cells) for some in groups]
     )
+    # A number from 0 to 1 that a trace keeps in any tile or order: the last digits of its energy.
+    own = 256 * np.log(np.where(part.energy > 0, part.energy, 1.0)) % 1
     count, ncells = coarse.levels.shape
     pulls, thinnings = np.empty((count, 3, ncells)), np.empty((count, ncells))
-    data = Likelihood(pulls, lags, run_costs(lags, cells), thinnings)
+    data = Likelihood(pulls, lags, run_costs(lags, cells), thinnings, _JITTER * own)
 
     def linearise_about(shares: Array) -> None:
         """Descend each trace about these chances of the facies, and update ``data``."""
 
         def work(some: slice) -> None:
             mean = _mean_steps(coarse, shares, some)
-            steps = cells.spread(mean)
+            steps = blurred(facies, cells.spread(mean))
             centred = _centred(facies, alone.select(some), host[some], steps, model[some])
             model[some] = _unstuck(lone, centred).model
             pull = cells.sums(slope(problem, facies, centred, model[some]))
@@ -97,7 +100,7 @@ def with_facies(
     # The edges of beds fall between cells, so each draw sees the data at a delay of its own.
     delays = np.linspace(-0.5, 0.5, NDRAWS + 2)[1:-1].reshape(-1, _CHAINS).T.ravel()
     draws = sampler.draws(rounded_amplitudes(rocks, 1.0), delays)
-    draws = cells.on_samples(draws, delays, errors.edges[:, order], part.energy).swapaxes(0, 1)
+    draws = cells.on_samples(draws, delays, errors.edges[:, order], own).swapaxes(0, 1)
 
     shares = shares_of(draws, len(order))
     mean = np.concatenate([_mean_steps(fine, shares, some) for some in groups])

@@ -78,16 +78,15 @@ class Cells(NamedTuple):
         return bonds
 
     def on_samples(
-        self, draws: NDArray[np.int8], delays: Array, edges: Array, energy: Array
+        self, draws: NDArray[np.int8], delays: Array, edges: Array, own: Array
     ) -> NDArray[np.int8]:
         """Put ``(ndraws, ntraces, ncells)`` labels on the samples.
 
         Each draw's delay, in cells, is undone, and its facies spread by its ``edges``, in periods.
         An edge that should move by a third of a sample moves by a whole one at a third of the
-        traces. The last digits of a trace's ``energy`` choose those, alike in any tile or order.
+        traces. Each trace's ``own`` number, from 0 to 1, chooses those.
         """
-        keys = 256 * np.log(np.where(energy > 0, energy, 1.0))
-        dither = (keys + _GOLDEN * np.arange(len(draws))[:, None]) % 1
+        dither = (own + _GOLDEN * np.arange(len(draws))[:, None]) % 1
         shifts = -np.rint(delays * self.width).astype(np.int64)
         out = np.empty((*draws.shape[:2], self.nt0), np.int8)
         place_edges(draws, self.width, shifts, edges * self.period * self.width, dither, out)
