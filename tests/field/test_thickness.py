@@ -64,12 +64,12 @@ def test_the_parts_above_and_below_a_time_make_the_whole(exact, time):
     np.testing.assert_allclose(above + below, 0.24)
 
 
-def test_each_draw_moves_all_edges_alike_within_a_sample_and_the_facies_still_fill_the_trace(exact):
-    sand, shale = (pz.thickness(exact, facies).draws / 0.004 for facies in ([1, 2], 0))
-    growth = np.linspace(-31, 31, 32) / 64
-    np.testing.assert_allclose(np.sort(sand[0]), 16 + growth)
-    np.testing.assert_allclose(sand, np.tile(sand[0], (48, 1)))
-    np.testing.assert_allclose(sand + shale, 60)
+def test_the_sum_of_the_realizations_has_the_same_range(result):
+    totals = 0.004 * 312.5 * np.sum(result.realizations == 2, axis=(0, 2))
+    np.testing.assert_allclose(
+        pz.thickness(result, "gas").range, np.quantile(totals, [0.1, 0.5, 0.9])
+    )
+    assert "0.4 lack" in repr(pz.thickness(replace(result, release="0.4.0"), "gas"))
 
 
 def test_a_surface_bounds_it_as_its_picks_do(exact):
@@ -159,11 +159,11 @@ def test_mistakes_are_named(result, changes, options, words):
 
 def test_a_survey_equals_the_result_in_memory(tmp_path):
     stacks = replace(C.stacks, data=C.stacks.data.copy())
-    stacks.data[:, :, 5], stacks.data[3, 0, 20] = 0, np.nan
+    stacks.data[:, :, 5], stacks.data[3, 0, 20], stacks.data[12:, :, 27] = 0, np.nan, 0
     window = {"window": (C.top - [0, 0, 0.04], 2.22)}
     done = survey(tmp_path, stacks, chunk_size=7, **window)
     held = invert_stacks(stacks, C.wav, C.m0, **OPTIONS, **window)
-    with pytest.warns(UserWarning, match="2 of the 48 traces"):
+    with pytest.warns(UserWarning, match="3 of the 48 traces"):
         pays = [pz.thickness(r, "gas", unit="m") for r in (held, done, str(tmp_path / "out"))]
     for pay in pays[1:]:
         np.testing.assert_allclose(pay.draws, pays[0].draws, rtol=1e-6)

@@ -13,7 +13,6 @@ from scipy.ndimage import convolve1d, gaussian_filter1d
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz._kernels.facies import Bonds, Layering, Likelihood, sample_facies
-from pylops_zoeppritz.inversion.solvers._facies import _run_costs
 from tests.support import fields, oracles, trials
 from tests.support.problems import coverage, ricker, smooth, synthetic
 from tests.support.surveys import assert_same, run, samples, write_survey
@@ -49,8 +48,10 @@ def test_the_sampler_draws_from_the_distribution_that_enumeration_gives():
 
     curvature = np.tile(np.eye(3)[..., None] * shape, (2, 1, 1, 1))
     found, sides = np.empty((count, 2, nt), np.int8), np.zeros((2, 1, nt), "f4")
+    halves = [shape[48 + times[:n, None] - times[:n]].sum() / 2 for n in range(nt + 1)]
+    runs = np.tile(np.multiply.outer(halves, np.eye(3)), (2, 1, 1, 1))
     sample_facies(
-        Likelihood(pull, curvature, _run_costs(curvature), np.tile([1.0, 8, 2, 4], (2, 1))),
+        Likelihood(pull, curvature, runs, np.tile([1.0, 8, 2, 4], (2, 1)), np.array([0, 0.07])),
         Layering(np.tile(times, (2, 1)), chain, np.ones(nt)),
         Bonds(np.array([[1], [0]]), sides, sides + 1),
         np.tile(steps, (count, nt, 1, 1)),
@@ -295,6 +296,9 @@ def test_facies_that_are_alike_or_rare_get_a_message():
         (lambda: pz.FaciesPrior([SHALE, GAS], forbidden=[(0, 1)]), "nothing above or below"),
         (lambda: pz.FaciesPrior([SHALE, GAS], transitions=np.eye(2) / 2), "sum to 1"),
         (lambda: PRIOR.with_fluid("sand", porosity=0.2), "or one of"),
+        (lambda: WET.with_fluid(1, porosity=0.25, brine=(1.05, 2.8)), "brine .* then a density"),
+        (lambda: pz.FaciesPrior(SHALE * np.linspace(1, 2, 140)[:, None]), "the most is 127"),
+        (lambda: pz.Prior.from_well([SHALE] * 9, [GAS] * 9, period=0.03), "not seconds"),
         (lambda: PRIOR.with_fluid(0, porosity=24), "not per cent"),
         (lambda: PRIOR.with_fluid(0, porosity=0.02), "No dry rock"),
     ],
@@ -338,3 +342,67 @@ def test_a_tight_top_is_expected_only_if_the_wells_share_it(shared):
     prior = pz.FaciesPrior.from_well(logs, background, labels=labels, horizons=np.full((1, 4), 30))
     sand = prior.zone_means[int(prior.zone_tops[0]) + np.array([1, 10]), 1, 0]
     assert sand[0] / sand[1] == pytest.approx(1.07 if shared else 1, abs=0.015)
+
+
+@pytest.mark.parametrize("dt", [0.004, 0.001, 0.0005])
+def test_a_stated_prior_finds_the_same_bed_at_any_sampling(dt):
+    count = round(0.004 / dt)
+    true = np.repeat([SHALE, GAS, SHALE], count * np.array([50, 10, 50]), axis=0)
+    p = synthetic(np.tile(true[..., None], 3), [8, 22, 37], ricker(20, dt, 40 * count + 1), 10, 15)
+    prior = pz.FaciesPrior(
+        [SHALE, GAS], thickness=[100 * count, 12 * count], correlation_length=2 * count
+    )
+    result = pz.invert(*p.args[:3], true[:1].repeat(len(true), 0), prior=prior, snr=10 / count)
+    np.testing.assert_allclose(dt * result.facies[:, 1].sum(axis=0), 0.04, rtol=0.1)
+    # The edges' doubt is a twentieth of a period, and the noise adds a little.
+    assert 0.002 < np.std(dt * np.sum(result.realizations == 1, axis=0).mean(axis=1)) < 0.004
+
+
+def test_with_a_reference_the_order_of_the_facies_does_not_matter():
+    p, rocks, beds = bed(BRINE, 2, snr=1), np.array([SHALE, BRINE, GAS]), np.array([90, 14, 9])
+    doubts = np.outer([0, 0.01, 0.02], np.ones(3))
+    found = []
+    for order in [0, 1, 2], [2, 0, 1]:
+        given = {"thickness": beds[order], "mean_std": doubts[order], "reference": SHALE}
+        result = pz.invert(*p.args, prior=pz.FaciesPrior(rocks[order], **given), snr=1)
+        found.append(np.take(order, result.realizations))
+    np.testing.assert_array_equal(*found)
+
+
+def test_a_host_that_is_plainly_not_the_first_facies_is_pointed_out():
+    with pytest.warns(UserWarning, match="'shale' fills 89% of the earth"):
+        pz.FaciesPrior([GAS, SHALE], thickness=[12, 100], names=["gas", "shale"])
+    with pytest.warns(UserWarning, match="'shale' is far closer to m0"):
+        pz.invert(*bed(GAS).args, prior=pz.FaciesPrior([GAS, SHALE], names=["gas", "shale"]))
+
+
+@pytest.mark.parametrize("zoned", [False, True])
+def test_fluids_stack_by_density_in_whatever_order_they_are_added(zoned):
+    wet = pz.FaciesPrior.in_zones([WET, WET]) if zoned else WET
+    # So little gas leaves the rock denser than the oil does.
+    fluids, chains = {"gas": (0.1, 0.4), "oil": (0.9, 0.2)}, []
+    for names in ("gas", "oil"), ("oil", "gas"):
+        prior = wet
+        for name in names:
+            saturation, share = fluids[name]
+            given = {"saturation": saturation, "share": share, "name": name}
+            prior = prior.with_fluid(1, name, porosity=0.27, **given)
+        order = [0, 1, prior.names.index("oil"), prior.names.index("gas")]
+        chain = prior.zone_transitions[5] if zoned else prior.transitions
+        chains.append(chain[np.ix_(order, order)])
+    np.testing.assert_allclose(*chains)
+    np.testing.assert_allclose(chains[0].sum(axis=1), 1)
+    np.testing.assert_array_equal(chains[0][1:, 1:] > 0, np.tri(3))
+    np.testing.assert_allclose(chains[0][0, 1:], 0.01 * np.array([0.6 * 0.8, 0.6 * 0.2, 0.4]))
+
+
+def test_facies_that_explain_the_data_far_worse_than_none_get_a_warning(tmp_path):
+    """These rocks are so tight that only facies could explain the beds, and none is there."""
+    s = write_survey(tmp_path, (1, 4))
+    prior = pz.FaciesPrior([SHALE, 0.4 * SHALE], np.full(3, 0.001**2), reference=SHALE)
+    for call in (
+        lambda: pz.invert(s.data, s.theta, s.wav, s.profile, prior=prior, snr=10),
+        lambda: run(s, prior=prior, snr=10),
+    ):
+        with pytest.warns(UserWarning, match="explain the data much worse than no facies"):
+            call()
