@@ -53,14 +53,16 @@ def between_mutes(data: NDArray[Any]) -> NDArray[np.bool_]:
 def dominant_period(series: NDArray[Any]) -> float:
     """Return the period, in samples, of the band that time-last data or wavelets lie in.
 
-    Each series counts alike. The power is squared, so that white noise has little say, however
-    far the sampling lets it reach beyond the band. Silence has the shortest period, two.
+    Each series counts alike. Most of the spectrum's floor is taken off and the rest is squared, so
+    that white noise has little say, however far the sampling lets it reach beyond the band.
+    Silence has the shortest period, two.
     """
     count = series.shape[-1]
     rows = series.reshape(-1, count)
     rows = rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), np.float64(1e-300))
     power = np.abs(np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * count)) ** 2
-    weights = np.sum(power / np.maximum(power.sum(axis=1, keepdims=True), 1e-300), axis=0) ** 2
+    power = np.sum(power / np.maximum(power.sum(axis=1, keepdims=True), 1e-300), axis=0)
+    weights = np.maximum(power - 0.8 * np.quantile(power, 0.25), 0) ** 2
     if not weights.any():
         return 2.0
     return round(min(1 / float(np.average(np.fft.rfftfreq(2 * count), weights=weights)), count), 2)

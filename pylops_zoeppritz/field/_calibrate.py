@@ -23,6 +23,10 @@ from ._evidence import STEPS, Evidence, FieldWell
 from ._field import Field
 from ._gain import checked_stacks, estimate_gain, sampled_traces
 
+# Between these multiples of the data's dominant frequency, a wavelet fades. Finely sampled data
+# hold only noise beyond them, which would put a spike on it.
+_BAND_END = (4.0, 6.0)
+
 
 def calibrate(
     stacks: Stacks | SeismicFiles,
@@ -202,5 +206,9 @@ def _data_wavelets(stacks: Any, gain: Array) -> Array:
     """Return the statistical wavelets of traces from all over the survey."""
     traces = sampled_traces(stacks)
     sample = live_traces(stacks, traces) / gain[:, traces]
-    half = min(half_wavelet(dominant_period(sample.T)), len(stacks.time) // 2 - 1)
-    return statistical_wavelets(sample, 2 * half + 1)
+    period = dominant_period(sample.T)
+    nwav = 2 * min(half_wavelet(period), len(stacks.time) // 2 - 1) + 1
+    kept = np.interp(period * np.fft.rfftfreq(nwav), _BAND_END, (1, 0))[:, None]
+    spectra = np.fft.rfft(statistical_wavelets(sample, nwav), axis=0)
+    wavelets = np.fft.irfft(kept * spectra, nwav, axis=0)
+    return np.asarray(wavelets / wavelets[nwav // 2])

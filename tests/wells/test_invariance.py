@@ -58,7 +58,8 @@ def test_the_sampling_and_the_band_leave_the_ties_alone(given, usual, dt, stretc
     assert len(field.wav) * dt / stretch == pytest.approx(len(usual.wav) * stacks.dt, rel=0.07)
     np.testing.assert_allclose(field.noise.std, usual.noise.std, rtol=0.1)
     for name, tie in field.ties.items():
-        assert tie.shift / stretch == pytest.approx(usual.ties[name].shift, abs=0.002)
+        # At 4 ms, shifts come in steps of 1 ms, and one more step can pass for a rotation.
+        assert tie.shift / stretch == pytest.approx(usual.ties[name].shift, abs=0.0025)
         assert tie.scale_std == pytest.approx(usual.ties[name].scale_std, rel=0.35)
     if stretch == 1:
         np.testing.assert_allclose(field.gain, usual.gain, rtol=0.01)
@@ -86,6 +87,17 @@ def test_no_order_of_wells_stacks_horizons_or_lines_matters(given, usual, lines)
     assert all(tie.shift == usual.ties[name].shift for name, tie in field.ties.items())
     for found, wanted in zip(maps(field), maps(usual), strict=True):
         np.testing.assert_allclose(found, wanted[..., order], rtol=1e-4, atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:.*The tie is poor")
+def test_white_noise_far_beyond_the_band_does_not_reach_the_wavelets(given, usual):
+    stacks = given["stacks"]
+    data = resample_poly(stacks.data, 4, 1, axis=0)
+    data += (data != 0) * data.std() * np.random.default_rng(0).normal(size=data.shape)
+    fine = replace(stacks, data=data, time=stacks.time[0] + 0.001 * np.arange(len(data)), dt=0.001)
+    wav = pz.calibrate(**given | {"stacks": fine}).wav
+    assert len(wav) == pytest.approx(4 * len(usual.wav), rel=0.15)
+    np.testing.assert_allclose(wav.max(axis=0), usual.wav.max(axis=0), rtol=0.15)
 
 
 def test_a_thin_hard_bed_ties_as_well_at_any_sampling():

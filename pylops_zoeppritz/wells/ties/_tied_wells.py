@@ -23,7 +23,7 @@ from ._rotation import Scan, trial_phases
 from ._tie import Tie
 from ._wavelets import half_wavelet, live_spectra, pooled_wavelets, zero_phase
 
-_SPIKE = 4.1  # In samples: a wavelet of so short a period is white, and tells of no band.
+_SPIKE = 5.0  # In samples: a wavelet of a shorter period may be a spike, which tells of no band.
 
 
 class TiedWells:
