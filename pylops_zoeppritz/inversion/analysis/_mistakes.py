@@ -38,11 +38,11 @@ def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
             warn(message)
 
 
-def examined_traces(count: int) -> NDArray[np.int64]:
+def examined_traces(count: int, most: int = _MOST_TRACES) -> NDArray[np.int64]:
     """Choose traces at uneven steps, since even ones could all fall on the edge of a cube."""
-    if count <= _MOST_TRACES:
+    if count <= most:
         return np.arange(count)
-    return np.sort(((0.5 + _GOLDEN * np.arange(_MOST_TRACES)) % 1 * count).astype(np.int64))
+    return np.sort(((0.5 + _GOLDEN * np.arange(most)) % 1 * count).astype(np.int64))
 
 
 def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
