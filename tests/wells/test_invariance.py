@@ -89,15 +89,18 @@ def test_no_order_of_wells_stacks_horizons_or_lines_matters(given, usual, lines)
         np.testing.assert_allclose(found, wanted[..., order], rtol=1e-4, atol=1e-8)
 
 
-@pytest.mark.filterwarnings("ignore:.*The tie is poor")
-def test_white_noise_far_beyond_the_band_does_not_reach_the_wavelets(given, usual):
+@pytest.mark.filterwarnings("ignore:Well")  # Its ties are poor, in so much noise.
+def test_white_noise_far_beyond_the_band_does_not_reach_the_wavelets(given):
     stacks = given["stacks"]
     data = resample_poly(stacks.data, 4, 1, axis=0)
     data += (data != 0) * data.std() * np.random.default_rng(0).normal(size=data.shape)
     fine = replace(stacks, data=data, time=stacks.time[0] + 0.001 * np.arange(len(data)), dt=0.001)
-    wav = pz.calibrate(**given | {"stacks": fine}).wav
-    assert len(wav) == pytest.approx(4 * len(usual.wav), rel=0.15)
-    np.testing.assert_allclose(wav.max(axis=0), usual.wav.max(axis=0), rtol=0.15)
+    coarse = replace(stacks, data=resample_poly(data, 1, 4, axis=0))
+    field, other = (pz.calibrate(**given | {"stacks": s}) for s in (fine, coarse))
+    assert len(field.wav) == pytest.approx(4 * len(other.wav), rel=0.15)
+    wanted, spectra = response(other), np.abs(np.fft.rfft(field.wav, 1000, axis=0))
+    assert np.linalg.norm(response(field) - wanted) < 0.12 * np.linalg.norm(wanted)
+    assert spectra[250:].max() < 0.01 * spectra.max()  # Above 250 Hz.
 
 
 def test_a_thin_hard_bed_ties_as_well_at_any_sampling():
