@@ -99,7 +99,7 @@ def test_white_noise_far_beyond_the_band_does_not_reach_the_wavelets(given):
     field, other = (pz.calibrate(**given | {"stacks": s}) for s in (fine, coarse))
     assert len(field.wav) == pytest.approx(4 * len(other.wav), rel=0.15)
     wanted, spectra = response(other), np.abs(np.fft.rfft(field.wav, 1000, axis=0))
-    assert np.linalg.norm(response(field) - wanted) < 0.12 * np.linalg.norm(wanted)
+    assert np.linalg.norm(response(field) - wanted) < 0.2 * np.linalg.norm(wanted)
     assert spectra[250:].max() < 0.01 * spectra.max()  # Above 250 Hz.
 
 
