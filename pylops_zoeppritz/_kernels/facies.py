@@ -163,16 +163,16 @@ def _gather_bonds(bonds: Bonds, t: int, weight: float, z: Labels, bonus: Array) 
 
 
 @kernel
-def _set_force(pull: Array, delay: float, force: Array) -> None:
-    """Set it to the pull, delayed by part of a sample along a parabola."""
-    nt = pull.shape[1]
+def _set_force(pull: Array, taps: Array, force: Array) -> None:
+    """Set it to the pull, under a short filter that is centred on time zero."""
+    nt, half = pull.shape[1], taps.size // 2
     reach = (force.shape[1] - nt) // 2
     for k in range(3):
         for i in range(nt):
-            before, here, after = pull[k, max(i - 1, 0)], pull[k, i], pull[k, min(i + 1, nt - 1)]
-            force[k, reach + i] = here + delay / 2 * (
-                before - after + delay * (before - 2 * here + after)
-            )
+            total = 0.0
+            for lag in range(taps.size):
+                total += taps[lag] * pull[k, min(max(i + half - lag, 0), nt - 1)]
+            force[k, reach + i] = total
 
 
 @kernel
@@ -202,7 +202,7 @@ def sample_facies(
 
     Each row of ``schedule`` is a sweep: the weight of the data, that of the bonds, and the draw
     that it works towards. ``rocks`` has each draw's steps, ``(nlevels, nfacies, 3)``, and
-    ``delays`` its shift of the data, in samples.
+    ``delays`` the taps of a filter that shifts the data by part of a sample.
     """
     (ntraces, _, nt), reach = data.pull.shape, data.curvature.shape[3] // 2
     z, bonus = np.empty((ntraces, nt), np.int8), np.zeros((rocks.shape[2], nt))

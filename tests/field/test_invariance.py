@@ -9,7 +9,7 @@ from scipy.signal import resample_poly
 
 import pylops_zoeppritz as pz
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no shear log|disagrees|tie is poor)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no shear log|disagrees|tie is poor|few samples)")
 
 NAMES, FOOT = ["shale", "brine", "gas"], 0.3048
 PER_TRACE = ("data", "inline", "crossline", "x", "y")

@@ -55,7 +55,7 @@ def test_the_sampler_draws_from_the_distribution_that_enumeration_gives():
         Layering(np.tile(times, (2, 1)), chain, np.ones(nt)),
         Bonds(np.array([[1], [0]]), sides, sides + 1),
         np.tile(steps, (count, nt, 1, 1)),
-        np.zeros(count),
+        np.ones((count, 1)),
         np.c_[np.ones(count), np.full(count, bond), np.arange(count)].copy(),
         1,
         np.zeros(1, int),
@@ -376,6 +376,7 @@ def test_a_host_that_is_plainly_not_the_first_facies_is_pointed_out():
         pz.invert(*bed(GAS).args, prior=pz.FaciesPrior([GAS, SHALE], names=["gas", "shale"]))
 
 
+@pytest.mark.filterwarnings("ignore:Seismic data cannot")
 @pytest.mark.parametrize("zoned", [False, True])
 def test_fluids_stack_by_density_in_whatever_order_they_are_added(zoned):
     wet = pz.FaciesPrior.in_zones([WET, WET]) if zoned else WET

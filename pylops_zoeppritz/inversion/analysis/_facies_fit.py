@@ -12,6 +12,7 @@ from ..priors import GENERIC_COVARIANCE, Prior, TimePenalty
 from ..solvers import solve
 from ._mistakes import examined_traces
 
+_MOST_TRACES = 8  # They are inverted again, so this bounds the cost.
 _LENGTH = 0.25  # In periods: the correlation of the earth without facies, as is usual in logs.
 # Facies are at fault if they leave this many times as much as no facies do, this many times the
 # noise, and this further share of the data. Sound ones leave about the noise, or less.
@@ -26,7 +27,7 @@ def facies_energies(problem: Problem, result: Result) -> Array:
     solved = np.flatnonzero(np.ravel(result.status) == Status.CONVERGED)
     if not (problem.prior.facies and problem.level and solved.size):
         return np.zeros(4)
-    traces = solved[examined_traces(len(solved))]
+    traces = solved[examined_traces(len(solved), _MOST_TRACES)]
     earth = Prior(GENERIC_COVARIANCE, _LENGTH * problem.gather_model.acquisition.period, tv=0)
     prior, some = TimePenalty.of(earth, problem.level), problem.select(traces, traces.shape)
     some = replace(some, prior=prior, lone_prior=prior, horizons=None, start=None)

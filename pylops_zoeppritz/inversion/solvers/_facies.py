@@ -100,12 +100,13 @@ def with_facies(
     # The edges of beds fall between cells, so each draw sees the data at a delay of its own.
     delays = np.linspace(-0.5, 0.5, NDRAWS + 2)[1:-1].reshape(-1, _CHAINS).T.ravel()
     draws = sampler.draws(rounded_amplitudes(rocks, 1.0), delays)
-    draws = cells.on_samples(draws, delays, errors.edges[:, order], own).swapaxes(0, 1)
+    edges = errors.edges[:, order]
 
-    shares = shares_of(draws, len(order))
+    # The doubt of the edges would only blur the elastic model.
+    shares = shares_of(cells.on_samples(draws, delays, 0 * edges, own), len(order))
     mean = np.concatenate([_mean_steps(fine, shares, some) for some in groups])
     solution = _unstuck(finish, _centred(facies, part, host, mean, model))
-    return solution._replace(draws=order.astype(np.int8)[draws])
+    return solution._replace(draws=order.astype(np.int8)[cells.on_samples(draws, delays, edges, own)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,11 +126,13 @@ class _Sampler:
         """Return ``(ndraws, ntraces, ncells)``, given each draw's steps and its delay in cells."""
         chains = min(len(rocks), _CHAINS)
         count, out = len(rocks) // chains, np.zeros((len(rocks), *self.layering.levels.shape), "i1")
-        schedule = self._schedule(count)
+        schedule, lags = self._schedule(count), np.arange(-3, 4) - delays[:, None]
+        taps = np.sinc(lags) * np.sinc(lags / 4)  # Lanczos' interpolation.
+        taps /= taps.sum(axis=1, keepdims=True)
 
         def run(k: int) -> None:
             own = slice(k * count, (k + 1) * count)
-            given = self.data, self.layering, self.bonds, rocks[own], delays[own], schedule
+            given = self.data, self.layering, self.bonds, rocks[own], taps[own], schedule
             sample_facies(*given, self.seed * 64 + k, self.stop, out[own])
 
         running = in_threads(run, range(chains), self.threads, self.stop)

@@ -15,7 +15,7 @@ from ..priors import FaciesLayout
 
 # Samples are joined in pairs for as long as that leaves this many cells in a period. Data at 1, 2
 # and 4 ms then have the same cells.
-_FEWEST_PER_PERIOD = 7
+_FEWEST_PER_PERIOD = 9
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
 
 
@@ -80,7 +80,7 @@ class Cells(NamedTuple):
     def on_samples(
         self, draws: NDArray[np.int8], delays: Array, edges: Array, own: Array
     ) -> NDArray[np.int8]:
-        """Put ``(ndraws, ntraces, ncells)`` labels on the samples.
+        """Put ``(ndraws, ntraces, ncells)`` labels on the samples, as ``(ntraces, ndraws, nt0)``.
 
         Each draw's delay, in cells, is undone, and its facies spread by its ``edges``, in periods.
         An edge that should move by a third of a sample moves by a whole one at a third of the
@@ -90,4 +90,4 @@ class Cells(NamedTuple):
         shifts = -np.rint(delays * self.width).astype(np.int64)
         out = np.empty((*draws.shape[:2], self.nt0), np.int8)
         place_edges(draws, self.width, shifts, edges * self.period * self.width, dither, out)
-        return out
+        return out.swapaxes(0, 1)
