@@ -32,6 +32,7 @@ from ._layering import corresponding
 from ._progress import Advance, descent_progress, progress, unseen
 from ._seismic import (
     between_mutes,
+    blur,
     check_samples,
     checked_period,
     dominant_period,
@@ -73,6 +74,7 @@ __all__ = [
     "OnDisk",
     "agreed_xy_unit",
     "between_mutes",
+    "blur",
     "bound_arrays",
     "check_choice",
     "check_finite",

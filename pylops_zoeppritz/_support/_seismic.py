@@ -3,10 +3,13 @@
 from typing import Any
 
 import numpy as np
+import scipy.special
 from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import convolve1d
 
 from ._checks import (
     LAS_NULL,
+    Array,
     check_finite,
     check_not_negative,
     element,
@@ -34,6 +37,18 @@ def null_samples(data: NDArray[Any]) -> NDArray[np.bool_]:
         repeated = found & (np.roll(found, 1, axis=0) | np.roll(found, -1, axis=0))
         found &= repeated | ~loud.any(axis=0)
     return found
+
+
+def blur(values: Array, variance: float, axis: int = -1) -> Array:
+    """Apply a Gaussian on the samples, whose variance in samples squared is exact however small.
+
+    Its gain is ``exp(variance * (cos(omega) - 1))``.
+    """
+    if not variance:
+        return values
+    reach = 2 + int(5 * np.sqrt(variance))
+    taps = scipy.special.ive(np.arange(-reach, reach + 1), variance)
+    return np.asarray(convolve1d(values, taps / taps.sum(), axis))
 
 
 def checked_period(period: Any) -> float:

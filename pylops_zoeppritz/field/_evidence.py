@@ -30,6 +30,7 @@ from ..wells import (
     Zones,
     facies_problems,
     facies_scores,
+    log_blur,
     logs_on,
     moved_labels,
     site_in,
@@ -156,7 +157,8 @@ class Evidence:
             logs, smooth, labels=labels, names=names, horizons=tops, period=_period(ties)
         )
         prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
-        prior.averaged = True
+        blurs = [log_blur(self.wells[name].logs, _period(ties)) for name in ties]
+        prior.blur = float(np.sqrt(np.mean(blurs)))
         return prior
 
     def horizons_at(self, well: FieldWell) -> Array:

@@ -19,7 +19,7 @@ from ._data import DataSet, as_traces, checked_factors, some_traces
 from ._forward import GatherModel, OperatorModel
 from ._options import Options
 from ._problem import Problem
-from .noise import Namer, by_index, measure
+from .noise import Namer, by_index, measure, near_band
 from .priors import (
     FaciesPrior,
     Lateral,
@@ -213,7 +213,7 @@ def _penalties(
         check_couplable(lateral, prior.regularization)
         # The user's own weights are used as they are.
         derived = lateral.length is not None and prior.regularization.noise_std is not None
-        spectrum, cube = assumed.noise.spectrum if assumed.noise else None, gathers()
+        spectrum, cube = near_band(assumed.noise) if assumed.noise else None, gathers()
 
         def share(length: float) -> float:
             return prior_share(length, grid or shape[2:], spectrum) if derived else 1.0

@@ -19,7 +19,7 @@ from .checks import (
     site_in,
     well_report,
 )
-from .ties import Tie, TiedWells, half_wavelet, statistical_wavelets, tie_well, tie_wells
+from .ties import Tie, TiedWells, half_wavelet, log_blur, statistical_wavelets, tie_well, tie_wells
 
 __all__ = [
     "Background",
@@ -40,6 +40,7 @@ __all__ = [
     "half_wavelet",
     "in_order",
     "line_numbers",
+    "log_blur",
     "logs_on",
     "logs_to_time",
     "moved_labels",

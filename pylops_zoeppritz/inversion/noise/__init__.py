@@ -2,7 +2,7 @@
 
 from ._estimate import Estimate
 from ._levels import Levels, Namer, by_index, check_scale, measure, total_levels
-from ._noise import Noise, completed
+from ._noise import Noise, completed, near_band
 from ._spectra import exponential_spectrum, spectrum
 from ._whitening import Whitening
 
@@ -17,6 +17,7 @@ __all__ = [
     "completed",
     "exponential_spectrum",
     "measure",
+    "near_band",
     "spectrum",
     "total_levels",
 ]

@@ -14,7 +14,7 @@ from ..._support import (
     positive_number,
     thread_count,
 )
-from ...operators import Acquisition, mean_period
+from ...operators import Acquisition, mean_period, oversampling
 from .._data import DataSet
 from ._estimate import Estimate, with_floor
 from ._levels import Levels, by_index, check_scale, measure
@@ -163,6 +163,13 @@ def for_stacks(name: str, noise: Noise, count: int) -> Noise:
         matrix = matrix ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
     std = np.full(count, noise.std)
     return Noise(std, noise.spectrum, matrix, floor=noise.floor, period=noise.period)
+
+
+def near_band(noise: Noise) -> Array | None:
+    """Return its spectrum less the empty frequencies that only fine sampling adds."""
+    if noise.spectrum is None:
+        return None
+    return noise.spectrum[: max(round(len(noise.spectrum) / oversampling(noise.period)), 2)]
 
 
 def completed(name: str, noise: Noise, levels: Levels, acquisition: Acquisition | None) -> Noise:

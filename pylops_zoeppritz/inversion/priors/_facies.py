@@ -73,10 +73,9 @@ class FaciesPrior:
         The horizons' places on an axis of levels, and at each level the transitions, the means
         and a factor on the covariances. `from_well` and `in_zones` make them. `invert` then needs
         ``horizons``.
-    averaged : bool
-        Whether the wavelets were fitted to logs averaged into samples, as a tie's are. That blurs
-        the edges of beds and strengthens the wavelets, so the facies' edges are blurred alike.
-        `calibrate` sets it.
+    blur : float
+        In samples: the deviation of a Gaussian that blurs the edges of beds before they meet the
+        wavelets. A tie averages the logs, and its wavelets make up for that. `calibrate` sets it.
     fluids, fluid_densities : array_like, optional
         For each facies that `with_fluid` added: the number of its rock, and its share; and the
         density of its fluid in g/cm3, which by default is told from that of the facies.
@@ -114,7 +113,7 @@ class FaciesPrior:
         zone_spreads: ArrayLike | None = None,
         fluids: ArrayLike | None = None,
         fluid_densities: ArrayLike | None = None,
-        averaged: bool = False,
+        blur: float = 0.0,
     ) -> None:
         self.means = finite_array("means", means)
         if self.means.ndim not in (2, 3) or self.means.shape[-1] != 3 or len(self.means) < 2:
@@ -168,7 +167,7 @@ class FaciesPrior:
         self.zone_tops, self.zone_transitions, self.zone_means, self.zone_spreads = zones
         self.fluids = finite_array("fluids", () if fluids is None else fluids).reshape(-1, 2)
         self.fluid_densities = _fluid_densities(self.means, self.fluids, fluid_densities)
-        self.averaged = bool(averaged)
+        self.blur = positive_number("blur", blur, or_zero=True)
         self._warn_if_alike()
         shares = self.proportions
         if _first_is_host(self) and shares.max() > 2 * shares[0]:

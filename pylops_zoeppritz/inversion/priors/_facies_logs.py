@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import distance_transform_cdt, gaussian_filter1d
 
 from ..._support import Array, flatten_traces, real_array, warn
 from ._facies_zones import Logged, checked_horizons, learned
@@ -22,8 +22,9 @@ _POOLED_CELLS = 10
 _WIDER = 1.15
 # The count given to a change of facies that no well shows.
 _UNSEEN = 0.1
-# A sample beside an edge may hold some of the other rock, so it has this weight in a mean.
-_EDGE_WEIGHT = 0.1
+# So many cells beside an edge, and a sample at least, may hold some of the other rock. They have
+# this weight in a mean.
+_EDGE_CELLS, _EDGE_WEIGHT = 0.8, 0.1
 # Clusters are found in logs smoothed over this many cells, since thinner beds cannot be seen.
 _BED = 1.5
 # A background is smoothed logs if it differs from them by less than this share of the departures.
@@ -48,7 +49,7 @@ def from_logs(
     else:
         codes[known] = _checked_labels(labels, known.shape)[known]
     known = codes >= 0
-    departures[~known], sizes, weights = 0.0, _sizes(codes[known]), _weights(codes)
+    departures[~known], sizes, weights = 0.0, _sizes(codes[known]), _weights(codes, cell)
 
     # A background that holds a smoothed copy of the beds leaves only the rest of them to depart.
     width, mismatch = _smoothing(np.log(rock[known]), np.log(smooth[known]), known, cell)
@@ -122,11 +123,13 @@ def _clusters(departures: Array, count: int, seed: int, cell: float) -> Codes:
     return np.where((sizes < _FEW * cell) & (ranks > 1), -1, ranks)[nearest]
 
 
-def _weights(codes: Codes) -> Array:
+def _weights(codes: Codes, cell: float) -> Array:
     """Return each sample's weight in the mean of its rock."""
     around = np.pad(codes, ((0, 0), (1, 1)), "edge")
-    inner = (around[:, :-2] == codes) & (around[:, 2:] == codes)
-    return np.asarray(np.where(inner, 1.0, _EDGE_WEIGHT) * (codes >= 0))
+    at_edge = (around[:, :-2] != codes) | (around[:, 2:] != codes)
+    inside = np.array([distance_transform_cdt(~x) if x.any() else x + np.inf for x in at_edge])
+    near = np.clip(max(_EDGE_CELLS * cell, 1) - inside, 0, 1)
+    return np.asarray((1 - near * (1 - _EDGE_WEIGHT)) * (codes >= 0))
 
 
 def _members(codes: Codes, count: int) -> Array:

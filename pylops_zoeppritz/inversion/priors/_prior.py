@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from ..._support import Array, checked_period, flatten_traces, positive_number, real_array
+from ..._support import Array, blur, checked_period, flatten_traces, positive_number, real_array
 from ._regularization import GENERIC_COVARIANCE, covariance_matrix, logged_rock, with_own_variance
 
 # TV sharpens steps in impedance, and costs a little in vp / vs. A well's covariance needs less.
@@ -141,9 +141,7 @@ def cell_width(period: float | None) -> float:
 
 def over_cells(values: Array, cell: float, axis: int) -> Array:
     """Return the running mean over a cell, by a Gaussian of the same variance."""
-    if cell == 1:
-        return values
-    return np.asarray(gaussian_filter1d(values, np.sqrt((cell**2 - 1) / 12), axis, mode="nearest"))
+    return blur(values, (cell**2 - 1) / 12, axis)
 
 
 def _departures(logs: Any, background: Any) -> tuple[Array, int]:

@@ -1,8 +1,8 @@
 """Inverting for facies: descents about the facies' means, and draws of the facies, in turn.
 
 1. Centre the prior on the facies as they are expected before the data, and descend.
-2. That tells how the data would like other facies. Draw one set of them.
-3. Do both again about that draw, where the likelihood is more nearly right, and draw many.
+2. That tells how the data would like other facies. Draw a few sets of them.
+3. Do both again about their mean, where the likelihood is more nearly right, and draw many.
 4. Centre the prior on the mean of those draws, and descend for the elastic model.
 
 Here the facies are numbered by their `ranking`, so that the user's numbers cannot matter.
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels import NO_DESCENT, Bonds, Layering, Likelihood, sample_facies
-from ..._support import Array, in_threads, progress, split
+from ..._support import Array, blur, in_threads, progress, split
 from .._problem import Part, Problem
 from .._units import rounded, rounded_amplitudes
 from ..priors import (
@@ -28,7 +28,7 @@ from ..priors import (
 )
 from ._descent import Descent
 from ._facies_cells import Cells
-from ._facies_likelihood import blurred, convolved, curvature, run_costs, slope, thinning
+from ._facies_likelihood import convolved, curvature, run_costs, slope, thinning
 from ._solution import NDRAWS, Method, Solution, shares_of
 
 _CHAINS = 4  # They start apart, and share the draws.
@@ -36,7 +36,7 @@ _CHAINS = 4  # They start apart, and share the draws.
 # settles for a few more before each draw.
 _HOT, _COOLING, _SETTLING = 0.2, 12, 2
 # What a period of a trace gains, in log-odds, by sharing the facies of a neighbour on a line.
-_BOND = 2.4
+_BOND = 3.0
 _JITTER = 0.1  # Moves with less than this chance are not taken by all traces at once.
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which fit in the cache.
@@ -77,7 +77,7 @@ def with_facies(
 
         def work(some: slice) -> None:
             mean = _mean_steps(coarse, shares, some)
-            steps = blurred(facies, cells.spread(mean))
+            steps = blur(cells.spread(mean), facies.blur**2)
             centred = _centred(facies, alone.select(some), host[some], steps, model[some])
             model[some] = _unstuck(lone, centred).model
             pull = cells.sums(slope(problem, facies, centred, model[some]))
@@ -92,7 +92,7 @@ def with_facies(
     bonds = cells.bonds(problem, part)
     sampler = _Sampler(data, layering, bonds, cells.period, facies.seed, threads, lone.stop, show)
     linearise_about(prior_shares(coarse.levels, coarse.chain))
-    first = sampler.draws(coarse.steps[None], np.zeros(1))
+    first = sampler.draws(np.array([coarse.steps] * _CHAINS), np.zeros(_CHAINS))
     linearise_about(shares_of(first.swapaxes(0, 1), len(order)))
 
     errors = field_errors(facies, NDRAWS)
@@ -106,7 +106,8 @@ def with_facies(
     shares = shares_of(cells.on_samples(draws, delays, 0 * edges, own), len(order))
     mean = np.concatenate([_mean_steps(fine, shares, some) for some in groups])
     solution = _unstuck(finish, _centred(facies, part, host, mean, model))
-    return solution._replace(draws=order.astype(np.int8)[cells.on_samples(draws, delays, edges, own)])
+    draws = cells.on_samples(draws, delays, edges, own)
+    return solution._replace(draws=order.astype(np.int8)[draws])
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +125,8 @@ class _Sampler:
 
     def draws(self, rocks: Array, delays: Array) -> NDArray[np.int8]:
         """Return ``(ndraws, ntraces, ncells)``, given each draw's steps and its delay in cells."""
-        chains = min(len(rocks), _CHAINS)
-        count, out = len(rocks) // chains, np.zeros((len(rocks), *self.layering.levels.shape), "i1")
+        count = len(rocks) // _CHAINS
+        out = np.zeros((len(rocks), *self.layering.levels.shape), np.int8)
         schedule, lags = self._schedule(count), np.arange(-3, 4) - delays[:, None]
         taps = np.sinc(lags) * np.sinc(lags / 4)  # Lanczos' interpolation.
         taps /= taps.sum(axis=1, keepdims=True)
@@ -135,8 +136,8 @@ class _Sampler:
             given = self.data, self.layering, self.bonds, rocks[own], taps[own], schedule
             sample_facies(*given, self.seed * 64 + k, self.stop, out[own])
 
-        running = in_threads(run, range(chains), self.threads, self.stop)
-        list(progress(running, "Facies", chains, "chain", self.show))
+        running = in_threads(run, range(_CHAINS), self.threads, self.stop)
+        list(progress(running, "Facies", _CHAINS, "chain", self.show))
         return out
 
     def _schedule(self, count: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import correlate1d
 
-from ..._support import Array
+from ..._support import Array, blur
 from .._problem import Part, Problem
 from ..noise import exponential_spectrum, spectrum
 from ..priors import CELLS_PER_PERIOD, FaciesPrior, high_pass
@@ -19,7 +19,6 @@ from ._facies_cells import Cells
 _REACH, _LONGEST_RUN = 6, 16
 # Beds of these lengths, in periods, show where the data favour a top.
 _TRIED_BEDS = np.array([0.25, 0.6, 1.5])
-_BLUR = 1 / 12  # The share of a sample that goes to each neighbour: the variance of two boxes.
 _MOST_THINNING = 8  # Elsewhere a top is tried once in so many sweeps.
 
 
@@ -31,12 +30,7 @@ def slope(problem: Problem, facies: FaciesPrior, part: Part, model: Array) -> Ar
     left = np.log1p((model - part.prior.reference) * part.prior.scale)
     left = _decorrelated(left, problem.prior.correlation)
     force = np.sum(part.prior.tikhonov[..., None] * left[:, None], axis=2) * 2 / problem.variance
-    return blurred(facies, high_pass(facies, force))
-
-
-def blurred(facies: FaciesPrior, steps: Array) -> Array:
-    """Give sharp edges the blur that they have, on average, in logs averaged into samples."""
-    return correlate1d(steps, [_BLUR, 1 - 2 * _BLUR, _BLUR]) if facies.averaged else steps
+    return blur(high_pass(facies, force), facies.blur**2)
 
 
 def curvature(
@@ -57,8 +51,7 @@ def curvature(
     # What the Gaussian part could explain as well is no evidence of facies.
     seen = data - data @ np.linalg.solve(data + prior, data)
     gain = np.sinc(omega * cells.width / (2 * np.pi)) / np.sinc(omega / (2 * np.pi))  # Of a cell.
-    if facies.averaged:
-        gain *= 1 - _BLUR * difference
+    gain *= np.exp(-(facies.blur**2) * difference / 2)
     if facies.smoothing:
         gain *= 1 - np.exp(-((omega * facies.smoothing) ** 2) / 2)
     seen *= cells.width / problem.variance * gain[:, None, None] ** 2

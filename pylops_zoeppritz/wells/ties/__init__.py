@@ -1,6 +1,7 @@
 """Wavelets, and tying wells to their gathers."""
 
 from ._rotation import rotation_mix
+from ._shifted_logs import log_blur
 from ._tie import Tie
 from ._tie_wells import tie_well, tie_wells
 from ._tied_wells import TiedWells
@@ -10,6 +11,7 @@ __all__ = [
     "Tie",
     "TiedWells",
     "half_wavelet",
+    "log_blur",
     "rotation_mix",
     "statistical_wavelets",
     "tie_well",

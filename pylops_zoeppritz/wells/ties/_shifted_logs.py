@@ -7,18 +7,24 @@ from typing import Any
 import numpy as np
 import scipy.signal
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import convolve1d
 
-from ..._support import Array, positive_number
+from ..._support import Array, blur, positive_number
 from ...operators import Acquisition, predict
 from .._logs import complete, moved_labels, sampled_logs, without_gaps
 from .._shear import lacks_shear, with_shear
 
 # Shifts are whole, half or quarter samples: the coarsest that give a period this many.
 _SHIFTS_PER_PERIOD = 48
-# `TimeLogs` are averaged over this many periods, if a sample is less. A wave passes through a
+# In samples squared: the blur of logs that are averaged into samples, and then differenced.
+_SAMPLE_BLUR = 1 / 6
+# `TimeLogs` are blurred as by samples of this many periods, at least. A wave passes through a
 # thinner bed at any angle, but its two faces' coefficients could be critical, and would not cancel.
 _THINNEST = 1 / 16
+
+
+def log_blur(logs: Any, period: float) -> float:
+    """Return the variance, in samples squared, by which a tie blurs the beds of these logs."""
+    return _SAMPLE_BLUR * (max(_THINNEST * period, 1) ** 2 if hasattr(logs, "sampled") else 1)
 
 
 class ShiftedLogs:
@@ -49,7 +55,7 @@ class ShiftedLogs:
         self.lacks_shear = bool(lacks_shear(self.measured).any())
         self.blurred = not hasattr(logs, "sampled")
         self._spikes = acquisition.with_wavelets([np.ones(1)] * len(acquisition))
-        self._margin, self._thinnest = -1, 0.0 if self.blurred else _THINNEST * period
+        self._margin, self._blur = -1, log_blur(logs, period) - _SAMPLE_BLUR
         self._series: Array = np.empty((0, 0, 0))
 
     def rocks(self) -> tuple[Array, Array]:
@@ -91,21 +97,12 @@ class ShiftedLogs:
             for model, logs in zip(models, self.values, strict=True):
                 if complete(logs).any():
                     model[:] = without_gaps("logs", logs)
-            models = _averaged(models, self._thinnest)
+            models = blur(models, self._blur, axis=1)
             models = np.pad(models.transpose(0, 2, 1), ((0, 0), (0, 0), (margin, margin)), "edge")
             self._series = predict(self._spikes.channels(models.shape[2]), models.copy(order="C"))
             self._margin = margin
         spare = self._margin - margin
         return self._series[:, :, spare : self._series.shape[2] - spare]
-
-
-def _averaged(models: Array, width: float) -> Array:
-    """Return the running means of ``(n, nt0, 3)`` over a ``width`` of any number of samples."""
-    if width <= 1:
-        return models
-    reach = int(width / 2 + 0.5)
-    taps = np.clip(width / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
-    return np.asarray(convolve1d(models, taps / width, axis=1, mode="nearest"))
 
 
 def check_max_shift(max_shift: float) -> None:
