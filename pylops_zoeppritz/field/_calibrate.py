@@ -207,7 +207,7 @@ def _data_wavelets(stacks: Any, gain: Array) -> Array:
     traces = sampled_traces(stacks)
     sample = live_traces(stacks, traces) / gain[:, traces]
     period = dominant_period(sample.T)
-    nwav = 2 * min(half_wavelet(period), len(stacks.time) // 2 - 1) + 1
+    nwav = 2 * min(half_wavelet(period, stacks.time), len(stacks.time) // 2 - 1) + 1
     kept = np.interp(period * np.fft.rfftfreq(nwav), _BAND_END, (1, 0))[:, None]
     spectra = np.fft.rfft(statistical_wavelets(sample, nwav), axis=0)
     wavelets = np.fft.irfft(kept * spectra, nwav, axis=0)

@@ -275,7 +275,9 @@ class Evidence:
         given: dict[str, Any] = {"m0_covariance": doubt} | options
         if has_zones(given.get("prior")) and self._zones is not None:
             given.setdefault("horizons", self.horizons_at(well))
-        return invert(well.gather, self.theta, learnt.wav, m0, **given)
+        with warnings.catch_warnings():  # A fold may lack a facies, and the report then says so.
+            warnings.filterwarnings("ignore", "The facies explain the data much worse")
+            return invert(well.gather, self.theta, learnt.wav, m0, **given)
 
 
 def _period(ties: dict[str, Tie]) -> float:

@@ -136,7 +136,7 @@ class DataSet:
 
     def emptied(self) -> "DataSet":
         """Return it without its values, as a result keeps it."""
-        return replace(self, values=np.empty((*self.values.shape[:2], 0)))
+        return replace(self, values=np.empty((*self.values.shape[:2], 0)), period=None)
 
 
 def joined(waves: Sequence[Array]) -> Array:

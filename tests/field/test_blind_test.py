@@ -19,7 +19,8 @@ def test_a_well_gets_what_the_others_give_by_hand(field):
     report = pz.blind_test(**field | {"tie": {"max_shift": 0}})
     ties = pz.tie_wells(gathers[1:], theta, time, logs[1:], max_shift=0)
     trend = pz.Background(time, logs[1:], positions=[(1, 40), (1, 80)], **field["background"])
-    prior = pz.Prior.from_well(np.stack(logs[1:], axis=2), trend.at(1, [40, 80]))
+    rocks, period = np.stack(logs[1:], axis=2), ties[0].noise.period
+    prior = pz.Prior.from_well(rocks, trend.at(1, [40, 80]), period=period)
     given = {"noise": pz.Noise.from_ties(ties), "m0_covariance": trend.covariance(1, 0)}
     result = pz.invert(gathers[0], theta, ties[0].wav, trend.at(1, 0), prior=prior, **given)
     expected = pz.check_wells(result, logs[0], time)

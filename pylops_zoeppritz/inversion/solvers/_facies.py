@@ -8,7 +8,7 @@
 Here the facies are numbered by their `ranking`, so that the user's numbers cannot matter.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,9 @@ _HOT, _COOLING, _SETTLING = 0.2, 12, 2
 # What a period of a trace gains, in log-odds, by sharing the facies of a neighbour on a line.
 _BOND = 3.0
 _JITTER = 0.1  # Moves with less than this chance are not taken by all traces at once.
+# The slope of the likelihood is right only at a minimum, and else holds the facies where they were.
+# So those descents stop at this share of the usual slack.
+_SLACK = 0.02
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which fit in the cache.
 
@@ -72,6 +75,8 @@ def with_facies(
     pulls, thinnings = np.empty((count, 3, ncells)), np.empty((count, ncells))
     data = Likelihood(pulls, lags, run_costs(lags, cells), thinnings, _JITTER * own)
 
+    thorough = replace(lone, slack=_SLACK * lone.slack)
+
     def linearise_about(shares: Array) -> None:
         """Descend each trace about these chances of the facies, and update ``data``."""
 
@@ -79,7 +84,7 @@ def with_facies(
             mean = _mean_steps(coarse, shares, some)
             steps = blur(cells.spread(mean), facies.blur**2)
             centred = _centred(facies, alone.select(some), host[some], steps, model[some])
-            model[some] = _unstuck(lone, centred).model
+            model[some] = _unstuck(thorough, centred).model
             pull = cells.sums(slope(problem, facies, centred, model[some]))
             pulls[some] = np.round(pull + convolved(lags[some], mean), 6)
             thinnings[some] = thinning(pulls[some], data.runs[some], usual[1:], cells)

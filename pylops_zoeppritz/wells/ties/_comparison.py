@@ -190,7 +190,7 @@ def comparisons(
         with _naming(name if names else None):
             gather = _checked_gather(gathers[k])
             axes.append(time_axis(times[k], len(gather)))
-            periods.append(dominant_period(gather.T))
+            periods.append(dominant_period((gather * wanted).T))
     period = period or float(np.median([p for k, p in enumerate(periods) if k != without]))
     shifts = trial_shifts(max_shift, axes[0], period)
     for k, name in enumerate(keys):

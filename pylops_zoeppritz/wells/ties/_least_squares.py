@@ -44,10 +44,14 @@ class _Fit(NamedTuple):
     basis: Array  # (ntheta, nwav, n): what each coefficient of a filter adds to a wavelet.
 
 
+def _half(wells: list[Comparison]) -> int:
+    return max(half_wavelet(well.period, well.time) for well in wells)
+
+
 def _logged(wells: list[Comparison]) -> Array:
     """Return how much of each stack the wells log together, in lengths of a wavelet."""
     counts = np.sum([well.counts for well in wells], axis=0)
-    return np.asarray(counts / (2 * half_wavelet(wells[0].period)))
+    return np.asarray(counts / (2 * _half(wells)))
 
 
 def cautious_ties(wells: list[Comparison], ties: list[Tie], keep_phase: bool) -> list[Tie]:
@@ -87,7 +91,7 @@ def _reshaped(
     Each pass measures the noise from what the last one left, and so trusts the logs more.
     """
     first = ties[0]
-    room = max(0, half_wavelet(wells[0].period) - len(first.wav) // 2)
+    room = max(0, _half(wells) - len(first.wav) // 2)
     rotated = np.pad(first.wav, ((room, room), (0, 0)))
     blurred = any(well.blurred for well in wells)
     if len(wells) > 1 and blurred and not keep_phase and _logged(wells).max() >= _LONG_LOGS:

@@ -127,7 +127,7 @@ class TiedWells:
     def _statistical(self, kept: list[int], period: float) -> Array:
         """Average some wells' statistical wavelets, each by its number of live samples."""
         wells = [self._wells[k] for k in kept]
-        half = min(half_wavelet(period), *(len(well.time) // 2 - 1 for well in wells))
+        half = min(min(half_wavelet(period, w.time), len(w.time) // 2 - 1) for w in wells)
         own = np.array([self._own_wavelet(k, 2 * half + 1) for k in kept])
         return pooled_wavelets(own, np.array([well.live.sum(axis=0) for well in wells]))
 

@@ -10,11 +10,15 @@ from ...inversion import DataSet
 # Below this share of its peak, a spectrum is too faint to divide by.
 _FAINT = 0.01
 _HALF_WAVELET = 2.4  # In periods: 0.08 s at 30 Hz.
+# At lags beyond this share of a trace, its autocorrelation is mostly geology. So short data of low
+# frequency get a shorter wavelet, down to this many seconds on either side.
+_SURE_LAGS, _SHORT_HALF = 0.25, 0.08
 
 
-def half_wavelet(period: float) -> int:
-    """Return the samples that a wavelet needs on either side of time zero."""
-    return round(_HALF_WAVELET * period)
+def half_wavelet(period: float, time: Array) -> int:
+    """Return the samples that a wavelet needs on either side of time zero, for data on ``time``."""
+    most = max(_SURE_LAGS * len(time), _SHORT_HALF / (time[1] - time[0]))
+    return round(min(_HALF_WAVELET * period, most))
 
 
 def statistical_wavelets(data: ArrayLike, nwav: int = 41) -> Array:
