@@ -13,23 +13,3 @@ from ._velocities import (
     offsets_in_metres,
     velocity_function,
 )
-
-__all__ = [
-    "WATER",
-    "Alignment",
-    "OffsetStacks",
-    "Rays",
-    "Velocity",
-    "align_stacks",
-    "check_alignment",
-    "check_coverage",
-    "check_overburden",
-    "checked_velocity",
-    "gain_of_levels",
-    "gain_windows",
-    "offsets_in_metres",
-    "stack_gather",
-    "stack_offsets",
-    "velocity_function",
-    "window_levels",
-]

@@ -6,14 +6,3 @@ from ._check_wells import check_wells
 from ._field import Field, load_field
 from ._gain import estimate_gain
 from ._thickness import Thickness, thickness
-
-__all__ = [
-    "Field",
-    "Thickness",
-    "blind_test",
-    "calibrate",
-    "check_wells",
-    "estimate_gain",
-    "load_field",
-    "thickness",
-]

@@ -24,34 +24,3 @@ from ._nonlinear import (
 from ._prestack import WHITE, PrestackModelling, ZoeppritzReflectivity, misfit, predict
 from ._stack import stack
 from ._unmapping import split_maps
-
-__all__ = [
-    "WHITE",
-    "Acquisition",
-    "BoundsMap",
-    "ImpedanceMap",
-    "LogMap",
-    "NonlinearOperator",
-    "Operator",
-    "ParameterMap",
-    "PrestackModelling",
-    "ZoeppritzReflectivity",
-    "angle_ranges",
-    "as_nonlinear",
-    "centred",
-    "chain",
-    "check_degrees",
-    "check_takes",
-    "flat_vector",
-    "hilbert_transform",
-    "linear_operator",
-    "mean_period",
-    "misfit",
-    "oversampling",
-    "predict",
-    "rpp",
-    "rps",
-    "split_maps",
-    "stack",
-    "wavelet_list",
-]

@@ -3,5 +3,3 @@
 from ._misfit import Misfit
 from ._smooth import Smooth, ValueAndGradient, evaluate_safely
 from ._tv import TV
-
-__all__ = ["TV", "Misfit", "Smooth", "ValueAndGradient", "evaluate_safely"]

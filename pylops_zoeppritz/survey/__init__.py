@@ -9,19 +9,3 @@ from ._invert_stacks import invert_stacks
 from ._invert_survey import SurveyResult, invert_survey
 from ._lock import sole_use
 from ._realizations import read_realizations
-
-__all__ = [
-    "SurveyResult",
-    "Volumes",
-    "compact_cells",
-    "gain_at_traces",
-    "invert_stacks",
-    "invert_survey",
-    "live_traces",
-    "open_survey",
-    "places_of",
-    "read_realizations",
-    "read_record",
-    "sole_use",
-    "trace_at",
-]

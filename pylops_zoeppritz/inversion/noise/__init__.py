@@ -5,19 +5,3 @@ from ._levels import Levels, Namer, by_index, check_scale, measure, total_levels
 from ._noise import Noise, completed, near_band
 from ._spectra import exponential_spectrum, spectrum
 from ._whitening import Whitening
-
-__all__ = [
-    "Estimate",
-    "Levels",
-    "Namer",
-    "Noise",
-    "Whitening",
-    "by_index",
-    "check_scale",
-    "completed",
-    "exponential_spectrum",
-    "measure",
-    "near_band",
-    "spectrum",
-    "total_levels",
-]

@@ -2,5 +2,3 @@
 
 from ._solution import NDRAWS, UNRECORDED, padded
 from ._solve import solve
-
-__all__ = ["NDRAWS", "UNRECORDED", "padded", "solve"]

@@ -1,5 +1,3 @@
 """The smooth model between the wells."""
 
 from ._background import Background, background_arguments, background_loader, with_wells
-
-__all__ = ["Background", "background_arguments", "background_loader", "with_wells"]

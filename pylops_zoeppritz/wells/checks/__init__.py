@@ -3,16 +3,3 @@
 from ._facies_scores import facies_problems, facies_scores
 from ._report import WellReport, well_report
 from ._sites import Site, flat_traces, line_numbers, logs_on, placed_wells, site_in
-
-__all__ = [
-    "Site",
-    "WellReport",
-    "facies_problems",
-    "facies_scores",
-    "flat_traces",
-    "line_numbers",
-    "logs_on",
-    "placed_wells",
-    "site_in",
-    "well_report",
-]

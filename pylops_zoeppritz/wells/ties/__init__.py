@@ -6,14 +6,3 @@ from ._tie import Tie
 from ._tie_wells import tie_well, tie_wells
 from ._tied_wells import TiedWells
 from ._wavelets import half_wavelet, statistical_wavelets
-
-__all__ = [
-    "Tie",
-    "TiedWells",
-    "half_wavelet",
-    "log_blur",
-    "rotation_mix",
-    "statistical_wavelets",
-    "tie_well",
-    "tie_wells",
-]
