@@ -4,6 +4,7 @@ from ._assumptions import Assumptions, Findings
 from ._data import DataSet, usual_weight
 from ._invert import invert
 from ._invert_operator import invert_operator
+from ._local import Local
 from ._options import ConvertedWaves, Options
 from ._places import Places
 from ._preparation import Inputs
@@ -15,11 +16,10 @@ from ._result import (
     fit_from,
     one_trace,
     primary_gather,
-    select_traces,
     status_summary,
     warn_if_steep,
-    warn_if_stuck,
 )
+from ._run import Signs, run
 from ._storage import load_result, save_result
 from ._wild import NEIGHBOURS, credit_from
 from .analysis import (
@@ -29,11 +29,9 @@ from .analysis import (
     check_proper,
     ensemble,
     examined_traces,
-    facies_energies,
     laplace_posterior,
     posterior,
     search_weights,
-    warn_if_facies_misfit,
     warn_of_bands,
     warn_of_mistakes,
 )

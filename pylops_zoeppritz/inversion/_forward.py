@@ -1,50 +1,105 @@
-"""The forward models: ours, trace by trace, or any operator on the whole model."""
+"""Forward models: our convolution, trace by trace, or any operator on the whole model."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._kernels import Batch, Channels, Whitener, whitened_squares_traces
 from .._support import Array, time_first, trace_first
-from ..operators import Acquisition, NonlinearOperator, misfit, predict
+from ..operators import Acquisition, LeastSquares, NonlinearOperator, misfit, predict
 from ._data import as_traces
 from ._units import rounded, rounded_amplitudes
 from .priors import Frame, Term
 
 
+class Forward(ABC):
+    """A prediction, a misfit, and the nearest convolution. Arrays here are trace first."""
+
+    # Whether it needs all traces at once. If not, it is its own convolution, and the kernels fuse
+    # it with the solver.
+    couples: bool
+
+    @property
+    @abstractmethod
+    def convolution(self) -> "Convolution | None":
+        """It serves the noise, the preconditioner, the facies and the search at wide angles."""
+
+    @property
+    @abstractmethod
+    def peaks(self) -> Array:
+        """The amplitude of each channel, or of all, that is one in standard units."""
+
+    @abstractmethod
+    def predict(self, model: Array) -> Array:
+        """Return the data of a model, both in the user's units."""
+
+    @abstractmethod
+    def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, threads: int) -> Term:
+        """Return half the squared, weighted and whitened residual, in standard units."""
+
+    @property
+    def dimsd(self) -> tuple[int, ...] | None:
+        """The shape of the data, unless they are gathers of the model's traces."""
+        return None
+
+    @property
+    def gains(self) -> Array:
+        """The factors on each channel's weights, in standard units."""
+        return np.asarray(self.peaks[:, None] / self.peaks.max())
+
+    @property
+    def cost_unit(self) -> float:
+        """The factor that takes a solver's cost back to the data's units, squared."""
+        return float(self.peaks.max() ** 2)
+
+    def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
+        return rounded_amplitudes(data, self.peaks[:, None]), rounded(weights * self.gains)
+
+
+def forward_model(
+    acquisition: Acquisition | None, operator: NonlinearOperator | None, nt0: int, power: float
+) -> Forward:
+    """Build it from either, or from both. ``power`` is that of the data."""
+    convolution = None if acquisition is None else Convolution(acquisition, nt0)
+    if operator is not None:
+        return OperatorModel(operator, convolution, power or 1.0)
+    assert convolution
+    return convolution
+
+
 @dataclass(frozen=True, eq=False)
-class GatherModel:
-    """Reflectivity and wavelets. The kernels fuse it with the solver, and know its Hessian."""
+class Convolution(Forward):
+    """Reflectivity and wavelets."""
 
     acquisition: Acquisition
     nt0: int
+    couples = False
+
+    @property
+    def convolution(self) -> "Convolution":
+        return self
+
+    @property
+    def peaks(self) -> Array:
+        return self.acquisition.peaks
 
     @cached_property
     def channels(self) -> Channels:
         return self.acquisition.channels(self.nt0)
 
     @cached_property
-    def standard(self) -> "GatherModel":
+    def standard(self) -> "Convolution":
         """The same in standard units, where each wavelet has a peak of one."""
-        wavelets = map(rounded_amplitudes, self.acquisition.wavelets, self.acquisition.peaks)
-        return GatherModel(self.acquisition.with_wavelets(wavelets), self.nt0)
+        wavelets = map(rounded_amplitudes, self.acquisition.wavelets, self.peaks)
+        return Convolution(self.acquisition.with_wavelets(wavelets), self.nt0)
 
-    @property
-    def gains(self) -> Array:
-        """The factors on each channel's weights, in standard units."""
-        return self.acquisition.peaks[:, None] / self.acquisition.peaks.max()
+    def predict(self, model: Array) -> Array:
+        return predict(self.channels, model, threads=1)
 
-    @property
-    def cost_unit(self) -> float:
-        """The factor that takes a solver's cost back to the data's units, squared."""
-        return float(self.acquisition.peaks.max() ** 2)
-
-    def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
-        peaks = self.acquisition.peaks[:, None]
-        return rounded_amplitudes(data, peaks), rounded(weights * self.gains)
-
-    def misfit(self, batch: Batch, whitener: Whitener, _frame: Frame, threads: int) -> Term:
+    def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, threads: int) -> Term:
         observed = batch.data, batch.weights, whitener
 
         def term(model: Array, gradient: Array) -> float:
@@ -54,38 +109,54 @@ class GatherModel:
 
         return term
 
-    def predict(self, model: Array) -> Array:
-        """Return the data of a model, both trace first and in the user's units."""
-        return predict(self.channels, model, threads=1)
-
 
 @dataclass(frozen=True, eq=False)
-class OperatorModel:
+class OperatorModel(Forward):
     """Any operator. It may mix traces, so it gets them all at once."""
 
     operator: NonlinearOperator
-    cost_unit: float
-    gains = np.ones(1)
+    nearest: Convolution | None
+    power: float = 1.0  # That of the data, which sets the units if there is no convolution.
+    couples = True
 
-    def in_standard_units(self, data: Array, weights: Array) -> tuple[Array, Array]:
-        return data / np.sqrt(self.cost_unit), weights
+    @property
+    def convolution(self) -> Convolution | None:
+        return self.nearest
 
-    def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, _threads: int) -> Term:
-        data, weights, operator = batch.data * np.sqrt(self.cost_unit), batch.weights, self.operator
-        if not whitener.mixers.size:
-            flat = (time_first(array, (-1,)) for array in (data, weights))
-            return frame.term(operator._least_squares(*flat))
+    @property
+    def peaks(self) -> Array:
+        return self.nearest.peaks if self.nearest else np.sqrt([self.power])
 
-        def function(x: Array) -> tuple[float, Array]:
-            rows = trace_first(as_traces(operator(x).reshape(operator.dimsd)))
-            cost = whitened_squares_traces(whitener, data, weights, rows)
-            return cost / 2, operator.jacobian(x).rmatvec(time_first(rows, (-1,)))
-
-        return frame.term(function)
+    @property
+    def dimsd(self) -> tuple[int, ...] | None:
+        return None if self.nearest else self.operator.dimsd
 
     def predict(self, model: Array) -> Array:
-        data = self.operator(time_first(model, (-1,)))
-        return trace_first(as_traces(data.reshape(self.operator.dimsd)))
+        return _rows(self.operator, self.operator(time_first(model, (-1,))))
+
+    def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, threads: int) -> Term:
+        data, weights = batch.data * self.peaks[:, None], batch.weights / rounded(self.gains)
+        return frame.term(least_squares(self.operator, data, weights, whitener))
+
+
+def least_squares(
+    operator: NonlinearOperator, data: Array, weights: Array, whitener: Whitener
+) -> LeastSquares:
+    """Bind an operator's whitened misfit to trace-first data and weights."""
+    if not whitener.mixers.size:
+        return operator._least_squares(time_first(data, (-1,)), time_first(weights, (-1,)))
+
+    def function(x: Array) -> tuple[float, Array]:
+        rows = _rows(operator, operator(x))
+        cost = whitened_squares_traces(whitener, data, weights, rows)
+        return cost / 2, operator.jacobian(x).rmatvec(time_first(rows, (-1,)))
+
+    return function
+
+
+def _rows(operator: NonlinearOperator, data: Any) -> Array:
+    """Return an operator's flat data, trace first."""
+    return trace_first(as_traces(data.reshape(operator.dimsd)))
 
 
 def avo_terms(spikes: Channels, rocks: Array) -> Array:

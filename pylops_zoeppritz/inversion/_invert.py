@@ -6,13 +6,13 @@ from typing import Any
 import pylops
 from numpy.typing import ArrayLike
 
+from ._local import Local
 from ._options import ConvertedWaves, Options
 from ._preparation import Inputs
-from ._result import Result, warn_if_steep, warn_if_stuck
-from .analysis import facies_energies, warn_if_facies_misfit, warn_of_mistakes
+from ._result import Result
+from ._run import run
 from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
-from .solvers import solve
 
 
 def invert(
@@ -169,38 +169,6 @@ def invert(
     >>> print(result.message, result.fit > 0.99)
     converged True
     """
-    options = Options(
-        noise=noise,
-        prior=prior,
-        snr=snr,
-        noise_std=noise_std,
-        regularization=regularization,
-        lateral=lateral,
-        penalties=penalties,
-        weights=weights,
-        horizons=horizons,
-        gain=gain,
-        robust=robust,
-        bounds=bounds,
-        parameterization=parameterization,
-        ratio_bounds=ratio_bounds,
-        start=start,
-        m0_covariance=m0_covariance,
-        reflectivity=reflectivity,
-        post_critical=post_critical,
-        wide_angles=wide_angles,
-        ps=ps,
-        solver=solver,
-        niter=niter,
-        tol=tol,
-        threads=threads,
-        show=show,
-    )
-    inputs = Inputs.checked(data, options.acquisition(theta, wav), m0, options)
-    problem = inputs.problem()
-    warn_of_mistakes(inputs)
-    warn_if_steep(*problem.coherence)
-    result = solve(problem, options)
-    warn_if_stuck(result.cost, result.status, lambda: result.fit)
-    warn_if_facies_misfit(*facies_energies(problem, result))
-    return result
+    options = Options.among(locals())
+    acquisition = options.acquisition(theta, wav)
+    return run(Inputs.of_gathers(data, acquisition, Local.of(m0, options), options))

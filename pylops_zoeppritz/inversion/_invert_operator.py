@@ -18,12 +18,14 @@ from ..operators import (
     linear_operator,
     split_maps,
 )
+from ._local import Local
 from ._options import Options
-from ._preparation import operator_problem
-from ._result import Result, warn_if_steep, warn_if_stuck
+from ._preparation import Inputs
+from ._result import Result
+from ._run import run
+from ._space import checked_space
 from .noise import Noise
-from .priors import Lateral, Prior, Regularization
-from .solvers import solve
+from .priors import FaciesPrior, Lateral, Prior, Regularization
 
 
 def invert_operator(
@@ -97,33 +99,15 @@ def invert_operator(
     m0, start, bounds = _physical(maps, m0, start, bounds)
     shape = _model_shape(operator, m0)
     basis = None if basis is None else _checked_basis(basis, shape)
-    options = Options(
-        noise=noise,
-        prior=prior,
-        snr=snr,
-        noise_std=noise_std,
-        regularization=regularization,
-        lateral=lateral,
-        penalties=penalties,
-        weights=weights,
-        bounds=bounds,
-        parameterization=parameterization,
-        ratio_bounds=ratio_bounds,
-        start=start,
-        basis=basis,
-        solver=solver,
-        niter=niter,
-        tol=tol,
-        show=show,
-    )
+    options = Options.among(locals())
+    if isinstance(prior, FaciesPrior):
+        raise TypeError("A FaciesPrior needs angles and wavelets. Use invert, or pass a Prior.")
     m0 = np.reshape(m0, shape) if np.ndim(m0) == 1 else m0
-    problem = operator_problem(operator, data, shape, m0, options)
-    first = problem.background if problem.start is None else problem.start
-    operator(np.broadcast_to(first, (*shape[:2], problem.ntraces)).ravel())  # Raises if unusable.
-    warn_if_steep(*problem.coherence)
-    result = solve(problem, options)
-    warn_if_stuck(result.cost, result.status, lambda: result.fit)
-    return result
+    space = checked_space(shape, Local.of(m0, options), options)
+    inputs = Inputs.of_operator(data, operator, space, options)
+    first = space.background if space.start is None else space.start
+    operator(np.broadcast_to(first, (*shape[:2], space.ntraces)).ravel())  # Raises if unusable.
+    return run(inputs)
 
 
 def _physical(maps: list[ParameterMap], m0: Any, start: Any, bounds: Any) -> tuple[Any, Any, Any]:

@@ -1,7 +1,7 @@
 """The options of an inversion, checked as far as they can be without the data."""
 
 import copy
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -76,6 +76,11 @@ class Options:
     tol: float | None = None
     threads: int | None = None
     show: bool = False
+
+    @classmethod
+    def among(cls, arguments: dict[str, Any]) -> "Options":
+        """Build from those of a function's ``locals()`` that are options."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     @classmethod
     def named(cls, caller: str, given: dict[str, Any], refused: Collection[str] = ()) -> "Options":
@@ -191,6 +196,8 @@ def _plain(value: Any) -> Any:
     """Return an option as a value for JSON. A long list or array is only described."""
     if value is None or isinstance(value, str):
         return value
+    if isinstance(value, Mapping):
+        return {str(name): _plain(item) for name, item in value.items()}
     if isinstance(value, Lateral | ConvertedWaves):
         return {name: _plain(item) for name, item in vars(value).items() if name[0] != "_"}
     if isinstance(value, list | tuple) and len(value) <= _LONGEST_LISTED:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from .._kernels import Batch, TracePrior, Whitener
 from .._support import Array, take_traces
 from ..operators import WHITE
-from ._bounds import Bounds
 from ._data import DataSet, joined, some_traces
-from ._forward import GatherModel, OperatorModel
+from ._forward import Convolution, Forward
+from ._space import ModelSpace
 from ._units import model_units, rounded
 from .noise import Whitening
 from .priors import FaciesLayout, Frame, Penalty, TimePenalty, facies_layout
@@ -38,48 +38,29 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Problem:
-    """All that defines an objective. Models here are ``(nt0, 3, ntraces or 1)``."""
+class Problem(ModelSpace):
+    """All that defines an objective."""
 
-    forward: GatherModel | OperatorModel
+    forward: Forward
     data: tuple[DataSet, ...]  # PP, then PS.
     level: float | None  # The deviation of the noise once weighted, if it is known.
-    shape: tuple[int, ...]  # Of the model, as the user sees it.
-    background: NDArray[Any]
-    m0_covariance: NDArray[Any] | None = None  # (nt0, 3, 3, ntraces or 1). Only the bands use it.
-    start: NDArray[Any] | None = None
-    bounds: Bounds
-    # (nt0, 1, ntraces). Samples outside it are solved for, and then given back the background.
-    window: NDArray[np.bool_] | None = None
-    horizons: Array | None = None  # (nhorizons, 1, ntraces), in samples: for facies in zones.
     prior: TimePenalty
     lone_prior: TimePenalty  # The prior before lateral coupling shares it among traces.
     penalties: tuple[Penalty, ...] = ()
     # (3, ntraces): how the bands of lone traces allow for the coupling. See `data_trust`.
     trust: Array | None = None
-    # For draws: the length in traces of the coupling, by how many samples each trace's layers lie
-    # late, and ``(naxes, ntraces)`` cells, if the traces are not the whole grid of ``shape``.
+    # For draws: the coupling's length in traces, and how many samples late each one's layers lie.
     coupled_length: float = 0.0
     shifts: Array | None = None
-    cells: NDArray[np.integer] | None = None
-    # Under horizontal coupling: how many coherent places it follows, and how many there are.
+    # Under horizontal coupling: the data's coherence along the horizontal, and along their dip.
     coherence: tuple[float, ...] = (0.0, 0.0)
-
-    @property
-    def ntraces(self) -> int:
-        return math.prod(self.shape[2:])
-
-    @property
-    def grid_cells(self) -> NDArray[np.integer]:
-        """``(naxes, ntraces)``: where each trace lies among its neighbours."""
-        if self.cells is not None:
-            return self.cells
-        return np.indices(self.shape[2:] or (1,)).reshape(-1, self.ntraces)
+    # The caller's traces, in its order, if `on_grid` has put them among empty ones.
+    kept: NDArray[np.intp] | None = None
 
     @property
     def couples(self) -> bool:
         """Whether all traces must be solved at once."""
-        return isinstance(self.forward, OperatorModel) or any(p.couples for p in self.penalties)
+        return self.forward.couples or any(penalty.couples for penalty in self.penalties)
 
     @property
     def variance(self) -> float:
@@ -87,11 +68,10 @@ class Problem:
         return rounded(np.array([(self.level or 0) ** 2 / self.forward.cost_unit])).item()
 
     @property
-    def gather_model(self) -> GatherModel:
-        """The forward model, for callers that need its wavelets. Another operator is an error."""
-        if not isinstance(self.forward, GatherModel):
-            raise TypeError("Only the model of invert has wavelets and a banded Hessian.")
-        return self.forward
+    def convolution(self) -> Convolution:
+        """The nearest one, for callers that are given no problem of `invert_operator`."""
+        assert self.forward.convolution
+        return self.forward.convolution
 
     def alone(self) -> "Problem":
         """Return the problem of lone traces, with no penalty but their prior."""
@@ -112,6 +92,29 @@ class Problem:
             shifts=None if self.shifts is None else self.shifts[traces],
             cells=self.grid_cells[:, traces],
             window=some_traces(self.window, traces),
+            kept=None,
+        )
+
+    def on_grid(self) -> "Problem":
+        """Put traces that have ``cells`` on their whole grid, where neighbours lie side by side."""
+        if self.cells is None:
+            return self
+        grid = tuple(int(axis.max()) + 1 for axis in self.cells)
+        kept, every = np.ravel_multi_index(tuple(self.cells), grid), np.arange(math.prod(grid))
+        # An empty cell borrows the next trace's background: only departures are coupled.
+        order = np.argsort(kept)
+        nearest = order[np.searchsorted(kept[order], every).clip(max=len(kept) - 1)]
+        data = []
+        for each in self.data:
+            values = np.zeros((*each.values.shape[:2], len(every)), each.values.dtype)
+            values[:, :, kept] = each.values
+            data.append(replace(each.emptied().select(nearest), values=values))
+        return replace(
+            replace(self, data=()).select(nearest, grid),
+            data=tuple(data),
+            penalties=tuple(penalty.among(kept, len(every)) for penalty in self.penalties),
+            cells=None,
+            kept=kept,
         )
 
     @cached_property

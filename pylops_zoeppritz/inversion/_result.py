@@ -207,7 +207,7 @@ class Result:
         found["realizations"] = ("twt", "draw"), self.realizations
         angles: dict[str, Array] = {}
         if self._problem:  # The data of any other operator have axes of their own.
-            ranges, count = self._problem.gather_model.acquisition.ranges, self.residual.shape[1]
+            ranges, count = self._problem.convolution.acquisition.ranges, self.residual.shape[1]
             for wave, theta in (("", ranges[:count]), ("ps_", ranges[count:])):
                 angles |= {f"{wave}angle": theta} if len(theta) else {}
                 for name in (f"{wave}predicted", f"{wave}residual"):
@@ -295,7 +295,7 @@ def one_trace(result: Result, trace: int) -> Result:
 
 def primary_gather(result: Result) -> tuple[Acquisition, Array, NDArray[np.bool_]]:
     """Return the PP acquisition, data and samples that count, of a result of `one_trace`."""
-    whole = cast(Problem, result._problem).gather_model.acquisition
+    whole = cast(Problem, result._problem).convolution.acquisition
     primary = slice(whole.nprimary)
     acquisition = replace(whole, ranges=whole.ranges[primary], wavelets=whole.wavelets[primary])
     data = as_traces(result.predicted + result.residual)

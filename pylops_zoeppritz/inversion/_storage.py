@@ -10,7 +10,7 @@ from .._support import flatten_traces, load_archive, save_archive
 from ..operators import Acquisition
 from ._bounds import Bounds
 from ._data import DataSet, as_traces, usual_weight
-from ._forward import GatherModel
+from ._forward import Convolution
 from ._places import Places
 from ._problem import Problem
 from ._result import Result
@@ -158,7 +158,7 @@ def _regularization_in(prefix: str, items: dict[str, Any]) -> Regularization:
 
 def _problem_out(problem: Problem) -> dict[str, Any]:
     """Return the archive's items from which `posterior` can rebuild the problem."""
-    acquisition, bounds = problem.gather_model.acquisition, problem.bounds
+    acquisition, bounds = problem.convolution.acquisition, problem.bounds
     return {
         "angles": acquisition.ranges,
         "nprimary": acquisition.nprimary,
@@ -187,7 +187,7 @@ def _problem_in(
     m0, prior = items["m0"], TimePenalty(_regularization_in("prior.", items), earth, facies)
     for_bands: dict[str, Any] = {name: items.get(name) for name in _FOR_BANDS}
     return Problem(
-        forward=GatherModel(Acquisition(items["angles"], wavelets, *physics), len(m0)),
+        forward=Convolution(Acquisition(items["angles"], wavelets, *physics), len(m0)),
         data=data,
         level=level,
         shape=m0.shape,

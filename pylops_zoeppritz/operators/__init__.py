@@ -13,8 +13,10 @@ from ._acquisition import (
 from ._coefficients import rpp, rps
 from ._maps import BoundsMap, ImpedanceMap, LogMap, ParameterMap
 from ._nonlinear import (
+    LeastSquares,
     NonlinearOperator,
     Operator,
+    Product,
     as_nonlinear,
     chain,
     check_takes,

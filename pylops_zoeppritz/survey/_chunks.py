@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._support import Array, flatten_traces, null_samples, split
 from ..conditioning import align_stacks
-from ..inversion import NEIGHBOURS, Findings, Inputs, Options
+from ..inversion import NEIGHBOURS, Findings, Inputs, Local, Options
 from ..io import SeismicFiles, Stacks, conversion_of, grid_cells, read_samples, select
 from ..operators import Acquisition
 from ._inputs import Indices, Loader
@@ -98,12 +98,18 @@ def surroundings(cells: tuple[Indices, ...], traces: Indices, reach: int) -> Ext
     )
 
 
-def on_grid(cells: tuple[Indices, ...], data: Array) -> tuple[Array, Indices]:
+def _on_grid(cells: tuple[Indices, ...], data: Array) -> tuple[Array, Indices]:
     """Return a cube with zeros where there is no trace, and each trace's flat place in it."""
     shape = tuple(int(line.max()) + 1 for line in cells)
     places, cube = np.ravel_multi_index(cells, shape), np.zeros(data.shape[:2] + shape, data.dtype)
     flatten_traces(cube)[:, :, places] = data
     return cube, places
+
+
+class Loaded(NamedTuple):
+    data: Array
+    local: Local[Any]
+    invalid: NDArray[np.bool_]  # Traces that held NaN or nulls: now zero, and outside the window.
 
 
 class Aligning(NamedTuple):
@@ -120,63 +126,45 @@ class Chunk(Generic[Seismic]):
 
     extent: Extent
     files: Seismic
-    loaders: dict[str, Loader]
+    loaders: Local[Loader]
     aligning: Aligning | None = None
 
-    def load(self) -> tuple[Array, dict[str, Any], NDArray[np.bool_]]:
-        """Return the data, all else that varies with place, and which traces held NaN or nulls.
-
-        Those traces are now zero, and outside the window.
-        """
+    def load(self) -> Loaded:
         data, invalid = _samples((self.aligning or self).files)
         if self.aligning:
             (_, kept, cells, _), files, options = self.aligning
-            cube, places = on_grid(cells or (), data)
+            cube, places = _on_grid(cells or (), data)
             # The stacks are in the order of their angles, which is all that alignment asks.
             aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
             data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
-        varying = {name: load() for name, load in self.loaders.items()}
+        local = self.loaders.map(lambda load: load())
         if invalid.any():
-            varying["window"] = varying.get("window", np.ones((len(data), 1, 1), bool)) & ~invalid
-        return data, varying, invalid
+            window = np.ones((len(data), 1, 1), bool) if local.window is None else local.window
+            local = replace(local, window=window & ~invalid)
+        return Loaded(data, local, invalid)
 
     def inputs(
-        self, data: Array, varying: dict[str, Any], acquisition: Acquisition, options: Options
-    ) -> tuple[Inputs, Indices]:
-        """Check what was loaded, on its grid if it is coupled. Also return each trace's place."""
-        places = np.arange(data.shape[2])
-        if self.extent.cells is not None:
-            data, places = on_grid(self.extent.cells, data)
-            # A missing trace borrows the next one's background: only departures are coupled.
-            order, every = np.argsort(places), np.arange(data[0, 0].size).reshape(data.shape[2:])
-            nearest = np.searchsorted(places[order], every).clip(max=len(places) - 1)
-            varying = _at(varying, order[nearest])
-        try:
-            return self._checked(data, varying, acquisition, options), places
-        except ValueError:
-            for trace, at in enumerate(places if len(places) > 1 else ()):
-                index: Any = np.unravel_index(at, data.shape[2:])
-                try:
-                    self._checked(data[..., *index], _at(varying, *index), acquisition, options)
-                except ValueError as error:
-                    raise ValueError(f"At {self.place(trace)}: {error}") from None
-            raise
-
-    def _checked(
-        self, data: Array, varying: dict[str, Any], acquisition: Acquisition, options: Options
+        self, loaded: Loaded, acquisition: Acquisition, options: Options, whole: bool = False
     ) -> Inputs:
-        given = dict(varying)
-        if "lower" in given:
-            given["bounds"] = given.pop("lower"), given.pop("upper")
-        m0, window, credit = given.pop("m0"), given.pop("window", None), given.pop("credit", None)
+        """Check what was loaded, and name any trace at fault by its line numbers."""
+        data, local, _ = loaded
         mutes = isinstance(self.files, SeismicFiles) and conversion_of(self.files) is not None
-        options = replace(options, **given)
-        return Inputs.checked(
-            data, acquisition, m0, options, mutes=mutes, whole=False, window=window, credit=credit
-        )
+        try:
+            inputs = Inputs.of_gathers(data, acquisition, local, options, mutes=mutes, whole=whole)
+        except ValueError:
+            alone = replace(options, ps=None)
+            for k in range(data.shape[2]) if data.shape[2] > 1 else ():
+                try:
+                    Inputs.of_gathers(data[..., k], acquisition, local.at(k), alone, whole=False)
+                except ValueError as error:
+                    raise ValueError(f"At {self.place(k)}: {error}") from None
+            raise
+        if self.extent.cells is None:
+            return inputs
+        return replace(inputs, space=replace(inputs.space, cells=np.array(self.extent.cells)))
 
     def findings(self, inputs: Inputs) -> Findings:
-        """Measure the kept traces, on no grid, naming any bad sample by its line numbers."""
+        """Measure the kept traces, naming any bad sample by its line numbers."""
         kept = np.flatnonzero(self.extent.kept)
         traces = slice(None) if self.extent.kept.all() else kept
         return inputs.findings(lambda _, j, k: f"Stack {j} at {self.place(kept[k])}", traces)
@@ -200,8 +188,3 @@ def _samples(source: SeismicFiles | Stacks, traces: Any = None) -> tuple[Array, 
 def live_traces(source: SeismicFiles | Stacks, traces: NDArray[np.integer]) -> Array:
     """Return ``(nt0, ntheta, len(traces))``, with zeros for a trace that holds NaN or nulls."""
     return _samples(source, traces)[0]
-
-
-def _at(varying: dict[str, Any], *index: Any) -> dict[str, Any]:
-    """Index the traces of the arrays that have them."""
-    return {name: a[..., *index] if a.ndim > 2 else a for name, a in varying.items()}

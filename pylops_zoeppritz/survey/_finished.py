@@ -55,9 +55,7 @@ class Run:
         """Solve the trace again, alone, for its start, data and bands. The model is the files'."""
         plan, trace = self.plan, trace_at("the survey", self.plan.files, position)
         chunk = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))], bands=True))
-        inputs, _ = chunk.inputs(
-            *chunk.load()[:2], plan.acquisition, replace(plan.options, lateral=None)
-        )
+        inputs = chunk.inputs(chunk.load(), plan.acquisition, replace(plan.options, lateral=None))
         result = solve(inputs.problem(self.assumed), inputs.options)
         if plan.options.lateral:
             trust = None if self.trust is None else self.trust[:, [trace]]
@@ -145,21 +143,22 @@ class Volumes:
                 "them out, and check what invert_survey returned, or a folder with 'residual'."
             )
         remedy = "Check what invert_survey returned." if changed else "Pass stacks=."
-        missing = {
-            "a folder does not hold the start, so that has no figures. Pass m0=.": not starts,
-            "without the wavelets, the data were not checked. Pass wav=.": not acquisition,
-            "the data were not checked for mistakes, since the folder has no residuals. "
-            + remedy: stacks is None and not residuals,
-            "a band needs its property and 'std' among the survey's outputs.": not all(
-                name in self._paths for name in _DEVIATIONS
-            ),
-        }
+        notes = []
+        if not starts:
+            notes.append("a folder does not hold the start, so that has no figures. Pass m0=.")
+        if not acquisition:
+            notes.append("without the wavelets, the data were not checked. Pass wav=.")
+        if stacks is None and not residuals:
+            cause = "the data were not checked for mistakes, since the folder has no residuals."
+            notes.append(f"{cause} {remedy}")
+        if not all(name in self._paths for name in _DEVIATIONS):
+            notes.append("a band needs its property and 'std' among the survey's outputs.")
         sites = []
         for position in positions:
             model, data, start = self.model(position), None, None
             if starts:
                 trace = np.array([trace_at("the survey", self._models, position)])
-                start = starts.loaders(trace)["m0"]().reshape(model.shape).astype(np.float64)
+                start = starts.loaders(trace).m0().reshape(model.shape).astype(np.float64)
             if stacks is not None:
                 data = self._gather(stacks, position, len(angles))
             elif residuals and acquisition:
@@ -171,7 +170,6 @@ class Volumes:
             for j, name in enumerate(_DEVIATIONS):
                 if name in self._paths:
                     std[:, j] = self._read([name], position)[:, 0]
-            notes = tuple(note for note, applies in missing.items() if applies)
             sites.append(
                 Site(
                     model=model,
@@ -179,7 +177,7 @@ class Volumes:
                     std=std,
                     acquisition=acquisition,
                     data=data,
-                    notes=notes,
+                    notes=tuple(notes),
                 )
             )
         return sites

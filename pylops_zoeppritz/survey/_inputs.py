@@ -1,5 +1,6 @@
 """The inputs that vary with place, each served for any traces of a survey."""
 
+import copy
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -20,7 +21,7 @@ from .._support import (
     real_array,
     weight_array,
 )
-from ..inversion import Options
+from ..inversion import Local, Options
 from ..io import (
     SeismicFiles,
     Stacks,
@@ -59,63 +60,72 @@ class Varying:
     ) -> None:
         self._files, self._header_bytes, self.paths = files, header_bytes, list[Path]()
         nt0, ntheta = len(files.time), len(files.theta)
-        self._sources = {"m0": self._background(m0)}
         margins(window, margin)
-        if window is not None:
-            ranges = sample_ranges(window, margin, files)
-            self._sources["window"] = lambda t: partial(window_mask, nt0, ranges[:, t])
-        if options.horizons is not None:
-            picks = as_picks(options.horizons, files)
-            warn_if_missed(picks, files.time, files)
-            zones = Zones(picks, files.time)
-            self._sources["horizons"] = partial(self._horizons, zones)
-            options = replace(options, horizons=None)
-        weights, bounds = options.weights, options.bounds
-        if weights is not None and _varies(weights):
-            if not isinstance(weights, SeismicFiles):
-                weights = weight_array("weights", weights, (nt0, ntheta, len(files.inline)))
-            self._sources["weights"], weights = self._source("weights", weights, ntheta), None
-        elif weights is not None:
-            weights = weight_array("weights", weights, (nt0, ntheta))
-        if (
-            isinstance(bounds, list | tuple | np.ndarray)
-            and len(bounds) == 2
-            and any(map(_varies, bounds))
-        ):
-            for k, name in enumerate(("lower", "upper")):
-                self._sources[name] = self._source(f"bounds[{k}]", bounds[k], 3)
-            bounds = None
-        elif bounds is not None:
-            bound_arrays(bounds, (nt0, 3))
-        covariance = options.m0_covariance
-        if covariance is not None and np.ndim(covariance) > 3:
-            self._sources["m0_covariance"], covariance = self._covariance(covariance), None
-        elif covariance is None and isinstance(m0, Background):
-            self._sources["m0_covariance"] = self._from_wells(m0, covariance=True)
         self.gain = None if options.gain is None else gain_at_traces(options.gain, files)
         if self.gain is not None and (self.gain == 1).all():
             self.gain = None
-        if self.gain is not None:
-            self._sources["gain"] = self._source("gain", self.gain, ntheta)
-        self.options = replace(
-            options, weights=weights, gain=None, bounds=bounds, m0_covariance=covariance
+        own = Local(
+            m0=self._background(m0),
+            window=None if window is None else self._window(window, margin),
+            horizons=None if options.horizons is None else self._horizons(options.horizons),
+            weights=self._weights(options.weights, (nt0, ntheta)),
+            bounds=self._bounds(options.bounds),
+            m0_covariance=self._covariance(options.m0_covariance, m0),
+            gain=None if self.gain is None else self._source("gain", self.gain, ntheta),
         )
+        served: dict[str, Any] = dict.fromkeys([*own.given().keys() - {"m0", "window"}, "gain"])
+        self.options = replace(options, **served)
+        self._sources = replace(Local.of(own.m0, self.options).map(_shared), **own.given())
 
-    def loaders(self, traces: Indices, bands: bool = False) -> dict[str, Loader]:
+    def loaders(self, traces: Indices, bands: bool = False) -> Local[Loader]:
         """Return what loads each input. The background's covariance serves only ``bands``."""
-        wanted = (name for name in self._sources if bands or name != "m0_covariance")
-        return {name: self._sources[name](traces) for name in wanted}
+        sources = self._sources if bands else replace(self._sources, m0_covariance=None)
+        return sources.map(lambda source: source(traces))
 
-    def _horizons(self, zones: Zones, traces: Indices) -> Loader:
+    def _window(self, window: Any, margin: Any) -> Source:
+        ranges, nt0 = sample_ranges(window, margin, self._files), len(self._files.time)
+        return lambda t: partial(window_mask, nt0, ranges[:, t])
+
+    def _horizons(self, horizons: Any) -> Source:
         """Serve their samples, ``(nhorizons, 1, ntraces)``."""
         files = self._files
-        times = zones(
-            "the trace",
-            np.column_stack([files.inline[traces], files.crossline[traces]]).astype(float),
-        )
-        return partial(np.array, (times[:, None] - files.time[0]) / files.dt)
+        picks = as_picks(horizons, files)
+        warn_if_missed(picks, files.time, files)
+        zones = Zones(picks, files.time)
 
-    def _covariance(self, value: Any) -> Source:
+        def source(traces: Indices) -> Loader:
+            times = zones("the trace", np.c_[files.inline[traces], files.crossline[traces]] * 1.0)
+            return partial(np.array, (times[:, None] - files.time[0]) / files.dt)
+
+        return source
+
+    def _weights(self, weights: Any, shape: tuple[int, int]) -> Source | None:
+        """Check them, and serve them if they differ between traces."""
+        if weights is None:
+            return None
+        if not _varies(weights):
+            weight_array("weights", weights, shape)
+            return None
+        if not isinstance(weights, SeismicFiles):
+            weights = weight_array("weights", weights, (*shape, len(self._files.inline)))
+        return self._source("weights", weights, shape[1])
+
+    def _bounds(self, bounds: Any) -> Source | None:
+        """Check them, and serve them if they differ between traces."""
+        is_pair = isinstance(bounds, list | tuple | np.ndarray) and len(bounds) == 2
+        if is_pair and any(map(_varies, bounds)):
+            pair = [self._source(f"bounds[{k}]", bounds[k], 3) for k in range(2)]
+            return lambda t: partial(_each, [source(t) for source in pair])
+        if bounds is not None:
+            bound_arrays(bounds, (len(self._files.time), 3))
+        return None
+
+    def _covariance(self, value: Any, m0: Any) -> Source | None:
+        """Serve the given one if it differs between traces, or else that of a `Background`."""
+        if value is None:
+            return self._from_wells(m0, covariance=True) if isinstance(m0, Background) else None
+        if np.ndim(value) <= 3:
+            return None
         array = real_array("m0_covariance", value)
         shape = len(self._files.time), 3, 3, len(self._files.inline)
         if array.shape != shape:
@@ -187,6 +197,15 @@ class Varying:
                 with suppress(ValueError):
                     return _matched(name, read(**options), files)
             raise
+
+
+def _shared(value: Any) -> Source:
+    """Serve the same value for any traces."""
+    return lambda _traces: partial(copy.copy, value)
+
+
+def _each(loaders: list[Loader]) -> tuple[Any, ...]:
+    return tuple(load() for load in loaders)
 
 
 def gain_at_traces(gain: Any, stacks: SeismicFiles | Stacks) -> Array:

@@ -18,12 +18,11 @@ from ..inversion import (
     Places,
     Prior,
     Regularization,
+    Signs,
     credit_from,
     fit_from,
     status_summary,
-    warn_if_facies_misfit,
     warn_if_steep,
-    warn_if_stuck,
     warn_of_bands,
 )
 from ..io import line_bytes, output_file_header, read_stacks
@@ -239,12 +238,9 @@ def _run(
         write_realizations(work, chunks, Places(files.time, *where))
     check_use()
     folder.publish({"units": labels, "settings": settings, **plan.record()})
-    energy, left, first, last, flat, best, *checked = (
-        columns[name].sum() for name in ("energy", "left", *SUMS)
-    )
-    warn_if_facies_misfit(*checked)
+    energy, left, flat, best, *signs = (columns[name].sum() for name in ("energy", "left", *SUMS))
     warn_if_steep(flat, best)
-    warn_if_stuck(np.array([first, last]), columns["status"], fit_from(energy, left).item)
+    Signs(*signs).warn(columns["status"], fit_from(energy, left).item)
     trust = np.array([columns[name] for name in TRUST]) if columns[TRUST[0]].all() else None
     if plan.has_bands:
         warn_of_bands(plan.options.lateral is not None and trust is None, columns["status"])

@@ -1,21 +1,20 @@
 """The two passes over a chunk, on whichever thread or worker gets it."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import flatten_traces
 from ..inversion import (
     Assumptions,
     Findings,
     Options,
+    Signs,
     Status,
     energies,
-    facies_energies,
     laplace_posterior,
     solve,
 )
@@ -33,10 +32,11 @@ def inspect(
 
     The digest lets a resumed run know its inputs. The sizes of the traces tell which are wild.
     """
-    data, varying, invalid = chunk.load()
-    inputs, _ = chunk.inputs(data, varying, acquisition, options)
-    digest = hashlib.sha256()
-    for array in (data, *varying.values(), invalid, output_headers(chunk.files)[0]):
+    data, local, invalid = loaded = chunk.load()
+    inputs, digest = chunk.inputs(loaded, acquisition, options), hashlib.sha256()
+    others = replace(local, bounds=None).given().values()
+    bounds = () if local.bounds is None else local.bounds
+    for array in (data, *others, *bounds, invalid, output_headers(chunk.files)[0]):
         digest.update(np.ascontiguousarray(array).data)
     sizes = inputs.windowed.sizes()[:, :, chunk.extent.kept] if options.is_robust else None
     return chunk.findings(inputs), digest.digest(), sizes
@@ -59,44 +59,43 @@ class Job:
 
     def __call__(self, chunk: Chunk[SeismicFiles]) -> int:
         """Invert and save a chunk, and return its number of traces."""
-        extent, (data, varying, invalid) = chunk.extent, chunk.load()
+        extent, loaded = chunk.extent, chunk.load()
         headers, x, y = output_headers(chunk.files)
         for path, stamp in stamps(list(self.inputs)).items():
             if stamp != self.inputs[path]:
                 raise RuntimeError(
                     f"{path} changed during the run. Repeat the call once it is final."
                 )
-        inputs, places = chunk.inputs(data, varying, self.acquisition, self.options)
+        inputs = chunk.inputs(loaded, self.acquisition, self.options)
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
         problem = inputs.problem(self.assumed, extent.grid)
         result = solve(problem, inputs.options, stop)
         if stop[0]:
             return 0
-        energy, left = (part[places] for part in energies(result))
+        (energy, left), count = energies(result), len(extent.traces)
         # For the survey's warnings. Each trace gets an equal share.
-        totals = *result.cost[[0, -1]], *problem.coherence, *facies_energies(problem, result)
-        sums = dict(zip(SUMS, totals, strict=True))
+        sums = zip(SUMS, (*problem.coherence, *Signs.of(problem, result)), strict=True)
         arrays: dict[str, Any] = {
             "traces": extent.traces,
             "headers": headers,
             "energy": energy,
             "left": left,
-            **{name: np.full(len(places), total / len(places)) for name, total in sums.items()},
+            **{name: np.full(count, total / count) for name, total in sums},
             "x": x,
             "y": y,
-            "status": np.where(invalid, Status.INVALID, result.status.ravel()[places]),
-            "iterations": result.iterations.ravel()[places],
+            "status": np.where(loaded.invalid, Status.INVALID, result.status),
+            "iterations": result.iterations,
         }
-        trust = np.zeros((3, len(places))) if problem.trust is None else problem.trust[:, places]
+        trust = np.zeros((3, count)) if problem.trust is None else problem.trust[:, problem.kept]
         arrays |= dict(zip(TRUST, trust, strict=True))
         spread = None
         if any(volume.is_deviation for volume in self.volumes):
             spread = laplace_posterior(result, None, 1)
-        flatten_traces(result.residual)[:, :, places[invalid]] = 0.0
+        result.residual[:, :, loaded.invalid] = 0.0
         for volume in self.volumes:
-            arrays[volume.name] = volume.samples(result, spread).T[places].astype(np.float32)
+            arrays[volume.name] = volume.samples(result, spread).T.astype(np.float32)
         if result.realizations is not None:
-            arrays["realizations"] = flatten_traces(result.realizations).T[places]
+            arrays["realizations"] = result.realizations.T
         write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})
         return int(extent.kept.sum())

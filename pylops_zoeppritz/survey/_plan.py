@@ -5,6 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from .._support import unit_names, whole_number
 from .._version import __version__
 from ..conditioning import align_stacks, check_alignment
-from ..inversion import Assumptions, Options, check_proper, examined_traces, warn_of_mistakes
+from ..inversion import Assumptions, Local, Options, check_proper, examined_traces, warn_of_mistakes
 from ..io import (
     SeismicFiles,
     conversion_of,
@@ -173,11 +174,11 @@ class Plan:
             loaders = self._loaders(traces, bands)
             yield Chunk(extent, select(self.files, traces), loaders, aligning)
 
-    def _loaders(self, traces: Indices, bands: bool = False) -> dict[str, Loader]:
-        """Return, by name, a function that reads each varying input at these traces."""
+    def _loaders(self, traces: Indices, bands: bool = False) -> Local[Loader]:
+        """Return a function that reads each varying input at these traces."""
         loaders = self._varying.loaders(traces, bands)
         if self.credit is not None:
-            loaders["credit"] = partial(np.asarray, self.credit[:, :, traces])
+            loaders = replace(loaders, credit=partial(np.asarray, self.credit[:, :, traces]))
         return loaders
 
     def examine(self) -> None:
@@ -185,7 +186,7 @@ class Plan:
         traces = examined_traces(len(self.files))
         extent = Extent(traces, np.ones(len(traces), bool))
         chunk = Chunk(extent, select(self.files, traces), self._loaders(traces))
-        inputs, _ = chunk.inputs(*chunk.load()[:2], self.acquisition, self.options)
+        inputs = chunk.inputs(chunk.load(), self.acquisition, self.options)
         # These traces are as recorded, with any lags that alignment will remove.
         warn_of_mistakes(inputs, lags=not self._align)
 
@@ -203,7 +204,7 @@ class Plan:
         )
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
-        return unit_names(self._varying.loaders(np.zeros(1, np.int64))["m0"](), given)
+        return unit_names(self._varying.loaders(np.zeros(1, np.int64)).m0(), given)
 
     def record(self) -> dict[str, Any]:
         """Describe the run as data, for a later check of its folder."""

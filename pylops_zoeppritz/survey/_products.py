@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import PARAMETERS, Array, check_choice, whole_file
-from ..inversion import Posterior, Result, Status, fit_from
+from ..inversion import Posterior, Result, Signs, Status, fit_from
 from ..io import FILE_HEADER, trace_records
 from ._folder import read_chunk
 
 QUALITY = "quality.csv"
-SUMS: tuple[str, ...] = ("first_cost", "last_cost", "flat_coherence", "best_coherence")
-SUMS += ("checked_data", "checked_noise", "left_by_facies", "left_without_facies")
+SUMS = ("flat_coherence", "best_coherence", *Signs._fields)
 # The rows of a problem's trust, or zeros if it has none.
 TRUST = ("trust_0", "trust_1", "trust_2")
 _PROPERTIES = {

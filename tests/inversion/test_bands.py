@@ -26,7 +26,7 @@ def test_the_error_of_the_background_replaces_the_slow_prior_and_leaves_the_mode
     before, after = pz.posterior(plain), pz.posterior(pz.load_result(tmp_path / "r.npz"))
     added = error * result.model[:, None] * result.model[:, :, None]
     kept = after.covariance[0, 0, 0, 0, 0] / before.covariance[0, 0, 0, 0, 0]  # No error there.
-    lags, sigma = np.arange(-200, 201), 0.6 * result._problem.gather_model.acquisition.period
+    lags, sigma = np.arange(-200, 201), 0.6 * result._problem.convolution.acquisition.period
     taps = np.exp(-((lags / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi))
     slow = taps @ np.exp(-np.abs(lags[:, None] - lags) / result.prior.correlation_length) @ taps
     assert 1 - kept == pytest.approx(slow, rel=0.2)

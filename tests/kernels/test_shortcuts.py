@@ -62,7 +62,7 @@ def test_a_few_angles_give_the_misfit_of_a_muted_gather(seed, widest, ratio, ran
     model[:, :2, 45:] *= ratio
     weights = 1.0 * (np.arange(90) >= rng.integers(0, 40, (1, len(theta), 1)))
     problem = pz.invert(*p.args, noise=coloured(len(theta)), niter=0)._problem
-    acquisition, observed = problem.gather_model.acquisition, (p.data.T[None].copy(), weights)
+    acquisition, observed = problem.convolution.acquisition, (p.data.T[None].copy(), weights)
     few, many = (acquisition.channels(90, blend=blend) for blend in (True, False))
     assert 0 < len(few.leading) <= len(theta) / 2
     (cost, slope), (exact, true) = (

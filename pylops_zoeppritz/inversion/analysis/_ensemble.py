@@ -17,6 +17,7 @@ from ..._support import (
     trace_first,
     whole_number,
 )
+from .._local import Local
 from .._options import Options
 from .._preparation import Inputs
 from .._problem import Problem
@@ -135,7 +136,8 @@ def ensemble(
     )
     if np.prod(np.shape(data)[2:]) > 1:
         raise ValueError(f"data has shape {np.shape(data)}. Pass one gather, as data[:, :, k].")
-    problem = Inputs.checked(data, settings.acquisition(theta, wav), m0, settings).problem()
+    local = Local.of(m0, settings)
+    problem = Inputs.of_gathers(data, settings.acquisition(theta, wav), local, settings).problem()
     matrix = GENERIC_COVARIANCE if covariance is None else weight_matrix("covariance", covariance)
     if matrix.max() > 1:
         raise ValueError("covariance is above 1. Give that of the logarithms, such as 0.07**2.")

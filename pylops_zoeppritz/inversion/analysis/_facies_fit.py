@@ -28,8 +28,9 @@ def facies_energies(problem: Problem, result: Result) -> Array:
     if not (problem.prior.facies and problem.level and solved.size):
         return np.zeros(4)
     traces = solved[examined_traces(len(solved), _MOST_TRACES)]
-    earth = Prior(GENERIC_COVARIANCE, _LENGTH * problem.gather_model.acquisition.period, tv=0)
-    prior, some = TimePenalty.of(earth, problem.level), problem.select(traces, traces.shape)
+    earth = Prior(GENERIC_COVARIANCE, _LENGTH * problem.convolution.acquisition.period, tv=0)
+    prior = TimePenalty.of(earth, problem.level)
+    some = problem.select(traces if problem.kept is None else problem.kept[traces], traces.shape)
     some = replace(some, prior=prior, lone_prior=prior, horizons=None, start=None)
     plain = solve(some, Options(wide_angles="plain", threads=1))
     data, weights = some.data[0].within(some.window).take(slice(0, len(traces)), problem.level)

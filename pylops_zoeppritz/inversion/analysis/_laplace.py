@@ -86,7 +86,7 @@ class Laplace:
             # Unlike other roots, the symmetric one varies as smoothly as its matrix does.
             values, axes = np.linalg.eigh(np.moveaxis(problem.m0_covariance, 3, 1).astype(float))
             root = np.einsum("txik,txk,txjk->tijx", axes, np.sqrt(values.clip(0)), axes)
-            reach = round(_BACKGROUND_REACH * problem.gather_model.acquisition.period)
+            reach = round(_BACKGROUND_REACH * problem.convolution.acquisition.period)
             slow = _smoothed(normal.broad(nt0 + 2 * reach, 3), reach)
             changes += np.einsum("tijx,xctj->tixc", self._in_units(root, self._model), slow)
             advance(problem.ntraces)
@@ -133,7 +133,7 @@ class Laplace:
         self, gains: Array | None, blocks: Array, draws: Array, advance: Advance = unseen
     ) -> None:
         """Invert the Hessians, with each trace's gain on its data. None leaves the data out."""
-        problem, channels = self._problem, self._problem.gather_model.channels
+        problem, channels = self._problem, self._problem.convolution.channels
 
         def work(t: slice) -> bool:
             background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
@@ -150,7 +150,7 @@ class Laplace:
             else:
                 model = take_traces(self._model, t)
                 observed = weights * gains[t, None, None], problem.whitener(weights)
-                extent = band_extent(problem.gather_model.acquisition, *observed, prior)
+                extent = band_extent(problem.convolution.acquisition, *observed, prior)
             _leave_cusps(model, channels.rays[:, 0])
             hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
             return laplace_traces(
@@ -234,7 +234,7 @@ def _slow_share(problem: Problem) -> float:
     if problem.m0_covariance is None or problem.prior.earth is None:
         return 0.0
     length = problem.prior.earth.correlation_length
-    smoothing = _SLOW * problem.gather_model.acquisition.period
+    smoothing = _SLOW * problem.convolution.acquisition.period
     return float(length / (length + np.sqrt(np.pi) * smoothing))
 
 

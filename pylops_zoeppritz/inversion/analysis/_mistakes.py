@@ -19,7 +19,9 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
     """Examine PP data and their background. Without ``lags``, lagging stacks are expected."""
-    acquisition, background = inputs.acquisition, inputs.model["background"]
+    acquisition, background = inputs.acquisition, inputs.space.background
+    if acquisition is None:
+        return
     traces, stacks = examined_traces(inputs.data.ntraces), _spaced_stacks(acquisition)
     examined = replace(inputs.windowed.select(traces), mutes=True)
     values, weights = (array[:, stacks] for array in examined.take(slice(0, len(traces))))

@@ -17,8 +17,10 @@ from ..._support import (
     warn,
     whole_number,
 )
+from .._local import Local
 from .._options import Options
 from .._preparation import Inputs
+from .._problem import Problem
 from .._result import Result, warn_if_stuck
 from ..priors import Regularization
 from ..solvers import solve
@@ -137,11 +139,15 @@ def search_weights(
     ntrials, decades = whole_number("ntrials", ntrials, 1), positive_number("decades", decades)
     check_choice("measure", measure, ("r_squared", "correlation"))
     settings = Options.named("search_weights", options, ("noise", "prior"))
-    acquisition = settings.acquisition(theta, wav)
-    problem = Inputs.checked(data, acquisition, m0, settings).problem()
+    acquisition, local = settings.acquisition(theta, wav), Local.of(m0, settings)
+
+    def problem_of(given: Options) -> Problem:
+        return Inputs.of_gathers(data, acquisition, local, given).problem()
+
+    problem = problem_of(settings)
     if not settings.is_white:  # The weights are those of the paper's objective.
         settings = replace(settings, noise_std=problem.level)
-        problem = Inputs.checked(data, acquisition, m0, settings).problem()
+        problem = problem_of(settings)
     first = solve(problem, settings)
     warn_if_stuck(first.cost, first.status, lambda: first.fit)
     centre, scorer = first.regularization, _Scorer(logs, hold_out, first.m0, measure)
@@ -156,7 +162,7 @@ def search_weights(
             return np.inf
         scaled = _scaled(problem.lone_prior.regularization, exponents)
         trial = replace(settings, snr=None, noise_std=None, regularization=scaled)
-        result = solve(Inputs.checked(data, acquisition, m0, trial).problem(), trial)
+        result = solve(problem_of(trial), trial)
         trials.append(scorer.trial(result))
         if trials[-1][0] > max(trial[0] for trial in trials[:-1]):
             best[0] = result

@@ -9,7 +9,7 @@ import numpy as np
 import pylops
 
 from ..._support import Array, time_first, trace_first
-from ...operators import check_takes, linear_operator
+from ...operators import Product, check_takes, linear_operator
 from ...proximal import ValueAndGradient, evaluate_safely
 
 # Takes a model in a frame, adds its gradient to the second argument, and returns its value.
@@ -71,6 +71,10 @@ class Penalty(ABC):
         """Return its smooth parts, and the parts that the proximal solver leaves unsmoothed."""
         return [self.term(frame)], []
 
+    def among(self, traces: Any, count: int) -> "Penalty":
+        """Return it for a model of ``count`` traces, of which it sees those of these indices."""
+        raise TypeError("Beside lateral, a field takes only PyLops operators as penalties.")
+
 
 @dataclass(frozen=True, eq=False)
 class OperatorPenalty(Penalty):
@@ -78,6 +82,10 @@ class OperatorPenalty(Penalty):
 
     operator: pylops.LinearOperator
     couples = True
+
+    def among(self, traces: Any, count: int) -> "OperatorPenalty":
+        rows = self.operator.shape[1] // len(traces)
+        return OperatorPenalty(Product([self.operator, pylops.Restriction((rows, count), traces)]))
 
     def term(self, frame: Frame) -> Term:
         background = time_first(frame.background * frame.unit, (-1,))

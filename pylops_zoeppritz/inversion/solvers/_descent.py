@@ -62,7 +62,7 @@ class Descent:
 
     @classmethod
     def of(cls, problem: Problem, options: Options, stop: NDArray[np.int64]) -> "Descent":
-        forward = problem.gather_model
+        forward = problem.convolution
         acquisition = forward.standard.acquisition
         reach = max(_reach(centred(wavelet, forward.nt0)) for wavelet in acquisition.wavelets)
         stretch = oversampling(acquisition.period)

@@ -59,7 +59,7 @@ def with_facies(
     assert facies
     order = ranking(facies)
     fine = _renumbered(layout, order)
-    cells = Cells.of(problem.gather_model.acquisition.period, problem.shape[0])
+    cells = Cells.of(problem.convolution.acquisition.period, problem.shape[0])
     coarse, fine_levels = cells.layout(fine)
     spread, trust = _local_spread(facies, fine.chain)
     alone = _widened(problem.lone(part), spread)

@@ -63,7 +63,7 @@ def _data_power(
     problem: Problem, lone: Descent, part: Part, steps: Array, length: int, count: int
 ) -> Array:
     """Return ``(ntraces, count, 3, 3)``: the power of the whitened data of unit reflections."""
-    weights, wavelets = part.batch.weights, problem.gather_model.standard.acquisition.wavelets
+    weights, wavelets = part.batch.weights, problem.convolution.standard.acquisition.wavelets
     response = np.array([spectrum(wavelet, length)[:count] for wavelet in wavelets])
     # An interface between facies has a vs / vp halfway between theirs.
     lean = np.exp(steps[np.abs(steps[:, 1] - steps[:, 0]).argmax()] / 2)

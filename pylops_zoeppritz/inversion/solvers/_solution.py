@@ -11,7 +11,6 @@ from scipy.ndimage import maximum_filter1d
 
 from ..._support import Array, flatten_traces, take_traces
 from ..._version import __version__
-from .._forward import OperatorModel
 from .._options import Options
 from .._problem import Part, Problem
 from .._result import Result, Status
@@ -82,7 +81,7 @@ class Collector:
         self._status[traces], self._iterations[traces] = solution.status, solution.iterations
         for credit in (each.credit for each in problem.data if each.credit is not None):
             self._status[traces][(take_traces(credit, traces) < 1).any(axis=(1, 2))] = Status.NOISY
-        if not isinstance(problem.forward, OperatorModel) and (dead := part.energy == 0).any():
+        if not problem.forward.dimsd and (dead := part.energy == 0).any():
             self._status[traces][dead] = Status.DEAD
             if not problem.couples:
                 model[dead] = take_traces(problem.background, traces)[dead]
@@ -106,7 +105,7 @@ class Collector:
         """Samples that the data do not see have no draws, and keep the chances of the prior."""
         shares, kept = (self._facies[name][:, :, traces] for name in ("facies", "realizations"))
         # A sample is seen by the data within half a period of it.
-        span = int(self._problem.gather_model.acquisition.period) | 1
+        span = int(self._problem.convolution.acquisition.period) | 1
         seen = maximum_filter1d(part.batch.weights.any(axis=1, keepdims=True), span).T
         wanted = inside & (part.energy > 0)
         solved = wanted & seen
@@ -119,8 +118,7 @@ class Collector:
 
     def result(self, cost: Array, options: Options) -> Result:
         problem, data = self._problem, dict[str, Any]()
-        forward, spatdims = problem.forward, problem.shape[2:]
-        dimsd = forward.operator.dimsd if isinstance(forward, OperatorModel) else None
+        dimsd, spatdims = problem.forward.dimsd, problem.shape[2:]
         for prefix, wave, arrays in zip(("", "ps_"), problem.data, self._waves, strict=False):
             for name, array in (arrays | {"residual": wave.values - arrays["predicted"]}).items():
                 data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ..._support import Array, descent_progress, in_threads, progress, split, thread_count
 from .._data import batches
-from .._forward import GatherModel
 from .._options import Options
 from .._problem import Part, Problem
-from .._result import Result
+from .._result import Result, select_traces
 from ..priors import Jumps
 from ._descent import Descent
 from ._facies import with_facies
@@ -33,10 +32,9 @@ def solve(
     Setting ``stop[0]`` ends it. ``keep_histories`` is given each group's costs, in order.
     """
     stop = np.zeros(1, np.int64) if stop is None else stop
-    collector, is_fused = Collector(problem), options.solver == "lbfgs" and not problem.penalties
-    descent = (
-        Descent.of(problem, options, stop) if isinstance(problem.forward, GatherModel) else None
-    )
+    collector = Collector(problem)
+    descent = Descent.of(problem, options, stop) if problem.forward.convolution else None
+    is_fused = options.solver == "lbfgs" and not (problem.penalties or problem.couples)
     fused = descent if is_fused else None
     # Lone traces are counted. Coupled ones end together, so each of their stages has its own bar.
     staged = options.show and problem.couples
@@ -76,7 +74,8 @@ def solve(
             keep_histories(group * problem.forward.cost_unit)
             length = max(len(cost), group.shape[1])
             cost = padded(cost, length) + padded(group.sum(axis=0), length)
-    return collector.result(cost * problem.forward.cost_unit, options)
+    result = collector.result(cost * problem.forward.cost_unit, options)
+    return result if problem.kept is None else select_traces(result, problem.kept)
 
 
 def _live_only(method: Method, part: Part) -> Solution:
