@@ -8,7 +8,7 @@ from .jit import Array, entry, hot, kernel
 from .modelling import Channels, new_workspace
 from .penalty import TracePrior
 from .simd import LANES, aligned_rows, load, store
-from .vectors import dot
+from .vectors import dot, set_scaled
 from .whitening import Whitener
 
 # The window is stored in strips of this many columns.
@@ -86,12 +86,14 @@ def laplace_traces(
     prior: TracePrior,
     box: Array,
     model: Array,
+    given: Array,
     hessian: Hessian,
     blocks: Array,
     draws: Array,
 ) -> bool:
     """Invert each trace's Hessian, and tell whether all were positive definite.
 
+    ``given`` has the columns of the misfit's part, or is empty for those of the ``channels``.
     ``blocks`` is ``(ntraces, 9, nt)``, or empty. ``draws`` is ``(ntraces, ndraws, 3 * nt)``:
     standard normal numbers, which are given the inverse as their covariance.
     """
@@ -100,7 +102,12 @@ def laplace_traces(
     nstrips = -(-band.width // _STRIP)
     window, room = aligned_rows(nstrips, nstrips * _STRIP**2), aligned_rows(6, nstrips * _STRIP)
     for t in range(len(model)):
-        set_misfit(channels, model[t], weights[t], whitener, t, work, hessian)
+        if given.size:
+            band.columns.fill(0.0)
+            for c in range(3 * nt):
+                set_scaled(1.0, given[t, c], band.columns[c])
+        else:
+            set_misfit(channels, model[t], weights[t], whitener, t, work, hessian)
         add_penalty(prior, t, model[t], band)
         _hold_fixed(box[t], band)
         factorise(band)

@@ -69,6 +69,8 @@ class Field:
             Those of `invert`, which override the field's, as do ``wav`` and ``m0``. By default,
             ``post_critical="phase"``, ``lateral="dip"`` and ``robust=True``. Also ``window`` and
             ``margin``, as for `invert_survey`; an end of the window may be the name of a horizon.
+            A ``forward`` operator takes one trace, or all in the order of `stacks`, and gives data
+            without the gain.
 
         Returns
         -------

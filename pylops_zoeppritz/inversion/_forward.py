@@ -1,6 +1,7 @@
 """Forward models: our convolution, trace by trace, or any operator on the whole model."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,10 +10,16 @@ import numpy as np
 
 from .._kernels import Batch, Channels, Whitener, whitened_squares_traces
 from .._support import Array, time_first, trace_first
-from ..operators import Acquisition, LeastSquares, NonlinearOperator, misfit, predict
+from ..operators import Acquisition, LeastSquares, MovedTraces, NonlinearOperator, misfit, predict
 from ._data import as_traces
+from ._probing import ProbedHessian
 from ._units import rounded, rounded_amplitudes
 from .priors import Frame, Term
+
+Weights = Callable[[slice], Array]  # Those of some traces' data.
+Whitening = Callable[[Array], Whitener]  # Of data with such weights.
+# The bands of some traces, as a `ProbedHessian` gives them. The kernels fill any that are empty.
+Hessians = Callable[[slice], Array]
 
 
 class Forward(ABC):
@@ -39,6 +46,14 @@ class Forward(ABC):
     @abstractmethod
     def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, threads: int) -> Term:
         """Return half the squared, weighted and whitened residual, in standard units."""
+
+    @abstractmethod
+    def hessians(self, model: Array, weights: Weights, whitener: Whitening) -> Hessians:
+        """Return what gives the misfit's Gauss-Newton Hessian at a model, in the user's units."""
+
+    def moved(self, places: Any, spatdims: tuple[int, ...]) -> "Forward":
+        """Return it for other traces, among which its own lie at ``places``, or nowhere at -1."""
+        return self
 
     @property
     def dimsd(self) -> tuple[int, ...] | None:
@@ -109,6 +124,9 @@ class Convolution(Forward):
 
         return term
 
+    def hessians(self, model: Array, weights: Weights, whitener: Whitening) -> Hessians:
+        return lambda traces: np.empty((traces.stop - traces.start, 0, 0))
+
 
 @dataclass(frozen=True, eq=False)
 class OperatorModel(Forward):
@@ -132,11 +150,19 @@ class OperatorModel(Forward):
         return None if self.nearest else self.operator.dimsd
 
     def predict(self, model: Array) -> Array:
-        return _rows(self.operator, self.operator(time_first(model, (-1,))))
+        data = self.operator(time_first(model, (-1,)))
+        return trace_first(as_traces(data.reshape(self.dimsd or (model.shape[2], -1, len(model)))))
 
     def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, threads: int) -> Term:
         data, weights = batch.data * self.peaks[:, None], batch.weights / rounded(self.gains)
         return frame.term(least_squares(self.operator, data, weights, whitener))
+
+    def hessians(self, model: Array, weights: Weights, whitener: Whitening) -> Hessians:
+        every = weights(slice(0, len(model)))
+        return ProbedHessian(self.operator, model, every, whitener(every))
+
+    def moved(self, places: Any, spatdims: tuple[int, ...]) -> "OperatorModel":
+        return replace(self, operator=MovedTraces(self.operator, places, spatdims))
 
 
 def least_squares(
@@ -147,16 +173,11 @@ def least_squares(
         return operator._least_squares(time_first(data, (-1,)), time_first(weights, (-1,)))
 
     def function(x: Array) -> tuple[float, Array]:
-        rows = _rows(operator, operator(x))
+        rows = trace_first(operator(x).reshape(data.shape[::-1]))
         cost = whitened_squares_traces(whitener, data, weights, rows)
         return cost / 2, operator.jacobian(x).rmatvec(time_first(rows, (-1,)))
 
     return function
-
-
-def _rows(operator: NonlinearOperator, data: Any) -> Array:
-    """Return an operator's flat data, trace first."""
-    return trace_first(as_traces(data.reshape(operator.dimsd)))
 
 
 def avo_terms(spikes: Channels, rocks: Array) -> Array:

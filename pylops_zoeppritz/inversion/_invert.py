@@ -6,6 +6,7 @@ from typing import Any
 import pylops
 from numpy.typing import ArrayLike
 
+from ..operators import Operator
 from ._local import Local
 from ._options import ConvertedWaves, Options
 from ._preparation import Inputs
@@ -21,6 +22,7 @@ def invert(
     wav: Any,
     m0: ArrayLike,
     *,
+    forward: Operator | None = None,
     noise: Noise | None = None,
     prior: Prior | FaciesPrior | None = None,
     snr: float | None = None,
@@ -65,6 +67,10 @@ def invert(
         The smooth background, ``(nt0, 3, *spatdims)`` or one ``(nt0, 3)`` profile:
         vp, vs and rho in any consistent units, not logarithms. Where vs is zero
         the model stays fluid.
+    forward : NonlinearOperator or pylops.LinearOperator, optional
+        Your own operator from the model to the data, or from one trace of it to its gather. It
+        gives the prediction, the misfit and the bands. ``theta`` and ``wav`` then describe the
+        nearest convolution, which serves the estimates and the search: see :ref:`composition`.
     noise : Noise, optional
         The noise in the data, such as ``tie.noise``. By default, `Noise.from_data`.
     prior : Prior or FaciesPrior, optional

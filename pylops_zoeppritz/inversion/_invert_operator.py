@@ -8,6 +8,7 @@ import numpy as np
 import pylops
 from numpy.typing import ArrayLike
 
+from .._support import DomainError
 from ..operators import (
     BoundsMap,
     NonlinearOperator,
@@ -24,6 +25,7 @@ from ._preparation import Inputs
 from ._result import Result
 from ._run import run
 from ._space import checked_space
+from ._variables import USE_MISFIT, check_variables
 from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization
 
@@ -54,7 +56,9 @@ def invert_operator(
     """Invert the data of any operator for vp, vs and density.
 
     All traces are solved at once, in one descent, with no search for
-    post-critical steps. For those, take ``start`` from `invert`.
+    post-critical steps. If the data are angle gathers, prefer ``invert(..., forward=Op)``, which
+    also estimates the noise and the prior, and gives facies and bands. For other variables than vp,
+    vs and rho, such as porosity, use `Misfit`.
 
     Parameters
     ----------
@@ -101,12 +105,14 @@ def invert_operator(
     basis = None if basis is None else _checked_basis(basis, shape)
     options = Options.among(locals())
     if isinstance(prior, FaciesPrior):
-        raise TypeError("A FaciesPrior needs angles and wavelets. Use invert, or pass a Prior.")
+        raise TypeError("A FaciesPrior needs angles and wavelets. Use invert with forward=Op.")
     m0 = np.reshape(m0, shape) if np.ndim(m0) == 1 else m0
-    space = checked_space(shape, Local.of(m0, options), options)
+    try:
+        space = checked_space(shape, Local.of(m0, options), options)
+    except DomainError as error:
+        raise DomainError(f"{error} {USE_MISFIT}") from None
     inputs = Inputs.of_operator(data, operator, space, options)
-    first = space.background if space.start is None else space.start
-    operator(np.broadcast_to(first, (*shape[:2], space.ntraces)).ravel())  # Raises if unusable.
+    check_variables("Op", operator, space.first_model)
     return run(inputs)
 
 

@@ -50,6 +50,7 @@ class ConvertedWaves:
 class Options:
     """Those of `invert`, with its defaults, and the ``basis`` of `invert_operator`."""
 
+    forward: Any = None
     snr: float | None = None
     noise_std: float | None = None
     regularization: Regularization | None = None
@@ -102,6 +103,11 @@ class Options:
         if not isinstance(self.ps, ConvertedWaves | None):
             raise TypeError(
                 f"ps is a {type(self.ps).__name__}. Pass ConvertedWaves(data, theta, wav)."
+            )
+        if self.forward is not None and self.ps is not None:
+            raise ValueError(
+                "forward gives PP data only, so it cannot go with ps. Join the two operators with "
+                "stack, and use invert_operator."
             )
         listed = isinstance(self.penalties, list | tuple)
         for name, value in {
@@ -187,7 +193,7 @@ class Options:
     def described(self, of_operator: bool) -> dict[str, Any]:
         """Return those of the call that shape its answer, as plain values for JSON."""
         of_gathers = ("reflectivity", "post_critical", "wide_angles", "ps", "m0_covariance", "gain")
-        others = (*of_gathers, "robust", "horizons") if of_operator else ("basis",)
+        others = (*of_gathers, "robust", "horizons", "forward") if of_operator else ("basis",)
         names = [f.name for f in fields(self) if f.name not in ("threads", "show", *others)]
         return {name: _plain(getattr(self, name)) for name in names}
 

@@ -17,6 +17,7 @@ from ._local import Local
 from ._options import ConvertedWaves, Options
 from ._problem import Problem
 from ._space import ModelSpace, checked_space
+from ._variables import check_variables, checked_forward
 from .noise import Namer, by_index, measure
 from .priors import checked_penalty
 
@@ -30,6 +31,7 @@ class Inputs:
     data: DataSet
     space: ModelSpace
     options: Options
+    spatdims: tuple[int, ...]  # Of the data.
     acquisition: Acquisition | None  # The nearest convolution, which `invert_operator` lacks.
     operator: NonlinearOperator | None = None  # The true model, unless it is that convolution.
     converted: tuple[DataSet, Acquisition] | None = None
@@ -64,7 +66,11 @@ class Inputs:
             stacks = stacks.screened(space.window)
         ps = options.ps
         converted = None if ps is None else _checked_converted(ps, stacks.mutes, space, options)
-        return cls(stacks, space, options, acquisition, converted=converted)
+        operator = None
+        if whole and options.forward is not None:
+            operator = checked_forward(options.forward, space.shape, np.shape(data))
+            check_variables("forward", operator, space.first_model)
+        return cls(stacks, space, options, space.shape[2:], acquisition, operator, converted)
 
     @classmethod
     def of_operator(
@@ -82,7 +88,7 @@ class Inputs:
             )
         factors = checked_factors("weights", options.weights, dimsd)
         stacks = DataSet(as_traces(array), factors, options.noise is not None, time_first)
-        return cls(stacks, space, options, None, operator)
+        return cls(stacks, space, options, dimsd[2:], None, operator)
 
     @property
     def windowed(self) -> DataSet:
@@ -91,10 +97,9 @@ class Inputs:
 
     def findings(self, name: Namer | None = None, traces: Any = slice(None)) -> Findings:
         """Measure ``traces`` for the assumptions. ``name`` tells a message where a sample is."""
-        spatdims = (self.operator.dimsd if self.operator else self.space.shape)[2:]
         probed = self.acquisition if self.options.needs_spectra else None
         data, threads = self.windowed.select(traces), thread_count(self.options.threads)
-        levels = measure(data, probed, name or by_index("data", spatdims), threads)
+        levels = measure(data, probed, name or by_index("data", self.spatdims), threads)
         background = some_traces(self.space.background, traces)
         ratio = np.mean(background[:, 1] / background[:, 0], dtype=float)
         return Findings(levels, np.array([ratio, 1]) * data.ntraces)

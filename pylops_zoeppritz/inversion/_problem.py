@@ -79,8 +79,11 @@ class Problem(ModelSpace):
 
     def select(self, traces: Any, spatdims: tuple[int, ...]) -> "Problem":
         """Return the lone problems of the traces that an index array picks."""
+        places = np.full(self.ntraces, -1)
+        places[traces] = np.arange(len(traces))
         return replace(
             self.alone(),
+            forward=self.forward.moved(places, spatdims),
             data=tuple(each.select(traces) for each in self.data),
             shape=(*self.shape[:2], *spatdims),
             background=some_traces(self.background, traces),
@@ -110,7 +113,8 @@ class Problem(ModelSpace):
             values[:, :, kept] = each.values
             data.append(replace(each.emptied().select(nearest), values=values))
         return replace(
-            replace(self, data=()).select(nearest, grid),
+            replace(self, data=(), forward=self.convolution).select(nearest, grid),
+            forward=self.forward.moved(kept, grid),
             data=tuple(data),
             penalties=tuple(penalty.among(kept, len(every)) for penalty in self.penalties),
             cells=None,

@@ -35,6 +35,12 @@ class ModelSpace:
         return math.prod(self.shape[2:])
 
     @property
+    def first_model(self) -> NDArray[Any]:
+        """``(nt0, 3, ntraces)``: where the descent starts."""
+        first = self.background if self.start is None else self.start
+        return np.broadcast_to(first, (*self.shape[:2], self.ntraces))
+
+    @property
     def grid_cells(self) -> NDArray[np.integer]:
         """``(naxes, ntraces)``: where each trace lies among its neighbours."""
         if self.cells is not None:

@@ -3,17 +3,21 @@
 import json
 import os
 import warnings
+from dataclasses import replace
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any, NoReturn
 
-from .._support import flatten_traces, load_archive, save_archive
-from ..operators import Acquisition
+import numpy as np
+
+from .._support import Array, flatten_traces, load_archive, save_archive
+from ..operators import Acquisition, NonlinearOperator, Operator
 from ._bounds import Bounds
 from ._data import DataSet, as_traces, usual_weight
-from ._forward import Convolution
+from ._forward import Convolution, OperatorModel
 from ._places import Places
 from ._problem import Problem
 from ._result import Result
+from ._variables import checked_forward
 from .noise import Noise
 from .priors import FaciesPrior, Prior, Regularization, TimePenalty, within
 
@@ -70,18 +74,45 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     save_archive(path, _FORMAT, _VERSION, items, overwrite)
 
 
-def load_result(path: str | os.PathLike[str]) -> Result:
+def load_result(path: str | os.PathLike[str], *, forward: Operator | None = None) -> Result:
     """Load what `save_result` saved, in this release or any earlier one.
 
     Parameters
     ----------
     path : str or os.PathLike
+    forward : NonlinearOperator or pylops.LinearOperator, optional
+        The one that `invert` was given. A file cannot hold it, and `posterior` needs it.
 
     Returns
     -------
     Result
     """
-    return cast(Result, load_archive(path, _FORMAT, _VERSION, "save_result", _result_in))
+    result: Result = load_archive(path, _FORMAT, _VERSION, "save_result", _result_in)
+    problem, shapes = result._problem, (result.model.shape, result.predicted.shape)
+    if problem is None or result.options.get("forward") is None:
+        if forward is not None:
+            raise ValueError(f"{path} was not inverted with forward=. Leave it out.")
+        return result
+    operator = _Unsaved(*shapes) if forward is None else checked_forward(forward, *shapes)
+    if forward is not None:
+        error = operator(result.model.ravel()) - result.predicted.ravel()
+        if np.abs(error).max() > 1e-6 * np.abs(result.predicted).max():
+            raise ValueError(f"forward does not give the data that {path} predicts. Pass its own.")
+    return replace(
+        result, _problem=replace(problem, forward=OperatorModel(operator, problem.convolution))
+    )
+
+
+class _Unsaved(NonlinearOperator):
+    """Stands for an operator that a file could not hold."""
+
+    def _forward(self, x: Array) -> NoReturn:
+        raise ValueError(
+            "The result was inverted with forward=, which its file does not hold. Load it with "
+            "load_result(path, forward=Op)."
+        )
+
+    _jacobian = _forward
 
 
 def _result_in(items: dict[str, Any]) -> Result:

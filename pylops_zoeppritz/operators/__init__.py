@@ -20,9 +20,11 @@ from ._nonlinear import (
     as_nonlinear,
     chain,
     check_takes,
+    fits,
     flat_vector,
     linear_operator,
 )
 from ._prestack import WHITE, PrestackModelling, ZoeppritzReflectivity, misfit, predict
 from ._stack import stack
-from ._unmapping import split_maps
+from ._traces import EachTrace, MovedTraces
+from ._unmapping import modelled_rock, split_maps

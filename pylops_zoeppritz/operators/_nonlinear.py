@@ -253,7 +253,7 @@ class Chain(NonlinearOperator):
         for link in links:
             self.links += link.links if isinstance(link, Chain) else [link]
 
-    def _points(self, x: Array) -> list[Array]:
+    def points(self, x: Array) -> list[Array]:
         """Return the input of each link."""
         points = [x]
         for link in self.links[:0:-1]:
@@ -261,11 +261,11 @@ class Chain(NonlinearOperator):
         return points
 
     def _forward(self, x: Array) -> Array:
-        return self.links[0]._forward(self._points(x)[0])
+        return self.links[0]._forward(self.points(x)[0])
 
     def _jacobian(self, x: Array) -> pylops.LinearOperator:
         return Product(
-            [link._jacobian(at) for link, at in zip(self.links, self._points(x), strict=True)]
+            [link._jacobian(at) for link, at in zip(self.links, self.points(x), strict=True)]
         )
 
     def _least_squares(self, data: Array, weights: Array | None) -> LeastSquares:
@@ -273,7 +273,7 @@ class Chain(NonlinearOperator):
 
     def _pulled_back(self, outermost: LeastSquares, x: Array) -> tuple[float, Array]:
         """Return the outermost link's cost, with its gradient carried back through the others."""
-        points = self._points(x)
+        points = self.points(x)
         cost, gradient = outermost(points[0])
         for link, at in zip(self.links[1:], points[1:], strict=True):
             gradient = link._jacobian(at).rmatvec(gradient)

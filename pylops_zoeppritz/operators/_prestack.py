@@ -59,7 +59,7 @@ def misfit(
     return cost, gradient
 
 
-class _Prestack(NonlinearOperator):
+class Prestack(NonlinearOperator):
     def __init__(self, acquisition: Acquisition, nt0: int, spatdims: Any) -> None:
         nt0, spatdims = whole_number("nt0", nt0, 2), shape_tuple("spatdims", spatdims)
         super().__init__((nt0, 3, *spatdims), (nt0, len(acquisition), *spatdims))
@@ -125,7 +125,7 @@ class _Jacobian(pylops.LinearOperator):
         return time_first(out, (-1,))
 
 
-class ZoeppritzReflectivity(_Prestack):
+class ZoeppritzReflectivity(Prestack):
     """The real part of the reflection coefficient at every interface and angle.
 
     Maps a model ``(nt0, 3, *spatdims)`` of vp, vs and rho, in any consistent
@@ -167,7 +167,7 @@ class ZoeppritzReflectivity(_Prestack):
         super().__init__(spike, nt0, spatdims)
 
 
-class PrestackModelling(_Prestack):
+class PrestackModelling(Prestack):
     r"""Angle gathers from an elastic model: reflectivity convolved with wavelets.
 
     Maps a model ``(nt0, 3, *spatdims)`` of vp, vs and rho, in any consistent

@@ -3,8 +3,10 @@
 import numpy as np
 import pylops
 
+from .._support import Array
 from ._maps import ParameterMap
 from ._nonlinear import Chain, Linear, NonlinearOperator, Scaled
+from ._prestack import Prestack
 from ._stack import Stack
 
 
@@ -26,6 +28,15 @@ def split_maps(operator: NonlinearOperator) -> tuple[NonlinearOperator, list[Par
             )
         return Stack(list(parts), operator.order), found[0]
     return _split_chain(list(operator.links)) if isinstance(operator, Chain) else (operator, [])
+
+
+def modelled_rock(operator: NonlinearOperator, x: Array) -> Array | None:
+    """Return the median vp, vs and rho that our own modelling gets within a chain, if any does."""
+    chain = Chain([operator])
+    for link, at in zip(chain.links[::-1], chain.points(x)[::-1], strict=True):
+        if isinstance(link, Prestack):
+            return np.asarray(np.median(at.reshape(link.dims[0], 3, -1), axis=(0, 2)))
+    return None
 
 
 def _split_chain(links: list[NonlinearOperator]) -> tuple[NonlinearOperator, list[ParameterMap]]:

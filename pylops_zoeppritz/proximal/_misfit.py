@@ -36,14 +36,19 @@ class Misfit(pyproximal.ProxOperator):
     weights : array_like, optional
         Factors on the residual: ``(ntheta,)``, ``(nt0, ntheta)``, or shaped like
         the data. Zero mutes a sample.
+    noise : Noise, optional
+        That of the weighted data, such as ``result.noise``. The residual is then whitened and
+        divided by its level, and zeros at the ends of a stack are a mute, as in `invert`.
     niter : int
         The most L-BFGS iterations in one call of `prox`.
 
     Notes
     -----
-    :math:`f(x) = \frac12 \| w \, (\mathrm{Op}(x) - d) \|^2`. The value and
-    gradient at the last two points are kept, because pyproximal's backtracking
-    asks for each several times.
+    :math:`f(x) = \frac12 r^T N^{-1} r`, where :math:`r = w \, (\mathrm{Op}(x) - d)` and :math:`N`
+    is the covariance of ``noise``, or else one. With a noise, this is minus the log-likelihood: add
+    minus the logarithm of a prior on your own variables, with no further weight. The value and
+    gradient at the last two points are kept, because pyproximal's backtracking asks for each
+    several times.
 
     In the solvers of SciPy and pyproximal:
 
@@ -63,12 +68,27 @@ class Misfit(pyproximal.ProxOperator):
     """
 
     def __init__(
-        self, Op: Operator, data: ArrayLike, *, weights: ArrayLike | None = None, niter: int = 100
+        self,
+        Op: Operator,
+        data: ArrayLike,
+        *,
+        weights: ArrayLike | None = None,
+        noise: Any = None,
+        niter: int = 100,
     ) -> None:
         operator = as_nonlinear("Op", Op)
         super().__init__(operator, True)
         self.niter = whole_number("niter", niter, 1)
-        self._smooth = Smooth(operator._least_squares(*_flat_observations(operator, data, weights)))
+        observed = _flat_observations(operator, data, weights)
+        if noise is None:
+            self._smooth = Smooth(operator._least_squares(*observed))
+        elif hasattr(noise, "spectrum"):  # A Noise, whose class lies in a layer above this one.
+            self._smooth = Smooth(noise._least_squares(operator, *observed))
+        else:
+            raise TypeError(
+                f"noise is a {type(noise).__name__}. Pass a Noise, such as result.noise or "
+                "Noise(0.01)."
+            )
         self._evaluate = self._smooth.evaluate
 
     def __call__(self, x: ArrayLike) -> float:

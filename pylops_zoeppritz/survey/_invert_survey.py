@@ -174,7 +174,7 @@ def invert_survey(
         Show progress bars, with the time left.
     **options
         Those of `open_stacks` or `open_gathers`, such as ``window``; and those of
-        `invert`, but for ``ps``, ``penalties`` and ``start``. ``weights`` and each
+        `invert`, but for ``ps``, ``penalties``, ``start`` and ``forward``. ``weights`` and each
         of the ``bounds`` may differ between traces: as an array whose last axis is the
         traces, in the order of `open_stacks`; as opened files; or, for a bound, as three paths.
         ``gain`` is such an array, or a map: rows of inline, crossline and gain, linear between

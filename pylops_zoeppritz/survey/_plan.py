@@ -31,7 +31,7 @@ from ._inputs import Indices, Loader, Varying
 from ._products import volumes
 from ._window import has_horizon, margins
 
-_IN_MEMORY_ONLY = ("ps", "penalties", "start")
+_IN_MEMORY_ONLY = ("ps", "penalties", "start", "forward")
 # The size of a block is fixed, so that no sum over the survey depends on the chunks.
 _BLOCK_SAMPLES, _CHUNK_SAMPLES, _TILE_SAMPLES = 200_000, 750_000, 4_000_000
 _OVERLAP_LENGTHS = 4

@@ -116,7 +116,7 @@ def ensemble(
     seed : int
         Seed of the starts.
     **options
-        For `invert`, but for ``start``, ``lateral``, ``penalties`` and ``ps``.
+        For `invert`, but for ``start``, ``lateral``, ``penalties``, ``ps`` and ``forward``.
 
     Returns
     -------
@@ -132,7 +132,7 @@ def ensemble(
     """
     check_choice("reference", reference, ("fixed", "start"))
     settings = Options.named(
-        "ensemble", options, ("start", "lateral", "penalties", "ps", "m0_covariance")
+        "ensemble", options, ("start", "lateral", "penalties", "ps", "m0_covariance", "forward")
     )
     if np.prod(np.shape(data)[2:]) > 1:
         raise ValueError(f"data has shape {np.shape(data)}. Pass one gather, as data[:, :, k].")

@@ -31,7 +31,9 @@ def facies_energies(problem: Problem, result: Result) -> Array:
     earth = Prior(GENERIC_COVARIANCE, _LENGTH * problem.convolution.acquisition.period, tv=0)
     prior = TimePenalty.of(earth, problem.level)
     some = problem.select(traces if problem.kept is None else problem.kept[traces], traces.shape)
-    some = replace(some, prior=prior, lone_prior=prior, horizons=None, start=None)
+    some = replace(
+        some, forward=problem.convolution, prior=prior, lone_prior=prior, horizons=None, start=None
+    )
     plain = solve(some, Options(wide_angles="plain", threads=1))
     data, weights = some.data[0].within(some.window).take(slice(0, len(traces)), problem.level)
     weights = np.broadcast_to(weights, data.shape)

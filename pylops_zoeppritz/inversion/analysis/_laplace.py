@@ -1,6 +1,7 @@
 """The Gaussian about a result: its covariance at each sample, and draws from it."""
 
 import operator
+from collections.abc import Callable
 from functools import cached_property, reduce
 from typing import Any
 
@@ -9,7 +10,16 @@ from scipy.ndimage import convolve1d
 from scipy.special import ndtr
 
 from ..._kernels import laplace_traces, new_hessian
-from ..._support import Advance, Array, flatten_traces, in_threads, progress, take_traces, unseen
+from ..._support import (
+    Advance,
+    Array,
+    flatten_traces,
+    in_threads,
+    progress,
+    take_traces,
+    trace_first,
+    unseen,
+)
 from ...operators import WHITE
 from .._data import batches
 from .._problem import Problem
@@ -129,6 +139,12 @@ class Laplace:
             parts.append(weights * (1 - unfitted))
         return np.concatenate(parts, axis=1)
 
+    @cached_property
+    def _hessians(self) -> Callable[[slice], Array]:
+        problem, model = self._problem, trace_first(self._model)
+        _leave_cusps(model, problem.convolution.channels.rays[:, 0])
+        return problem.forward.hessians(model, self._weights, problem.whitener)
+
     def _invert(
         self, gains: Array | None, blocks: Array, draws: Array, advance: Advance = unseen
     ) -> None:
@@ -147,18 +163,25 @@ class Laplace:
             weights = self._weights(t)
             if gains is None:
                 model, observed, extent = background.copy(), (0 * weights, WHITE), (0, 2)
+                given = np.empty((len(model), 0, 0))
             else:
                 model = take_traces(self._model, t)
                 observed = weights * gains[t, None, None], problem.whitener(weights)
-                extent = band_extent(problem.convolution.acquisition, *observed, prior)
+                given = self._hessians(t) * gains[t, None, None] ** 2
+                nlags = given.shape[2] // 3
+                acquisition = problem.convolution.acquisition
+                extent = (
+                    (nlags // 2, nlags) if nlags else band_extent(acquisition, *observed, prior)
+                )
             _leave_cusps(model, channels.rays[:, 0])
             hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
             return laplace_traces(
-                channels, *observed, prior, box, model, hessian, blocks[t], draws[t]
+                channels, *observed, prior, box, model, given, hessian, blocks[t], draws[t]
             )
 
         groups, regular = batches(self._model.shape), True
-        for done, group in zip(in_threads(work, groups, self._threads), groups, strict=True):
+        threads = 1 if problem.forward.couples else self._threads
+        for done, group in zip(in_threads(work, groups, threads), groups, strict=True):
             regular &= done
             advance(group.stop - group.start)
         if not regular:

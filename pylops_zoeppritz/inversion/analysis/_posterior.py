@@ -144,7 +144,8 @@ def posterior(
     Parameters
     ----------
     result : Result
-        From `invert`. Its Tikhonov weights must constrain all three parameters.
+        From `invert`. Its Tikhonov weights must constrain all three parameters, and any
+        ``forward`` operator must keep traces apart.
     noise_std : float, optional
         The standard deviation of the noise in the weighted data. By default, that of
         ``result``. Another one changes the weight of the data, and leaves the prior.
@@ -165,7 +166,8 @@ def posterior(
     So is any ``m0_covariance``, in place of the prior's own slow departures.
     Under ``lateral="dip"`` or ``"smooth"``, the covariance is a mean
     over lateral wavenumbers, at each of which the neighbours change the weight of the data.
-    :math:`H` is banded, and the cost is linear in the trace length.
+    :math:`H` is banded, and the cost is linear in the trace length. That of a ``forward`` operator
+    is probed, with about six products of its Jacobian for each sample of its reach.
 
     The bands are too narrow, or misplaced, near a critical angle, on a bound, and if
     field noise is taken for white: see :ref:`bands`.
@@ -215,7 +217,7 @@ def check_proper(prior: Regularization, noise_std: float | None) -> None:
 def laplace_posterior(result: Result, noise_std: float | None, threads: int) -> Posterior:
     """`posterior`, without its warnings."""
     if not isinstance(result, Result) or result._problem is None:
-        raise TypeError("result must come from invert: other operators have no banded Hessian.")
+        raise TypeError("result must come from invert. For your own operator, pass it as forward=.")
     level = result.noise_std if noise_std is None else noise_std
     check_proper(result._problem.prior.regularization, level)
     noise_std = positive_number("noise_std", level)

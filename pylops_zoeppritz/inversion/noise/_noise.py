@@ -14,11 +14,22 @@ from ..._support import (
     positive_number,
     thread_count,
 )
-from ...operators import Acquisition, mean_period, oversampling
-from .._data import DataSet
+from ...operators import (
+    WHITE,
+    Acquisition,
+    LeastSquares,
+    NonlinearOperator,
+    mean_period,
+    oversampling,
+)
+from .._data import DataSet, as_traces, usual_weight
+from .._forward import least_squares
 from ._estimate import Estimate, with_floor
 from ._levels import Levels, by_index, check_scale, measure
 from ._residuals import from_residuals
+from ._whitening import Whitening
+
+_NO_FLOOR = "{} has a floor, which needs angles and wavelets. Raise its std instead."
 
 
 class Noise:
@@ -139,6 +150,42 @@ class Noise:
         period = mean_period(ties[0].wav.T)
         return cls(*from_residuals(ties, period), period=period)
 
+    def _for_stacks(self, name: str, count: int) -> "Noise":
+        """Return the same noise, with a level for each of ``count`` stacks and a whole matrix."""
+        matrix = self.correlation
+        for described in (len(self.std) if len(self.std) > 1 else count, *matrix.shape):
+            if described != count:
+                raise ValueError(
+                    f"{name} describes {described} stacks, and the data have {count}. "
+                    "Estimate it from the same stacks."
+                )
+        if not matrix.ndim:
+            matrix = matrix ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
+        std = np.full(count, self.std)
+        return Noise(std, self.spectrum, matrix, floor=self.floor, period=self.period)
+
+    def _least_squares(
+        self, operator: NonlinearOperator, data: Array, weights: Array | None
+    ) -> LeastSquares:
+        """Bind flat data and weights to minus the log-likelihood of an operator, for `Misfit`."""
+        dimsd = operator.dimsd
+        if self.floor:
+            raise ValueError(_NO_FLOOR.format("noise"))
+        if len(dimsd) < 2 and (self.spectrum is not None or len(self.std) > 1):
+            raise ValueError(
+                f"noise needs data of (nt0, ntheta, *spatdims), but Op gives dimsd {dimsd}. "
+                "Stack along axis=1, or set its dimsd."
+            )
+        values = as_traces(data.reshape(dimsd))
+        factors = None if weights is None else weights.reshape(values.shape)
+        noise = self._for_stacks("noise", values.shape[1])
+        stacks = DataSet(values, factors, len(dimsd) > 1, noise=noise, usual=usual_weight(factors))
+        rows, scales = stacks.take(slice(0, stacks.ntraces), 1.0)
+        scales, whitening = np.broadcast_to(scales, rows.shape).copy(), Whitening.of((stacks,), 1.0)
+        return least_squares(
+            operator, rows, scales, whitening.whitener(scales) if whitening else WHITE
+        )
+
     def __repr__(self) -> str:
         levels = np.array2string(
             self.std, threshold=6, edgeitems=2, formatter={"all": "{:.3g}".format}
@@ -150,21 +197,6 @@ class Noise:
         return f"<Noise {levels}, {colour}, correlation {neighbours:.2f} between neighbours{floor}>"
 
 
-def for_stacks(name: str, noise: Noise, count: int) -> Noise:
-    """Return the same noise, with a level for each of ``count`` stacks and a whole matrix."""
-    matrix = noise.correlation
-    for described in (len(noise.std) if len(noise.std) > 1 else count, *matrix.shape):
-        if described != count:
-            raise ValueError(
-                f"{name} describes {described} stacks, and the data have {count}. "
-                "Estimate it from the same stacks."
-            )
-    if not matrix.ndim:
-        matrix = matrix ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    std = np.full(count, noise.std)
-    return Noise(std, noise.spectrum, matrix, floor=noise.floor, period=noise.period)
-
-
 def near_band(noise: Noise) -> Array | None:
     """Return its spectrum less the empty frequencies that only fine sampling adds."""
     if noise.spectrum is None:
@@ -173,14 +205,12 @@ def near_band(noise: Noise) -> Array | None:
 
 
 def completed(name: str, noise: Noise, levels: Levels, acquisition: Acquisition | None) -> Noise:
-    """Return the noise of `for_stacks`, with its floor made part of it."""
-    whole = for_stacks(name, noise, len(levels.samples))
+    """Return the noise of each stack, with its floor made part of it."""
+    whole = noise._for_stacks(name, len(levels.samples))
     if not whole.floor:
         return whole
     if acquisition is None:
-        raise ValueError(
-            f"{name} has a floor, which needs angles and wavelets. Raise its std instead."
-        )
+        raise ValueError(_NO_FLOOR.format(name))
     parts = whole.std, whole.spectrum, whole.correlation
     floored = with_floor(parts, whole.floor, whole.period, levels, acquisition)
     return Noise(*floored, period=whole.period)

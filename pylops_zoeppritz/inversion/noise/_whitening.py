@@ -1,6 +1,7 @@
 """Turning a noise's spectrum and correlation into filters and mixers that undo them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -11,7 +12,6 @@ from ..._support import Array
 from ...operators import oversampling
 from .._data import DataSet
 from .._units import rounded
-from ._noise import Noise, for_stacks
 
 # No spectrum is known well enough to trust its quiet parts: none is taken below this share of
 # the mean. Likewise, each stack keeps this share of its noise to itself.
@@ -32,7 +32,11 @@ class Whitening:
     @classmethod
     def of(cls, data: tuple[DataSet, ...], level: float | None) -> "Whitening | None":
         """Join the noise of each data set, unless all is white. PP and PS share no noise."""
-        noises = [for_stacks("noise", d.noise or Noise(1.0), d.values.shape[1]) for d in data]
+        noises = [
+            each.noise._for_stacks("noise", each.values.shape[1]) for each in data if each.noise
+        ]
+        if not noises:
+            return None
         correlation = scipy.linalg.block_diag(*(noise.correlation for noise in noises))
         identity = np.eye(len(correlation))
         if all(noise.spectrum is None for noise in noises) and np.allclose(correlation, identity):
@@ -61,7 +65,7 @@ class Whitening:
         return Whitener(self.filters, mixers, patterns[np.cumsum(starts) - 1].reshape(starts.shape))
 
 
-def _filters(noise: Noise, order: int) -> Array:
+def _filters(noise: Any, order: int) -> Array:
     """Return the prediction-error filters up to an order, scaled to keep the noise's variance."""
     power = np.ones(2) if noise.spectrum is None else noise.spectrum
     fine = np.interp(np.linspace(0, 1, 1025), np.linspace(0, 1, len(power)), power)

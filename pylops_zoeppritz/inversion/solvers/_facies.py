@@ -8,6 +8,7 @@
 Here the facies are numbered by their `ranking`, so that the user's numbers cannot matter.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,6 +26,7 @@ from ..priors import (
     host_model,
     prior_shares,
     ranking,
+    shared_prior,
 )
 from ._descent import Descent
 from ._facies_cells import Cells
@@ -48,6 +50,7 @@ _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which f
 def with_facies(
     finish: Method,
     lone: Descent,
+    descent_alone: Callable[[Problem, Descent], Method],
     problem: Problem,
     layout: FaciesLayout,
     threads: int,
@@ -62,7 +65,9 @@ def with_facies(
     cells = Cells.of(problem.convolution.acquisition.period, problem.shape[0])
     coarse, fine_levels = cells.layout(fine)
     spread, trust = _local_spread(facies, fine.chain)
-    alone = _widened(problem.lone(part), spread)
+    wider = shared_prior(problem.lone_prior, 1 / spread)
+    apart = replace(problem, lone_prior=wider).alone()
+    alone = apart.lone(part)
     host, model = host_model(facies, part.prior.reference, part.unit), part.start.copy()
     groups = split(len(model), max(_GROUP_SAMPLES // cells.nt0, 1))
     usual = fine.steps.mean(axis=0)
@@ -75,7 +80,8 @@ def with_facies(
     pulls, thinnings = np.empty((count, 3, ncells)), np.empty((count, ncells))
     data = Likelihood(pulls, lags, run_costs(lags, cells), thinnings, _JITTER * own)
 
-    thorough = replace(lone, slack=_SLACK * lone.slack)
+    thorough = descent_alone(apart, replace(lone, slack=_SLACK * lone.slack))
+    batches = [slice(0, count)] if apart.couples else groups
 
     def linearise_about(shares: Array) -> None:
         """Descend each trace about these chances of the facies, and update ``data``."""
@@ -89,8 +95,8 @@ def with_facies(
             pulls[some] = np.round(pull + convolved(lags[some], mean), 6)
             thinnings[some] = thinning(pulls[some], data.runs[some], usual[1:], cells)
 
-        solved = in_threads(work, groups, threads, lone.stop)
-        list(progress(solved, "Inverting", len(groups), "block", show))
+        solved = in_threads(work, batches, threads, lone.stop)
+        list(progress(solved, "Inverting", len(batches), "block", show))
 
     odds = np.log(coarse.chain, out=np.full(coarse.chain.shape, _NEVER), where=coarse.chain > 0)
     layering = Layering(coarse.levels, odds, trust[fine_levels])
@@ -171,13 +177,6 @@ def _local_spread(facies: FaciesPrior, chain: Array) -> tuple[float, Array]:
     doubt = 1 - chain[:, -1].max(axis=1) + 1e-9
     spread = round(float(np.average(facies.zone_spreads, weights=doubt)), 3)
     return spread, np.minimum(spread / facies.zone_spreads, 1.0)
-
-
-def _widened(part: Part, spread: float) -> Part:
-    """Multiply the variance of its prior."""
-    prior = part.prior
-    wider = prior._replace(tikhonov=prior.tikhonov / spread, covariance=prior.covariance * spread)
-    return part._replace(prior=wider)
 
 
 def _mean_steps(layout: FaciesLayout, shares: Array, some: slice) -> Array:

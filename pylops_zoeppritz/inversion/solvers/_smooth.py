@@ -48,7 +48,7 @@ class Covariance(NamedTuple):
 
         The first needs a quadratic coupling that leaves each trace the variance it has alone.
         """
-        if descent is None or problem.trust is None:
+        if descent is None or (problem.penalties and problem.trust is None):
             return cls(part.prior, no_damping(len(part.start)))
         prior = part.prior._replace(covariance=problem.lone(part).prior.covariance)
         whitener = descent.whitener(part.batch.weights)

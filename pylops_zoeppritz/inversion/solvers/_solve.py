@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -42,6 +43,11 @@ def solve(
 
     stepwise = partial(_stepwise, problem, options, descent, stop)
 
+    def descent_alone(lone: Problem, fused: Descent) -> Method:
+        """Return a quiet descent on a problem without penalties, which stops as ``fused`` does."""
+        quiet = replace(options, solver="lbfgs", show=False)
+        return partial(_stepwise, lone, quiet, fused, stop) if lone.couples else fused
+
     def work(traces: slice) -> Array:
         part = problem.take(traces)
         descend: Method = fused or stepwise
@@ -52,7 +58,8 @@ def solve(
             layout, threads = problem.facies_layout(traces), thread_count(options.threads)
             if not problem.couples:
                 layout, threads = layout._replace(levels=layout.levels[part.energy > 0]), 1
-            method = partial(with_facies, method, descent, problem, layout, threads, show=staged)
+            given = method, descent, descent_alone, problem, layout, threads
+            method = partial(with_facies, *given, show=staged)
         solution = method(part) if problem.couples else _live_only(method, part)
         collector.store(traces, part, solution)
         bar.update(len(part.start))
