@@ -4,13 +4,14 @@ Composing with PyLops
 
 Build a modelling operator of your own from the exact reflectivity and any PyLops operators, and
 invert it. Here the wavelet loses its high frequencies with time, and the shallow wide angles are
-muted.
+muted. Then go one step further back, and invert for porosity.
 """
 
 # sphinx_gallery_thumbnail_number = 2
 import matplotlib.pyplot as plt
 import numpy as np
 import pylops
+import scipy.optimize
 from pylops.utils.wavelets import ricker
 from scipy.ndimage import gaussian_filter1d
 
@@ -66,13 +67,12 @@ print(f"Relative mismatch with the finite difference: {mismatch:.0e}")
 # %%
 # The inversion
 # -------------
-# :func:`~pylops_zoeppritz.invert_operator` has the priors and bounds of
-# :func:`~pylops_zoeppritz.invert`, but does not estimate the noise. For comparison, ``invert``
-# gets the middle wavelet for all times, and the mute as ``weights``.
+# With ``forward=``, :func:`~pylops_zoeppritz.invert` fits the data of your operator. The angles and
+# the middle wavelet describe the nearest convolution, from which it estimates the noise and the
+# prior. For comparison, we also invert with that convolution alone.
 
-varying = pz.invert_operator(Op, data, m0, noise_std=noise_std)
-fixed = pz.invert(data, theta, wavelets[1], m0, noise_std=noise_std, weights=live)
-print(f"invert_operator: {varying.message}; invert: {fixed.message}")
+varying = pz.invert(data, theta, wavelets[1], m0, forward=Op)
+fixed = pz.invert(data, theta, wavelets[1], m0)
 
 models = {"Start": m0, "One wavelet": fixed.model, "Time-varying wavelet": varying.model}
 print("RMS error (%)            Ip  Vp/Vs density")
@@ -81,13 +81,59 @@ for name, model in models.items():
     error = 100 * np.sqrt(np.mean(np.square([vp + rho, vp - vs, rho]), axis=1))
     print(f"{name:20}" + "".join(f"{value:7.2f}" for value in error))
 
+# %%
+# The bands follow the operator's own Jacobian, and so allow for the fading wavelet.
+
 figure, axes = plt.subplots(1, 2, figsize=(8, 5.5), sharex=True, sharey=True, layout="constrained")
-for ax, name in zip(axes, ["One wavelet", "Time-varying wavelet"], strict=True):
-    pz.plot.logs({"True": true, "Result": models[name]}, time, properties="Ip", axes=ax)
-    ax.set_title(name)
+for ax, name, result in zip(axes, list(models)[1:], (fixed, varying), strict=True):
+    impedance, half = result.p_impedance, 1.645 * pz.posterior(result).p_impedance_std
+    ax.fill_betweenx(time, impedance - half, impedance + half, alpha=0.3, label="90 % band")
+    ax.plot(true[:, 0] * true[:, 2], time, "k", linewidth=1, label="True")
+    ax.plot(impedance, time, label="Result")
+    ax.set(title=name, xlabel="Impedance (kg/m²/s)", ylabel="Time (s)", ylim=time[[-1, 0]])
     ax.label_outer()
+axes[0].legend()
 
 # %%
-# The chain predicts the mute too, so the residual is zero there.
+# Porosity
+# --------
+# The priors and bounds of ``invert`` are on vp, vs and density. For other variables, put your rock
+# physics at the end of the chain. Here it is a straight line for a brine sand.
 
-pz.plot.fit(varying, theta, time)
+SLOPES, SOLID = np.array([-6900.0, -4900, -1620]), np.array([5000.0, 3000, 2650])
+
+
+class Sand(pz.NonlinearOperator):
+    def _forward(self, porosity):
+        return (SOLID + np.outer(porosity, SLOPES)).ravel()
+
+    def _jacobian(self, porosity):
+        return pylops.Kronecker(pylops.Identity(nt0), pylops.MatrixMult(SLOPES[:, None]))
+
+
+Pop = pz.chain(Op, Sand(nt0, (nt0, 3)))
+porosity = 0.25 - 0.3 * np.log(true[:, 0] / m0[:, 0])
+data = Pop @ porosity + live * np.random.default_rng(1).normal(0, noise_std, clean.shape)
+
+# %%
+# Given a noise, :class:`~pylops_zoeppritz.Misfit` is minus the log-likelihood. So add minus the
+# logarithm of a prior, with no weight to tune: here a porosity of 25 %, give or take 2.
+
+misfit = pz.Misfit(Pop, data, noise=varying.noise)
+
+
+def objective(x):
+    cost, gradient = misfit.fungrad(x)
+    departure = (x - 0.25) / 0.02
+    return cost + departure @ departure / 2, gradient + departure / 0.02
+
+
+start, limits = np.full(nt0, 0.25), [(0.02, 0.4)] * nt0
+found = scipy.optimize.minimize(objective, start, jac=True, bounds=limits).x
+print(f"RMS error of porosity: {np.std(found - porosity):.3f}, from {np.std(porosity):.3f}")
+
+figure, ax = plt.subplots(figsize=(4, 5.5), layout="constrained")
+ax.plot(porosity, time, "k", linewidth=1, label="True")
+ax.plot(found, time, label="Result")
+ax.set(xlabel="Porosity", ylabel="Time (s)", ylim=time[[-1, 0]])
+ax.legend()
