@@ -44,7 +44,9 @@ def coupled(
     strengths, shifts = np.ones(problem.ntraces), None
     if lateral.kind == "dip" or lateral._guarded:
         held = (period or _USUAL_PERIOD) if derived and lateral._open else None
-        penalty = dip_penalty(lateral, prior, shape, cube, period, share, held)
+        # Only a noise with a period, as every estimate has, asks for lengths in periods.
+        in_samples = lateral.kind == "dip" and (noise is None or noise.period is None)
+        penalty = dip_penalty(lateral, prior, shape, cube, period, share, held, in_samples)
         strengths, shifts = penalty.strengths, layer_shifts(penalty.links(), shape[2:])
     if lateral.kind != "dip" and cube is not None:
         problem = replace(problem, coherence=tuple(flat_and_best(cube, period, length)))

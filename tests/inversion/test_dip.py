@@ -175,6 +175,12 @@ def test_slopes_in_seconds_and_strengths_do_not_depend_on_the_sampling(finer):
     assert other[1].mean() == pytest.approx(strengths.mean(), abs=0.03)
 
 
+def test_lengths_in_samples_give_way_to_periods_at_fine_sampling():
+    """At 0.5 ms these beds dip by 20 samples a trace, beyond any search in samples."""
+    cube = resample_poly(trials.dipping(ROCKS, (5,), (30,), snr=2).data.T, 4, 1, axis=-1)
+    assert np.median(along_dip(cube, 0, in_samples=True)[0]) == pytest.approx(20, rel=0.02)
+
+
 def test_a_flipped_or_transposed_cube_has_the_same_links():
     cube = np.moveaxis(trials.dipping(ROCKS, (1.6, -0.7), (9, 8), snr=2).data, (0, 1), (3, 2))
     slopes, strengths = along_dip(cube, 0)

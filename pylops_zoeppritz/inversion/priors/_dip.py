@@ -56,12 +56,13 @@ def dip_penalty(
     period: float | None,
     share: Callable[[float], float],
     held_period: float | None,
+    in_samples: bool,
 ) -> DipPenalty:
     """Build it for a model of ``shape``, from data ``(*spatdims, n, nt0)`` or the user's slopes.
 
     ``share`` gives the part of the prior that each trace keeps, at a length of coupling.
     ``period`` is that of the wavelets in samples, if they are known. Given a ``held_period``, the
-    frequencies below its band are held back.
+    frequencies below its band are held back. ``in_samples`` is that of `along_dip`.
     """
     nt0, spatdims, length = shape[0], shape[2:], lateral.length or 1.0
     grid = np.linspace(0, 1, 17)
@@ -76,7 +77,8 @@ def dip_penalty(
     for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
         one, other = np.delete(traces, -1, axis).ravel(), np.delete(traces, 0, axis).ravel()
         if cube is not None:
-            slopes, strength = along_dip(cube, axis, given[axis] if given else None, period)
+            stated = given[axis] if given else None
+            slopes, strength = along_dip(cube, axis, stated, period, in_samples)
         elif given:
             slopes, strength = given[axis], np.ones_like(given[axis])
         else:

@@ -43,7 +43,9 @@ class Lateral:
     slopes : array_like, optional
         For ``"dip"``: in samples a trace, positive where events come later at a higher
         index. ``(nt0, nx)`` for a section, and one ``(nt0, nx, ny)`` for each axis of a
-        cube. By default they are estimated from the data, up to 0.8 periods a trace.
+        cube. By default they are estimated from the data, up to 0.8 periods a trace. With
+        stated weights, or a `Noise` of no ``period``, it is up to 8 samples a trace, unless a
+        period spans more than 20 samples.
 
     Notes
     -----

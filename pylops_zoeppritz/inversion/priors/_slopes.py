@@ -32,19 +32,29 @@ _DOUBTFUL, _SURE = 0.2, 0.6
 _CUT, _WHOLE = 0.5, 0.9
 # Events that move by 0.3 periods over a level coupling's length lose about what it gains them.
 _HARMFUL = 0.3 * _PERIOD
+# Up to this many samples a period, the window spans enough of an event without resampling.
+_FINEST = 20
 
 
 def along_dip(
-    cube: Array, axis: int, given: Array | None = None, period: float | None = None
+    cube: Array,
+    axis: int,
+    given: Array | None = None,
+    period: float | None = None,
+    in_samples: bool = False,
 ) -> tuple[Array, Array]:
     """Return slopes and strengths, ``(*links, nt0)``, for data ``(*spatdims, n, nt0)``.
 
-    ``period`` is in samples, and by default that of the data.
+    ``period`` is in samples, and by default that of the data. ``in_samples`` keeps the objective
+    of a call that states its noise: unless their sampling is fine, the data are taken as they are,
+    and a link takes one pair of traces at each offset.
     """
     nt0, whole = cube.shape[-1], round(period or dominant_period(cube))
+    centred = not in_samples or whole > _FINEST
+    whole = whole if centred else _PERIOD
     stacks, step = _resampled(cube, whole), whole / _PERIOD
     blocks = np.arange(nt0) * _PERIOD // (whole * _BLOCK)
-    scores, own = _scores(stacks, axis), _scores(stacks, axis, (1,), along=0.0)
+    scores, own = _scores(stacks, axis, centred=centred), _scores(stacks, axis, (1,), along=0.0)
     if given is None:
         best, peaks = _peaks(scores)
         slopes, judged = step * peaks[..., blocks], np.ones(1, bool)
@@ -111,6 +121,7 @@ def _scores(
     axis: int,
     offsets: tuple[int, ...] = _OFFSETS,
     along: float = _ALONG,
+    centred: bool = True,
 ) -> NDArray[np.float32]:
     """Return the coherence of each link along each slope: ``(*links, nblocks, nslopes)``."""
     count = stacks.shape[axis]
@@ -119,12 +130,14 @@ def _scores(
     total = np.zeros((), np.float32)
     for offset in usable:
         first = np.arange(count - offset)
+        # Each link takes the pair of traces that is centred on it, or the two that nearly are.
+        pairs = [np.arange(count - 1) - back for back in sorted({(offset - 1) // 2, offset // 2})]
+        if not centred:
+            first, pairs = first.take(pairs[0], mode="clip"), [np.arange(count - 1)]
         reach = int(_SLOPES[-1]) * offset + 2
         found = _correlations(
             stacks.take(first, axis), stacks.take(first + offset, axis), reach, across
         )
-        # Each link takes the pair of traces that is centred on it, or the two that nearly are.
-        pairs = (np.arange(count - 1) - back for back in {offset // 2, (offset - 1) // 2})
         found = np.mean([found.take(pair, axis, mode="clip") for pair in pairs], axis=0)
         distance = _SLOPES[:, None] * offset - np.arange(-reach, reach + 1)
         lanczos = np.sinc(distance) * np.sinc(distance / 3) * (np.abs(distance) < 3)
