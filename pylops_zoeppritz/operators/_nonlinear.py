@@ -1,11 +1,12 @@
-"""Nonlinear operators, and what their ``@`` and ``*`` make of them."""
+"""Nonlinear operators, and what their ``@``, ``*`` and ``+`` make of them."""
 
 import itertools
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pylops
@@ -16,6 +17,11 @@ from .._support import Array, check_finite, real_array, shape_tuple
 
 # Takes a flat model; returns the misfit and its flat gradient.
 LeastSquares = Callable[[Array], tuple[float, Array]]
+# What PyLops asks of a linear operator, and then of what it takes for an array.
+_LINEAR_ONLY = re.compile(
+    r"H|T|adjoint|transpose|conj|_?r?mat(vec|mat)|div|eigs|cond|to(dense|sparse)"
+    r"|data|ndim|reshape|ravel"
+)
 
 
 def flat_vector(name: str, value: ArrayLike, dims: tuple[int, ...]) -> Array:
@@ -35,7 +41,8 @@ class NonlinearOperator(ABC):
 
     Apply it with ``Op @ x`` or ``Op(x)``: a flat input gives a flat output, and
     one shaped like ``dims`` gives one shaped like ``dimsd``. ``2 * Op`` scales
-    it, and `chain` composes it.
+    it, ``Op + Other`` and ``Op - Other`` combine the outputs of two, and `chain`
+    composes it. It has no adjoint, but its `jacobian` has.
 
     A subclass implements ``_forward(x)``, which returns a flat array, and
     ``_jacobian(x)``, which returns a `pylops.LinearOperator`. Both get a flat
@@ -140,8 +147,33 @@ class NonlinearOperator(ABC):
     def __neg__(self) -> "NonlinearOperator":
         return Scaled(-1.0, self)
 
+    def __add__(self, other: Any) -> "NonlinearOperator":
+        return Sum([self, _term(self, other)])
+
+    def __radd__(self, other: Any) -> "NonlinearOperator":
+        starts_sum = isinstance(other, int) and other == 0  # As Python's sum does.
+        return self if starts_sum else Sum([_term(self, other), self])
+
+    def __sub__(self, other: Any) -> "NonlinearOperator":
+        return Sum([self, -_term(self, other)])
+
+    def __rsub__(self, other: Any) -> "NonlinearOperator":
+        return Sum([_term(self, other), -self])
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__.lstrip('_')} from {self.dims} to {self.dimsd}>"
+
+    if not TYPE_CHECKING:  # A type checker would let any attribute pass.
+
+        def __getattr__(self, name: str) -> Any:
+            if not _LINEAR_ONLY.fullmatch(name):
+                return object.__getattribute__(self, name)  # Raises the usual error.
+            raise AttributeError(
+                f"{type(self).__name__} is nonlinear, so it has no {name!r}, and PyLops' own tools "
+                "cannot take it. Use pz.chain(Cop, Op) for Cop @ Op, and pz.stack(Op, Other) for "
+                "VStack. Op.jacobian(m) is a PyLops operator, for adjoints, HStack, BlockDiag, "
+                "dottest and linear solvers."
+            )
 
 
 class Scaled(NonlinearOperator):
@@ -154,6 +186,33 @@ class Scaled(NonlinearOperator):
 
     def _jacobian(self, x: Array) -> pylops.LinearOperator:
         return self.factor * self.operator._jacobian(x)
+
+
+class Sum(NonlinearOperator):
+    def __init__(self, parts: list[NonlinearOperator]) -> None:
+        dims, dimsd = zip(*((part.dims, part.dimsd) for part in parts), strict=True)
+        super().__init__(max(dims, key=len), max(dimsd, key=len))
+        self.parts: list[NonlinearOperator] = []
+        for part in parts:
+            self.parts += part.parts if isinstance(part, Sum) else [part]
+
+    def _forward(self, x: Array) -> Array:
+        return np.sum([np.ravel(part._forward(x)) for part in self.parts], axis=0)
+
+    def _jacobian(self, x: Array) -> pylops.LinearOperator:
+        first, *others = (Product([part._jacobian(x)]) for part in self.parts)
+        return sum(others, first)
+
+
+def _term(operator: NonlinearOperator, other: Any) -> NonlinearOperator:
+    """Return ``other``, checked for a sum with ``operator``."""
+    term = as_nonlinear(f"The term beside {operator!r}", other)
+    if not (fits(operator.dims, term.dims) and fits(operator.dimsd, term.dimsd)):
+        raise ValueError(
+            f"{operator!r} and {term!r} have no sum or difference. Build them with the same dims "
+            "and dimsd, or join different outputs with stack."
+        )
+    return term
 
 
 Operator: TypeAlias = NonlinearOperator | pylops.LinearOperator

@@ -5,7 +5,7 @@ import pylops
 
 from .._support import Array
 from ._maps import ParameterMap
-from ._nonlinear import Chain, Linear, NonlinearOperator, Scaled
+from ._nonlinear import Chain, Linear, NonlinearOperator, Scaled, Sum
 from ._prestack import Prestack
 from ._stack import Stack
 
@@ -17,15 +17,17 @@ def split_maps(operator: NonlinearOperator) -> tuple[NonlinearOperator, list[Par
     if isinstance(operator, Scaled):
         inner, maps = split_maps(operator.operator)
         return Scaled(operator.factor, inner), maps
-    if isinstance(operator, Stack):
+    if isinstance(operator, Stack | Sum):
         parts, found = zip(*map(split_maps, operator.parts), strict=True)
         if not all(
             len(maps) == len(found[0]) and all(map(_same, maps, found[0])) for maps in found
         ):
             raise ValueError(
-                "The parts of a stack in Op begin with different parameter maps, so its input has "
-                "no one meaning. Put the map outside: chain(stack(...), map)."
+                "The parts of a stack or a sum in Op begin with different parameter maps, so its "
+                "input has no one meaning. Put the map outside, as in chain(stack(...), map)."
             )
+        if isinstance(operator, Sum):
+            return Sum(list(parts)), found[0]
         return Stack(list(parts), operator.order), found[0]
     return _split_chain(list(operator.links)) if isinstance(operator, Chain) else (operator, [])
 
@@ -57,11 +59,11 @@ def _split_chain(links: list[NonlinearOperator]) -> tuple[NonlinearOperator, lis
 
 
 def _is_linear(operator: NonlinearOperator) -> bool:
-    return (
-        _is_linear(operator.operator)
-        if isinstance(operator, Scaled)
-        else isinstance(operator, Linear)
-    )
+    if isinstance(operator, Scaled):
+        return _is_linear(operator.operator)
+    if isinstance(operator, Sum):
+        return all(map(_is_linear, operator.parts))
+    return isinstance(operator, Linear)
 
 
 def _same(one: ParameterMap, other: ParameterMap) -> bool:

@@ -1,5 +1,6 @@
 """Our operators among PyLops' own, and the inversion of what they make."""
 
+import copy
 import pickle
 
 import jax
@@ -31,6 +32,7 @@ COMPOSITIONS = {
     "mute": pz.chain(pylops.Diagonal(np.arange(G.shape[0]) % 5.0), G),
     "smoothing": G @ (pylops.Identity(DIMS) + 0.1 * pylops.SecondDerivative(DIMS, axis=0)),
     "scaled": -2.5 * G,
+    "sum": sum([G, 0.5 * R, G]) - pylops.FirstDerivative(DIMS, axis=0),
     "stacked flat": pz.stack(G, 0.5 * R, pylops.Identity(DIMS)),
     "stacked by angle": pz.stack(G, pz.ZoeppritzReflectivity([20], 60, 4, wave="ps"), axis=1),
 }
@@ -74,6 +76,75 @@ def test_a_mismatch_names_both_operators():
         pz.chain(pylops.FirstDerivative((4, 3, 60)), G)
     with pytest.raises(ValueError, match=r"PrestackModelling.*ZoeppritzReflectivity"):
         pz.stack(G, pz.ZoeppritzReflectivity([5], 61, 4))
+
+
+def test_sums_and_differences_are_those_of_the_outputs():
+    linear, x = pylops.Diagonal(np.arange(G.shape[0]) / 100), P.true
+    g, r, flat = G @ x, R @ x, (linear @ x.ravel()).reshape(DIMS)
+    for operator, expected in [
+        (G + R, g + r),
+        (G - (R - G), 2 * g - r),
+        (sum([G, R, linear]), g + r + flat),
+        (G - linear, g - flat),
+        (linear + G, flat + g),
+        (linear - G, flat - g),
+    ]:
+        np.testing.assert_allclose(operator @ x, expected, atol=1e-14)
+
+
+def test_a_sum_needs_operators_of_one_shape():
+    turned = pylops.Identity((4, 3, 60))
+    for other in (pz.ZoeppritzReflectivity([5], 60, 4), turned, G @ VS_ALONE):
+        with pytest.raises(ValueError, match=r"PrestackModelling.*same dims and dimsd"):
+            G + other
+    for call in (lambda: G - P.data, lambda: P.data - G, lambda: G + 1, lambda: 1 + G):
+        with pytest.raises(TypeError, match="not an operator"):
+            call()
+
+
+LINEAR_USES = {
+    "VStack": lambda: pylops.VStack([G, G]),
+    "HStack": lambda: pylops.HStack([G, G]),
+    "BlockDiag": lambda: pylops.BlockDiag([G, G]),
+    "Block": lambda: pylops.Block([[G, G]]),
+    "Kronecker": lambda: pylops.Kronecker(G, G),
+    "@": lambda: pylops.Identity(G.dimsd) @ G,
+    "*": lambda: pylops.Identity(G.shape[0]) * G,
+    "H": lambda: G.H,
+    "T": lambda: G.T,
+    "adjoint": lambda: G.adjoint() @ P.data,
+    "rmatvec": lambda: G.rmatvec(P.data.ravel()),
+    "wrapped": lambda: pylops.aslinearoperator(G) @ P.true,
+    "dottest": lambda: pylops.utils.dottest(G),
+    "cgls": lambda: pylops.optimization.basic.cgls(G, P.data.ravel()),
+    "lsqr": lambda: pylops.optimization.basic.lsqr(G, P.data.ravel(), P.m0.ravel()),
+    "fista": lambda: pylops.optimization.sparsity.fista(G, P.data.ravel()),
+    "normal equations": lambda: pylops.optimization.leastsquares.normal_equations_inversion(
+        G, P.data.ravel(), None
+    ),
+    "regularized": lambda: pylops.optimization.leastsquares.regularized_inversion(
+        G, P.data.ravel(), [pylops.Identity(G.shape[1])]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LINEAR_USES)
+def test_pylops_own_tools_point_to_ours(name):
+    with pytest.raises(AttributeError, match=r"chain.*stack.*jacobian"):
+        LINEAR_USES[name]()
+
+
+def test_those_errors_leave_attributes_and_copies_as_they_are():
+    class Own(pz.LogMap):
+        @property
+        def broken(self):
+            return self.misspelt
+
+    own = Own(DIMS)
+    own.data = 1
+    assert (hasattr(G, "H"), hasattr(G, "data"), copy.deepcopy(own).data) == (False, False, 1)
+    with pytest.raises(AttributeError, match="no attribute 'misspelt'"):
+        _ = own.broken
 
 
 @pytest.mark.parametrize("solver", ["lbfgs", "proximal"])
@@ -131,13 +202,14 @@ def test_bad_input_is_named(call, message):
 IMPEDANCE = MAPS[1]
 HIDDEN_MAPS = {
     "scaled": 2.0 * (G @ IMPEDANCE),
+    "difference": G @ IMPEDANCE - 0.5 * (R @ IMPEDANCE),
     "stacked": pz.stack(G @ IMPEDANCE, 0.5 * (R @ pz.ImpedanceMap(DIMS))),
     "stacked in a chain": pz.chain(pylops.Identity(2 * G.shape[0]), pz.stack(*[G @ IMPEDANCE] * 2)),
 }
 
 
 @pytest.mark.parametrize("name", HIDDEN_MAPS)
-def test_a_map_is_found_inside_scaled_and_stacked_operators(name):
+def test_a_map_is_found_inside_scaled_summed_and_stacked_operators(name):
     operator = HIDDEN_MAPS[name]
     data = operator @ IMPEDANCE.inverse(P.true)
     found = pz.invert_operator(operator, data, IMPEDANCE.inverse(P.m0), snr=100)
@@ -152,6 +224,8 @@ def test_a_map_is_found_inside_scaled_and_stacked_operators(name):
     [
         pz.stack(G @ IMPEDANCE, G),
         pz.stack(G @ IMPEDANCE, G @ MAPS[0]),
+        G @ IMPEDANCE + G,
+        G @ (IMPEDANCE + IMPEDANCE),
         G @ (2.0 * IMPEDANCE),
         pz.chain(G, IMPEDANCE, pylops.Smoothing1D(3, DIMS, axis=0)),
     ],
