@@ -13,6 +13,10 @@ concurrency:
   group: ${{ github.workflow }}-${{ github.ref }}
   cancel-in-progress: true
 
+env:
+  # PyTorch's CPU builds. On Linux, PyPI has only that for CUDA, of several GB.
+  PIP_FIND_LINKS: https://download.pytorch.org/whl/cpu/torch/
+
 jobs:
   tests:
     strategy:

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import segyio
 
 from .._support import FOOT, Array, shape_tuple, whole_number
 from ._dome import ANGLES, DEPTH, HORIZONS, TIME, Dome, in_time, record, smooth_noise
@@ -195,6 +194,8 @@ def _write_table(path: Path, header: str, *columns: Array) -> None:
 
 def _write_stack(path: Path, data: Array, places: Array) -> None:
     """Write ``(nt0, ntraces)`` as SEG-Y, given rows of inline, crossline, x and y."""
+    import segyio  # Here, so that the other data sets do not load it.
+
     spec, field = segyio.spec(), segyio.TraceField
     spec.format, spec.samples, spec.tracecount = 5, np.rint(1000 * TIME), len(places)
     start, step = round(1e3 * TIME[0]), round(1e6 * (TIME[1] - TIME[0]))

@@ -10,6 +10,7 @@ from ._acquisition import (
     oversampling,
     wavelet_list,
 )
+from ._autodiff import JaxOperator, TorchOperator
 from ._coefficients import rpp, rps
 from ._maps import BoundsMap, ImpedanceMap, LogMap, ParameterMap
 from ._nonlinear import (
