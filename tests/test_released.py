@@ -1,15 +1,15 @@
 """Programs written against a release keep working, and keep their answers."""
 
-import json
 import shutil
 
 import numpy as np
 import pytest
 
-from tests.support.released import DATA, calls, signatures
+from tests.support.released import DATA, calls, recorded, signatures
 from tests.support.surveys import run, write_survey
 
 CALLS = calls()
+SAMPLED = [name for name in CALLS if name.startswith("facies")]
 # Each of these is announced in docs/changelog.rst.
 NEW_DEFAULTS = {
     ("search_weights", "measure"): "'r_squared'",
@@ -22,11 +22,16 @@ NEW_DEFAULTS = {
 }
 
 
+def test_every_public_name_is_recorded():
+    new = sorted(signatures().keys() - recorded("signatures").keys())
+    assert new == recorded("unreleased"), "Run python -m tests.support.released"
+
+
 def test_every_released_name_takes_its_released_arguments():
     today = signatures()
-    for name, recorded in json.loads((DATA / "signatures.json").read_text()).items():
+    for name, released in recorded("signatures").items():
         assert name in today
-        then = [[arg, kind, NEW_DEFAULTS.get((name, arg), old)] for arg, kind, old in recorded]
+        then = [[arg, kind, NEW_DEFAULTS.get((name, arg), old)] for arg, kind, old in released]
         assert [p for p in then if p not in today[name]] == [], name
         positional = [p for p in then if p[1].startswith("POSITIONAL")]
         assert today[name][: len(positional)] == positional, name
@@ -34,7 +39,7 @@ def test_every_released_name_takes_its_released_arguments():
         assert [p for p in required if p not in then] == [], name
 
 
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("name", [name for name in CALLS if name not in SAMPLED])
 def test_a_call_that_states_its_weights_keeps_its_answer(name):
     result, then = CALLS[name](), np.load(DATA / "results.npz")
     # The search for steps stops early, at a point that depends on the processor's rounding.
@@ -42,6 +47,15 @@ def test_a_call_that_states_its_weights_keeps_its_answer(name):
     assert result.cost[0] == pytest.approx(then[f"{name}.cost"][0], rel=1e-8)
     assert result.cost[-1] == pytest.approx(then[f"{name}.cost"][1], rel=slack * 1e-5)
     np.testing.assert_allclose(result.model, then[f"{name}.model"], rtol=slack * 2e-4)
+
+
+@pytest.mark.parametrize("name", SAMPLED)
+def test_stated_facies_keep_their_answer_as_far_as_a_sampler_can(name):
+    """Each bound is about twice what another seed changes in the release."""
+    result, then = CALLS[name](), np.load(DATA / "results.npz")
+    assert np.abs((result.facies - then[f"{name}.facies"]).mean(axis=-1)).mean() < 0.025
+    assert np.sqrt(np.mean(np.log(result.model / then[f"{name}.model"]) ** 2)) < 0.01
+    assert result.cost[-1] == pytest.approx(then[f"{name}.cost"][1], rel=0.012)
 
 
 def test_a_survey_record_of_version_1_still_names_its_files(tmp_path):
