@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array
-from ..wells import WellReport, in_order, line_numbers, logs_on, placed_wells, time_axis
+from ..wells import NamedWells, WellReport, logs_on, time_axis
 from ._evidence import Evidence, FieldWell
 
 
@@ -64,37 +64,34 @@ def blind_test(
     >>> report.error[:, 0] < report.start_error[:, 0]
     array([ True,  True,  True])
     """
-    wells, positions = placed_wells(logs, positions)
-    axis, names = time_axis(time), list(wells)
-    if len(names) < 2:
+    wells, axis = NamedWells.checked(logs, positions), time_axis(time)
+    if len(wells.names) < 2:
         raise ValueError("logs holds one well, and a blind test needs two. Use check_wells.")
-    if positions is None:
+    if wells.positions is None:
         raise ValueError("The wells have no places. Pass positions=, an (inline, crossline) each.")
-    places, data = line_numbers(positions, names), _gathers(gathers, names, len(axis))
+    data = _gathers(gathers, wells, len(axis))
     found = {
         name: FieldWell(gather, log, np.tile(place, (len(axis), 1)))
         for (name, log), gather, place in zip(
-            kept_logs(wells, axis).items(), data, places, strict=True
+            kept_logs(wells, axis).items(), data, wells.positions, strict=True
         )
     }
     tying = {"post_critical": options.get("post_critical", "real"), **(tie or {})}
     return Evidence(found, theta, axis, tying, dict(background or {})).blind_test(options)
 
 
-def kept_logs(wells: dict[str, Any], time: Array) -> dict[str, Any]:
+def kept_logs(wells: NamedWells, time: Array) -> dict[str, Any]:
     """Put logs on ``time``, but for `TimeLogs`, which move by part of a sample without blurring."""
     sampled = logs_on(wells, time, time)
-    return {name: log if hasattr(log, "sampled") else sampled[name] for name, log in wells.items()}
+    return {
+        name: log if hasattr(log, "sampled") else sampled[name] for name, log in wells.logs.items()
+    }
 
 
-def _gathers(gathers: Any, names: list[str], nt0: int) -> list[Any]:
-    """Return the gathers in the order of ``names``, checked to share one shape."""
-    ordered = in_order("gathers", gathers, names)
-    if not isinstance(ordered, list | tuple) or len(ordered) != len(names):
-        raise ValueError(
-            f"gathers must be a list or dict, with one for each of {len(names)} wells."
-        )
-    for name, gather in zip(names, ordered, strict=True):
+def _gathers(gathers: Any, wells: NamedWells, nt0: int) -> list[Any]:
+    """Return the gathers in the order of the wells, checked to share one shape."""
+    ordered = wells.one_each("gathers", gathers)
+    for name, gather in zip(wells.names, ordered, strict=True):
         if np.ndim(gather) != 2 or np.shape(gather) != (nt0, np.shape(ordered[0])[1]):
             raise ValueError(
                 f"gathers[{name}] has shape {np.shape(gather)}. Give ({nt0}, ntheta), on time, "

@@ -6,20 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array, dominant_period, finite_array, progress, real_array
+from .._support import Array, dominant_period, progress, real_array
 from ..io import Deviation, SeismicFiles, Stacks, as_picks, with_xy_unit
 from ..survey import gain_at_traces, live_traces, trace_at
 from ..wells import (
+    NamedWells,
     along_well,
     half_wavelet,
-    logs_on,
-    placed_wells,
     statistical_wavelets,
     time_axis,
     warn_if_missed,
 )
 from ._blind_test import kept_logs
-from ._evidence import STEPS, Evidence, FieldWell
+from ._evidence import STEPS, Evidence, FieldWell, field_logs
 from ._field import Field
 from ._gain import checked_stacks, estimate_gain, sampled_traces
 
@@ -92,12 +91,12 @@ def calibrate(
     (300, 3, 30)
     """
     stacks = with_xy_unit(checked_stacks(stacks), xy_unit)
-    time, (logs, places) = time_axis(stacks.time), placed_wells(wells, None)
-    if not isinstance(wells, Mapping) or places is None:
+    time, named = time_axis(stacks.time), NamedWells.checked(wells, argument="wells")
+    if not isinstance(wells, Mapping) or named.positions is None:
         raise TypeError("wells must be {name: (inline, crossline, logs)}, for one well or more.")
     names = _checked_names(names)
-    routes, facies = _by_well("paths", paths, logs), _by_well("labels", labels, logs)
-    carried = [name for name, log in logs.items() if getattr(log, "labels", None) is not None]
+    routes, facies = _by_well("paths", paths, named), _by_well("labels", labels, named)
+    carried = [name for name, log in named.logs.items() if getattr(log, "labels", None) is not None]
     if bool(facies) if names is None else not (facies or carried):
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
     for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
@@ -106,7 +105,7 @@ def calibrate(
     if horizons is not None:
         warn_if_missed(horizons, time, stacks)
     found, factors = {}, _gain(gain, stacks, horizons, show)
-    for (name, log), place in zip(kept_logs(logs, time).items(), places, strict=True):
+    for (name, log), place in zip(kept_logs(named, time).items(), named.positions, strict=True):
         try:
             gather, lines = _on_path(stacks, factors, place, log, routes.get(name))
             codes = _checked_labels(facies[name], len(time), names) if name in facies else None
@@ -134,13 +133,15 @@ def _checked_names(names: Any) -> list[str] | None:
     return list(map(str, names))
 
 
-def _by_well(name: str, given: Any, wells: Mapping[str, Any]) -> dict[str, Any]:
+def _by_well(name: str, given: Any, wells: NamedWells) -> dict[str, Any]:
     """Return an optional dict with text for keys, and refuse a key that names no well."""
     if not isinstance(given, Mapping | None):
         raise TypeError(f"{name} is a {type(given).__name__}. Pass a dict, by the wells' names.")
     found = {str(key): value for key, value in (given or {}).items()}
-    for unknown in found.keys() - wells.keys():
-        raise ValueError(f"{name} has {unknown!r}, which is none of the wells: {', '.join(wells)}.")
+    if unknown := [key for key in found if key not in wells.logs]:
+        raise ValueError(
+            f"{name} has {unknown[0]!r}, which is none of the wells: {', '.join(wells.names)}."
+        )
     return found
 
 
@@ -159,14 +160,14 @@ def _gain(gain: Any, stacks: Any, horizons: Any, show: bool) -> Array:
     return factors[0].astype(float)
 
 
-def _on_path(stacks: Any, gain: Array, place: Any, logs: Any, path: Any) -> tuple[Array, Array]:
+def _on_path(stacks: Any, gain: Array, head: Array, logs: Any, path: Any) -> tuple[Array, Array]:
     """Return the corrected gather that a well meets, and its line numbers at each sample."""
-    nt0, head = len(stacks.time), finite_array("its place", place)
+    nt0 = len(stacks.time)
     if path is None:
         traces = np.full(nt0, trace_at("stacks", stacks, head))
     else:
         numbers = np.broadcast_to(np.arange(len(stacks.inline)) + 1.0, (nt0, len(stacks.inline)))
-        given = {"xy_unit": stacks.xy_unit or "m", "head_lines": place, "survey": stacks}
+        given = {"xy_unit": stacks.xy_unit or "m", "head_lines": head, "survey": stacks}
         traces = along_well(numbers, logs, path, **given).astype(int) - 1
     distinct, which = np.unique(traces, return_inverse=True)
     gather = live_traces(stacks, distinct)[np.arange(nt0), :, which]
@@ -188,7 +189,7 @@ def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
 def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell], time: Array) -> None:
     """Refuse a facies that no well met, or none with a shear log."""
     labels = np.array([well.facies(time) for well in wells.values()])
-    logs = logs_on({name: well.logs for name, well in wells.items()}, time, time)
+    logs = field_logs(wells, time)
     sheared = labels[~np.isnan([log[:, 1] for log in logs.values()])]
     for k, name in enumerate(() if names is None else names):
         if k not in sheared:

@@ -13,12 +13,11 @@ from ..inversion import Result
 from ..io import grid_cells
 from ..survey import SurveyResult, Volumes, trace_at
 from ..wells import (
+    NamedWells,
     Site,
     WellReport,
     flat_traces,
-    line_numbers,
     logs_on,
-    placed_wells,
     site_in,
     time_axis,
     well_report,
@@ -108,7 +107,7 @@ def check_wells(
     >>> report.problems[0].split(":")[0]
     'The polarity looks reversed'
     """
-    wells, places = placed_wells(logs, positions)
+    wells = NamedWells.checked(logs, positions)
     stacks = None if stacks is None else checked_stacks(stacks)
     if isinstance(result, Result):
         _refuse("a Result, which holds its own", m0=m0, wav=wav)
@@ -118,25 +117,24 @@ def check_wells(
             time = result.places.time
         given = axis = time_axis(time, len(result.model))
         spatdims = result.model.shape[2:]
-        if places is None:
+        if wells.positions is None:
             _refuse("a Result without positions", stacks=stacks)
-            indices = flat_traces(traces, list(wells), spatdims)
+            indices = flat_traces(traces, wells.names, spatdims)
         else:
             _refuse("positions", traces=traces)
             stacks = result.places if stacks is None else stacks
-            lines, by_index = (
-                line_numbers(places, list(wells)),
-                positions is None and stacks is None,
-            )
-            indices = _counted(lines, spatdims) if by_index else _located(lines, stacks, spatdims)
+            if positions is None and stacks is None:
+                indices = _counted(wells.positions, spatdims)
+            else:
+                indices = _located(wells.positions, stacks, spatdims)
         sites = [site_in(result, trace) for trace in indices]
     elif isinstance(result, SurveyResult | str | os.PathLike):
-        if places is None or traces is not None:
+        if wells.positions is None or traces is not None:
             raise ValueError(
                 "A survey places its wells by line numbers. Pass positions=(inline, crossline), "
                 "one pair for each well, and no traces."
             )
-        axis, sites = _in_survey(result, line_numbers(places, list(wells)), m0, stacks, wav)
+        axis, sites = _in_survey(result, wells.positions, m0, stacks, wav)
         given = axis if time is None else time_axis(time)
     else:
         raise TypeError(

@@ -24,6 +24,7 @@ from ..inversion import (
 from ..operators import mean_period
 from ..wells import (
     Background,
+    NamedWells,
     Tie,
     TiedWells,
     WellReport,
@@ -219,7 +220,7 @@ class Evidence:
         """
         if len(self.wells) < 2:
             raise ValueError("There is one well, and a blind test needs two. Use check_wells.")
-        logs = logs_on({name: well.logs for name, well in self.wells.items()}, self.time, self.time)
+        logs = field_logs(self.wells, self.time)
         if len(sheared := [name for name, log in logs.items() if (log[:, 1] > 0).any()]) == 1:
             raise ValueError(
                 f"Only well {sheared[0]} has a shear log, so the others cannot do without it, and "
@@ -278,6 +279,11 @@ class Evidence:
         with warnings.catch_warnings():  # A fold may lack a facies, and the report then says so.
             warnings.filterwarnings("ignore", "The facies explain the data much worse")
             return invert(well.gather, self.theta, learnt.wav, m0, **given)
+
+
+def field_logs(wells: dict[str, FieldWell], time: Array) -> dict[str, Array]:
+    """Return each well's ``(nt0, 3)`` logs, before any tie has moved them."""
+    return logs_on(NamedWells({name: well.logs for name, well in wells.items()}), time, time)
 
 
 def _period(ties: dict[str, Tie]) -> float:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support import Array, warn
+from ..wells import NamedWells
 from ._axes import edges, literal
-from ._layout import Layout, Line, pair
+from ._layout import Layout, Line
 from ._sources import model_reader, source
 
 _INSET_WIDTH = 0.05  # Of the section.
@@ -21,17 +22,18 @@ class Well(NamedTuple):
 
 
 def checked_wells(wells: Any) -> list[Well]:
-    form = "{'name': (inline, crossline)} or {'name': (inline, crossline, logs)}"
+    """Return the wells of a figure, which may have none."""
     if not isinstance(wells, Mapping | None):
-        raise ValueError(f"wells is a {type(wells).__name__}. Give {form}.")
-    found = []
-    for name, entry in (wells or {}).items():
-        size = len(entry) if isinstance(entry, tuple | list | np.ndarray) else 0
-        if size not in (2, 3) or not all(map(np.isscalar, entry[:2])):
-            raise ValueError(f"wells[{name!r}] is not understood. Give {form}.")
-        place = pair(f"wells[{name!r}]", entry[:2], "inline and crossline")
-        found.append(Well(literal(name), place, entry[2] if size == 3 else None))
-    return found
+        raise ValueError(
+            f"wells is a {type(wells).__name__}. Give {{'name': (inline, crossline)}} or "
+            "{'name': (inline, crossline, logs)}."
+        )
+    named = NamedWells.checked(wells or {}, argument="wells", need_logs=False)
+    assert named.positions is not None
+    return [
+        Well(literal(name), tuple(place), logs)
+        for (name, logs), place in zip(named.logs.items(), named.positions.tolist(), strict=True)
+    ]
 
 
 def within(wells: list[Well], axes: dict[int, Any], layout: Layout) -> list[Well]:

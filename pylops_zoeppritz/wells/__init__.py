@@ -3,7 +3,8 @@
 from ._along_well import along_well
 from ._bad_hole import clean_logs
 from ._coverage import warn_if_missed
-from ._logs import in_order, moved_labels, on_time, time_axis
+from ._logs import moved_labels, on_time, time_axis
+from ._named import NamedWells
 from ._time import TimeLogs, logs_to_time
 from ._zones import Horizon, Zones
 from .background import Background, background_arguments, background_loader, with_wells
@@ -13,9 +14,7 @@ from .checks import (
     facies_problems,
     facies_scores,
     flat_traces,
-    line_numbers,
     logs_on,
-    placed_wells,
     site_in,
     well_report,
 )

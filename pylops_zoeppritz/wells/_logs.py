@@ -1,6 +1,6 @@
-"""Logs on the seismic time axis, which may have gaps, and arguments given for each well."""
+"""Logs on the seismic time axis, which may have gaps."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -88,27 +88,3 @@ def on_time(
     picked = values[rows.clip(0, len(own) - 1)]
     picked[(rows < 0) | (rows >= len(own))] = np.nan
     return picked
-
-
-def in_order(name: str, given: Any, wells: list[str]) -> Any:
-    """Return the values of a dict in the order of the wells, and anything else as it is."""
-    if not isinstance(given, Mapping):
-        return given
-    by_name = {str(key): value for key, value in given.items()}
-    if missing := [well for well in wells if well not in by_name]:
-        raise ValueError(
-            f"{name} lacks well {missing[0]!r}. Use the same names in logs and in {name}."
-        )
-    return [by_name[well] for well in wells]
-
-
-def for_each_well(name: str, given: Any, wells: list[str]) -> list[Any]:
-    """Return times or a window for each well, from one for all, or a list or dict of them."""
-    given = in_order(name, given, wells)
-    if not np.iterable(given) or not any(v is None or np.iterable(v) for v in given):
-        return [given] * len(wells)
-    if len(items := list(given)) != len(wells):
-        raise ValueError(
-            f"{name} has {len(items)} items. Give one, or one for each of {len(wells)} wells."
-        )
-    return items

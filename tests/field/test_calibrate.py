@@ -162,7 +162,7 @@ def test_a_field_of_each_format_opens(version, xy_unit):
     ("change", "error", "message"),
     [
         (lambda w: {"wells": w | {"C": (99, 10, w["A"][2])}}, ValueError, "Well C: .*no trace"),
-        (lambda w: {"wells": w | {"C": (10, 10, w["A"][2][5:])}}, ValueError, r"logs\[C\] has"),
+        (lambda w: {"wells": w | {"C": (10, 10, w["A"][2][5:])}}, ValueError, r"wells\['C'\] has"),
         (lambda w: {"wells": w | {"C": (10, 10, np.nan * w["A"][2])}}, ValueError, "Well C"),
         (lambda w: {"wells": w | {"C": (10, 10, w["A"][2] / 1000)}}, ValueError, "'C'.*units"),
         (lambda w: {"wells": [w["A"][2]]}, TypeError, "wells must be"),

@@ -160,8 +160,8 @@ def test_the_wells_of_the_figures_are_taken_as_they_are():
     )
     for change, options, message in (
         ({"B": (2992, 2203, logs["B"])}, {}, r"\(2992, 2203\).*to \(1, 2\).*stacks="),
-        ({"B": (1, 2)}, {}, r"logs\[B\] is not \(inline"),
-        ({"B": logs["B"]}, {}, r"logs\[B\] is not \(inline"),
+        ({"B": (1, 2)}, {}, r"logs\['B'\] is not \(inline"),
+        ({"B": logs["B"]}, {}, r"logs\['B'\] is not \(inline"),
         ({}, {"positions": traces}, "Omit positions"),
         ({}, {"traces": traces}, "traces has no effect"),
     ):

@@ -1,7 +1,7 @@
 """A smooth model and bounds, from wells."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..._support import PARAMETERS, Array, finite_array, first, positive_number
 from ...io import Cube, as_picks, cube_traces, survey_points
-from .._logs import complete, in_order, sampled_logs, time_axis, without_gaps
+from .._logs import complete, sampled_logs, time_axis, without_gaps
+from .._named import NamedWells
 from .._zones import Zones
 from ._spreading import Traces, pooled, spread, uncertainty, with_velocity
 
@@ -31,6 +32,7 @@ class Background:
     logs : TimeLogs or array_like, or a list or dict of them
         For each well, the result of `logs_to_time`, or ``(nt0, 3)`` with NaN in
         gaps, such as ``Tie.logs``. Each log counts only where it was measured.
+        The ``wells`` of `calibrate`, ``{name: (inline, crossline, logs)}``, need no ``positions``.
     positions : array_like or dict, optional
         ``(inline, crossline)`` of each well. Needed for several, a horizon or ``velocity``.
     smoothing : float
@@ -123,21 +125,17 @@ class Background:
 
     def _fit(self, logs: Any, positions: Any) -> None:
         """Check the logs and their positions, and pool them for kriging."""
-        logged = {name: _checked(name, log, self.time) for name, log in _named(logs).items()}
-        self._logs = np.array(list(logged.values()))
+        wells = NamedWells.checked(logs, positions)
+        given = {wells.label(name): log for name, log in wells.logs.items()}
+        logged = {label: _checked(label, log, self.time) for label, log in given.items()}
+        self._logs, self._places = np.array(list(logged.values())), wells.positions
         _check_together(logged)
-        places = np.zeros((1, 2))
-        if positions is not None:
-            names = list(map(str, logs)) if isinstance(logs, Mapping) else []
-            ordered = in_order("positions", positions, names) if names else positions
-            places = np.atleast_2d(finite_array("positions", ordered))
         self._varies = len(logged) > 1 or self._zones is not None or self._cube is not None
-        if places.shape != (len(logged), 2) or (positions is None and self._varies):
+        if self._places is None and self._varies:
             raise ValueError(
                 f"positions must give (inline, crossline) for each of {len(logged)} wells."
             )
-        self._places = None if positions is None else places
-        at = self._traces("the well", places)
+        at = self._traces("the well", np.zeros((1, 2)) if self._places is None else self._places)
         self._wells = pooled(self._logs, self.time, at, self._width)
         if self._cube:
             self._wells = with_velocity(self._wells, logged, at, self._cube.rows, self._cube_width)
@@ -282,14 +280,6 @@ def _metric(known: Array | None) -> Array:
 def _placed(lines: Array, metric: Array) -> Array:
     """Turn rows of inline and crossline into positions on the ground."""
     return lines[:, :1] * metric[0] + lines[:, 1:] * metric[1]
-
-
-def _named(logs: Any) -> dict[str, Any]:
-    """Return one well's logs or several as a dict, by the names that messages use."""
-    if isinstance(logs, Mapping) and logs:
-        return {f"logs[{name!r}]": log for name, log in logs.items()}
-    several = isinstance(logs, Sequence) and len(logs) and np.ndim(logs[0]) != 1
-    return {f"logs[{k}]": log for k, log in enumerate(logs)} if several else {"logs": logs}
 
 
 def _seconds(name: str, value: Any) -> float:

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS, Array, unit_names
 from ...inversion import DataSet
+from .._named import well_label
 from ._match import wavelet_band
 from ._mistakes import diagnose
-from ._sites import Site, argument
+from ._sites import Site
 
 _PROPERTIES = ("Ip", "Vp/Vs", "density")
 _FEWEST_SAMPLES, _BAND_90, _ORDER = 8, 1.6449, 8
@@ -117,7 +118,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
     dt, figures = time[1] - time[0], []
     problems, notes = dict[str, list[str]](), dict[str, list[str]]()
     for (name, given), site in zip(logs.items(), sites, strict=True):
-        label = argument(name, logs)
+        label = well_label(name, logs)
         _check_logs(label, given, time)
         well, remarks = _in_units(label, given, site.model if site.start is None else site.start)
         scores, harm, idle, gaps = _scores(well, site)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..._support import Array, check_samples, dominant_period, finite_array, real_array
 from ...inversion import DataSet
 from ...operators import Acquisition
-from .._logs import complete, for_each_well, time_axis, without_gaps
+from .._logs import complete, time_axis, without_gaps
+from .._named import for_each_well
 from .._shear import lacks_shear
 from ._shifted_logs import ShiftedLogs, check_max_shift, trial_shifts
 from ._tie import Tie

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._logs import in_order
+from .._named import NamedWells
 from ._tie import Tie
 from ._tied_wells import TiedWells
 
@@ -90,7 +90,8 @@ def tie_well(
     >>> tie, tie.scale.round()
     (<Tie: correlation 1.000, shift 0.0 ms, phase 0 degrees, reversed polarity>, array([80., 80.]))
     """
-    return tie_wells(
+    return TiedWells(
+        None,
         [data],
         theta,
         [time],
@@ -103,7 +104,7 @@ def tie_well(
         polarity=polarity,
         phase_per_stack=phase_per_stack,
         post_critical=post_critical,
-    )[0]
+    ).ties()[0]
 
 
 def tie_wells(
@@ -178,14 +179,15 @@ def tie_wells(
         raise ValueError(
             f"logs has {len(logs)} items, and gathers {len(gathers)}. Give one a well."
         )
-    keys = next((a for a in (logs, gathers) if isinstance(a, Mapping)), None)
-    names = [str(key) for key in keys or range(len(logs))]
+    if isinstance(gathers, Mapping) and not isinstance(logs, Mapping):
+        logs = dict(zip(gathers, logs, strict=True))
+    wells = NamedWells.checked(logs)
     return TiedWells(
-        names if keys or len(names) > 1 else None,
-        in_order("gathers", gathers, names),
+        wells.names if isinstance(logs, Mapping) or len(logs) > 1 else None,
+        wells.one_each("gathers", gathers),
         theta,
         time,
-        in_order("logs", logs, names),
+        list(wells.logs.values()),
         wav=wav,
         wavelet=wavelet,
         window=window,
