@@ -6,6 +6,7 @@ import pickle
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,21 @@ def test_a_survey_reads_no_private_attribute_of_another_layer():
 def test_no_import_waits_inside_a_function_to_hide_a_cycle():
     for path in PACKAGE.glob("*/**/*.py"):
         assert not re.search(r"^ +from \.", path.read_text("utf-8"), re.MULTILINE), path
+
+
+def test_no_two_types_share_a_name():
+    """An alias may be repeated if it means the same. A leading underscore makes no new name."""
+    meanings = defaultdict(set)
+    for path in PACKAGE.rglob("*.py"):
+        module = ast.parse(path.read_text("utf-8"))
+        for node in ast.walk(module):
+            if isinstance(node, ast.ClassDef):
+                meanings[node.name.lstrip("_")].add(f"{path}:{node.lineno}")
+        for node in module.body:
+            alias = re.fullmatch(r"_?([A-Z][a-z]\w*)(?:: \w+)? = (.*)", ast.unparse(node))
+            if alias:
+                meanings[alias[1]].add(alias[2])
+    assert {name: found for name, found in meanings.items() if len(found) > 1} == {}
 
 
 def test_the_options_have_the_defaults_of_the_functions_that_take_them():

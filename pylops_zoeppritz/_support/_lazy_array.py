@@ -12,7 +12,7 @@ from ._traces import split
 _BLOCK_SAMPLES = 2**21
 
 
-class _Traces(BackendArray):
+class _LazyTraces(BackendArray):
     """The axes of ``cells``, which holds trace numbers or -1, then those of an `OnDisk`."""
 
     def __init__(self, source: Any, cells: NDArray[np.int64]) -> None:
@@ -38,5 +38,5 @@ class _Traces(BackendArray):
 
 def lazy_array(source: Any, cells: NDArray[np.int64]) -> Any:
     """Return an array that is read when it is used, and copied if it is written to."""
-    lazy = indexing.LazilyIndexedArray(_Traces(source, cells))
+    lazy = indexing.LazilyIndexedArray(_LazyTraces(source, cells))
     return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy))

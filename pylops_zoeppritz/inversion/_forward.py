@@ -17,7 +17,7 @@ from ._units import rounded, rounded_amplitudes
 from .priors import Frame, Term
 
 Weights = Callable[[slice], Array]  # Those of some traces' data.
-Whitening = Callable[[Array], Whitener]  # Of data with such weights.
+WhitenerOf = Callable[[Array], Whitener]  # Of data with such weights.
 # The bands of some traces, as a `ProbedHessian` gives them. The kernels fill any that are empty.
 Hessians = Callable[[slice], Array]
 
@@ -48,7 +48,7 @@ class Forward(ABC):
         """Return half the squared, weighted and whitened residual, in standard units."""
 
     @abstractmethod
-    def hessians(self, model: Array, weights: Weights, whitener: Whitening) -> Hessians:
+    def hessians(self, model: Array, weights: Weights, whitener: WhitenerOf) -> Hessians:
         """Return what gives the misfit's Gauss-Newton Hessian at a model, in the user's units."""
 
     def moved(self, places: Any, spatdims: tuple[int, ...]) -> "Forward":
@@ -124,7 +124,7 @@ class Convolution(Forward):
 
         return term
 
-    def hessians(self, model: Array, weights: Weights, whitener: Whitening) -> Hessians:
+    def hessians(self, model: Array, weights: Weights, whitener: WhitenerOf) -> Hessians:
         return lambda traces: np.empty((traces.stop - traces.start, 0, 0))
 
 
@@ -157,7 +157,7 @@ class OperatorModel(Forward):
         data, weights = batch.data * self.peaks[:, None], batch.weights / rounded(self.gains)
         return frame.term(least_squares(self.operator, data, weights, whitener))
 
-    def hessians(self, model: Array, weights: Weights, whitener: Whitening) -> Hessians:
+    def hessians(self, model: Array, weights: Weights, whitener: WhitenerOf) -> Hessians:
         every = weights(slice(0, len(model)))
         return ProbedHessian(self.operator, model, every, whitener(every))
 

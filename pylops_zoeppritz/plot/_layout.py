@@ -17,7 +17,7 @@ from ._axes import vertical
 Indices = NDArray[np.int64]
 
 
-class Line(NamedTuple):
+class Transect(NamedTuple):
     """A section: the traces on it, and the column of each among evenly spaced numbers."""
 
     traces: Indices
@@ -36,7 +36,7 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Frame:
     """The time axis and the line numbers that all of a figure's models share."""
 
     time: Array
@@ -71,7 +71,7 @@ class Layout:
             )
         return np.array([near])
 
-    def line(self, inline: Any, crossline: Any, places: Iterable[Any]) -> Line:
+    def line(self, inline: Any, crossline: Any, places: Iterable[Any]) -> Transect:
         """Return the line asked for, or else the inline of the first well, or the middle one."""
         if inline is not None and crossline is not None:
             raise ValueError("inline and crossline are both given. A section needs one of them.")
@@ -79,7 +79,7 @@ class Layout:
             well = next(iter(places), None)
             if not self.numbered and well is None:
                 every = np.arange(len(self.inline))
-                return Line(every, every, every, "Trace")
+                return Transect(every, every, every, "Trace")
             if np.ptp(self.inline) and not np.ptp(self.crossline):
                 crossline = self.crossline[0]
             else:
@@ -97,7 +97,7 @@ class Layout:
         columns, axis = cells(numbers[along])
         first, last = columns[traces].min(), columns[traces].max()
         lone = along and not self.inline.any()  # A 2-D line has inline 0.
-        return Line(
+        return Transect(
             traces,
             columns[traces] - first,
             axis[first : last + 1],
@@ -143,7 +143,7 @@ def open_volumes(survey: SurveyResult, names: Iterable[str], **selection: Any) -
     return open_stacks(paths, **survey._line_bytes | selection)
 
 
-def find_layout(sources: Iterable[Any], time: Any) -> Layout:
+def find_layout(sources: Iterable[Any], time: Any) -> Frame:
     """Take times and line numbers from ``time`` if it has them, or else from the sources."""
     sources = list(sources)
     surveys = [open_volumes(s, ["vp"]) for s in sources if isinstance(s, SurveyResult)]
@@ -162,8 +162,8 @@ def find_layout(sources: Iterable[Any], time: Any) -> Layout:
         min([axis[-1], *(s.time[-1] for s in surveys)]),
     )
     if grids:
-        return Layout(axis, label, grids[0].inline, grids[0].crossline, True, span, grids[0])
+        return Frame(axis, label, grids[0].inline, grids[0].crossline, True, span, grids[0])
     spatdims = max((shape[2:] for shape in shapes), key=np.prod, default=())
     count = int(np.prod(spatdims))
     inline, crossline = np.divmod(np.arange(count), spatdims[-1] if spatdims else 1)
-    return Layout(axis, label, inline, crossline, False, span)
+    return Frame(axis, label, inline, crossline, False, span)

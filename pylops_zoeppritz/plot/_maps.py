@@ -11,7 +11,7 @@ from ..field import Thickness
 from ..io import SeismicFiles, Stacks
 from ..survey import gain_at_traces
 from ._axes import angle_labels, edges, grid, image, legend, literal
-from ._layout import Layout, cells, find_layout, pair
+from ._layout import Frame, cells, find_layout, pair
 from ._models import draw_thickness, thickness_scale
 from ._properties import (
     IMPEDANCE_AND_RATIO,
@@ -24,7 +24,7 @@ from ._properties import (
 )
 from ._seismic import some_stacks
 from ._sources import Models, Reader, thicknesses
-from ._wells import Well, checked_wells, mark, part_names, pin, within
+from ._wells import DrawnWell, checked_wells, mark, part_names, pin, within
 
 _SAMPLES_AT_ONCE = 1_000_000
 
@@ -129,10 +129,10 @@ def maps(
 
 def _thickness_maps(
     pays: dict[str, Thickness],
-    layout: Layout,
+    layout: Frame,
     quantile: Any,
     coordinates: bool,
-    wells: list[Well],
+    wells: list[DrawnWell],
     axes: Any,
 ) -> Any:
     (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
@@ -170,7 +170,7 @@ def _draw_map(
     panel: Array,
     inlines: Any,
     crosslines: Any,
-    wells: list[Well],
+    wells: list[DrawnWell],
     matrix: Array | None,
     scale: dict[str, Any],
 ) -> Any:
@@ -264,7 +264,7 @@ def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) 
     return _labelled(axes[None])[0]
 
 
-def _interval(at: Any, around: Any, layout: Layout) -> tuple[Array, str]:
+def _interval(at: Any, around: Any, layout: Frame) -> tuple[Array, str]:
     """Return each trace's first and last time, or NaN, and the words for them."""
     delays = pair("around", [around] * 2 if np.ndim(around) == 0 else around, "delays, in s")
     if delays[0] > delays[1]:
@@ -286,7 +286,7 @@ def _interval(at: Any, around: Any, layout: Layout) -> tuple[Array, str]:
     return np.where(inside, ends, np.nan), title
 
 
-def _horizon(at: Any, layout: Layout) -> Array:
+def _horizon(at: Any, layout: Frame) -> Array:
     """Return each trace's time. Unlike a background, a map invents none beyond the picks."""
     from scipy.interpolate import griddata
 

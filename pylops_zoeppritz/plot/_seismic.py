@@ -13,7 +13,7 @@ from ..operators import angle_ranges
 from ..survey import SurveyResult, read_record
 from ..wells import on_time
 from ._axes import angle_labels, downward, grid, image, vertical
-from ._layout import Layout, Line, find_layout
+from ._layout import Frame, Transect, find_layout
 from ._sources import array_reader, files_reader, matches, survey_reader
 from ._wells import checked_wells, mark, part_names, within
 
@@ -99,7 +99,7 @@ def fit(
         return axes[0]
     every, rows = np.arange(ntraces), some_stacks(ntheta)
     axes = grid(axes, len(rows), 3, (10, 0.8 + 2.3 * len(rows)), sharex=True, sharey=True)
-    _draw(axes, panels, theta, rows, Line(every, every, every, "Trace"), axis, [])
+    _draw(axes, panels, theta, rows, Transect(every, every, every, "Trace"), axis, [])
     downward(axes, axis, label)
     return axes
 
@@ -179,7 +179,7 @@ def _stack(angle: Any, theta: Array) -> int:
 
 
 def _fitted(
-    result: Any, observed: Array, layout: Layout, samples: slice, line: Line
+    result: Any, observed: Array, layout: Frame, samples: slice, line: Transect
 ) -> dict[str, Array]:
     """Return the observed data, the predicted data and the residual along a line."""
     if isinstance(result, Result):
@@ -215,7 +215,7 @@ def _fitted(
     return {"Observed": observed, "Predicted": predicted, "Residual": residual}
 
 
-def _survey_gain(survey: SurveyResult, layout: Layout, samples: slice, line: Line) -> Array:
+def _survey_gain(survey: SurveyResult, layout: Frame, samples: slice, line: Transect) -> Array:
     """Return what a survey divided a line's data by, or NaN where it has no data."""
     if survey._run is None or not survey._run.is_current() or survey._run.plan.gain is None:
         raise ValueError(
@@ -229,7 +229,13 @@ def _survey_gain(survey: SurveyResult, layout: Layout, samples: slice, line: Lin
 
 
 def _draw(
-    axes: Any, panels: dict[str, Any], theta: Any, rows: Any, line: Line, time: Array, wells: Any
+    axes: Any,
+    panels: dict[str, Any],
+    theta: Any,
+    rows: Any,
+    line: Transect,
+    time: Array,
+    wells: Any,
 ) -> None:
     """Fill the axes in order with each panel of each stack, on the scale of the observed data."""
     sizes = np.abs(panels["Observed"][:, rows])

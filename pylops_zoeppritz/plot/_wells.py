@@ -8,20 +8,20 @@ import numpy as np
 from .._support import Array, warn
 from ..wells import NamedWells
 from ._axes import edges, literal
-from ._layout import Layout, Line
+from ._layout import Frame, Transect
 from ._sources import model_reader, source
 
 _INSET_WIDTH = 0.05  # Of the section.
 _NAME = "well name"
 
 
-class Well(NamedTuple):
+class DrawnWell(NamedTuple):
     name: str
     place: tuple[float, float]
     logs: Any
 
 
-def checked_wells(wells: Any) -> list[Well]:
+def checked_wells(wells: Any) -> list[DrawnWell]:
     """Return the wells of a figure, which may have none."""
     if not isinstance(wells, Mapping | None):
         raise ValueError(
@@ -31,12 +31,12 @@ def checked_wells(wells: Any) -> list[Well]:
     named = NamedWells.checked(wells or {}, argument="wells", need_logs=False)
     assert named.positions is not None
     return [
-        Well(literal(name), tuple(place), logs)
+        DrawnWell(literal(name), tuple(place), logs)
         for (name, logs), place in zip(named.logs.items(), named.positions.tolist(), strict=True)
     ]
 
 
-def within(wells: list[Well], axes: dict[int, Any], layout: Layout) -> list[Well]:
+def within(wells: list[DrawnWell], axes: dict[int, Any], layout: Frame) -> list[DrawnWell]:
     """Keep the wells inside the line numbers of each axis: 0 for inlines, 1 for crosslines."""
     kept = []
     for well in wells:
@@ -50,7 +50,7 @@ def within(wells: list[Well], axes: dict[int, Any], layout: Layout) -> list[Well
     return kept
 
 
-def well_logs(wells: list[Well], layout: Layout, samples: slice) -> dict[str, Array]:
+def well_logs(wells: list[DrawnWell], layout: Frame, samples: slice) -> dict[str, Array]:
     """Return ``(nsamples, 3, 1)`` for each well that has logs."""
     found = {}
     for name, _, logs in wells:
@@ -62,7 +62,7 @@ def well_logs(wells: list[Well], layout: Layout, samples: slice) -> dict[str, Ar
     return found
 
 
-def mark(ax: Any, well: Well, line: Line, *, named: bool) -> None:
+def mark(ax: Any, well: DrawnWell, line: Transect, *, named: bool) -> None:
     """Draw a well's track. One beside the line is dashed, and says where it is."""
     x, other = well.place[line.along], well.place[1 - line.along]
     beside = line.fixed is not None and abs(other - line.fixed) > 0.5
@@ -84,7 +84,7 @@ def inset(ax: Any, x: float, values: Array, time: Array, **style: Any) -> None:
         ax.fill_betweenx(ends, x - half, x + half, fc="none", ec="k", lw=0.9, zorder=4)
 
 
-def pin(ax: Any, well: Well) -> None:
+def pin(ax: Any, well: DrawnWell) -> None:
     """Draw a well on a map, with its name on the side that has room."""
     y, x = well.place
     ax.plot(x, y, "o", mfc="w", mec="k", ms=7, clip_on=False)

@@ -40,7 +40,7 @@ from ._window import margins, sample_ranges, window_mask
 Indices = NDArray[np.int64]
 # Small enough to send to a worker, where it gives the values of some traces, on the last axis.
 Loader = Callable[[], Any]
-Source = Callable[[Indices], Loader]
+Supplier = Callable[[Indices], Loader]
 
 
 class Varying:
@@ -82,11 +82,11 @@ class Varying:
         sources = self._sources if bands else replace(self._sources, m0_covariance=None)
         return sources.map(lambda source: source(traces))
 
-    def _window(self, window: Any, margin: Any) -> Source:
+    def _window(self, window: Any, margin: Any) -> Supplier:
         ranges, nt0 = sample_ranges(window, margin, self._files), len(self._files.time)
         return lambda t: partial(window_mask, nt0, ranges[:, t])
 
-    def _horizons(self, horizons: Any) -> Source:
+    def _horizons(self, horizons: Any) -> Supplier:
         """Serve their samples, ``(nhorizons, 1, ntraces)``."""
         files = self._files
         picks = as_picks(horizons, files)
@@ -99,7 +99,7 @@ class Varying:
 
         return source
 
-    def _weights(self, weights: Any, shape: tuple[int, int]) -> Source | None:
+    def _weights(self, weights: Any, shape: tuple[int, int]) -> Supplier | None:
         """Check them, and serve them if they differ between traces."""
         if weights is None:
             return None
@@ -110,7 +110,7 @@ class Varying:
             weights = weight_array("weights", weights, (*shape, len(self._files.inline)))
         return self._source("weights", weights, shape[1])
 
-    def _bounds(self, bounds: Any) -> Source | None:
+    def _bounds(self, bounds: Any) -> Supplier | None:
         """Check them, and serve them if they differ between traces."""
         is_pair = isinstance(bounds, list | tuple | np.ndarray) and len(bounds) == 2
         if is_pair and any(map(_varies, bounds)):
@@ -120,7 +120,7 @@ class Varying:
             bound_arrays(bounds, (len(self._files.time), 3))
         return None
 
-    def _covariance(self, value: Any, m0: Any) -> Source | None:
+    def _covariance(self, value: Any, m0: Any) -> Supplier | None:
         """Serve the given one if it differs between traces, or else that of a `Background`."""
         if value is None:
             return self._from_wells(m0, covariance=True) if isinstance(m0, Background) else None
@@ -135,14 +135,14 @@ class Varying:
             )
         return lambda t: partial(np.array, array[..., t])
 
-    def _from_wells(self, m0: Background, **what: bool) -> Source:
+    def _from_wells(self, m0: Background, **what: bool) -> Supplier:
         files = self._files
         first = int(np.abs(m0.time - files.time[0]).argmin())
         rows = slice(first, first + len(files.time))
         _check_times("m0", m0.time[rows], files.time)
         return lambda t: background_loader(m0, files.inline[t], files.crossline[t], rows, **what)
 
-    def _background(self, m0: Any) -> Source:
+    def _background(self, m0: Any) -> Supplier:
         files, nt0 = self._files, len(self._files.time)
         if isinstance(m0, Background):
             return self._from_wells(m0)
@@ -156,7 +156,7 @@ class Varying:
             m0 = model_array("m0", m0)
         return self._source("m0", m0, 3)
 
-    def _source(self, name: str, value: Any, count: int) -> Source:
+    def _source(self, name: str, value: Any, count: int) -> Supplier:
         """Serve ``count`` volumes on disk, an array with an axis of traces, or one without."""
         if isinstance(value, Mapping) and set(value) == set(PARAMETERS):
             value = [value[parameter] for parameter in PARAMETERS]
@@ -199,7 +199,7 @@ class Varying:
             raise
 
 
-def _shared(value: Any) -> Source:
+def _shared(value: Any) -> Supplier:
     """Serve the same value for any traces."""
     return lambda _traces: partial(copy.copy, value)
 

@@ -42,7 +42,7 @@ class Workers:
             while True:
                 # A cluster may grow, so its size is asked for each time.
                 for number, item in itertools.islice(waiting, max(3 * len(self) - len(running), 0)):
-                    future = self._client.submit(_Task(work, item), pure=False)
+                    future = self._client.submit(_Opaque(work, item), pure=False)
                     running[future] = number
                     finished.add(future)
                 if not running:
@@ -53,7 +53,7 @@ class Workers:
             self._client.cancel(list(running))
 
 
-class _Task:
+class _Opaque:
     """Keeps Dask from looking inside an item for tasks of its own."""
 
     __name__ = "zoeppritz"

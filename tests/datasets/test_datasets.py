@@ -39,7 +39,7 @@ def folder(monkeypatch, tmp_path):
         path = tmp_path / "files" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-        files[name] = _catalogue.Source(name, hashlib.sha256(content).hexdigest())
+        files[name] = _catalogue.Download(name, hashlib.sha256(content).hexdigest())
     monkeypatch.setattr(_catalogue, "FILES", files)
     return tmp_path / "files"
 

@@ -165,7 +165,7 @@ def test_inputs_are_never_overwritten(s):
 
 
 def test_a_worker_of_another_release_that_joins_later_is_refused(monkeypatch):
-    task = _workers._Task(abs, -1)
+    task = _workers._Opaque(abs, -1)
     assert task() == 1
     monkeypatch.setattr(_workers, "__version__", "9.9")
     with pytest.raises(RuntimeError, match="same release"):

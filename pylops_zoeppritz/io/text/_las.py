@@ -24,7 +24,7 @@ class _Section(NamedTuple):
     span: range
 
 
-class _Item(NamedTuple):
+class _Entry(NamedTuple):
     name: str
     unit: str
     value: str
@@ -102,7 +102,7 @@ def _content(lines: Lines, section: _Section) -> Iterator[Line]:
             yield number, text
 
 
-def _item(text: str) -> _Item | None:
+def _item(text: str) -> _Entry | None:
     """Split MNEMONIC.UNIT VALUE : DESCRIPTION. All stay text: a well may be named 007."""
     text = re.sub(r"\{[^{}]*\}\s*(?:\|.*)?$", "", text[:300].expandtabs(1).strip(' ",;'))
     if not (match := _ITEM.fullmatch(text)):
@@ -114,12 +114,12 @@ def _item(text: str) -> _Item | None:
     value, _, description = rest.partition(" :") if " :" in rest else rest.rpartition(":")
     if ":" not in rest:
         value, description = rest, ""
-    return _Item(name, unit.strip("[]()"), value.strip().strip('"'), description.strip())
+    return _Entry(name, unit.strip("[]()"), value.strip().strip('"'), description.strip())
 
 
-def _header(lines: Lines, sections: list[_Section]) -> tuple[dict[str, _Item], list[str]]:
+def _header(lines: Lines, sections: list[_Section]) -> tuple[dict[str, _Entry], list[str]]:
     """Return the items of ~V and ~W, and the header's words as sentences."""
-    items: dict[str, _Item] = {}
+    items: dict[str, _Entry] = {}
     remarks, old = [], False
     head = next(s.span.start for s in sections if _is_data(s))
     for _, text in islice(lines.at(range(head)), MAX_REMARKS):
@@ -153,7 +153,7 @@ def _is_data(section: _Section) -> bool:
     return section.name.startswith("A") or "_DATA" in section.name or bool(section.definition)
 
 
-def _curves(path: str, lines: Lines, sections: list[_Section], data: _Section) -> list[_Item]:
+def _curves(path: str, lines: Lines, sections: list[_Section], data: _Section) -> list[_Entry]:
     """Return the columns of a data section, from the last section above it that defines them."""
     above = [s for s in sections if s.line < data.line and not _is_data(s)][::-1]
     name = data.definition or data.name.replace("_DATA", "_DEFINITION")
@@ -173,7 +173,7 @@ def _curves(path: str, lines: Lines, sections: list[_Section], data: _Section) -
 
 def _choose(
     path: str, lines: Lines, sections: list[_Section], wanted: Sequence[list[str]]
-) -> tuple[_Section, list[_Item]]:
+) -> tuple[_Section, list[_Entry]]:
     """Return the data section that has most of the wanted curves, and its columns."""
     data = [s for s in sections if _is_data(s) and any(_content(lines, s))]
     if not data:

@@ -11,7 +11,7 @@ from ..text._table import WELL_COLUMNS, Null, Table
 
 _VAGUE = "NAME ID IDENTIFIER HOLE BORE"
 # The names of the wells, and the position among them of each row's well.
-_Labels = tuple[list[str], NDArray[np.intc]]
+_Labeling = tuple[list[str], NDArray[np.intc]]
 
 
 def one_well(table: Table, well: str | None, depth: int | None, null: Null) -> tuple[Table, str]:
@@ -36,7 +36,7 @@ def one_well(table: Table, well: str | None, depth: int | None, null: Null) -> t
     raise ValueError(f"{table.path} has no well {well!r}. {known}")
 
 
-def _only_name(table: Table, labelings: list[_Labels]) -> str:
+def _only_name(table: Table, labelings: list[_Labeling]) -> str:
     """Return the name of the table's one well, refusing a table of several."""
     names = max((names for names, _ in labelings), key=len, default=[""])
     if len(names) > 1:
@@ -50,7 +50,7 @@ def _listed(names: list[str]) -> str:
     return ", ".join(map(repr, names[:30])) + (", ..." if len(names) > 30 else "")
 
 
-def _labelings(table: Table, depth: int | None, null: Null) -> list[_Labels]:
+def _labelings(table: Table, depth: int | None, null: Null) -> list[_Labeling]:
     """Return each way in which the file assigns its rows to wells."""
     found = [_labels(table.cells(index)) for index in table.matching(WELL_COLUMNS.split())]
     if table.wells:
@@ -66,7 +66,7 @@ def _labelings(table: Table, depth: int | None, null: Null) -> list[_Labels]:
     return found
 
 
-def _labels(cells: Iterable[str]) -> _Labels:
+def _labels(cells: Iterable[str]) -> _Labeling:
     """Number the names. A blank cell continues the name above it, as merged cells do."""
     names: dict[str, int] = {}
 
@@ -89,7 +89,7 @@ def _label_columns(table: Table) -> list[int]:
     return list(dict.fromkeys(table.matching(_VAGUE.split()) + text))
 
 
-def _restarts(table: Table, depth: int, null: Null) -> list[_Labels]:
+def _restarts(table: Table, depth: int, null: Null) -> list[_Labeling]:
     """Find wells under any heading: the depth starts again wherever their name changes.
 
     Under a heading such as NAME it is enough that their depths overlap, as formations' do not.

@@ -13,7 +13,7 @@ from ...io import Cube, as_picks, cube_traces, survey_points
 from .._logs import complete, sampled_logs, time_axis, without_gaps
 from .._named import NamedWells
 from .._zones import Zones
-from ._spreading import Traces, pooled, spread, uncertainty, with_velocity
+from ._spreading import Locations, pooled, spread, uncertainty, with_velocity
 
 # The metres between lines, where coordinates do not tell.
 _BIN = 25.0
@@ -149,7 +149,7 @@ class Background:
             f"ln(vs / vp) and ln rho rise by {slopes} a second>"
         )
 
-    def _traces(self, what: str, lines: Array) -> Traces:
+    def _traces(self, what: str, lines: Array) -> Locations:
         """Place ``(n, 2)`` line numbers. ``what`` names them in a warning."""
         tops = self._zones(what, lines) if self._zones else np.zeros((1, len(lines)))
         patch = self._cube.around(what, lines) if self._cube else None
@@ -158,7 +158,7 @@ class Background:
         points = (
             np.tile([self.range, 0], (len(lines), 1)) if unknown else _placed(lines, self._metric)
         )
-        return Traces(points, tops, patch)
+        return Locations(points, tops, patch)
 
     def at(self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None) -> Array:
         """Return the model at some traces.

@@ -22,7 +22,7 @@ _PINCHED = 0.008  # In s. Picks cannot tell a thinner zone from none.
 _UNIT_RATIOS = np.add.outer(np.log([1e-3, 1, 1e3]), np.log([FOOT, 1, 1 / FOOT])).ravel()
 
 
-class Traces(NamedTuple):
+class Locations(NamedTuple):
     """Where some traces are."""
 
     points: Array  # (n, 2), in m.
@@ -52,7 +52,7 @@ class Wells:
         return np.round(steps, 9).clip(0, self.depths.shape[1] - 1)
 
 
-def pooled(logs: Array, time: Array, at: Traces, width: float) -> Wells:
+def pooled(logs: Array, time: Array, at: Locations, width: float) -> Wells:
     """Put ``(nwells, nt0, 3)`` logs with gaps on common levels, and krige them."""
     dt, thickness = _step(time), np.diff(at.tops, axis=0)
     # No well is squeezed, so none loses detail.
@@ -118,7 +118,7 @@ def _depths(logs: Array, rows: Array) -> Array:
 
 
 def with_velocity(
-    wells: Wells, logs: dict[str, Array], at: Traces, rows: slice, width: float
+    wells: Wells, logs: dict[str, Array], at: Locations, rows: slice, width: float
 ) -> Wells:
     """Note how a velocity cube differs from each well, which is its own bias, unit included."""
     assert at.patch is not None
@@ -174,7 +174,7 @@ def _solid(wells: Wells, weights: Array, levels: Array) -> NDArray[np.bool_]:
     return _combined(wells.depths, weights, levels) > 0
 
 
-def spread(wells: Wells, at: Traces, rows: slice) -> Array:
+def spread(wells: Wells, at: Locations, rows: slice) -> Array:
     """Return the model, ``(nrows, 3, n)``. Logs are stretched first, and then smoothed."""
     weights, levels = wells.kriging.weights(at.points)[0], wells.levels(at.tops)
     logs = _combined(wells.kriging.departures, weights, levels)
@@ -191,7 +191,7 @@ def spread(wells: Wells, at: Traces, rows: slice) -> Array:
     return model[rows]
 
 
-def uncertainty(wells: Wells, at: Traces, rows: slice) -> Array:
+def uncertainty(wells: Wells, at: Locations, rows: slice) -> Array:
     """Return ``(nrows, 3, 3, n)``: the covariance of the error of the model's logarithms."""
     kriging, levels = wells.kriging, wells.levels(at.tops)[rows]
     between = np.interp(levels, kriging.knots, np.arange(len(kriging.knots)))

@@ -22,7 +22,7 @@ _SHIFT_COST, _LAG_COST, _TURN_COST, _REVERSAL_COST = 0.3, 0.5, 0.25, 0.1
 _LEAST_MISFIT = 0.02
 
 
-class Band(NamedTuple):
+class WaveletBand(NamedTuple):
     """Of the wavelets, in cycles a sample."""
 
     mean: float
@@ -30,14 +30,14 @@ class Band(NamedTuple):
     width: float  # That of a flat spectrum with as many independent samples.
 
 
-def wavelet_band(wavelets: tuple[Array, ...]) -> Band:
+def wavelet_band(wavelets: tuple[Array, ...]) -> WaveletBand:
     length = 2 * max(512, *map(len, wavelets))
     power = np.sum(
         [np.abs(scipy.fft.rfft(w / np.linalg.norm(w), length)) ** 2 for w in wavelets], 0
     )
     share, frequency = power / power.sum(), scipy.fft.rfftfreq(length)
     top = frequency[np.searchsorted(share.cumsum(), 0.99)]
-    return Band(float(share @ frequency), float(top), float(1 / (length * share @ share)))
+    return WaveletBand(float(share @ frequency), float(top), float(1 / (length * share @ share)))
 
 
 class Match(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._support import warn
 from ._comparison import deviation, stack_name
-from ._rotation import Scan, folded
+from ._rotation import TieScan, folded
 from ._tie import Tie
 
 _POOR = 0.6
@@ -49,7 +49,7 @@ def _gain(tie: Tie) -> float:
     )
 
 
-def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None:
+def warn_of_doubts(ties: list[Tie], scan: TieScan, names: list[str] | None) -> None:
     """Give every warning of a tie. Only a lone well may go without ``names``."""
     for k, tie in enumerate(ties):
         for doubt in _of_well(tie, scan):
@@ -63,7 +63,7 @@ def warn_of_doubts(ties: list[Tie], scan: Scan, names: list[str] | None) -> None
             warn(f"{doubt} Check {_BAD_HOLE}, its time-depth relation and place, or leave it out.")
 
 
-def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
+def _of_well(tie: Tie, scan: TieScan) -> Iterator[str]:
     """Yield the doubts about one well: a poor match, or a shift at its limit."""
     live = tie.compared.any(axis=0)
     worst = int(np.where(live, tie.stack_correlation, np.inf).argmin())
@@ -82,7 +82,7 @@ def _of_well(tie: Tie, scan: Scan) -> Iterator[str]:
         )
 
 
-def _of_wavelets(tie: Tie, scan: Scan) -> Iterator[str]:
+def _of_wavelets(tie: Tie, scan: TieScan) -> Iterator[str]:
     """Yield the doubts about the shared wavelets: a phase at its limit, or their polarity."""
     limit, farthest = np.abs(folded(scan.phases)).max(), int(np.abs(tie.stack_phase).argmax())
     # With both polarities and every rotation, the phases close into a circle.
@@ -103,7 +103,7 @@ def _of_wavelets(tie: Tie, scan: Scan) -> Iterator[str]:
         )
 
 
-def _other_phases(tie: Tie, scan: Scan, names: list[str]) -> Iterator[str]:
+def _other_phases(tie: Tie, scan: TieScan, names: list[str]) -> Iterator[str]:
     """Yield a sentence for each well that would tie clearly better with another phase."""
     apart = np.abs((scan.phases - tie.phase - 90 * (1 - tie.polarity) + 180) % 360 - 180)
     for name, scores in zip(names, scan.well_scores.max(axis=1), strict=True):

@@ -14,7 +14,7 @@ from ._tie import Tie
 _SWEEPS = 5
 
 
-class Scan:
+class TieScan:
     """The correlation of each well and stack, at every shift and rotation.
 
     Attributes
@@ -51,7 +51,7 @@ class Scan:
     def _shares(self) -> Array:
         return np.asarray(self._counts / self._counts.sum())
 
-    def of(self, kept: list[int]) -> "Scan":
+    def of(self, kept: list[int]) -> "TieScan":
         """Return the scan of some of the wells."""
         scan = copy.copy(self)
         scan.wells, scan._counts = [self.wells[k] for k in kept], self._counts[kept]

@@ -19,7 +19,7 @@ from ._least_squares import (
     warn_of_short_logs,
 )
 from ._normal_equations import with_scale_std
-from ._rotation import Scan, trial_phases
+from ._rotation import TieScan, trial_phases
 from ._tie import Tie
 from ._wavelets import half_wavelet, live_spectra, pooled_wavelets, zero_phase
 
@@ -74,7 +74,7 @@ class TiedWells:
         self._wavelet = "statistical" if wavelet is None and wav is not None else wavelet
         self._keep_phase = max_phase == 0
         self._own_wavelets: dict[tuple[int, int], Array] = {}
-        self._scan: Scan | None = None
+        self._scan: TieScan | None = None
 
     def ties(self, without: int | None = None, advance: Advance = unseen) -> list[Tie]:
         """Tie all the wells and warn of doubts, or tie in silence all but the one of an index.
@@ -91,10 +91,10 @@ class TiedWells:
         every, names = self._compare(without) if anew else self._wells, self._names
         if self._given is None or anew:
             start = self._given or tuple(self._statistical(kept, every[0].period).T)
-            scan = Scan([every[k] for k in kept], start, self._phases, advance)
+            scan = TieScan([every[k] for k in kept], start, self._phases, advance)
         else:
             # Wavelets that come from no well score alike at a well, whichever others are kept.
-            self._scan = self._scan or Scan(self._wells, self._given, self._phases, advance)
+            self._scan = self._scan or TieScan(self._wells, self._given, self._phases, advance)
             scan = self._scan.of(kept)
         ties = scan.ties(self._phase_per_stack)
         sound = trusted(ties)
@@ -122,7 +122,7 @@ class TiedWells:
         that applied. A stack may be dead here, and nothing is warned of.
         """
         wavelets = wavelet_list("wav", wav, len(self._ranges))
-        return Scan([self._wells[k]], wavelets, np.zeros(1)).ties(False)[0]
+        return TieScan([self._wells[k]], wavelets, np.zeros(1)).ties(False)[0]
 
     def _statistical(self, kept: list[int], period: float) -> Array:
         """Average some wells' statistical wavelets, each by its number of live samples."""
