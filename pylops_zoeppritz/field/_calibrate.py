@@ -97,10 +97,14 @@ def calibrate(
     names = _checked_names(names)
     routes, facies = _by_well("paths", paths, named), _by_well("labels", labels, named)
     carried = [name for name, log in named.logs.items() if getattr(log, "labels", None) is not None]
-    if bool(facies) if names is None else not (facies or carried):
+    lacks_names = names is None and bool(facies)
+    lacks_labels = names is not None and not facies and not carried
+    if lacks_names or lacks_labels:
         raise ValueError("Facies need both names, and the labels of a well or more. Pass both.")
-    for taken in sorted({"horizon", "positions", "survey"} & set(background or {})):
-        raise TypeError(f"background takes no {taken!r}: calibrate has it from its own arguments.")
+    if taken := {"horizon", "positions", "survey"} & set(background or {}):
+        raise TypeError(
+            f"background takes no {min(taken)!r}: calibrate has it from its own arguments."
+        )
     horizons = as_picks(horizons, stacks)
     if horizons is not None:
         warn_if_missed(horizons, time, stacks)
@@ -120,8 +124,17 @@ def calibrate(
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(names or ()))
     with progress(None, "Ties", STEPS * len(found), "step", show) as bar:
         learnt = evidence.learn(advance=bar.update)
-    parts: dict[str, Any] = learnt._asdict() | {"wav": learnt.wav, "gain": factors}
-    return Field(stacks=stacks, xy_unit=stacks.xy_unit, **parts, _evidence=evidence)
+    return Field(
+        stacks=stacks,
+        xy_unit=stacks.xy_unit,
+        gain=factors,
+        ties=learnt.ties,
+        wav=learnt.wav,
+        background=learnt.background,
+        noise=learnt.noise,
+        prior=learnt.prior,
+        _evidence=evidence,
+    )
 
 
 def _checked_names(names: Any) -> list[str] | None:

@@ -146,14 +146,16 @@ def check_wells(
 
 def _refuse(reason: str, **options: Any) -> None:
     """Raise if any of the options was given, since it has no effect with ``reason``."""
-    for name in (name for name, value in options.items() if value is not None):
-        raise ValueError(f"{name} has no effect with {reason}. Leave it out.")
+    if given := [name for name, value in options.items() if value is not None]:
+        raise ValueError(f"{given[0]} has no effect with {reason}. Leave it out.")
 
 
 def _counted(places: Array, spatdims: tuple[int, ...]) -> list[int]:
     """Return the flat indices of lines that count from 0, where a section is inline 0."""
     shape = int(np.prod(spatdims[:-1])), int(np.prod(spatdims[-1:]))
-    for place in places[((places % 1 != 0) | (places < 0) | (places >= shape)).any(axis=1)]:
+    wrong = ((places % 1 != 0) | (places < 0) | (places >= shape)).any(axis=1)
+    if wrong.any():
+        place = places[wrong][0]
         raise ValueError(
             f"logs has a well at ({place[0]:g}, {place[1]:g}), and the result's inlines and "
             f"crosslines run from (0, 0) to ({shape[0] - 1}, {shape[1] - 1}). For a survey's line "

@@ -98,10 +98,11 @@ class Evidence:
     @cached_property
     def _tied(self) -> TiedWells:
         """The wells' gathers and logs, ready to be tied together or with one left out."""
-        gathers, logs = ([getattr(w, n) for w in self.wells.values()] for n in ("gather", "logs"))
-        given = gathers, self.theta, self.time, logs, self.wanted
+        gathers = [well.gather for well in self.wells.values()]
+        logs = [well.logs for well in self.wells.values()]
+        labels = [well.labels for well in self.wells.values()]
         return TiedWells(
-            list(self.wells), *given, [w.labels for w in self.wells.values()], **self.tie
+            list(self.wells), gathers, self.theta, self.time, logs, self.wanted, labels, **self.tie
         )
 
     @cached_property

@@ -145,7 +145,9 @@ class Field:
         if has_zones(given.get("prior")):
             given.setdefault("horizons", self._evidence.background["horizon"])
         gain = options.get("gain", True)
-        given["gain"] = self.gain if gain is True else None if gain is False else gain
+        if isinstance(gain, bool):
+            gain = self.gain if gain else None
+        given["gain"] = gain
         if isinstance(given.get("window"), list | tuple):
             given["window"] = tuple(map(self._horizon, given["window"]))
         return given
@@ -225,11 +227,8 @@ def _in_file_order(stacks: Stacks, options: dict[str, Any]) -> dict[str, Any]:
 
 def _physics(options: dict[str, Any]) -> dict[str, str]:
     """Recorded data have the phase rotation, which only the exact coefficient can give."""
-    return {
-        "post_critical": "phase"
-        if options.get("reflectivity", "zoeppritz") == "zoeppritz"
-        else "real"
-    }
+    exact = options.get("reflectivity", "zoeppritz") == "zoeppritz"
+    return {"post_critical": "phase" if exact else "real"}
 
 
 def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> Field:

@@ -330,9 +330,12 @@ def _numbers(facies: Any, names: list[str]) -> list[int]:
     found = set()
     for item in items or [facies]:
         numbered = isinstance(item, int | np.integer) and not isinstance(item, bool)
-        if not (0 <= item < len(names) if numbered else isinstance(item, str) and item in names):
+        if numbered and 0 <= item < len(names):
+            found.add(int(item))
+        elif isinstance(item, str) and item in names:
+            found.add(names.index(item))
+        else:
             raise ValueError(f"facies has {item!r}. Choose from {names}, or 0 to {len(names) - 1}.")
-        found.add(int(item) if numbered else names.index(item))
     return sorted(found)
 
 

@@ -95,8 +95,8 @@ def thicknesses(models: Any, **unused: Any) -> tuple[dict[str, Thickness], Frame
     found = {literal(name): pay for name, pay in given.items() if isinstance(pay, Thickness)}
     if not found:
         return None
-    for name in filter(unused.get, unused):
-        raise ValueError(f"{name} has no effect on a Thickness. Leave it out.")
+    if idle := [name for name, was_given in unused.items() if was_given]:
+        raise ValueError(f"{idle[0]} has no effect on a Thickness. Leave it out.")
     first = next(iter(found.values()))
     kinds = {
         (pay.unit, pay.mean.shape, pay.places and location_keys(*_lines(pay)).tobytes())

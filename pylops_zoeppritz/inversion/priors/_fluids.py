@@ -76,6 +76,22 @@ def stacked(chain: Array, fluids: Array, densities: Array, overall: Array | None
     return found
 
 
+def _unit_sizes(rock: Array) -> Array:
+    """Return the factors that take a brine sand's vp, vs and rho to km/s and g/cm3."""
+    vp, rho = np.median(rock[..., 0]), np.median(rock[..., 2])
+    # No porous brine sand reaches 5.5 km/s, or is slower than 5,500 ft/s.
+    if vp < 5.5:  # km/s
+        velocity = 1.0
+    elif vp < 30:  # kft/s
+        velocity = FOOT
+    elif vp < 5500:  # m/s
+        velocity = 1e-3
+    else:  # ft/s
+        velocity = FOOT / 1e3
+    density = 1.0 if rho < 30 else 1e-3  # g/cm3, or else kg/m3.
+    return np.array([velocity, velocity, density])
+
+
 def substituted(rock: Array, porosity: float, mineral: float, before: Array, after: Array) -> Array:
     """Return ``(..., 3)`` of vp, vs and rho with another fluid in the pores.
 
@@ -84,10 +100,7 @@ def substituted(rock: Array, porosity: float, mineral: float, before: Array, aft
     """
     if not max(before[0], after[0]) < mineral < 300:
         raise ValueError(f"mineral is {mineral:g}. Give its bulk modulus in GPa, such as 37.")
-    speed = np.median(rock[..., 0])
-    # No porous brine sand reaches 5.5 km/s, or is slower than 5,500 ft/s.
-    velocity = 1.0 if speed < 5.5 else FOOT if speed < 30 else 1e-3 if speed < 5500 else FOOT / 1e3
-    unit = np.array([velocity, velocity, 1.0 if np.median(rock[..., 2]) < 30 else 1e-3])
+    unit = _unit_sizes(rock)
     vp, vs, rho = np.moveaxis(rock * unit, -1, 0)
     shear = rho * vs**2
     bulk = rho * vp**2 - 4 / 3 * shear

@@ -61,7 +61,8 @@ def _rival(kind: str, words: NDArray[np.uint32]) -> tuple[str, str] | None:
     sizes = np.unique(words & 0x7FFFFFFF)
     digits, swings = sizes >> 20 & 15, signed and len(np.unique(sizes >> 24)) > 1
     if "int" in kind:
-        return (ieee if (digits == 0).any() else ibm) if _everyday_share(words) > 0.7 else None
+        floats = ieee if (digits == 0).any() else ibm
+        return floats if _everyday_share(words) > 0.7 else None
     if _everyday_share(words) < 0.7 and _everyday_share(words.byteswap()) > 0.98:
         return "floats in the other byte order than its headers", "export it again"
     if np.mean(np.abs(words.view(np.int32).astype(np.int64)) < 2**28) > 0.9:
@@ -70,9 +71,8 @@ def _rival(kind: str, words: NDArray[np.uint32]) -> tuple[str, str] | None:
     # writers leave most fractions so, and some write zero as 0x40000000.
     loose = np.mean((digits == 0) & (sizes != 0) & (sizes != 0x40000000))
     if kind == "ibm32":
-        return (
-            ieee if (0.01 < loose < 0.3 and swings) or (0.01 < loose < 1 and not signed) else None
-        )
+        like_ieee = (0.01 < loose < 0.3 and swings) or (0.01 < loose < 1 and not signed)
+        return ieee if like_ieee else None
     if loose or not swings:  # Velocities and the like span too few octaves to tell.
         return None
     digits = digits[digits > 0]

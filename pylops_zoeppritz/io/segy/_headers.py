@@ -38,7 +38,9 @@ def size_of(kind: str) -> int:
 
 def standard_type(byte: int) -> str:
     """Return the type of the standard field that starts at a byte, or else int32."""
-    return "uint16" if byte in (SAMPLES, INTERVAL) else "int16" if byte in _SHORT else "int32"
+    if byte in (SAMPLES, INTERVAL):
+        return "uint16"
+    return "int16" if byte in _SHORT else "int32"
 
 
 def decoded(raw: Bytes, kind: str, endian: Endian = "big") -> NDArray[Any]:

@@ -173,7 +173,9 @@ def _table_picks(
     rows = _named_rows(path, None if titled else name, cells[:, words])
     picks, numbers, cells = values[rows][:, _used(roles)], numbers[rows], cells[rows]
     absent, used = _absent(path, picks, nulls), cells[:, _used(roles)]
-    for row, column in np.argwhere(np.isinf(picks) | (np.isnan(picks) & ~absent[:, None]))[:1]:
+    unreadable = np.isinf(picks) | (np.isnan(picks) & ~absent[:, None])
+    if unreadable.any():
+        row, column = np.argwhere(unreadable)[0]
         raise ValueError(
             f"{path}, line {numbers[row]}, has {used[row, column]!r} for a number. Correct it."
         )
@@ -254,7 +256,7 @@ def _named_rows(path: FilePath, name: str | None, words: Any) -> Any:
 def _check_ungrouped(path: FilePath, cells: Any, numbers: Any) -> None:
     """Refuse a line number such as 1,002, which would be read as a fraction."""
     for number, row in zip(numbers, cells, strict=True):
-        for cell in filter(_GROUPED.fullmatch, row):
+        if cell := next(filter(_GROUPED.fullmatch, row), None):
             raise ValueError(
                 f"{path}, line {number}, has the line number {cell}, which may be in thousands. "
                 "Write line numbers without separators."
@@ -267,15 +269,19 @@ def _seconds(where: Callable[[Any], str], times: Array, heading: str, unit: str 
     sizes = np.abs(times)[order]
     odd = np.sign(times) != np.sign(np.median(times))
     # A tenfold step that no pick bridges comes from a null or a second unit, not from relief.
-    for step in np.flatnonzero(sizes[1:] > 10 * sizes[:-1])[:1]:
-        odd[order[0 if 2 * step < len(times) - 1 else -1]] = True
-    for row in np.flatnonzero(odd)[:1]:
+    steps = np.flatnonzero(sizes[1:] > 10 * sizes[:-1])
+    if len(steps):
+        fewer_below = 2 * steps[0] < len(times) - 1
+        odd[order[0] if fewer_below else order[-1]] = True
+    if odd.any():
+        row = odd.argmax()
         raise ValueError(
             f"{where(row)} has a time of {times[row]:g}, where "
             f"{np.median(times):g} is usual. Correct it, or pass null= if it means no pick."
         )
     stated = re.search(r"(?i)[\W_](m?s)(ec)?\W*$", heading)
-    unit = unit or (stated[1].lower() if stated else "ms" if sizes[-1] > 20 else "s")
+    guessed = "ms" if sizes[-1] > 20 else "s"
+    unit = unit or (stated[1].lower() if stated else guessed)
     seconds = np.abs(times) / (1000 if unit == "ms" else 1)
     if seconds.max() > 20:
         raise ValueError(
@@ -289,7 +295,9 @@ def _distinct(path: FilePath, picks: Array, numbers: Any) -> Array:
     """Keep one pick for each place, refusing two that disagree."""
     _, firsts, groups = np.unique(picks[:, :2], axis=0, return_index=True, return_inverse=True)
     earlier = firsts[groups.ravel()]
-    for row in np.flatnonzero(np.abs(picks[:, 2] - picks[earlier, 2]) > 1e-3)[:1]:
+    disagree = np.abs(picks[:, 2] - picks[earlier, 2]) > 1e-3
+    if disagree.any():
+        row = disagree.argmax()
         raise ValueError(
             f"{path}, lines {numbers[earlier[row]]} and {numbers[row]}, give two times at "
             f"({picks[row, 0]:.10g}, {picks[row, 1]:.10g}). Remove one; or, if the file holds "

@@ -32,14 +32,15 @@ _GRIDS = {
     "gxf": ("GXF", r"^#(POINTS|ROWS)\W*\n\W*\d+\W*$", r"^#(?:POINTS|ROWS)\s+\"?(\d+)"),
 }
 _IRAP_BINARY = np.array([32, -996], ">i4").tobytes()
-_REFUSED = {
-    "a Surfer grid": rb"DS(AA|BB|RB)",
-    "a CPS-3 grid": rb"(?s)(.*\n)?\s*FSASCI",
-    "an Esri grid": rb"(?i)\s*ncols\s+\d",
-    "a GOCAD surface": rb"GOCAD ",
-    "a TIFF grid": rb"II\*\0|MM\0\*",
-    "a netCDF or HDF5 file (open it with xarray)": rb"CDF[\1\2\5]|\x89HDF",
-}
+# How the files of other formats start, and what they are.
+_REFUSED = (
+    (rb"DS(AA|BB|RB)", "a Surfer grid"),
+    (rb"(?s)(.*\n)?\s*FSASCI", "a CPS-3 grid"),
+    (rb"(?i)\s*ncols\s+\d", "an Esri grid"),
+    (rb"GOCAD ", "a GOCAD surface"),
+    (rb"II\*\0|MM\0\*", "a TIFF grid"),
+    (rb"CDF[\1\2\5]|\x89HDF", "a netCDF or HDF5 file (open it with xarray)"),
+)
 
 
 class Grid(NamedTuple):
@@ -98,7 +99,7 @@ def binary_grid(path: FilePath) -> Grid | None:
         return None  # read_lines has the messages for these.
     with file.open("rb") as stream:
         start = stream.read(1000).removeprefix(b"\xef\xbb\xbf")
-    for what in (what for what, mark in _REFUSED.items() if re.match(mark, start)):
+    if what := next((what for mark, what in _REFUSED if re.match(mark, start)), None):
         raise ValueError(f"{path} is {what}. Export a ZMAP+, Irap or GXF grid, or x, y and time.")
     if not start.startswith(_IRAP_BINARY):
         return None
@@ -124,7 +125,8 @@ def text_grid(path: FilePath, lines: Lines) -> Grid | None:
     nodes, text = _nodes(path, list(map(int, sizes))), "\n".join(t.strip() for _, t in lines)
     if form == "irap_ascii":  # xtgeo neither counts these values, nor sees where they stop.
         rows = [plain_numbers(split(row, " "), ".") for _, row in lines]
-        if sum(np.inf if row is None else len(row) for row in rows) != 19 + nodes:
+        counts = [len(row) for row in rows if row is not None]
+        if len(counts) < len(rows) or sum(counts) != 19 + nodes:
             raise ValueError(damaged)
     if form == "gxf" and (scaling := re.search(r"^#TRANSFORM\s+(.*)", head, re.M)):
         factors = plain_numbers(split(scaling[1].replace(",", " "), " ")[:2], ".")

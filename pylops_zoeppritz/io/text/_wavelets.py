@@ -165,8 +165,8 @@ def _numbers(path: FilePath, cells: list[Line], decimal: str | None) -> Array:
     """Convert cells that must each be one number."""
     mark = decimal_mark(str(path), cells, decimal, usual=".")
     values = np.array([to_number(cell, mark) for _, cell in cells], float)
-    for row in np.flatnonzero(~np.isfinite(values))[:1]:
-        number, cell = cells[row]
+    if (unreadable := ~np.isfinite(values)).any():
+        number, cell = cells[unreadable.argmax()]
         raise ValueError(f"{path}, line {number}, has {cell[:40]!r} for a number. Correct it.")
     return values
 
@@ -251,9 +251,10 @@ def _single_column(
     heads = (re.search(r"[^\W\d]{3}|^[-=]{3}", text) and not is_gap(text) for _, text in rows)
     start = next((i for i, head in enumerate(heads) if not head or rows[i][1][0] == "#"), 0)
     values = _numbers(path, rows[start:], decimal)
-    for row in np.flatnonzero(np.diff([number for number, _ in rows[start:]], 2))[:1]:
+    numbers = [number for number, _ in rows[start:]]
+    if len(uneven := np.flatnonzero(np.diff(numbers, 2))):
         raise ValueError(
-            f"{path} skips a line near line {rows[start + row + 1][0]}, which may be a missing "
+            f"{path} skips a line near line {numbers[uneven[0] + 1]}, which may be a missing "
             "amplitude. Fill it or remove it."
         )
     if unit is not None:

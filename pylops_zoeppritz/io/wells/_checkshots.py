@@ -125,22 +125,25 @@ def read_checkshots(
     datum = "" if named else table.datum(z, vertical=kind != "md")
     z_unit = table.unit(z, "depth_unit", depth_unit, LENGTH)
     t_unit = table.unit(t, "time_unit", time_unit, TIME)
-    needed = {
-        "depth_kind='md', 'tvd' or 'tvdss'": not kind,
-        "depth_unit='m' or 'ft'": not z_unit,
-        "time_unit='s' or 'ms'": not t_unit,
-        "two_way=True or False": both_ways is None,
-        "elevation= (of the depth reference above sea level, in m)": (
-            kind == "tvdss" and elevation is None
-        ),
-        f"elevation= (of the depth reference above sea level or the datum in {datum!r}, in m)": (
-            bool(datum) and kind != "md" and depth_kind is None and elevation is None
-        ),
-    }
-    if any(needed.values()):
+    missing = []
+    if not kind:
+        missing.append("depth_kind='md', 'tvd' or 'tvdss'")
+    if not z_unit:
+        missing.append("depth_unit='m' or 'ft'")
+    if not t_unit:
+        missing.append("time_unit='s' or 'ms'")
+    if both_ways is None:
+        missing.append("two_way=True or False")
+    if elevation is None and kind == "tvdss":
+        missing.append("elevation= (of the depth reference above sea level, in m)")
+    if elevation is None and datum and kind != "md" and depth_kind is None:
+        missing.append(
+            f"elevation= (of the depth reference above sea level or the datum in {datum!r}, in m)"
+        )
+    if missing:
         raise ValueError(
             f"{path} does not say enough about {table.label(z)} and {table.label(t)}. "
-            f"Pass {'; '.join(text for text, missing in needed.items() if missing)}."
+            f"Pass {'; '.join(missing)}."
         )
     shift = _shift(table, kind, datum, elevation)
     values, lines = sound_levels(table, z, t, null)

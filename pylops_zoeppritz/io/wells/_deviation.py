@@ -347,7 +347,8 @@ def _below_reference(
     if md is not None and md[0] == 0:
         return depth - depth[0]
     named = index in table.matching(HEIGHTS.split())
-    if words := table.label(index) if named else table.datum(index, vertical=True):
+    words = table.label(index) if named else table.datum(index, vertical=True)
+    if words:
         raise ValueError(
             f"{table.path} gives positions from another datum than the rig floor ({words!r}). "
             "Pass elevation= (of the depth reference above sea level or that datum, in m)."

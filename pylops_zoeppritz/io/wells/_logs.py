@@ -248,7 +248,8 @@ def _blank_unphysical(table: Table, logs: Array, labels: dict[str, str]) -> None
         # Only soft sediment has a high ratio; elsewhere it betrays feet taken for metres.
         median = np.median(ratio[both], overwrite_input=True)
         hard = np.median(logs[:, 0][both], overwrite_input=True) > 3000
-        if not np.sqrt(4 / 3) < median < (4.5 if hard else np.inf):
+        highest = 4.5 if hard else np.inf
+        if not np.sqrt(4 / 3) < median < highest:
             raise ValueError(
                 f"{table.path}: {labels['vp']} and {labels['vs']} give a median vp/vs of "
                 f"{median:.3g}, which is no rock's. Choose the curves with vp= and vs=, or state "
@@ -277,7 +278,8 @@ def _downward(table: Table, depth: Array, logs: Array) -> tuple[Array, Array]:
     if not (deeper | higher).any():
         refuse(first(known)[0], "this is the only depth. A log needs two or more.")
     upward = higher.sum() > deeper.sum()
-    if (turns := deeper if upward else higher).any():
+    turns = deeper if upward else higher
+    if turns.any():
         refuse(
             np.flatnonzero(known)[first(turns)[0] + 1],
             "the depth turns back. Sort the rows or splice the runs; if these are several wells, "

@@ -241,10 +241,8 @@ def scaled_ties(
     """Give each stack's wavelet the one scale that suits all the wells where it is live."""
     parts, counts = [], []
     for well, shift in zip(wells, shifts, strict=True):
-        compared, pair = (
-            well.compared(shift),
-            np.array([well.data, well.synthetic(shift, wavelets)]),
-        )
+        compared = well.compared(shift)
+        pair = np.array([well.data, well.synthetic(shift, wavelets)])
         parts.append(centred(pair, compared))
         counts.append(compared.sum(axis=0))
     data, synthetic = np.concatenate(parts, axis=1)
