@@ -70,7 +70,8 @@ def dominant_period(series: NDArray[Any]) -> float:
 
     Each series counts alike. Most of the spectrum's floor is taken off and the rest is squared, so
     that white noise has little say, however far the sampling lets it reach beyond the band.
-    Silence has the shortest period, two.
+    Silence has the shortest period, two. For wavelets known to be free of noise, `mean_period`
+    gives the plain mean of the spectrum, in which the flanks count in full.
     """
     count = series.shape[-1]
     rows = series.reshape(-1, count)

@@ -1,4 +1,8 @@
-"""Removing residual moveout between stacks."""
+"""Removing residual moveout between stacks.
+
+The lag sought here varies with time and place, and needs no wavelet. It is blind to the sign of
+each event, so that a reversal with angle survives.
+"""
 
 import math
 from dataclasses import dataclass

@@ -78,7 +78,11 @@ def wavelet_list(name: str, wav: Any, ntheta: int) -> tuple[Array, ...]:
 
 
 def mean_period(wavelets: Iterable[Array]) -> float:
-    """Return that of the wavelets' mean frequency, in samples."""
+    """Return that of the wavelets' mean frequency, in samples.
+
+    All of the spectrum counts, so noise would shorten it. For data, and for wavelets that may hold
+    their noise, use `dominant_period`.
+    """
     scaled = [wavelet / np.abs(wavelet).max() for wavelet in wavelets]
     length = 2 * max(256, *map(len, scaled))
     power = np.sum(np.abs([np.fft.rfft(wavelet, length) for wavelet in scaled]) ** 2, axis=0)

@@ -1,4 +1,9 @@
-"""Stacks that are shifted in time against each other."""
+"""Stacks that are shifted in time against each other.
+
+This only warns, and is cheap enough for any inversion: one lag for each pair of stacks, from their
+cross-spectrum. Unlike `align_stacks` it takes off the wavelets' phases, and asks whether a gain or
+a rotation would explain as much.
+"""
 
 import numpy as np
 import scipy.fft

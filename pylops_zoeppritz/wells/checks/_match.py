@@ -1,4 +1,8 @@
-"""How the synthetic of a well's logs must be moved, turned and scaled to match the data."""
+"""How the synthetic of a well's logs must be moved, turned and scaled to match the data.
+
+Unlike a tie, this looks for mistakes: each stack may have its own lag and sign, at a cost. So it
+models the logs once and moves the data, where a tie moves the logs by one shift for all stacks.
+"""
 
 from typing import NamedTuple
 
