@@ -36,7 +36,7 @@ class Transect(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Frame:
+class SharedAxes:
     """The time axis and the line numbers that all of a figure's models share."""
 
     time: Array
@@ -143,7 +143,7 @@ def open_volumes(survey: SurveyResult, names: Iterable[str], **selection: Any) -
     return open_stacks(paths, **survey._line_bytes | selection)
 
 
-def find_layout(sources: Iterable[Any], time: Any) -> Frame:
+def find_layout(sources: Iterable[Any], time: Any) -> SharedAxes:
     """Take times and line numbers from ``time`` if it has them, or else from the sources."""
     sources = list(sources)
     surveys = [open_volumes(s, ["vp"]) for s in sources if isinstance(s, SurveyResult)]
@@ -162,8 +162,8 @@ def find_layout(sources: Iterable[Any], time: Any) -> Frame:
         min([axis[-1], *(s.time[-1] for s in surveys)]),
     )
     if grids:
-        return Frame(axis, label, grids[0].inline, grids[0].crossline, True, span, grids[0])
+        return SharedAxes(axis, label, grids[0].inline, grids[0].crossline, True, span, grids[0])
     spatdims = max((shape[2:] for shape in shapes), key=np.prod, default=())
     count = int(np.prod(spatdims))
     inline, crossline = np.divmod(np.arange(count), spatdims[-1] if spatdims else 1)
-    return Frame(axis, label, inline, crossline, False, span)
+    return SharedAxes(axis, label, inline, crossline, False, span)

@@ -11,7 +11,7 @@ from ..field import Thickness
 from ..io import SeismicFiles, Stacks
 from ..survey import gain_at_traces
 from ._axes import angle_labels, edges, grid, image, legend, literal
-from ._layout import Frame, cells, find_layout, pair
+from ._layout import SharedAxes, cells, find_layout, pair
 from ._models import draw_thickness, thickness_scale
 from ._properties import (
     IMPEDANCE_AND_RATIO,
@@ -129,7 +129,7 @@ def maps(
 
 def _thickness_maps(
     pays: dict[str, Thickness],
-    layout: Frame,
+    layout: SharedAxes,
     quantile: Any,
     coordinates: bool,
     wells: list[DrawnWell],
@@ -264,7 +264,7 @@ def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) 
     return _labelled(axes[None])[0]
 
 
-def _interval(at: Any, around: Any, layout: Frame) -> tuple[Array, str]:
+def _interval(at: Any, around: Any, layout: SharedAxes) -> tuple[Array, str]:
     """Return each trace's first and last time, or NaN, and the words for them."""
     delays = pair("around", [around] * 2 if np.ndim(around) == 0 else around, "delays, in s")
     if delays[0] > delays[1]:
@@ -286,7 +286,7 @@ def _interval(at: Any, around: Any, layout: Frame) -> tuple[Array, str]:
     return np.where(inside, ends, np.nan), title
 
 
-def _horizon(at: Any, layout: Frame) -> Array:
+def _horizon(at: Any, layout: SharedAxes) -> Array:
     """Return each trace's time. Unlike a background, a map invents none beyond the picks."""
     from scipy.interpolate import griddata
 

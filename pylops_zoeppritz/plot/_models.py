@@ -8,7 +8,7 @@ import numpy as np
 from .._support import PARAMETERS, Array
 from ..field import Thickness
 from ._axes import downward, edges, grid, image, legend, literal
-from ._layout import Frame, Indices, Transect
+from ._layout import Indices, SharedAxes, Transect
 from ._properties import Property, chosen, colour_bar, colour_scale, limits
 from ._sources import Models, is_log, thicknesses
 from ._wells import DrawnWell, checked_wells, inset, mark, part_names, well_logs, within
@@ -93,7 +93,7 @@ def one_trace(held: Models, position: Any) -> Indices:
     return np.zeros(1, np.int64)
 
 
-def profile_axes(axes: Any, shown: list[Property], layout: Frame, samples: slice) -> Any:
+def profile_axes(axes: Any, shown: list[Property], layout: SharedAxes, samples: slice) -> Any:
     axes = grid(axes, 1, len(shown), (max(1.5 + 2.5 * len(shown), 5.5), 5.5), sharey=True)
     label_panels(axes[0], shown)
     downward(axes, layout.time[samples], layout.label)
@@ -217,7 +217,11 @@ def thickness_scale(pay: Thickness) -> tuple[float, str]:
 
 
 def draw_thickness(
-    pays: dict[str, Thickness], layout: Frame, line: Transect, wells: list[DrawnWell], axes: Any
+    pays: dict[str, Thickness],
+    layout: SharedAxes,
+    line: Transect,
+    wells: list[DrawnWell],
+    axes: Any,
 ) -> Any:
     """Draw each mean along a line, in its band from P90 to P10."""
     axes = grid(axes, 1, 1, (8, 3.8))

@@ -13,7 +13,7 @@ from ..operators import angle_ranges
 from ..survey import SurveyResult, read_record
 from ..wells import on_time
 from ._axes import angle_labels, downward, grid, image, vertical
-from ._layout import Frame, Transect, find_layout
+from ._layout import SharedAxes, Transect, find_layout
 from ._sources import array_reader, files_reader, matches, survey_reader
 from ._wells import checked_wells, mark, part_names, within
 
@@ -179,7 +179,7 @@ def _stack(angle: Any, theta: Array) -> int:
 
 
 def _fitted(
-    result: Any, observed: Array, layout: Frame, samples: slice, line: Transect
+    result: Any, observed: Array, layout: SharedAxes, samples: slice, line: Transect
 ) -> dict[str, Array]:
     """Return the observed data, the predicted data and the residual along a line."""
     if isinstance(result, Result):
@@ -215,7 +215,7 @@ def _fitted(
     return {"Observed": observed, "Predicted": predicted, "Residual": residual}
 
 
-def _survey_gain(survey: SurveyResult, layout: Frame, samples: slice, line: Transect) -> Array:
+def _survey_gain(survey: SurveyResult, layout: SharedAxes, samples: slice, line: Transect) -> Array:
     """Return what a survey divided a line's data by, or NaN where it has no data."""
     if survey._run is None or not survey._run.is_current() or survey._run.plan.gain is None:
         raise ValueError(

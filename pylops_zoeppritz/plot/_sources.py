@@ -12,7 +12,7 @@ from ..io import SeismicFiles, Stacks, grid_cells, location_keys, read_samples, 
 from ..survey import SurveyResult
 from ..wells import Background, Tie, TimeLogs, on_time
 from ._axes import literal
-from ._layout import Frame, Indices, find_layout, open_volumes
+from ._layout import Indices, SharedAxes, find_layout, open_volumes
 from ._properties import listed
 
 # From some of a layout's traces to (nsamples, nchannels, ntraces). A profile returns one trace.
@@ -86,7 +86,7 @@ def facies_names(model: Any) -> list[str]:
     return list(prior.names) if isinstance(prior, FaciesPrior) else []
 
 
-def thicknesses(models: Any, **unused: Any) -> tuple[dict[str, Thickness], Frame] | None:
+def thicknesses(models: Any, **unused: Any) -> tuple[dict[str, Thickness], SharedAxes] | None:
     """Return each `Thickness` by label, and their layout; or None if ``models`` has none.
 
     ``unused`` tells whether each option that serves only models was given.
@@ -125,7 +125,7 @@ def source(name: str, model: Any) -> Any:
     return array
 
 
-def model_reader(name: str, model: Any, layout: Frame, samples: slice) -> Reader:
+def model_reader(name: str, model: Any, layout: SharedAxes, samples: slice) -> Reader:
     time = layout.time[samples]
     if isinstance(model, SurveyResult):
         return survey_reader(name, model, PARAMETERS, layout, samples)
@@ -145,7 +145,7 @@ def model_reader(name: str, model: Any, layout: Frame, samples: slice) -> Reader
     return array_reader(name, model, layout, samples)
 
 
-def array_reader(name: str, array: Any, layout: Frame, samples: slice) -> Reader:
+def array_reader(name: str, array: Any, layout: SharedAxes, samples: slice) -> Reader:
     if len(array) != len(layout.time):
         raise ValueError(
             f"{name} has {len(array)} samples, and time has {len(layout.time)}. "
@@ -158,7 +158,7 @@ def array_reader(name: str, array: Any, layout: Frame, samples: slice) -> Reader
     return lambda t: part[:, :, *np.unravel_index(columns[t], spatdims)].astype(np.float64)
 
 
-def _columns(name: str, spatdims: tuple[int, ...], layout: Frame) -> Indices:
+def _columns(name: str, spatdims: tuple[int, ...], layout: SharedAxes) -> Indices:
     """Return where each of the layout's traces is among an array's."""
     count, (rows, columns) = len(layout.inline), grid_cells(layout.inline, layout.crossline)
     cube = int(rows.max()) + 1, int(columns.max()) + 1
@@ -173,14 +173,16 @@ def _columns(name: str, spatdims: tuple[int, ...], layout: Frame) -> Indices:
 
 
 def survey_reader(
-    name: str, survey: SurveyResult, volumes: Iterable[str], layout: Frame, samples: slice
+    name: str, survey: SurveyResult, volumes: Iterable[str], layout: SharedAxes, samples: slice
 ) -> Reader:
     time = layout.time[samples]
     files = open_volumes(survey, volumes, window=(time[0], time[-1]))
     return files_reader(name, files, layout, samples)
 
 
-def files_reader(name: str, files: SeismicFiles | Stacks, layout: Frame, samples: slice) -> Reader:
+def files_reader(
+    name: str, files: SeismicFiles | Stacks, layout: SharedAxes, samples: slice
+) -> Reader:
     found = matches(files, layout.inline, layout.crossline)
     if found.max() < 0:
         raise ValueError(f"{name} shares no trace with the stacks. Pass those of its survey.")

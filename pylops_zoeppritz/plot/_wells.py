@@ -8,7 +8,7 @@ import numpy as np
 from .._support import Array, warn
 from ..wells import NamedWells
 from ._axes import edges, literal
-from ._layout import Frame, Transect
+from ._layout import SharedAxes, Transect
 from ._sources import model_reader, source
 
 _INSET_WIDTH = 0.05  # Of the section.
@@ -36,7 +36,7 @@ def checked_wells(wells: Any) -> list[DrawnWell]:
     ]
 
 
-def within(wells: list[DrawnWell], axes: dict[int, Any], layout: Frame) -> list[DrawnWell]:
+def within(wells: list[DrawnWell], axes: dict[int, Any], layout: SharedAxes) -> list[DrawnWell]:
     """Keep the wells inside the line numbers of each axis: 0 for inlines, 1 for crosslines."""
     kept = []
     for well in wells:
@@ -50,7 +50,7 @@ def within(wells: list[DrawnWell], axes: dict[int, Any], layout: Frame) -> list[
     return kept
 
 
-def well_logs(wells: list[DrawnWell], layout: Frame, samples: slice) -> dict[str, Array]:
+def well_logs(wells: list[DrawnWell], layout: SharedAxes, samples: slice) -> dict[str, Array]:
     """Return ``(nsamples, 3, 1)`` for each well that has logs."""
     found = {}
     for name, _, logs in wells:
