@@ -50,7 +50,7 @@ def test_named_wells_with_windows_and_a_late_log(field):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda f: {"logs": f["logs"][0]}, "needs two"),
+        (lambda f: {"logs": f["logs"][0], "positions": f["positions"][0]}, "needs two"),
         (lambda f: {"gathers": f["gathers"][:2]}, "each of 3 wells"),
         (lambda f: {"gathers": [g[:50] for g in f["gathers"]]}, r"gathers\[0\] has shape"),
         (lambda f: {"positions": (1, 0)}, "positions"),
