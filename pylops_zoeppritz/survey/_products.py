@@ -13,7 +13,7 @@ from ..io import FILE_HEADER, trace_records
 from ._folder import read_chunk
 
 QUALITY = "quality.csv"
-SUMS = ("flat_coherence", "best_coherence", *Signs._fields)
+SUMS = ("flat_coherence", "best_coherence", *Signs.__match_args__)
 # The rows of a problem's trust, or zeros if it has none.
 TRUST = ("trust_0", "trust_1", "trust_2")
 _PROPERTIES = {

@@ -1,5 +1,6 @@
 """Logs from depth to two-way time, and into seismic samples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -29,12 +30,18 @@ class TimeLogs:
         The measured depth in m of each time.
     labels : (n,) array, optional
         The facies at each time: numbers from 0, and -1 or NaN where unknown.
+    tvd : (n,) array, optional
+        The vertical depth in m below the field's datum. By default, ``depth`` stands for it.
+    curves : dict, optional
+        Other curves by name, each ``(n,)`` with NaN in gaps.
     """
 
     time: Array
     logs: Array
     depth: Array | None = None
     labels: Array | None = field(default=None, kw_only=True)
+    tvd: Array | None = field(default=None, kw_only=True)
+    curves: dict[str, Array] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time", _seconds(increasing("time", self.time)))
@@ -43,6 +50,9 @@ class TimeLogs:
             object.__setattr__(self, "depth", increasing("depth", self.depth, len(self.time)))
         if self.labels is not None:
             object.__setattr__(self, "labels", _checked_labels(self.labels, len(self.time)))
+        if self.tvd is not None:
+            object.__setattr__(self, "tvd", increasing("tvd", self.tvd, len(self.time)))
+        object.__setattr__(self, "curves", _checked_curves(self.curves, len(self.time)))
 
     def sampled(self, time: ArrayLike, *, shift: float = 0.0) -> Array:
         """Average the logs into seismic samples.
@@ -129,6 +139,20 @@ def _checked_labels(labels: ArrayLike, count: int) -> Array:
     return codes
 
 
+def _checked_curves(curves: object, count: int) -> dict[str, Array]:
+    """Return read-only copies."""
+    if not isinstance(curves, Mapping):
+        raise TypeError(f"curves is a {type(curves).__name__}. Pass a dict, by the curves' names.")
+    found = {
+        str(name): real_array(f"curves[{name!r}]", x).astype(float) for name, x in curves.items()
+    }
+    for name, values in found.items():
+        if values.shape != (count,):
+            raise ValueError(f"curves[{name!r}] has shape {values.shape}. Give {count} values.")
+        values.flags.writeable = False
+    return found
+
+
 def _seconds(time: Array) -> Array:
     """Return ascending times, unless they are so late that they must be in ms."""
     if time[-1] > _MAX_TIME:
@@ -145,6 +169,7 @@ def logs_to_time(
     despike: float | Literal[False] | None = 0.25,
     max_gap: float = 5.0,
     labels: ArrayLike | None = None,
+    elevation: float = 0.0,
 ) -> TimeLogs:
     """Repair the logs of a well and put them in two-way time.
 
@@ -167,11 +192,15 @@ def logs_to_time(
     labels : (n,) array_like, optional
         The facies on ``well.depth``: numbers from 0, and -1 or NaN where unknown. They go with
         the logs into ties and `calibrate`.
+    elevation : float, optional
+        The height in m of the well's depth reference above the field's datum, such as the rig
+        floor above the sea. Contacts are level below that datum, so it matters where wells differ.
 
     Returns
     -------
     TimeLogs
-        At the resolution of the logs, from the first value of vp to the last.
+        At the resolution of the logs, from the first value of vp to the last, with the well's
+        ``extra`` curves as they were.
 
     Notes
     -----
@@ -181,6 +210,8 @@ def logs_to_time(
     _check_sources(well, checkshots, deviation, anchor)
     tolerance = None if despike is None or despike is False else positive_number("despike", despike)
     max_gap = positive_number("max_gap", max_gap, or_zero=True)
+    if (height := finite_array("elevation", elevation)).ndim:
+        raise ValueError(f"elevation has shape {height.shape}. Give one height in m.")
     md, logs = condition(well.depth, well.logs, tolerance, max_gap)
     md, logs = _with_sonic(md, logs)
     tvd = deviation.tvd(md) if isinstance(deviation, Deviation) else md
@@ -196,11 +227,13 @@ def logs_to_time(
         knots, times = _shot_knots(checkshots, md if checkshots.depth_kind == "md" else tvd, sonic)
     held = np.clip(sonic, knots[0], knots[-1])
     _warn_of_blind_gaps(md, np.isnan(logs[:, 0]) & (held != sonic), max_gap)
-    codes = None
+    rows, codes = np.searchsorted(well.depth, md), None
+    logged = well.depth[rows] == md  # The rows that mark a jump of depth were not.
     if labels is not None:
-        rows = np.searchsorted(well.depth, md)  # The rows that mark a jump of depth have none.
-        codes = np.where(well.depth[rows] == md, _checked_labels(labels, len(well.depth))[rows], -1)
-    return TimeLogs(np.interp(held, knots, times) + (sonic - held), logs, md, labels=codes)
+        codes = np.where(logged, _checked_labels(labels, len(well.depth))[rows], -1)
+    curves = {name: np.where(logged, values[rows], np.nan) for name, values in well.extra.items()}
+    time = np.interp(held, knots, times) + (sonic - held)
+    return TimeLogs(time, logs, md, labels=codes, tvd=tvd - height, curves=curves)
 
 
 def _check_sources(well: object, checkshots: object, deviation: object, anchor: object) -> None:
