@@ -12,7 +12,15 @@ from .._support import Array
 from ..inversion import FaciesPrior, Noise, Prior, Result, guarded, usual_weight
 from ..io import SeismicFiles, Stacks, location_keys, save_stacks, with_xy_unit
 from ..operators import angle_ranges
-from ..survey import SurveyResult, gain_at_traces, invert_stacks, invert_survey, sole_use
+from ..survey import (
+    Revision,
+    SurveyResult,
+    gain_at_traces,
+    invert_stacks,
+    invert_survey,
+    revise_result,
+    sole_use,
+)
 from ..wells import Background, Tie, WellReport
 from ._evidence import Evidence, assumed, has_zones
 from ._storage import load_tree, save_tree
@@ -78,7 +86,9 @@ class Field:
             Its arrays are ``(nt0, n, ntraces)``, in the order of `stacks`. `posterior` includes
             the uncertainty of the background.
         """
-        return invert_stacks(with_xy_unit(self.stacks, self.xy_unit), **self._options(options))
+        revisions = self._revisions(options)
+        result = invert_stacks(with_xy_unit(self.stacks, self.xy_unit), **self._options(options))
+        return revise_result(result, revisions)
 
     def invert_survey(self, out: str | os.PathLike[str], **options: Any) -> SurveyResult:
         """Invert chunk by chunk, and write SEG-Y files.
@@ -94,7 +104,8 @@ class Field:
         -------
         SurveyResult
         """
-        stacks, given = with_xy_unit(self.stacks, self.xy_unit), self._options(options)
+        stacks, revisions = with_xy_unit(self.stacks, self.xy_unit), self._revisions(options)
+        given = self._options(options) | {"_revisions": revisions}
         if isinstance(stacks, SeismicFiles):
             return invert_survey(stacks, out=out, **given)
         given, overwrite = _in_file_order(stacks, given), options.get("overwrite", False)
@@ -127,6 +138,11 @@ class Field:
         well that has none, or if the high case is under half of a logged bed that thick.
         """
         return self._evidence.blind_test(_physics(options) | options, self.prior)
+
+    def _revisions(self, options: dict[str, Any]) -> list[Revision]:
+        """Take their own options from a call's, and return what revises its answer, in order."""
+        revisions: list[Revision] = []
+        return revisions
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
         """Complete a call's options with the field's wavelets, background, noise and so on."""

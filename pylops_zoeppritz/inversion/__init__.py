@@ -46,4 +46,4 @@ from .priors import (
     guarded,
     with_rock,
 )
-from .solvers import UNRECORDED, solve
+from .solvers import UNRECORDED, Solution, restored, revised, solve

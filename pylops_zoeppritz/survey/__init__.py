@@ -9,3 +9,4 @@ from ._invert_stacks import invert_stacks
 from ._invert_survey import SurveyResult, invert_survey
 from ._lock import sole_use
 from ._realizations import read_realizations
+from ._revision import Block, Blocks, Revision, revise_result

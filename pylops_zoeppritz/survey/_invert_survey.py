@@ -1,8 +1,9 @@
 """The inversion of a survey that need not fit in memory."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,22 +26,25 @@ from ..inversion import (
     warn_if_steep,
     warn_of_bands,
 )
-from ..io import line_bytes, output_file_header, read_stacks
+from ..io import line_bytes, output_file_header, places_of, read_stacks
+from ._chunks import Extent
 from ._finished import Run, Volumes
-from ._folder import RECORD, Folder, chunk_files, fingerprint
-from ._job import Job, inspect, stamps
+from ._folder import RECORD, Folder, chunk_files, fingerprint, read_chunk
+from ._job import REVISED, Job, inspect, solved_blocks, stamps
 from ._lock import sole_use
 from ._plan import Plan
 from ._products import (
     QUALITY,
     SUMS,
     TRUST,
+    check_whole,
     description,
     gather_columns,
     write_quality,
     write_volume,
 )
 from ._realizations import REALIZATIONS, write_realizations
+from ._revision import in_turn
 from ._workers import Workers
 
 
@@ -215,6 +219,7 @@ def _run(
 
     done = folder.finished(len(plan.files))
     job = Job(plan.options, plan.acquisition, assumed, plan.volumes, work, inputs, workers.stop)
+    job = replace(job, is_final=not plan.revisions)
     with progress(None, "Inverting", len(done), "trace", show, int(done.sum())) as bar:
         for _, count in workers.run(job, plan.chunks(plan.extents(done, len(workers)))):
             check_use()
@@ -223,6 +228,12 @@ def _run(
     prior, files = assumed.prior.regularization, plan.files
     # Workers get this listing, since their own view of the folder may be stale.
     chunks = chunk_files(work)
+    if plan.revisions:
+        with progress(None, "Revising", len(done), "trace", show) as bar:
+            for _, count in workers.run(job.revise, _revised(plan, work, chunks)):
+                check_use()
+                bar.update(count)
+        chunks = chunk_files(work / REVISED)
     settings, columns = plan.settings(assumed), gather_columns(work, chunks, len(done))
     headers = [
         (volume.name, output_file_header(files, description(volume, labels, settings)))
@@ -254,6 +265,20 @@ def _run(
         _line_bytes=line_bytes(files),
         _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD]), trust),
     )
+
+
+def _revised(plan: Plan, work: Path, chunks: list[Path]) -> Iterator[Any]:
+    """Yield the tasks of `Job.revise`. Those that an interrupted run did are done afresh."""
+    shutil.rmtree(work / REVISED, ignore_errors=True)
+    (work / REVISED).mkdir(exist_ok=True)
+    source = np.full(len(plan.files), -1)  # The first chunk that holds each trace.
+    for k in reversed(range(len(chunks))):
+        source[read_chunk(chunks[k], "traces")[0]] = k
+    check_whole(work, source >= 0)
+    solved = partial(solved_blocks, chunks, len(source), bool(plan.facies))
+    for block in in_turn(plan.revisions, places_of(plan.files), plan.facies, solved)():
+        (chunk,) = plan.chunks([Extent(block.traces, np.ones(len(block.traces), bool))])
+        yield chunks[source[block.traces[0]]], chunk, block
 
 
 def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, bytes]:

@@ -1,6 +1,7 @@
-"""The two passes over a chunk, on whichever thread or worker gets it."""
+"""The passes over a chunk, on whichever thread or worker gets it."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,17 +13,26 @@ from ..inversion import (
     Assumptions,
     Findings,
     Options,
+    Result,
     Signs,
+    Solution,
     Status,
+    as_coupled,
     energies,
     laplace_posterior,
+    restored,
+    revised,
     solve,
 )
 from ..io import SeismicFiles, output_headers
 from ..operators import Acquisition
 from ._chunks import Chunk
-from ._folder import write_chunk
+from ._folder import read_chunk, write_chunk
 from ._products import SUMS, TRUST, Volume
+from ._revision import Block
+
+# Revised chunks have a folder of their own, so a run that resumes starts from the solved ones.
+REVISED = "revised"
 
 
 def inspect(
@@ -56,16 +66,13 @@ class Job:
     work: Path
     inputs: dict[Path, tuple[int, int]]
     stop: NDArray[np.int64]
+    is_final: bool = True  # If not, the volumes wait for `revise`.
 
     def __call__(self, chunk: Chunk[SeismicFiles]) -> int:
         """Invert and save a chunk, and return its number of traces."""
         extent, loaded = chunk.extent, chunk.load()
         headers, x, y = output_headers(chunk.files)
-        for path, stamp in stamps(list(self.inputs)).items():
-            if stamp != self.inputs[path]:
-                raise RuntimeError(
-                    f"{path} changed during the run. Repeat the call once it is final."
-                )
+        self._check_inputs()
         inputs = chunk.inputs(loaded, self.acquisition, self.options)
         # A worker's copy of the flag may be read-only, and nobody would set it.
         stop = np.require(self.stop, requirements="W")
@@ -73,14 +80,12 @@ class Job:
         result = solve(problem, inputs.options, stop)
         if stop[0]:
             return 0
-        (energy, left), count = energies(result), len(extent.traces)
+        count = len(extent.traces)
         # For the survey's warnings. Each trace gets an equal share.
         sums = zip(SUMS, (*problem.coherence, *Signs.of(problem, result)), strict=True)
         arrays: dict[str, Any] = {
             "traces": extent.traces,
             "headers": headers,
-            "energy": energy,
-            "left": left,
             **{name: np.full(count, total / count) for name, total in sums},
             "x": x,
             "y": y,
@@ -89,13 +94,64 @@ class Job:
         }
         trust = np.zeros((3, count)) if problem.trust is None else problem.trust[:, problem.kept]
         arrays |= dict(zip(TRUST, trust, strict=True))
+        if self.is_final:
+            arrays |= self._products(result, loaded.invalid)
+        else:
+            arrays |= {"model": result.model.T, "unfitted": result.unfitted.T} | _draws(result)
+        write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})
+        return int(extent.kept.sum())
+
+    def revise(self, task: tuple[Path, Chunk[SeismicFiles], Block]) -> int:
+        """Save the volumes of a solved chunk's revised block, and return its number of traces."""
+        path, chunk, block = task
+        loaded = chunk.load()
+        self._check_inputs()
+        names = ["traces", "headers", "x", "y", "status", "iterations", *SUMS, *TRUST]
+        names += ["model", "unfitted", *["realizations"] * (block.draws is not None)]
+        saved = read_chunk(path, *names)
+        rows = np.isin(saved[0], block.traces)
+        arrays = {name: array[rows] for name, array in zip(names, saved, strict=True)}
+        found = Solution(
+            *(arrays.pop("model"), arrays["status"], arrays["iterations"], np.zeros((1, 1))),
+            *(arrays.pop("unfitted"), arrays.get("realizations")),
+        )
+        inputs = chunk.inputs(loaded, self.acquisition, replace(self.options, lateral=None))
+        result = restored(inputs.problem(self.assumed), inputs.options, found)
+        if self.options.lateral:
+            trust = np.array([arrays[name] for name in TRUST])
+            result = as_coupled(result, trust if trust[0].all() else None)
+        arrays |= self._products(revised(result, block.model, block.draws), loaded.invalid)
+        write_chunk(self.work / REVISED, arrays)
+        return len(block.traces)
+
+    def _check_inputs(self) -> None:
+        for path, stamp in stamps(list(self.inputs)).items():
+            if stamp != self.inputs[path]:
+                raise RuntimeError(
+                    f"{path} changed during the run. Repeat the call once it is final."
+                )
+
+    def _products(self, result: Result, invalid: NDArray[np.bool_]) -> dict[str, Any]:
+        """Return all that follows from the model and the draws, trace first."""
+        arrays: dict[str, Any] = dict(zip(("energy", "left"), energies(result), strict=True))
         spread = None
         if any(volume.is_deviation for volume in self.volumes):
             spread = laplace_posterior(result, None, 1)
-        result.residual[:, :, loaded.invalid] = 0.0
+        result.residual[:, :, invalid] = 0.0
         for volume in self.volumes:
             arrays[volume.name] = volume.samples(result, spread).T.astype(np.float32)
-        if result.realizations is not None:
-            arrays["realizations"] = result.realizations.T
-        write_chunk(self.work, {name: array[extent.kept] for name, array in arrays.items()})
-        return int(extent.kept.sum())
+        return arrays | _draws(result)
+
+
+def _draws(result: Result) -> dict[str, Any]:
+    return {} if result.realizations is None else {"realizations": result.realizations.T}
+
+
+def solved_blocks(paths: list[Path], ntraces: int, has_draws: bool) -> Iterator[Block]:
+    """Yield a block for each chunk that awaits revision, without any trace that came before."""
+    seen = np.zeros(ntraces, bool)  # A run that resumed with other tiles solved some twice.
+    for path in paths:
+        traces, model, *draws = read_chunk(path, "traces", "model", *["realizations"] * has_draws)
+        new, seen[traces] = ~seen[traces], True
+        if new.any():
+            yield Block(traces[new], model[new].T, draws[0][new].T if draws else None)

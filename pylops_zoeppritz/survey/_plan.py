@@ -29,6 +29,7 @@ from ..io import (
 from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings, with_neighbours
 from ._inputs import Indices, Loader, Varying
 from ._products import volumes
+from ._revision import Revision
 from ._window import has_horizon, margins
 
 _IN_MEMORY_ONLY = ("ps", "penalties", "start", "forward")
@@ -81,6 +82,7 @@ class Plan:
         align: Any,
     ) -> None:
         given = dict(given)
+        self.revisions: list[Revision] = given.pop("_revisions", [])  # Those of a `Field`.
         window, margin = given.pop("window", None), given.pop("margin", None)
         if window is not None and not (has_horizon(window) or isinstance(stacks, SeismicFiles)):
             # Two times crop files that are still to be opened.
@@ -201,6 +203,8 @@ class Plan:
             self.files.time,
             tiling,
             self._align,
+            # Chunks that await revision hold other arrays, whatever the revisions are.
+            *["to be revised"] * bool(self.revisions),
         )
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:

@@ -96,10 +96,10 @@ def write_volume(work: Path, chunks: list[Path], ntraces: int, task: tuple[str, 
                 stream.seek(FILE_HEADER + int(first) * records.shape[1])
                 stream.write(run.tobytes())
             written[traces] = True
-        _check_whole(work, written)
+        check_whole(work, written)
 
 
-def _check_whole(work: Path, present: NDArray[np.bool_]) -> None:
+def check_whole(work: Path, present: NDArray[np.bool_]) -> None:
     """Raise unless the finished chunks hold every trace."""
     if not present.all():
         raise OSError(
@@ -118,7 +118,7 @@ def gather_columns(work: Path, chunks: list[Path], ntraces: int) -> dict[str, An
         traces, *values = read_chunk(path, "traces", *columns)
         for column, part in zip(columns.values(), values, strict=True):
             column[traces] = part
-    _check_whole(work, columns["status"] >= 0)
+    check_whole(work, columns["status"] >= 0)
     return columns | {"fit": fit_from(columns["energy"], columns["left"])}
 
 

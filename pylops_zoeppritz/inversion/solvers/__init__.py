@@ -1,4 +1,5 @@
 """The ways to minimise a problem, and `solve`, which chooses among them."""
 
-from ._solution import NDRAWS, UNRECORDED, padded
+from ._revised import restored, revised
+from ._solution import NDRAWS, UNRECORDED, Solution, padded
 from ._solve import solve
