@@ -45,6 +45,8 @@ if TYPE_CHECKING:
     from . import datasets, plot
     from .conditioning import Alignment, OffsetStacks, align_stacks, stack_offsets
     from .field import (
+        Contact,
+        Contacts,
         Field,
         Thickness,
         blind_test,
@@ -107,6 +109,8 @@ __all__ = [
     "Background",
     "BoundsMap",
     "Checkshots",
+    "Contact",
+    "Contacts",
     "ConvertedWaves",
     "Deviation",
     "DomainError",

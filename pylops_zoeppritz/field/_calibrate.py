@@ -1,6 +1,7 @@
 """Learning from the wells all that the inversion of a field needs."""
 
 from collections.abc import Mapping, Sequence, Set
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..wells import (
     warn_if_missed,
 )
 from ._blind_test import kept_logs
+from ._contacts import checked_filling
 from ._evidence import STEPS, Evidence, FieldWell, field_logs
 from ._field import Field
 from ._gain import checked_stacks, estimate_gain, sampled_traces
@@ -37,6 +39,8 @@ def calibrate(
     xy_unit: str | None = None,
     names: Sequence[str] | None = None,
     labels: Mapping[str, ArrayLike] | None = None,
+    fluids: Sequence[str] | None = None,
+    depths: Mapping[str, tuple[ArrayLike, float]] | None = None,
     tie: Mapping[str, Any] | None = None,
     background: Mapping[str, Any] | None = None,
     show: bool = False,
@@ -68,6 +72,13 @@ def calibrate(
     labels : dict, optional
         For each well whose logs carry none from `logs_to_time`, ``(nt0,)``: the facies' numbers,
         from 0, and -1 where unknown.
+    fluids : list of str, optional
+        The facies that are one rock under different fluids, the lightest first. They then lie in
+        that order, with level contacts: see :doc:`/contacts`. Any that no well met is added
+        afterwards, by `FaciesPrior.with_fluid`.
+    depths : dict, optional
+        With ``fluids``: ``{horizon: (map, error)}``. Each map, as rows of inline, crossline and
+        depth in m, takes the place of the wells' estimate. The error is its deviation in m.
     tie : dict, optional
         Options of `tie_wells`, such as ``{"wav": wav, "max_shift": 0.01}``.
     background : dict, optional
@@ -117,14 +128,16 @@ def calibrate(
                 _checked_labels(log.labels, len(log.time), names)
         except (TypeError, ValueError) as error:
             raise type(error)(f"Well {name}: {error}") from None
-        found[name] = FieldWell(gather, log, lines, codes)
+        found[name] = FieldWell(gather, _with_tvd(log, routes.get(name)), lines, codes)
     _check_met(names, found, time)
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(names or ()))
+    if filling := checked_filling(fluids, depths, evidence):
+        evidence = replace(evidence, fluids=filling.fluids)
     with progress(None, "Ties", STEPS * len(found), "step", show) as bar:
         learnt = evidence.learn(advance=bar.update)
-    return Field(
+    field = Field(
         stacks=stacks,
         xy_unit=stacks.xy_unit,
         gain=factors,
@@ -134,7 +147,21 @@ def calibrate(
         noise=learnt.noise,
         prior=learnt.prior,
         _evidence=evidence,
+        _filling=filling,
     )
+    if filling:
+        field._levels().check()
+    return field
+
+
+def _with_tvd(logs: Any, path: Deviation | None) -> Any:
+    """Correct the vertical depths of logs that were put in time without their well's path."""
+    if path is None or getattr(logs, "depth", None) is None:
+        return logs
+    upright = logs.depth if logs.tvd is None else logs.tvd
+    tvd = upright + path.tvd(logs.depth) - logs.depth
+    corrects = np.ptp(upright - logs.depth) < 1e-6 and (np.diff(tvd) > 0).all()
+    return replace(logs, tvd=tvd) if corrects else logs
 
 
 def _checked_names(names: Any) -> list[str] | None:

@@ -17,6 +17,7 @@ from ..inversion import (
     Prior,
     Result,
     added_fluids,
+    as_one_rock,
     invert,
     usual_weight,
     with_rock,
@@ -93,6 +94,7 @@ class Evidence:
     background: dict[str, Any]
     facies: list[str] = field(default_factory=list)  # Their names, if facies are wanted.
     wanted: NDArray[np.bool_] | bool = True  # False for samples that ties must leave out.
+    fluids: list[str] = field(default_factory=list)  # The facies that are one rock.
     _built: list[Background] = field(default_factory=list, init=False)
 
     @cached_property
@@ -106,7 +108,7 @@ class Evidence:
         )
 
     @cached_property
-    def _zones(self) -> Zones | None:
+    def zones(self) -> Zones | None:
         horizon = self.background.get("horizon")
         return None if horizon is None else Zones(horizon, self.time)
 
@@ -129,6 +131,7 @@ class Evidence:
             labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
             learn = self._facies_prior if without is None else self._fold_prior
             prior = learn(ties, logs, smooth, labels, self.facies)
+            prior = as_one_rock(prior, self.fluids) if isinstance(prior, FaciesPrior) else prior
         # What a well in bad hole leaves of its gather is the error of its logs, not noise.
         noise = Noise.from_ties([tie for tie in ties.values() if tie.trusted])
         advance(len(names))
@@ -153,7 +156,7 @@ class Evidence:
         # A well with no labels, or no shear log, tells nothing of the facies' rocks.
         used, tops = ((labels >= 0) & (logs > 0).all(axis=1)).any(axis=0), None
         logs, smooth, labels = logs[..., used], smooth[..., used], labels[:, used]
-        if self._zones is not None:
+        if self.zones is not None:
             tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])[:, used]
         prior = FaciesPrior.from_well(
             logs, smooth, labels=labels, names=names, horizons=tops, period=_period(ties)
@@ -165,8 +168,8 @@ class Evidence:
 
     def horizons_at(self, well: FieldWell) -> Array:
         """Return the samples at which a well's path meets the horizons."""
-        assert self._zones is not None
-        tops, samples = self._zones("the well", well.lines.astype(float)), np.arange(len(self.time))
+        assert self.zones is not None
+        tops, samples = self.zones("the well", well.lines.astype(float)), np.arange(len(self.time))
         tops = (tops - self.time[0]) / (self.time[1] - self.time[0])
         return np.asarray(tops[np.arange(len(tops)), np.abs(tops - samples).argmin(axis=1)])
 
@@ -206,9 +209,9 @@ class Evidence:
 
     def _upright(self, well: FieldWell, logs: Array) -> Array:
         """Carry a deviated well's logs along the layers, to the one trace of its place."""
-        if self._zones is None or not np.ptp(well.lines, axis=0).any():
+        if self.zones is None or not np.ptp(well.lines, axis=0).any():
             return logs
-        tops = self._zones("the well", np.vstack([well.lines, well.place(logs)]))
+        tops = self.zones("the well", np.vstack([well.lines, well.place(logs)]))
         times = np.diag(corresponding(self.time, tops[:, :-1], tops[:, -1]))
         order = np.argsort(times, kind="stable")
         columns = [np.interp(self.time, times[order], x[order], np.nan, np.nan) for x in logs.T]
@@ -275,7 +278,7 @@ class Evidence:
         """Invert one well's gather with what was learnt, and the background along its path."""
         m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
         given: dict[str, Any] = {"m0_covariance": doubt} | options
-        if has_zones(given.get("prior")) and self._zones is not None:
+        if has_zones(given.get("prior")) and self.zones is not None:
             given.setdefault("horizons", self.horizons_at(well))
         with warnings.catch_warnings():  # A fold may lack a facies, and the report then says so.
             warnings.filterwarnings("ignore", "The facies explain the data much worse")

@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .._support import Array
-from ..inversion import FaciesPrior, Noise, Prior, Result, guarded, usual_weight
-from ..io import SeismicFiles, Stacks, location_keys, save_stacks, with_xy_unit
+from ..inversion import FaciesPrior, Noise, Places, Prior, Result, guarded, usual_weight
+from ..io import SeismicFiles, Stacks, location_keys, places_of, save_stacks, with_xy_unit
 from ..operators import angle_ranges
 from ..survey import (
     Revision,
@@ -22,10 +22,12 @@ from ..survey import (
     sole_use,
 )
 from ..wells import Background, Tie, WellReport
+from ._contacts import Contacts, Filling
 from ._evidence import Evidence, assumed, has_zones
+from ._levelling import Levels
 from ._storage import load_tree, save_tree
 
-_STORED = ("gain", "wav", "noise", "prior", "background", "ties", "xy_unit")
+_STORED = ("gain", "wav", "noise", "prior", "background", "ties", "xy_unit", "_filling")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -58,6 +60,41 @@ class Field:
     ties: dict[str, Tie]
     xy_unit: str | None = None
     _evidence: Evidence
+    _filling: Filling | None = None
+
+    @property
+    def contacts(self) -> Contacts | None:
+        """The fluids' `Contacts`, to print or to set. None unless `calibrate` had ``fluids``."""
+        return self._levels().contacts if self._filling else None
+
+    @contacts.setter
+    def contacts(self, given: Mapping[tuple[str, str], Any]) -> None:
+        if not isinstance(given, Mapping):
+            raise TypeError("contacts must be {(zone, fluid): depth}. Print it for the names.")
+        self._levels().contacts.update(given)
+
+    def depth(self, result: Result) -> Array:
+        """Return the likeliest vertical depth of each sample's end, as the contacts take it.
+
+        Parameters
+        ----------
+        result : Result
+            Of `invert`, from a field that has ``fluids``.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, ntraces)``, in m.
+        """
+        if getattr(result, "places", None) is None:
+            raise TypeError("result has no places. Pass that of field.invert().")
+        return self._levels().depth(cast(Places, result.places), result.model)
+
+    def _levels(self, prior: Any = None) -> Levels:
+        if self._filling is None:
+            raise ValueError("The field has no contacts. Pass fluids= to calibrate.")
+        places = places_of(with_xy_unit(self.stacks, self.xy_unit))
+        return Levels(self._filling, self._evidence, self.ties, prior or self.prior, places)
 
     @property
     def wells(self) -> dict[str, tuple[int, int, Tie]]:
@@ -142,6 +179,10 @@ class Field:
     def _revisions(self, options: dict[str, Any]) -> list[Revision]:
         """Take their own options from a call's, and return what revises its answer, in order."""
         revisions: list[Revision] = []
+        prior = options.get("prior") or self.prior
+        drawn = isinstance(prior, FaciesPrior) and options.get("regularization") is None
+        if options.pop("contacts", drawn and self._filling is not None):
+            revisions.append(self._levels(prior).revision())
         return revisions
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
@@ -191,14 +232,15 @@ class Field:
         Notes
         -----
         The archive holds ``format``, ``version`` (2), plain arrays, and ``tree``: JSON text that
-        names them. Version 1 has no ``xy_unit``.
+        names them. Version 1 has no ``xy_unit``, contacts or curves.
         """
         tree = {name: getattr(self, name) for name in _STORED}
         given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}
         tree["traces"] = location_keys(self.stacks.inline, self.stacks.crossline)
         # The stacks place the traces, and come again with the file.
         given |= {"background": self._evidence.background | {"survey": None}}
-        save_tree(tree | {"evidence": given | {"facies": self._evidence.facies}}, path, overwrite)
+        given |= {"facies": self._evidence.facies, "fluids": self._evidence.fluids}
+        save_tree(tree | {"evidence": given}, path, overwrite)
 
     @cached_property
     def _offsets(self) -> dict[str, float]:

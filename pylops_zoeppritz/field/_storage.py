@@ -13,13 +13,26 @@ from .._support import load_archive, save_archive
 from ..inversion import FaciesPrior, Noise, Prior
 from ..io import Stacks
 from ..wells import Background, Tie, TimeLogs, background_arguments
+from ._contacts import Filling
+from ._depth import DepthMap
 from ._evidence import FieldWell
 
 _FORMAT, _VERSION = "pylops-zoeppritz field", 2
 # Nothing else is ever built from a file.
 _KINDS = {
     kind.__name__: kind
-    for kind in (Background, FaciesPrior, FieldWell, Noise, Prior, Stacks, Tie, TimeLogs)
+    for kind in (
+        Background,
+        DepthMap,
+        FaciesPrior,
+        FieldWell,
+        Filling,
+        Noise,
+        Prior,
+        Stacks,
+        Tie,
+        TimeLogs,
+    )
 }
 
 
@@ -55,6 +68,10 @@ def _arguments(value: Any) -> dict[str, Any]:
     return dict(vars(value))
 
 
+def _key(key: Any) -> Any:
+    return tuple(key) if isinstance(key, list) else key
+
+
 def load_tree(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Undo `save_tree`. Tuples come back as lists."""
 
@@ -66,7 +83,7 @@ def load_tree(path: str | os.PathLike[str]) -> dict[str, Any]:
                 return node
             if "array" in node:
                 return items[node["array"]][()]
-            found = {built(key): built(item) for key, item in node["dict"]}
+            found = {_key(built(key)): built(item) for key, item in node["dict"]}
             return _KINDS[node["kind"]](**found) if "kind" in node else found
 
         with warnings.catch_warnings():  # Any doubt was given when they were made.

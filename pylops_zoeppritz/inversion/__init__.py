@@ -43,6 +43,7 @@ from .priors import (
     Prior,
     Regularization,
     added_fluids,
+    as_one_rock,
     guarded,
     with_rock,
 )

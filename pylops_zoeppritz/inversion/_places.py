@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array
+from .._support import LENGTH_UNITS, Array
 
 # Neighbouring traces that are closer than this have coordinates in degrees, or none.
 _SMALLEST_BIN = 0.1
+_USUAL_BIN = 25.0  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,15 @@ class Places:
         if rank < 2 or side < _SMALLEST_BIN or np.median(np.hypot(*misfit.T)) > side:
             return None
         return np.vstack([steps, centre - middle @ steps])
+
+    def on_ground(self, lines: Array) -> Array:
+        """Return where ``(n, 2)`` line numbers lie, in m. Without coordinates, bins are usual."""
+        known, xy = self.located()
+        if not self.bin()[1]:
+            return lines * _USUAL_BIN
+        middle, centre = known.mean(axis=0), xy.mean(axis=0)
+        steps = np.linalg.lstsq(known - middle, xy - centre, rcond=1e-9)[0]
+        return np.asarray(((lines - middle) @ steps + centre) * LENGTH_UNITS[self.xy_unit or "m"])
 
     def bin(self) -> tuple[float, int]:
         """Return a trace's area and 2, or its length of a 2-D line and 1, or else 1 and 0."""

@@ -20,11 +20,14 @@ class Zones:
     def __init__(self, horizon: Any, time: Array) -> None:
         self._horizons = [Horizon(*item, time) for item in named_horizons(horizon).items()]
         self._half_sample, self._crossed = (time[1] - time[0]) / 2, set[int]()
+        keys = horizon if isinstance(horizon, Mapping) else range(len(self._horizons))
+        self.names = list(map(str, keys))
         if len(self._horizons) > 1:
             points = _telling_points(self._horizons)
             times = np.array([each(points) for each in self._horizons])
             order = np.argsort((times - times[0]).mean(axis=1), kind="stable")
             self._horizons = [self._horizons[k] for k in order]
+            self.names = [self.names[k] for k in order]
             self._uncrossed(points, times[order])
 
     def picks(self) -> list[Array]:

@@ -1,0 +1,198 @@
+"""Putting the drawn fluids in order, with contacts that are level in depth.
+
+The seismic data find the sand and the pay, and can hardly tell gas from oil. So each draw keeps
+its sand, gets depths and contacts of its own, and has its pay divided at those contacts.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+from scipy.spatial.distance import cdist
+from scipy.special import ndtri
+
+from .._support import Array, split, warn
+from ..inversion import FaciesPrior, Places
+from ..survey import Block, Blocks, Revision
+from ..wells import Tie
+from ._contacts import Contacts, Filling
+from ._depth import check_map
+from ._evidence import Evidence
+from ._reservoirs import Column, Ints, Reservoirs
+from ._sand import Depths, Sand
+from ._seismic_contacts import by_depth, drawn_contacts, spread
+
+_BLOCK_SAMPLES = 50_000  # Of one draw. Larger blocks would only take memory.
+_NEAR = 150.0  # m, about a Fresnel zone. The sand this near tells whether a place is charged.
+# A draw fills the trap if some share of that sand was drawn as pay. The share lies in this range.
+_CHARGED = 0.25, 0.75
+_TRACE_OF_PAY = 0.01  # A zone with less than this share of the pay has no contact to report.
+_GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
+
+
+class Levels:
+    """The contacts and the depths that some tied wells give."""
+
+    def __init__(
+        self, filling: Filling, evidence: Evidence, ties: dict[str, Tie], prior: Any, field: Places
+    ) -> None:
+        self.filling, self.prior, self.fluids = filling, prior, filling.among(prior)
+        self.unseen, self.ground = set(self.fluids) - set(evidence.facies), field.on_ground
+        self.wells = {
+            name: Column.of(well, ties[name].shift, evidence.time, self._fluid_of(evidence.facies))
+            for name, well in evidence.wells.items()
+            if name in ties and getattr(well.logs, "depth", None) is not None
+        }
+        self.zones = Reservoirs(evidence.zones, list(self.wells.values()), len(self.fluids) - 1)
+        self.field = field
+        self.contacts = Contacts(filling, self.fluids, self.zones, self.wells)
+
+    def _fluid_of(self, names: list[str]) -> Ints:
+        """Return each facies' number as a fluid, or -1. So too for the two marks of no data."""
+        numbers = [self.fluids.index(name) if name in self.fluids else -1 for name in names]
+        return np.array([*numbers, -1, -1], np.int8)
+
+    def _depths(self, places: Places) -> Depths:
+        given = self.filling.maps, len(self.fluids) - 1, places, self.ground
+        return Depths(self.zones, self.wells, *given)
+
+    def depth(self, places: Places, model: Array) -> Array:
+        return self._depths(places).best(np.arange(model.shape[2]), model)
+
+    def check(self) -> None:
+        """Compare the wells with each other, with the order of the fluids, and with any maps."""
+        for name, well in self.wells.items():
+            steps = np.diff(well.fluid) * (np.minimum(well.fluid[:-1], well.fluid[1:]) >= 0)
+            # Labels from cut-offs may flicker at a contact, but not against the order on the whole.
+            if steps.sum() < 0:
+                row = steps.argmin()
+                above, below = (self.fluids[k] for k in well.fluid[row : row + 2])
+                raise ValueError(
+                    f"fluids is {self.filling.fluids}, but well {name} has {above} on {below} at "
+                    f"{well.depth[row]:.0f} m. Give the lightest fluid first, or mend the labels."
+                )
+        for (zone, fluid), contact in self.contacts.items():
+            if contact.logged and contact.depth is None:
+                warn(
+                    f"On the base of the {fluid} in zone {zone!r}, {contact.evidence}. Each trace "
+                    "takes that of a well near it. If they share a reservoir, check the elevation "
+                    "given to logs_to_time, or set field.contacts."
+                )
+        for name, given in self.filling.maps.items():
+            assert self.zones.horizons
+            met = self._depths(self.field).crossings(self.zones.horizons.names.index(name))
+            wells = {
+                n: (self.wells[n].lines[row], self.wells[n].depth[row])
+                for n, (row, _) in met.items()
+                if 0 < row < len(self.wells[n].time) - 1
+            }
+            check_map(name, given, wells)
+
+    def revision(self) -> Revision:
+        """Return what gives an inversion's draws their contacts."""
+        names = self.prior.names if isinstance(self.prior, FaciesPrior) else ()
+        if lacking := [name for name in self.fluids if name not in names]:
+            raise ValueError(
+                f"fluids has {lacking[0]!r}, and the prior has {list(names)}. Add it, as "
+                f"in field.prior.with_fluid(sand, porosity=..., name={lacking[0]!r}), "
+                "or pass contacts=False."
+            )
+        return self._prepare
+
+    def _prepare(
+        self, places: Places, names: list[str], blocks: Blocks
+    ) -> Callable[[Block], Block]:
+        depths, zones, water = self._depths(places), self.zones.names, len(self.fluids) - 1
+        ground, fluid_of = self.ground(depths.lines), self._fluid_of(names)
+
+        def parts(block: Block) -> Iterator[tuple[int, Ints, Sand]]:
+            assert block.draws is not None
+            for some in split(len(block.traces), max(_BLOCK_SAMPLES // len(block.model), 1)):
+                part = Block(block.traces[some], block.model[..., some], block.draws[..., some])
+                yield some.start, part.traces, depths.sand(part, fluid_of)
+
+        def sands() -> Iterator[tuple[Ints, Sand]]:
+            return ((traces, sand) for block in blocks() for _, traces, sand in parts(block))
+
+        count = np.asarray(next(iter(blocks())).draws).shape[1]
+        amounts = by_depth(sands(), len(zones), count, len(self.fluids))
+        self.filling.found.clear()
+        given = self.contacts, self.fluids, self.unseen
+        bases = np.array(
+            [drawn_contacts(*given, *zone) for zone in zip(zones, amounts, strict=True)]
+        )
+        allowed, sums = partial(self._allowed, bases), np.zeros((3, len(zones), len(ground)))
+        for traces, sand in sands():
+            paying, trapped = sand.fluid < water, allowed(ground[traces], sand) < water
+            for total, which in zip(sums, (paying & trapped, trapped, paying), strict=True):
+                np.add.at(
+                    total, (sand.zone[which], traces[sand.index[0][which]]), sand.height[which]
+                )
+        _warn_of_lost_pay(sums[0].sum(axis=1), sums[2].sum(axis=1), zones)
+        for z in np.flatnonzero(sums[0].sum(axis=1) > _TRACE_OF_PAY * sums[0].sum()):
+            for fluid, drawn in zip(self.fluids, bases[z], strict=False):
+                if self.contacts[zones[z], fluid].depth is None:
+                    self.filling.found[zones[z], fluid] = (
+                        float(np.median(drawn)),
+                        float(drawn.std()),
+                    )
+        charge = _around(sums[0], ground) / np.maximum(_around(sums[1], ground), 1e-9)
+        enough = np.interp(spread(count, len(self.fluids)), (0, 1), _CHARGED)
+        numbers = np.array([names.index(name) for name in self.fluids], np.int8)
+
+        def revised(block: Block) -> Block:
+            draws = np.array(block.draws)
+            for start, traces, sand in parts(block):
+                trace, draw, row = sand.index
+                filled = (sand.fluid < water) | (charge[sand.zone, traces[trace]] > enough[draw])
+                fluid = np.where(filled, allowed(ground[traces], sand), water)
+                draws[row, draw, start + trace] = numbers[fluid]
+            return block._replace(draws=draws)
+
+        return revised
+
+    def _allowed(self, bases: Array, places: Array, sand: Sand) -> Ints:
+        """Return the fluid that each sample would hold if the trap were full."""
+        (trace, draw, _), own = sand.index, np.repeat(bases[None], len(places), axis=0)
+        for (zone, fluid), contact in self.contacts.items():
+            if contact.logged and contact.depth is None:
+                wells = [self.wells[name] for name in contact.logged]
+                logged = np.array(list(contact.logged.values()))
+                lines = [
+                    w.lines[np.abs(w.depth - z).argmin()]
+                    for w, z in zip(wells, logged, strict=True)
+                ]
+                nearest = _nearest(places, self.ground(np.array(lines)), bases.shape[2])
+                own[:, self.zones.names.index(zone), self.fluids.index(fluid)] = logged[nearest]
+        # A sample that a contact cuts takes each fluid in its share of the draws.
+        dither = (places.round() @ [_GOLDEN, _GOLDEN**0.5])[trace] + _GOLDEN * draw
+        depth = sand.depth + (dither % 1 - 0.5) * sand.height
+        ordered = np.maximum.accumulate(own, axis=2)[trace, sand.zone, :, draw]
+        return np.asarray(np.sum(depth[:, None] > ordered, axis=1))
+
+
+def _nearest(places: Array, wells: Array, count: int) -> Ints:
+    """Return ``(n, count)``: each draw parts the wells' compartments somewhere between them."""
+    reaches = np.array([np.exp(ndtri(spread(count, k)) / 2) for k in range(len(wells))])
+    return np.asarray((cdist(places, wells)[..., None] / reaches).argmin(axis=1))
+
+
+def _around(values: Array, ground: Array) -> Array:
+    """Add up ``(nzones, n)`` values over the traces near each."""
+    cells = np.rint((ground - ground.min(axis=0)) / (_NEAR / 3)).astype(int).T
+    grid = np.zeros((len(values), *(cells.max(axis=1) + 1)))
+    for layer, own in zip(grid, values, strict=True):
+        np.add.at(layer, (cells[0], cells[1]), own)
+    return np.asarray(gaussian_filter(grid, (0, 3, 3), mode="constant")[:, cells[0], cells[1]])
+
+
+def _warn_of_lost_pay(kept: Array, drawn: Array, zones: list[str]) -> None:
+    lost = drawn - kept
+    if lost.sum() > drawn.sum() / 3:
+        warn(
+            f"{lost.sum() / drawn.sum():.0%} of the pay that the seismic data show lies below the "
+            f"contacts, mostly in zone {zones[lost.argmax()]!r}, and is taken for water. Check "
+            "field.contacts and the wells' elevations. Another accumulation needs its own horizon."
+        )
