@@ -24,6 +24,11 @@ from ..wells import (
 )
 from ._gain import checked_stacks
 
+_HONOURED = (
+    "the result was made to honour the calibration wells, so its errors, correlations and bands "
+    "there test nothing. Run blind_test, or invert with honour_wells=False."
+)
+
 
 def check_wells(
     result: Result | SurveyResult | str | os.PathLike[str],
@@ -92,6 +97,9 @@ def check_wells(
     are sought up to one and a half periods, and lags between stacks up to half a period. What a tie
     has already corrected is not reported. Prefer a `Tie` as ``logs``, since it has the shift.
 
+    A result of `Field.invert` honours its wells, so only the mistakes in the data show there. A
+    note says so.
+
     Each well is compared with one trace, whose band is computed without ``lateral``. A folder's
     bands need the outputs ``"std"``, ``"p_impedance"`` and ``"vp_vs"``. A folder does not hold the
     gain, so after ``gain=`` it needs the ``"residual"`` output, and refuses the raw ``stacks``.
@@ -127,20 +135,23 @@ def check_wells(
                 indices = _counted(wells.positions, spatdims)
             else:
                 indices = _located(wells.positions, stacks, spatdims)
-        sites = [site_in(result, trace) for trace in indices]
+        sites, options = [site_in(result, trace) for trace in indices], result.options
     elif isinstance(result, SurveyResult | str | os.PathLike):
         if wells.positions is None or traces is not None:
             raise ValueError(
                 "A survey places its wells by line numbers. Pass positions=(inline, crossline), "
                 "one pair for each well, and no traces."
             )
-        axis, sites = _in_survey(result, wells.positions, m0, stacks, wav)
+        volumes, sites = _in_survey(result, wells.positions, m0, stacks, wav)
+        axis, options = volumes.time, volumes.options
         given = axis if time is None else time_axis(time)
     else:
         raise TypeError(
             f"result is a {type(result).__name__}. Pass what invert or invert_survey returned, "
             "or a survey's folder."
         )
+    if options.get("honour_wells"):
+        sites = [replace(site, notes=(_HONOURED, *site.notes)) for site in sites]
     return well_report(logs_on(wells, given, axis), sites, axis)
 
 
@@ -185,13 +196,13 @@ def _located(positions: Array, stacks: Any, spatdims: tuple[int, ...]) -> list[i
 
 def _in_survey(
     survey: Any, positions: Array, m0: Any, stacks: Any, wav: Any
-) -> tuple[Array, list[Site]]:
-    """Return the survey's time axis, and what it has at the wells."""
+) -> tuple[Volumes, list[Site]]:
+    """Return the survey's files, and what it has at the wells."""
     run = survey._run if isinstance(survey, SurveyResult) else None
     volumes = Volumes(survey.paths["vp"].parent if run else Path(survey).expanduser())
     if run and run.is_current():
         _refuse("a SurveyResult, which remembers its own", m0=m0, stacks=stacks, wav=wav)
-        return volumes.time, [run.site(place, volumes.model(place)) for place in positions]
+        return volumes, [run.site(place, volumes.model(place)) for place in positions]
     stale = ("the survey's files have changed since the call, so only its folder was used.",)
     sites = volumes.sites(positions, m0, stacks, wav)
-    return volumes.time, [replace(site, notes=stale * bool(run) + site.notes) for site in sites]
+    return volumes, [replace(site, notes=stale * bool(run) + site.notes) for site in sites]

@@ -24,6 +24,7 @@ from ..survey import (
 from ..wells import Background, Tie, WellReport
 from ._contacts import Contacts, Filling
 from ._evidence import Evidence, assumed, has_zones
+from ._honour import Honouring
 from ._levelling import Levels
 from ._storage import load_tree, save_tree
 
@@ -115,7 +116,9 @@ class Field:
             ``post_critical="phase"``, ``lateral="dip"`` and ``robust=True``. Also ``window`` and
             ``margin``, as for `invert_survey`; an end of the window may be the name of a horizon.
             A ``forward`` operator takes one trace, or all in the order of `stacks`, and gives data
-            without the gain.
+            without the gain. ``honour_wells=False`` leaves the model and the facies as the data
+            alone give them. By default they are made to agree with the tied logs of the trusted
+            wells, unless the call states both its noise and its prior, or a ``regularization``.
 
         Returns
         -------
@@ -142,7 +145,7 @@ class Field:
         SurveyResult
         """
         stacks, revisions = with_xy_unit(self.stacks, self.xy_unit), self._revisions(options)
-        given = self._options(options) | {"_revisions": revisions}
+        given: dict[str, Any] = self._options(options) | {"_revisions": revisions}
         if isinstance(stacks, SeismicFiles):
             return invert_survey(stacks, out=out, **given)
         given, overwrite = _in_file_order(stacks, given), options.get("overwrite", False)
@@ -179,6 +182,15 @@ class Field:
     def _revisions(self, options: dict[str, Any]) -> list[Revision]:
         """Take their own options from a call's, and return what revises its answer, in order."""
         revisions: list[Revision] = []
+        honour = options.pop("honour_wells", None)
+        if honour is None:  # A call that states its whole objective gets that objective's answer.
+            stated = {name for name, value in options.items() if value is not None}
+            has_both = "prior" in stated and stated & {"noise", "snr", "noise_std"}
+            honour = not (has_both or "regularization" in stated)
+        if not isinstance(honour, bool | np.bool_):
+            raise TypeError(f"honour_wells is {honour!r}. Pass True or False.")
+        if honour and (trusted := {name: tie for name, tie in self.ties.items() if tie.trusted}):
+            revisions.append(Honouring(self._evidence, trusted))
         prior = options.get("prior") or self.prior
         drawn = isinstance(prior, FaciesPrior) and options.get("regularization") is None
         if options.pop("contacts", drawn and self._filling is not None):

@@ -72,7 +72,7 @@ class Volumes:
         self._bytes = record["line_bytes"]
         self._types = {int(byte): kind for byte, kind in record["header_types"].items()}
         self._models = replace(self._open(list(PARAMETERS)), xy_unit=record["xy_unit"])
-        self.time = self._models.time
+        self.time, self.options = self._models.time, record["options"]
         self._opened: dict[str, SeismicFiles] = {}
 
     def _open(self, names: list[str], **lines: Any) -> SeismicFiles:

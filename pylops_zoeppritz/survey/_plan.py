@@ -29,7 +29,7 @@ from ..io import (
 from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings, with_neighbours
 from ._inputs import Indices, Loader, Varying
 from ._products import volumes
-from ._revision import Revision
+from ._revision import Revision, recorded
 from ._window import has_horizon, margins
 
 _IN_MEMORY_ONLY = ("ps", "penalties", "start", "forward")
@@ -220,7 +220,7 @@ class Plan:
             "header_types": kinds,
             "angles": self.acquisition.ranges.tolist(),
             "wavelets": [wavelet.tolist() for wavelet in self.acquisition.wavelets],
-            "options": self.options.described(of_operator=False),
+            "options": self.options.described(of_operator=False) | recorded(self.revisions),
             "gain": self.gain is not None,
             "facies": self.facies,
             "xy_unit": self.files.xy_unit,
@@ -251,6 +251,7 @@ class Plan:
             "Gain": self.gain is not None
             and f"data divided by {self.gain.min():.3g} to {self.gain.max():.3g}",
             "Bounds": options.bounds is not None and _extremes(*options.bounds),
+            "Revised": ", ".join(f"{k}={v}" for k, v in recorded(self.revisions).items()),
             "Inputs": ", ".join(path.name for path in self.paths),
         }
         return {name: str(value) for name, value in described.items() if value}

@@ -1,8 +1,9 @@
 """Revising an answer after its inversion, in the same way in memory and in a streamed survey."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,11 @@ Blocks = Callable[[], Iterable[Block]]
 Revision = Callable[[Places, list[str], Blocks], Callable[[Block], Block]]
 
 
+def recorded(revisions: Sequence[Revision]) -> dict[str, Any]:
+    """Return what their attribute ``options``, if they have one, adds to those of a result."""
+    return {k: v for each in revisions for k, v in getattr(each, "options", {}).items()}
+
+
 def in_turn(
     revisions: Sequence[Revision], places: Places, names: list[str], blocks: Blocks
 ) -> Blocks:
@@ -47,4 +53,5 @@ def revise_result(result: Result, revisions: Sequence[Revision]) -> Result:
     whole = Block(np.arange(result.model.shape[2]), result.model, result.realizations)
     names = list(getattr(result.prior, "names", ()))
     (block,) = in_turn(revisions, result.places, names, lambda: [whole])()
+    result = replace(result, options=result.options | recorded(revisions))
     return revised(result, block.model, block.draws)

@@ -7,13 +7,14 @@ from ._logs import moved_labels, on_time, time_axis
 from ._named import NamedWells
 from ._time import TimeLogs, logs_to_time
 from ._zones import Horizon, Zones
-from .background import Background, background_arguments, background_loader, with_wells
+from .background import Background, background_arguments, background_loader, on_ground, with_wells
 from .checks import (
     Site,
     WellReport,
     facies_problems,
     facies_scores,
     flat_traces,
+    in_units,
     logs_on,
     site_in,
     well_report,

@@ -1,3 +1,3 @@
 """The smooth model between the wells."""
 
-from ._background import Background, background_arguments, background_loader, with_wells
+from ._background import Background, background_arguments, background_loader, on_ground, with_wells

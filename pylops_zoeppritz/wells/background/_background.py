@@ -255,6 +255,11 @@ def with_wells(background: Background, logs: Any, positions: Any) -> Background:
     return other
 
 
+def on_ground(background: Background, lines: Array) -> Array:
+    """Return the positions of ``(n, 2)`` line numbers, in the unit of its ``range``."""
+    return _placed(lines, background._metric)
+
+
 def background_arguments(background: Background) -> dict[str, Any]:
     """Return plain arguments that build it again."""
     return background._given | {"logs": list(background._logs), "positions": background._places}

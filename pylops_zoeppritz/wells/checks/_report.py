@@ -120,7 +120,7 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
     for (name, given), site in zip(logs.items(), sites, strict=True):
         label = well_label(name, logs)
         _check_logs(label, given, time)
-        well, remarks = _in_units(label, given, site.model if site.start is None else site.start)
+        well, remarks = in_units(label, given, site.model if site.start is None else site.start)
         scores, harm, idle, gaps = _scores(well, site)
         figures.append(scores)
         mistakes, unchecked = list[str](), list[str]()
@@ -169,7 +169,7 @@ def _check_logs(name: str, logs: Array, time: Array) -> None:
         )
 
 
-def _in_units(name: str, logs: Array, model: Array) -> tuple[Array, list[str]]:
+def in_units(name: str, logs: Array, model: Array) -> tuple[Array, list[str]]:
     """Return the logs in the model's units, and a note if they were in others."""
     ratios, factors, notes = np.ones(3), np.ones(3), []
     for k in range(3):
