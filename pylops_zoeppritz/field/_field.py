@@ -193,8 +193,11 @@ class Field:
             revisions.append(Honouring(self._evidence, trusted))
         prior = options.get("prior") or self.prior
         drawn = isinstance(prior, FaciesPrior) and options.get("regularization") is None
-        if options.pop("contacts", drawn and self._filling is not None):
-            revisions.append(self._levels(prior).revision())
+        level = options.pop("contacts", drawn and self._filling is not None)
+        if not isinstance(level, bool | np.bool_):
+            raise TypeError("contacts must be True or False. Set their depths in field.contacts.")
+        if level:
+            revisions.append(self._levels(prior).checked(drawn))
         return revisions
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:

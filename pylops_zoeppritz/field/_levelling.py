@@ -14,8 +14,8 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from .._support import Array, split, warn
-from ..inversion import FaciesPrior, Places
-from ..survey import Block, Blocks, Revision
+from ..inversion import Places
+from ..survey import Block, Blocks
 from ..wells import Tie
 from ._contacts import Contacts, Filling
 from ._depth import check_map
@@ -90,18 +90,23 @@ class Levels:
             }
             check_map(name, given, wells)
 
-    def revision(self) -> Revision:
-        """Return what gives an inversion's draws their contacts."""
-        names = self.prior.names if isinstance(self.prior, FaciesPrior) else ()
+    def checked(self, drawn: bool) -> "Levels":
+        """Return this `Revision`, if the inversion draws all of the fluids."""
+        names = self.prior.names if drawn else ()
         if lacking := [name for name in self.fluids if name not in names]:
             raise ValueError(
                 f"fluids has {lacking[0]!r}, and the prior has {list(names)}. Add it, as "
                 f"in field.prior.with_fluid(sand, porosity=..., name={lacking[0]!r}), "
                 "or pass contacts=False."
             )
-        return self._prepare
+        return self
 
-    def _prepare(
+    @property
+    def options(self) -> dict[str, Any]:
+        """What a result records: the table of the contacts that it has."""
+        return {"contacts": repr(self.contacts)}
+
+    def __call__(
         self, places: Places, names: list[str], blocks: Blocks
     ) -> Callable[[Block], Block]:
         depths, zones, water = self._depths(places), self.zones.names, len(self.fluids) - 1
