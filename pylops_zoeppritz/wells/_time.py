@@ -1,6 +1,6 @@
 """Logs from depth to two-way time, and into seismic samples."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -34,6 +34,8 @@ class TimeLogs:
         The vertical depth in m below the field's datum. By default, ``depth`` stands for it.
     curves : dict, optional
         Other curves by name, each ``(n,)`` with NaN in gaps.
+    units : dict, optional
+        The units of those curves that state one, such as ``"%"`` or ``"v/v"``.
     """
 
     time: Array
@@ -41,7 +43,8 @@ class TimeLogs:
     depth: Array | None = None
     labels: Array | None = field(default=None, kw_only=True)
     tvd: Array | None = field(default=None, kw_only=True)
-    curves: dict[str, Array] = field(default_factory=dict, kw_only=True)
+    curves: dict[str, Array] = field(default_factory=dict, kw_only=True, repr=False)
+    units: dict[str, str] = field(default_factory=dict, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time", _seconds(increasing("time", self.time)))
@@ -53,6 +56,9 @@ class TimeLogs:
         if self.tvd is not None:
             object.__setattr__(self, "tvd", increasing("tvd", self.tvd, len(self.time)))
         object.__setattr__(self, "curves", _checked_curves(self.curves, len(self.time)))
+        if not isinstance(self.units, Mapping):
+            raise TypeError(f"units is {self.units!r}. Pass a dict, by the curves' names.")
+        object.__setattr__(self, "units", {str(k): str(u) for k, u in self.units.items() if u})
 
     def sampled(self, time: ArrayLike, *, shift: float = 0.0) -> Array:
         """Average the logs into seismic samples.
@@ -140,17 +146,39 @@ def _checked_labels(labels: ArrayLike, count: int) -> Array:
 
 
 def _checked_curves(curves: object, count: int) -> dict[str, Array]:
-    """Return read-only copies."""
+    """Return read-only copies, with NaN for whatever is masked or infinite."""
     if not isinstance(curves, Mapping):
         raise TypeError(f"curves is a {type(curves).__name__}. Pass a dict, by the curves' names.")
-    found = {
-        str(name): real_array(f"curves[{name!r}]", x).astype(float) for name, x in curves.items()
-    }
-    for name, values in found.items():
+    found = {}
+    for name, given in curves.items():
+        plain = np.asarray(given)
+        values = real_array(f"curves[{name!r}]", 1 * plain if plain.dtype == bool else plain)
         if values.shape != (count,):
             raise ValueError(f"curves[{name!r}] has shape {values.shape}. Give {count} values.")
+        values = np.where(np.ma.getmask(given) | np.isinf(values), np.nan, values.astype(float))
         values.flags.writeable = False
+        found[str(name)] = values
     return found
+
+
+def _numeric_curves(well: Well) -> Iterator[tuple[str, Array]]:
+    """Yield the extra curves that are numbers on the well's depths. Time needs none of them."""
+    for name in well.extra:
+        try:
+            values = well[name]
+        except ValueError:  # It is damaged, or on other depths, as well[name] tells whoever asks.
+            continue
+        if values.dtype.kind == "f":
+            yield name, values
+
+
+def interval_means(logs: TimeLogs, values: Array, time: Array, shift: float) -> Array:
+    """Average ``(ncurves, n)`` into ``(nt0, ncurves)``, as `TimeLogs.sampled` does the logs."""
+    parts = np.vstack([np.nan_to_num(values), ~np.isnan(values)]) * np.diff(logs._edges)
+    sums, step = logs._sums(np.pad(parts.cumsum(axis=1), ((0, 0), (1, 0))), time, shift)
+    total, covered = np.hsplit(sums, 2)
+    enough = covered >= (0.5 - 1e-9) * step
+    return np.divide(total, covered, out=np.full(total.shape, np.nan), where=enough)
 
 
 def _seconds(time: Array) -> Array:
@@ -200,7 +228,7 @@ def logs_to_time(
     -------
     TimeLogs
         At the resolution of the logs, from the first value of vp to the last, with the well's
-        ``extra`` curves as they were.
+        ``extra`` curves and their units. Curves of words, and damaged ones, are left out.
 
     Notes
     -----
@@ -231,9 +259,10 @@ def logs_to_time(
     logged = well.depth[rows] == md  # The rows that mark a jump of depth were not.
     if labels is not None:
         codes = np.where(logged, _checked_labels(labels, len(well.depth))[rows], -1)
-    curves = {name: np.where(logged, values[rows], np.nan) for name, values in well.extra.items()}
+    curves = {name: np.where(logged, x[rows], np.nan) for name, x in _numeric_curves(well)}
+    units = {name: well.units[name] for name in curves if name in well.units}
     time = np.interp(held, knots, times) + (sonic - held)
-    return TimeLogs(time, logs, md, labels=codes, tvd=tvd - height, curves=curves)
+    return TimeLogs(time, logs, md, labels=codes, tvd=tvd - height, curves=curves, units=units)
 
 
 def _check_sources(well: object, checkshots: object, deviation: object, anchor: object) -> None:
