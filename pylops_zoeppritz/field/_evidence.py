@@ -2,6 +2,7 @@
 
 import copy
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, cast
@@ -44,6 +45,8 @@ from ..wells import (
 _NEIGHBOURS = 6
 STEPS = 3  # A well is scanned, helps to shape the wavelets, and joins the background and the prior.
 _FACIES_FIGURES = ("overlap", "logged_thickness", "thickness", "thickness_p90", "thickness_p10")
+# It scores more of a fold, given the hidden well's name, all ties and the result, and gives notes.
+FoldScorer = Callable[[str, dict[str, Tie], Result], list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,7 +220,9 @@ class Evidence:
         columns = [np.interp(self.time, times[order], x[order], np.nan, np.nan) for x in logs.T]
         return np.column_stack(columns)
 
-    def blind_test(self, options: dict[str, Any], prior: Any = None) -> WellReport:
+    def blind_test(
+        self, options: dict[str, Any], prior: Any = None, also: FoldScorer | None = None
+    ) -> WellReport:
         """Invert each well's gather with what the others tell, and score it.
 
         Each fold gets the fluids that were added to the field's ``prior``.
@@ -256,7 +261,8 @@ class Evidence:
                 problems = facies_problems(result, labels, names, scores, learnt.wav, dt)
                 site = replace(site, notes=(*site.notes, *notes), problems=tuple(problems))
                 figures.append(scores)
-            sites.append(site)
+            notes = also(name, learnt.ties | {name: tie}, result) if also else []
+            sites.append(replace(site, notes=(*site.notes, *notes)))
         report = well_report(scored, sites, self.time)
         if not names:
             return report

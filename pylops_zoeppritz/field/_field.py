@@ -1,12 +1,13 @@
 """A calibrated field, and what can be done with it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support import Array
 from ..inversion import FaciesPrior, Noise, Places, Prior, Result, guarded, usual_weight
@@ -23,10 +24,14 @@ from ..survey import (
 )
 from ..wells import Background, Tie, WellReport
 from ._contacts import Contacts, Filling
+from ._curves import scored_curves, well_curve
 from ._evidence import Evidence, assumed, has_zones
 from ._honour import Honouring
 from ._levelling import Levels
+from ._pore_volume import pore_volume
+from ._properties import blind_test_with_curves, curves_among, predict, survey_with_curves
 from ._storage import load_tree, save_tree
+from ._thickness import Thickness
 
 _STORED = ("gain", "wav", "noise", "prior", "background", "ties", "xy_unit", "_filling")
 
@@ -138,12 +143,15 @@ class Field:
         out : str or os.PathLike
             The folder. Stacks that are in memory are first written to its folder ``stacks``.
         **options
-            Those of `invert_survey`, with the defaults of `Field.invert`.
+            Those of `invert_survey`, with the defaults of `Field.invert`. ``outputs`` may also name
+            curves of the wells, which are written as `predict` gives them: ``PHIE.sgy`` and so on.
 
         Returns
         -------
         SurveyResult
         """
+        if curves_among(self._evidence, options):
+            return survey_with_curves(self, self._evidence, out, options)
         stacks, revisions = with_xy_unit(self.stacks, self.xy_unit), self._revisions(options)
         given: dict[str, Any] = self._options(options) | {"_revisions": revisions}
         if isinstance(stacks, SeismicFiles):
@@ -153,7 +161,82 @@ class Field:
             files = save_stacks(stacks, claim.out / "stacks", overwrite=overwrite)
             return invert_survey(files, out=claim, **given)
 
-    def blind_test(self, **options: Any) -> WellReport:
+    def predict(self, result: Result | SurveyResult | str | os.PathLike[str], curve: str) -> Array:
+        """Predict a curve of the wells, such as porosity, from the facies and the elastic model.
+
+        Parameters
+        ----------
+        result : Result, SurveyResult or path
+            Of `invert` or `invert_survey`. A path is the folder of a finished survey.
+        curve : str
+            Its name in the wells' files, in any case. Wells that lack it are left out.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``(nt0, ntraces)``, within the values that were logged. It is in the wells' unit, or a
+            fraction if some give per cent and others fractions.
+
+        Notes
+        -----
+        The logs give the curve's mean in each facies, and how it changes about that mean with time
+        and with the logarithms of vp, vs and rho. Seismic data can hardly see saturation, so a
+        curve such as ``SW`` is only the wells' mean in each facies, times its probability.
+
+        A survey is read a block at a time. If one volume does not fit in memory, name the curve
+        among the ``outputs`` of `invert_survey`. See :doc:`/properties`.
+        """
+        return predict(well_curve(self._evidence, curve), self.ties, self.prior, result)
+
+    def pore_volume(
+        self,
+        result: Result | SurveyResult | str | os.PathLike[str],
+        facies: str | int | Iterable[str | int],
+        *,
+        porosity: str | float = "PHIE",
+        water: str | float = "SW",
+        fvf: float | None = None,
+        top: ArrayLike | str | None = None,
+        base: ArrayLike | str | None = None,
+        vp_unit: str | None = None,
+    ) -> Thickness:
+        """Map the column of hydrocarbon in each realization, and add it up.
+
+        Parameters
+        ----------
+        result, facies, vp_unit
+            As for `thickness`.
+        porosity, water : str or float
+            Each a curve of the wells, in per cent or as a fraction, or else a fraction that has no
+            doubt. ``water`` is the saturation: 0 gives all the pores.
+        fvf : float, optional
+            The formation volume factor: reservoir volume over surface volume, such as 1.3 for oil
+            or 0.005 for gas. The totals are divided by it, and the maps are not.
+        top, base : float, array_like or str, optional
+            As for `thickness`, or the name of one of the field's horizons.
+
+        Returns
+        -------
+        Thickness
+            Thickness times porosity times ``1 - water``, in m, with totals in reservoir m³. Print
+            it for P90, P50 and P10, and with ``fvf`` for barrels or cubic feet.
+
+        Notes
+        -----
+        Curves are averaged at each well by facies and zone, and kriged between the wells: the
+        seismic data give only the rock. Each draw has its own porosity and saturation. A curve of
+        porosity also allows for the stringers that are too thin to have a sample of their own.
+
+        A facies from ``with_fluid`` has the porosity of its rock, and needs ``water`` as a number.
+        See :doc:`/properties`.
+        """
+        ends = self._horizon(top, "top"), self._horizon(base, "base")
+        given = facies, porosity, water, fvf, ends, vp_unit
+        return pore_volume(self._evidence, self.ties, self.prior, result, *given)
+
+    def blind_test(
+        self, *, curves: str | Iterable[str] | None = None, **options: Any
+    ) -> WellReport:
         """Leave each well out of everything in turn, invert its gather alone, and score it.
 
         The wavelets, noise, background and prior are learned again from the other wells. With
@@ -162,6 +245,9 @@ class Field:
 
         Parameters
         ----------
+        curves : list of str, optional
+            The curves to `predict` and score. By default, any porosity, clay or saturation that
+            two wells have.
         **options
             Those of `invert` for one gather. ``show=True`` counts the wells, with the time left.
 
@@ -177,7 +263,8 @@ class Field:
         A problem says that *the facies are wrong* if over half a period of one is predicted at a
         well that has none, or if the high case is under half of a logged bed that thick.
         """
-        return self._evidence.blind_test(_physics(options) | options, self.prior)
+        given, scored = _physics(options) | options, scored_curves(self._evidence, curves)
+        return blind_test_with_curves(self._evidence, given, self.prior, scored)
 
     def _revisions(self, options: dict[str, Any]) -> list[Revision]:
         """Take their own options from a call's, and return what revises its answer, in order."""
@@ -224,14 +311,16 @@ class Field:
             given["window"] = tuple(map(self._horizon, given["window"]))
         return given
 
-    def _horizon(self, end: Any) -> Any:
+    def _horizon(self, end: Any, argument: str = "window") -> Any:
         """Return the picks of a window's end that names a horizon, and any other end as it is."""
         horizons = self._evidence.background["horizon"]
         if not isinstance(end, str):
             return end
         if not isinstance(horizons, Mapping) or end not in horizons:
             known = list(horizons) if isinstance(horizons, Mapping) else []
-            raise ValueError(f"window has {end!r}. Give picks, a time, or a horizon of {known}.")
+            raise ValueError(
+                f"{argument} has {end!r}. Give picks, a time, or a horizon of {known}."
+            )
         return horizons[end]
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

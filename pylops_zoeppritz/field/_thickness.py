@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,19 +16,17 @@ from .._support import (
     agreed_xy_unit,
     check_choice,
     finite_array,
-    flatten_traces,
     labelled,
-    split,
-    unit_names,
     warn,
     whole_file,
 )
-from ..inversion import UNRECORDED, FaciesPrior, Places, Result
-from ..io import SeismicFiles, Stacks, as_picks, grid_cells, with_xy_unit
-from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
-from ..wells import Zones, time_axis, warn_if_missed
+from ..inversion import UNRECORDED, Places, Result
+from ..survey import SurveyResult
+from ._drawn import Drawn, drawn_in, facies_numbers, interval_ends
 
 Mask = NDArray[np.bool_]
+# From trace numbers and their (ntraces, ndraws, nt0) draws, the share of each sample that counts.
+Share = Callable[[Any, NDArray[np.int8]], Array]
 
 _TOTAL_UNITS = {
     "s": ("s, summed over traces", "s·m", "s·m²"),
@@ -37,16 +35,11 @@ _TOTAL_UNITS = {
 # A trace's map is NaN if the others have this share of their thickness at times that it lacks.
 _MISSED = 0.1
 _NO_EDGES = "Draws of release 0.4 lack the doubt of the beds' edges. Invert again for the range."
-_NO_FACIES = "result has no facies. Invert with a FaciesPrior, or give calibrate names and labels."
-_NO_DRAWS = (
-    "result has the probabilities of its facies but no draws, as earlier releases saved them. "
-    "Invert again for a range. For the mean alone, sum a facies' probability over time, times dt."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Thickness:
-    """The thickness of some facies at each trace, from `thickness`.
+    """The thickness of some facies at each trace, from `thickness` or `Field.pore_volume`.
 
     Attributes
     ----------
@@ -60,6 +53,7 @@ class Thickness:
         ``(ndraws,)``: each map's sum over the traces with data, times the size of a bin.
     total_unit : str
         That of a volume, of a cross-section on a 2-D line, or of a plain sum if bins have no size.
+        After a formation volume factor it starts with "standard", and the totals are divided by it.
     places : object or None
         As in `Result`.
     """
@@ -71,6 +65,7 @@ class Thickness:
     total_unit: str
     places: Places | None
     _notes: tuple[str, ...] = ()
+    _title: str = "Thickness"
 
     @property
     def mean(self) -> Array:
@@ -154,25 +149,12 @@ class Thickness:
         low, middle, high = self.range
         scale, unit = (1000, "ms") if self.unit == "s" else (1, "m")
         lines = (
-            f"Thickness of {' + '.join(self.facies)}, from {len(self.totals)} draws at "
+            f"{self._title} of {' + '.join(self.facies)}, from {len(self.totals)} draws at "
             f"{self.mean.size} traces: the mean is up to {scale * np.nanmax(self.mean):.1f} {unit}",
             f"Total in {self.total_unit}: P90 {low:.4g} (the low case), P50 {middle:.4g}, "
             f"P10 {high:.4g} (the high case)",
         )
         return "\n".join(lines + self._notes)
-
-
-class _Drawn(NamedTuple):
-    """What a result and a survey's folder both give."""
-
-    names: list[str]
-    time: Array
-    places: Places | None
-    spatdims: tuple[int, ...]
-    blocks: Callable[[], Iterable[Any]]  # Trace numbers, and their (ntraces, ndraws, nt0) draws.
-    vp: Callable[[Any], Array]  # (nt0, ntraces), at some trace numbers.
-    vp_unit: str
-    release: str | None
 
 
 def thickness(
@@ -233,16 +215,29 @@ def thickness(
     >>> pay = pz.thickness(field.invert(), "gas", unit="m")  # doctest: +SKIP
     """
     check_choice("unit", unit, list(_TOTAL_UNITS))
-    drawn = _in_memory(result, time) if isinstance(result, Result) else _on_disk(result, time)
-    xy_unit = agreed_xy_unit(xy_unit, drawn.places.xy_unit if drawn.places else None)
-    numbers, ends, notes = _numbers(facies, drawn.names), _ends(top, base, drawn), []
+    drawn = drawn_in(result, time)
+    numbers, ends = facies_numbers(facies, drawn.names), interval_ends(top, base, drawn)
+    return measured(drawn, numbers, ends, unit, vp_unit, xy_unit)
+
+
+def measured(
+    drawn: Drawn,
+    numbers: list[int],
+    ends: Array,
+    unit: str,
+    vp_unit: str | None,
+    xy_unit: str | None,
+    share: Share | None = None,
+) -> Thickness:
+    """Add up some facies between the ends: all of each sample, or else a ``share`` of it."""
+    xy_unit, notes = agreed_xy_unit(xy_unit, drawn.places.xy_unit if drawn.places else None), []
     if unit == "m":
         vp_unit = drawn.vp_unit if vp_unit is None else vp_unit
         check_choice("vp_unit", vp_unit, list(VELOCITY_UNITS))
         notes.append(f"Vp is taken to be in {vp_unit}.")
     elif vp_unit is not None:
         raise ValueError("vp_unit has no effect without unit='m'. Leave it out.")
-    draws, cut, muted = _summed(drawn, numbers, ends, vp_unit)
+    draws, cut, muted = _summed(drawn, numbers, ends, vp_unit, share)
     dead = np.isnan(draws[:, 0])
     if dead.all():
         raise ValueError("result has no trace with data between top and base. Widen them.")
@@ -287,7 +282,7 @@ def _doubts(dead: Mask, cut: Mask, muted: Mask) -> Iterator[str]:
 
 
 def _summed(
-    drawn: _Drawn, numbers: list[int], ends: Array, vp_unit: str | None
+    drawn: Drawn, numbers: list[int], ends: Array, vp_unit: str | None, share: Share | None
 ) -> tuple[Array, Mask, Mask]:
     """Return ``(ntraces, ndraws)``, and which traces have an end beyond their data, or a mute."""
     time, draws, cut = drawn.time, np.empty(0), np.zeros(ends.shape[1], bool)
@@ -314,7 +309,7 @@ def _summed(
             weights *= drawn.vp(traces).T * VELOCITY_UNITS[vp_unit] / 2
         weights[unknown] = np.nan
         draws = draws if draws.size else np.full((len(cut), block.shape[1]), np.nan)
-        draws[traces] = np.einsum("xdt,xt->xd", counted, weights)
+        draws[traces] = np.einsum("xdt,xt->xd", share(traces, block) if share else counted, weights)
 
     muted, usual = np.zeros_like(cut), found / np.maximum(recorded, 1)
     for traces, block in drawn.blocks() if any_muted else ():
@@ -322,117 +317,3 @@ def _summed(
         muted[traces], missed = lacking.any(axis=1), lacking @ usual > _MISSED * usual.sum()
         draws[traces] = np.where(missed[:, None], np.nan, draws[traces])
     return draws, cut, muted & ~cut
-
-
-def _numbers(facies: Any, names: list[str]) -> list[int]:
-    """Return the numbers of the facies that are asked for, each once."""
-    items = list(facies) if np.iterable(facies) and not isinstance(facies, str) else [facies]
-    found = set()
-    for item in items or [facies]:
-        numbered = isinstance(item, int | np.integer) and not isinstance(item, bool)
-        if numbered and 0 <= item < len(names):
-            found.add(int(item))
-        elif isinstance(item, str) and item in names:
-            found.add(names.index(item))
-        else:
-            raise ValueError(f"facies has {item!r}. Choose from {names}, or 0 to {len(names) - 1}.")
-    return sorted(found)
-
-
-def _ends(top: Any, base: Any, drawn: _Drawn) -> Array:
-    """Return ``(2, ntraces)`` times, which are infinite for an end that is not given."""
-    time, places = drawn.time, drawn.places
-    ends = np.repeat([[-np.inf], [np.inf]], np.prod(drawn.spatdims, dtype=int), axis=1)
-    if places is not None:
-        known = np.c_[places.inline, places.crossline, places.x, places.y]
-        top, base = as_picks((top, base), known)
-    for row, name, end in zip(ends, ("top", "base"), (top, base), strict=True):
-        if isinstance(end, str):
-            raise ValueError(f"{name} is {end!r}. Give a time in s, or that horizon's picks.")
-        if np.ndim(end):
-            if places is None:
-                raise ValueError(f"{name} has picks, which need line numbers. Pass time=stacks.")
-            points = np.c_[places.inline, places.crossline].astype(float)
-            warn_if_missed({name: end}, time, places)
-            row[:] = Zones({name: end}, time)("the trace", points)[0]
-        elif end is not None:
-            row[:] = finite_array(name, end)
-    if not (np.minimum(ends[1], time[-1]) > np.maximum(ends[0], 2 * time[0] - time[1])).any():
-        raise ValueError(
-            f"top and base hold no sample of the data, which run from {time[0]:g} to {time[-1]:g} "
-            "s. Give them in seconds, with the top above the base."
-        )
-    return ends
-
-
-def _in_memory(result: Result, time: Any) -> _Drawn:
-    """Return a result's draws of facies, with their times, places and vp."""
-    if not isinstance(result.prior, FaciesPrior):
-        raise ValueError(_NO_FACIES)
-    if result.realizations is None:
-        raise ValueError(_NO_DRAWS)
-    places, spatdims = result.places, result.model.shape[2:]
-    if isinstance(time, Stacks | SeismicFiles):
-        stacks = with_xy_unit(time, places.xy_unit if places else None)
-        places, time = _arranged(places_of(stacks), spatdims), None
-    if time is None and places is None:
-        raise ValueError(
-            "A result of invert does not know its sample interval. Pass time=stacks, or their "
-            "time axis in s."
-        )
-    axis = time_axis(places.time if places and time is None else time, len(result.model))
-    model, draws = flatten_traces(result.model), flatten_traces(result.realizations)
-    return _Drawn(
-        list(result.prior.names),
-        axis,
-        places and replace(places, time=axis),
-        spatdims,
-        lambda: ((some, draws[:, :, some].T) for some in split(model.shape[2], 256)),
-        lambda traces: model[:, 0, traces],
-        unit_names(model[:, :, :: model.shape[2] // 100 + 1], None)[0],
-        result.release,
-    )
-
-
-def _arranged(places: Places, spatdims: tuple[int, ...]) -> Places:
-    """Return the places of a result that has the stacks' traces, or those of their cube."""
-    lines, count = (places.inline, places.crossline), len(places.inline)
-    cells = grid_cells(*lines)
-    cube = tuple(int(axis.max()) + 1 for axis in cells)
-    if spatdims == cube:
-        xy = np.full((2, *cube), np.nan)
-        xy[:, cells[0], cells[1]] = places.x, places.y
-        axes = (np.linspace(n.min(), n.max(), k).round() for n, k in zip(lines, cube, strict=True))
-        inline, crossline = (a.ravel().astype(np.int32) for a in np.meshgrid(*axes, indexing="ij"))
-        return Places(places.time, inline, crossline, xy[0].ravel(), xy[1].ravel(), places.xy_unit)
-    if np.prod(spatdims) == count == max(spatdims, default=1):
-        return places
-    raise ValueError(
-        f"time has {count} traces, in a cube of {cube}, and result has {spatdims}. Pass the stacks "
-        "that were inverted, or only their time axis."
-    )
-
-
-def _on_disk(survey: Any, time: Any) -> _Drawn:
-    """Return a survey's draws of facies, to be read a block at a time."""
-    if not isinstance(survey, SurveyResult | str | os.PathLike):
-        raise TypeError(
-            f"result is a {type(survey).__name__}. Pass a Result, a SurveyResult or its folder."
-        )
-    if time is not None:
-        raise ValueError("time has no effect on a survey, which knows its own. Leave it out.")
-    path = survey.paths["vp"].parent if isinstance(survey, SurveyResult) else survey
-    record = read_record(folder := Path(path).expanduser())
-    if not record.get("facies"):
-        raise ValueError(_NO_DRAWS if "facies_0.sgy" in record["files"] else _NO_FACIES)
-    places = replace(read_realizations(folder)[0], xy_unit=record["xy_unit"])
-    return _Drawn(
-        record["facies"],
-        places.time,
-        places,
-        places.inline.shape,
-        lambda: read_realizations(folder)[1],
-        Volumes(folder).vp,
-        record["units"][0],
-        record.get("release"),
-    )

@@ -5,12 +5,13 @@ from ._bad_hole import clean_logs
 from ._coverage import warn_if_missed
 from ._logs import moved_labels, on_time, time_axis
 from ._named import NamedWells
-from ._time import TimeLogs, logs_to_time
+from ._time import TimeLogs, interval_means, logs_to_time
 from ._zones import Horizon, Zones
 from .background import Background, background_arguments, background_loader, on_ground, with_wells
 from .checks import (
     Site,
     WellReport,
+    curve_scores,
     facies_problems,
     facies_scores,
     flat_traces,

@@ -58,6 +58,13 @@ class WellReport:
         In s: that of the labels, and the mean that was predicted.
     thickness_p90, thickness_p10 : numpy.ndarray
         The low and the high case of the prediction.
+    curves : list of str
+        From `Field.blind_test`: those that were predicted. The figures below are
+        ``(nwells, ncurves)``, in the unit of `Field.predict`, and filtered to the seismic band.
+    curve_error, curve_start_error : numpy.ndarray
+        The RMS difference from the log of the prediction, and of the other wells' mean.
+    curve_correlation : numpy.ndarray
+        That of the prediction with the log.
     """
 
     wells: list[str]
@@ -74,6 +81,10 @@ class WellReport:
     thickness: Array = field(default_factory=lambda: np.empty((0, 0)))
     thickness_p90: Array = field(default_factory=lambda: np.empty((0, 0)))
     thickness_p10: Array = field(default_factory=lambda: np.empty((0, 0)))
+    curves: list[str] = field(default_factory=list)
+    curve_error: Array = field(default_factory=lambda: np.empty((0, 0)))
+    curve_start_error: Array = field(default_factory=lambda: np.empty((0, 0)))
+    curve_correlation: Array = field(default_factory=lambda: np.empty((0, 0)))
 
     def __repr__(self) -> str:
         width = max(4, *map(len, self.wells))
@@ -90,6 +101,7 @@ class WellReport:
             cells = ("-" if np.isnan(a[k, j]) else format(a[k, j], form) for a, form in values)
             lines.append(row("" if j else self.wells[k], _PROPERTIES[j], *cells))
         lines += self._facies_table(width) if self.facies else []
+        lines += self._curve_table(width) if self.curves else []
         for title, sentences in (("Problems", self.problems), ("Notes", self.notes)):
             lines += [f"{title}:"] * bool(sentences)
             lines += [textwrap.fill(f"- {s}", 88, subsequent_indent="  ") for s in sentences]
@@ -111,6 +123,34 @@ class WellReport:
             cells = ["-"] * 4 if np.isnan(self.thickness[k, j]) else cells
             lines.append(row("" if j else self.wells[k], self.facies[j], *cells))
         return lines
+
+    def _curve_table(self, width: int) -> list[str]:
+        named = max(5, *map(len, self.curves))
+        row = f"{{:{width}}}  {{:{named}}}{{:>14}}{{:>11}}{{:>13}}".format
+        lines = [
+            f"{'':{width + named + 2}}{'RMS error':>25}",
+            row("well", "curve", "others' mean", "predicted", "correlation"),
+        ]
+        figures = self.curve_start_error, self.curve_error, self.curve_correlation
+        for k, j in np.ndindex(self.curve_error.shape):
+            values = zip(figures, (".3g", ".3g", ".2f"), strict=True)
+            cells = ("-" if np.isnan(a[k, j]) else format(a[k, j], form) for a, form in values)
+            lines.append(row("" if j else self.wells[k], self.curves[j], *cells))
+        return lines
+
+
+def curve_scores(predicted: Array, usual: float, logged: Array, wav: Array) -> Array:
+    """Return the RMS errors of a prediction and of a constant, and the prediction's correlation.
+
+    They are NaN if the log has too few samples. ``wav`` is ``(nwav, ntheta)``.
+    """
+    known = np.flatnonzero(np.isfinite(logged))
+    if len(known) < _FEWEST_SAMPLES:
+        return np.full(3, np.nan)
+    top = wavelet_band(tuple(wav.T)).top
+    log = _filtered(logged, known, top)
+    error, correlation = _compared(_filtered(predicted, known, top), log)
+    return np.array([error, np.sqrt(np.mean((log - usual) ** 2)), correlation])
 
 
 def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellReport:
@@ -209,7 +249,7 @@ def _filtered(values: Array, known: NDArray[np.intp], top: float | None) -> Arra
 
 def _compared(values: Array, logs: Array) -> tuple[float, float]:
     """Return the RMS error and the correlation."""
-    varies = min(values.std() / values.mean(), logs.std() / logs.mean()) > 1e-7
+    varies = all(x.std() > 1e-7 * abs(x.mean()) for x in (values, logs))
     return np.sqrt(np.mean((values - logs) ** 2)), np.corrcoef(values, logs)[0, 1] if varies else 0
 
 
