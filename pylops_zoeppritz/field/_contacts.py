@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._support import Array, finite_array
+from .._support import Array, finite_array, warn
 from ..inversion import FaciesPrior, added_fluids
 from ._depth import DepthMap, checked_maps
 from ._evidence import Evidence
 from ._reservoirs import Column, Reservoirs
 
 # In m. Depths in two wells agree to about this. A contact bracketed so closely counts as logged.
-_SAME = 3.0
+SAME_DEPTH = 3.0
 Key = tuple[str, str]
 
 
@@ -120,11 +120,18 @@ class Contacts(MutableMapping[Key, Contact]):
         for other in self._fluids[:-1]:
             theirs, way = self[zone, other], self._fluids.index(fluid) - self._fluids.index(other)
             fixed = theirs.logged or (zone, other) in self._filling.stated
-            if fixed and theirs.depth is not None and way * (numbers[0] - theirs.depth) < 0:
+            bound = theirs.depth if fixed else theirs.limits[0] if way > 0 else None
+            if bound is not None and way * (numbers[0] - bound) < 0:
                 raise ValueError(
-                    f"{label} is {numbers[0]:g} m, and the base of the {other} is at "
-                    f"{theirs.depth:.0f} m. The lighter fluid must lie above: set that one first."
+                    f"{label} is {numbers[0]:g} m, and the {other} reaches {bound:.0f} m. The "
+                    "lighter fluid must lie above: set that contact first."
                 )
+        top, base = self._logged[key].limits
+        if not top - SAME_DEPTH <= numbers[0] <= base + SAME_DEPTH:
+            warn(
+                f"{label} is {numbers[0]:g} m, and the wells put it between {top:.0f} and "
+                f"{base:.0f} m. It is used as it is: check that it is in m below their datum."
+            )
         self._filling.stated[key] = float(numbers[0]), float(numbers[1:].sum())
 
     def __delitem__(self, key: Key) -> None:
@@ -164,9 +171,9 @@ def _from_wells(wells: dict[str, tuple[Array, Any]], k: int, fluids: list[str]) 
     logged = {
         name: (down_to[name] + up_to[name]) / 2
         for name in down_to
-        if up_to.get(name, np.inf) - down_to[name] <= _SAME
+        if up_to.get(name, np.inf) - down_to[name] <= SAME_DEPTH
     }
-    shallow = {name: depth for name, depth in up_to.items() if depth < top - _SAME}
+    shallow = {name: depth for name, depth in up_to.items() if depth < top - SAME_DEPTH}
     base = min((max(up_to[name], top) for name in up_to if name not in shallow), default=np.inf)
     if any(name in down_to for name in shallow):
         # Each well that met the fluid speaks for the traces around it.

@@ -47,6 +47,8 @@ STEPS = 3  # A well is scanned, helps to shape the wavelets, and joins the backg
 _FACIES_FIGURES = ("overlap", "logged_thickness", "thickness", "thickness_p90", "thickness_p10")
 # It scores more of a fold, given the hidden well's name, all ties and the result, and gives notes.
 FoldScorer = Callable[[str, dict[str, Tie], Result], list[str]]
+# It gives a fold's result the contacts of the other wells, whose ties alone it is given.
+FoldRevision = Callable[[str, dict[str, Tie], Result], Result]
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,7 +223,11 @@ class Evidence:
         return np.column_stack(columns)
 
     def blind_test(
-        self, options: dict[str, Any], prior: Any = None, also: FoldScorer | None = None
+        self,
+        options: dict[str, Any],
+        prior: Any = None,
+        also: FoldScorer | None = None,
+        revise: FoldRevision | None = None,
     ) -> WellReport:
         """Invert each well's gather with what the others tell, and score it.
 
@@ -255,6 +261,7 @@ class Evidence:
             given = assumed(learnt.noise, fold, options, usual_weight(weights))
             result, scored[name] = self._inverted(well, learnt, given), tie.logs
             site = site_in(result)
+            result = revise(name, learnt.ties, result) if revise else result
             if names:
                 dt, labels = self.time[1] - self.time[0], self.labels(name, tie)
                 scores, notes = facies_scores(result, labels, names, dt)

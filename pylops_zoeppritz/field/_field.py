@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -85,7 +85,7 @@ class Field:
         Parameters
         ----------
         result : Result
-            Of `invert`, from a field that has ``fluids``.
+            From `Field.invert`, of a field that has ``fluids``.
 
         Returns
         -------
@@ -124,6 +124,7 @@ class Field:
             without the gain. ``honour_wells=False`` leaves the model and the facies as the data
             alone give them. By default they are made to agree with the tied logs of the trusted
             wells, unless the call states both its noise and its prior, or a ``regularization``.
+            ``contacts=False`` leaves the fluids as they were drawn, without the field's `contacts`.
 
         Returns
         -------
@@ -239,7 +240,7 @@ class Field:
     ) -> WellReport:
         """Leave each well out of everything in turn, invert its gather alone, and score it.
 
-        The wavelets, noise, background and prior are learned again from the other wells. With
+        The wavelets, noise, background, prior and contacts come from the other wells. With
         facies, the report also scores them and their thickness at each labelled well. Any that
         ``with_fluid`` added to `prior` are added again, with the same contrast to their rock.
 
@@ -250,6 +251,7 @@ class Field:
             two wells have.
         **options
             Those of `invert` for one gather. ``show=True`` counts the wells, with the time left.
+            ``contacts=False`` leaves the contacts out.
 
         Returns
         -------
@@ -263,8 +265,11 @@ class Field:
         A problem says that *the facies are wrong* if over half a period of one is predicted at a
         well that has none, or if the high case is under half of a logged bed that thick.
         """
+        revise = None
+        if self._wants_contacts(options):
+            revise = partial(self._levels(options.get("prior")).in_fold, self._evidence)
         given, scored = _physics(options) | options, scored_curves(self._evidence, curves)
-        return blind_test_with_curves(self._evidence, given, self.prior, scored)
+        return blind_test_with_curves(self._evidence, given, self.prior, scored, revise)
 
     def _revisions(self, options: dict[str, Any]) -> list[Revision]:
         """Take their own options from a call's, and return what revises its answer, in order."""
@@ -278,14 +283,24 @@ class Field:
             raise TypeError(f"honour_wells is {honour!r}. Pass True or False.")
         if honour and (trusted := {name: tie for name, tie in self.ties.items() if tie.trusted}):
             revisions.append(Honouring(self._evidence, trusted))
-        prior = options.get("prior") or self.prior
-        drawn = isinstance(prior, FaciesPrior) and options.get("regularization") is None
-        level = options.pop("contacts", drawn and self._filling is not None)
-        if not isinstance(level, bool | np.bool_):
-            raise TypeError("contacts must be True or False. Set their depths in field.contacts.")
-        if level:
-            revisions.append(self._levels(prior).checked(drawn))
+        if self._wants_contacts(options):
+            revisions.append(self._levels(options.get("prior")))
         return revisions
+
+    def _wants_contacts(self, options: dict[str, Any]) -> bool:
+        """Take that option from a call's, and check that the call will draw all of the fluids."""
+        prior = None if options.get("regularization") else options.get("prior") or self.prior
+        names = prior.names if isinstance(prior, FaciesPrior) else ()
+        wanted = options.pop("contacts", bool(names and self._filling))
+        if not isinstance(wanted, bool | np.bool_):
+            raise TypeError("contacts must be True or False. Set their depths in field.contacts.")
+        if wanted and (lacking := [f for f in self._levels(prior).fluids if f not in names]):
+            raise ValueError(
+                f"fluids has {lacking[0]!r}, and the prior has {list(names)}. Add it, as in "
+                f"field.prior.with_fluid(sand, porosity=..., name={lacking[0]!r}), or pass "
+                "contacts=False."
+            )
+        return bool(wanted)
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
         """Complete a call's options with the field's wavelets, background, noise and so on."""

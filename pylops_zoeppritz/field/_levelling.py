@@ -4,7 +4,9 @@ The seismic data find the sand and the pay, and can hardly tell gas from oil. So
 its sand, gets depths and contacts of its own, and has its pay divided at those contacts.
 """
 
+import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,10 +16,10 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from .._support import Array, split, warn
-from ..inversion import Places
+from ..inversion import FaciesPrior, Places, Result
 from ..survey import Block, Blocks
 from ..wells import Tie
-from ._contacts import Contacts, Filling
+from ._contacts import SAME_DEPTH, Contacts, Filling
 from ._depth import check_map
 from ._evidence import Evidence
 from ._reservoirs import Column, Ints, Reservoirs
@@ -33,12 +35,12 @@ _GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
 
 
 class Levels:
-    """The contacts and the depths that some tied wells give."""
+    """The contacts and the depths that some tied wells give. It is a `Revision`."""
 
     def __init__(
         self, filling: Filling, evidence: Evidence, ties: dict[str, Tie], prior: Any, field: Places
     ) -> None:
-        self.filling, self.prior, self.fluids = filling, prior, filling.among(prior)
+        self.filling, self.fluids = filling, filling.among(prior)
         self.unseen, self.ground = set(self.fluids) - set(evidence.facies), field.on_ground
         self.wells = {
             name: Column.of(well, ties[name].shift, evidence.time, self._fluid_of(evidence.facies))
@@ -64,14 +66,15 @@ class Levels:
     def check(self) -> None:
         """Compare the wells with each other, with the order of the fluids, and with any maps."""
         for name, well in self.wells.items():
-            steps = np.diff(well.fluid) * (np.minimum(well.fluid[:-1], well.fluid[1:]) >= 0)
+            fluid, depth = well.fluid[well.fluid >= 0], well.depth[well.fluid >= 0]
+            steps = np.diff(fluid) * (np.diff(depth) <= SAME_DEPTH)
             # Labels from cut-offs may flicker at a contact, but not against the order on the whole.
             if steps.sum() < 0:
                 row = steps.argmin()
-                above, below = (self.fluids[k] for k in well.fluid[row : row + 2])
+                above, below = (self.fluids[k] for k in fluid[row : row + 2])
                 raise ValueError(
                     f"fluids is {self.filling.fluids}, but well {name} has {above} on {below} at "
-                    f"{well.depth[row]:.0f} m. Give the lightest fluid first, or mend the labels."
+                    f"{depth[row]:.0f} m. Give the lightest fluid first, or mend the labels."
                 )
         for (zone, fluid), contact in self.contacts.items():
             if contact.logged and contact.depth is None:
@@ -90,16 +93,26 @@ class Levels:
             }
             check_map(name, given, wells)
 
-    def checked(self, drawn: bool) -> "Levels":
-        """Return this `Revision`, if the inversion draws all of the fluids."""
-        names = self.prior.names if drawn else ()
-        if lacking := [name for name in self.fluids if name not in names]:
-            raise ValueError(
-                f"fluids has {lacking[0]!r}, and the prior has {list(names)}. Add it, as "
-                f"in field.prior.with_fluid(sand, porosity=..., name={lacking[0]!r}), "
-                "or pass contacts=False."
-            )
-        return self
+    def in_fold(
+        self, evidence: Evidence, hidden: str, ties: dict[str, Tie], result: Result
+    ) -> Result:
+        """Give a hidden well's gather the contacts and depths of the wells that have ``ties``."""
+        names = list(result.prior.names) if isinstance(result.prior, FaciesPrior) else []
+        fluids = [name for name in self.fluids if name in names]
+        if len(fluids) < 2 or fluids[-1] != self.fluids[-1] or not set(ties) & set(self.wells):
+            return result
+        filling = replace(self.filling, fluids=fluids, found={})
+        others, well = Levels(filling, evidence, ties, None, self.field), evidence.wells[hidden]
+        row = len(well.lines) // 2 if evidence.zones is None else evidence.horizons_at(well).mean()
+        inline, crossline = well.lines[[int(np.clip(row, 0, len(well.lines) - 1))]].T
+        places = Places(evidence.time, inline, crossline, np.zeros(1), np.zeros(1))
+        block = Block(np.zeros(1, int), result.model[..., None], np.atleast_3d(result.realizations))
+        with warnings.catch_warnings():  # One trace may well have all its pay in the wrong place.
+            warnings.simplefilter("ignore")
+            draws = np.squeeze(np.asarray(others(places, names, lambda: [block])(block).draws), 2)
+        shares = np.mean(draws[:, None] == np.arange(len(names))[:, None], axis=2)
+        facies = np.where(draws[:, :1] >= 0, shares, np.asarray(result.facies))
+        return replace(result, realizations=draws, facies=facies)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -151,7 +164,8 @@ class Levels:
             draws = np.array(block.draws)
             for start, traces, sand in parts(block):
                 trace, draw, row = sand.index
-                filled = (sand.fluid < water) | (charge[sand.zone, traces[trace]] > enough[draw])
+                paying = np.bincount(sand.bed, sand.fluid < water)[sand.bed] > 0
+                filled = paying | (charge[sand.zone, traces[trace]] > enough[draw])
                 fluid = np.where(filled, allowed(ground[traces], sand), water)
                 draws[row, draw, start + trace] = numbers[fluid]
             return block._replace(draws=draws)

@@ -33,7 +33,7 @@ from ..survey import (
 from ..wells import Tie, WellReport, curve_scores, interval_means, on_time
 from ._curves import Curve, curve_names, well_curve
 from ._drawn import survey_folder
-from ._evidence import Evidence
+from ._evidence import Evidence, FoldRevision
 
 # Of an inverted ln(vp, vs, rho): a few per cent. Logs alone would lean on density, and on
 # differences between the three, that seismic data do not resolve.
@@ -245,7 +245,11 @@ def _blind_scores(
 
 
 def blind_test_with_curves(
-    evidence: Evidence, options: dict[str, Any], prior: Any, curves: Sequence[Curve]
+    evidence: Evidence,
+    options: dict[str, Any],
+    prior: Any,
+    curves: Sequence[Curve],
+    revise: FoldRevision | None,
 ) -> WellReport:
     """Run the blind test, and score some curves in each of its folds."""
     scores = []
@@ -255,7 +259,7 @@ def blind_test_with_curves(
         scores.append(figures)
         return notes
 
-    report = evidence.blind_test(options, prior, score)
+    report = evidence.blind_test(options, prior, score, revise)
     if not curves:
         return report
     error, start, correlation = np.swapaxes(scores, 0, 1)

@@ -20,6 +20,7 @@ class Sand(NamedTuple):
     """The samples of a block at which some draw has the fluids' rock."""
 
     index: tuple[Ints, Ints, Ints]  # Trace, draw and sample.
+    bed: Ints  # Its number.
     fluid: Ints
     zone: Ints
     depth: Array
@@ -124,7 +125,7 @@ class Depths:
         depth, height = np.empty(len(row)), vp[trace, row] * dt / 2
         for zones, top, below in self.of(block.traces, vp, fluid.shape[1]):
             depth[zones[zone]] = (top[trace, draw] + below[trace, row] - height / 2)[zones[zone]]
-        return Sand((trace, draw, row), fluid[index], zone, depth, height)
+        return Sand((trace, draw, row), np.cumsum(row == first), fluid[index], zone, depth, height)
 
 
 def metric_vp(model: Array) -> Array:

@@ -26,12 +26,14 @@ def spread(count: int, seed: int) -> Array:
 def by_depth(sands: Iterator[tuple[Ints, Sand]], nzones: int, count: int, nfluids: int) -> Array:
     """Return ``(nzones, nfluids, ndraws, ndepths)``: how much of each fluid each metre holds."""
     amounts = np.zeros((nzones, nfluids, count, _DEEPEST - _SHALLOWEST), np.float32)
-    for traces, (index, fluid, zone, depth, height) in sands:
-        paying, bed = np.zeros((len(traces), count, nzones), bool), (*index[:2], zone)
-        paying[tuple(axis[fluid < nfluids - 1] for axis in bed)] = True
+    for traces, (index, _, fluid, zone, depth, height) in sands:
+        paying, place = np.zeros((len(traces), count, nzones), bool), (*index[:2], zone)
+        paying[tuple(axis[fluid < nfluids - 1] for axis in place)] = True
         metres = (depth - _SHALLOWEST).astype(int).clip(0, amounts.shape[3] - 1)
         np.add.at(
-            amounts, (zone, fluid, index[1], metres), height * np.where(paying[bed], 1, _WET_TRACE)
+            amounts,
+            (zone, fluid, index[1], metres),
+            height * np.where(paying[place], 1, _WET_TRACE),
         )
     return amounts
 
