@@ -1,11 +1,11 @@
-"""A gas field in depth, and its seismic response.
+"""A gas or oil field in depth, and its seismic response.
 
 Nothing here uses the package's operators or its rock physics, so that an inversion of these data
 meets modelling errors. A place is ``u`` and ``v``, each from 0 to 1 across the survey, and a depth
 in m below sea level.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
@@ -17,7 +17,11 @@ TIME = 1.6 + 0.004 * np.arange(200)
 ANGLES = (8, 21, 34)
 # The depths that the horizons would have without the fold.
 HORIZONS = {"upper": 1850.0, "top": 2230.0, "lower": 2560.0}
-_GAS_COLUMN, _GAS_SATURATION = 48.0, 0.75
+SHALE, BRINE, GAS, OIL = range(4)
+# How far the base of each fluid lies below the crest, in m. In the oil field the well on the crest
+# meets the first contact, and those on the flanks lie near the second.
+_GAS_FIELD, _OIL_FIELD = {"gas": 48.0}, {"gas": 32.0, "oil": 70.0}
+_GAS_SATURATION = 0.75  # In the gas field.
 _NODES = 9  # Along each side of the random fields.
 _FINE = 4  # Reflections to a seismic sample.
 _MARGIN = 20  # Samples modelled beyond each end, whose wavelets reach into the data.
@@ -31,10 +35,18 @@ def smooth_noise(rng: np.random.Generator, shape: tuple[int, ...], widths: Any) 
     return np.asarray(field[inner] / field.std())
 
 
-class Dome:
-    """Three sands in shale, folded into a dome. The middle one holds gas above a flat contact."""
+class Rocks(NamedTuple):
+    elastic: Array  # (..., 3): vp, vs and rho in SI units.
+    clay: Array
+    porosity: Array  # Effective: without the water that a shale binds.
+    saturation: Array  # Of gas or oil.
+    facies: Array
 
-    def __init__(self, rng: np.random.Generator) -> None:
+
+class Dome:
+    """Three sands in shale, folded into a dome. The middle one is charged, above flat contacts."""
+
+    def __init__(self, rng: np.random.Generator, oil: bool) -> None:
         def beds(*scales: tuple[float, float, float]) -> Array:
             """Add fields, each of a deviation, a thickness in m and a width in nodes."""
             shape = (_NODES, _NODES, len(DEPTH) + 200)
@@ -46,7 +58,9 @@ class Dome:
         self._shear = beds((0.015, 1, 2), (0.015, 5, 3), (0.01, 60, 2))
         self._porosity = beds((0.012, 1, 2), (0.012, 5, 3), (0.008, 60, 2))
         self._streaks = beds((1, 1.5, 3)) > 2.4
-        self.contact = self.depth_of(HORIZONS["top"], *np.mgrid[:1:41j, :1:41j]).min() + _GAS_COLUMN
+        crest = float(self.depth_of(HORIZONS["top"], *np.mgrid[:1:41j, :1:41j]).min())
+        self.oil, columns = oil, _OIL_FIELD if oil else _GAS_FIELD
+        self.contacts = {fluid: crest + column for fluid, column in columns.items()}
 
     def _map(self, k: int, u: Any, v: Any) -> Array:
         return np.asarray(map_coordinates(self._maps[k], [40 * u, 40 * v], order=1, mode="nearest"))
@@ -60,8 +74,8 @@ class Dome:
         """Return the depth of the layer that would lie at ``level``. The fold grows downwards."""
         return np.asarray(level / (1 + self._relief(u, v) / HORIZONS["top"]))
 
-    def rocks(self, u: Array, v: Array, depth: Array) -> tuple[Array, Array, Array]:
-        """Return ``(..., 3)`` of vp, vs and rho in SI units, the shale's share and the gas's."""
+    def rocks(self, u: Array, v: Array, depth: Array) -> Rocks:
+        """Return those at some places."""
         level = depth * (1 + self._relief(u, v) / HORIZONS["top"])
         nodes = np.broadcast_arrays((_NODES - 1) * u, (_NODES - 1) * v, level - DEPTH[0])
         clay, stiffness, shear, pores, streak = (
@@ -79,22 +93,36 @@ class Dome:
         # Between a clean sandstone's line and the mudrock line.
         vs = ((1 - clay) * (0.804 * vp - 856) + clay * (0.862 * vp - 1172)) * np.exp(shear)
         rho = 2650 - 1620 * porosity
-        gas = _GAS_SATURATION * (reservoir & (depth < self.contact))
-        return _with_gas(vp, vs, rho, porosity, clay, gas), clay, gas
+        charged, gas = (
+            reservoir & (depth < max(self.contacts.values())),
+            depth < self.contacts["gas"],
+        )
+        # Clay holds water that no oil or gas drives out.
+        saturation = charged * (0.88 - 0.7 * clay if self.oil else _GAS_SATURATION)
+        elastic = _with_fluid(np.array([vp, vs, rho]), porosity, clay, saturation, gas)
+        facies = np.select([charged & gas, charged, clay < 0.45], [GAS, OIL, BRINE], SHALE)
+        effective = porosity * np.interp(clay, [0.3, 0.9], [1, 0])
+        return Rocks(elastic, clay, effective, saturation, facies)
 
     def times(self, u: Array, v: Array, vp: Array) -> Array:
         """Return the two-way time to the base of each cell of `DEPTH`, the last axis of ``vp``."""
         return np.asarray(1.5 + 0.003 * self._map(4, u, v) + np.cumsum(2 / vp, axis=-1))
 
 
-def _with_gas(vp: Array, vs: Array, rho: Array, porosity: Array, clay: Array, gas: Array) -> Array:
-    """Replace a share of the brine by Gassmann's equation, and return ``(..., 3)``."""
+def _with_fluid(wet: Array, porosity: Array, clay: Array, share: Array, gas: Any) -> Array:
+    """Replace a share of the brine by gas or a light oil, by Gassmann's equation.
+
+    It takes ``(3, ...)`` of vp, vs and rho, and returns ``(..., 3)``.
+    """
+    vp, vs, rho = wet
+    # The new fluid's bulk modulus in Pa, and how much lighter it is than brine in kg/m³.
+    modulus, lighter = np.where(gas, 0.05e9, 0.6e9), np.where(gas, 860, 330)
     mineral, brine, rigidity = 37e9 - 16e9 * clay, 2.6e9, rho * vs**2
-    bulk, fluid = rho * vp**2 - 4 / 3 * rigidity, 1 / (gas / 0.05e9 + (1 - gas) / brine)
+    bulk, fluid = rho * vp**2 - 4 / 3 * rigidity, 1 / (share / modulus + (1 - share) / brine)
     change = (fluid / (mineral - fluid) - brine / (mineral - brine)) / porosity
     # A frame keeps some stiffness of its own, however soft the rock was drawn.
     ratio = np.maximum(bulk / (mineral - bulk) + change, 0.8 * rigidity / mineral)
-    bulk, rho = mineral * ratio / (1 + ratio), rho - 860 * porosity * gas
+    bulk, rho = mineral * ratio / (1 + ratio), rho - lighter * porosity * share
     return np.stack([np.sqrt((bulk + 4 / 3 * rigidity) / rho), np.sqrt(rigidity / rho), rho], -1)
 
 

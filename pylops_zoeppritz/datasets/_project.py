@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._support import FOOT, Array, shape_tuple, whole_number
-from ._dome import ANGLES, DEPTH, HORIZONS, TIME, Dome, in_time, record, smooth_noise
+from ._dome import ANGLES, DEPTH, GAS, HORIZONS, OIL, TIME, Dome, in_time, record, smooth_noise
 
 _SIDE, _AZIMUTH = 2400.0, np.radians(20)  # The survey is a square, turned from the north.
 _FIRST_LINES = np.array([101, 301])
@@ -38,6 +38,11 @@ class Project:
     facies: Array
     gas_thickness: Array
     gas_volume: float
+    oil_thickness: Array
+    oil_volume: float
+    gas_pore_volume: float
+    oil_pore_volume: float
+    contacts: dict[str, float]
 
 
 def project(
@@ -46,8 +51,9 @@ def project(
     seed: int = 0,
     discovery: bool = True,
     shape: tuple[int, int] = (32, 32),
+    oil: bool = False,
 ) -> Project:
-    """Generate a small 3-D gas field, and write it as SEG-Y, LAS and text files.
+    """Generate a small 3-D gas or oil field, and write it as SEG-Y, LAS and text files.
 
     Three sands lie in shale, folded into a dome, and the middle one holds gas above a flat contact.
     The rocks vary from bed to bed and from place to place. Well A found the gas. A and B have
@@ -68,6 +74,9 @@ def project(
         False leaves out well A, and changes nothing else: the dome is then an undrilled prospect.
     shape : (int, int)
         The numbers of inlines and crosslines, 8 or more, that cover the 2.4 km square.
+    oil : bool
+        True puts oil under a smaller cap of gas. Both contacts are level in depth, and not in time.
+        The logs then also have ``PHIE``, the effective porosity, and ``FACIES``.
 
     Returns
     -------
@@ -76,8 +85,11 @@ def project(
         well; and ``horizons`` by name, where ``"top"`` is the reservoir's. ``heads`` has each
         well's inline and crossline. The truth has the traces of `read_stacks`: ``model`` is
         ``(nt0, 3, ntraces)``, in m/s and kg/m³; ``facies`` is ``(nt0, ntraces)``, with 0 for shale,
-        1 for brine sand and 2 for gas sand; ``gas_thickness`` is ``(ntraces,)``, in m; and
-        ``gas_volume`` is that of the gas sand, in m³.
+        1 for brine sand, 2 for gas sand and 3 for oil sand; ``gas_thickness`` and ``oil_thickness``
+        are ``(ntraces,)``, in m; ``gas_volume`` and ``oil_volume`` are those of the sands, and
+        ``gas_pore_volume`` and ``oil_pore_volume`` those of the fluids in them, in m³.
+        ``contacts`` has the base of the ``"gas"`` and of any ``"oil"``, in m below the sea. The
+        wells' depths start 25 m above it.
 
     Examples
     --------
@@ -93,12 +105,12 @@ def project(
     if any(out.iterdir()):
         raise FileExistsError(f"folder {out} is not empty. Give a new or empty one.")
     geology, seismic, picking, *drilling = np.random.default_rng(seed).spawn(3 + len(_WELLS))
-    dome, last = Dome(geology), np.subtract(shape, 1)
+    dome, last = Dome(geology, oil), np.subtract(shape, 1)
     u, v = np.indices(shape) / last[:, None, None]
     live = (v - u < 0.72 + 0.04 * seismic.normal(size=(shape[0], 1))) & (u + v > 0.18)
     u, v, lines = u[live], v[live], np.argwhere(live) + _FIRST_LINES
     places = np.column_stack([lines, _coordinates(u, v)])
-    rocks, clay, gas = dome.rocks(u[:, None], v[:, None], DEPTH)
+    rocks, _, porosity, saturation, facies = dome.rocks(u[:, None], v[:, None], DEPTH)
     times = dome.times(u[:, None], v[:, None], rocks[..., 0])
 
     shadow = 1 - 0.4 * np.exp(-((u - 0.42) ** 2 + (v - 0.3) ** 2) / 0.16**2)
@@ -123,8 +135,10 @@ def project(
             inline, crossline = np.rint(last * head).astype(int)
             heads[name] = (int(_FIRST_LINES[0] + inline), int(_FIRST_LINES[1] + crossline))
             _drill(rng, dome, out / name, np.array([inline, crossline]) / last, logged)
-    kinds = np.stack([clay >= 0.45, (clay < 0.45) & (gas == 0), gas > 0], axis=2)
-    thickness = np.sum(gas > 0, axis=1, dtype=float)
+    kinds, area = facies[..., None] == np.arange(OIL + 1), _SIDE**2 / last.prod()
+    thickness = kinds.sum(axis=1, dtype=float)
+    volumes = area * thickness.sum(axis=0)
+    pores = area * np.bincount(facies.ravel(), (porosity * saturation).ravel(), OIL + 1)
     return Project(
         stacks=stacks,
         logs={name: out / f"{name}.las" for name in heads},
@@ -134,8 +148,13 @@ def project(
         horizons=horizons,
         model=in_time(times, rocks),
         facies=in_time(times, kinds).argmax(axis=1),
-        gas_thickness=thickness,
-        gas_volume=float(thickness.sum() * _SIDE**2 / last.prod()),
+        gas_thickness=thickness[:, GAS],
+        gas_volume=float(volumes[GAS]),
+        oil_thickness=thickness[:, OIL],
+        oil_volume=float(volumes[OIL]),
+        gas_pore_volume=float(pores[GAS]),
+        oil_pore_volume=float(pores[OIL]),
+        contacts=dome.contacts,
     )
 
 
@@ -158,14 +177,17 @@ def _drill(rng: np.random.Generator, dome: Dome, stem: Path, head: Array, logged
 
     shots = np.flatnonzero((md % 60 == 0) & (md > 1700))
     at = u[shots, None], v[shots, None]
-    columns = dome.times(*at, dome.rocks(*at, DEPTH)[0][..., 0])
+    columns = dome.times(*at, dome.rocks(*at, DEPTH).elastic[..., 0])
     times = [np.interp(z, DEPTH + 0.5, t) for z, t in zip(depth[shots], columns, strict=True)]
     errors = rng.uniform(-4, 4) + 0.4 * rng.normal(size=len(shots))  # A static, and picking.
     picked = 1000 * np.array(times) + errors
     _write_table(stem.with_suffix(".checkshots.txt"), "MD(m) TWT(ms)", md[shots], picked)
 
     rows = (md >= logged[0]) & (md <= logged[1])
-    md, (rocks, clay, gas) = md[rows], dome.rocks(u[rows], v[rows], depth[rows])
+    md, (rocks, clay, porosity, saturation, facies) = (
+        md[rows],
+        dome.rocks(u[rows], v[rows], depth[rows]),
+    )
     jitter = smooth_noise(rng, (6, len(md)), (0, 1))
     # Sonic frequencies travel a little faster than seismic ones.
     vp, vs, rho = (rocks * np.exp([0.015, 0.015, 0] + jitter[:3].T * [0.01, 0.015, 0.005])).T
@@ -174,9 +196,13 @@ def _drill(rng: np.random.Generator, dome: Dome, stem: Path, head: Array, logged
         caved = np.maximum(caved, np.exp(-(((md - middle) / rng.uniform(5, 12)) ** 4)))
     caved *= (clay > 0.45) * np.exp(0.2 * smooth_noise(rng, md.shape, [4]))
     slowness = 1e6 * FOOT / (vp * (1 - 0.15 * caved)), 1e6 * FOOT / (vs * (1 - 0.2 * caved))
-    curves = md, *slowness, rho / 1000 - 0.4 * caved, (clay + 0.03 * jitter[3]).clip(0, 1), 1 - gas
+    shale = (clay + 0.03 * jitter[3]).clip(0, 1)
+    curves = md, *slowness, rho / 1000 - 0.4 * caved, shale, 1 - saturation
     hole = 8.6 + 0.08 * jitter[4] + 5 * caved, 8.5 + 0 * md, 0.01 * jitter[5] + 0.2 * caved
     logs = dict(zip(_CURVES + _HOLE_CURVES, curves + hole, strict=True))
+    if dome.oil:
+        measured = (porosity + 0.01 * smooth_noise(rng, md.shape, [1])).clip(0)
+        logs |= {"PHIE.V/V": measured, "FACIES.": facies}
     if stem.name == "C":
         del logs["DTS.US/F"]
     header = (

@@ -106,3 +106,23 @@ def test_a_folder_in_use_and_a_wrong_shape_are_refused(small, tmp_path):
     for shape in (20, (4, 20), (9, 9, 9)):
         with pytest.raises(ValueError, match="shape is"):
             pz.datasets.project(tmp_path, shape=shape)
+
+
+def test_the_oil_field_logs_its_contacts_and_its_pores(tmp_path):
+    project = pz.datasets.project(tmp_path, shape=(12, 14), oil=True)
+    contacts, stacks = project.contacts, pz.read_stacks(project.stacks)
+    wells = {name: pz.read_well(project.logs[name]) for name in "ABC"}
+    for name, fluid, k in (("A", "gas", 2), ("B", "oil", 3), ("C", "oil", 3)):
+        base = wells[name].depth[wells[name]["FACIES"] == k].max() - 25
+        assert base == pytest.approx(contacts[fluid], abs=0.3)
+    # The contact of oil on brine is not level in time.
+    on_brine = (project.facies[:-1] == 3) & (project.facies[1:] == 1)
+    assert np.ptp(stacks.time[np.nonzero(on_brine)[0]]) > 0.007
+    for fluid, k in (("gas", 2), ("oil", 3)):
+        rock, pores = (getattr(project, f"{fluid}_{kind}") for kind in ("volume", "pore_volume"))
+        thickness = getattr(project, f"{fluid}_thickness").sum()
+        assert rock == pytest.approx(thickness * 2400**2 / (11 * 13))
+        in_samples = np.sum((project.facies == k) * project.model[:, 0] * stacks.dt / 2)
+        assert in_samples == pytest.approx(thickness, rel=0.1)
+        filled = [(w["PHIE"] * (1 - w["SW"]))[w["FACIES"] == k] for w in wells.values()]
+        assert pores / rock == pytest.approx(np.concatenate(filled).mean(), rel=0.1)
