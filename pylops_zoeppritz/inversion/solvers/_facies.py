@@ -8,6 +8,7 @@
 Here the facies are numbered by their `ranking`, so that the user's numbers cannot matter.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -37,6 +38,9 @@ _CHAINS = 4  # They start apart, and share the draws.
 # A chain starts with the data at this share of their weight. It cools for some sweeps, and
 # settles for a few more before each draw.
 _HOT, _COOLING, _SETTLING = 0.2, 12, 2
+# Those sweeps serve so many facies. With more, each swap of two is tried less often and has more
+# rivals, so the sweeps grow with the number of pairs, by a factor that stays affordable.
+_USUAL_FACIES, _MOST_EFFORT = 4, 5
 # What a period of a trace gains, in log-odds, by sharing the facies of a neighbour on a line.
 _BOND = 3.0
 _JITTER = 0.1  # Moves with less than this chance are not taken by all traces at once.
@@ -153,12 +157,15 @@ class _Sampler:
 
     def _schedule(self, count: int) -> Array:
         """Return a row for each sweep: the weight of the data, that of a bond, and the draw."""
-        sweeps, sides = np.arange(_COOLING + _SETTLING * count), self.bonds.traces.shape[1]
-        cooled = np.minimum(sweeps / _COOLING, 1)
+        pairs = math.comb(self.layering.chain.shape[2], 2)
+        effort = min(max(pairs / math.comb(_USUAL_FACIES, 2), 1), _MOST_EFFORT)
+        cooling, settling = round(effort * _COOLING), round(effort * _SETTLING)
+        sweeps, sides = np.arange(cooling + settling * count), self.bonds.traces.shape[1]
+        cooled = np.minimum(sweeps / cooling, 1)
         bond = 2 * _BOND / (self.period * sides) if sides else 0.0
         # Bonds come last, or no bed could start at one trace alone.
         bonds = bond * (2 * cooled - 1).clip(0)
-        return np.c_[_HOT ** (1 - cooled), bonds, (sweeps - _COOLING).clip(0) // _SETTLING]
+        return np.c_[_HOT ** (1 - cooled), bonds, (sweeps - cooling).clip(0) // settling]
 
 
 def _renumbered(layout: FaciesLayout, order: NDArray[np.intp]) -> FaciesLayout:
