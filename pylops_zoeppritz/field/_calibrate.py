@@ -231,6 +231,10 @@ def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell], time: A
     labels = np.array([well.facies(time) for well in wells.values()])
     logs = field_logs(wells, time)
     sheared = labels[~np.isnan([log[:, 1] for log in logs.values()])]
+    for fine in (well.fine_logs for well in wells.values() if well.fine_logs is not None):
+        within = (fine.time > 2 * time[0] - time[1]) & (fine.time <= time[-1])
+        labels = np.append(labels, fine.labels[within])
+        sheared = np.append(sheared, fine.labels[within & (fine.logs > 0).all(axis=1)])
     for k, name in enumerate(() if names is None else names):
         if k not in sheared:
             where = (

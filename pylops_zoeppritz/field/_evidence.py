@@ -17,11 +17,13 @@ from ..inversion import (
     Noise,
     Prior,
     Result,
+    ThinRock,
     added_fluids,
     as_one_rock,
     invert,
     usual_weight,
     with_rock,
+    with_thin_rocks,
 )
 from ..operators import mean_period
 from ..wells import (
@@ -40,6 +42,7 @@ from ..wells import (
     well_report,
     with_wells,
 )
+from ._thin_beds import is_thin, measured, with_hosts
 
 # So many wells surround another, and screen those beyond from its kriging.
 _NEIGHBOURS = 6
@@ -59,6 +62,12 @@ class FieldWell:
     logs: Any  # TimeLogs, or (nt0, 3).
     lines: Array  # (nt0, 2): the inline and crossline at each sample.
     labels: Array | None = None  # (nt0,): its facies, in place of any that the logs carry.
+
+    @property
+    def fine_logs(self) -> Any:
+        """Its `TimeLogs` if their labels are its facies, and else None."""
+        carried = self.labels is None and getattr(self.logs, "labels", None) is not None
+        return self.logs if carried else None
 
     def facies(self, time: Array, shift: float = 0.0) -> Array:
         """Return its ``(nt0,)`` labels, delayed by ``shift`` seconds, and -1 where unknown."""
@@ -147,27 +156,51 @@ class Evidence:
     ) -> Prior | FaciesPrior:
         """Return the prior of the facies that these wells met, or a Gaussian if they met one."""
         usable = labels[(logs > 0).all(axis=1)]
-        met = [k for k in range(len(names)) if np.sum(usable == k) >= FEWEST_LABELS]
+        thin = [rock.name for rock in self._thin_rocks(ties, labels)]
+        met = [n for k, n in enumerate(names) if np.sum(usable == k) >= FEWEST_LABELS or n in thin]
         if len(met) < 2:
             return _gaussian_prior(ties, logs, smooth)
-        codes = np.select([labels == k for k in met], list(range(len(met))), -1)
         with warnings.catch_warnings():  # Any doubt about the facies was given by calibrate.
             warnings.simplefilter("ignore")
-            return self._facies_prior(ties, logs, smooth, codes, [names[k] for k in met])
+            return self._facies_prior(ties, logs, smooth, labels, met)
+
+    def _thin_rocks(self, ties: dict[str, Tie], labels: Array) -> list[ThinRock]:
+        """Measure those of the field's thin rocks that these wells met."""
+        wells = [(self.wells[name].fine_logs, tie.shift) for name, tie in ties.items()]
+        found = (measured(k, self.facies[k], wells, labels, self.time) for k in self._thin)
+        return [rock for rock in found if rock is not None]
+
+    @cached_property
+    def _thin(self) -> list[int]:
+        """The numbers of the facies whose beds are too thin for the samples."""
+        wells = [(well.fine_logs, 0.0) for well in self.wells.values()]
+        labels = np.column_stack([well.facies(self.time) for well in self.wells.values()])
+        return [k for k in range(len(self.facies)) if is_thin(k, wells, labels, self.time)]
 
     def _facies_prior(
         self, ties: dict[str, Tie], logs: Array, smooth: Array, labels: Array, names: list[str]
     ) -> FaciesPrior:
+        """Return the prior of some of the facies. ``labels`` number them all."""
+        thin = self._thin_rocks(ties, labels)
+        thick = [name for name in names if name not in [rock.name for rock in thin]]
+        numbers = [labels == self.facies.index(name) for name in thick]
+        codes = np.where((logs > 0).all(axis=1), np.select(numbers, range(len(thick)), -1), -1)
         # A well with no labels, or no shear log, tells nothing of the facies' rocks.
-        used, tops = ((labels >= 0) & (logs > 0).all(axis=1)).any(axis=0), None
-        logs, smooth, labels = logs[..., used], smooth[..., used], labels[:, used]
+        used, tops, period = (codes >= 0).any(axis=0), None, _period(ties)
+        logs, smooth, codes = logs[..., used], smooth[..., used], codes[:, used]
         if self.zones is not None:
             tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])[:, used]
-        prior = FaciesPrior.from_well(
-            logs, smooth, labels=labels, names=names, horizons=tops, period=_period(ties)
-        )
+        prior = None
+        if len(thick) > 1 or not thin:
+            prior = FaciesPrior.from_well(
+                logs, smooth, labels=codes, names=thick, horizons=tops, period=period
+            )
+        if prior is None or thin:
+            thin = [rock._replace(shares=rock.shares[:, used]) for rock in thin]
+            hosts = with_hosts(codes, np.isin(labels[:, used], self._thin) & (logs > 0).all(axis=1))
+            prior = with_thin_rocks(prior, thin, names, (logs, smooth, hosts, tops), period)
         prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
-        blurs = [log_blur(self.wells[name].logs, _period(ties)) for name in ties]
+        blurs = [log_blur(self.wells[name].logs, period) for name in ties]
         prior.blur = float(np.sqrt(np.mean(blurs)))
         return prior
 

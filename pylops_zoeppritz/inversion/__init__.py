@@ -42,9 +42,11 @@ from .priors import (
     Lateral,
     Prior,
     Regularization,
+    ThinRock,
     added_fluids,
     as_one_rock,
     guarded,
     with_rock,
+    with_thin_rocks,
 )
 from .solvers import UNRECORDED, Solution, restored, revised, solve

@@ -20,6 +20,7 @@ from ._facies_layout import (
     prior_shares,
 )
 from ._facies_logs import FEWEST_LABELS
+from ._facies_thin import ThinRock, with_thin_rocks
 from ._facies_zones import checked_horizons
 from ._lateral import (
     Lateral,
