@@ -2,8 +2,8 @@
 A risked volume for an undrilled prospect
 =========================================
 
-This is the dome of :doc:`2_whole_project` before its discovery. Three wells on the flanks found
-only brine. Is there gas at the crest, how much, and where should the next well go?
+This is the dome of :doc:`2_whole_project`, with gas alone, before its discovery. Three wells on the
+flanks found only brine. Is there gas at the crest, how much, and where should the next well go?
 """
 
 # sphinx_gallery_thumbnail_number = 2
@@ -95,5 +95,4 @@ ax.legend(loc="lower left")
 # The volume of gas is at reservoir conditions. The gas is found, and the proposed well is a good
 # one. But the middle case is 28 % low, and every draw falls short of the true volume: the thin rim
 # is taken for brine, and so is the western flank, where a shadow dims the data. With a well in the
-# gas, :doc:`2_whole_project` comes much nearer. Take a prospect's range as the least doubt that
-# there is.
+# gas, the answer comes much nearer. Take a prospect's range as the least doubt that there is.
