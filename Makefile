@@ -38,6 +38,7 @@ bench: $(VENV)/.bench
 # The figures of docs/accuracy.rst and docs/paper.rst. Needs PYLOPS_ZOEPPRITZ_DATA.
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.fields
+	$(BIN)/python -m benchmarks.oil
 	$(BIN)/python -m benchmarks.one_well
 	$(BIN)/python -m benchmarks.exact
 	$(BIN)/python -m benchmarks.mistakes
