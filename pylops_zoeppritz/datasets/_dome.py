@@ -19,8 +19,8 @@ ANGLES = (8, 21, 34)
 HORIZONS = {"upper": 1850.0, "top": 2230.0, "lower": 2560.0}
 SHALE, BRINE, GAS, OIL = range(4)
 # How far the base of each fluid lies below the crest, in m. In the oil field the well on the crest
-# meets the first contact, and those on the flanks lie near the second.
-_GAS_FIELD, _OIL_FIELD = {"gas": 48.0}, {"gas": 32.0, "oil": 70.0}
+# is placed to meet the first contact, and those on the flanks the second.
+_GAS_FIELD, _OIL_FIELD = {"gas": 48.0}, {"gas": 40.0, "oil": 72.0}
 _GAS_SATURATION = 0.75  # In the gas field.
 _NODES = 9  # Along each side of the random fields.
 _FINE = 4  # Reflections to a seismic sample.
