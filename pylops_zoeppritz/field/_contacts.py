@@ -10,7 +10,7 @@ from .._support import Array, finite_array, warn
 from ..inversion import FaciesPrior, added_fluids
 from ._depth import DepthMap, checked_maps
 from ._evidence import Evidence
-from ._reservoirs import Column, Reservoirs
+from ._reservoirs import FluidLog, Reservoirs
 
 # In m. Depths in two wells agree to about this. A contact bracketed so closely counts as logged.
 SAME_DEPTH = 3.0
@@ -94,7 +94,7 @@ class Contacts(MutableMapping[Key, Contact]):
     """
 
     def __init__(
-        self, filling: Filling, fluids: list[str], zones: Reservoirs, wells: dict[str, Column]
+        self, filling: Filling, fluids: list[str], zones: Reservoirs, wells: dict[str, FluidLog]
     ) -> None:
         self._filling, self._fluids, self._logged = filling, fluids, {}
         along = {name: zones.along(column) for name, column in wells.items()}
@@ -113,7 +113,7 @@ class Contacts(MutableMapping[Key, Contact]):
 
     def __setitem__(self, key: Key, value: Any) -> None:
         (zone, fluid), label = self._checked(key), f"contacts[{key[0]!r}, {key[1]!r}]"
-        given = (value.depth, value.std) if isinstance(value, Contact) else value
+        given: Any = (value.depth, value.std) if isinstance(value, Contact) else value
         numbers = np.atleast_1d(finite_array(label, given))
         if numbers.shape not in ((1,), (2,)) or (numbers[1:] < 0).any():
             raise ValueError(f"{label} is {value!r}. Give a depth in m, or that and its deviation.")

@@ -27,7 +27,7 @@ from ._contacts import Contacts, Filling
 from ._curves import scored_curves, well_curve
 from ._evidence import Evidence, assumed, has_zones
 from ._honour import Honouring
-from ._levelling import Levels
+from ._levelling import Levelling
 from ._pore_volume import pore_volume
 from ._properties import blind_test_with_curves, curves_among, predict, survey_with_curves
 from ._storage import load_tree, save_tree
@@ -96,11 +96,11 @@ class Field:
             raise TypeError("result has no places. Pass that of field.invert().")
         return self._levels().depth(cast(Places, result.places), result.model)
 
-    def _levels(self, prior: Any = None) -> Levels:
+    def _levels(self, prior: Any = None) -> Levelling:
         if self._filling is None:
             raise ValueError("The field has no contacts. Pass fluids= to calibrate.")
         places = places_of(with_xy_unit(self.stacks, self.xy_unit))
-        return Levels(self._filling, self._evidence, self.ties, prior or self.prior, places)
+        return Levelling(self._filling, self._evidence, self.ties, prior or self.prior, places)
 
     @property
     def wells(self) -> dict[str, tuple[int, int, Tie]]:

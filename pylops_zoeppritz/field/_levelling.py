@@ -19,10 +19,10 @@ from .._support import Array, split, warn
 from ..inversion import FaciesPrior, Places, Result
 from ..survey import Block, Blocks
 from ..wells import Tie
-from ._contacts import SAME_DEPTH, Contacts, Filling
+from ._contacts import Contacts, Filling
 from ._depth import check_map
 from ._evidence import Evidence
-from ._reservoirs import Column, Ints, Reservoirs
+from ._reservoirs import FluidLog, Ints, Reservoirs
 from ._sand import Depths, Sand
 from ._seismic_contacts import by_depth, drawn_contacts, spread
 
@@ -30,11 +30,12 @@ _BLOCK_SAMPLES = 50_000  # Of one draw. Larger blocks would only take memory.
 _NEAR = 150.0  # m, about a Fresnel zone. The sand this near tells whether a place is charged.
 # A draw fills the trap if some share of that sand was drawn as pay. The share lies in this range.
 _CHARGED = 0.25, 0.75
+_STRINGER = 10.0  # m. Rock that is no thicker seldom parts two accumulations.
 _TRACE_OF_PAY = 0.01  # A zone with less than this share of the pay has no contact to report.
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
 
 
-class Levels:
+class Levelling:
     """The contacts and the depths that some tied wells give. It is a `Revision`."""
 
     def __init__(
@@ -43,7 +44,9 @@ class Levels:
         self.filling, self.fluids = filling, filling.among(prior)
         self.unseen, self.ground = set(self.fluids) - set(evidence.facies), field.on_ground
         self.wells = {
-            name: Column.of(well, ties[name].shift, evidence.time, self._fluid_of(evidence.facies))
+            name: FluidLog.of(
+                well, ties[name].shift, evidence.time, self._fluid_of(evidence.facies)
+            )
             for name, well in evidence.wells.items()
             if name in ties and getattr(well.logs, "depth", None) is not None
         }
@@ -65,17 +68,20 @@ class Levels:
 
     def check(self) -> None:
         """Compare the wells with each other, with the order of the fluids, and with any maps."""
+        upturned, net = [], 0
         for name, well in self.wells.items():
-            fluid, depth = well.fluid[well.fluid >= 0], well.depth[well.fluid >= 0]
-            steps = np.diff(fluid) * (np.diff(depth) <= SAME_DEPTH)
-            # Labels from cut-offs may flicker at a contact, but not against the order on the whole.
-            if steps.sum() < 0:
-                row = steps.argmin()
-                above, below = (self.fluids[k] for k in fluid[row : row + 2])
-                raise ValueError(
-                    f"fluids is {self.filling.fluids}, but well {name} has {above} on {below} at "
-                    f"{depth[row]:.0f} m. Give the lightest fluid first, or mend the labels."
-                )
+            rank, depth = well.fluid[well.fluid >= 0], well.depth[well.fluid >= 0]
+            steps = np.diff(rank) * (np.diff(depth) <= _STRINGER)
+            net += int(steps.sum())
+            for k in np.flatnonzero(steps < 0):
+                above, below = self.fluids[rank[k]], self.fluids[rank[k + 1]]
+                upturned.append(f"well {name} has {above} on {below} at {depth[k]:.0f} m")
+        # Labels from cut-offs may flicker at a contact, but not against the order on the whole.
+        if net < 0:
+            raise ValueError(
+                f"fluids is {self.filling.fluids}, but {upturned[0]}. Give the lightest fluid "
+                "first, or mend the labels."
+            )
         for (zone, fluid), contact in self.contacts.items():
             if contact.logged and contact.depth is None:
                 warn(
@@ -102,11 +108,13 @@ class Levels:
         if len(fluids) < 2 or fluids[-1] != self.fluids[-1] or not set(ties) & set(self.wells):
             return result
         filling = replace(self.filling, fluids=fluids, found={})
-        others, well = Levels(filling, evidence, ties, None, self.field), evidence.wells[hidden]
+        others, well = Levelling(filling, evidence, ties, None, self.field), evidence.wells[hidden]
         row = len(well.lines) // 2 if evidence.zones is None else evidence.horizons_at(well).mean()
         inline, crossline = well.lines[[int(np.clip(row, 0, len(well.lines) - 1))]].T
         places = Places(evidence.time, inline, crossline, np.zeros(1), np.zeros(1))
-        block = Block(np.zeros(1, int), result.model[..., None], np.atleast_3d(result.realizations))
+        block = Block(
+            np.zeros(1, int), result.model[..., None], np.asarray(result.realizations)[..., None]
+        )
         with warnings.catch_warnings():  # One trace may well have all its pay in the wrong place.
             warnings.simplefilter("ignore")
             draws = np.squeeze(np.asarray(others(places, names, lambda: [block])(block).draws), 2)
@@ -146,7 +154,7 @@ class Levels:
             paying, trapped = sand.fluid < water, allowed(ground[traces], sand) < water
             for total, which in zip(sums, (paying & trapped, trapped, paying), strict=True):
                 np.add.at(
-                    total, (sand.zone[which], traces[sand.index[0][which]]), sand.height[which]
+                    total, (sand.zone[which], traces[sand.where[0][which]]), sand.height[which]
                 )
         _warn_of_lost_pay(sums[0].sum(axis=1), sums[2].sum(axis=1), zones)
         for z in np.flatnonzero(sums[0].sum(axis=1) > _TRACE_OF_PAY * sums[0].sum()):
@@ -163,7 +171,7 @@ class Levels:
         def revised(block: Block) -> Block:
             draws = np.array(block.draws)
             for start, traces, sand in parts(block):
-                trace, draw, row = sand.index
+                trace, draw, row = sand.where
                 paying = np.bincount(sand.bed, sand.fluid < water)[sand.bed] > 0
                 filled = paying | (charge[sand.zone, traces[trace]] > enough[draw])
                 fluid = np.where(filled, allowed(ground[traces], sand), water)
@@ -174,7 +182,7 @@ class Levels:
 
     def _allowed(self, bases: Array, places: Array, sand: Sand) -> Ints:
         """Return the fluid that each sample would hold if the trap were full."""
-        (trace, draw, _), own = sand.index, np.repeat(bases[None], len(places), axis=0)
+        (trace, draw, _), own = sand.where, np.repeat(bases[None], len(places), axis=0)
         for (zone, fluid), contact in self.contacts.items():
             if contact.logged and contact.depth is None:
                 wells = [self.wells[name] for name in contact.logged]

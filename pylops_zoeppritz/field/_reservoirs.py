@@ -14,7 +14,7 @@ _PICK = 0.004  # s. A pick and a tie may together put a horizon this far below t
 _SEAL = 0.02  # s, or 25 m of shale. The seismic tells sands apart that are so far from each other.
 
 
-class Column(NamedTuple):
+class FluidLog(NamedTuple):
     """A well's logs in depth, at the times of its tie."""
 
     time: Array
@@ -23,7 +23,7 @@ class Column(NamedTuple):
     lines: Array  # (n, 2): the inline and crossline.
 
     @classmethod
-    def of(cls, well: FieldWell, shift: float, axis: Array, fluid_of: Ints) -> "Column":
+    def of(cls, well: FieldWell, shift: float, axis: Array, fluid_of: Ints) -> "FluidLog":
         """``fluid_of`` gives the fluid of each label, and then -1 for an unknown one."""
         logs = well.logs
         nearest = np.rint(np.interp(logs.time, axis, np.arange(len(axis)))).astype(int)
@@ -49,7 +49,7 @@ class Reservoirs:
     A bed belongs to the zone that holds its middle, since a horizon may be picked just inside it.
     """
 
-    def __init__(self, horizons: Zones | None, columns: list[Column], water: int) -> None:
+    def __init__(self, horizons: Zones | None, columns: list[FluidLog], water: int) -> None:
         self.horizons = horizons
         names = [] if horizons is None else horizons.names
         self.names = [f"above {names[0]}" if names else "all", *names]
@@ -73,14 +73,14 @@ class Reservoirs:
         tops = np.reshape([picks[k] + delay for k, delay in self.starts], (-1, picks.shape[1]))
         return np.minimum.accumulate(tops[::-1])[::-1]
 
-    def along(self, column: Column) -> Ints:
+    def along(self, column: FluidLog) -> Ints:
         """Return the zone of each of a well's samples."""
         (first, last), sand = np.tile(np.arange(len(column.time)), (2, 1)), column.fluid >= 0
         first[sand], last[sand] = bed_ends(np.flatnonzero(sand), len(sand))
         tops = self.tops(self.picks(column.lines))[:, (first + last) // 2]
         return np.asarray(np.sum((column.time[first] + column.time[last]) / 2 > tops, axis=0))
 
-    def _seals(self, column: Column, water: int) -> list[tuple[int, tuple[float, float]]]:
+    def _seals(self, column: FluidLog, water: int) -> list[tuple[int, tuple[float, float]]]:
         """Return the zone, and the times below its top, of each rock that parts two accumulations.
 
         It lies between a fluid and a lighter one below, or is thick and lies beside some pay.

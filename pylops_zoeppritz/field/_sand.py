@@ -11,7 +11,7 @@ from .._support import VELOCITY_UNITS, Array, unit_names
 from ..inversion import Places
 from ..survey import Block
 from ._depth import DepthMap, Surface, descent, map_draws, speed_above
-from ._reservoirs import Column, Ints, Reservoirs, bed_ends
+from ._reservoirs import FluidLog, Ints, Reservoirs, bed_ends
 
 _SHORT = 0.05  # s. A well's depths can be carried this far beyond its logs.
 
@@ -19,7 +19,7 @@ _SHORT = 0.05  # s. A well's depths can be carried this far beyond its logs.
 class Sand(NamedTuple):
     """The samples of a block at which some draw has the fluids' rock."""
 
-    index: tuple[Ints, Ints, Ints]  # Trace, draw and sample.
+    where: tuple[Ints, Ints, Ints]  # Trace, draw and sample.
     bed: Ints  # Its number.
     fluid: Ints
     zone: Ints
@@ -32,7 +32,7 @@ class Depths:
     """The depth of any sample, in any draw."""
 
     zones: Reservoirs
-    wells: dict[str, Column]
+    wells: dict[str, FluidLog]
     maps: dict[str, DepthMap]
     water: int  # The number of the heaviest fluid.
     places: Places
@@ -88,7 +88,9 @@ class Depths:
             table = np.array(rows)
             # Wells that stop well short of the horizon serve only if none comes nearer.
             table = table[table[:, 5] <= table[:, 5].min() + _SHORT]
-            found[k] = Surface(self.ground(table[:, :2]), *table.T[2:4], table[:, 4].mean())
+            found[k] = Surface(
+                self.ground(table[:, :2]), table[:, 2], table[:, 3], table[:, 4].mean()
+            )
         return found
 
     def of(self, traces: Ints, vp: Array, count: int) -> Iterator[tuple[Array, Array, Array]]:

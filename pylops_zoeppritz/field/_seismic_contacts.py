@@ -35,7 +35,7 @@ def by_depth(sands: Iterator[tuple[Ints, Sand]], nzones: int, count: int, nfluid
             (zone, fluid, index[1], metres),
             height * np.where(paying[place], 1, _WET_TRACE),
         )
-    return amounts
+    return np.asarray(amounts)
 
 
 def drawn_contacts(

@@ -12,14 +12,14 @@ from .._support import Array
 from ..inversion import FEWEST_LABELS, ThinRock
 from ..wells import TimeLogs
 
-Wells = list[tuple[TimeLogs | None, float]]
+LoggedWells = list[tuple[TimeLogs | None, float]]
 
 # The samples that hold a thin rock have on average less than this share of it, as they do where its
 # beds are under 1.7 samples thick.
 _PURE = 0.8
 
 
-def is_thin(k: int, wells: Wells, labels: Array, time: Array) -> bool:
+def is_thin(k: int, wells: LoggedWells, labels: Array, time: Array) -> bool:
     """Say whether the samples show too little of facies ``k``, or only mixed with its neighbours.
 
     Laminae that fill several samples in a row make one rock, and the host is never thin.
@@ -31,7 +31,7 @@ def is_thin(k: int, wells: Wells, labels: Array, time: Array) -> bool:
     return bool(filled < FEWEST_LABELS or (mixed and filled < FEWEST_LABELS * _runs(labels == k)))
 
 
-def measured(k: int, name: str, wells: Wells, labels: Array, time: Array) -> ThinRock | None:
+def measured(k: int, name: str, wells: LoggedWells, labels: Array, time: Array) -> ThinRock | None:
     """Measure facies ``k``, if the unaveraged logs have it."""
     rows, inside = [], []
     for logs in (logs for logs, _ in wells if logs is not None):
@@ -53,7 +53,7 @@ def with_hosts(codes: NDArray[np.int64], thin: NDArray[np.bool_]) -> NDArray[np.
     return np.where(thin, np.take_along_axis(codes, np.transpose(rows), 0), codes)
 
 
-def _shares(k: int, wells: Wells, labels: Array, time: Array) -> Array:
+def _shares(k: int, wells: LoggedWells, labels: Array, time: Array) -> Array:
     """Return ``(nt0, nwells)``: how much of each sample is of facies ``k``."""
     shares, dt = (labels == k).astype(float), time[1] - time[0]
     for column, (logs, shift) in zip(shares.T, wells, strict=True):
