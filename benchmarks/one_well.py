@@ -44,7 +44,7 @@ def generated() -> None:
 def at_well(title: str, stacks: pz.Stacks, well: tuple, hidden: Any = None, **tie: Any) -> None:
     """Calibrate on one well, and score at its trace: on its own logs, or on those ``hidden``."""
     field = pz.calibrate(stacks, {"well": well}, tie=tie)
-    result, tied = field.invert(), field.ties["well"]
+    result, tied = field.invert(honour_wells=False), field.ties["well"]
     (k,) = np.flatnonzero((stacks.inline == well[0]) & (stacks.crossline == well[1]))
     m0, scored = result.m0[..., k], hidden or tied
     args = tied.data, tied.theta, field.wav, m0

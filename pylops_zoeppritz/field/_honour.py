@@ -25,9 +25,9 @@ from ._evidence import Evidence, FieldWell
 Draws = NDArray[np.int8]
 Indices = NDArray[np.intp]
 
-# The misfit lies in beds finer than the result's, which part sooner: their correlation is this
-# power of its own.
-_FINER = 2
+# The misfit lies in beds finer than the result's, which lose their likeness sooner. So likeness is
+# judged on what a smoothing of this many periods removes, and is raised to this power.
+_FINEST, _FINER = 0.25, 2
 # A facies needs each edge of a bed in its place, and fluids do not follow the layers. So a logged
 # facies is taken with this power of the misfit's correlation, and reaches a sixth as far.
 _SHARPER = 6
@@ -53,9 +53,9 @@ class _Layers(NamedTuple):
         return np.asarray(gaussian_filter1d(values, self.period, axis=0))
 
     def bedding(self, model: Array) -> Array:
-        """Return the part of ln(impedance) that is too fine to come from the background."""
+        """Return the finest part of ln(impedance)."""
         impedance = np.log(model[:, 0] * model[:, 2])
-        return np.asarray(impedance - self.smoothed(impedance))
+        return np.asarray(impedance - gaussian_filter1d(impedance, _FINEST * self.period, axis=0))
 
 
 class _Misfit(NamedTuple):
@@ -219,7 +219,7 @@ def _relabel(draws: Draws, near: list[tuple[_Misfit, Array, Array]]) -> None:
     """
     count = draws.shape[2]
     lots, roundings = ((_shuffled(count, prime) + 0.5) / count for prime in (3, 5))
-    known = [_between(1.0 * (m.labels >= 0).any(axis=1), rows) for m, rows, _ in near]
+    known = [_between((m.labels >= 0).any(axis=1).astype(float), rows) for m, rows, _ in near]
     weights = _weights([rho**_SHARPER for *_, rho in near] * np.array(known))
     for (misfit, rows, _), weight, end in zip(near, weights, weights.cumsum(axis=0), strict=True):
         time, trace, draw = np.nonzero(
