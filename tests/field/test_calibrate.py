@@ -65,7 +65,8 @@ def test_its_parts_are_those_of_invert_and_can_be_replaced():
     m0 = field.background.at(stacks.inline, stacks.crossline)
     given = {"noise": field.noise, "prior": field.prior, "post_critical": "phase"}
     by_hand = pz.invert(stacks.data, stacks.theta, field.wav, m0, **given)
-    np.testing.assert_allclose(field.invert(lateral=None).model, by_hand.model, rtol=1e-9)
+    result = field.invert(lateral=None, honour_wells=False)
+    np.testing.assert_allclose(result.model, by_hand.model, rtol=1e-9)
     assert field.invert(snr=5, niter=1).noise.spectrum is None
     assert field.invert(reflectivity="akirichards", niter=1).options["post_critical"] == "real"
 
@@ -152,7 +153,7 @@ def test_a_saved_field_comes_back_whole(tmp_path):
 def test_a_field_of_each_format_opens(version, xy_unit):
     stacks, wells = small((2, 5), nt0=80)
     loaded = pz.load_field(Path(__file__).parents[1] / f"data/field_v{version}.npz", stacks)
-    result, true = loaded.invert(), wells["A"][2][:, 0]
+    result, true = loaded.invert(honour_wells=False), wells["A"][2][:, 0]
     assert np.std(result.vp[:, 3] - true) < 0.8 * np.std(result.m0[:, 0, 3] - true)
     assert loaded.blind_test().wells == ["A", "B"]
     assert result.places.xy_unit == xy_unit
