@@ -93,6 +93,6 @@ ax.legend(loc="lower left")
 
 # %%
 # The volume of gas is at reservoir conditions. The gas is found, and the proposed well is a good
-# one. But the middle case is 28 % low, and every draw falls short of the true volume: the thin rim
+# one. But the middle case is 21 % low, and every draw falls short of the true volume: the thin rim
 # is taken for brine, and so is the western flank, where a shadow dims the data. With a well in the
 # gas, the answer comes much nearer. Take a prospect's range as the least doubt that there is.
