@@ -21,9 +21,9 @@ from ..operators import mean_period
 from ..survey import Block, Blocks
 from ..wells import Tie, in_units, on_ground
 from ._evidence import Evidence, FieldWell
+from ._reservoirs import Ints
 
 Draws = NDArray[np.int8]
-Indices = NDArray[np.intp]
 
 # The misfit lies in beds finer than the result's, which lose their likeness sooner. So likeness is
 # judged on what a smoothing of this many periods removes, and is raised to this power.
@@ -46,7 +46,7 @@ class _Layers(NamedTuple):
     range: float  # In m: that of the wells' departures from their trend.
     period: float  # Of the wavelets, in samples.
 
-    def levels(self, traces: Indices) -> Array:
+    def levels(self, traces: Ints) -> Array:
         return corresponding(self.time, self.tops[:, traces], self.usual)
 
     def smoothed(self, values: Array) -> Array:
@@ -58,14 +58,14 @@ class _Layers(NamedTuple):
         return np.asarray(impedance - gaussian_filter1d(impedance, _FINEST * self.period, axis=0))
 
 
-class _Misfit(NamedTuple):
+class _Mismatch(NamedTuple):
     """What a well knows and the result does not, at each sample of its path."""
 
-    path: Indices  # (nt0,): the traces.
+    path: Ints  # (nt0,): the traces.
     levels: Array  # (nt0,)
     bedding: Array  # (nt0,): the result's.
     elastic: Array  # (nt0, 3): in ln(vp, vs / vp, rho), and NaN in gaps.
-    labels: Indices  # (nt0, ndraws): the logged facies, and -1 where unknown.
+    labels: Ints  # (nt0, ndraws): the logged facies, and -1 where unknown.
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Honouring:
                 labels[met] = np.array([*numbers, -1])[_labels(wells[name], tie, ndraws)[rows[met]]]
             traces, which = np.unique(path, return_inverse=True)
             levels = layers.levels(traces)[np.arange(len(path)), which]
-            misfits.append(_Misfit(path, levels, layers.bedding(model), elastic, labels))
+            misfits.append(_Mismatch(path, levels, layers.bedding(model), elastic, labels))
         return partial(_revised, layers, misfits)
 
     def _layers(self, places: Places) -> _Layers:
@@ -115,7 +115,7 @@ class Honouring:
         return _Layers(places.time, tops, tops.mean(axis=1), points, background.range, period)
 
 
-def _path(lines: Array, places: Places) -> tuple[Indices, NDArray[np.bool_]]:
+def _path(lines: Array, places: Places) -> tuple[Ints, NDArray[np.bool_]]:
     """Return the trace at each of a well's ``(nt0, 2)`` line numbers, and whether there is one."""
     keys, wanted = location_keys(places.inline, places.crossline), location_keys(*lines.T)
     order = np.argsort(keys, kind="stable")
@@ -123,7 +123,7 @@ def _path(lines: Array, places: Places) -> tuple[Indices, NDArray[np.bool_]]:
     return path, keys[path] == wanted
 
 
-def _models_at(traces: Indices, blocks: Blocks) -> tuple[dict[int, Array], int]:
+def _models_at(traces: Ints, blocks: Blocks) -> tuple[dict[int, Array], int]:
     """Return the ``(nt0, 3)`` model at some traces, and the number of draws."""
     models, ndraws = {}, 0
     for block in blocks():
@@ -133,12 +133,12 @@ def _models_at(traces: Indices, blocks: Blocks) -> tuple[dict[int, Array], int]:
     return models, ndraws
 
 
-def _shuffled(count: int, prime: int) -> Indices:
+def _shuffled(count: int, prime: int) -> Ints:
     """Return the numbers below ``count``, well mixed, and in another order for each prime."""
     return np.argsort(np.sqrt(prime) * np.arange(1, count + 1) % 1)
 
 
-def _labels(well: FieldWell, tie: Tie, ndraws: int) -> Indices:
+def _labels(well: FieldWell, tie: Tie, ndraws: int) -> Ints:
     """Return ``(nt0, ndraws)`` tied labels. Each draw reads a sample at an instant of its own.
 
     So the draws' shares are those of the logs, also for a bed that is thinner than a sample.
@@ -152,7 +152,7 @@ def _labels(well: FieldWell, tie: Tie, ndraws: int) -> Indices:
     return labels.reshape(-1, ndraws)[:, _shuffled(ndraws, 2)]
 
 
-def _revised(layers: _Layers, misfits: list[_Misfit], block: Block) -> Block:
+def _revised(layers: _Layers, misfits: list[_Mismatch], block: Block) -> Block:
     model, draws = block.model.copy(), None if block.draws is None else block.draws.copy()
     for some in split(len(block.traces), max(_GROUP_SAMPLES // len(layers.time), 1)):
         traces = block.traces[some]
@@ -166,7 +166,7 @@ def _revised(layers: _Layers, misfits: list[_Misfit], block: Block) -> Block:
 
 
 def _correlation(
-    misfit: _Misfit, layers: _Layers, traces: Indices, levels: Array, bedding: Array
+    misfit: _Mismatch, layers: _Layers, traces: Ints, levels: Array, bedding: Array
 ) -> tuple[Array, Array]:
     """Return where the well meets each sample's bed, as a row of its path, and their correlation.
 
@@ -203,7 +203,7 @@ def _weights(correlations: Any) -> Array:
     return np.asarray(rho.max(axis=0) * odds / np.maximum(odds.sum(axis=0), np.finfo(float).tiny))
 
 
-def _factors(near: list[tuple[_Misfit, Array, Array]]) -> Array:
+def _factors(near: list[tuple[_Mismatch, Array, Array]]) -> Array:
     """Return ``(nt0, 3, ntraces)``: the factors on the model."""
     values = [_between(np.nan_to_num(misfit.elastic), rows) for misfit, rows, _ in near]
     known = [_between(1.0 - np.isnan(m.elastic), rows) * rho[..., None] for m, rows, rho in near]
@@ -212,7 +212,7 @@ def _factors(near: list[tuple[_Misfit, Array, Array]]) -> Array:
     return np.asarray(np.exp(change).swapaxes(1, 2))
 
 
-def _relabel(draws: Draws, near: list[tuple[_Misfit, Array, Array]]) -> None:
+def _relabel(draws: Draws, near: list[tuple[_Mismatch, Array, Array]]) -> None:
     """Give each well its weight's share of the ``(nt0, ntraces, ndraws)`` draws, in place.
 
     A draw keeps its lot at all samples, so that it takes whole beds from a well.

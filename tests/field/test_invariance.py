@@ -143,3 +143,15 @@ def test_a_muted_reservoir_is_unknown_and_not_dry(dome):
     np.testing.assert_array_equal(np.isnan(pay.mean), patch)
     assert "3 of the" in repr(pay)
     assert f"At {shallow.sum()} traces every stack is muted" in str(caught[1].message)
+
+
+@pytest.fixture(scope="module")
+def levelled(dome):
+    return gas(dome[0] | {"fluids": ["gas", "brine"]})
+
+
+@pytest.mark.parametrize("change", ["gas first", "wells", "horizons", "feet", "transposed", "2 ms"])
+def test_so_it_is_with_contacts(dome, levelled, change):
+    given = resampled(dome[0], 0.002, 1) if change == "2 ms" else CHANGES[change](dome[0])
+    found = gas(given | {"fluids": ["gas", "brine"]})
+    assert found[1] == pytest.approx(levelled[1], rel=0.06 if change == "2 ms" else 0.03)

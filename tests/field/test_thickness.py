@@ -1,7 +1,9 @@
 """Thickness, its totals and its maps, in memory and of a survey."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from hypothesis import strategies as st
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz.io import save_stacks
-from pylops_zoeppritz.survey import _job, invert_stacks
+from pylops_zoeppritz.survey import _job, invert_stacks, read_realizations
 from tests.support.surveys import gas_cube
 
 C = gas_cube()
@@ -214,3 +216,15 @@ def test_a_survey_serves_horizons_by_chunk_and_resumes_only_with_the_same(tmp_pa
     )
     expected = pz.thickness(plain, 2, time=C.stacks)
     np.testing.assert_allclose(pz.thickness(done, 2).draws, expected.draws)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_surveys_draws_of_each_version_open(tmp_path, version):
+    shutil.copy(
+        Path(__file__).parents[1] / f"data/realizations_v{version}.npz",
+        tmp_path / "realizations.npz",
+    )
+    places, blocks = read_realizations(tmp_path)
+    ((traces, draws),) = blocks
+    assert places.crossline[traces].tolist() == [7, 8]
+    assert draws[1, 0].tolist() == [0, 0, 1, 1, -1, -version]
