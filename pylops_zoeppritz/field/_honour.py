@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import binary_closing, gaussian_filter1d
 
 from .._support import Array, corresponding, split
 from ..inversion import Places
@@ -33,6 +33,7 @@ _FINEST, _FINER = 0.25, 2
 _SHARPER = 6
 _FAINTEST = 0.05  # A lower correlation would remove under a 400th of the error's variance.
 _FLAT = 1e-3  # Bedding that changes ln(impedance) by less than this shows no likeness.
+_STRINGER = 0.004  # s, or about 8 m of hard rock. A longer gap in the labels is simply unknown.
 _GROUP_SAMPLES = 20_000  # Traces are revised in groups of this size, to bound the memory.
 
 
@@ -149,6 +150,10 @@ def _labels(well: FieldWell, tie: Tie, ndraws: int) -> Ints:
     step = (time[-1] - time[0]) / (len(time) - 1) / ndraws
     instants = time[0] + step * np.arange(1 - ndraws, (len(time) - 1) * ndraws + 1)
     labels = well.facies(instants, tie.shift).astype(int)
+    # A thin bed without a label, such as a stringer, is no pay. It is given to the commonest rock.
+    known = np.pad(labels >= 0, reach := int(_STRINGER / step) + 1)
+    stringers = binary_closing(known, np.ones(reach))[reach:-reach] & (labels < 0)
+    labels[stringers] = np.bincount(labels[labels >= 0], minlength=1).argmax()
     return labels.reshape(-1, ndraws)[:, _shuffled(ndraws, 2)]
 
 
