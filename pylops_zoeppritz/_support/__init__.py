@@ -25,6 +25,7 @@ from ._checks import (
     warn,
     whole_number,
 )
+from ._coordinates import GEOGRAPHIC_UNITS, XY_UNITS, agreed_xy_unit, in_degrees, in_metres
 from ._extras import require
 from ._files import load_archive, save_archive, whole_file
 from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
@@ -55,7 +56,9 @@ from ._unit_names import (
     FOOT,
     LENGTH_UNITS,
     VELOCITY_UNITS,
-    agreed_xy_unit,
+    checked_units,
+    possible_units,
+    si_if_possible,
     unit_names,
 )
 from ._xarray import OnDisk, labelled

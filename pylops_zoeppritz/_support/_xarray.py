@@ -1,4 +1,4 @@
-"""The one conversion to xarray. Dimensions have the names and the order that segysak gives them."""
+"""The one conversion to xarray. Dimensions are named and ordered as in segysak's seisnc files."""
 
 import importlib
 import math

@@ -155,7 +155,7 @@ def _spaced(time: Array, rms: Array) -> Any:
 def _in_si(values: Array, unit: str | None, offset_unit: str | None) -> Array:
     if unit is not None:
         check_choice("velocity_unit", unit, VELOCITY_UNITS)
-        if unit == "ft/s" and offset_unit is None:
+        if unit.endswith("ft/s") and offset_unit is None:
             raise ValueError(
                 "velocity is in ft/s, so the offsets may be in feet. Pass offset_unit: 'ft' or 'm'."
             )

@@ -64,7 +64,7 @@ def calibrate(
     paths : dict, optional
         The `Deviation` of each deviated well, whose line numbers are then those of its head,
         which may lie outside the stacks.
-    xy_unit : {"m", "ft"}, optional
+    xy_unit : str, optional
         The unit of the traces' coordinates. By default that of ``stacks``, or else m. It serves
         ``paths`` and the background, and goes with the results to `thickness`.
     names : list of str, optional

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._support import Array, finite_array, flatten_traces, split, unit_names
-from ..inversion import FaciesPrior, Places, Result
+from .._support import Array, finite_array, flatten_traces, split
+from ..inversion import FaciesPrior, Places, Result, model_units
 from ..io import SeismicFiles, Stacks, as_picks, grid_cells, with_xy_unit
 from ..survey import SurveyResult, Volumes, places_of, read_realizations, read_record
 from ..wells import Zones, time_axis, warn_if_missed
@@ -114,7 +114,7 @@ def _in_memory(result: Result, time: Any) -> Drawn:
         spatdims,
         lambda: ((some, draws[:, :, some].T) for some in split(model.shape[2], 256)),
         lambda traces: model[:, 0, traces],
-        unit_names(model[:, :, :: model.shape[2] // 100 + 1], None)[0],
+        model_units(model[:, :, :: model.shape[2] // 100 + 1], result.prior)[0],
         result.release,
     )
 
@@ -146,14 +146,15 @@ def _on_disk(survey: Any, time: Any) -> Drawn:
     record = read_record(folder)
     if not record.get("facies"):
         raise ValueError(_NO_DRAWS if "facies_0.sgy" in record["files"] else _NO_FACIES)
-    places = replace(read_realizations(folder)[0], xy_unit=record["xy_unit"])
+    volumes = Volumes(folder)
+    places = replace(read_realizations(folder)[0], xy_unit=volumes.xy_unit)
     return Drawn(
         record["facies"],
         places.time,
         places,
         places.inline.shape,
         lambda: read_realizations(folder)[1],
-        Volumes(folder).vp,
+        volumes.vp,
         record["units"][0],
         record.get("release"),
     )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Advance, Array, corresponding, progress, unseen, weight_array
+from .._support import Advance, Array, corresponding, progress, si_if_possible, unseen, weight_array
 from ..inversion import (
     FEWEST_LABELS,
     FaciesPrior,
@@ -31,6 +31,7 @@ from ..wells import (
     NamedWells,
     Tie,
     TiedWells,
+    TimeLogs,
     WellReport,
     Zones,
     facies_problems,
@@ -202,6 +203,8 @@ class Evidence:
         prior.scale_std = min(next(iter(ties.values())).scale_std, 0.5)
         blurs = [log_blur(self.wells[name].logs, period) for name in ties]
         prior.blur = float(np.sqrt(np.mean(blurs)))
+        if any(isinstance(self.wells[name].logs, TimeLogs) for name in ties):
+            prior.units = si_if_possible(logs)
         return prior
 
     def horizons_at(self, well: FieldWell) -> Array:

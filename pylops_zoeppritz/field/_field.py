@@ -53,7 +53,7 @@ class Field:
     background : Background
     ties : dict
         The `Tie` of each well, by name.
-    xy_unit : {"m", "ft"} or None
+    xy_unit : str or None
         That of the traces' coordinates, if the stacks or `calibrate` stated it.
     """
 
@@ -351,7 +351,7 @@ class Field:
         Notes
         -----
         The archive holds ``format``, ``version`` (2), plain arrays, and ``tree``: JSON text that
-        names them. Version 1 has no ``xy_unit``, contacts or curves.
+        names them. Version 1 has no units, contacts or curves.
         """
         tree = {name: getattr(self, name) for name in _STORED}
         given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}

@@ -74,7 +74,7 @@ def _variance(beds: Beds) -> float:
 
 def _waves(wells: Array, places: Places) -> Array:
     """Return ``(2, _WAVES)`` wavenumbers in radians a line, on a spiral through the spectrum."""
-    to_map = places.to_map()
+    to_map = places.in_metres().to_map()
     metric = np.eye(2) if to_map is None else np.linalg.cholesky(to_map[:2] @ to_map[:2].T)
     apart = pdist(wells @ metric)
     extent = np.linalg.norm((np.c_[places.inline, places.crossline] @ metric).std(axis=0))

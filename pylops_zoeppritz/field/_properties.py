@@ -19,7 +19,7 @@ from .._support import (
     unit_names,
     warn,
 )
-from ..inversion import FaciesPrior, Result, added_fluids
+from ..inversion import FaciesPrior, Result, added_fluids, model_units
 from ..io import curve_key
 from ..survey import (
     OUTPUTS,
@@ -155,7 +155,7 @@ def _in_memory(found: Relation, result: Result, time: Array) -> Array:
     """Return the curve in the shape of ``result.vp``."""
     model, values = flatten_traces(result.model), np.empty(result.vp.shape)
     facies = model[:, :0] if result.facies is None else flatten_traces(result.facies)
-    units = unit_names(model[:, :, :: model.shape[2] // 100 + 1], None)
+    units = model_units(model[:, :, :: model.shape[2] // 100 + 1], result.prior)
     for some in split(model.shape[2], 256):
         block = found(time, units, model[:, :, some], facies[:, :, some])
         values.reshape(len(time), -1)[:, some] = block

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import (
-    LENGTH_UNITS,
     VELOCITY_UNITS,
     Array,
     agreed_xy_unit,
@@ -186,10 +185,10 @@ def thickness(
     time : array_like, Stacks or SeismicFiles, optional
         For a result of plain `invert`: its time axis in s, or the stacks, which also place it.
     vp_unit : {"m/s", "km/s", "ft/s"}, optional
-        With ``unit="m"``. By default the one that a survey recorded, or else told from the size.
-    xy_unit : {"m", "ft"}, optional
-        That of the traces' coordinates, which give the size of a bin. By default the one that the
-        stacks or `calibrate` stated, or else m.
+        With ``unit="m"``. By default that of the survey or the prior, or else told from the size.
+    xy_unit : str, optional
+        That of the traces' coordinates, as in `read_stacks`. They give the size of a bin. By
+        default the one that the stacks or `calibrate` stated, or else m.
 
     Returns
     -------
@@ -207,7 +206,7 @@ def thickness(
     others hold the facies at the times that it lacks.
 
     The total is a volume on a grid with coordinates, a cross-section on a 2-D line, and a sum over
-    traces if there are no coordinates, or they are in degrees. A survey is read a block at a time,
+    traces if there are no coordinates, or they make no grid. A survey is read a block at a time,
     and the maps take 8 bytes for each trace and draw.
 
     Examples
@@ -241,10 +240,17 @@ def measured(
     dead = np.isnan(draws[:, 0])
     if dead.all():
         raise ValueError("result has no trace with data between top and base. Widen them.")
-    size, power = drawn.places.bin() if drawn.places else (1.0, 0)
-    size *= LENGTH_UNITS[xy_unit or "m"] ** power
+    places = drawn.places and replace(drawn.places, xy_unit=xy_unit)
+    size, power = places.bin() if places else (1.0, 0)
     if power:
         notes.append(f"A trace stands for {size:.4g} {('m of line', 'm²')[power - 1]}.")
+        if xy_unit != "m":
+            notes.append(f"The coordinates are taken to be in {xy_unit or 'm'}.")
+    elif places and len(places.located()[0]) > 1:
+        notes.append(
+            f"The total is a sum over traces, as their coordinates make no grid or line in "
+            f"{xy_unit or 'm'}. If they are in degrees, pass xy_unit='deg'."
+        )
     if (drawn.release or "").startswith("0.4"):
         notes.append(_NO_EDGES)
     for doubt in _doubts(dead, cut & ~dead, muted & ~dead):
@@ -256,7 +262,7 @@ def measured(
         facies=tuple(drawn.names[k] for k in numbers),
         totals=size * np.nansum(draws, axis=0),
         total_unit=_TOTAL_UNITS[unit][power],
-        places=drawn.places and replace(drawn.places, xy_unit=xy_unit),
+        places=places,
         _notes=tuple(notes),
     )
 

@@ -46,6 +46,7 @@ from .priors import (
     added_fluids,
     as_one_rock,
     guarded,
+    model_units,
     with_rock,
     with_thin_rocks,
 )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import LENGTH_UNITS, Array
+from .._support import GEOGRAPHIC_UNITS, Array, in_metres
 
 # Neighbouring traces that are closer than this have coordinates in degrees, or none.
 _SMALLEST_BIN = 0.1
@@ -22,7 +22,7 @@ class Places:
     crossline: NDArray[np.int32]
     x: Array
     y: Array
-    xy_unit: str | None = None  # "m" or "ft", if it was stated.
+    xy_unit: str | None = None  # One of XY_UNITS, if it was stated.
 
     def select(self, traces: Any) -> "Places":
         """Return those of some traces."""
@@ -35,10 +35,15 @@ class Places:
         known = np.isfinite(xy).all(axis=1) & xy.any(axis=1)
         return lines[known], xy[known]
 
+    def in_metres(self) -> "Places":
+        """Return them with coordinates in m."""
+        x, y = in_metres(np.c_[self.x, self.y], self.xy_unit).T
+        return replace(self, x=x, y=y, xy_unit="m")
+
     def to_map(self) -> Array | None:
         """Return the ``(3, 2)`` matrix from inline, crossline and 1 to x and y, if one fits."""
         lines, xy = self.located()
-        if len(lines) < 3:
+        if len(lines) < 3 or self.xy_unit in GEOGRAPHIC_UNITS:
             return None
         middle, centre = lines.mean(axis=0), xy.mean(axis=0)
         steps, _, rank, _ = np.linalg.lstsq(lines - middle, xy - centre, rcond=1e-9)
@@ -49,21 +54,22 @@ class Places:
 
     def on_ground(self, lines: Array) -> Array:
         """Return where ``(n, 2)`` line numbers lie, in m. Without coordinates, bins are usual."""
-        known, xy = self.located()
+        known, xy = self.in_metres().located()
         if not self.bin()[1]:
             return lines * _USUAL_BIN
         middle, centre = known.mean(axis=0), xy.mean(axis=0)
         steps = np.linalg.lstsq(known - middle, xy - centre, rcond=1e-9)[0]
-        return np.asarray(((lines - middle) @ steps + centre) * LENGTH_UNITS[self.xy_unit or "m"])
+        return np.asarray((lines - middle) @ steps + centre)
 
     def bin(self) -> tuple[float, int]:
-        """Return a trace's area and 2, or its length of a 2-D line and 1, or else 1 and 0."""
+        """Return a trace's m² and 2, or its m of a 2-D line and 1, or else 1 and 0."""
         steps = [
             max(np.gcd.reduce(np.diff(np.unique(n))), 1) for n in (self.inline, self.crossline)
         ]
-        if (matrix := self.to_map()) is not None:
+        metric = self.in_metres()
+        if (matrix := metric.to_map()) is not None:
             return float(abs(np.linalg.det(matrix[:2])) * np.prod(steps)), 2
-        lines, xy = self.located()
+        lines, xy = metric.located()
         if len(lines) > 1 and np.linalg.matrix_rank(lines - lines[0]) == 1:
             order = np.lexsort(lines.T)
             length = np.hypot(*np.diff(xy[order], axis=0).T).sum()

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import lbfgs
-from .._support import Array, flatten_traces, labelled, take_traces, unit_names, warn
+from .._support import Array, flatten_traces, labelled, take_traces, warn
 from ..operators import Acquisition
 from ._data import DataSet, as_traces, batches
 from ._places import Places
 from ._problem import Problem
 from .noise import Noise
-from .priors import FaciesPrior, Prior, Regularization
+from .priors import FaciesPrior, Prior, Regularization, model_units
 
 # A smooth start may itself explain a few per cent of the data.
 _LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
@@ -216,7 +216,7 @@ class Result:
             {name: item for name, item in found.items() if item[1] is not None},
             self.places,
             self.model.shape[2:],
-            units=unit_names(self.model, units),
+            units=model_units(self.model, self.prior, units),
             angles=angles,
             facies=self.prior.names if isinstance(self.prior, FaciesPrior) else (),
         )

@@ -29,8 +29,8 @@ class Stacks:
         Line numbers of each trace, sorted by inline and then by crossline.
     x, y : numpy.ndarray
         Coordinates of each trace, scaled, in the unit of the file.
-    xy_unit : {"m", "ft"} or None
-        That unit, if it is known. Otherwise distances and volumes take it for m.
+    xy_unit : {"m", "ft", "arcsec", "deg", "dms"} or None
+        That unit, if the file or the caller stated it. Otherwise it is taken to be m.
     """
 
     data: Array

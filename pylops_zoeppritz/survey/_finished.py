@@ -71,13 +71,15 @@ class Volumes:
         self._paths = {Path(name).stem: folder / name for name in record["files"]}
         self._bytes = record["line_bytes"]
         self._types = {int(byte): kind for byte, kind in record["header_types"].items()}
-        self._models = replace(self._open(list(PARAMETERS)), xy_unit=record["xy_unit"])
+        self._models = self._open(list(PARAMETERS))
+        self.xy_unit = self._models.xy_unit  # An earlier release has it only in the headers.
         self.time, self.options = self._models.time, record["options"]
         self._opened: dict[str, SeismicFiles] = {}
 
     def _open(self, names: list[str], **lines: Any) -> SeismicFiles:
         paths = dict(enumerate(self._paths[name] for name in names))
-        return open_stacks(paths, header_types=self._types, **self._bytes, **lines)
+        stated = {"header_types": self._types, "xy_unit": self._record["xy_unit"]}
+        return open_stacks(paths, **stated, **self._bytes, **lines)
 
     def _read(self, names: list[str], position: Array) -> Array:
         inline, crossline = ((int(line), int(line)) for line in position)

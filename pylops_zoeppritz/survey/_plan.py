@@ -12,10 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import unit_names, whole_number
+from .._support import whole_number
 from .._version import __version__
 from ..conditioning import align_stacks, check_alignment
-from ..inversion import Assumptions, Local, Options, check_proper, examined_traces, warn_of_mistakes
+from ..inversion import (
+    Assumptions,
+    Local,
+    Options,
+    check_proper,
+    examined_traces,
+    model_units,
+    warn_of_mistakes,
+)
 from ..io import (
     SeismicFiles,
     conversion_of,
@@ -208,7 +216,9 @@ class Plan:
         )
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
-        return unit_names(self._varying.loaders(np.zeros(1, np.int64)).m0(), given)
+        return model_units(
+            self._varying.loaders(np.zeros(1, np.int64)).m0(), self.options.prior, given
+        )
 
     def record(self) -> dict[str, Any]:
         """Describe the run as data, for a later check of its folder."""

@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from .._support import (
-    LENGTH_UNITS,
+    XY_UNITS,
     Array,
     agreed_xy_unit,
     check_choice,
     finite_array,
+    in_metres,
     positive_number,
     real_array,
     split,
@@ -56,8 +57,8 @@ def along_well(
         From `logs_to_time`. They give the measured depth at each time.
     deviation : Deviation
         The path, with azimuths from the north of the traces' coordinates.
-    xy_unit : {"m", "ft"}
-        The unit of the traces' coordinates.
+    xy_unit : str
+        The unit of the traces' coordinates, such as "m" or "ft": see `read_stacks`.
     head : (float, float), optional
         The x and y of the wellhead, in that unit. It may lie outside the data.
     head_lines : (int, int), optional
@@ -91,7 +92,7 @@ def along_well(
     array([1000., 1075., 1150.])
     """
     _check_well(logs, deviation)
-    check_choice("xy_unit", xy_unit, LENGTH_UNITS)
+    check_choice("xy_unit", xy_unit, XY_UNITS)
     placed = isinstance(data, Stacks | SeismicFiles)
     if placed == (survey is not None):
         raise ValueError("Pass survey= with an array, to place its traces, and not with stacks.")
@@ -105,9 +106,8 @@ def along_well(
             f"The logs run from {logs.time[0]:g} to {logs.time[-1]:g} s, and the data from "
             f"{time[0]:g} to {time[-1]:g} s. Check the window and the time-depth relation."
         )
-    metres = LENGTH_UNITS[xy_unit]
-    path = _head(head, head_lines, grid, xy) + deviation.displacement(md) / metres
-    nearest = _nearest(xy.reshape(-1, 2), path, md, metres, max_distance)
+    path = _head(head, head_lines, grid, xy, xy_unit) + deviation.displacement(md)
+    nearest = _nearest(xy.reshape(-1, 2), xy_unit, path, md, max_distance)
     traces, which = np.unique(nearest, return_inverse=True)
     samples = _traces(data, grid, len(time), xy.shape[:-1], traces)
     if (dead := np.asarray(~samples.any(axis=0))[..., which[logged]]).any():
@@ -143,8 +143,8 @@ def _geometry(grid: Any) -> tuple[Array, Array]:
         raise ValueError(f"survey is not the (time, x, y) of the traces: {error}") from None
 
 
-def _head(head: Any, lines: Any, grid: Any, xy: Array) -> Array:
-    """Return the wellhead's x and y: as given, or those of the trace at its line numbers."""
+def _head(head: Any, lines: Any, grid: Any, xy: Array, unit: str) -> Array:
+    """Return the wellhead's x and y in m: as given, or those of the trace at its line numbers."""
     pair = None
     if (head is None) != (lines is None):
         pair = finite_array("head", head) if lines is None else finite_array("head_lines", lines)
@@ -153,7 +153,8 @@ def _head(head: Any, lines: Any, grid: Any, xy: Array) -> Array:
             "Pass the wellhead as either head=(x, y) or head_lines=(inline, crossline)."
         )
     if lines is None:
-        return pair
+        return in_metres(pair, unit, xy)
+    xy = in_metres(xy, unit)
     if isinstance(grid, Stacks | SeismicFiles):
         known = np.column_stack([grid.inline, grid.crossline]).astype(float)
         if (own := (known == pair).all(axis=1)).any():
@@ -179,31 +180,31 @@ def _continued(lines: Array, xy: Array, pair: Array) -> Array | None:
 
 
 def _nearest(
-    xy: Array, path: Array, md: Array, metres: float, max_distance: float | None
+    xy: Array, unit: str, path: Array, md: Array, max_distance: float | None
 ) -> NDArray[np.intp]:
-    """Return the trace that is nearest to each point of the path."""
+    """Return the trace that is nearest to each point of the path, which is in m."""
     if len(xy) > 1 and not np.ptp(xy, axis=0).any():
         raise ValueError(
             f"Every trace is at x {xy[0, 0]:g}, y {xy[0, 1]:g}, so the well cannot be placed. "
             "Pass an array with survey=(time, x, y), or take one trace with stacks.at."
         )
-    tree = KDTree(xy)
+    tree = KDTree(in_metres(xy, unit))
     distance, nearest = tree.query(path)
     if max_distance is not None:
-        limit = positive_number("max_distance", max_distance) / metres
+        limit = positive_number("max_distance", max_distance)
     elif len(xy) > 1:
         # The eighth neighbour spans the longer side of a bin that is up to four times as long.
-        around = tree.query(xy[np.unique(nearest)], k=min(9, len(xy)))[0]
+        around = tree.query(tree.data[np.unique(nearest)], k=min(9, len(xy)))[0]
         limit = max(2 * np.median(around[:, 1]), np.median(around[:, -1]) / 2)
     else:
         limit = 0.0
     if distance[far := distance.argmax()] > limit:
-        (x, y), (near_x, near_y) = path[far], xy[nearest[far]]
+        (east, north), (x, y) = path[far] - tree.data[nearest[far]], xy[nearest[far]]
         raise ValueError(
-            f"At a measured depth of {md[far]:.0f} m the well is at x {x:.0f}, y {y:.0f}, "
-            f"{distance[far] * metres:.0f} m from the nearest trace (x {near_x:.0f}, y "
-            f"{near_y:.0f}). Check the wellhead and xy_unit, read more lines, or raise "
-            f"max_distance from {limit * metres:.0f} m."
+            f"At a measured depth of {md[far]:.0f} m the well is {distance[far]:.0f} m from the "
+            f"nearest trace (x {x:.9g}, y {y:.9g}): {east:.0f} m east and {north:.0f} m north. "
+            "Check the wellhead and xy_unit, read more lines, or raise max_distance from "
+            f"{limit:.0f} m."
         )
     return np.asarray(nearest)
 

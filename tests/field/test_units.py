@@ -58,8 +58,8 @@ def test_the_unit_is_saved_with_the_field_and_the_result(field, result, tmp_path
     pz.save_result(loaded.invert(), tmp_path / "result.npz")
     np.testing.assert_allclose(volume(pz.load_result(tmp_path / "result.npz")), volume(result))
     np.testing.assert_allclose(loaded.blind_test().error, calibrated().blind_test().error, 0.01)
-    with pytest.raises(ValueError, match=r"xy_unit is 'ft'.*stated to be in m"):
-        pz.load_field(tmp_path / "field.npz", replace(FEET, xy_unit="m"))
+    with pytest.warns(match=r"xy_unit is 'ft'.*stated to be in m"):
+        assert pz.load_field(tmp_path / "field.npz", replace(FEET, xy_unit="m")).xy_unit == "ft"
 
 
 @pytest.mark.parametrize("on_disk", [False, True])
@@ -86,22 +86,24 @@ def test_a_surface_is_placed_in_the_unit_of_the_traces(result):
     np.testing.assert_allclose(volume(result, top=surface), volume(result, top=top))
 
 
-def test_a_deviated_well_meets_the_same_traces_in_feet():
+def test_a_deviated_well_meets_the_same_traces_in_any_unit():
     wells, given = {"D": (-2, 3, LOGS)}, {"paths": {"D": PATH}, "gain": False}
     inlines = np.rint(LOGS.depth * np.sin(np.radians(10)) / 100 - 2).astype(int)
-    for stacks in (METRES, replace(FEET, xy_unit="ft")):
+    # At the equator, a second of arc is 30.922 m to the east and 30.715 m to the north.
+    x, y = (METRES.x - 4e5) / 30.922, (METRES.y - 5.99e6) / 30.715
+    for stacks in (METRES, replace(FEET, xy_unit="ft"), replace(FEET, x=x, y=y, xy_unit="arcsec")):
         gather = pz.calibrate(stacks, wells, **given).ties["D"].data
         np.testing.assert_allclose(gather, METRES.cube()[np.arange(150), :, inlines, 3])
 
 
-def test_a_contradiction_or_an_unknown_unit_is_refused(result):
+def test_a_contradiction_is_named_and_an_unknown_unit_is_refused(result):
     stated = replace(FEET, xy_unit="ft")
     for call in (
         lambda: volume(result, xy_unit="m"),
         lambda: calibrated(stated, xy_unit="m"),
-        lambda: pz.along_well(stated, LOGS, PATH, xy_unit="m"),
+        lambda: pz.along_well(stated, LOGS, PATH, xy_unit="m", head_lines=(-2, 3)),
     ):
-        with pytest.raises(ValueError, match=r"xy_unit is 'm'.*stated to be in ft"):
+        with pytest.warns(match=r"xy_unit is 'm'.*stated to be in ft"):
             call()
     for call in (lambda: calibrated(xy_unit="km"), lambda: replace(FEET, xy_unit="km")):
         with pytest.raises(ValueError, match="xy_unit is 'km'"):
@@ -119,3 +121,17 @@ def test_slow_rock_in_feet_a_second_is_told_from_fast_rock_by_its_density(right)
     assert np.median(slow.vp) < 6500
     np.testing.assert_allclose(volume(slow), 0.65 * right, rtol=0.01)
     np.testing.assert_allclose(volume(fast), 0.65 / FOOT * right, rtol=0.01)
+
+
+def test_a_field_knows_the_units_of_logs_in_time(tmp_path):
+    """These rocks are so fast for their density that they would pass for slow ones in ft/s."""
+    wells = {
+        name: (*lines, pz.TimeLogs(METRES.time, logs * (2, 2, 0.9)))
+        for name, (*lines, logs) in SANDS.wells.items()
+    }
+    field = pz.calibrate(METRES, wells, names=["shale", "gas"], labels=SANDS.labels)
+    field.save(tmp_path / "field.npz")
+    assert pz.load_field(tmp_path / "field.npz", METRES).prior.units == ("m/s", "kg/m³")
+    pz.save_result(field.invert(), tmp_path / "result.npz")
+    result = pz.load_result(tmp_path / "result.npz")
+    np.testing.assert_array_equal(volume(result), volume(result, vp_unit="m/s"))

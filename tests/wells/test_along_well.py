@@ -83,6 +83,7 @@ def test_a_dead_trace_on_the_path_is_reported(files):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:xy_unit is .ft.")
 def test_a_well_that_cannot_be_placed_is_refused(files, change, message):
     with pytest.raises(ValueError, match=message):
         pz.along_well(**{"data": files} | WELL | change)

@@ -7,6 +7,7 @@ from ._facies import (
     added_fluids,
     check_suits,
     host_mistake,
+    model_units,
     ranking,
     with_rock,
     within,

@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support import (
+    FOOT,
     Array,
     check_choice,
     check_model,
+    checked_units,
     finite_array,
     positive_number,
+    unit_names,
     warn,
     whole_number,
 )
@@ -79,6 +82,9 @@ class FaciesPrior:
     fluids, fluid_densities : array_like, optional
         For each facies that `with_fluid` added: the number of its rock, and its share; and the
         density of its fluid in g/cm3, which by default is told from that of the facies.
+    units : (str, str), optional
+        Of the means: "m/s", "km/s", "ft/s" or "kft/s", and "kg/m3" or "g/cm3". `with_fluid` and
+        `thickness` otherwise tell them from the sizes. `calibrate` sets them from `TimeLogs`.
 
     Attributes
     ----------
@@ -114,6 +120,7 @@ class FaciesPrior:
         fluids: ArrayLike | None = None,
         fluid_densities: ArrayLike | None = None,
         blur: float = 0.0,
+        units: tuple[str, str] | None = None,
     ) -> None:
         self.means = finite_array("means", means)
         if self.means.ndim not in (2, 3) or self.means.shape[-1] != 3 or len(self.means) < 2:
@@ -168,6 +175,7 @@ class FaciesPrior:
         self.fluids = finite_array("fluids", () if fluids is None else fluids).reshape(-1, 2)
         self.fluid_densities = _fluid_densities(self.means, self.fluids, fluid_densities)
         self.blur = positive_number("blur", blur, or_zero=True)
+        self.units = None if units is None else checked_units(units)
         self._warn_if_alike()
         shares = self.proportions
         if _first_is_host(self) and shares.max() > 2 * shares[0]:
@@ -279,6 +287,7 @@ class FaciesPrior:
         brine: tuple[float, float] = FLUIDS["brine"],
         share: float = 0.3,
         name: str | None = None,
+        units: tuple[str, str] | None = None,
     ) -> "FaciesPrior":
         """Add a gas or oil version of a brine sand, by Gassmann's equation.
 
@@ -298,6 +307,9 @@ class FaciesPrior:
         share : float
             The share of the sand's beds that hold the new fluid.
         name : str, optional
+        units : (str, str), optional
+            Of the means, as for the class, whose own are the default. Without any, they are told
+            from the sizes, with a warning if both metres and feet are possible.
 
         Returns
         -------
@@ -313,9 +325,13 @@ class FaciesPrior:
         old = checked_fluid("brine", brine)
         parts = np.array([saturation, 1 - saturation])
         mixed = np.array([1 / (parts @ [1 / new[0], 1 / old[0]]), parts @ [new[1], old[1]]])
-        rock = substituted(self.means[k], porosity, positive_number("mineral", mineral), old, mixed)
+        units = self.units if units is None else checked_units(units)
+        mineral = positive_number("mineral", mineral)
+        rock = substituted(self.means[k], units, porosity, mineral, old, mixed)
         label = name or f"{self.names[k]} with {fluid if isinstance(fluid, str) else 'new fluid'}"
-        return with_rock(self, Fluid(label, self.names[k], rock / self.means[k], share, new[1]))
+        prior = with_rock(self, Fluid(label, self.names[k], rock / self.means[k], share, new[1]))
+        prior.units = units
+        return prior
 
     def _index(self, name: str, facies: Any) -> int:
         if facies not in (*self.names, *range(len(self.names))):
@@ -401,6 +417,16 @@ def added_fluids(prior: FaciesPrior) -> list[Fluid]:
         Fluid(names[k], names[int(rock)], means[k] / means[int(rock)], share, density)
         for k, (rock, share, density) in enumerate(rows, len(means) - len(rows))
     ]
+
+
+def model_units(model: Array, prior: Any, given: tuple[str, str] | None = None) -> tuple[str, str]:
+    """Return the units of ``(nt0, 3, ...)``: as given, or its prior's, or told from the sizes."""
+    if given is None and isinstance(prior, FaciesPrior) and prior.units:
+        # Only the means' contrasts count, so the model may be in other units.
+        ratios = [np.nanmedian(model[:, k]) / np.median(prior.means[..., k]) for k in (0, 2)]
+        if all(FOOT < ratio**2 < 1 / FOOT for ratio in ratios):
+            return prior.units
+    return unit_names(model, given)
 
 
 def ranking(prior: FaciesPrior) -> NDArray[np.intp]:

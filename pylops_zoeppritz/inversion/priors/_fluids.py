@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._support import FOOT, Array, finite_array
+from ..._support import DENSITY_UNITS, VELOCITY_UNITS, Array, finite_array, possible_units, warn
 
 # Bulk modulus in GPa and density in g/cm3, at reservoir conditions.
 FLUIDS = {"brine": (2.8, 1.05), "oil": (1.0, 0.8), "gas": (0.06, 0.2)}
@@ -76,31 +76,35 @@ def stacked(chain: Array, fluids: Array, densities: Array, overall: Array | None
     return found
 
 
-def _unit_sizes(rock: Array) -> Array:
-    """Return the factors that take a brine sand's vp, vs and rho to km/s and g/cm3."""
-    vp, rho = np.median(rock[..., 0]), np.median(rock[..., 2])
-    # No porous brine sand reaches 5.5 km/s, or is slower than 5,500 ft/s.
-    if vp < 5.5:  # km/s
-        velocity = 1.0
-    elif vp < 30:  # kft/s
-        velocity = FOOT
-    elif vp < 5500:  # m/s
-        velocity = 1e-3
-    else:  # ft/s
-        velocity = FOOT / 1e3
-    density = 1.0 if rho < 30 else 1e-3  # g/cm3, or else kg/m3.
-    return np.array([velocity, velocity, density])
+def _guessed_units(rock: Array) -> tuple[str, str]:
+    """Return the likeliest units of a rock, and ask for them if its sizes allow others."""
+    vp, rho = float(np.median(rock[..., 0])), float(np.median(rock[..., 2]))
+    units, *others = possible_units(vp, rho)
+    if others:
+        warn(
+            f"With a density of {rho:.4g}, a vp of {vp:.4g} may be in {units[0]} or in "
+            f"{others[0][0]}. It is taken to be in {units[0]}. Pass units={units} or {others[0]}."
+        )
+    return units
 
 
-def substituted(rock: Array, porosity: float, mineral: float, before: Array, after: Array) -> Array:
+def substituted(
+    rock: Array,
+    units: tuple[str, str] | None,
+    porosity: float,
+    mineral: float,
+    before: Array,
+    after: Array,
+) -> Array:
     """Return ``(..., 3)`` of vp, vs and rho with another fluid in the pores.
 
-    The rock is in any usual units, told from its sizes. Moduli are in GPa, and each fluid is
-    a modulus and a density in g/cm3.
+    Moduli are in GPa, and each fluid is a modulus and a density in g/cm3.
     """
     if not max(before[0], after[0]) < mineral < 300:
         raise ValueError(f"mineral is {mineral:g}. Give its bulk modulus in GPa, such as 37.")
-    unit = _unit_sizes(rock)
+    velocity, density = units or _guessed_units(rock)
+    # To km/s and g/cm3, which give GPa.
+    unit = np.array([*[VELOCITY_UNITS[velocity]] * 2, DENSITY_UNITS[density]]) / 1000
     vp, vs, rho = np.moveaxis(rock * unit, -1, 0)
     shear = rho * vs**2
     bulk = rho * vp**2 - 4 / 3 * shear
@@ -115,7 +119,9 @@ def substituted(rock: Array, porosity: float, mineral: float, before: Array, aft
         raise ValueError(
             f"No dry rock of porosity={porosity:g} and mineral={mineral:g} gives a bulk modulus of "
             f"{np.min(bulk):.3g} GPa with that brine, and has a Poisson ratio above zero. Raise "
-            "the porosity, or check the rock's vs. Moduli are in GPa."
+            "the porosity, or check the rock's vs. Moduli are in GPa, and the rock is "
+            f"{'stated' if units else 'guessed'} to be in {velocity} and {density}: if it is "
+            "not, pass units."
         )
     bulk, rho = mineral * (dry + new) / (1 + dry + new), rho + porosity * (after[1] - before[1])
     return np.stack([np.sqrt((bulk + 4 / 3 * shear) / rho), np.sqrt(shear / rho), rho], -1) / unit

@@ -26,6 +26,7 @@ def read_stacks(
     header_types: HeaderTypes | None = None,
     sample_format: str | int | None = None,
     dt: float | None = None,
+    xy_unit: str | None = None,
 ) -> Stacks:
     """Read angle stacks from SEG-Y files, matching their traces by line number.
 
@@ -51,6 +52,9 @@ def read_stacks(
         ``"uint64"``, or a SEG-Y format code.
     dt : float, optional
         The sample interval in s, in place of what the files say. Nothing is resampled.
+    xy_unit : {"m", "ft", "arcsec", "deg", "dms"}, optional
+        The unit of the coordinates, in place of what the files say. The last three are longitude
+        and latitude: in seconds of arc, in degrees, or with the digits DDDMMSS.
 
     Returns
     -------
@@ -82,6 +86,7 @@ def open_stacks(
     header_types: HeaderTypes | None = None,
     sample_format: str | int | None = None,
     dt: float | None = None,
+    xy_unit: str | None = None,
 ) -> SeismicFiles:
     """Check and index angle stacks, leaving their samples on disk.
 
@@ -89,7 +94,7 @@ def open_stacks(
     ----------
     paths, window, inlines, crosslines
         As in `read_stacks`.
-    inline_byte, crossline_byte, header_types, sample_format, dt
+    inline_byte, crossline_byte, header_types, sample_format, dt, xy_unit
         As in `read_stacks`.
 
     Returns
@@ -106,7 +111,9 @@ def open_stacks(
             raise ValueError(f"paths[{angle!r}] is {path!r}. Map each angle to the path of a file.")
     theta, order = ascending_angles("paths", list(paths))
     keys = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
-    reading = Reading.checked(window, inlines, crosslines, keys, header_types, sample_format, dt)
+    reading = Reading.checked(
+        window, inlines, crosslines, keys, header_types, sample_format, dt, xy_unit
+    )
     files = list(paths.values())
     scans: list[Scan] = []
     for number in order:

@@ -48,6 +48,7 @@ def read_gathers(
     header_types: HeaderTypes | None = None,
     sample_format: str | int | None = None,
     dt: float | None = None,
+    xy_unit: str | None = None,
 ) -> Stacks:
     """Read angle or offset gathers from a SEG-Y file, and stack them into ranges of angle.
 
@@ -80,6 +81,8 @@ def read_gathers(
     trace_offsets : array_like, optional
         Like ``trace_angles``, for headers without offsets.
     window, inlines, crosslines, inline_byte, crossline_byte, header_types, sample_format, dt
+        As in `read_stacks`.
+    xy_unit
         As in `read_stacks`.
 
     Returns
@@ -120,6 +123,7 @@ def open_gathers(
     header_types: HeaderTypes | None = None,
     sample_format: str | int | None = None,
     dt: float | None = None,
+    xy_unit: str | None = None,
 ) -> SeismicFiles:
     """Check and index gathers, leaving their samples on disk.
 
@@ -130,6 +134,8 @@ def open_gathers(
     velocity, velocity_kind, velocity_unit, offset_unit, offset_byte, trace_offsets
         As in `read_gathers`.
     window, inlines, crosslines, inline_byte, crossline_byte, header_types, sample_format, dt
+        As in `read_stacks`.
+    xy_unit
         As in `read_stacks`.
 
     Returns
@@ -153,7 +159,9 @@ def open_gathers(
         if angles is None:
             raise ValueError(f"velocity needs angles, the stacks to make. {_CONVERT}")
         keys |= {"offset_byte": offset_byte} if trace_offsets is None else {}
-    reading = Reading.checked(window, inlines, crosslines, keys, header_types, sample_format, dt)
+    reading = Reading.checked(
+        window, inlines, crosslines, keys, header_types, sample_format, dt, xy_unit
+    )
     byte, scale = angle_byte, positive_number("angle_scale", angle_scale)
     theta = None if angles is None else _stack_angles(angles)
     stated = None if trace_angles is None else _checked_trace_angles(trace_angles, byte, scale)

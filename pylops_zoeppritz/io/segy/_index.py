@@ -22,6 +22,7 @@ from ._options import COORDINATES
 from ._output import file_header, rewritten
 from ._scan import Scan, Source, line_numbers
 from ._time import SHORTEST
+from ._xy_unit import SYSTEMS, mark_unit, shared_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,7 @@ class SeismicFiles:
         Ascending angles in degrees: ``(ntheta,)``, or ``(ntheta, 2)`` if any is a range.
     inline, crossline : numpy.ndarray
         Line numbers of each location, sorted by inline and then by crossline.
-    xy_unit : {"m", "ft"} or None
+    xy_unit : str or None
         As in `Stacks`.
     """
 
@@ -226,6 +227,7 @@ def build_index(
         channels[order],
         header_sources,
         header_traces,
+        xy_unit=shared_unit([(s.path, s.xy_unit) for s in scans]),
     )
 
 
@@ -264,7 +266,7 @@ def places_of(stacks: Stacks | SeismicFiles) -> Places:
 
 
 def with_xy_unit(stacks: Stacks | SeismicFiles, xy_unit: str | None) -> Stacks | SeismicFiles:
-    """Return the stacks with this unit on their coordinates, unless they state another."""
+    """Return the stacks with this unit on their coordinates, warning if they state another."""
     unit = agreed_xy_unit(xy_unit, stacks.xy_unit)
     return stacks if unit == stacks.xy_unit else replace(stacks, xy_unit=unit)
 
@@ -296,6 +298,7 @@ def output_headers(files: SeismicFiles) -> tuple[Bytes, Array, Array]:
     headers = rewritten(given, fields, files.time, files.dt)
     if (files._conversion or len(files.paths) < len(files.theta)) and fields.has(OFFSET):
         headers[:, fields.span(OFFSET)] = 0  # It was one trace's of a gather.
+    mark_unit(headers, fields, files.xy_unit)
     x, y = fields.coordinates(given)
     return headers, x, y
 
@@ -303,4 +306,4 @@ def output_headers(files: SeismicFiles) -> tuple[Bytes, Array, Array]:
 def output_file_header(files: SeismicFiles, lines: list[str]) -> bytes:
     """Return the text and binary headers of a volume that is made from these files."""
     system = files._sources[0].file.binary.field(MEASUREMENT_SYSTEM, "H")
-    return file_header(lines, files.time, files.dt, system)
+    return file_header(lines, files.time, files.dt, SYSTEMS.get(files.xy_unit or "", system))

@@ -25,10 +25,8 @@ from ._angle_stacks import read_stacks
 from ._evidence import spread
 from ._headers import OFFSET
 from ._index import Conversion, SeismicFiles, build_index
-from ._layout import MEASUREMENT_SYSTEM
 from ._scan import Scan, line_numbers
-
-_FEET = 2  # As a measurement system.
+from ._xy_unit import length_unit
 
 
 def header_offsets(gathers: Scan, byte: int, stated: ArrayLike | None) -> Array:
@@ -68,7 +66,7 @@ def offset_index(
 ) -> SeismicFiles:
     """Index the live traces, and check on a few gathers that they cover the angles."""
     file, rows = gathers.source.file, np.flatnonzero(gathers.live)
-    if offset_unit is None and file.binary.field(MEASUREMENT_SYSTEM, "H") == _FEET:
+    if offset_unit is None and length_unit(file) == "ft":
         offset_unit = "ft"
     rows = rows[np.argsort(gathers.keys[rows], kind="stable")]  # The order of the index.
     index, paths = build_index(theta, [gathers], [(gathers, rows)]), tuple[Path, ...]()

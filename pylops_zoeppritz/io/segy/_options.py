@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._support import positive_number, real_array, whole_number
+from ..._support import agreed_xy_unit, positive_number, real_array, whole_number
 from . import _headers as headers
 from ._headers import POINTS, TYPES, Fields
 
@@ -33,6 +33,7 @@ class Reading:
     may_use_cdp: bool  # As the crossline, since no byte was named for that.
     sample_format: str | None
     interval: float | None  # In microseconds.
+    xy_unit: str | None
 
     @classmethod
     def checked(
@@ -44,6 +45,7 @@ class Reading:
         header_types: Any,
         sample_format: Any,
         dt: Any,
+        xy_unit: Any,
     ) -> "Reading":
         """``keys`` has inline_byte, crossline_byte and any angle_byte or offset_byte, in order."""
         if dt is not None and positive_number("dt", dt) >= _LONGEST_DT:
@@ -56,6 +58,7 @@ class Reading:
             keys["crossline_byte"] is None,
             None if sample_format is None else _kind("sample_format", sample_format),
             None if dt is None else round(positive_number("dt", dt) * 1e6, 9),
+            agreed_xy_unit(xy_unit, None),
         )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._support import Array, finite_array, whole_file
+from ..._support import GEOGRAPHIC_UNITS, Array, finite_array, whole_file
 from ...operators import angle_ranges
 from .._stacks import Stacks
 from ..text._lines import FilePath
@@ -16,8 +16,10 @@ from ._headers import CDP_X, COORDINATE_SCALAR, CROSSLINE, HEADER_SIZE, INLINE, 
 from ._index import SeismicFiles
 from ._output import file_header, rewritten, trace_records
 from ._scan import location_keys, place
+from ._xy_unit import SYSTEMS, mark_unit
 
 _PLACING = (CDP_X, CDP_X + 4, INLINE, CROSSLINE)
+_FINEST = 10000  # The largest divisor of coordinates that the standard allows.
 
 
 def save_stacks(stacks: Stacks, folder: FilePath, *, overwrite: bool = False) -> SeismicFiles:
@@ -29,17 +31,19 @@ def save_stacks(stacks: Stacks, folder: FilePath, *, overwrite: bool = False) ->
     """
     ascending_angles("stacks.theta", stacks.theta)
     _check(stacks)
+    stacks, fields = _in_a_fine_unit(stacks), Fields({}, (INLINE, CROSSLINE))
     ranges, dt = angle_ranges("stacks.theta", stacks.theta), round(float(stacks.dt), 12)
     paths = [Path(folder) / f"stack_{j + 1}.sgy" for j in range(len(ranges))]
     # Every trace is marked as live: a reader drops a dead one at line numbers of zero.
-    headers = rewritten(_placed(stacks), Fields({}, (INLINE, CROSSLINE)), stacks.time, dt)
+    headers = rewritten(_placed(stacks), fields, stacks.time, dt)
+    mark_unit(headers, fields, stacks.xy_unit)
 
     def contents(j: int) -> Iterator[bytes]:
         lines = [
             f"Angle stack from {ranges[j, 0]:g} to {ranges[j, 1]:g} degrees, in two-way time",
             "Inline at byte 189, crossline at 193, x at 181 and y at 185",
         ]
-        yield file_header(lines, stacks.time, dt, 0)
+        yield file_header(lines, stacks.time, dt, SYSTEMS.get(stacks.xy_unit or "", 0))
         step = max(1, BLOCK_BYTES // (8 * len(stacks.time)))
         for block in (slice(start, start + step) for start in range(0, len(headers), step)):
             yield trace_records(headers[block], stacks.data[:, j, block].T).tobytes()
@@ -55,13 +59,13 @@ def save_stacks(stacks: Stacks, folder: FilePath, *, overwrite: bool = False) ->
         with whole_file(paths[j]) as stream:
             stream.writelines(contents(j))
     # What is stated is not questioned, so no pattern in the values can raise a doubt.
-    files = open_stacks(
+    return open_stacks(
         dict(zip(map(tuple, ranges), paths, strict=True)),
         header_types=dict.fromkeys(_PLACING, "int32"),
         sample_format="float32",
         dt=dt,
+        xy_unit=stacks.xy_unit,
     )
-    return replace(files, xy_unit=stacks.xy_unit)
 
 
 def _check(stacks: Stacks) -> None:
@@ -83,10 +87,19 @@ def _check(stacks: Stacks) -> None:
         )
 
 
+def _in_a_fine_unit(stacks: Stacks) -> Stacks:
+    """Turn degrees into seconds of arc if a header would round them, which it does to 11 m."""
+    steps = _FINEST * np.array([stacks.x, stacks.y])
+    if stacks.xy_unit != "deg" or np.allclose(steps, np.rint(steps), rtol=1e-12):
+        return stacks
+    return replace(stacks, x=3600 * stacks.x, y=3600 * stacks.y, xy_unit="arcsec")
+
+
 def _placed(stacks: Stacks) -> Bytes:
     """Return ``(n, 240)`` headers with nothing but line numbers and coordinates."""
     points: Array = finite_array("stacks.x and stacks.y", [stacks.x, stacks.y])
-    factor = next((f for f in (100, 10, 1) if np.abs(points).max() * f < 2**31 - 1), None)
+    factors = (_FINEST, 1000, 100) if stacks.xy_unit in GEOGRAPHIC_UNITS else (100, 10, 1)
+    factor = next((f for f in factors if np.abs(points).max() * f < 2**31 - 1), None)
     if factor is None:
         raise ValueError(
             f"stacks.x and stacks.y reach {np.abs(points).max():g}, which a SEG-Y header cannot "

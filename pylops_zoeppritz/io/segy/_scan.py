@@ -15,6 +15,7 @@ from ._file import Columns, SegyFile
 from ._headers import CDP, INTERVAL, TIME_SCALAR, TRACE_ID, WEIGHT, Fields, Integers
 from ._options import Reading
 from ._time import check_not_depth, sample_interval, samples_in, start_time
+from ._xy_unit import stated_unit
 
 Mask = NDArray[np.bool_]
 
@@ -63,6 +64,7 @@ class Scan:
     keys: NDArray[np.int64]
     live: NDArray[np.bool_]
     angles: NDArray[Any] | None  # Or offsets, as the headers have them.
+    xy_unit: str | None
 
     @property
     def path(self) -> Path:
@@ -154,6 +156,7 @@ def scan(path: FilePath, reading: Reading) -> Scan:
         location_keys(inline[traces], crossline[traces]),
         live[traces],
         found[fields.keys[2]][traces] if fields.keys[2:] else None,
+        reading.xy_unit or stated_unit(file, fields, spread(heard)),
     )
 
 

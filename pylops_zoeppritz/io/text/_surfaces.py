@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._support import LENGTH_UNITS, Array, finite_array, require
+from ..._support import Array, finite_array, in_metres, require
 from .._stacks import Stacks
 from ..segy._index import SeismicFiles, select
 from ._cells import plain_numbers, split
@@ -162,8 +162,7 @@ def _through_xtgeo(path: FilePath, file: Path, form: str, header: list[str]) -> 
 def survey_points(survey: Any) -> Array | None:
     """Return rows of inline, crossline, x and y, in m unless the unit is not known."""
     rows, stated = survey_rows(survey), getattr(survey, "xy_unit", None)
-    metres = LENGTH_UNITS[stated or "m"]
-    return None if rows is None else rows * [1, 1, metres, metres]
+    return None if rows is None else np.c_[rows[:, :2], in_metres(rows[:, 2:], stated)]
 
 
 def survey_rows(survey: Any) -> Array | None:

@@ -61,7 +61,7 @@ class Background:
     ----------
     range : float
         The distance at which the correlation of the departures falls to ``1 / e``, in the
-        unit of the coordinates.
+        unit of the coordinates: m for stacks that know their ``xy_unit``.
 
     Notes
     -----
