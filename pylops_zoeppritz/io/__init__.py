@@ -21,9 +21,11 @@ from .segy._layout import FILE_HEADER
 from .segy._output import time_scalar, trace_records
 from .segy._saved_stacks import save_stacks
 from .segy._scan import location_keys, place
+from .text._headings import Heading, parse_heading
+from .text._headings import key as curve_key
 from .text._horizons import as_picks, read_horizon
 from .text._surfaces import extent, is_surface, survey_points
-from .text._table import key as curve_key
+from .text._units import DENSITY, DIAMETER
 from .text._wavelets import read_wavelet, write_wavelet
 from .wells._arrays import increasing, log_array, series
 from .wells._checkshots import Checkshots, read_checkshots

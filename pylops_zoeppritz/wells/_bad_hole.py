@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import percentile_filter
 
 from .._support import PARAMETERS, Array, positive_number, warn
-from ..io import Well
+from ..io import DENSITY, DIAMETER, Heading, Well, parse_heading
 
 Mask = NDArray[np.bool_]
 
-_INCH = 0.0254
 _CALIPERS = "CALI CAL HCAL CALIPER CALS CALX CALY CAL1 C1 C2 HDAR HD HD1 LCAL"
-_BIT_SIZES = "BS BIT BITSIZE BIT_SIZE BSZ"
+_BIT_SIZES = "BS BIT BITSIZE BSZ"
 _CORRECTIONS = "DRHO HDRA ZCOR DCOR DRH DENC DRHB"
-_DIAMETERS = {"in": _INCH, "mm": 1e-3, "cm": 1e-2, "ft": 0.3048, "m": 1.0}
+# These also name gases in the mud, and the depths of the hole and the bit, so their unit must fit.
+_VAGUE = ("C1", "C2", "HD", "BIT")
 _HOLES = (0.07, 0.95)  # m; no bit is smaller or larger.
 _GAUGE_SPAN = 151  # m; a washout is shorter than this, and a section of one bit is longer.
 _FLANK = 5.0  # m of good hole to each side, with which an interval is compared.
@@ -23,6 +23,7 @@ _FLANK = 5.0  # m of good hole to each side, with which an interval is compared.
 _DROPS = np.array([0.04, 0.04, 0.02])
 _MUDDY = 0.92  # A density below this share of the rock beside it is grossly spoilt.
 _LEDGE = 3.0  # m
+_ROCKS = (1500.0, 3000.0)  # kg/m3; where the median of a density log lies.
 _COAL = 1800.0  # kg/m3; of rocks, only coal is lighter.
 _LONGEST_DENSITY = 30.0  # m; the sonic stands in for no more density than this.
 
@@ -130,7 +131,8 @@ def clean_logs(
 def _kept(well: Well, keep: ArrayLike | None) -> Mask:
     """Return the mask of depths to leave alone: ``keep``, or else where the file marks coal."""
     if keep is None:
-        return _curve(well, "COAL")[0] > 0
+        curves = _curves(well, "COAL", None)
+        return curves[0][0] > 0 if curves else np.zeros(len(well.depth), bool)
     mask = np.asarray(keep)
     if mask.dtype != bool or mask.shape != well.depth.shape:
         raise ValueError(
@@ -140,25 +142,43 @@ def _kept(well: Well, keep: ArrayLike | None) -> Mask:
     return mask
 
 
-def _curve(well: Well, mnemonics: str) -> tuple[Array, str]:
-    """Return the fullest of some curves and its name, or else NaN and an empty name."""
-    names = [n for m in mnemonics.split() for n in well.extra if n.upper().split(":")[0] == m]
-    curves = [(well[name], name) for name in names]
-    curves = [(v, name) for v, name in curves if v.dtype.kind == "f" and np.isfinite(v).any()]
-    nothing = np.full(len(well.depth), np.nan), ""
-    return max(curves, key=lambda pair: np.isfinite(pair[0]).sum(), default=nothing)
+def _curves(
+    well: Well, mnemonics: str, units: dict[str, float] | None
+) -> list[tuple[Array, str, Heading]]:
+    """Return the curves with such a name and no other kind of unit, the fullest first.
+
+    A vague name without a unit comes after all others.
+    """
+    headings = {n: parse_heading(n.split(":")[0], well.units.get(n, "")) for n in well.extra}
+    names = [n for m in mnemonics.split() for n, h in headings.items() if h.name == m]
+    curves = [(well[n], n, headings[n]) for n in names if not units or headings[n].may_be_in(units)]
+    curves = [c for c in curves if c[0].dtype.kind == "f" and np.isfinite(c[0]).any()]
+    return sorted(
+        curves, key=lambda c: (c[2].name in _VAGUE and not c[2].unit, -np.isfinite(c[0]).sum())
+    )
 
 
 def _diameter(well: Well, mnemonics: str) -> tuple[Array, str]:
     """Return a diameter in m: in its stated unit, or else the first that makes it a hole's."""
-    values, name = _curve(well, mnemonics)
-    if (values > 0).any():
-        stated, usual = well.units.get(name, "").lower(), np.median(values[values > 0])
-        for unit in sorted(_DIAMETERS, key=lambda unit: not stated.startswith(unit)):
-            if _HOLES[0] < usual * _DIAMETERS[unit] < _HOLES[1]:
-                return np.where(values > 0, values * _DIAMETERS[unit], np.nan), name
-        warn(f"{name} has a median of {usual:g}, which is no hole's diameter. It is not used.")
-    return np.full(len(values), np.nan), ""
+    for values, name, heading in _curves(well, mnemonics, DIAMETER):
+        if not (values > 0).any():
+            continue
+        stated, usual = heading.known_unit, np.median(values[values > 0])
+        fitting = [unit for unit, m in DIAMETER.items() if _HOLES[0] < usual * m < _HOLES[1]]
+        gas = heading.name in ("C1", "C2") and "C3" in well  # No caliper has a third diameter.
+        if heading.name in _VAGUE and stated not in fitting and (heading.unit or gas):
+            continue
+        if not fitting:
+            warn(f"{name} has a median of {usual:g}, which is no hole's diameter. It is not used.")
+            continue
+        unit = stated if stated in fitting else fitting[0]
+        if unit != stated and (stated or heading.name in ("C1", "C2")):
+            warn(
+                f"{name} has {f'the unit {stated}' if stated else 'no unit'} and a median of "
+                f"{usual:g}. It is taken for a diameter in {unit}. If not, correct Well.units."
+            )
+        return np.where(values > 0, values * DIAMETER[unit], np.nan), name
+    return np.full(len(well.depth), np.nan), ""
 
 
 def _excess(well: Well, bit_size: float | None) -> tuple[Array, str]:
@@ -184,10 +204,13 @@ def _excess(well: Well, bit_size: float | None) -> tuple[Array, str]:
 
 def _correction(well: Well) -> tuple[Array, str]:
     """Return the size of the density correction in kg/m³, and its name."""
-    values, name = _curve(well, _CORRECTIONS)
-    size, stated = np.abs(values), well.units.get(name, "").lower()
-    in_kg = name and (stated.startswith("k") or np.nanpercentile(size, 95) > 2)
-    return size * (1 if in_kg else 1000), name
+    for values, name, heading in _curves(well, _CORRECTIONS, DENSITY):
+        size = np.abs(values)
+        if _ROCKS[0] < np.nanmedian(values) * DENSITY.get(heading.known_unit, 1) < _ROCKS[1]:
+            continue  # DENC also names the corrected density.
+        in_kg = heading.unit.lower().startswith("k") or np.nanpercentile(size, 95) > 2
+        return size * (1 if in_kg else 1000), name
+    return np.full(len(well.depth), np.nan), ""
 
 
 def _runs(mask: Mask) -> list[slice]:

@@ -118,7 +118,7 @@ def decimal_mark(
         marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
         if len(marks) == 1:
             votes[marks[0]] += 1
-        elif marks and not (usual and usual in cell):
+        elif marks and any(mark in cell for mark in marks) and not (usual and usual in cell):
             doubt = doubt or f"{path}, line {line}: {cell!r}"
     if doubt and not any(votes.values()):
         raise ValueError(

@@ -9,17 +9,17 @@ _SEA = (
     r"|SRD|SEISMIC (?:REF\w* )?DATUM"
 )
 _GROUND = r"B?GL|GROUND(?: LEVEL)?|SEA ?(?:BED|FLOOR)|MUD ?LINE|BML"
-_RIG = (
+RIG = (
     r"[BR]?KB|B?RT|[BR]?DF|RF|KELLY(?: BUSHING)?|ROTARY(?: TABLE)?"
     r"|(?:RIG|DRILL|DERRICK) ?FLOOR|WELL DATUM"
 )
 # A datum may touch a unit or a kind of depth, as in mMSL and TVDKB. LAT alone is a latitude.
 _DATUM = re.compile(
     rf"\b(?:M|FT)?(?:TVD|MD)?(?:(?P<sea>{_SEA}|(?<=[A-Z] )LAT$|(?<=[MTD])LAT)"
-    rf"|(?P<ground>{_GROUND})|(?P<rig>{_RIG}))\b"
+    rf"|(?P<ground>{_GROUND})|(?P<rig>{RIG}))\b"
 )
 _QUALIFIER = re.compile(
-    rf"(?:TVD|MD)?(?:{_SEA}|LAT|{_GROUND}|{_RIG})\b|(?:TVD|MD|BELOW|FROM|REF|REL|TO)\b"
+    rf"(?:TVD|MD)?(?:{_SEA}|LAT|{_GROUND}|{RIG})\b|(?:TVD|MD|BELOW|FROM|REF|REL|TO)\b"
 )
 _KIND = re.compile(
     r"\b(?:M|FT)?(?:(?P<md>MD(?:R?KB|RT)?\b|MEASURED DEPTH|ALONG HOLE)"
@@ -34,7 +34,7 @@ _OTHER_SUBJECT = re.compile(
 _TIME = re.compile(r"\b(?:TIMES?|TWTT?|OWTT?|SRD|SEISMIC)\b")
 
 
-def _words(text: str) -> str:
+def in_capitals(text: str) -> str:
     """Return the words of a text in capitals, one space apart."""
     return " ".join(re.findall(r"[^\W_]+", text.upper()))
 
@@ -49,20 +49,20 @@ def checked_elevation(elevation: object) -> float | None:
 
 def without_datum(unit: str) -> str:
     """Return a unit such as ``m TVDSS`` or ``ftKB`` without its datum."""
-    words = _words(unit)
+    words = in_capitals(unit)
     rest = _QUALIFIER.sub("", words).strip()
     return unit if rest == words else rest
 
 
 def datum_in(text: str) -> str | None:
     """Return the first datum that a text names: ``"sea"``, ``"ground"`` or ``"rig"``."""
-    match = _DATUM.search(_words(text))
+    match = _DATUM.search(in_capitals(text))
     return match.lastgroup if match else None
 
 
 def depth_kind_in(text: str) -> str:
     """Return ``"md"`` or ``"tvd"``, whichever a description names first, or an empty string."""
-    match = _KIND.search(_words(text))
+    match = _KIND.search(in_capitals(text))
     return str(match.lastgroup) if match else ""
 
 
@@ -74,14 +74,14 @@ def remark_on_datum(
     A remark that names the column comes first, then one about depths in general. A vertical
     depth is also taken to be meant by a datum that is stated of nothing else.
     """
-    name = _words(name)
+    name = in_capitals(name)
     kind, other_kind = ("TVD|VERTICAL DEPTHS?", "MD") if vertical else ("MD", "TVD")
     own = re.compile(rf"\b(?:{kind}|{re.escape(name) if name not in _PLAIN else kind})\b")
-    depths = (_words(other) for other in others if depth_kind_in(other) or _words(other) == "Z")
+    depths = (other for other in map(in_capitals, others) if depth_kind_in(other) or other == "Z")
     rivals = {other_kind, *depths} - {name}
     found = []
     for remark in remarks:
-        for words in map(_words, re.split(r"[;,.]\s", remark)):
+        for words in map(in_capitals, re.split(r"[;,.]\s", remark)):
             subject = own.search(words) or _DEPTH.search(words)
             start = subject.start() if subject else 0
             # The datum follows its subject, unless there is none after it: "Subsea depths".

@@ -7,10 +7,11 @@ from itertools import islice, takewhile
 
 from ._cells import COMMENT, RULE, filled, is_gap, is_number, split
 from ._datum import datum_in, without_datum
+from ._headings import key, split_heading
 from ._las import is_las, parse_las
 from ._lines import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_REMARKS, FilePath, Line, Lines, read_lines
-from ._table import Row, Table, key, pack
-from ._units import TIME, split_heading, standard_unit, unit_in_remarks
+from ._table import Row, Table, pack
+from ._units import TIME, standard_unit, unit_in_remarks
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _WELL_TITLE = re.compile(

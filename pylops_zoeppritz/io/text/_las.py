@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ..._support import warn
 from ._cells import RULE, filled, is_gap, is_number, split, to_number
+from ._headings import key
 from ._lines import MAX_COLUMNS, MAX_LINES, MAX_REMARKS, Line, Lines
-from ._table import Row, Table, key, pack
+from ._table import Row, Table, pack
 from ._units import LENGTH, standard_unit
 
 _ITEM = re.compile(r"([^.:]*)(?:\.(0?\.1 in\b|[^\s:]*)|(?=:))(.*)", re.IGNORECASE)

@@ -1,10 +1,10 @@
 """Columns of text cells, as found in a table or a LAS file, and the numbers in them."""
 
 import numbers
-import re
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress, islice
 
 import numpy as np
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from ..._support import Array, finite_array
 from ._cells import decimal_mark, plain_numbers, to_number
 from ._datum import datum_in, remark_on_datum, without_datum
+from ._headings import Heading, key, parse_heading
 from ._lines import Line
-from ._units import given_unit, split_heading, standard_unit, unit_in_remarks
+from ._units import given_unit, unit_in_remarks
 
 Column = str | int
 Null = float | Sequence[float] | None
@@ -28,11 +29,6 @@ WELL_COLUMNS = (
 )
 _DATUM_COLUMNS = "DATUM REFERENCE DEPTH_DATUM DEPTH_REFERENCE DEPTH_REF TVD_DATUM TVD_REF"
 _BLOCK = 20_000  # Cells, or bytes of a column, that are unpacked at a time.
-
-
-def key(name: str) -> str:
-    """Return a name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", name).upper()
 
 
 def equals(values: Array, null: float) -> NDArray[np.bool_]:
@@ -104,16 +100,35 @@ class Table:
             return f"Its {len(self.names)} columns have no names; they count from 0."
         return f"Its columns are {', '.join(map(self.label, range(len(self.names))))}."
 
+    def passed_over(self, names: str, units: Collection[str]) -> str:
+        """Return a sentence on each column that has one of these names, but another unit."""
+        others = (i for i in self.fitting(names, None) if not self.headings[i].may_be_in(units))
+        return "".join(f" {self.label(i)} is in {self.headings[i].unit}." for i in others)
+
     def matching(self, names: Iterable[str]) -> list[int]:
         """Return the columns that have any of these names, in the order of the names."""
         keys = [key(name) for name in self.names]
         return [i for name in map(key, names) for i, own in enumerate(keys) if own and own == name]
 
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return list(map(parse_heading, self.names, self.units, self.notes))
+
+    def fitting(self, names: str, units: Collection[str] | None) -> list[int]:
+        """Return the columns with one of these names, in their order, and no other kind of unit."""
+        keys = [key(name) for name in names.split()]
+        found = self.matching(keys)
+        found += [i for i, h in enumerate(self.headings) if h.name in keys or h.stem in keys]
+        return [i for i in dict.fromkeys(found) if not units or self.headings[i].may_be_in(units)]
+
     def find(self, argument: str, column: Column) -> int:
         """Return the index of the column that the caller chose by name or by position."""
         found = []
         if isinstance(column, str):
-            found = self.matching([column]) or self.matching([split_heading(column)[0]])
+            asked = parse_heading(column)
+            alike = [i for i, own in enumerate(self.headings) if own.name == asked.name != ""]
+            exact = [i for i in alike if self.headings[i].known_unit == asked.known_unit]
+            found = self.matching([column]) or exact or alike
         elif isinstance(column, numbers.Integral) and not isinstance(column, bool):
             found = [int(column)] if 0 <= column < len(self.names) else []
         if not found:
@@ -131,9 +146,8 @@ class Table:
         """Return the caller's unit, or else the file's, or else an empty string."""
         if given is not None:
             return given_unit(argument, given, among)
-        stated = self.units[index]
-        unit = standard_unit(stated) or standard_unit(without_datum(stated)) or ""
-        if not unit and not without_datum(stated):
+        unit = self.headings[index].known_unit
+        if not without_datum(self.headings[index].unit):
             return unit_in_remarks(self.remarks, among)
         return unit if unit in among else ""
 

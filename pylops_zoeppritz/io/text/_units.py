@@ -6,19 +6,22 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._support import FOOT, Array
-from ._datum import without_datum
 
 LENGTH = {"m": 1.0, "ft": FOOT, "cm": 0.01, "0.1in": FOOT / 120}
 TIME = {"s": 1.0, "ms": 1e-3}
-ANGLE = {"deg": 1.0, "rad": 180 / np.pi}
+ANGLE = {"deg": 1.0, "rad": 180 / np.pi, "gon": 0.9}
 DENSITY = {"g/cm3": 1e3, "kg/m3": 1.0}
 SLOWNESS = {"us/ft": 1e-6 / FOOT, "us/m": 1e-6, "s/m": 1.0, "s/km": 1e-3, "ms/m": 1e-3}
 VELOCITY = {"m/s": 1.0, "km/s": 1e3, "ft/s": FOOT, "kft/s": 1e3 * FOOT}
+DIAMETER = {"in": FOOT / 12, "mm": 1e-3, "cm": 0.01, "ft": FOOT, "m": 1.0}
 _FACTORS = LENGTH | TIME | ANGLE | DENSITY | SLOWNESS | VELOCITY
 
 _SPELLINGS = {
     "m": "meter meters metre metres mtr",
     "ft": "f feet foot",
+    "in": 'inch inches ins "',
+    "mm": "millimeter millimeters millimetre millimetres",
+    "cm": "centimeter centimeters centimetre centimetres",
     "s": "sec secs second seconds",
     "ms": "msec msecs millisecond milliseconds",
     "us": "usec usecs microsec microsecond microseconds",
@@ -35,16 +38,30 @@ _SPELLINGS = {
 }
 _USUAL = {other: usual for usual, others in _SPELLINGS.items() for other in others.split()}
 _SYMBOLS = str.maketrans({"\xb5": "u", "\u03bc": "u", "³": "3", "_": "/"})
+# Units that we never convert. They show that a column is not the one that its name suggests.
+_OTHERS = re.compile(
+    r".*%|pct|percent|pp[mbg]v?|g?api|ohm.*|v/v.*|frac|dec|pu|mv|(?:deg|°)(?:[cf]|/.+)|k?hz|db"
+    r"|psi[ag]?|bar|[kmg]pa|k?lb.*|cps|b/e|min|hr|hours?|hh:mm.*|(?:m|ft)/(?:h|hr|min)"
+)
 
 
 def standard_unit(text: str) -> str | None:
     """Return our spelling of a unit, or None if we do not know it."""
     if re.fullmatch(r"[(\[]?0?\.1 ?in(?:ch)?[)\]]?", text.strip().lower()):
         return "0.1in"
+    return plain if (plain := _spelled(text)) in _FACTORS else None
+
+
+def any_unit(text: str) -> str:
+    """Return our spelling of a unit of any quantity, or an empty string if we do not know it."""
+    plain = _spelled(text)
+    return standard_unit(text) or (plain if plain in DIAMETER or _OTHERS.fullmatch(plain) else "")
+
+
+def _spelled(text: str) -> str:
     plain = re.sub(r"[\s()\[\]^*.]", "", text.lower().translate(_SYMBOLS))
     plain = "/".join(_USUAL.get(part, part) for part in plain.split("/"))
-    plain = _USUAL.get(plain, plain)
-    return plain if plain in _FACTORS else None
+    return _USUAL.get(plain, plain)
 
 
 def unit_in_remarks(remarks: Iterable[str], among: dict[str, float]) -> str:
@@ -75,19 +92,3 @@ def to_si(values: Array, unit: str) -> Array:
     with np.errstate(divide="ignore", over="ignore"):
         scaled = values * _FACTORS[unit]
         return 1 / scaled if unit in SLOWNESS else scaled
-
-
-def split_heading(heading: str) -> tuple[str, str]:
-    """Split a heading such as ``DT (us/ft)`` or ``depth_m`` into a name and a unit."""
-    if match := re.fullmatch(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]\W*", heading):
-        name, inside = match[1].strip(), match[2].strip()
-        # Other words in brackets, as in "Depth (TVD)", are part of the name.
-        is_unit = standard_unit(inside) or standard_unit(without_datum(inside)) or "/" in inside
-        return (name, inside) if is_unit else (heading, "")
-    for gap in re.finditer(r"[ _.,/]+", heading[:80]):
-        name, unit = heading[: gap.start()], heading[gap.end() :]
-        # The S of DT_S means shear.
-        shear = unit.lower() == "s" and name.upper() in ("DT", "V", "VEL")
-        if name and standard_unit(unit) and not shear:
-            return name, unit
-    return heading, ""

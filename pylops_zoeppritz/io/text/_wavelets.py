@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ..._support import Array, finite_array, first, positive_number, warn, whole_file
 from ._cells import COMMENT, RULE, decimal_mark, is_gap, is_number, to_number
 from ._delimited import parse_table, read_table
+from ._headings import Heading
 from ._las import is_las
 from ._lines import MAX_REMARKS, FilePath, Line, Lines, read_lines
 from ._table import Column, Table
-from ._units import TIME, given_unit, standard_unit
+from ._units import ANGLE, LENGTH, TIME, given_unit, standard_unit
 
 _TIMES = "TIME TWT T LAG TIMES"
 # Seismic samples lie this far apart, in s. The range is narrow enough to tell s from ms.
@@ -22,6 +23,16 @@ _LONGEST = 4000  # Samples.
 _LARGEST = 20_000_000  # Bytes.
 _SPECTRUM = re.compile(r"(?i)freq|(?<![\da-z])(?<!\d )hz\b")
 _JASON = re.compile(r'(?i)wavelet"*\s*[,;\t][^,;\t]*[,;\t][\s"]*(\w+)"*\s*[,;\t][\s"]*(\w+)$')
+_IN_DEPTH = re.compile(r"(?i)domain\W+depth|depth\W(?:domain|wavelet)|wavelet in depth")
+_DEPTH = re.compile(r"\b(?:DEPTH?|MD|TVD\w*|DISTANCE)\b")
+_AMPLITUDE = re.compile(
+    r"(?:AMP(?:L|LITUDES?)?|WAV(?:E|ELETS?)?|WVLT|VALUES?|TRACE|STACK|ANGLES?|THETA|DEG|TO"
+    r"|ULTRA|U?NEAR|MID(?:DLE)?|U?FAR|FULL|\d)+[A-Z]?|[A-Z]\d+"
+)
+_NO_AMPLITUDE = re.compile(
+    r"\b(?:PHASE(?<!ZERO PHASE)(?<!MIN PHASE)(?<!MINIMUM PHASE)|FREQ\w*|SPECTR\w*|POWER|ENV\w*"
+    r"|TAPER|WINDOW|STD\w*|SIGMA|ERR\w*|UNCERT\w*|IMAG\w*|QUADRATURE|HILBERT)\b"
+)
 _LOST = 0.01  # The share of a wavelet's energy that resampling may drop in silence.
 
 
@@ -42,7 +53,8 @@ def read_wavelet(
     ----------
     path : str or path
         A table of times and amplitudes, whose further columns are the wavelets of further stacks.
-        Or a Petrel, HampsonRussell, Jason or Landmark wavelet, or one column of amplitudes at dt.
+        Or a Petrel, HampsonRussell, Jason, Landmark or OpendTect wavelet, or one column of
+        amplitudes at dt.
     dt : float
         The sample interval of the data, in s. The wavelet is resampled to it, and keeps its height.
     time, amplitude : str or int, optional
@@ -66,13 +78,15 @@ def read_wavelet(
     Time zero may lie anywhere, even between rows. If the times start at 0 but the energy comes
     after the first third, give ``time_zero``. A step of 1 could be a sample number, and needs
     ``time_unit="ms"`` unless the data are at 1 ms. Resampling is by a sinc, and warns if it loses
-    over 1 % of the energy. A spectrum is refused. A file may have 4,000 samples and 20 MB.
+    over 1 % of the energy. A spectrum, or a wavelet in depth, is refused. A file may have 4,000
+    samples and 20 MB.
 
     The other layouts give time zero in their headers:
 
     - Petrel: ``WAVELET-TFS`` is the time of the first row.
     - HampsonRussell: sample ``~TZ``, counted from 1.
     - Jason and CRAVA: the line after the units is the time of the first row.
+    - OpendTect: ``Index First Sample`` counts from time zero.
     - Landmark: the sample in the third line, counted from 1. Some programs count from 0, so a peak
       at the next sample gets a warning.
     """
@@ -81,6 +95,10 @@ def read_wavelet(
     # A spreadsheet pads and quotes the lines of a file that is no table.
     bare = [(number, text.strip(' \t",;')) for number, text in lines]
     bare = [line for line in bare if line[1]]
+    if time is None and time_unit is None and (said := [s for _, s in bare if _IN_DEPTH.search(s)]):
+        raise ValueError(
+            f"{path} is in depth, as it says {said[0][:60]!r}. Export the wavelet in time."
+        )
     found = None
     if not is_las(lines):
         found = _stated(
@@ -208,6 +226,10 @@ def _stated(
         end = find("~")[-1] + 1
         (step, zero, count), values = read([field("~SR"), field("~TZ"), field("~NS")], end)
         start = (1 - zero) * step
+    elif find("dTect") and len(marks := find("!$")) > 1:
+        keys = [field("Length"), field("Index First Sample"), field("Sample Rate")]
+        (count, index, step), values = read(keys, marks[1])
+        start = index * step
     elif marks := find(_JASON):
         domain, stated = _JASON.findall(lines[marks[0]][1])[0]
         if domain.lower() != "time" or standard_unit(stated) not in TIME:
@@ -290,6 +312,13 @@ def _tabled(
         raise ValueError(
             f"{path} is a spectrum, against {table.description(index)}. Export the wavelet in time."
         )
+    axis = table.headings[index]
+    deep = axis.known_unit in LENGTH or (not axis.known_unit and _DEPTH.search(axis.words))
+    if unit is None and (deep or not axis.may_be_in(TIME)):
+        raise ValueError(
+            f"{path} is {'in depth' if deep else 'not in s or ms'}, against "
+            f"{table.description(index)}. Export the wavelet in time, or choose with time=."
+        )
     rows = np.column_stack([table.numbers(i, depth=i == index) for i in (index, *columns)])
     if np.isnan(rows).any():
         line = table.lines[first(np.isnan(rows))[0]]
@@ -309,19 +338,47 @@ def _checked_dt(dt: float) -> float:
 def _columns(table: Table, time: Column | None, amplitude: Column | None) -> tuple[int, list[int]]:
     """Return the column of times, and those of amplitudes."""
     filled = [i for i in range(len(table.names)) if any(map(is_number, table.cells(i)))]
-    named = table.matching(_TIMES.split()) if time is None else [table.find("time", time)]
+    named = [i for i in table.fitting(_TIMES, TIME) if i in filled]
+    named = named if time is None else [table.find("time", time)]
     chosen = None if amplitude is None else table.find("amplitude", amplitude)
     # Times and sample numbers only rise or only fall, which no wavelet does.
     steps = {i: np.diff(table.numbers(i)) for i in filled if not named or chosen is None}
     ramps = [i for i, step in steps.items() if (step > 0).all() or (step < 0).all()]
-    candidates = named or ramps or filled[:1]
+    timed = [i for i in ramps if table.headings[i].known_unit in TIME]
+    candidates = named or timed or ramps or filled[:1]
     rest = [i for i in filled if i not in (*candidates, *ramps)] if chosen is None else [chosen]
+    if chosen is None and not _SPECTRUM.search(table.description(candidates[0])):
+        rest = _amplitudes(table, rest)
     if len(candidates) > 1 or not rest or candidates == rest:
         raise ValueError(
             f"{table.path} does not settle which column is which. {table.listing()} "
             "Choose with time= and amplitude=."
         )
     return candidates[0], rest
+
+
+def _amplitudes(table: Table, columns: list[int]) -> list[int]:
+    """Return the columns that are wavelets, or none if the file leaves that in doubt."""
+
+    def is_other(heading: Heading) -> bool:
+        angle = heading.known_unit in ANGLE and re.search(r"\d", heading.words)  # "Near, 10 deg"
+        if _AMPLITUDE.fullmatch(heading.name) and (angle or heading.known_unit in ("%", "mv")):
+            return False
+        return bool(heading.known_unit or _NO_AMPLITUDE.search(heading.words))
+
+    columns = [i for i in columns if not is_other(table.headings[i])]
+    names = [table.headings[i].name for i in columns]
+    usual = {bool(_AMPLITUDE.fullmatch(name)) for name in names}
+    # A wavelet has both signs, unlike an envelope, a weight or the number of a trace.
+    swings = {bool((x < 0).any() and (x > 0).any()) for x in map(table.numbers, columns)}
+    if len(usual) > 1 or (len(swings) > 1 and usual != {True}):
+        return []
+    if usual == {False} and len({re.sub(r"\d", "", name) for name in names}) > 1:
+        warn(
+            f"{table.path}: {', '.join(map(table.label, columns))} are taken for the wavelets of "
+            f"{len(columns)} stacks. If they are not, choose one with amplitude=."
+        )
+    return columns
 
 
 def _even(table: Table, index: int, times: Array, rows: np.ndarray) -> Array:

@@ -1,6 +1,5 @@
 """Checkshots: two-way time against depth, with their nulls, signs and repeats settled."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -9,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support import Array, check_choice, first, warn
-from ..text._datum import checked_elevation, depth_kind_in
+from ..text._datum import checked_elevation
 from ..text._delimited import read_table
+from ..text._headings import Heading
 from ..text._lines import FilePath
 from ..text._table import NULLS, Column, Null, Table, equals
 from ..text._units import LENGTH, TIME, to_si
@@ -117,11 +117,11 @@ def read_checkshots(
     elevation = checked_elevation(elevation)
     wanted = [(depth, " ".join(DEPTHS.values())), (time, " ".join(_TIMES.values()))]
     table = read_table(path, encoding, decimal, wanted)
-    z, kind = _column(table, "depth", depth, DEPTHS, depth_kind, lambda s: depth_kind_in(s) or None)
-    t, both_ways = _column(table, "time", time, _TIMES, two_way, _two_way_in)
+    z, kind = _column(table, "depth", depth, DEPTHS, depth_kind, lambda h: h.depth_kind)
+    t, both_ways = _column(table, "time", time, _TIMES, two_way, lambda h: h.two_way)
     table, _ = one_well(table, well, z, null)
     # A name such as TVDSS gives the kind, which the caller may override without more ado.
-    named = kind == "tvdss" or z in table.matching(DEPTHS["tvdss"].split())
+    named = kind == "tvdss" or z in table.fitting(DEPTHS["tvdss"], None)
     datum = "" if named else table.datum(z, vertical=kind != "md")
     z_unit = table.unit(z, "depth_unit", depth_unit, LENGTH)
     t_unit = table.unit(t, "time_unit", time_unit, TIME)
@@ -162,13 +162,16 @@ def _column(
     column: Column | None,
     names: dict[Meaning, str],
     given: Meaning | None,
-    described: Callable[[str], Meaning | None],
+    described: Callable[[Heading], Meaning | None],
 ) -> tuple[int, Meaning | None]:
     """Return a column and its meaning: the caller's, or else that of its name or description."""
-    found = {meaning: table.matching(text.split()) for meaning, text in names.items()}
+    units, usual = LENGTH if argument == "depth" else TIME, " ".join(names.values())
+    # A column with a wrong unit keeps the meaning of its name, if it is chosen or the only one.
+    among = units if column is None and table.fitting(usual, units) else None
+    found = {meaning: table.fitting(text, among) for meaning, text in names.items()}
     for meaning in (meaning for meaning in names if meaning in ("", None)):
         for index in list(found[meaning]):
-            if (better := described(table.description(index))) is not None:
+            if (better := described(table.headings[index])) is not None:
                 found[meaning].remove(index)
                 # It yields to a column whose very name has that meaning.
                 found[better] = found[better] or [index]
@@ -181,20 +184,14 @@ def _column(
         if len(candidates) != 1:
             raise ValueError(
                 f"{table.path} does not settle which column holds the {argument}. "
-                f"{table.listing()} Choose with {argument}=."
+                f"{table.listing()}{table.passed_over(usual, units)} Choose with {argument}=."
             )
         column = candidates[0]
     index = table.find(argument, column)
     named = next((meaning for meaning, indices in found.items() if index in indices), None)
     if named is None:
-        named = described(table.description(index))
+        named = described(table.headings[index])
     return index, named if given is None else given
-
-
-def _two_way_in(description: str) -> bool | None:
-    """Return whether a description says two-way or one-way time, or None for neither."""
-    match = re.search(r"(?<![a-z])(?:(TWT|(?:two|2).?way)|OWT|(?:one|1).?way)", description, re.I)
-    return bool(match[1]) if match else None
 
 
 def _shift(table: Table, kind: str | None, datum: str, elevation: float | None) -> float:

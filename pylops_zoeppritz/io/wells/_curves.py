@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._support import Array, first, warn
-from ..text._table import NULLS, Column, Null, Table, equals, key
+from ..text._headings import key
+from ..text._table import NULLS, Column, Null, Table, equals
 from ..text._units import DENSITY, LENGTH, SLOWNESS, VELOCITY, given_unit, to_si
 from ._arrays import LIMITS
 
@@ -30,15 +31,23 @@ _MISSING = {
 }
 
 
+def usual_curves(table: Table, role: str) -> list[int]:
+    """Return the columns that may hold a curve, in order of merit.
+
+    One in the unit of another quantity, or a vertical depth, is listed only if there is no other.
+    """
+    names = MNEMONICS[role]
+    found = table.fitting(names, _UNITS[role]) or table.fitting(names, None)
+    along = [i for i in found if role != "depth" or table.headings[i].depth_kind != "tvd"]
+    return along or found
+
+
 def choose_curve(table: Table, role: str, column: Column | None, null: Null) -> tuple[int, Array]:
     """Return the index and values of the caller's curve, or of the first usual one that is full.
 
     A curve is full enough if it has half as many values as the fullest of its kind.
     """
-    if column is None:
-        candidates = table.matching(MNEMONICS[role].split())
-    else:
-        candidates = [table.find(role, column)]
+    candidates = usual_curves(table, role) if column is None else [table.find(role, column)]
     counts: dict[int, float] = {}
     for index in candidates:
         try:
@@ -53,7 +62,7 @@ def choose_curve(table: Table, role: str, column: Column | None, null: Null) -> 
                 break
     if counts:
         index = next(i for i, count in counts.items() if 2 * count >= max(counts.values()))
-        if column is None:
+        if len(set(candidates) & set(table.matching([table.names[index]]))) > 1:
             table.find(role, table.names[index])  # Refuses a name that two curves share.
         values, doubts = _curve(table, role, index, null)
         for doubt in doubts:
@@ -76,7 +85,7 @@ def logged_curves(table: Table, role: str, null: Null) -> list[str]:
         except ValueError:  # Text, which is reported if the curve is read.
             return True
 
-    return [table.label(i) for i in table.matching(MNEMONICS[role].split()) if holds(i)]
+    return [table.label(i) for i in usual_curves(table, role) if holds(i)]
 
 
 def _curve(table: Table, role: str, index: int, null: Null) -> tuple[Array, list[str]]:
@@ -109,11 +118,11 @@ def curve_units(
         fitting = _fitting(role, values, LIMITS if role in given else _USUAL)
         if stated in fitting:
             found[role] = stated
-        elif role == "rho" and fitting and not stated and not table.units[index]:
+        elif role == "rho" and fitting and not stated and not table.headings[index].unit:
             found[role] = fitting[0]  # Its two units are a thousandfold apart.
         else:
             problems.append(
-                _doubt(table.label(index), stated or table.units[index], values, fitting)
+                _doubt(table.label(index), stated or table.headings[index].unit, values, fitting)
             )
             likely = found.get("vp", remedy.get("vp"))  # The two sonics mostly share a unit.
             fitting = [unit for unit in fitting if unit == likely] or fitting

@@ -7,20 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support import Array, finite_array, first, warn
-from ..text._datum import checked_elevation, depth_kind_in
+from ..text._datum import checked_elevation
 from ..text._delimited import read_table
+from ..text._headings import NORTHS
 from ..text._lines import FilePath
-from ..text._table import Column, Null, Table, key
+from ..text._table import Column, Null, Table
 from ..text._units import ANGLE, LENGTH, to_si
 from ._arrays import increasing, series
 from ._checkshots import DEPTHS
 from ._names import one_well
 
 _NAMES = {
-    "md": "MD MEASURED_DEPTH DEPTH_MD MDKB MDRT DEPTH DEPT",
+    "md": f"{DEPTHS['md']} DEPTH DEPT",
     "inclination": "INC INCL INCLINATION DEV DEVI DEVIATION",
     "azimuth": "AZIM_TN AZIM_GN AZIMUTH_TN AZIMUTH_GN AZIMUTH AZIM AZI AZ HAZI",
 }
+_MAGNETIC = re.compile(r"(?i)\b(?:azimuths?|north)(?:\W+(?:ref\w*|rel\w*|are|to|from))*\W+magnetic")
 _MAX_EXTRAPOLATION = 100.0  # m
 _ROUNDING = 1.0  # m; the error of a depth given in whole numbers.
 HEIGHTS = f"{DEPTHS['tvdss']} Z ELEVATION"
@@ -180,7 +182,8 @@ def read_deviation(
         A delimited table, an export of Petrel, or a LAS file. Its angles are degrees, unless its
         header says radians.
     md, inclination, azimuth : str or int, optional
-        The name of each column, or its position from 0, where the file does not settle it.
+        The name of each column, or its position from 0, where the file does not settle it. Of
+        several azimuths, that from grid north comes first, then true, unstated and magnetic north.
     tvd : str or int, optional
         A column of vertical depth or height, to use in place of the angles.
     depth_unit : {"m", "ft"}, optional
@@ -204,7 +207,7 @@ def read_deviation(
     if tvd is not None and (inclination, azimuth) != (None, None):
         raise ValueError("tvd replaces the angles. Pass either tvd=, or inclination= and azimuth=.")
     names = VERTICAL if elevation is None else f"{HEIGHTS} {VERTICAL}"
-    vertical = table.matching(names.split()) if tvd is None else [table.find("tvd", tvd)]
+    vertical = table.fitting(names, LENGTH) if tvd is None else [table.find("tvd", tvd)]
     has_angles = (inclination, azimuth) != (None, None) or all(found.values())
     if md is None and found["md"] and (words := table.datum(found["md"][0], vertical=False)):
         warn(
@@ -226,6 +229,8 @@ def read_deviation(
     else:
         stations, depth = _stations(table, _settled(table, found), depth_unit, null), None
         hint = "md=, inclination=, azimuth= and null="
+        if azimuth is None:
+            _warn_if_magnetic(table, found["azimuth"][0])
     try:
         return Deviation(*stations, vertical_depth=depth)
     except ValueError as error:
@@ -236,8 +241,23 @@ def _stations(table: Table, columns: list[int], depth_unit: str | None, null: Nu
     """Return measured depth in m, and inclination and azimuth in degrees."""
     unit = depth_unit_of(table, columns[0], depth_unit)
     values = without_repeats(table, *table.complete(columns, null))
+    for index in columns[1:]:
+        if not table.headings[index].may_be_in(ANGLE):
+            raise ValueError(
+                f"{table.path}: {table.label(index)} is in {table.headings[index].unit}, so it is "
+                "no angle. Correct its unit, or choose with inclination= and azimuth=."
+            )
     units = [unit, *(table.unit(index, "", None, ANGLE) or "deg" for index in columns[1:])]
     return list(map(to_si, values.T, units))
+
+
+def _warn_if_magnetic(table: Table, index: int) -> None:
+    north = table.headings[index].north
+    if north == "magnetic" or (not north and any(map(_MAGNETIC.search, table.remarks))):
+        warn(
+            f"{table.path}: {table.label(index)} counts from magnetic north, so the path is turned "
+            "on the map. Correct it to grid north, or confirm the column with azimuth=."
+        )
 
 
 def _candidates(table: Table, given: dict[str, Column | None]) -> dict[str, list[int]]:
@@ -247,12 +267,16 @@ def _candidates(table: Table, given: dict[str, Column | None]) -> dict[str, list
         _, tilt, azimuth = table.complete([0, 1, 2], None)[0].max(axis=0)
         if tilt <= 180 < azimuth <= 360:
             return {"md": [0], "inclination": [1], "azimuth": [2]}
-    found = {role: table.matching(names.split()) for role, names in _NAMES.items()}
-    found["md"] = [i for i in found["md"] if depth_kind_in(table.description(i)) != "tvd"]
-    # True north and grid north give the same vertical depth, so either azimuth will do.
-    like = [i for i, name in enumerate(table.names) if key(name).startswith(("AZ", "HAZI"))]
-    norths = [i for i in like if re.search("TN|GN|TRUE|GRID|MAG", key(table.names[i]))]
-    found["azimuth"] = norths[:1] if len(like) - len(norths) <= 1 and norths else like
+    headings = table.headings
+    along = table.fitting(_NAMES["md"], LENGTH) or table.fitting(_NAMES["md"], None)
+    along = [i for i in along if headings[i].depth_kind != "tvd"]
+    angles = [i for i, heading in enumerate(headings) if heading.may_be_in(ANGLE)]
+    norths = ([i for i in angles if headings[i].north == north] for north in NORTHS)
+    found = {
+        "md": [i for i in along if headings[i].depth_kind == "md"] or along,
+        "inclination": table.fitting(_NAMES["inclination"], ANGLE),
+        "azimuth": next(filter(None, norths), []),
+    }
     return found | {role: [table.find(role, c)] for role, c in given.items() if c is not None}
 
 
@@ -260,7 +284,8 @@ def _settled(table: Table, found: dict[str, list[int]]) -> list[int]:
     """Return the one candidate column of each role, or ask the caller to choose."""
     if unsettled := [f"{role}=" for role, columns in found.items() if len(columns) != 1]:
         raise ValueError(
-            f"{table.path} does not settle which column is which. {table.listing()} "
+            f"{table.path} does not settle which column is which. {table.listing()}"
+            f"{table.passed_over(_NAMES['inclination'] + ' ' + _NAMES['azimuth'], ANGLE)} "
             f"Choose with {', '.join(unsettled)}, or give positions with md= and tvd=."
         )
     return [columns[0] for columns in found.values()]
@@ -268,7 +293,8 @@ def _settled(table: Table, found: dict[str, list[int]]) -> list[int]:
 
 def depth_unit_of(table: Table, index: int, given: str | None, other: str = "") -> str:
     """Return the unit of a column of lengths, or else that of an ``other`` column."""
-    unit = table.unit(index, "depth_unit", given, LENGTH) or ("" if table.units[index] else other)
+    other = "" if table.headings[index].unit else other
+    unit = table.unit(index, "depth_unit", given, LENGTH) or other
     if not unit:
         raise ValueError(
             f"{table.path} does not give the unit of {table.label(index)}. "
@@ -301,7 +327,7 @@ def stations_from_positions(
     Without a column of measured depth, the length of the path stands for it. Without eastings and
     northings, the azimuth is 0.
     """
-    plan = [found[0] for names in (_EAST, _NORTH) if (found := table.matching(names.split()))]
+    plan = [found[0] for names in (_EAST, _NORTH) if (found := table.fitting(names, LENGTH))]
     plan = plan if len(plan) == 2 else []
     if md is None and not plan:
         raise ValueError(f"{table.path} has no measured depth. {table.listing()} Choose with md=.")
@@ -323,6 +349,8 @@ def stations_from_positions(
         raise ValueError(f"{table.path} has only one station. A path needs two or more.")
     depth = _below_reference(table, tvd, to_si(values[:, 0], unit), along, elevation)
     east, north = np.diff(values[:, 1:], axis=0).T if plan else np.zeros((2, len(depth) - 1))
+    if plan and all(own := [table.unit(i, "", None, LENGTH) for i in plan]):
+        north = north * LENGTH[own[1]] / LENGTH[own[0]]
     if along is None:
         across = depth_unit_of(table, plan[0], None, unit)
         steps = np.hypot(to_si(np.hypot(east, north), across), np.diff(depth))
@@ -346,7 +374,7 @@ def _below_reference(
         return depth + elevation
     if md is not None and md[0] == 0:
         return depth - depth[0]
-    named = index in table.matching(HEIGHTS.split())
+    named = index in table.fitting(HEIGHTS, None)
     words = table.label(index) if named else table.datum(index, vertical=True)
     if words:
         raise ValueError(

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support import PARAMETERS, Array, first, warn
-from ..text._datum import depth_kind_in
 from ..text._delimited import read_table
+from ..text._headings import key, parse_heading
 from ..text._lines import FilePath
-from ..text._table import Column, Null, Table, key
+from ..text._table import Column, Null, Table
 from ..text._units import to_si
 from ._arrays import LIMITS, increasing, log_array
-from ._curves import MNEMONICS, choose_curve, curve_units, logged_curves
+from ._curves import MNEMONICS, choose_curve, curve_units, logged_curves, usual_curves
 from ._file_curves import FileCurves
 from ._names import one_well
 
@@ -64,8 +64,7 @@ class Well:
             object.__setattr__(self, "extra", extra)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        found = [own for own in self.extra if own == name]
-        found = found or [own for own in self.extra if key(own) == key(str(name))]
+        found = self._named(name)
         if len(found) != 1:
             raise KeyError(f"The well has no one curve {name!r}. Choose from {list(self.extra)}.")
         curve = np.array(self.extra[found[0]])
@@ -76,7 +75,12 @@ class Well:
         return curve.astype(float) if curve.dtype.kind in "biuf" else curve
 
     def __contains__(self, name: str) -> bool:
-        return key(name) in map(key, self.extra)
+        return bool(self._named(name))
+
+    def _named(self, name: str) -> list[str]:
+        found = [own for own in self.extra if own == name]
+        found = found or [own for own in self.extra if key(own) == key(str(name))]
+        return found or [own for own in self.extra if parse_heading(own).name == key(str(name))]
 
     def __str__(self) -> str:
         return "\n".join([repr(self), *self.changes])
@@ -136,7 +140,7 @@ def read_well(
         raise ValueError("only_gaps needs an estimate. Pass vs='mudrock' or rho='gardner' too.")
     sought = [(None if c in _ESTIMATES.values() else c, MNEMONICS[r]) for r, c in wanted.items()]
     table = read_table(path, encoding, decimal, sought)
-    depths = table.matching(MNEMONICS["depth"].split())
+    depths = usual_curves(table, "depth")
     index = next(iter(depths), None) if depth is None else table.find("depth", depth)
     table, name = one_well(table, well, index, null)
     rows, logs, labels = _logs(table, wanted, units, null, only_gaps)
@@ -152,7 +156,7 @@ def read_well(
     places[np.isnan(rows)] = -1
     del rows  # It would add to the peak of memory.
     extra = FileCurves(table, null, places, len(md))
-    stated = {curve: table.units[index] for curve, index in extra.columns.items()}
+    stated = {curve: table.headings[index].unit for curve, index in extra.columns.items()}
     return Well(md, logs, name or Path(path).stem, labels, extra=extra, units=stated)
 
 
@@ -218,8 +222,8 @@ def _logs(
 
 
 def _warn_if_not_measured(table: Table, index: int) -> None:
-    words = table.description(index)
-    words = words if depth_kind_in(words) == "tvd" else table.datum(index, vertical=False)
+    vertical = table.headings[index].depth_kind == "tvd"
+    words = table.description(index) if vertical else table.datum(index, vertical=False)
     if words:
         warn(
             f"{table.path} says {words!r}, but {table.label(index)} is taken as measured depth "
