@@ -209,3 +209,12 @@ def test_a_wavelet_may_be_whole_numbers(tmp_path, head):
     counts = np.round(20000 * RICKER)
     wav = pz.read_wavelet(save(tmp_path, head + "\n".join(f"{a:.0f}" for a in counts[3:])), 0.004)
     assert_allclose(wav, counts)
+
+
+@pytest.mark.parametrize(
+    ("head", "scale"),
+    [("Time,Ricker 30 Hz", 1), ("t,Wavelet (linear phase)", 1), ("OWT_ms,A", 0.5)],
+)
+def test_a_lone_column_is_the_wavelet(tmp_path, head, scale):
+    rows = "".join(f"\n{scale * t},{a}" for t, a in zip(MS, RICKER, strict=True))
+    assert_allclose(pz.read_wavelet(save(tmp_path, head + rows), 0.004), RICKER)

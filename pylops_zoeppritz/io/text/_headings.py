@@ -15,6 +15,7 @@ _AZIMUTH = re.compile(rf"({_BESIDE_AZIMUTH})H?AZ(?:IM?U?T?H?|M)?({_BESIDE_AZIMUT
 _WAY = r"(TWT|(?:TWO|2) ?WAY)|OWT|(?:ONE|1) ?WAY"
 # These words leave a column the quantity that the rest of its name says.
 _QUALIFIERS = re.compile(rf"\b(?:{_WAY}|{RIG}|BELOW|FROM|IN)\b")
+_ALSO_WORDS = ("min", "hr", "bar", "db")  # Units only in brackets: GR_MIN is a minimum.
 
 
 class Heading(NamedTuple):
@@ -75,7 +76,8 @@ def parse_heading(text: str, unit: str = "", note: str = "") -> Heading:
             continue
         link = own.lower() == "in" and any(map(any_unit, pieces[stop:]))  # "Depth in m"
         shear = own.lower() == "s" and key(pieces[0]) in ("DT", "V", "VEL")
-        if not link and not shear and (not unit or any_unit(unit) == found):
+        word = found in _ALSO_WORDS and not re.search(rf"[(\[] *{re.escape(own)}", text)
+        if not (link or shear or word) and (not unit or any_unit(unit) == found):
             unit, pieces = unit or own, pieces[:start] + pieces[stop:]
             break
     name = in_capitals(" ".join(pieces))

@@ -14,7 +14,7 @@ from ._headings import Heading
 from ._las import is_las
 from ._lines import MAX_REMARKS, FilePath, Line, Lines, read_lines
 from ._table import Column, Table
-from ._units import ANGLE, LENGTH, TIME, given_unit, standard_unit
+from ._units import LENGTH, TIME, given_unit, standard_unit
 
 _TIMES = "TIME TWT T LAG TIMES"
 # Seismic samples lie this far apart, in s. The range is narrow enough to tell s from ms.
@@ -29,10 +29,11 @@ _AMPLITUDE = re.compile(
     r"(?:AMP(?:L|LITUDES?)?|WAV(?:E|ELETS?)?|WVLT|VALUES?|TRACE|STACK|ANGLES?|THETA|DEG|TO"
     r"|ULTRA|U?NEAR|MID(?:DLE)?|U?FAR|FULL|\d)+[A-Z]?|[A-Z]\d+"
 )
-_NO_AMPLITUDE = re.compile(
+_OTHER = re.compile(
     r"\b(?:PHASE(?<!ZERO PHASE)(?<!MIN PHASE)(?<!MINIMUM PHASE)|FREQ\w*|SPECTR\w*|POWER|ENV\w*"
     r"|TAPER|WINDOW|STD\w*|SIGMA|ERR\w*|UNCERT\w*|IMAG\w*|QUADRATURE|HILBERT)\b"
 )
+_LABEL = re.compile(r"\d ?(?:DEG\w*|HZ|MS)\b")  # In "Ricker 30 Hz" the unit is not the column's.
 _LOST = 0.01  # The share of a wavelet's energy that resampling may drop in silence.
 
 
@@ -326,7 +327,8 @@ def _tabled(
     _check_size(path, rows[:, 1:], table.label(index))
     order = np.argsort(rows[:, 0], kind="stable")
     times, values = _even(table, index, rows[order, 0], order), rows[order, 1:]
-    return times * _seconds_per_unit(table, index, unit, times[1] - times[0], dt), values
+    scale = _seconds_per_unit(table, index, unit, times[1] - times[0], dt)
+    return times * scale * (2 if axis.two_way is False else 1), values
 
 
 def _checked_dt(dt: float) -> float:
@@ -338,8 +340,7 @@ def _checked_dt(dt: float) -> float:
 def _columns(table: Table, time: Column | None, amplitude: Column | None) -> tuple[int, list[int]]:
     """Return the column of times, and those of amplitudes."""
     filled = [i for i in range(len(table.names)) if any(map(is_number, table.cells(i)))]
-    named = [i for i in table.fitting(_TIMES, TIME) if i in filled]
-    named = named if time is None else [table.find("time", time)]
+    named = table.fitting(_TIMES, TIME) if time is None else [table.find("time", time)]
     chosen = None if amplitude is None else table.find("amplitude", amplitude)
     # Times and sample numbers only rise or only fall, which no wavelet does.
     steps = {i: np.diff(table.numbers(i)) for i in filled if not named or chosen is None}
@@ -361,10 +362,13 @@ def _amplitudes(table: Table, columns: list[int]) -> list[int]:
     """Return the columns that are wavelets, or none if the file leaves that in doubt."""
 
     def is_other(heading: Heading) -> bool:
-        angle = heading.known_unit in ANGLE and re.search(r"\d", heading.words)  # "Near, 10 deg"
-        if _AMPLITUDE.fullmatch(heading.name) and (angle or heading.known_unit in ("%", "mv")):
-            return False
-        return bool(heading.known_unit or _NO_AMPLITUDE.search(heading.words))
+        if _LABEL.search(heading.words) or re.search(r"PHASE \d|^[\d ]+$", heading.words):
+            return bool(_OTHER.search(heading.words.replace("PHASE", "")))
+        if _AMPLITUDE.fullmatch(heading.name):
+            return not heading.may_be_in(("%", "mv"))
+        # A lone column is the wavelet whatever its name goes on to say.
+        said = (_OTHER.search if len(columns) > 1 else _OTHER.match)(heading.words)
+        return bool(heading.known_unit or said)
 
     columns = [i for i in columns if not is_other(table.headings[i])]
     names = [table.headings[i].name for i in columns]
