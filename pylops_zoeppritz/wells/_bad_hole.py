@@ -172,6 +172,9 @@ def _diameter(well: Well, mnemonics: str) -> tuple[Array, str]:
             warn(f"{name} has a median of {usual:g}, which is no hole's diameter. It is not used.")
             continue
         unit = stated if stated in fitting else fitting[0]
+        if heading.name in _VAGUE and not stated and np.nanmax(values) * DIAMETER[unit] > _HOLES[1]:
+            warn(f"{name} has no unit, and peaks beyond any hole's diameter. It is not used.")
+            continue
         if unit != stated and (stated or heading.name in ("C1", "C2")):
             warn(
                 f"{name} has {f'the unit {stated}' if stated else 'no unit'} and a median of "

@@ -175,6 +175,8 @@ def test_c1_without_a_unit_is_a_caliper_only_with_a_warning():
     logs, c1 = np.c_[3000 * ONES, 1500 * ONES, RHO], np.where(GAS, 900, 400)
     with pytest.warns(UserWarning, match="C1 has no unit"):
         pz.clean_logs(pz.Well(MD, logs, extra={"C1": c1}))
+    with pytest.warns(UserWarning, match="C1 has no unit.*not used"):
+        assert_allclose(pz.clean_logs(pz.Well(MD, logs, extra={"C1": c1 + 2e4 * GAS})).logs, logs)
     for other in ({"C3": c1}, {"CALI": np.where(ROW > 2, 8.5, np.nan)}):
         assert_allclose(pz.clean_logs(pz.Well(MD, logs, extra={"C1": c1} | other)).logs, logs)
 

@@ -36,7 +36,7 @@ def washed_well():
         ("CALI", "in", 1, True),
         ("hcal", "MM", 25.4, False),
         ("CAL", "cm", 2.54, True),
-        ("C1", "", 25.4, False),
+        ("CALX", "", 25.4, False),
     ],
 )
 def test_bad_hole_is_mended_and_unusual_rocks_are_not(caliper, unit, inch, bit):
