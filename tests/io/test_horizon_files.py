@@ -259,3 +259,156 @@ def test_surfaces_stand_for_picks_beside_stacks(kind):
     found = results(surfaces(MS)[kind], surfaces(1.2 * MS)[kind])
     for one, other in zip(found, results(picks_of(MS), picks_of(1.2 * MS)), strict=True):
         assert_allclose(one, other, rtol=1e-6)
+
+
+def gxf_in(unit):
+    return f'#TRANSFORM\n1.0, 0.0, "{unit}"\n' + gxf(MS)
+
+
+@pytest.mark.parametrize("body", [XYZ, zmap(MS)], ids=["table", "grid"])
+@pytest.mark.parametrize(
+    ("remarks", "deep"),
+    [
+        ("GRID FILE NAME : top_depth.zmap\nCREATION TIME : 10:15:00", True),
+        ("Top sand, TVDSS\nExported 2021-03-04, time 10:15", True),
+        ("Top sand depth\nSample interval: 4 ms\nSeismic: full time migration", True),
+        ("Converted from time to depth", True),
+        ("Depth map, made from the time grid", True),
+        ("Export_Z_Unit______-> meters\nName: top_twt", True),
+        ("Domain: time\nZ units: ft", True),
+        ("Domain: depth\nZ units: ms", True),
+        ("Z values in metres", True),
+        ("Project: depth conversion\nWater depth: 120 m", False),
+        ("File: C:/depth/top.dat\nUnits: meters", False),
+        ("Picked on the depth migration", False),
+        ("Name: top_for_depth_conversion\nZ units: ms\nX, Y in m", False),
+        ("Domain: time\nUnit in depth: m", False),
+        ("Second pass in Sec 12 of Top_S", False),
+    ],
+)
+def test_the_domain_is_that_of_the_values(tmp_path, body, remarks, deep):
+    text = "".join(f"! {line}\n" for line in remarks.split("\n")) + body
+    if deep:
+        with pytest.raises(ValueError, match="in depth"):
+            placed(tmp_path, text)
+    assert_allclose(placed(tmp_path, text, time_unit="ms" if deep else None), picks_of(MS))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (gxf_in("m"), "in depth"),
+        (gxf_in("m/s"), "values in m/s"),
+        ("X Y Z\nm m ft\n" + XYZ, "in depth"),
+        ("IL XL X Y Z\n(m) (m) (m)\n" + rows("{i} {j} {x} {y} {z}"), "in depth"),
+        (XYZ + "# Z units: m\n", "in depth"),
+        ("X Y TWT(m)\n" + XYZ, "in depth.*also in time"),
+        ("# Domain: depth\nX Y TWT\n" + XYZ, "in depth.*also in time"),
+        ("# Z units: s\nX Y Z(ms)\n" + XYZ, "both in s and in ms"),
+        ("X Y Time(samples)\n" + XYZ, "values in samples"),
+        ("X Y TWT TWT\n" + rows("{x} {y} {z} 1600"), "could each be the time"),
+        ("X,Y,TWT error (ms)\n" + rows("{x},{y},{z}"), "none gives a time"),
+        (f"X Y TWT\n{XYZ}X Y Depth\n{XYZ}", "line 14, gives other columns"),
+        (rows("{y} {x} {z}"), "swapped"),
+        ("IL XL X Y TWT\n" + rows("{j} {i} {x} {y} {z}"), "line 2, has inline 40.*disagree"),
+        (rows("{i}1 {j} {x} {y} {z}"), "disagree with the survey"),
+        (irap(MS).replace("25.0 50.0", "250.0 50.0"), "extent.*contradicts"),
+        (irap(MS).replace("1506.0000", ""), "11 values for 12 nodes"),
+    ],
+    ids=range(17),
+)
+def test_what_a_file_says_twice_must_agree(tmp_path, text, message):
+    with pytest.raises(ValueError, match=message):
+        placed(tmp_path, text)
+
+
+@pytest.mark.parametrize("ms", [MS.round(), 1500.0 + np.add.outer([0, 3, 6], [0, 2, 4, 6])])
+def test_the_survey_tells_the_order_of_bare_columns(tmp_path, ms):
+    for layout in "{j} {i} {x} {y} {z}", "{x} {y} {i} {j} {z}", "{x} {y} {z} {i} {j}":
+        assert_allclose(placed(tmp_path, rows(layout, ms)), picks_of(ms))
+    with pytest.raises(ValueError, match="columns="):
+        pz.read_horizon(tmp_path / "top.txt")
+    assert_allclose(read(tmp_path, rows("{x} {y} {i} {j} {z}", ms)), picks_of(ms))
+
+
+def test_coordinates_of_another_system_leave_the_line_numbers(tmp_path):
+    with pytest.warns(UserWarning, match="line numbers are used"):
+        assert_allclose(placed(tmp_path, rows("{i} {j} 1{x} {y} {z}")), picks_of(MS))
+
+
+def test_a_surface_is_checked_against_its_coordinates():
+    surface = surfaces(MS)[0]
+    x, y = place(surface.iline, surface.xline)
+    found = pz.read_horizon(surface.assign_coords(cdp_x=x, cdp_y=y), survey=CORNERS)
+    assert_allclose(found, picks_of(MS))
+    with pytest.raises(ValueError, match="disagree"):
+        pz.read_horizon(surface.assign_coords(cdp_x=x + 500, cdp_y=y), survey=CORNERS)
+
+
+@pytest.mark.parametrize("form", ["irap_ascii", "irap_binary"])
+def test_an_irap_grid_turns_about_its_origin_of_rotation(tmp_path, form):
+    (x, y), path = place(10, 43), tmp_path / "top"
+    # A quarter turn about (x, y - 500) takes the corner from 500 m east of there to (x, y).
+    grid = {"xori": x + 500, "yori": y - 500, "xinc": 50, "yinc": 25, "rotation": 90}
+    xtgeo.RegularSurface(3, 4, values=MS[:, ::-1].copy(), **grid).to_file(path, fformat=form)
+    raw = path.read_bytes()
+    if form == "irap_binary":
+        path.write_bytes(raw[:52] + np.array(x, ">f4").tobytes() + raw[56:])
+    else:
+        cells = raw.decode().split()
+        path.write_text(" ".join([*cells[:10], str(x), *cells[11:]]))
+    with pytest.warns(UserWarning, match="origin of rotation"):
+        assert_allclose(pz.read_horizon(path, survey=CORNERS), picks_of(MS))
+
+
+DECOYS = [
+    ("Amplitude", "", "0.37"),
+    ("Depth", "m", "1830.5"),
+    ("Z", "ft", "6005.5"),
+    ("TWT error", "ms", "4.5"),
+    ("Velocity", "m/s", "2440"),
+    ("OWT", "ms", "700.5"),
+    ("CDP", "", "77"),
+    ("Time", "", "10:15"),
+    ("Interpreter", "", "AB"),
+]
+REMARKS = [
+    "Export time: 10:15",
+    "Water depth: 120 m",
+    "Coordinates in m",
+    "X and Y",
+    "Sorted by crossline then inline, time increasing",
+    "Sample interval: 4 ms",
+]
+
+
+def test_a_table_in_any_order_is_read_rightly_or_refused_by_name(tmp_path):
+    rng = np.random.default_rng(0)
+
+    def some(choices, most):
+        return [choices[k] for k in rng.permutation(len(choices))[: rng.integers(most + 1)]]
+
+    for _ in range(300):
+        name, unit = rng.choice(["TWT", "Time", "Z", "Top TWT"]), rng.choice(["ms", "s", "m"])
+        lines, xy = (
+            [("Inline", "", "{i}"), ("Xline", "", "{j}")],
+            [("X", "m", "{x}"), ("Y", "m", "{y}")],
+        )
+        decoys = [one for one in some(DECOYS, 3) if one[0] != "OWT" or name == "TWT"]
+        columns = [*(lines, xy, lines + xy)[rng.integers(3)], (name, unit, "{z}"), *decoys]
+        columns = [columns[k] for k in rng.permutation(len(columns))]
+        gap, style = (
+            rng.choice([",", ";", "\t", "   "]),
+            rng.choice(["{} ({})", "{} [{}]", "{}_{}", "{}"]),
+        )
+        head = [gap.join(style.format(n, u) if u else n for n, u, _ in columns)]
+        head += [gap.join(u or "-" for _, u, _ in columns)] if style == "{}" else []
+        above, below = ([f"# {line}" for line in some(REMARKS, 2)] for _ in range(2))
+        layout = gap.join(cell for *_, cell in columns)
+        body = rows(layout, MS.round(-1) / 1000 if unit == "s" else MS.round(-1))
+        text = "\n".join([*above, *head, *below, body])
+        if unit == "m":
+            with pytest.raises(ValueError, match=r"in depth|could each be the time"):
+                placed(tmp_path, text)
+        else:
+            assert_allclose(placed(tmp_path, text), picks_of(MS.round(-1)), err_msg=text)

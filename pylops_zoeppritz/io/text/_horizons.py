@@ -8,11 +8,14 @@ import numpy as np
 
 from ..._support import Array, finite_array, warn
 from ._cells import pick_numbers
-from ._horizon_table import column_headings, column_roles, one_horizon, pick_table
+from ._horizon_columns import column_headings, column_roles, is_vertical
+from ._horizon_domain import domains, stated_time
+from ._horizon_table import one_horizon, pick_table
 from ._lines import FilePath, Lines, read_lines
 from ._surfaces import (
     Grid,
     binary_grid,
+    check_lines,
     extent,
     is_surface,
     on_lines,
@@ -25,15 +28,6 @@ from ._surfaces import (
 
 _NULLS = (0, -999, -999.25, -999.99, 9999, -9999, -9999.25, -9999.99)
 _GROUPED = re.compile(r"[1-9](,|\.(?!000))\d{3}")
-# These patterns see text whose underscores are spaces.
-_LENGTH = r"(k?m|ft|feet|foot|met(er|re)s?)\b"
-_DEPTH = re.compile(r"(?i)depth|tvd|subsea")
-_TIME = re.compile(r"(?i)\b(time|twtt?|owt|ms|msec|(milli)?seconds)\b")
-_STATES_DEPTH = re.compile(
-    rf"(?i)(unit in depth|(?<![xy][ ,/])\bz(\W+units?)?|vertical units?)\W+{_LENGTH}"
-    r"|(dimension|domain)\W+(tvd|depth)"
-)
-_ONE_WAY, _TWO_WAY = re.compile(r"(?i)\bowt|one\W?way"), re.compile(r"(?i)\btwt|two\W?way")
 
 
 def read_horizon(
@@ -57,15 +51,15 @@ def read_horizon(
         coordinates ``iline`` and ``xline``, or ``x`` and ``y``.
     survey : Stacks, SeismicFiles or array_like, optional
         The seismic data, or rows of inline, crossline, x and y for three of its
-        corners or more. It places a file that has only x and y, and picks that
-        miss it get a message.
+        corners or more. It places a file that has only x and y, and checks one
+        that has line numbers too. Picks that miss it get a message.
     name : str, optional
         The horizon to take, where a file names several.
     columns : dict, optional
         The column, from 0, of ``"time"``, and of ``"inline"`` and ``"crossline"``
         or ``"x"`` and ``"y"``. Charisma's ``INLINE :`` and ``XLINE :`` are not counted.
     time_unit : {"s", "ms"}, optional
-        By default that of the heading, or else ms if any time is above 20.
+        By default that which the file states, or else ms if any time is above 20.
         Giving it overrules a header that speaks of depth.
     null : float, optional
         A time that means no pick, beside 0, -999, -999.25, 9999, 1e30 and the like.
@@ -89,10 +83,13 @@ def read_horizon(
     - IESX: inline and crossline where each row has them, or else x and y.
     - ZMAP+, GXF, and Irap as text or binary.
 
-    A file that says it is in depth is refused. One that says nothing is taken for two-way time, so
-    check a grid's domain yourself. One-way time is doubled, with a warning. A heading that is not
-    understood gets a warning, until ``columns`` confirms the reading. Without ``name``, several
-    titled blocks are refused, and a column of different names gets a warning.
+    A file that says it is in depth is refused. The heading of the values and fields such as
+    ``Z units`` or ``Domain`` must agree; a title counts only where they are silent. A file that
+    says nothing is taken for two-way time, so check a grid's domain yourself. One-way time is
+    doubled, with a warning. A heading that is not understood gets a warning, and line numbers that
+    contradict their coordinates a warning or an error, until ``columns`` settles the reading.
+    Without ``name``, several titled blocks are refused, and a column of different names gets a
+    warning.
 
     Surfer, CPS-3, Esri, GOCAD, TIFF and netCDF surfaces are refused, as is a scaled GXF grid. A
     file may have 200 MB and 5 million lines, and a grid 10 million nodes.
@@ -123,16 +120,20 @@ def read_horizon(
     else:
         if name is not None:
             raise ValueError(f"name has no effect: {path} is one grid. Leave it out.")
-        roles = column_roles(path, columns, grid.headings, grid.values, np.zeros(3, bool), known)
-        picks, placed = grid.values[:, _used(roles)], "x" in roles
-        picks = picks[~_absent(path, picks, nulls)]
+        unit, ways = stated_time(path, grid.headings[2], grid.header, time_unit, shared=False)
+        headings = [*grid.headings[:2], "time", *grid.headings[3:]]
+        words = np.zeros(len(grid.headings), bool)
+        roles = column_roles(path, columns, headings, grid.values, words, known)
+        values = grid.values[~_absent(path, grid.values, nulls)]
+        picks, placed = values[:, _used(roles)], "inline" not in roles
         finite_array(f"{path}'s coordinates", picks)
-        picks[:, 2] = _seconds(
-            lambda row: f"{path}, at ({picks[row, 0]:.10g}, {picks[row, 1]:.10g}),",
-            picks[:, 2] * _ways(path, grid.headings[2], grid.header, time_unit),
-            grid.headings[2],
-            time_unit,
-        )
+
+        def where(row: int) -> str:
+            return f"{path}, at ({picks[row, 0]:.10g}, {picks[row, 1]:.10g}),"
+
+        picks[:, 2] = _seconds(where, ways * picks[:, 2], unit, given=bool(time_unit))
+        if len(roles) == 5:
+            check_lines(where, values, roles, known)
     if placed:
         picks = on_lines(path, picks, known)
     if known is not None and not overlap(picks[:, :2], known[:, :2]):
@@ -159,17 +160,20 @@ def _table_picks(
     lines: Lines,
     name: str | None,
     columns: Any,
-    unit: str | None,
+    given: str | None,
     nulls: Array,
     known: Array | None,
 ) -> tuple[Array, bool]:
     """Return a table's places and times in s, and whether the places are map coordinates."""
     block, titled = one_horizon(path, list(lines), name)
-    header, numbers, cells = pick_table(path, block)
+    header, later, numbers, cells = pick_table(path, block)
     values = np.column_stack([pick_numbers(texts) for texts in cells.T])
     words = np.isinf(values).mean(axis=0) > 0.5
-    headings = column_headings(header, words)
+    headings, remarks = column_headings(path, header, later, words)
     roles = column_roles(path, columns, headings, values, words, known)
+    heading = headings[roles["time"]]
+    shared = sum(map(is_vertical, headings)) > 1
+    unit, ways = stated_time(path, heading, remarks, given, shared=shared)
     rows = _named_rows(path, None if titled else name, cells[:, words])
     picks, numbers, cells = values[rows][:, _used(roles)], numbers[rows], cells[rows]
     absent, used = _absent(path, picks, nulls), cells[:, _used(roles)]
@@ -184,15 +188,21 @@ def _table_picks(
     # Irap ends a set of points with 999 999 999, which among line numbers could be a pick.
     marks = (picks == 999).all(axis=1)
     others = picks[~marks & ~absent, :2]
-    if len(others) and ("x" in roles or not overlap(picks[marks, :2], others, margin=100)):
+    if len(others) and ("inline" not in roles or not overlap(picks[marks, :2], others, margin=100)):
         absent |= marks
-    picks, numbers, heading = picks[~absent], numbers[~absent], headings[roles["time"]]
-    times = picks[:, 2] * _ways(path, heading, header, unit)
-    picks[:, 2] = _seconds(lambda row: f"{path}, line {numbers[row]},", times, heading, unit)
+    picks, numbers = picks[~absent], numbers[~absent]
+
+    def where(row: int) -> str:
+        return f"{path}, line {numbers[row]},"
+
+    picks[:, 2] = _seconds(where, ways * picks[:, 2], unit, given=bool(given))
+    if len(roles) == 5:
+        check_lines(where, values[rows][~absent], roles, known)
+        roles = {role: roles[role] for role in ("inline", "crossline", "time")}
     picks = _distinct(path, picks, numbers)
     meant = {k: (role, "z") if role == "time" else (role,) for role, k in roles.items()}
     unknown = [headings[k] for k in meant if headings[k] and role_of(headings[k]) not in meant[k]]
-    if _TIME.search(heading.replace("_", " ")):  # As in "Top Sand TWT".
+    if "time" in domains(heading):  # As in "Top Sand TWT".
         unknown = [text for text in unknown if text != heading]
     if unknown and columns is None:
         warn(
@@ -211,7 +221,8 @@ def _table_picks(
 
 def _used(roles: Mapping[str, int]) -> list[int]:
     """Return the two columns of the place, and that of the time."""
-    return [roles[role] for role in ("inline", "crossline", "x", "y", "time") if role in roles]
+    pair = ("inline", "crossline") if "inline" in roles else ("x", "y")
+    return [roles[role] for role in (*pair, "time")]
 
 
 def _absent(path: FilePath, picks: Array, nulls: Array) -> Any:
@@ -220,27 +231,11 @@ def _absent(path: FilePath, picks: Array, nulls: Array) -> Any:
     absent = ~(np.abs(times) < 99998)
     absent[~absent] = np.isin(times[~absent].astype("f4"), nulls.clip(-1e30, 1e30).astype("f4"))
     if absent.all() and not np.isinf(times).any():
-        raise ValueError(f"{path} has only null times. Export a horizon with picks.")
-    return absent
-
-
-def _ways(path: FilePath, heading: str, header: list[str], unit: str | None) -> int:
-    """Return the factor that gives two-way time, and refuse depths unless a unit is given."""
-    heading, text = heading.replace("_", " "), "\n".join(header).replace("_", " ")
-    deep = _DEPTH.search(heading) or re.search(rf"(?i)\b{_LENGTH}", heading)
-    if not deep and role_of(heading) != "time":
-        deep = _STATES_DEPTH.search(text) or (None if _TIME.search(text) else _DEPTH.search(text))
-    if not deep and not _TIME.search(heading):
-        deep = re.search("(?i)elev", heading)
-    if deep and not unit:
         raise ValueError(
-            f"{path} says it is in depth ({' '.join(deep[0].split())!r}). Export two-way time; "
-            "or, if it is that already, pass time_unit=."
+            f"{path} has only null times, such as {times[0]:g}. Export a horizon with picks in "
+            "s or ms, or pass columns= if the times are in another column."
         )
-    if _ONE_WAY.search(heading) or (_ONE_WAY.search(text) and not _TWO_WAY.search(text)):
-        warn(f"{path} says it is in one-way time, so its times are doubled.")
-        return 2
-    return 1
+    return absent
 
 
 def _named_rows(path: FilePath, name: str | None, words: Any) -> Any:
@@ -263,7 +258,7 @@ def _check_ungrouped(path: FilePath, cells: Any, numbers: Any) -> None:
             )
 
 
-def _seconds(where: Callable[[Any], str], times: Array, heading: str, unit: str | None) -> Array:
+def _seconds(where: Callable[[Any], str], times: Array, unit: str | None, *, given: bool) -> Array:
     """Return positive times in s, refusing any that looks like a null or another unit."""
     order = np.argsort(np.abs(times))
     sizes = np.abs(times)[order]
@@ -279,10 +274,13 @@ def _seconds(where: Callable[[Any], str], times: Array, heading: str, unit: str 
             f"{where(row)} has a time of {times[row]:g}, where "
             f"{np.median(times):g} is usual. Correct it, or pass null= if it means no pick."
         )
-    stated = re.search(r"(?i)[\W_](m?s)(ec)?\W*$", heading)
     guessed = "ms" if sizes[-1] > 20 else "s"
-    unit = unit or (stated[1].lower() if stated else guessed)
-    seconds = np.abs(times) / (1000 if unit == "ms" else 1)
+    if not given and (unit, guessed) == ("ms", "s"):
+        warn(
+            f"{where(order[-1])} has the latest time, only {sizes[-1]:g} ms by the file's own "
+            "unit. Pass time_unit= to confirm that, or to read seconds."
+        )
+    seconds = np.abs(times) / (1000 if (unit or guessed) == "ms" else 1)
     if seconds.max() > 20:
         raise ValueError(
             f"{where(order[-1])} has a time of {seconds.max():g} s. "

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._support import Array, finite_array, in_metres, require
+from ..._support import Array, finite_array, in_metres, require, warn
 from .._stacks import Stacks
 from ..segy._index import SeismicFiles, select
 from ._cells import plain_numbers, split
+from ._headings import parse_heading
 from ._lines import MAX_BYTES, MAX_REMARKS, FilePath, Lines
 from ._table import equals
 
@@ -44,7 +46,7 @@ _REFUSED = (
 
 
 class Grid(NamedTuple):
-    """A row for each node, a heading for each of its three columns, and the source's words."""
+    """A row for each node, a heading for each column, and the source's words. Times are third."""
 
     values: Array
     headings: list[str]
@@ -53,8 +55,11 @@ class Grid(NamedTuple):
 
 def role_of(heading: str) -> str | None:
     """Return what a heading names: inline, crossline, x, y, time or z."""
-    key = re.sub(r"[(\[].*|[\W_]", "", heading.lower())
-    return next((role for role, names in _ROLES.items() if re.fullmatch(names, key)), None)
+    parsed = parse_heading(re.sub(r"[(\[].*", "", heading))
+    keys = parsed.name.lower(), parsed.stem.lower()
+    return next(
+        (r for key in keys for r, names in _ROLES.items() if re.fullmatch(names, key)), None
+    )
 
 
 def is_surface(given: Any) -> bool:
@@ -75,12 +80,19 @@ def surface_grid(surface: Any) -> Grid:
         if hasattr(surface, "dtype") and set(pair) <= set(coords):
             spanned = {dim for role in pair for dim in coords[role].dims}
             if all(size == 1 or dim in spanned for dim, size in surface.sizes.items()):
-                places = [coords[role].broadcast_like(surface) for role in pair]
-                rows = [np.ravel(a.transpose(*surface.dims)) for a in (*places, surface)]
+                # Map coordinates beside line numbers are kept, to be checked against them.
+                more = [r for r in "xy" if r not in pair and r in coords]
+                more = more if len(more) == 2 else []
+                arrays = [*(coords[r] for r in pair), surface, *(coords[r] for r in more)]
+                rows = [
+                    np.ravel(a.broadcast_like(surface).transpose(*surface.dims)) for a in arrays
+                ]
                 unit = surface.attrs.get("units")
-                words = [str(surface.name), str(surface.attrs.get("long_name", ""))]
-                headings = [*pair, f"z ({unit})" if unit else "z"]
-                return Grid(np.column_stack(rows).astype(float), headings, words)
+                said = ("long_name", "standard_name", "domain", "vertical_domain")
+                words = [f"{key}: {surface.attrs[key]}" for key in said if key in surface.attrs]
+                headings = [*pair, f"z ({unit})" if unit else "z", *more]
+                values = np.column_stack(rows).astype(float)
+                return Grid(values, headings, [str(surface.name), *words])
     raise ValueError(
         f"The horizon has the dimensions {dict(surface.sizes)} and the coordinates "
         f"{list(surface.coords)}. Give one DataArray of times, on iline and xline or on x and y."
@@ -107,7 +119,9 @@ def binary_grid(path: FilePath) -> Grid | None:
     if file.stat().st_size < 100 + 4 * rows * columns:
         raise ValueError(f"{path} is a binary Irap grid that is cut short. Copy it again.")
     _nodes(path, [rows, columns])
-    return _through_xtgeo(path, file, "irap_binary", [])
+    head = np.frombuffer(start[:60], ">f4").astype(float)
+    grid = _through_xtgeo(path, file, "irap_binary", [])
+    return _as_irap_states(path, grid, np.r_[rows, head[[7, 8, 3, 4, 5, 6]], columns, head[12:]])
 
 
 def text_grid(path: FilePath, lines: Lines) -> Grid | None:
@@ -118,26 +132,57 @@ def text_grid(path: FilePath, lines: Lines) -> Grid | None:
     form = next((k for k, (_, mark, _) in _GRIDS.items() if re.search(mark, head, re.M)), None)
     if form is None:
         return None
-    damaged = f"{path} is a damaged {_GRIDS[form][0]} grid. Export it again, and do not edit it."
+    damaged = f"{path} is a damaged {_GRIDS[form][0]} grid: "
+    remedy = ". Export it again, and do not edit it."
     sizes = np.ravel(re.findall(_GRIDS[form][2], head, re.M))[:2]
     if len(sizes) != 2:
-        raise ValueError(damaged)
+        raise ValueError(f"{damaged}its header gives no numbers of rows and columns{remedy}")
     nodes, text = _nodes(path, list(map(int, sizes))), "\n".join(t.strip() for _, t in lines)
     if form == "irap_ascii":  # xtgeo neither counts these values, nor sees where they stop.
         rows = [plain_numbers(split(row, " "), ".") for _, row in lines]
-        counts = [len(row) for row in rows if row is not None]
-        if len(counts) < len(rows) or sum(counts) != 19 + nodes:
-            raise ValueError(damaged)
+        for (number, _), row in zip(lines, rows, strict=True):
+            if row is None:
+                raise ValueError(f"{damaged}line {number} holds more than numbers{remedy}")
+        numbers = np.concatenate([row for row in rows if row is not None])
+        if len(numbers) != 19 + nodes:
+            raise ValueError(
+                f"{damaged}it has {len(numbers) - 19} values for {nodes} nodes{remedy}"
+            )
+    unit = ""
     if form == "gxf" and (scaling := re.search(r"^#TRANSFORM\s+(.*)", head, re.M)):
-        factors = plain_numbers(split(scaling[1].replace(",", " "), " ")[:2], ".")
+        cells = split(scaling[1].replace(",", " "), " ")
+        factors, unit = plain_numbers(cells[:2], "."), " ".join(cells[2:])
         if factors is None or factors.tolist() != [1, 0]:  # xtgeo would not apply them.
             raise ValueError(f"{path} is a GXF grid with a #TRANSFORM. Export it unscaled.")
+    text = re.sub(r"(?m)^#(TRANSFORM|TITLE)\n[^#].*\n", "", text)  # xtgeo would warn of them.
     with tempfile.TemporaryDirectory() as folder:  # xtgeo gets plain text, however it was saved.
         (file := Path(folder, "grid")).write_text(text + "\n", "ascii", "replace")
         grid = _through_xtgeo(path, file, form, remarks)
     # xtgeo rounds a ZMAP+ grid to single precision, and then misses a null such as -999.9.
     if form == "zmap_ascii" and (nulls := re.search(r"^@.*\n[^,]*,[ ,]*([^,]*),", head, re.M)):
         grid.values[equals(grid.values[:, 2], float(nulls[1])), 2] = np.nan
+    if form == "irap_ascii":
+        return _as_irap_states(path, grid, numbers[1:12])
+    return grid._replace(headings=["x", "y", f"z ({unit})"]) if unit else grid
+
+
+def _as_irap_states(path: FilePath, grid: Grid, head: Array) -> Grid:
+    """Check an Irap grid's extent and turn it about its origin of rotation. xtgeo reads neither."""
+    rows, dx, dy, west, east, south, north, columns, degrees, x, y = head
+    steps, spans = np.abs([dx, dy]), np.abs([east - west, north - south])
+    # Writers differ on the extent of a turned grid, and some add a cell.
+    if not degrees and (np.abs(spans - steps * [columns - 1, rows - 1]) > 1.5 * steps).any():
+        raise ValueError(
+            f"{path} is an Irap grid whose extent, {spans[0]:g} by {spans[1]:g}, contradicts its "
+            f"{columns:g} by {rows:g} nodes at a spacing of {dx:g} by {dy:g}. Export it again."
+        )
+    shift = complex(west - x, south - y) * (np.exp(1j * np.radians(degrees)) - 1)
+    if (x or y) and abs(shift) > 0.1 * steps.min():  # Zeros are unset.
+        warn(
+            f"{path} is turned about its origin of rotation, ({x:.10g}, {y:.10g}), which is not "
+            f"its corner. Programs that ignore this put it {abs(shift):.0f} away: check its place."
+        )
+        grid.values[:, :2] += shift.real, shift.imag
     return grid
 
 
@@ -209,11 +254,63 @@ def on_lines(path: FilePath, picks: Array, known: Array | None) -> Array:
         if np.abs(found - found.round())[:, :2].max() < 0.1:  # Coordinates are rounded in files.
             found[:, :2] = found[:, :2].round()
     if not overlap(found[:, :2], lines, margin=200):
+        remedy = "Export it in the survey's coordinate system and unit."
+        if overlap(picks[:, 1::-1], places):
+            remedy = "Its x and y seem swapped: pass columns=."
         raise ValueError(
             f"{path} spans {extent(picks, 'x', 'y')}, and the survey {extent(places, 'x', 'y')}: "
-            "no pick is near a trace. Export it in the survey's coordinate system and unit."
+            f"no pick is near a trace. {remedy}"
         )
     return found
+
+
+def misplaced(rows: Array, known: Array | None) -> Any:
+    """Mark the rows of inline, crossline, x and y that the survey has in another bin.
+
+    Return no marks if the survey cannot tell.
+    """
+    known = np.empty((0, 4)) if known is None else known
+    known = known[known[:, 2:].any(axis=1)] if len(known) > 4 else known  # Zeros are unset.
+    if not len(known) or not np.ptp(known[:, 2:], axis=0).any():
+        return np.zeros(0, bool)
+    lines, places = known[:, :2], known[:, 2:]
+    if np.linalg.matrix_rank(lines - lines[0]) < 2:  # A 2-D line knows only its own traces.
+        apart, nearest = KDTree(lines).query(rows[:, :2])
+        far = np.hypot(*(rows[:, 2:] - places[nearest]).T)
+        wrong = (far > np.median(np.hypot(*np.diff(places, axis=0).T))) & (apart == 0)
+        return wrong if (apart == 0).any() else wrong[:0]
+    # A pick may lie anywhere in its bin, and a bin may span several line numbers.
+    both = np.vstack([lines, rows[:, :2]])
+    steps = [max(1, np.diff(np.unique(column)).min()) for column in both.T]
+    slack = np.median(np.abs(affine_map(places, lines, places) - lines), axis=0)
+    errors = np.abs(affine_map(places, lines, rows[:, 2:]) - rows[:, :2])
+    return (errors > 0.75 * np.array(steps) + slack).any(axis=1)
+
+
+def check_lines(
+    where: Callable[[Any], str], values: Array, roles: Mapping[str, int], known: Array | None
+) -> None:
+    """Compare line numbers with their coordinates, by the survey or else by the other picks."""
+    rows = values[:, [roles[role] for role in ("inline", "crossline", "x", "y")]]
+    kept = np.flatnonzero(
+        np.isfinite(rows).all(axis=1) & (rows[:, 2:] != rows[:, 3:1:-1]).all(axis=1)
+    )
+    rows, by = rows[kept], "the survey"  # A null is the same in x and y.
+    if not len(rows):
+        return
+    if not len(wrong := misplaced(rows, known)):
+        wrong, known, by = misplaced(rows, rows), None, "the other picks"
+    if not wrong.any() or (known is not None and not misplaced(rows[:, [0, 1, 3, 2]], known).any()):
+        return  # With x and y swapped, the line numbers are right all the same.
+    inline, crossline, x, y = rows[row := wrong.argmax()]
+    said = (
+        f"{where(kept[row])} has inline {inline:g} and crossline {crossline:g} at the coordinates "
+        f"({x:.10g}, {y:.10g}), which disagree with {by}; so do {wrong.sum()} of {len(rows)} picks."
+    )
+    lines, places = ({r: roles[r] for r in (*p, "time")} for p in (("inline", "crossline"), "xy"))
+    if known is not None and wrong.mean() > 0.5 and overlap(rows[:, 2:], known[:, 2:]):
+        raise ValueError(f"{said} Choose with columns={places} or columns={lines}.")
+    warn(f"{said} The line numbers are used. Pass columns={lines} to confirm that.")
 
 
 def affine_map(source: Array, target: Array, at: Array) -> Array:
