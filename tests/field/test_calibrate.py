@@ -159,6 +159,15 @@ def test_a_field_of_each_format_opens(version, xy_unit):
     assert result.places.xy_unit == xy_unit
 
 
+def test_a_stored_field_keeps_its_contacts_and_curves():
+    stacks = small((2, 5), nt0=80)[0]
+    loaded = pz.load_field(Path(__file__).parents[1] / "data/field_v2_contacts.npz", stacks)
+    assert (loaded.contacts["top", "gas"].depth, loaded.contacts["top", "gas"].std) == (1640, 2)
+    result = loaded.invert()
+    assert loaded.depth(result)[20] == pytest.approx(1560)
+    np.testing.assert_allclose(loaded.predict(result, "PHIE"), 0.25)
+
+
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [
