@@ -32,14 +32,14 @@ def compare(title: str, cases: list[Any], error: Callable, logs: str = "logs") -
     for f in cases:
         wells = fields.wells(f, getattr(f, logs))
         field = pz.calibrate(fields.stacks(f), wells, horizons=f.horizons)
-        result = field.invert()
+        result = field.invert(honour_wells=False)  # The peers do not honour them either.
         args = f.data / field.gain, np.asarray(f.theta), field.wav, result.m0
         tied = {k: tie.logs for k, tie in zip(f.wells, field.ties.values(), strict=True)}
         peer, peer_std = bayesian_linear(*args, tied)
         for label, model in {
             "start": result.m0,
             "Bayesian linear": peer,
-            "ours, lateral=None": field.invert(lateral=None).model,
+            "ours, lateral=None": field.invert(lateral=None, honour_wells=False).model,
             "ours": result.model,
         }.items():
             errors[label].append(error(model, f))
