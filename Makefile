@@ -7,8 +7,9 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.plot
 	$(BIN)/python tutorials/demo.py build/demo.png
 
+# Each core has a worker, so threads of BLAS would only wait for each other.
 test: lint
-	$(BIN)/pytest --numprocesses auto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 
 coverage: $(VENV)/.test
 	$(BIN)/pytest --numprocesses auto --cov --cov-report term --cov-report html

@@ -116,10 +116,10 @@ def gas() -> None:
         calibrate = partial(pz.calibrate, fields.stacks(f), wells, horizons=f.horizons, **facies)
         field = calibrate()
         for label, result in {
-            "defaults": field.invert(),
-            "lateral=None": field.invert(lateral=None),
-            "gain=False": calibrate(gain=False).invert(),
-            "no horizons": calibrate(horizons=None).invert(),
+            "defaults": field.invert(honour_wells=False),
+            "lateral=None": field.invert(lateral=None, honour_wells=False),
+            "gain=False": calibrate(gain=False).invert(honour_wells=False),
+            "no horizons": calibrate(horizons=None).invert(honour_wells=False),
         }.items():
             rows[label].append(gas_scores(result, f))
         thickest.append(1000 * fields.DT * (f.facies == fields.GAS).sum(axis=0).max())

@@ -102,7 +102,7 @@ def regridded(given, move):
 def in_feet(given):
     stacks = given["stacks"]
     return given | {
-        "stacks": replace(stacks, x=stacks.x / FOOT, y=stacks.y / FOOT),
+        "stacks": replace(stacks, x=stacks.x / FOOT, y=stacks.y / FOOT, xy_unit=None),
         "xy_unit": "ft",
     }
 
