@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from .._support import Array, split, warn
-from ..inversion import FaciesPrior, Places, Result
+from ..inversion import FaciesPrior, Places, Result, shares_of
 from ..survey import Block, Blocks
 from ..wells import Tie
 from ._contacts import Contacts, Filling
@@ -118,8 +118,9 @@ class Levelling:
         with warnings.catch_warnings():  # One trace may well have all its pay in the wrong place.
             warnings.simplefilter("ignore")
             draws = np.squeeze(np.asarray(others(places, names, lambda: [block])(block).draws), 2)
-        shares = np.mean(draws[:, None] == np.arange(len(names))[:, None], axis=2)
-        facies = np.where(draws[:, :1] >= 0, shares, np.asarray(result.facies))
+        facies = np.where(
+            draws[:, :1] >= 0, shares_of(draws, len(names)), np.asarray(result.facies)
+        )
         return replace(result, realizations=draws, facies=facies)
 
     @property
