@@ -32,6 +32,7 @@ docs: $(VENV)/.docs
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.field_speed
+	$(BIN)/python -m benchmarks.cube
 	NUMBA_CACHE_DIR=$$(mktemp -d) $(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.resources
 	$(BIN)/python -m benchmarks.survey

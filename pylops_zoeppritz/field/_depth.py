@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -136,9 +137,16 @@ def _normals(count: int) -> Array:
 
 def _waves(places: Array, reach: float, count: int) -> Array:
     """Return ``(n, count)`` of unit fields with `_matern`'s correlation, alike in any block."""
-    rng, total = np.random.default_rng(int(reach)), np.zeros((len(places), (count + 1) // 2))
-    for _ in range(_WAVES):
-        numbers = rng.standard_normal((2, total.shape[1])) / reach
-        numbers /= np.sqrt(rng.chisquare(3, total.shape[1]) / 3)
-        total += np.cos(places @ numbers + rng.uniform(0, 2 * np.pi, total.shape[1]))
+    numbers, phases = _wavenumbers(reach, (count + 1) // 2)
+    total = np.cos(np.einsum("xk,wkd->wxd", places, numbers) + phases).sum(axis=0)
     return _paired(total * np.sqrt(2 / _WAVES), count)
+
+
+@cache
+def _wavenumbers(reach: float, count: int) -> tuple[Array, Array]:
+    """Return ``(_WAVES, 2, count)`` of them, in radians a metre, and their phases."""
+    rng, numbers, phases = np.random.default_rng(int(reach)), [], []
+    for _ in range(_WAVES):
+        numbers.append(rng.standard_normal((2, count)) / np.sqrt(rng.chisquare(3, count) / 3))
+        phases.append(rng.uniform(0, 2 * np.pi, (1, count)))
+    return np.array(numbers) / reach, np.array(phases)

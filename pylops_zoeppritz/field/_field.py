@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import Array
+from .._support import Array, thread_count
 from ..inversion import FaciesPrior, Noise, Places, Prior, Result, guarded, usual_weight
 from ..io import SeismicFiles, Stacks, location_keys, places_of, save_stacks, with_xy_unit
 from ..operators import angle_ranges
@@ -134,7 +134,7 @@ class Field:
         """
         revisions = self._revisions(options)
         result = invert_stacks(with_xy_unit(self.stacks, self.xy_unit), **self._options(options))
-        return revise_result(result, revisions)
+        return revise_result(result, revisions, thread_count(options.get("threads")))
 
     def invert_survey(self, out: str | os.PathLike[str], **options: Any) -> SurveyResult:
         """Invert chunk by chunk, and write SEG-Y files.

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_closing, gaussian_filter1d
 
-from .._support import Array, corresponding, split
+from .._support import Array, corresponding
 from ..inversion import Places
 from ..io import location_keys
 from ..operators import mean_period
@@ -34,7 +34,6 @@ _SHARPER = 6
 _FAINTEST = 0.05  # A lower correlation would remove under a 400th of the error's variance.
 _FLAT = 1e-3  # Bedding that changes ln(impedance) by less than this shows no likeness.
 _STRINGER = 0.004  # s, or about 8 m of hard rock. A longer gap in the labels is simply unknown.
-_GROUP_SAMPLES = 20_000  # Traces are revised in groups of this size, to bound the memory.
 
 
 class _Layers(NamedTuple):
@@ -65,7 +64,7 @@ class _Mismatch(NamedTuple):
     path: Ints  # (nt0,): the traces.
     levels: Array  # (nt0,)
     bedding: Array  # (nt0,): the result's.
-    elastic: Array  # (nt0, 3): in ln(vp, vs / vp, rho), and NaN in gaps.
+    elastic: Array  # (3, nt0): in ln(vp, vs / vp, rho), and NaN in gaps.
     labels: Ints  # (nt0, ndraws): the logged facies, and -1 where unknown.
 
 
@@ -104,7 +103,7 @@ class Honouring:
                 labels[met] = np.array([*numbers, -1])[_labels(wells[name], tie, ndraws)[rows[met]]]
             traces, which = np.unique(path, return_inverse=True)
             levels = layers.levels(traces)[np.arange(len(path)), which]
-            misfits.append(_Mismatch(path, levels, layers.bedding(model), elastic, labels))
+            misfits.append(_Mismatch(path, levels, layers.bedding(model), elastic.T, labels))
         return partial(_revised, layers, misfits)
 
     def _layers(self, places: Places) -> _Layers:
@@ -127,7 +126,7 @@ def _path(lines: Array, places: Places) -> tuple[Ints, NDArray[np.bool_]]:
 def _models_at(traces: Ints, blocks: Blocks) -> tuple[dict[int, Array], int]:
     """Return the ``(nt0, 3)`` model at some traces, and the number of draws."""
     models, ndraws = {}, 0
-    for block in blocks():
+    for block in blocks.read():
         ndraws = 0 if block.draws is None else block.draws.shape[1]
         for k in np.flatnonzero(np.isin(block.traces, traces)):
             models[block.traces[k]] = block.model[..., k].copy()
@@ -158,16 +157,15 @@ def _labels(well: FieldWell, tie: Tie, ndraws: int) -> Ints:
 
 
 def _revised(layers: _Layers, misfits: list[_Mismatch], block: Block) -> Block:
-    model, draws = block.model.copy(), None if block.draws is None else block.draws.copy()
-    for some in split(len(block.traces), max(_GROUP_SAMPLES // len(layers.time), 1)):
-        traces = block.traces[some]
-        given = layers, traces, layers.levels(traces), layers.bedding(model[..., some])
-        every = [(misfit, *_correlation(misfit, *given)) for misfit in misfits]
-        if near := [(misfit, rows, rho) for misfit, rows, rho in every if rho.any()]:
-            model[..., some] *= _factors(near)
-            if draws is not None:
-                _relabel(draws[..., some].swapaxes(1, 2), near)
-    return Block(block.traces, model, draws)
+    traces, model, draws = block
+    given = layers, traces, layers.levels(traces), layers.bedding(model)
+    every = [(misfit, *_correlation(misfit, *given)) for misfit in misfits]
+    if not (near := [(misfit, rows, rho) for misfit, rows, rho in every if rho.any()]):
+        return block
+    if draws is not None:
+        draws = draws.copy()
+        _relabel(draws.swapaxes(1, 2), near)
+    return Block(traces, model * _factors(near), draws)
 
 
 def _correlation(
@@ -185,16 +183,16 @@ def _correlation(
     theirs, ours = _between(misfit.bedding, rows) * reached, bedding * reached
     power = layers.smoothed(ours**2 + theirs**2) + _FLAT**2
     likeness = (2 * layers.smoothed(ours * theirs) / power).clip(0)
-    offsets = _between(layers.points[misfit.path], rows) - layers.points[traces]
-    rho = np.exp(-np.linalg.norm(offsets, axis=2) / layers.range) * likeness**_FINER * reached
+    east, north = _between(layers.points[misfit.path].T, rows) - layers.points[traces].T[:, None]
+    rho = np.exp(-np.sqrt(east**2 + north**2) / layers.range) * likeness**_FINER * reached
     return rows, np.where(on_path, 1.0, ((rho - _FAINTEST) / (1 - _FAINTEST)).clip(0))
 
 
 def _between(values: Array, rows: Array) -> Array:
-    """Interpolate along the first axis."""
-    first = np.minimum(rows.astype(int), len(values) - 2)
-    share = (rows - first).reshape(rows.shape + (1,) * (values.ndim - 1))
-    return np.asarray(values[first] * (1 - share) + values[first + 1] * share)
+    """Interpolate along the last axis."""
+    first = np.minimum(rows.astype(int), values.shape[-1] - 2)
+    share = rows - first
+    return np.asarray(values.take(first, -1) * (1 - share) + values.take(first + 1, -1) * share)
 
 
 def _weights(correlations: Any) -> Array:
@@ -211,10 +209,10 @@ def _weights(correlations: Any) -> Array:
 def _factors(near: list[tuple[_Mismatch, Array, Array]]) -> Array:
     """Return ``(nt0, 3, ntraces)``: the factors on the model."""
     values = [_between(np.nan_to_num(misfit.elastic), rows) for misfit, rows, _ in near]
-    known = [_between(1.0 - np.isnan(m.elastic), rows) * rho[..., None] for m, rows, rho in near]
+    known = [_between(1.0 - np.isnan(m.elastic), rows) * rho for m, rows, rho in near]
     change = np.sum(_weights(known) * values, axis=0)
-    change[..., 1] += change[..., 0]
-    return np.asarray(np.exp(change).swapaxes(1, 2))
+    change[1] += change[0]
+    return np.asarray(np.exp(change).swapaxes(0, 1))
 
 
 def _relabel(draws: Draws, near: list[tuple[_Mismatch, Array, Array]]) -> None:
@@ -227,9 +225,11 @@ def _relabel(draws: Draws, near: list[tuple[_Mismatch, Array, Array]]) -> None:
     known = [_between((m.labels >= 0).any(axis=1).astype(float), rows) for m, rows, _ in near]
     weights = _weights([rho**_SHARPER for *_, rho in near] * np.array(known))
     for (misfit, rows, _), weight, end in zip(near, weights, weights.cumsum(axis=0), strict=True):
-        time, trace, draw = np.nonzero(
-            ((end - weight)[..., None] <= lots) & (lots < end[..., None])
-        )
+        # Each sample takes a run of the lots in order.
+        first, stop = (np.searchsorted(np.sort(lots), x.ravel()) for x in (end - weight, end))
+        taken = np.repeat(np.arange(first.size), stop - first)
+        time, trace = np.divmod(taken, weight.shape[1])
+        draw = np.argsort(lots)[np.arange(len(taken)) + (stop - np.cumsum(stop - first))[taken]]
         labels = misfit.labels[(rows[time, trace] + roundings[draw]).astype(int), draw]
         before = draws[time, trace, draw]
         draws[time, trace, draw] = np.where((labels >= 0) & (before >= 0), labels, before)

@@ -5,7 +5,7 @@ its sand, gets depths and contacts of its own, and has its pay divided at those 
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,8 +15,8 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
-from .._support import Array, split, warn
-from ..inversion import FaciesPrior, Places, Result, shares_of
+from .._support import Array, warn
+from ..inversion import NDRAWS, FaciesPrior, Places, Result, shares_of
 from ..survey import Block, Blocks
 from ..wells import Tie
 from ._contacts import Contacts, Filling
@@ -26,7 +26,6 @@ from ._reservoirs import FluidLog, Ints, Reservoirs
 from ._sand import Depths, Sand
 from ._seismic_contacts import by_depth, drawn_contacts, spread
 
-_BLOCK_SAMPLES = 50_000  # Of one draw. Larger blocks would only take memory.
 _NEAR = 150.0  # m, about a Fresnel zone. The sand this near tells whether a place is charged.
 # A draw fills the trap if some share of that sand was drawn as pay. The share lies in this range.
 _CHARGED = 0.25, 0.75
@@ -117,7 +116,8 @@ class Levelling:
         )
         with warnings.catch_warnings():  # One trace may well have all its pay in the wrong place.
             warnings.simplefilter("ignore")
-            draws = np.squeeze(np.asarray(others(places, names, lambda: [block])(block).draws), 2)
+            revise = others(places, names, Blocks(lambda: [block]))
+        draws = np.asarray(revise(block).draws)[..., 0]
         facies = np.where(
             draws[:, :1] >= 0, shares_of(draws, len(names)), np.asarray(result.facies)
         )
@@ -134,29 +134,28 @@ class Levelling:
         depths, zones, water = self._depths(places), self.zones.names, len(self.fluids) - 1
         ground, fluid_of = self.ground(depths.lines), self._fluid_of(names)
 
-        def parts(block: Block) -> Iterator[tuple[int, Ints, Sand]]:
-            assert block.draws is not None
-            for some in split(len(block.traces), max(_BLOCK_SAMPLES // len(block.model), 1)):
-                part = Block(block.traces[some], block.model[..., some], block.draws[..., some])
-                yield some.start, part.traces, depths.sand(part, fluid_of)
+        def sand_of(block: Block) -> tuple[Ints, Sand]:
+            return block.traces, depths.sand(block, fluid_of)
 
-        def sands() -> Iterator[tuple[Ints, Sand]]:
-            return ((traces, sand) for block in blocks() for _, traces, sand in parts(block))
-
-        count = np.asarray(next(iter(blocks())).draws).shape[1]
-        amounts = by_depth(sands(), len(zones), count, len(self.fluids))
+        amounts = by_depth(blocks.map(sand_of), len(zones), NDRAWS, len(self.fluids))
         self.filling.found.clear()
         given = self.contacts, self.fluids, self.unseen
         bases = np.array(
             [drawn_contacts(*given, *zone) for zone in zip(zones, amounts, strict=True)]
         )
         allowed, sums = partial(self._allowed, bases), np.zeros((3, len(zones), len(ground)))
-        for traces, sand in sands():
+
+        def heights(block: Block) -> tuple[Ints, Array]:
+            """Return those of the trapped pay, the trap and the pay, in each zone and trace."""
+            traces, sand = sand_of(block)
             paying, trapped = sand.fluid < water, allowed(ground[traces], sand) < water
-            for total, which in zip(sums, (paying & trapped, trapped, paying), strict=True):
-                np.add.at(
-                    total, (sand.zone[which], traces[sand.where[0][which]]), sand.height[which]
-                )
+            cells, size = sand.zone * len(traces) + sand.where[0], len(zones) * len(traces)
+            kinds = paying & trapped, trapped, paying
+            found = [np.bincount(cells, sand.height * kind, size) for kind in kinds]
+            return traces, np.reshape(found, (3, len(zones), -1))
+
+        for traces, found in blocks.map(heights):
+            sums[..., traces] = found
         _warn_of_lost_pay(sums[0].sum(axis=1), sums[2].sum(axis=1), zones)
         for z in np.flatnonzero(sums[0].sum(axis=1) > _TRACE_OF_PAY * sums[0].sum()):
             for fluid, drawn in zip(self.fluids, bases[z], strict=False):
@@ -166,17 +165,16 @@ class Levelling:
                         float(drawn.std()),
                     )
         charge = _around(sums[0], ground) / np.maximum(_around(sums[1], ground), 1e-9)
-        enough = np.interp(spread(count, len(self.fluids)), (0, 1), _CHARGED)
+        enough = np.interp(spread(NDRAWS, len(self.fluids)), (0, 1), _CHARGED)
         numbers = np.array([names.index(name) for name in self.fluids], np.int8)
 
         def revised(block: Block) -> Block:
-            draws = np.array(block.draws)
-            for start, traces, sand in parts(block):
-                trace, draw, row = sand.where
-                paying = np.bincount(sand.bed, sand.fluid < water)[sand.bed] > 0
-                filled = paying | (charge[sand.zone, traces[trace]] > enough[draw])
-                fluid = np.where(filled, allowed(ground[traces], sand), water)
-                draws[row, draw, start + trace] = numbers[fluid]
+            draws, (traces, sand) = np.array(block.draws), sand_of(block)
+            trace, draw, row = sand.where
+            paying = np.bincount(sand.bed, sand.fluid < water)[sand.bed] > 0
+            filled = paying | (charge[sand.zone, traces[trace]] > enough[draw])
+            fluid = np.where(filled, allowed(ground[traces], sand), water)
+            draws[row, draw, trace] = numbers[fluid]
             return block._replace(draws=draws)
 
         return revised

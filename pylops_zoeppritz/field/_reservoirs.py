@@ -65,8 +65,9 @@ class Reservoirs:
         """Return the ``(nhorizons, n)`` times of the horizons."""
         if self.horizons is None:
             return np.empty((0, len(lines)))
-        places, which = np.unique(lines, axis=0, return_inverse=True)
-        return np.asarray(self.horizons("the trace", places)[:, which.ravel()])
+        # As complex numbers, pairs sort many times faster.
+        _, first, which = np.unique(lines @ [1, 1j], return_index=True, return_inverse=True)
+        return np.asarray(self.horizons("the trace", lines[first])[:, which])
 
     def tops(self, picks: Array) -> Array:
         """Return the ``(nzones - 1, n)`` times at which each zone gives way to the next."""

@@ -42,20 +42,24 @@ class Depths:
     def lines(self) -> Array:
         return np.c_[self.places.inline, self.places.crossline].astype(float)
 
+    @cached_property
+    def _picks(self) -> Array:
+        return self.zones.picks(self.lines)
+
     def crossings(self, k: int | None) -> dict[str, tuple[int, float]]:
         """Return each well's sample that is nearest to horizon ``k``, and the horizon's time."""
         found = {}
         for name, well in sorted(self.wells.items()):
-            times = self._times(k, well.lines)
+            times = self._times(k, self.zones.picks(well.lines))
             row = int(np.abs(well.time - times).argmin())
             found[name] = row, float(times[row])
         return found
 
-    def _times(self, k: int | None, lines: Array) -> Array:
+    def _times(self, k: int | None, picks: Array) -> Array:
         if k is None:  # Without horizons, from the time at which all wells have begun.
             start = max(self.places.time[0], *(well.time[0] for well in self.wells.values()))
-            return np.full(len(lines), start)
-        return np.asarray(self.zones.picks(lines)[k])
+            return np.full(picks.shape[1], start)
+        return np.asarray(picks[k])
 
     @cached_property
     def _anchors(self) -> list[int | None]:
@@ -97,7 +101,7 @@ class Depths:
         """Yield, for each anchor, its zones, ``(n, count)`` depths, and ``(n, nt0)`` m below it."""
         lines = self.lines[traces]
         for k in dict.fromkeys(self._anchors):
-            times, horizons = self._times(k, lines), self.zones.horizons
+            times, horizons = self._times(k, self._picks[:, traces]), self.zones.horizons
             given = None if horizons is None or k is None else self.maps.get(horizons.names[k])
             if given is None:
                 top = self._surfaces[k].draws(self.ground(lines), times, count)
@@ -108,7 +112,7 @@ class Depths:
 
     def best(self, traces: Ints, model: Array) -> Array:
         """Return the ``(nt0, n)`` depth of the end of each sample."""
-        tops = self.zones.tops(self.zones.picks(self.lines[traces]))
+        tops = self.zones.tops(self._picks[:, traces])
         zone = np.sum(self.places.time > tops[..., None], axis=0)
         depth = np.empty(zone.shape)
         for zones, top, below in self.of(traces, metric_vp(model), 2):
@@ -122,7 +126,7 @@ class Depths:
         samples = np.flatnonzero(fluid >= 0)
         index = trace, draw, row = np.unravel_index(samples, fluid.shape)
         first, last = bed_ends(samples, len(time))
-        dt, tops = time[1] - time[0], self.zones.tops(self.zones.picks(self.lines[block.traces]))
+        dt, tops = time[1] - time[0], self.zones.tops(self._picks[:, block.traces])
         zone = np.sum((time[first] - dt + time[last]) / 2 > tops[:, trace], axis=0)
         depth, height = np.empty(len(row)), vp[trace, row] * dt / 2
         for zones, top, below in self.of(block.traces, vp, fluid.shape[1]):

@@ -50,4 +50,4 @@ from .priors import (
     with_rock,
     with_thin_rocks,
 )
-from .solvers import UNRECORDED, Solution, restored, revised, shares_of, solve
+from .solvers import NDRAWS, UNRECORDED, Solution, restored, revised, shares_of, solve

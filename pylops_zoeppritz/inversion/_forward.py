@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._kernels import Batch, Channels, Whitener, whitened_squares_traces
-from .._support import Array, time_first, trace_first
+from .._support import Array, in_threads, time_first, trace_first
 from ..operators import Acquisition, LeastSquares, MovedTraces, NonlinearOperator, misfit, predict
-from ._data import as_traces
+from ._data import as_traces, batches
 from ._probing import ProbedHessian
 from ._units import rounded, rounded_amplitudes
 from .priors import Frame, Term
@@ -115,12 +115,17 @@ class Convolution(Forward):
         return predict(self.channels, model, threads=1)
 
     def misfit(self, batch: Batch, whitener: Whitener, frame: Frame, threads: int) -> Term:
-        observed = batch.data, batch.weights, whitener
+        channels = self.standard.acquisition.channels(self.nt0, sparse=True)
 
         def term(model: Array, gradient: Array) -> float:
-            cost, slope = misfit(self.standard.channels, model, *observed, threads)
-            gradient += slope
-            return float(cost.sum())
+            def work(t: slice) -> float:
+                own = whitener._replace(patterns=whitener.patterns[t])
+                cost, slope = misfit(channels, model[t], batch.data[t], batch.weights[t], own, 1)
+                gradient[t] += slope
+                return float(cost.sum())
+
+            groups = batches(batch.data.shape[::-1])
+            return sum(in_threads(work, groups, threads) if groups[1:] else map(work, groups))
 
         return term
 

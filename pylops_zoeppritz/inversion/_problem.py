@@ -104,6 +104,14 @@ class Problem(ModelSpace):
             return self
         grid = tuple(int(axis.max()) + 1 for axis in self.cells)
         kept, every = np.ravel_multi_index(tuple(self.cells), grid), np.arange(math.prod(grid))
+        gridded: dict[str, Any] = {
+            "forward": self.forward.moved(kept, grid),
+            "penalties": tuple(penalty.among(kept, len(every)) for penalty in self.penalties),
+            "cells": None,
+            "kept": kept,
+        }
+        if np.array_equal(kept, every):  # They lie on it already, which spares copies.
+            return replace(self, shape=(*self.shape[:2], *grid), **gridded)
         # An empty cell borrows the next trace's background: only departures are coupled.
         order = np.argsort(kept)
         nearest = order[np.searchsorted(kept[order], every).clip(max=len(kept) - 1)]
@@ -112,14 +120,8 @@ class Problem(ModelSpace):
             values = np.zeros((*each.values.shape[:2], len(every)), each.values.dtype)
             values[:, :, kept] = each.values
             data.append(replace(each.emptied().select(nearest), values=values))
-        return replace(
-            replace(self, data=(), forward=self.convolution).select(nearest, grid),
-            forward=self.forward.moved(kept, grid),
-            data=tuple(data),
-            penalties=tuple(penalty.among(kept, len(every)) for penalty in self.penalties),
-            cells=None,
-            kept=kept,
-        )
+        spread = replace(self, data=(), forward=self.convolution).select(nearest, grid)
+        return replace(spread, data=tuple(data), **gridded)
 
     @cached_property
     def _whitening(self) -> Whitening | None:

@@ -38,10 +38,11 @@ def invert_stacks(
     acquisition, cells = given.acquisition(stacks.theta, wav), _cells(stacks, bool(given.lateral))
     chunk = Chunk(Extent(traces, np.ones(len(traces), bool), cells), stacks, loaders)
     loaded = chunk.load()
-    inputs = chunk.inputs(loaded, acquisition, given, whole=True)
+    inputs, invalid = chunk.inputs(loaded, acquisition, given, whole=True), loaded.invalid
+    del loaded  # The inputs hold copies of what they need.
     findings = [chunk.findings(inputs)]
     result = run(inputs, Assumptions.of(given, findings, acquisition, len(stacks.time), "stacks"))
-    result.status[loaded.invalid] = Status.INVALID
+    result.status[invalid] = Status.INVALID
     return replace(result, places=places_of(stacks))
 
 

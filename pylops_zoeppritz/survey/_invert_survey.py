@@ -44,7 +44,7 @@ from ._products import (
     write_volume,
 )
 from ._realizations import REALIZATIONS, write_realizations
-from ._revision import in_turn
+from ._revision import Blocks
 from ._workers import Workers
 
 
@@ -230,7 +230,7 @@ def _run(
     chunks = chunk_files(work)
     if plan.revisions:
         with progress(None, "Revising", len(done), "trace", show) as bar:
-            for _, count in workers.run(job.revise, _revised(plan, work, chunks)):
+            for _, count in workers.run(job.revise, _revised(plan, work, chunks, workers.threads)):
                 check_use()
                 bar.update(count)
         chunks = chunk_files(work / REVISED)
@@ -267,7 +267,7 @@ def _run(
     )
 
 
-def _revised(plan: Plan, work: Path, chunks: list[Path]) -> Iterator[Any]:
+def _revised(plan: Plan, work: Path, chunks: list[Path], threads: int) -> Iterator[Any]:
     """Yield the tasks of `Job.revise`. Those that an interrupted run did are done afresh."""
     shutil.rmtree(work / REVISED, ignore_errors=True)
     (work / REVISED).mkdir(exist_ok=True)
@@ -275,8 +275,10 @@ def _revised(plan: Plan, work: Path, chunks: list[Path]) -> Iterator[Any]:
     for k in reversed(range(len(chunks))):
         source[read_chunk(chunks[k], "traces")[0]] = k
     check_whole(work, source >= 0)
-    solved = partial(solved_blocks, chunks, len(source), bool(plan.facies))
-    for block in in_turn(plan.revisions, places_of(plan.files), plan.facies, solved)():
+    blocks = Blocks(partial(solved_blocks, chunks, len(source), bool(plan.facies)), threads)
+    for revision in plan.revisions:
+        blocks = blocks.revised(revision(places_of(plan.files), plan.facies, blocks))
+    for block in blocks.read():
         (chunk,) = plan.chunks([Extent(block.traces, np.ones(len(block.traces), bool))])
         yield chunks[source[block.traces[0]]], chunk, block
 

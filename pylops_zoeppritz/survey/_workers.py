@@ -23,18 +23,18 @@ class Workers:
             releases = client.run(lambda: importlib.import_module(package).__version__)
             for address, release in releases.items():
                 _check_release(f"The worker at {address}", release, __version__)
-        self._client, self._threads = client, thread_count(threads)
+        self._client, self.threads = client, thread_count(threads)
         self.stop = np.zeros(1, np.int64)  # Ends the solves that are running on local threads.
 
     def __len__(self) -> int:
         return (
-            self._threads if self._client is None else max(sum(self._client.nthreads().values()), 1)
+            self.threads if self._client is None else max(sum(self._client.nthreads().values()), 1)
         )
 
     def run(self, work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
         """Yield each item's number and ``work(item)``, in any order, with few items in hand."""
         if self._client is None:
-            yield from enumerate(in_threads(work, items, self._threads, self.stop))
+            yield from enumerate(in_threads(work, items, self.threads, self.stop))
             return
         waiting, running = enumerate(items), dict[Any, int]()
         finished = require("distributed", "dask").as_completed(loop=self._client.loop)

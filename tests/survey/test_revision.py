@@ -26,7 +26,7 @@ def field():
 
 def stiffer(places, names, blocks):
     """It needs all the traces, and gives another answer if it is applied twice."""
-    factor = 1 + sum(len(block.traces) for block in blocks()) / 600
+    factor = 1 + sum(len(block.traces) for block in blocks.read()) / 600
 
     def revise(block):
         draws = block.draws.copy()

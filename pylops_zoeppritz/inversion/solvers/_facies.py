@@ -11,6 +11,7 @@ Here the facies are numbered by their `ranking`, so that the user's numbers cann
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +50,15 @@ _JITTER = 0.1  # Moves with less than this chance are not taken by all traces at
 _SLACK = 0.02
 _NEVER = -1e4  # The logarithm of a forbidden transition.
 _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which fit in the cache.
+# The edges of beds fall between cells, so each draw sees the data at a delay of its own, in cells.
+_DELAYS = np.linspace(-0.5, 0.5, NDRAWS + 2)[1:-1].reshape(-1, _CHAINS).T.ravel()
+
+
+class _Drawn(NamedTuple):
+    draws: NDArray[np.int8]  # (ndraws, ntraces, ncells)
+    own: Array  # Each trace's own number, from 0 to 1.
+    host: Array
+    model: Array  # That of the last lone descents.
 
 
 def with_facies(
@@ -64,9 +74,32 @@ def with_facies(
     """Draw the facies, and ``finish`` with any descent, about a prior centred on their mean."""
     facies = problem.prior.facies
     assert facies
-    order = ranking(facies)
-    fine = _renumbered(layout, order)
+    fine = _renumbered(layout, ranking(facies))
     cells = Cells.of(problem.convolution.acquisition.period, problem.shape[0])
+    # Each stage gives back its memory before the next.
+    drawn = _drawn(lone, descent_alone, problem, fine, cells, threads, part, show)
+    part, draws = _on_samples(facies, fine, cells, part, drawn)
+    del drawn
+    if problem.start is None and any(penalty.links() for penalty in problem.penalties):
+        # Lone traces differ by their noise. A coupling spends most of its steps on smoothing that
+        # away, and overshoots as it does. The centre is smooth.
+        part = part._replace(start=part.prior.reference)
+    return _unstuck(finish, part)._replace(draws=draws)
+
+
+def _drawn(
+    lone: Descent,
+    descent_alone: Callable[[Problem, Descent], Method],
+    problem: Problem,
+    fine: FaciesLayout,
+    cells: Cells,
+    threads: int,
+    part: Part,
+    show: bool,
+) -> _Drawn:
+    facies = problem.prior.facies
+    assert facies
+    order = ranking(facies)
     coarse, fine_levels = cells.layout(fine)
     spread, trust = _local_spread(facies, fine.chain)
     wider = shared_prior(problem.lone_prior, 1 / spread)
@@ -75,9 +108,11 @@ def with_facies(
     host, model = host_model(facies, part.prior.reference, part.unit), part.start.copy()
     groups = split(len(model), max(_GROUP_SAMPLES // cells.nt0, 1))
     usual = fine.steps.mean(axis=0)
-    lags = np.concatenate(
-        [curvature(problem, facies, lone, alone.select(some), usual, cells) for some in groups]
-    )
+
+    def curvature_of(some: slice) -> Array:
+        return curvature(problem, facies, lone, alone.select(some), usual, cells)
+
+    lags = np.concatenate(list(in_threads(curvature_of, groups, threads)))
     # A number from 0 to 1 that a trace keeps in any tile or order: the last digits of its energy.
     own = 256 * np.log(np.where(part.energy > 0, part.energy, 1.0)) % 1
     count, ncells = coarse.levels.shape
@@ -112,17 +147,21 @@ def with_facies(
 
     errors = field_errors(facies, NDRAWS)
     rocks = errors.scales[:, None, None, None] * (coarse.steps + errors.rocks[:, None, order])
-    # The edges of beds fall between cells, so each draw sees the data at a delay of its own.
-    delays = np.linspace(-0.5, 0.5, NDRAWS + 2)[1:-1].reshape(-1, _CHAINS).T.ravel()
-    draws = sampler.draws(rounded_amplitudes(rocks, 1.0), delays)
-    edges = errors.edges[:, order]
+    return _Drawn(sampler.draws(rounded_amplitudes(rocks, 1.0), _DELAYS), own, host, model)
 
+
+def _on_samples(
+    facies: FaciesPrior, fine: FaciesLayout, cells: Cells, part: Part, drawn: _Drawn
+) -> tuple[Part, NDArray[np.int8]]:
+    """Return the part centred on the mean of the draws, and the draws as the user numbers them."""
+    order, (draws, own, host, model) = ranking(facies), drawn
+    edges = field_errors(facies, NDRAWS).edges[:, order]
     # The doubt of the edges would only blur the elastic model.
-    shares = shares_of(cells.on_samples(draws, delays, 0 * edges, own), len(order))
+    shares = shares_of(cells.on_samples(draws, _DELAYS, 0 * edges, own), len(order))
+    groups = split(len(model), max(_GROUP_SAMPLES // cells.nt0, 1))
     mean = np.concatenate([_mean_steps(fine, shares, some) for some in groups])
-    solution = _unstuck(finish, _centred(facies, part, host, mean, model))
-    draws = cells.on_samples(draws, delays, edges, own)
-    return solution._replace(draws=order.astype(np.int8)[draws])
+    draws = order.astype(np.int8)[cells.on_samples(draws, _DELAYS, edges, own)]
+    return _centred(facies, part, host, mean, model), draws
 
 
 @dataclass(frozen=True, eq=False)

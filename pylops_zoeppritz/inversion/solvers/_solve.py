@@ -33,7 +33,6 @@ def solve(
     Setting ``stop[0]`` ends it. ``keep_histories`` is given each group's costs, in order.
     """
     stop = np.zeros(1, np.int64) if stop is None else stop
-    collector = Collector(problem)
     descent = Descent.of(problem, options, stop) if problem.forward.convolution else None
     is_fused = options.solver == "lbfgs" and not (problem.penalties or problem.couples)
     fused = descent if is_fused else None
@@ -41,6 +40,7 @@ def solve(
     staged = options.show and problem.couples
     bar = progress(None, "Inverting", problem.ntraces, "trace", options.show and not staged)
 
+    threads = thread_count(options.threads)
     stepwise = partial(_stepwise, problem, options, descent, stop)
 
     def descent_alone(lone: Problem, fused: Descent) -> Method:
@@ -48,34 +48,40 @@ def solve(
         quiet = replace(options, solver="lbfgs", show=False)
         return partial(_stepwise, lone, quiet, fused, stop) if lone.couples else fused
 
-    def work(traces: slice) -> Array:
+    def solved(traces: slice) -> tuple[slice, Part, Solution]:
         part = problem.take(traces)
         descend: Method = fused or stepwise
         method = descend
         if descent and options.wide_angles == "robust" and options.reflectivity == "zoeppritz":
-            method = partial(with_search, descend, descent, problem, thread_count(options.threads))
+            method = partial(with_search, descend, descent, problem, threads)
         if descent and problem.prior.facies:
-            layout, threads = problem.facies_layout(traces), thread_count(options.threads)
+            layout, inner = problem.facies_layout(traces), threads
             if not problem.couples:
-                layout, threads = layout._replace(levels=layout.levels[part.energy > 0]), 1
-            given = method, descent, descent_alone, problem, layout, threads
+                layout, inner = layout._replace(levels=layout.levels[part.energy > 0]), 1
+            given = method, descent, descent_alone, problem, layout, inner
             method = partial(with_facies, *given, show=staged)
-        solution = method(part) if problem.couples else _live_only(method, part)
+        return traces, part, method(part) if problem.couples else _live_only(method, part)
+
+    def stored(traces: slice, part: Part, solution: Solution) -> Array:
         collector.store(traces, part, solution)
         bar.update(len(part.start))
         return solution.cost
 
     with bar:
         if problem.couples:
-            histories = iter([work(slice(0, problem.ntraces))])
+            found = solved(slice(0, problem.ntraces))
+            collector = Collector(problem)  # Only now, when the solver has given back its memory.
+            histories = iter([stored(*found)])
+            del found
         else:
+            collector = Collector(problem)
             shape = (
                 problem.shape[0],
                 sum(wave.values.shape[1] for wave in problem.data),
                 problem.ntraces,
             )
             groups = batches(shape) if fused else split(problem.ntraces, 1)
-            histories = in_threads(work, groups, thread_count(options.threads), stop)
+            histories = in_threads(lambda group: stored(*solved(group)), groups, threads, stop)
         cost = np.zeros(1)
         for group in histories:
             keep_histories(group * problem.forward.cost_unit)
