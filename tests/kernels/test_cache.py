@@ -2,6 +2,7 @@
 
 import gc
 import os
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -33,29 +34,37 @@ for step in sys.argv[1:]:
             given = dict(regularization=pz.Regularization(1), reflectivity=kind, niter=0)
             print(pz.invert(data, theta, wav, true, wide_angles="plain", **given).cost[0])
 """
+# PyLops imports these if it finds them, which takes most of a short program's time.
+LEAN = """
+from importlib import util
+find = util.find_spec
+util.find_spec = lambda name, *rest: None if name in ("torch", "jax") else find(name, *rest)
+"""
 
 
 def python(code, *args, **environment):
-    command, environment = [sys.executable, "-c", code, *args], os.environ | environment
+    command, environment = [sys.executable, "-c", LEAN + code, *args], os.environ | environment
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
 
 
-@pytest.mark.parametrize(
-    "programs",
-    [
-        [["forward"], ["gradient", "invert"], ["invert"], ["gradient", "forward", "invert"]],
-        [["invert"], ["gradient"], ["forward", "gradient", "invert"], ["invert", "gradient"]],
-    ],
-)
-def test_a_cache_filled_in_any_order_gives_each_coefficient(programs, tmp_path):
+def test_a_cache_filled_in_any_order_gives_each_coefficient(tmp_path):
     kinds = "zoeppritz", "akirichards"
     expected = [np.sum(oracles.gather(TRUE, WAV, THETA, reflectivity=k) ** 2) / 2 for k in kinds]
     assert abs(expected[0] / expected[1] - 1) > 0.01
-    for steps in programs:
-        found = np.array(python(PROGRAM, *steps, NUMBA_CACHE_DIR=str(tmp_path)), float)
-        np.testing.assert_allclose(found, expected * len(steps), rtol=1e-7)
+
+    def run(cache, *programs):
+        for steps in programs:
+            found = np.array(python(PROGRAM, *steps, NUMBA_CACHE_DIR=str(cache)), float)
+            np.testing.assert_allclose(found, expected * len(steps), rtol=1e-7)
+
+    one, other, every = tmp_path / "one", tmp_path / "other", ["gradient", "forward", "invert"]
+    run(one, ["invert"], ["gradient"], ["forward", "gradient", "invert"], ["invert", "gradient"])
+    # The solver is slow to compile, so the other order takes it over, and compiles the modelling.
+    assert list(one.glob("*/modelling.*"))
+    shutil.copytree(one, other, ignore=shutil.ignore_patterns("modelling.*"))
+    run(other, ["forward"], ["gradient", "invert"], ["invert"], every)
 
 
 def test_no_two_compiled_functions_share_a_name():
@@ -105,6 +114,7 @@ def test_a_portable_cache_serves_another_processor(tmp_path):
         assert float(found[0]) == pytest.approx(expected, rel=1e-10)
 
 
+@pytest.mark.skipif(jit.LANES == 4, reason="here all tests run with four lanes")
 def test_the_blocked_kernels_also_fit_their_room_with_four_lanes(tmp_path):
     """Nothing checks their bounds, and a generic processor has the narrow vectors."""
     code = f"""

@@ -54,7 +54,7 @@ _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which f
 _DELAYS = np.linspace(-0.5, 0.5, NDRAWS + 2)[1:-1].reshape(-1, _CHAINS).T.ravel()
 
 
-class _Drawn(NamedTuple):
+class _InCells(NamedTuple):
     draws: NDArray[np.int8]  # (ndraws, ntraces, ncells)
     own: Array  # Each trace's own number, from 0 to 1.
     host: Array
@@ -96,7 +96,7 @@ def _drawn(
     threads: int,
     part: Part,
     show: bool,
-) -> _Drawn:
+) -> _InCells:
     facies = problem.prior.facies
     assert facies
     order = ranking(facies)
@@ -147,11 +147,11 @@ def _drawn(
 
     errors = field_errors(facies, NDRAWS)
     rocks = errors.scales[:, None, None, None] * (coarse.steps + errors.rocks[:, None, order])
-    return _Drawn(sampler.draws(rounded_amplitudes(rocks, 1.0), _DELAYS), own, host, model)
+    return _InCells(sampler.draws(rounded_amplitudes(rocks, 1.0), _DELAYS), own, host, model)
 
 
 def _on_samples(
-    facies: FaciesPrior, fine: FaciesLayout, cells: Cells, part: Part, drawn: _Drawn
+    facies: FaciesPrior, fine: FaciesLayout, cells: Cells, part: Part, drawn: _InCells
 ) -> tuple[Part, NDArray[np.int8]]:
     """Return the part centred on the mean of the draws, and the draws as the user numbers them."""
     order, (draws, own, host, model) = ranking(facies), drawn
