@@ -5,6 +5,9 @@ import hypothesis
 import matplotlib
 import pytest
 
+# The oracles are small, and JAX would take longer to optimise them than to run them.
+os.environ.setdefault("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")
+os.environ.setdefault("XLA_FLAGS", "--xla_cpu_multi_thread_eigen=false")
 matplotlib.use("Agg")
 hypothesis.settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, database=None

@@ -19,7 +19,7 @@ G, MODELS = P.operator, np.stack([P.m0, P.true])
 PREDICTED = np.stack([G @ model for model in MODELS])
 # The same misfit, written in JAX alone.
 ORACLE = oracles.objective(*P.args, pz.Regularization(0, 0, 0.01))
-SLOPES = np.stack([jax.grad(ORACLE)(model) for model in MODELS])
+SLOPES = np.array(jax.jit(jax.vmap(jax.grad(ORACLE)))(np.array(MODELS)))
 PRECISIONS = [("float64", 1e-11), ("float32", 1e-5)]
 
 

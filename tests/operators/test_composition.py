@@ -171,7 +171,7 @@ def test_through_a_map_the_answer_is_the_minimum_in_vp_vs_and_rho(parameter_map)
     data, m0 = (np.repeat(a[:, :, None], 4, 2) for a in (p.data, p.m0))
     options = {"regularization": reg, "tol": 1e-13}
     found = pz.invert_operator(G @ parameter_map, data, parameter_map.inverse(m0), **options)
-    slope = jax.grad(oracles.objective(*p.args, reg))
+    slope = jax.jit(jax.grad(oracles.objective(*p.args, reg)))
     assert np.abs(slope(found.model[:, :, 2])).max() < 1e-4 * np.abs(slope(p.m0)).max()
 
 

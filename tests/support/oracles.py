@@ -5,20 +5,27 @@ import copy
 import jax
 import jax.numpy as jnp
 import numpy as np
+import scipy.fft
 import scipy.linalg
 import scipy.signal
 
 jax.config.update("jax_enable_x64", True)
 
 
+def numpy_for(*arrays):
+    """JAX compiles each operation anew for each shape, so it serves only when it differentiates."""
+    return jnp if any(isinstance(array, jax.Array) for array in arrays) else np
+
+
 def zoeppritz(vp1, vs1, rho1, vp2, vs2, rho2, theta):
     """PP and PS, by solving the four boundary conditions of two solids."""
-    vp1, vs1, rho1, vp2, vs2, rho2, theta = jnp.broadcast_arrays(
-        vp1, vs1, rho1, vp2, vs2, rho2, jnp.radians(theta)
+    xp = numpy_for(vp1, vs1, rho1, vp2, vs2, rho2, theta)
+    vp1, vs1, rho1, vp2, vs2, rho2, theta = xp.broadcast_arrays(
+        vp1, vs1, rho1, vp2, vs2, rho2, xp.radians(theta)
     )
-    p = jnp.sin(theta) / vp1
+    p = xp.sin(theta) / vp1
     si1, sj1, si2, sj2 = (p * v + 0j for v in (vp1, vs1, vp2, vs2))
-    ci1, cj1, ci2, cj2 = (jnp.sqrt(1 - (p * v) ** 2 + 0j) for v in (vp1, vs1, vp2, vs2))
+    ci1, cj1, ci2, cj2 = (xp.sqrt(1 - (p * v) ** 2 + 0j) for v in (vp1, vs1, vp2, vs2))
     k1, k2 = 1 - 2 * sj1**2, 1 - 2 * sj2**2
     rows = [
         [-si1, -cj1, si2, cj2],
@@ -31,17 +38,18 @@ def zoeppritz(vp1, vs1, rho1, vp2, vs2, rho2, theta):
             -2 * rho2 * vs2 * sj2 * cj2,
         ],
     ]
-    matrix = jnp.stack([jnp.stack(row, -1) for row in rows], -2)
-    incident = matrix[..., 0] * jnp.array([-1, 1, 1, -1])
-    waves = jnp.linalg.solve(matrix, incident[..., None])[..., 0]
+    matrix = xp.stack([xp.stack(row, -1) for row in rows], -2)
+    incident = matrix[..., 0] * xp.array([-1, 1, 1, -1])
+    waves = xp.linalg.solve(matrix, incident[..., None])[..., 0]
     return waves[..., 0], waves[..., 1]
 
 
 def akirichards(vp1, vs1, rho1, vp2, vs2, rho2, theta):
+    xp = numpy_for(vp1, vs1, rho1, vp2, vs2, rho2, theta)
     vp, vs, rho = (vp1 + vp2) / 2, (vs1 + vs2) / 2, (rho1 + rho2) / 2
     dvp, dvs, drho = (vp2 - vp1) / vp, (vs2 - vs1) / vs, (rho2 - rho1) / rho
-    ci, p = jnp.cos(jnp.radians(theta)), jnp.sin(jnp.radians(theta)) / vp
-    cj, shear = jnp.sqrt(1 - (p * vs) ** 2), (p * vs) ** 2
+    ci, p = xp.cos(xp.radians(theta)), xp.sin(xp.radians(theta)) / vp
+    cj, shear = xp.sqrt(1 - (p * vs) ** 2), (p * vs) ** 2
     pp = (1 - 4 * shear) * drho / 2 + dvp / (2 * ci**2) - 4 * shear * dvs
     mixed = vs / vp * ci * cj
     ps = -p * vp / (2 * cj) * ((1 - 2 * shear + 2 * mixed) * drho - 4 * (shear - mixed) * dvs)
@@ -49,32 +57,35 @@ def akirichards(vp1, vs1, rho1, vp2, vs2, rho2, theta):
 
 
 def convolve(trace, wavelet):
-    return jnp.convolve(trace, wavelet)[len(wavelet) // 2 :][: len(trace)]
+    return numpy_for(trace, wavelet).convolve(trace, wavelet)[len(wavelet) // 2 :][: len(trace)]
 
 
 def gather(model, wav, theta, post_critical="real", reflectivity="zoeppritz", wave="pp"):
     """One gather. ``wav`` is one wavelet or a list."""
+    xp = numpy_for(model)
     formula = zoeppritz if reflectivity == "zoeppritz" else akirichards
     above, below = model[:-1].T[:, :, None], model[1:].T[:, :, None]
-    r = formula(*above, *below, jnp.asarray(theta, float))[wave == "ps"]
-    r = jnp.vstack([r, jnp.zeros(len(theta))])
+    r = formula(*above, *below, xp.asarray(theta, float))[wave == "ps"]
+    r = xp.vstack([r, xp.zeros(len(theta))])
     traces = []
     for j, wavelet in enumerate(wav if isinstance(wav, list) else [wav] * len(theta)):
         trace = convolve(r[:, j].real, wavelet)
         if post_critical == "phase":
             pad, keep = 2**19, len(model)
-            rotated = scipy.signal.hilbert(np.pad(wavelet, pad)).imag[pad - keep : keep - pad]
+            length = scipy.fft.next_fast_len(len(wavelet) + 2 * pad)
+            rotated = scipy.signal.hilbert(np.pad(wavelet, pad), length).imag
+            rotated = rotated[pad - keep : pad + len(wavelet) + keep]
             trace += convolve(r[:, j].imag, rotated)
         traces.append(trace)
-    return jnp.stack(traces, 1)
+    return xp.stack(traces, 1)
 
 
 def penalty(model, m0, reg):
-    x = model - m0
-    scale = 1 / m0 if reg.relative else jnp.ones_like(m0)
-    steps = jnp.diff(x, axis=0) * jnp.minimum(scale[1:], scale[:-1])
-    tikhonov = jnp.einsum("ij,jk,ik", x * scale, reg.tikhonov, x * scale)
-    return tikhonov + jnp.sum(reg.tv * jnp.sqrt(steps**2 + reg.tv_eps**2))
+    x, xp = model - m0, numpy_for(model, m0)
+    scale = 1 / m0 if reg.relative else xp.ones_like(m0)
+    steps = xp.diff(x, axis=0) * xp.minimum(scale[1:], scale[:-1])
+    tikhonov = xp.einsum("ij,jk,ik", x * scale, reg.tikhonov, x * scale)
+    return tikhonov + xp.sum(reg.tv * xp.sqrt(steps**2 + reg.tv_eps**2))
 
 
 def objective(data, theta, wav, m0, reg, weights=1.0, **physics):
@@ -82,7 +93,7 @@ def objective(data, theta, wav, m0, reg, weights=1.0, **physics):
 
     def cost(model):
         residual = weights * (data - gather(model, wav, theta, **physics))
-        return 0.5 * jnp.sum(residual**2) + penalty(model, m0, reg)
+        return 0.5 * (residual**2).sum() + penalty(model, m0, reg)
 
     return cost
 
@@ -92,7 +103,7 @@ def covariance(result, operator, weights, sigma):
     jacobian = np.ravel(weights)[:, None] * operator.jacobian(result.model).todense()
     gaussian = copy.copy(result.regularization)
     gaussian.tv = np.zeros(3)
-    curvature = jax.hessian(lambda m: penalty(m, result.m0, gaussian))
+    curvature = jax.jit(jax.hessian(lambda m: penalty(m, result.m0, gaussian)))
     prior = np.asarray(curvature(result.model)).reshape(result.model.size, -1)
     return [sigma**2 * np.linalg.inv(h) for h in (jacobian.T @ jacobian + prior, prior)]
 
