@@ -12,7 +12,7 @@ from .denoise import denoise_traces
 from .driver import Objective, run_lbfgs
 from .facies import Bonds, Layering, Likelihood, place_edges, sample_facies
 from .hessian import new_hessian
-from .laplace import laplace_traces
+from .laplace import Mixture, laplace_traces
 from .lbfgs import CONVERGED, ITERATION_LIMIT, NO_DESCENT, Stopping
 from .logistic import to_free_traces, to_model_traces
 from .modelling import Channels, new_workspace

@@ -255,7 +255,7 @@ def _set_independent(channels: Channels, weights: Array, hessian: Hessian) -> No
 
 
 @scalar
-def _slope(prior: TracePrior, t: int, model: Array, k: int, i: int) -> float:
+def prior_slope(prior: TracePrior, t: int, model: Array, k: int, i: int) -> float:
     """Return the derivative by the model of the departure that Tikhonov measures."""
     scale = prior.scale[t, k, i]
     return 1.0 / model[k, i] if prior.logarithmic[t] > 0 and scale > 0.0 else scale
@@ -271,10 +271,11 @@ def add_penalty(prior: TracePrior, t: int, model: Array, band: Band) -> None:
             weight = 2.0 * prior.tikhonov[t, k, r]
             for i in range(nt):
                 diagonal = own + beside * prior.correlation[t] * ((i == 0) + (i == nt - 1))
-                force = weight * _slope(prior, t, model, k, i)
-                columns[3 * i + k, r] += force * diagonal * _slope(prior, t, model, r, i)
+                force = weight * prior_slope(prior, t, model, k, i)
+                columns[3 * i + k, r] += force * diagonal * prior_slope(prior, t, model, r, i)
                 if i < nt - 1:
-                    columns[3 * i + k, 3 + r] += force * beside * _slope(prior, t, model, r, i + 1)
+                    below = prior_slope(prior, t, model, r, i + 1)
+                    columns[3 * i + k, 3 + r] += force * beside * below
         values, reference, eps = model[k], prior.reference[t, k], prior.tv_eps[t, k]
         for i in range(nt - 1):
             step, factor = scaled_step(values, reference, scale[k], i)

@@ -126,3 +126,38 @@ def test_a_survey_has_the_same_bands_in_its_volumes_and_at_a_well(tmp_path):
     site = done._run.site(np.array([s.inline[19], s.crossline[19]]), result.model[:, :, 19])
     assert not site.notes
     np.testing.assert_allclose(site.std[:, 0], expected.p_impedance_std[:, 19], rtol=1e-4)
+
+
+def long_tailed(nt0, grid, snr):
+    """Muted data of a wavelet whose faint tail gives the Hessian many lags, louder along a line."""
+    wav = ricker(30, 0.004, 61) + 0.03 * ricker(8, 0.004, 61)
+    p = synthetic(layers(nt0).true, [8, 22, 37], wav, snr, 10)
+    weights = np.ones((nt0, 3, *grid)) * np.geomspace(0.3, 3, grid[-1])
+    weights[: nt0 // 4, 2] = 0
+    return p, np.multiply.outer(p.data, np.ones(grid)), weights
+
+
+@pytest.mark.parametrize(("snr", "length"), [(1, 2), (10, 8), (1000, 4)])
+def test_coupled_bands_are_the_mean_of_dense_inverses_over_the_gains(snr, length):
+    p, data, weights = long_tailed(90, (6, 7), snr)
+    prior = pz.Prior(ERROR, 3, tv=0)
+    options = {"prior": prior, "noise_std": p.sigma, "weights": weights, "niter": 0}
+    result = pz.invert(data, *p.args[1:], lateral=pz.Lateral("smooth", length), **options)
+    jacobian = p.operator.jacobian(p.m0).todense() * p.m0.ravel() / p.sigma
+    before, found = np.linalg.inv(oracles.prior_covariance(prior, 90)), pz.posterior(result)
+    for x in (0, 6):
+        seen = weights[:, :, 0, x].reshape(-1, 1) * jacobian
+        inverses = [np.linalg.inv(g * seen.T @ seen + before) for g in result._problem.trust[:, x]]
+        expected = np.sqrt(np.diag(np.mean(inverses, axis=0))) * p.m0.ravel()
+        np.testing.assert_allclose(found.std[:, :, 0, x].ravel(), expected, rtol=0.01)
+
+
+def test_coupled_bands_depend_on_neither_the_threads_nor_the_batch():
+    p, data, weights = long_tailed(90, (400,), 10)
+    options = {"prior": pz.Prior(ERROR, 3), "noise_std": p.sigma, "lateral": "smooth", "niter": 0}
+    result = pz.invert(data, *p.args[1:], weights=weights, **options)
+    found = pz.posterior(result, threads=1).covariance
+    np.testing.assert_array_equal(pz.posterior(result, threads=2).covariance, found)
+    order = np.random.default_rng(0).permutation(400)
+    shuffled = pz.invert(data, *p.args[1:], weights=weights[..., order], **options)
+    np.testing.assert_allclose(pz.posterior(shuffled).covariance, found[..., order], rtol=1e-6)

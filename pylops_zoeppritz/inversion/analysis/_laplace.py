@@ -1,8 +1,7 @@
 """The Gaussian about a result: its covariance at each sample, and draws from it."""
 
-import operator
 from collections.abc import Callable
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,12 +20,12 @@ from ..._support import (
     unseen,
 )
 from ...operators import WHITE
-from .._data import batches
+from .._data import batches, some_traces
 from .._problem import Problem
 from .._result import Result
-from ..priors import Frame, field_errors, prior_shares
+from ..priors import FaciesLayout, Frame, field_errors, prior_shares
 from ..solvers import NDRAWS
-from ._extent import band_extent
+from ._extent import mixture_of, wavelet_reach
 from ._facies_gaps import filled
 from ._lateral_normal import LateralNormal
 
@@ -52,22 +51,36 @@ class Laplace:
         self._model = flatten_traces(result.model)
         self._scale = scale * np.sqrt(1 - _slow_share(problem))
         trust = np.ones((1, problem.ntraces)) if problem.trust is None else problem.trust
-        self._gains = gain * np.sqrt(trust)
+        self._gains = gain**2 * trust  # On the misfit's Hessian.
 
     def covariances(self) -> tuple[Array, Array]:
-        """Return that of the posterior and that of the prior, each ``(nt0, 3, 3, ntraces)``."""
-        problem, prior = self._problem, self._blocks(None)
-        found = reduce(operator.iadd, map(self._blocks, self._gains))
-        found /= len(self._gains)
+        """Return the posterior's, ``(nt0, 3, 3, ntraces)``, and the prior's variances."""
+        nt0, _, ntraces = self._model.shape
+        found, variances = np.empty((nt0, 3, 3, ntraces)), np.empty((nt0, 3, ntraces))
+
+        def work(t: slice) -> None:
+            found[..., t], prior = self._covariances(t)
+            variances[..., t] = prior[:, range(3), range(3)]
+
+        self._in_batches(work)
+        return found, variances
+
+    def _covariances(self, t: slice) -> tuple[Array, Array]:
+        """Return that of the posterior and that of the prior, at some traces."""
+        problem, free = self._problem, self._free(t)
+        model, background = self._model[..., t], some_traces(problem.background, t)
+        found, prior = self._blocks(t, self._gains[:, t]), self._blocks(t, None)
         if problem.prior.facies:
-            found += self._facies_covariance(self._shares, self._model)
-            prior += self._facies_covariance(prior_shares(*self._layout[:2]).T, problem.background)
+            layout = problem.facies_layout(t)
+            before = prior_shares(*layout[:2]).T
+            found += self._facies_covariance(layout, self._shares[..., t], model * free[:, :3])
+            prior += self._facies_covariance(layout, before, background * free[:, :3])
         if problem.m0_covariance is not None:
-            for total, about in ((found, self._model), (prior, problem.background)):
-                half = self._in_units(problem.m0_covariance, about)
-                total[:] += self._in_units(half.swapaxes(1, 2), about)
+            for total, about in ((found, model), (prior, background)):
+                half = _in_units(some_traces(problem.m0_covariance, t), about, free)
+                total[:] += _in_units(half.swapaxes(1, 2), about, free)
         if problem.window is not None:
-            np.copyto(found, prior, where=~problem.window[:, None])
+            np.copyto(found, prior, where=~some_traces(problem.window, t)[:, None])
         return found, prior
 
     def draws(self, count: int, seed: int, show: bool = False) -> Array:
@@ -82,7 +95,7 @@ class Laplace:
         """Add up the parts of `draws`, each in a pass over the traces."""
         problem, nt0, parts = self._problem, len(self._model), len(self._gains)
         normal = LateralNormal(problem, count, seed)
-        changes = np.zeros((*self._model.shape, count))
+        changes, free = np.zeros((*self._model.shape, count)), self._free(slice(0, problem.ntraces))
         for part, gains in enumerate(self._gains):
             white = normal.coupled(nt0, 3, part, parts)
             changes += self._draws(gains, white, advance) / np.sqrt(parts)
@@ -90,7 +103,7 @@ class Laplace:
             outside = ~problem.window[..., None]
             np.copyto(changes, self._draws(None, normal.coupled(nt0, 3), advance), where=outside)
         if problem.prior.facies:
-            changes += self._facies_draws(count, normal)
+            changes += self._facies_draws(count, normal, self._model * free[:, :3])
             advance(problem.ntraces)
         if problem.m0_covariance is not None:
             # Unlike other roots, the symmetric one varies as smoothly as its matrix does.
@@ -98,26 +111,25 @@ class Laplace:
             root = np.einsum("txik,txk,txjk->tijx", axes, np.sqrt(values.clip(0)), axes)
             reach = round(_BACKGROUND_REACH * problem.convolution.acquisition.period)
             slow = _smoothed(normal.broad(nt0 + 2 * reach, 3), reach)
-            changes += np.einsum("tijx,xctj->tixc", self._in_units(root, self._model), slow)
+            changes += np.einsum("tijx,xctj->tixc", _in_units(root, self._model, free), slow)
             advance(problem.ntraces)
         return changes
 
-    def _facies_draws(self, count: int, normal: LateralNormal) -> Array:
+    def _facies_draws(self, count: int, normal: LateralNormal, size: Array) -> Array:
         """Return the departures of some realizations of the facies, each with its own rocks."""
         nt0, _, ntraces = self._model.shape
+        layout = self._problem.facies_layout(slice(0, ntraces))
         chosen = np.resize(normal.rng.permutation(len(self._rock_errors)), count)
         labels = np.full((nt0, ntraces, count), -1, np.int8)
         if self._result.realizations is not None:
             labels = flatten_traces(self._result.realizations)[:, chosen].swapaxes(1, 2)
         if (labels < 0).any():
             uniform = ndtr(np.moveaxis(normal.coupled(nt0, 1)[..., 0], 2, 0))
-            labels = filled(labels, self._shares, *self._layout[:2], uniform)
-        steps = self._facies_steps(self._shares, self._model)[..., None]
+            labels = filled(labels, self._shares, *layout[:2], uniform)
+        steps = _facies_steps(layout, self._shares)[..., None]
         errors = np.moveaxis(self._rock_errors[chosen, labels], 3, 1)
-        return np.asarray(
-            np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0]
-            + errors * (self._model * self._free[:, :3])[..., None]
-        )
+        logs = np.take_along_axis(steps, labels[:, None, None], axis=1)[:, 0] + errors
+        return np.asarray(logs * size[..., None])
 
     @cached_property
     def _rock_errors(self) -> Array:
@@ -145,107 +157,97 @@ class Laplace:
         _leave_cusps(model, problem.convolution.channels.rays[:, 0])
         return problem.forward.hessians(model, self._weights, problem.whitener)
 
-    def _invert(
-        self, gains: Array | None, blocks: Array, draws: Array, advance: Advance = unseen
-    ) -> None:
-        """Invert the Hessians, with each trace's gain on its data. None leaves the data out."""
-        problem, channels = self._problem, self._problem.convolution.channels
-
-        def work(t: slice) -> bool:
-            background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
-            prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
-            box = problem.bounds.box(background, t, unit)
-            if gains is None and blocks.size and (box[:, 0] < box[:, 1]).all():
-                # With nothing held fixed, the prior is the same at every sample.
-                scaled = np.linalg.inv(2 * prior.tikhonov)[..., None] / prior.scale[:, None]
-                blocks[t] = (scaled / prior.scale[:, :, None]).reshape(blocks[t].shape)
-                return True
-            weights = self._weights(t)
-            if gains is None:
-                model, observed, extent = background.copy(), (0 * weights, WHITE), (0, 2)
-                given = np.empty((len(model), 0, 0))
-            else:
-                model = take_traces(self._model, t)
-                observed = weights * gains[t, None, None], problem.whitener(weights)
-                given = self._hessians(t) * gains[t, None, None] ** 2
-                nlags = given.shape[2] // 3
-                acquisition = problem.convolution.acquisition
-                extent = (
-                    (nlags // 2, nlags) if nlags else band_extent(acquisition, *observed, prior)
-                )
-            _leave_cusps(model, channels.rays[:, 0])
-            hessian = new_hessian(channels, observed[1], model.shape[2], *extent)
-            return laplace_traces(
-                channels, *observed, prior, box, model, given, hessian, blocks[t], draws[t]
-            )
-
-        groups, regular = batches(self._model.shape), True
-        threads = 1 if problem.forward.couples else self._threads
-        for done, group in zip(in_threads(work, groups, threads), groups, strict=True):
-            regular &= done
+    def _in_batches(self, work: Callable[[slice], None], advance: Advance = unseen) -> None:
+        groups = batches(self._model.shape)
+        threads = 1 if self._problem.forward.couples else self._threads
+        for _, group in zip(in_threads(work, groups, threads), groups, strict=True):
             advance(group.stop - group.start)
-        if not regular:
+
+    def _invert(self, t: slice, gains: Array | None, blocks: Array, draws: Array) -> None:
+        """Invert some traces' Hessians, for ``(n, ntraces)`` gains. None leaves the data out."""
+        problem, channels = self._problem, self._problem.convolution.channels
+        background, unit = take_traces(problem.background, t), np.ones((t.stop - t.start, 3, 1))
+        prior = problem.prior.gaussian().layout(Frame(background, unit, 1.0))
+        box = problem.bounds.box(background, t, unit)
+        if gains is None and blocks.size and (box[:, 0] < box[:, 1]).all():
+            # With nothing held fixed, the prior is the same at every sample.
+            scaled = np.linalg.inv(2 * prior.tikhonov)[..., None] / prior.scale[:, None]
+            blocks[:] = (scaled / prior.scale[:, :, None]).reshape(blocks.shape)
+            return
+        weights = self._weights(t)
+        if gains is None:
+            model, whitener, extent = background.copy(), WHITE, [0, 2]
+            given, gains = np.empty((len(model), 0, 0)), np.zeros((1, len(model)))
+        else:
+            model, whitener = take_traces(self._model, t), problem.whitener(weights)
+            given, acquisition = self._hessians(t), problem.convolution.acquisition
+            if nlags := given.shape[2] // 3:
+                extent = [nlags // 2, nlags]
+            else:
+                extent = [wavelet_reach(acquisition, weights * gains.max() ** 0.5, whitener, prior)]
+        _leave_cusps(model, channels.rays[:, 0])
+        hessian = new_hessian(channels, whitener, model.shape[2], *extent)
+        mixture = mixture_of(gains, prior, whitener, problem.trust is not None)
+        if not laplace_traces(
+            channels, weights, whitener, prior, box, model, given, hessian, mixture, blocks, draws
+        ):
             raise ValueError(
                 "The Hessian is singular to rounding. Invert with larger tikhonov weights."
             )
 
-    def _blocks(self, gains: Array | None) -> Array:
-        """Return the inverse Hessians' diagonal blocks."""
-        nt0, _, ntraces = self._model.shape
-        blocks = np.empty((ntraces, 9, nt0))
-        self._invert(gains, blocks, np.empty((ntraces, 0, 0)))
+    def _blocks(self, t: slice, gains: Array | None) -> Array:
+        """Return the diagonal blocks of some traces' inverse Hessians."""
+        nt0, count = len(self._model), t.stop - t.start
+        blocks = np.zeros((count, 9, nt0))
+        self._invert(t, gains, blocks, np.empty((count, 0, 0)))
         blocks[(blocks < 1e-200) & (blocks > -1e-200)] = 0.0  # Those of a fixed value.
-        return np.multiply(blocks.T, self._scale**2, order="C").reshape(nt0, 3, 3, ntraces)
+        return np.multiply(blocks.T, self._scale**2, order="C").reshape(nt0, 3, 3, count)
 
     def _draws(self, gains: Array | None, normal: Array, advance: Advance) -> Array:
         """Give ``(ntraces, count, nt0, 3)`` normal numbers the inverse Hessian as covariance."""
         ntraces, count, nt0, _ = normal.shape
         draws = normal.reshape(ntraces, count, 3 * nt0)
-        self._invert(gains, np.empty((ntraces, 0, 0)), draws, advance)
+
+        def work(t: slice) -> None:
+            own = None if gains is None else gains[None, t]
+            self._invert(t, own, np.empty((t.stop - t.start, 0, 0)), draws[t])
+
+        self._in_batches(work, advance)
         draws[np.abs(draws) < 1e-100] = 0.0
         return self._scale * np.moveaxis(draws, 2, 0).reshape(nt0, 3, ntraces, count)
 
-    @cached_property
-    def _free(self) -> Any:
-        """``(nt0, 4, ntraces)``: whether the bounds let vp, vs, rho and vs / vp move."""
-        problem, ntraces = self._problem, self._model.shape[2]
-        every, unit = slice(0, ntraces), np.ones((ntraces, 3, 1))
-        box = problem.bounds.box(take_traces(problem.background, every), every, unit)
-        return np.ptp(box, axis=1).T > 0
-
-    def _in_units(self, logs: Array, about: Array) -> Array:
-        """Turn ``(nt0, 3, n, ntraces)`` changes of logarithms into those that the bounds allow."""
-        follows_vp = ~self._free[:, 3:, None] & (np.arange(3) == 1)[:, None, None]
-        allowed = np.where(follows_vp, logs[:, :1], logs)
-        return np.asarray(allowed * (about * self._free[:, :3])[:, :, None])
-
-    @cached_property
-    def _layout(self) -> tuple[Any, Array, Array]:
-        return self._problem.facies_layout(slice(0, self._problem.ntraces))
+    def _free(self, t: slice) -> Any:
+        """Tell whether the bounds let vp, vs, rho and vs / vp move: ``(nt0, 4, ntraces)``."""
+        problem, unit = self._problem, np.ones((t.stop - t.start, 3, 1))
+        box = problem.bounds.box(take_traces(problem.background, t), t, unit)
+        return (box[:, 0] < box[:, 1]).T.copy()
 
     @property
     def _shares(self) -> Array:
         """The probability of each facies, with one axis of traces."""
         return flatten_traces(np.asarray(self._result.facies))
 
-    def _facies_steps(self, shares: Array, about: Array) -> Array:
-        """Return ``(nt0, nfacies, 3, ntraces)``: each facies less their mean, in model units."""
-        levels, _, steps = self._layout
-        logs = np.moveaxis(steps[levels], 0, 3)
-        return np.asarray(
-            (logs - np.sum(shares[:, :, None] * logs, axis=1, keepdims=True))
-            * (about * self._free[:, :3])[:, None]
-        )
-
-    def _facies_covariance(self, shares: Array, about: Array) -> Array:
-        steps = self._facies_steps(shares, about)
-        shares = np.broadcast_to(shares, steps[:, :, 0].shape)
-        errors, size = self._rock_errors, about * self._free[:, :3]
+    def _facies_covariance(self, layout: FaciesLayout, shares: Array, size: Array) -> Array:
+        """Return that of the facies and their rocks. ``size`` takes logarithms to model units."""
+        steps, errors = _facies_steps(layout, shares), self._rock_errors
         rocks = np.einsum("dki,dkj->kij", errors, errors) / len(errors)
-        return np.asarray(
-            np.einsum("tkx,tkix,tkjx->tijx", shares, steps, steps)
-            + np.einsum("tkx,kij->tijx", shares, rocks) * size[:, None] * size[:, :, None]
-        )
+        logs = np.einsum("tkix,tkjx->tijx", shares[:, :, None] * steps, steps)
+        logs += np.einsum("tkx,kij->tijx", shares, rocks)
+        return np.asarray(logs * size[:, None] * size[:, :, None])
+
+
+def _in_units(logs: Array, about: Array, free: Any) -> Array:
+    """Turn ``(nt0, 3, n, ntraces)`` changes of logarithms into those that the bounds allow."""
+    follows_vp = ~free[:, 3:, None] & (np.arange(3) == 1)[:, None, None]
+    allowed = np.where(follows_vp, logs[:, :1], logs)
+    return np.asarray(allowed * (about * free[:, :3])[:, :, None])
+
+
+def _facies_steps(layout: FaciesLayout, shares: Array) -> Array:
+    """Return ``(nt0, nfacies, 3, ntraces)``: the logarithms of each facies, less their mean."""
+    levels, _, steps = layout
+    logs = np.moveaxis(steps[levels], 0, 3).copy()
+    return np.asarray(logs - np.sum(shares[:, :, None] * logs, axis=1, keepdims=True))
 
 
 def _slow_share(problem: Problem) -> float:

@@ -45,7 +45,7 @@ class Posterior:
     @property
     def std(self) -> Array:
         """The standard deviation, shaped like the model."""
-        return _deviations(self.covariance)
+        return np.sqrt(self.covariance[:, range(3), range(3)])
 
     @property
     def narrowing(self) -> Array:
@@ -129,11 +129,6 @@ class Posterior:
         return "<Posterior: the data narrow vp by {:.0%}, vs by {:.0%} and rho by {:.0%}>".format(
             *shares
         )
-
-
-def _deviations(covariance: Array) -> Array:
-    """Return the standard deviations of the three parameters."""
-    return np.sqrt(covariance[:, range(3), range(3)])
 
 
 def posterior(
@@ -224,11 +219,11 @@ def laplace_posterior(result: Result, noise_std: float | None, threads: int) -> 
     # Weights that came from a prior keep that prior, whatever the noise is now said to be.
     scale = result.noise_std or noise_std
     laplace = Laplace(result, result._problem, scale, scale / noise_std, threads)
-    found, prior = (c.reshape(len(c), 3, *result.model.shape[1:]) for c in laplace.covariances())
+    found, prior = laplace.covariances()
     return Posterior(
         mean=result.model.copy(),
-        covariance=found,
-        prior_std=_deviations(prior),
+        covariance=found.reshape(len(found), 3, *result.model.shape[1:]),
+        prior_std=np.sqrt(prior, out=prior).reshape(result.model.shape),
         noise_std=noise_std,
         _laplace=laplace,
     )
