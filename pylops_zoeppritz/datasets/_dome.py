@@ -8,7 +8,8 @@ in m below sea level.
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter, map_coordinates
+from scipy.fft import dct, idct
+from scipy.ndimage import gaussian_filter1d, map_coordinates
 
 from .._support import Array
 
@@ -30,7 +31,12 @@ _MARGIN = 20  # Samples modelled beyond each end, whose wavelets reach into the 
 def smooth_noise(rng: np.random.Generator, shape: tuple[int, ...], widths: Any) -> Array:
     """Return a Gaussian random field of variance 1, smoothed over ``widths`` samples."""
     pads = [int(3 * width) for width in widths]
-    field = gaussian_filter(rng.normal(size=np.add(shape, 2 * np.array(pads))), widths)
+    field = rng.normal(size=np.add(shape, 2 * np.array(pads)))
+    for axis in np.flatnonzero(widths):
+        # With mirrored ends a filter only scales each cosine, which is far quicker for a wide one.
+        spike = np.eye(1, field.shape[axis])[0]
+        gains = dct(gaussian_filter1d(spike, widths[axis])) / dct(spike)
+        field = idct(dct(field.swapaxes(axis, -1)) * gains).swapaxes(axis, -1)
     inner = tuple(slice(pad, pad + n) for n, pad in zip(shape, pads, strict=True))
     return np.asarray(field[inner] / field.std())
 

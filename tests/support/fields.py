@@ -11,9 +11,10 @@ import scipy.io
 import scipy.linalg
 from pylops.avo.prestack import PrestackLinearModelling
 from pylops.utils.wavelets import ricker
-from scipy.ndimage import convolve1d, gaussian_filter, gaussian_filter1d
+from scipy.ndimage import convolve1d, gaussian_filter1d
 
 import pylops_zoeppritz as pz
+from pylops_zoeppritz.datasets._dome import smooth_noise
 from tests.support import trials
 from tests.support.trials import THETA, attributes
 
@@ -29,14 +30,6 @@ SPREADS = {"public": (0.123, 0.056, 0.041), "generated": (0.111, 0.05, 0.035)}
 SHALE, BRINE, GAS = range(3)
 # What each facies adds to ln(vp, vs, rho).
 CHANGES = np.array([[0, 0, 0], [0.04, 0.15, -0.035], [-0.09, 0.185, -0.105]])
-
-
-def smooth_field(rng, shape, widths):
-    """A Gaussian random field of variance 1."""
-    margins = [int(3 * width) for width in widths]
-    padded = gaussian_filter(rng.normal(size=np.add(shape, np.multiply(2, margins))), widths)
-    inside = tuple(slice(m, m + n) for n, m in zip(shape, margins, strict=True))
-    return padded[inside] / padded.std()
 
 
 def las_rocks(name, **options):
@@ -75,7 +68,7 @@ def earth(rng, rocks, drift, gas):
     """Return ln(vp, vs, rho) and the facies at 1 ms, and three horizons in s."""
     ms, x = np.arange(NT * FINE)[:, None] - 1.5, np.arange(NX)
     anticline = 55 * np.exp(-(((x - rng.uniform(70, 90)) / 38) ** 2))
-    relief = anticline + 10 * smooth_field(rng, [NX], [15]) + 12 * (x > 125)
+    relief = anticline + 10 * smooth_noise(rng, [NX], [15]) + 12 * (x > 125)
     age = ms + (0.5 + ms / 2000) * relief + 60
     layer, count = age.astype(int).clip(0), NT * FINE + 200
     # Along the line, one column of rocks turns into another.
@@ -85,9 +78,9 @@ def earth(rng, rocks, drift, gas):
     compaction = np.array([0.3, 0.5, 0.11]) * rng.uniform(0.4, 1.4)
     trend = np.log([2.45, 1.0, 2.2]) + ms[..., None] / 1400 * compaction
     if drift:  # Slow changes of rock that no well sees whole: 3 % in vp.
-        slow = np.dstack([smooth_field(rng, [count, NX], [70, 28])[layer, x] for _ in range(3)])
+        slow = np.dstack([smooth_noise(rng, [count, NX], [70, 28])[layer, x] for _ in range(3)])
         trend = trend + slow @ [[0.03, 0.04, 0.008], [0, 0.015, 0], [0, 0, 0.008]]
-    top, thickness = 1080, 38 + 12 * smooth_field(rng, [NX], [18])
+    top, thickness = 1080, 38 + 12 * smooth_noise(rng, [NX], [18])
     sand = (age >= top) & (age < top + thickness)
     horizons = np.array([np.interp([300, top, 1330], ages, ms[:, 0]) for ages in age.T]).T
     facies = sand * (1 + gas * (ms < horizons[1].min() + 34))
@@ -137,8 +130,8 @@ def survey_noise(rng, taps):
 
 def uneven_gain(rng):
     """What overburden and processing leave: shared by the stacks, and a little of their own."""
-    shared = smooth_field(rng, [NT, NX], [200, 14])
-    return np.exp(0.2 * shared[:, None] + 0.08 * smooth_field(rng, [NT, 3, NX], [200, 0, 14]))
+    shared = smooth_noise(rng, [NT, NX], [200, 14])
+    return np.exp(0.2 * shared[:, None] + 0.08 * smooth_noise(rng, [NT, 3, NX], [200, 0, 14]))
 
 
 def field(seed, effects=EFFECTS, snr=4.0, gas=True, *, rocks="public"):
@@ -148,7 +141,7 @@ def field(seed, effects=EFFECTS, snr=4.0, gas=True, *, rocks="public"):
     """
     shapes, gains, noises, picker = (np.random.default_rng([seed, k]) for k in range(4))
     log, facies, horizons = earth(shapes, rocks, "drift" in effects, gas)
-    horizons = horizons + 0.002 * smooth_field(picker, [3, NX], [0, 6])  # Picks are 2 ms out.
+    horizons = horizons + 0.002 * smooth_noise(picker, [3, NX], [0, 6])  # Picks are 2 ms out.
     taps = wavelets(gains, "absorption" in effects)
     signal = recorded(reflectivity(log), taps)
     noise = survey_noise(noises, taps) * np.sqrt(signal.var() / snr)
