@@ -10,17 +10,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .convolution import BLOCK
 from .deferred import reference
 from .jit import Array, borrowing_entry, kernel
+from .mixing import multiply
 from .modelling import Channels, Workspace, add_segment
-from .vectors import add_scaled, dot, set_scaled
+from .vectors import dot, set_scaled
 
 # Steps in ln(vp). Their spacing is well below that of the cusps of 5-degree angles.
 _SPACING, _SIZES = 0.03, 40
 # A compass search refines the best few positions, with shrinking moves.
 _MOVES, _MOVE_SCALES, _FINALISTS = (0.015, 0.15, 0.08), (1.0, 1.0, 0.5, 0.5, 0.25, 0.125), 3
-# A step that scores this many times worse than none is already too large.
-_HOPELESS = 20.0
+# A step that scores this many times worse than none has stronger data than all that it is meant
+# to explain, so it is already too large.
+_HOPELESS = 4.0
 _STIFFEST = 0.86  # Of vs / vp.
 
 
@@ -35,7 +38,7 @@ class _Window(NamedTuple):
     target: Array  # The residual, without the interfaces that a step replaces.
     trial: Array
     absorbed: Array  # (3, nchannels)
-    spare: Array
+    spare: Array  # (3, length + BLOCK)
     segment: Array
 
 
@@ -78,11 +81,9 @@ def _power(rows: Array, weights: Array, absorbed: Array, spare: Array) -> float:
     for c in range(flat.size):
         flat[c] *= factors[c]
     total = dot(flat, flat)
+    multiply(absorbed, rows, rows.shape[1], spare)
     for k in range(len(absorbed)):
-        set_scaled(absorbed[k, 0], rows[0], spare)
-        for j in range(1, len(rows)):
-            add_scaled(absorbed[k, j], rows[j], spare)
-        total -= dot(spare, spare)
+        total -= dot(spare[k, : rows.shape[1]], spare[k])
     return total
 
 
@@ -113,8 +114,10 @@ def place_step(
 
     ``weights`` and ``residual`` start at sample ``first``. ``positions`` is a range.
     """
-    target, trial = np.empty((2, *residual.shape))
-    rows = weights.copy(), residual.copy(), target, trial, absorbed, np.empty(len(trial.T))
+    # `multiply` goes on past the rows, to the end of a block.
+    target, trial = np.zeros(2 * residual.size + BLOCK)[:-BLOCK].reshape(2, *residual.shape)
+    spare = np.empty((3, residual.shape[1] + BLOCK))
+    rows = weights.copy(), residual.copy(), target, trial, absorbed, spare
     window = _Window(channels, work, model, flank, first, *rows, np.empty(6 * flank + 6))
     best = np.full((positions[1] - positions[0], 4), np.inf)
     return _search(window, positions[0], limit, best, np.empty((3, 3)))
