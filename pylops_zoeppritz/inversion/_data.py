@@ -13,6 +13,7 @@ from .._support import (
     check_samples,
     dominant_period,
     flatten_traces,
+    in_threads,
     real_array,
     split,
     take_traces,
@@ -109,20 +110,21 @@ class DataSet:
         arrays = {"values": self.values, "factors": self.factors, "credit": self.credit}
         return replace(self, **{name: some_traces(a, traces) for name, a in arrays.items()})
 
-    def sizes(self) -> NDArray[np.float32]:
+    def sizes(self, threads: int = 1) -> NDArray[np.float32]:
         """Return the `trace_sizes` of all traces, whose neighbours are those next in order."""
-        parts = []
-        for traces in batches(self.values.shape):
+
+        def work(traces: slice) -> NDArray[np.float32]:
             first = max(traces.start - NEIGHBOURS, 0)
             values, weights = self.take(slice(first, min(traces.stop + NEIGHBOURS, self.ntraces)))
             counts = silence(values, weights)
             sizes = trace_sizes(values, counts, self.period or dominant_period(values))
-            parts.append(sizes[:, :, traces.start - first : traces.stop - first])
-        return np.concatenate(parts, axis=2)
+            return sizes[:, :, traces.start - first : traces.stop - first]
 
-    def screened(self, window: NDArray[np.bool_] | None = None) -> "DataSet":
+        return np.concatenate(list(in_threads(work, batches(self.values.shape), threads)), axis=2)
+
+    def screened(self, window: NDArray[np.bool_] | None = None, threads: int = 1) -> "DataSet":
         """Return it with less weight on the stacks that are wild, inside any window."""
-        return replace(self, credit=credit_from(self.within(window).sizes()))
+        return replace(self, credit=credit_from(self.within(window).sizes(threads)))
 
     def tame(self) -> "DataSet":
         """Return it with no weight on the wild stacks, as estimates need it."""

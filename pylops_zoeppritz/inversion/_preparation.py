@@ -63,7 +63,7 @@ class Inputs:
         if local.credit is not None:
             stacks = replace(stacks, credit=flatten_traces(local.credit))
         elif whole and options.is_robust:
-            stacks = stacks.screened(space.window)
+            stacks = stacks.screened(space.window, thread_count(options.threads))
         ps = options.ps
         converted = None if ps is None else _checked_converted(ps, stacks.mutes, space, options)
         operator = None
@@ -153,7 +153,9 @@ def _checked_converted(
             f"but data has {shape[0]} and {shape[2:]}. Register PS to the grid of PP."
         )
     data = replace(data, mutes=mutes, noise=ps.noise, period=acquisition.period)
-    return data.screened(space.window) if options.is_robust else data, acquisition
+    if options.is_robust:
+        data = data.screened(space.window, thread_count(options.threads))
+    return data, acquisition
 
 
 def _with_apron(
