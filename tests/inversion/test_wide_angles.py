@@ -72,6 +72,23 @@ def test_the_search_does_not_depend_on_units():
     np.testing.assert_allclose(other.model / units, pz.invert(*p.args).model, rtol=1e-7)
 
 
+@pytest.mark.parametrize("mode", ["real", "phase"])
+def test_the_search_of_a_trace_does_not_depend_on_the_others(mode):
+    columns = [carbonates(seed, mode, nt0=200) for seed in range(100, 105)]
+    data, m0 = (np.stack([getattr(p, name) for p in columns], 2) for name in ("data", "m0"))
+    theta, wav = columns[0].theta, columns[0].wav
+    first = pz.invert(data, theta, wav, m0, post_critical=mode, wide_angles="plain", niter=0)
+    options = {"post_critical": mode, "noise": first.noise, "prior": first.prior}
+    data[20:81, 7:12:2, 1] += 2 * wav[:, None]  # This trace stays for all the rounds.
+    together = pz.invert(data, theta, wav, m0, **options)
+    assert together.unfitted[:, :, 1].any()
+    assert not together.unfitted.any(axis=(0, 1)).all()
+    for t in range(len(columns)):
+        alone = pz.invert(data[:, :, t], theta, wav, m0[:, :, t], **options)
+        np.testing.assert_array_equal(alone.model, together.model[:, :, t])
+        np.testing.assert_array_equal(alone.unfitted, together.unfitted[:, :, t])
+
+
 def test_data_far_from_critical_get_the_plain_descent():
     p = layers(150, 10)
     robust, plain = pz.invert(*p.args), pz.invert(*p.args, wide_angles="plain")

@@ -59,6 +59,8 @@ class Descent:
     slack: float  # See `Stopping`.
     stop: NDArray[np.int64]  # Set to end all running solves.
     warm_up: int = _WARM_UP
+    # Tells which of a part's models will be thrown away, and so need not be finished.
+    is_lost: Callable[[Part, Array], NDArray[np.bool_]] | None = None
 
     @classmethod
     def of(cls, problem: Problem, options: Options, stop: NDArray[np.int64]) -> "Descent":
@@ -91,9 +93,15 @@ class Descent:
         solution = self._solved(part)
         if not self.slack:
             return solution
-        if (near := np.flatnonzero(self.nearness(solution.model) > _PATIENT)).size:
+        near = np.flatnonzero(self.nearness(solution.model) > _PATIENT)
+        if (near := self._worth_finishing(part, solution.model, near)).size:
             return _replaced(solution, near, replace(self, slack=0.0)._solved(part.select(near)))
         return solution
+
+    def _worth_finishing(self, part: Part, model: Array, traces: NDArray[np.intp]) -> NDArray:
+        if not (self.is_lost and traces.size):
+            return traces
+        return traces[~self.is_lost(part.select(traces), model[traces])]
 
     def _solved(self, part: Part) -> Solution:
         whitener, free = self.whitener(part.batch.weights), np.empty_like(part.start)
@@ -111,7 +119,7 @@ class Descent:
 
         advance(np.arange(count), _NO_BAND, self.warm_up)
         slow = np.flatnonzero((outcome[:, 0] == ITERATION_LIMIT) & (outcome[:, 1] < self.niter))
-        if slow.size:
+        if (slow := self._worth_finishing(part, model, slow)).size:
             hessian = new_hessian(self.channels, whitener, nt0, self.reach)
             for t in slow.tolist():
                 advance(np.array([t]), _NO_BAND, outcome[t, 1])  # For its gradient.

@@ -36,12 +36,12 @@ class Residuals:
         self.narrow(np.sin(np.radians(_NEAR_DEGREES)))
         self._data_power = self._local_power(self._data)
 
-    def narrow(self, sine: Array | float) -> bool:
-        """Keep as near only the angles up to ``sine``, or the least. Tell whether any went."""
+    def narrow(self, sine: Array | float) -> NDArray[np.bool_]:
+        """Keep as near only the angles up to ``sine``, or the least. Tell where any went."""
         before = self.near
         limit = np.maximum(sine, self._sines.min(axis=1, keepdims=True))
         self.near = before & (self._sines <= limit + 1e-12)
-        return not np.array_equal(before, self.near)
+        return np.asarray((before != self.near).any(axis=(1, 2)))
 
     def _local_power(self, traces: Array) -> Array:
         return np.maximum(uniform_filter1d((self._weights * traces) ** 2, self._length), 0.0)
@@ -50,8 +50,8 @@ class Residuals:
         return self._local_power(self._data - predict(self._channels, model, threads=1))
 
     def _noise(self, measured: Array) -> Array:
-        near = np.mean(self._data_power, axis=(1, 2), keepdims=True, where=self.near)
-        signal = np.where(near > 0, near, self._data_power.mean(axis=(1, 2), keepdims=True))
+        near = _mean(self._data_power, self.near)
+        signal = np.where(near > 0, near, _mean(self._data_power, True))
         return np.maximum(measured + signal / _BEST_SNR, self._least)
 
     def typical_noise(self, power: Array) -> Array:
@@ -62,12 +62,12 @@ class Residuals:
 
     def exceeds_stated(self, power: Array) -> NDArray[np.bool_]:
         """Tell which traces have a mean power well above the least noise."""
-        mean = np.mean(power, axis=(1, 2), keepdims=True, where=self._used)
+        mean = _mean(power, self._used)
         return np.asarray(mean > _TOLERATED_NOISE * self._noise(np.zeros_like(mean))).ravel()
 
     def near_noise(self, power: Array) -> Array:
         """Return the mean power at the near angles."""
-        return self._noise(np.mean(power, axis=(1, 2), keepdims=True, where=self.near & self._used))
+        return self._noise(_mean(power, self.near & self._used))
 
     def trust(self, power: Array, noise: Array) -> Array:
         """Return weights that bring each wide angle's residual down to the tolerated size."""
@@ -76,3 +76,13 @@ class Residuals:
     def unfitted(self, power: Array, noise: Array) -> NDArray[np.bool_]:
         tolerated = _FLAGGED_NOISE * noise + _FLAGGED_SHARE * self._data_power
         return np.asarray((power > tolerated) & self._used & ~self.near)
+
+    def unexplained(self, power: Array) -> NDArray[np.bool_]:
+        """Tell which traces have samples that are unfitted beside their typical noise."""
+        return np.asarray(self.unfitted(power, self.typical_noise(power)).any(axis=(1, 2)))
+
+
+def _mean(power: Array, where: NDArray[np.bool_] | bool) -> Array:
+    """Return each trace's mean. It is summed row by row, so the other traces cannot change it."""
+    count = np.count_nonzero(np.broadcast_to(where, power.shape), axis=(1, 2))
+    return np.asarray((power * where).sum(axis=2).sum(axis=1) / count)[:, None, None]

@@ -1,8 +1,8 @@
 """The way out of the critical-angle trap.
 
-Every trace first gets the plain descent. Only one that then looks trapped is
-solved again: from the near angles, through rounds of placing sharp steps and of
-descent in which whatever is still unexplained weighs less.
+Every trace first gets the plain descent, which is left unfinished if it is clearly trapped.
+Only one that looks trapped is solved again: from the near angles, through rounds of placing
+sharp steps and of descent in which whatever is still unexplained weighs less.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,8 @@ _SUSPECT, _ON_CUSP = 0.85, 0.99
 # Samples flattened on each side of a step, round by round: broad steps, then thin beds. They
 # are multiplied by the wavelets' `oversampling`.
 _FLANKS = (3, 2, 1, 3, 2, 1)
-_SHORT_DESCENT, _ROUGH_TOL, _SHORT_WARM_UP = 60, 1e-4, 20
+_SHORT_DESCENT = 60  # A descent that is cut off by this many iterations may only be unfinished.
+_SHORT_WARM_UP = 20  # Iterations that fit the strongest features around new steps.
 
 
 def with_search(
@@ -36,14 +37,23 @@ def with_search(
 
     The search itself is on ``lone`` traces. Any other descent then runs again from its models.
     """
-    first = descend(part)
-    near = lone.nearness(first.model) > _SUSPECT
-    if not (suspects := np.flatnonzero(near & (part.energy > 0))).size:
-        return first
 
     def residuals(some: Part) -> Residuals:
         return Residuals(lone, some.batch, lone.sines, problem.variance)
 
+    def suspects_of(some: Part, model: Array) -> NDArray[np.intp]:
+        return np.flatnonzero((lone.nearness(model) > _SUSPECT) & (some.energy > 0))
+
+    def is_lost(some: Part, model: Array) -> NDArray[np.bool_]:
+        lost = np.zeros(len(model), bool)
+        if (traces := suspects_of(some, model)).size:
+            judge = residuals(some.select(traces))
+            lost[traces] = judge.unexplained(judge.power(model[traces]))
+        return lost
+
+    first = replace(lone, is_lost=is_lost)(part) if descend is lone else descend(part)
+    if not (suspects := suspects_of(part, first.model)).size:
+        return first
     if descend is lone:
         return _searched(replace(lone, slack=0.0), part, first, suspects, residuals)
 
@@ -80,75 +90,82 @@ def _searched(
         return plain
     residuals = residuals_of(part.select(traces))
     power = residuals.power(plain.model[traces])
-    explained = ~residuals.unfitted(power, residuals.typical_noise(power)).any(axis=(1, 2))
+    explained = ~residuals.unexplained(power)
     trapped = ~explained | (largest_ratio(plain.model[traces, 0], 1) * residuals.widest >= _ON_CUSP)
     # An event that fills a short trace raises the typical noise, and so looks explained.
     trapped |= residuals.exceeds_stated(power) | (plain.status[traces] == Status.NO_DESCENT)
     cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
-    unfitted, changed = np.zeros(part.batch.data.shape, bool), False
-    for t, was_explained in zip(traces[trapped], np.asarray(explained)[trapped], strict=True):
-        trace = part.select([t])
-        model, status, value, flags = _Escape(descent, trace, residuals_of(trace))()
-        if value < cost[t, -1] or not was_explained:
-            # In the history, the whole search is one more iteration.
-            last = plain.iterations[t] = min(plain.iterations[t] + 1, niter)
-            plain.model[t], plain.status[t], unfitted[t] = model, status, flags
-            cost[t, last:], changed = value, True
-    if not changed:
+    if not (traces := traces[trapped]).size:
         return plain
+    some = part.select(traces)
+    found = _Escape(descent, some, residuals_of(some))()
+    better = (found.cost[:, 0] < cost[traces, -1]) | ~explained[trapped]
+    if not better.any():
+        return plain
+    traces, unfitted = traces[better], np.zeros(part.batch.data.shape, bool)
+    plain.model[traces], plain.status[traces] = found.model[better], found.status[better]
+    unfitted[traces] = np.asarray(found.unfitted)[better]
+    # In the history, the whole search is one more iteration.
+    last = plain.iterations[traces] = np.minimum(plain.iterations[traces] + 1, niter)
+    later = np.arange(cost.shape[1]) >= last[:, None]
+    cost[traces] = np.where(later, found.cost[better], cost[traces])
     return plain._replace(cost=cost[:, : plain.iterations.max() + 1], unfitted=unfitted)
 
 
 class _Escape:
-    """The second attempt at one trace. Its arrays keep a first axis of length one."""
+    """The second attempt at some traces. They go in step, and each leaves when it is done."""
 
     def __init__(self, descent: Descent, part: Part, residuals: Residuals) -> None:
         self._descent, self._part, self._residuals = descent, part, residuals
 
-    def __call__(self) -> tuple[Array, int, float, NDArray[np.bool_]]:
-        """Return a model, its status and cost, and the unfitted samples."""
+    def __call__(self) -> Solution:
+        """Return the best of several rounds of search and descent, with only their last costs."""
+        descent, (data, weights, _) = self._descent, self._part.batch
         model, noise = self._from_near_angles()
-        final = self._reweighted(self._place_steps(model, noise), noise, thorough=True)
-        unfitted = self._residuals.unfitted(self._residuals.power(final.model), noise)
-        status = Status.UNFITTED if unfitted.any() else final.status[0]
-        return final.model[0], status, self._cost(final.model), unfitted[0]
+        traces = zip(data, weights, descent.linear.avo(model.mean(axis=2)), noise.flat, strict=True)
+        searches = [StepSearch(descent.channels, descent.reach, *trace) for trace in traces]
+        # Beside a cusp, the steps of a warm-up are so short that they would pass for convergence.
+        brief, thorough = replace(descent, niter=_SHORT_WARM_UP), replace(descent, warm_up=0)
+        best, (status, iterations) = model.copy(), np.zeros((2, len(model)), np.int64)
+        least, going = np.full(len(model), np.inf), np.arange(len(model))
+        for number, flank in enumerate(_FLANKS):
+            for t in going:
+                model[t] = without_ringing(model[t]) if number else model[t]
+                searches[t].improve(model[t], round(flank * descent.stretch), descent.stop)
+            model[going] = self._reweighted(brief, model, noise, going).model
+            if not number:  # Thin beds are still to come, so this round is never the last.
+                continue
+            found = self._reweighted(thorough, model, noise, going)
+            model[going] = found.model
+            cost = self._cost(model, going)
+            better = going[lower := cost < least[going]]
+            best[better], least[better] = model[better], cost[lower]
+            status[better] = found.status[lower]
+            unfitted = self._unfitted(best, noise)
+            if not (going := np.flatnonzero(unfitted.any(axis=(1, 2)))).size:
+                break
+        status[going] = Status.UNFITTED
+        return Solution(best, status, iterations, least[:, None], unfitted)
 
     def _from_near_angles(self) -> tuple[Array, Array]:
-        """Invert the angles that are safely pre-critical; return the model and the noise."""
-        residuals = self._residuals
-        while True:
-            model = self._solve(self._part.start, residuals.near, thorough=True).model
-            if not residuals.narrow(_SUSPECT / self._descent.largest_rise(model)[0]):
-                return model, residuals.near_noise(residuals.power(model))
+        """Invert the angles that are safely pre-critical; return the models and the noise."""
+        descent, residuals, start = self._descent, self._residuals, self._part.start
+        model, going = start.copy(), np.ones(len(start), bool)
+        while going.any():
+            model[going] = self._solve(descent, start, residuals.near, going).model
+            going = residuals.narrow(_SUSPECT / descent.largest_rise(model)[:, None, None])
+        return model, residuals.near_noise(residuals.power(model))
 
-    def _place_steps(self, model: Array, noise: Array) -> Array:
-        """Return the best model of several rounds of search and descent."""
-        descent, (data, weights, _) = self._descent, self._part.batch
-        avo = descent.linear.avo(model.mean(axis=2))[0]
-        search = StepSearch(descent.channels, descent.reach, data[0], weights[0], avo, noise.item())
-        best, least = model, np.inf
-        for number, flank in enumerate(_FLANKS):
-            search.improve(model[0], round(flank * descent.stretch), descent.stop)
-            for _ in range(2):
-                model = self._reweighted(model, noise).model
-            cost = self._cost(model)
-            if cost < least:
-                best, least = model, cost
-            if number and not self._residuals.unfitted(self._residuals.power(best), noise).any():
-                break
-            model = without_ringing(model[0])[None]
-        return best
+    def _unfitted(self, model: Array, noise: Array) -> NDArray[np.bool_]:
+        return self._residuals.unfitted(self._residuals.power(model), noise)
 
-    def _cost(self, model: Array) -> float:
-        return float(replace(self._descent, niter=0)(self._part._replace(start=model)).cost[0, 0])
+    def _cost(self, model: Array, which: NDArray) -> Array:
+        return self._solve(replace(self._descent, niter=0), model, np.ones(1), which).cost[:, 0]
 
-    def _reweighted(self, start: Array, noise: Array, thorough: bool = False) -> Solution:
+    def _reweighted(self, descent: Descent, start: Array, noise: Array, which: NDArray) -> Solution:
         trust = self._residuals.trust(self._residuals.power(start), noise)
-        return self._solve(start, trust, thorough)
+        return self._solve(descent, start, trust, which)
 
-    def _solve(self, start: Array, factors: NDArray, thorough: bool) -> Solution:
-        descent = self._descent
-        if not thorough:
-            descent = replace(descent, niter=_SHORT_DESCENT, tol=_ROUGH_TOL, warm_up=_SHORT_WARM_UP)
+    def _solve(self, descent: Descent, start: Array, factors: NDArray, which: NDArray) -> Solution:
         batch = self._part.batch._replace(weights=self._part.batch.weights * factors)
-        return descent(self._part._replace(start=start, batch=batch))
+        return descent(self._part._replace(start=start, batch=batch).select(which))
