@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
-from ..._support import Array, flatten_traces, take_traces
+from ..._support import Array, flatten_traces, over_traces, take_traces
 from ..._version import __version__
 from .._options import Options
 from .._problem import Part, Problem
@@ -54,6 +54,13 @@ def shares_of(draws: NDArray[np.int8], count: int) -> Array:
 def padded(cost: Array, length: int) -> Array:
     """Extend histories, along their last axis, with their last values."""
     return cost[..., np.minimum(np.arange(length), cost.shape[-1] - 1)]
+
+
+def _in_rows(ufunc: np.ufunc, threads: int | None, *arrays: NDArray[Any]) -> Array:
+    """Fill a new array on threads, since the first touch of its memory takes most of the time."""
+    out = np.empty(arrays[0].shape)
+    over_traces(lambda rows: ufunc(*(a[rows] for a in arrays), out=out[rows]), out.shape, threads)
+    return out
 
 
 class Collector:
@@ -120,10 +127,11 @@ class Collector:
         problem, data = self._problem, dict[str, Any]()
         dimsd, spatdims = problem.forward.dimsd, problem.shape[2:]
         for prefix, wave, arrays in zip(("", "ps_"), problem.data, self._waves, strict=False):
-            for name, array in (arrays | {"residual": wave.values - arrays["predicted"]}).items():
+            residual = _in_rows(np.subtract, options.threads, wave.values, arrays["predicted"])
+            for name, array in (arrays | {"residual": residual}).items():
                 data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
-        m0 = np.broadcast_to(problem.background.astype(np.float64), self._model.shape)
-        m0 = m0.reshape(problem.shape)
+        m0 = _in_rows(np.positive, options.threads, problem.background)
+        m0 = np.broadcast_to(m0, self._model.shape).reshape(problem.shape)
         emptied = tuple(each.emptied() for each in problem.data)
         kept = replace(problem.alone(), data=emptied, start=None, background=flatten_traces(m0))
         data |= {name: a.reshape(a.shape[:2] + spatdims) for name, a in self._facies.items()}
