@@ -18,7 +18,7 @@ THETA = fullwave.ANGLES[::3]
 def problem(hard_beds: int, full_wave: bool) -> SimpleNamespace:
     """Generated columns at 0 to 48 degrees, with white noise. Muted samples have no weight."""
     columns = [
-        pz.datasets.layered_earth(NT, hard_beds=hard_beds, seed=200 + k) for k in range(COLUMNS)
+        pz.datasets.layered_earth(NT, hard_beds=hard_beds, seed=2000 + k) for k in range(COLUMNS)
     ]
     true, wav = np.stack(columns, axis=2) / 1000, trials.ricker(30)
     if full_wave:
@@ -54,7 +54,7 @@ def coefficients() -> None:
 
 def past_the_critical_angle() -> None:
     squares = []
-    for seed in range(100, 120):
+    for seed in range(2100, 2120):
         p = problems.carbonates(seed, "phase")
         run = partial(pz.invert, post_critical="phase")
         models = {

@@ -14,8 +14,8 @@ from tests.support import fields
 from .linear import bayesian_linear, pylops_errors
 from .tables import PUBLIC, table
 
-# The tests, with which the defaults were chosen, use other seeds.
-SEEDS, GAS_SEEDS = range(1000, 1008), range(1000, 1021)
+# No default was chosen on these.
+SEEDS, GAS_SEEDS = range(2000, 2008), range(2000, 2020)
 generate = cache(fields.field)
 
 

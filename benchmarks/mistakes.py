@@ -17,7 +17,7 @@ from .tables import PUBLIC, table
 def gathers() -> Iterator[SimpleNamespace]:
     """Yield the well of each trial with three draws of the noise, then Volve's and Poseidon's."""
     for name in NAMES:
-        for seed in range(3):
+        for seed in range(2000, 2003):
             yield mistakes.at_well(trials.trial(name, seed, count=1))
     for p in (problems.volve(PUBLIC), problems.poseidon(PUBLIC)):
         yield SimpleNamespace(m0=p.m0, **vars(p.tie))

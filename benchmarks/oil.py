@@ -2,14 +2,18 @@
 
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from scipy.signal import resample_poly
 
 import pylops_zoeppritz as pz
 from tests.support import reservoir
 
+SEEDS = range(2000, 2012)  # No default was chosen on these.
 FLUIDS = ["gas", "oil", "brine"]
 WELLS = {"four wells": None, "crest and dry": ["crest", "dry"], "dry": ["dry"]}
 EARTHS: dict[str, dict[str, Any]] = {
@@ -64,6 +68,37 @@ def report(
                 print(f"  {label:10}" + "".join(f"{100 * x:7.1f}" for x in row), flush=True)
 
 
+def resampled(earth: Any, factor: int) -> Any:
+    """Return the same recording, with ``factor`` times the samples."""
+    time = np.linspace(*earth.time[[0, -1]], factor * (len(earth.time) - 1) + 1)
+    data = resample_poly(earth.data, factor, 1, axis=0)[: len(time)]
+    return SimpleNamespace(**vars(earth) | {"data": data, "time": time})
+
+
+def recordings(seeds: range) -> None:
+    """Print how far P50 of the rock moves, when one earth is recorded in other ways."""
+    moves = defaultdict(list)
+    for seed in seeds:
+        earth = reservoir.field(seed)
+        others = {f"{4 // factor} ms": resampled(earth, factor) for factor in (2, 4)}
+        others |= {f"to {hz} Hz": reservoir.field(seed, top_hz=hz) for hz in (50, 90)}
+        usual = volumes(earth)
+        for label, other in others.items():
+            moves[label].append(100 * (volumes(other) / usual - 1))
+    print("\nChange from 4 ms and 70 Hz, in %: mean and largest size, of gas, oil and both")
+    for label, found in moves.items():
+        print(f"  {label:10}", np.mean(found, axis=0).round(1), np.abs(found).max(axis=0).round(1))
+
+
+def volumes(earth: Any) -> np.ndarray:
+    result = calibrated(earth, None).invert()
+    kinds = "gas", "oil", ["gas", "oil"]
+    return np.array([pz.thickness(result, kind, unit="m").range[1] for kind in kinds])
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    report(sys.argv[1:] or EARTHS, WELLS, range(12))
+    parts = sys.argv[1:] or ["usual", "recordings"]
+    report([kind for kind in EARTHS if kind in parts], WELLS, SEEDS)
+    if "recordings" in parts:
+        recordings(SEEDS[:4])

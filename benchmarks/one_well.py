@@ -19,7 +19,7 @@ SCORE = "error over the start's, of Ip, Vp/Vs and density"
 
 def generated() -> None:
     scores, bands = defaultdict(list), defaultdict(list)
-    for seed, name in enumerate(NAMES):
+    for seed, name in enumerate(NAMES, 2000):
         p = trials.trial(name, seed)
         score = partial(trials.score, p=p)
         for label, result in {
