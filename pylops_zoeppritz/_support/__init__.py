@@ -5,6 +5,7 @@ from ._checks import (
     PARAMETERS,
     Array,
     DomainError,
+    Indices,
     bound_arrays,
     check_choice,
     check_finite,
@@ -17,17 +18,18 @@ from ._checks import (
     first,
     like_model,
     model_array,
+    model_dims,
     positive_number,
     probability_level,
     real_array,
+    require,
     shape_tuple,
     three_weights,
     warn,
     whole_number,
 )
 from ._coordinates import GEOGRAPHIC_UNITS, XY_UNITS, agreed_xy_unit, in_degrees, in_metres
-from ._extras import require
-from ._files import load_archive, save_archive, whole_file
+from ._files import later_format, load_archive, save_archive, whole_file
 from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
 from ._layering import corresponding
 from ._progress import Advance, descent_progress, progress, unseen

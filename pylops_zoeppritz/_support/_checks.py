@@ -1,9 +1,10 @@
-"""Checks of arguments, shared by every public function."""
+"""Checks of arguments and of optional dependencies, shared by every public function."""
 
+import importlib
 import inspect
 import numbers
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
 
 PARAMETERS = ("vp", "vs", "rho")
-LAS_NULL = -999.25
+LAS_NULL = -999.25  # What LAS files, and many SEG-Y files, put in a gap.
 
 
 class DomainError(ValueError):
@@ -30,6 +32,18 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def require(module: str, extra: str) -> Any:
+    """Import an optional module, or say which extra provides it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f"This needs {package}, from the {extra!r} extra of pylops-zoeppritz. "
+            f"Run pip install '.[{extra}]' in its folder, or pip install {package}."
+        ) from error
 
 
 def first(mask: NDArray[np.bool_]) -> tuple[int, ...]:
@@ -52,7 +66,7 @@ def real_array(name: str, value: ArrayLike) -> NDArray[Any]:
     except ValueError as error:
         raise ValueError(f"{name} has rows of unequal length. Pass a regular array.") from error
     if array.dtype.kind == "O" and not array.ndim:
-        hint = ", such as that of its at method" * hasattr(value, "at")
+        hint = ", such as that of its at method" if hasattr(value, "at") else ""
         raise ValueError(f"{name} is a {type(value).__name__}. Pass an array{hint}.")
     if array.dtype.kind not in "fiub":
         raise ValueError(f"{name} holds {array.dtype} values. Pass an array of real numbers.")
@@ -119,32 +133,33 @@ def shape_tuple(name: str, value: Any) -> tuple[int, ...]:
     return tuple(whole_number(name, n, 1) for n in (value if np.iterable(value) else [value]))
 
 
+def model_dims(dims: Any) -> tuple[int, ...]:
+    """Return ``dims``, which must be the shape of a model."""
+    shape = shape_tuple("dims", dims)
+    if shape[1:2] != (3,):
+        raise ValueError(f"dims is {shape}. Use (nt0, 3, *spatdims), time first.")
+    return shape
+
+
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} is {value!r}. Choose from {', '.join(map(repr, choices))}.")
 
 
-def check_media(
-    vp: NDArray[Any], vs: NDArray[Any], rho: NDArray[Any], names: tuple[str, ...]
-) -> None:
-    """Require physical media. ``names`` are format strings for an index."""
+def check_media(media: Any, place: Callable[[int, tuple[int, ...]], str]) -> None:
+    """Require physical vp, vs and rho. ``place`` names an element of the first, second or third."""
+    vp, vs, rho = media
 
     def refuse(which: int, bad: NDArray[np.bool_], problem: str) -> None:
         if bad.any():
-            index = first(bad)
-            value = (vp, vs, rho)[which][index]
-            rest = "".join(f", {i}" for i in index[1:])
-            where = names[which].format(
-                index=element("", index), time=index[:1] and index[0], rest=rest
-            )
+            value = media[which][first(bad)]
             if value == LAS_NULL:
                 problem = "the null value of a log. Fill or cut the gap."
-            raise DomainError(f"{where} is {value:g}, {problem}")
+            raise DomainError(f"{place(which, first(bad))} is {value:g}, {problem}")
 
-    for which, values in enumerate((vp, vs, rho)):
-        refuse(
-            which, ~(np.abs(values) < np.float64(1e99)), "not a usable number. Fill or cut the gap."
-        )
+    for which, values in enumerate(media):
+        usable = np.abs(values) < np.float64(1e99)  # False for NaN too.
+        refuse(which, ~usable, "not a usable number. Fill or cut the gap.")
     physical = "Pass physical values, not logarithms or contrasts."
     refuse(0, vp <= 0, f"but vp must be positive. {physical}")
     refuse(1, vs < 0, f"but vs must be positive, or zero in a fluid. {physical}")
@@ -157,9 +172,11 @@ def check_media(
 def check_model(name: str, model: NDArray[Any]) -> None:
     """Require a physical, time-first model."""
     check_not_logarithmic(name, model)
-    names = tuple(f"{name}[{{time}}, {k}{{rest}}] ({p})" for k, p in enumerate(PARAMETERS))
     try:
-        check_media(model[:, 0], model[:, 1], model[:, 2], names)
+        check_media(
+            model.swapaxes(0, 1),
+            lambda k, at: f"{element(name, (at[0], k, *at[1:]))} ({PARAMETERS[k]})",
+        )
     except DomainError as error:
         if not _looks_swapped(model):
             raise

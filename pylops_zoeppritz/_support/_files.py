@@ -58,7 +58,12 @@ def load_archive(
         raise ValueError(
             f"{path} is damaged, or was not written by {writer}: {error!r}."
         ) from error
-    raise ValueError(
-        f"{path} has format version {items['version']}, and this release reads up to {version}. "
+    raise later_format(path, items["version"], version)
+
+
+def later_format(path: str | os.PathLike[str], found: Any, known: int) -> ValueError:
+    """Return the error for a file that a later release wrote."""
+    return ValueError(
+        f"{path} has format version {found}, and this release reads up to {known}. "
         "Upgrade pylops-zoeppritz."
     )

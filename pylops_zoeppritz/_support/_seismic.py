@@ -1,4 +1,4 @@
-"""Seismic data's mutes and period, and checks of them and of their weights."""
+"""Seismic data: their mutes, their period, blurring, and checks of samples, weights and gain."""
 
 from typing import Any
 
@@ -18,15 +18,14 @@ from ._checks import (
     real_array,
 )
 
-_REMEDY = "Set missing samples to zero, and give them a weight of zero."
-
 
 def check_samples(name: str, data: NDArray[Any]) -> None:
     """Refuse time-first data that hold NaN or a null value."""
-    check_finite(name, data, _REMEDY)
+    remedy = "Set missing samples to zero, and give them a weight of zero."
+    check_finite(name, data, remedy)
     nulls = null_samples(data)
     if nulls.any():
-        raise ValueError(f"{element(name, first(nulls))} is {LAS_NULL}, a null value. {_REMEDY}")
+        raise ValueError(f"{element(name, first(nulls))} is {LAS_NULL}, a null value. {remedy}")
 
 
 def null_samples(data: NDArray[Any]) -> NDArray[np.bool_]:

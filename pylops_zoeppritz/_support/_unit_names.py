@@ -21,8 +21,8 @@ _EVEN = 5500  # Few sands are faster in m/s, or slower in ft/s.
 def possible_units(vp: float, rho: float) -> list[tuple[str, str]]:
     """Return the units of velocity and density that a rock's sizes allow, the likeliest first."""
     density = "g/cm³" if rho < _FEW else "kg/m³"
-    metric, imperial, vp = ("km/s", "kft/s", 1000 * vp) if vp < _FEW else ("m/s", "ft/s", vp)
-    rho *= DENSITY_UNITS[density]
+    metric, imperial = ("km/s", "kft/s") if vp < _FEW else ("m/s", "ft/s")
+    vp, rho = vp * VELOCITY_UNITS[metric], rho * DENSITY_UNITS[density]
     if vp < _SLOWEST or (vp < _FASTEST and rho >= _COMPACTED):
         return [(metric, density)]
     if vp >= _FASTEST or rho < _SALT:

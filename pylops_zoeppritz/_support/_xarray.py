@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
-from ._extras import require
+from ._checks import Array, Indices, require
 from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
 
+# Each variable's title, and its unit with blanks for the units that `labelled` is given.
 _TITLES = {
     "vp": ("P velocity", "{0}"),
     "vs": ("S velocity", "{0}"),
@@ -85,11 +85,13 @@ def _attributes(name: str, units: Sequence[str] | None) -> dict[str, str]:
     title, unit = _TITLES.get(name.removeprefix("ps_").removesuffix("_std"), ("", ""))
     if not title:
         return {}
-    found = {"long_name": title + ", standard deviation" * name.endswith("_std")}
-    return found | {"units": unit.format(*units or ())} if units or "{" not in unit else found
+    found = {"long_name": f"{title}, standard deviation" if name.endswith("_std") else title}
+    if units or "{" not in unit:
+        found["units"] = unit.format(*units or ())
+    return found
 
 
-def _on_cells(values: NDArray[Any], leading: int, cells: NDArray[np.int64]) -> NDArray[Any]:
+def _on_cells(values: NDArray[Any], leading: int, cells: Indices) -> NDArray[Any]:
     """Move the traces to the front, and onto their cells. An empty cell is NaN, or else -1."""
     traces = np.moveaxis(values.reshape(*values.shape[:leading], -1), -1, 0)
     placed = traces[cells.ravel()]
@@ -101,7 +103,7 @@ def _on_cells(values: NDArray[Any], leading: int, cells: NDArray[np.int64]) -> N
 
 def _layout(
     places: Any, spatdims: tuple[int, ...]
-) -> tuple[tuple[str, ...], NDArray[np.int64], dict[str, Any]]:
+) -> tuple[tuple[str, ...], Indices, dict[str, Any]]:
     """Return the dimensions across the traces, the trace in each cell or -1, and coordinates."""
     traces = np.arange(math.prod(spatdims))
     if places is None:
@@ -123,7 +125,7 @@ def _layout(
     return across, cells, coords | _map(places, across, cells, None)
 
 
-def _grid(lines: tuple[NDArray[Any], ...]) -> NDArray[np.int64] | None:
+def _grid(lines: tuple[NDArray[Any], ...]) -> Indices | None:
     """Return the trace in each cell or -1. A slanting line, or repeated numbers, have no grid."""
     shape, count = [len(line_axis(line)) for line in lines], len(lines[0])
     slants = count > 1 and all(len(np.unique(line)) == count for line in lines)

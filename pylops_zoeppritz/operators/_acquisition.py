@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 from numpy.polynomial.chebyshev import chebvander
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._kernels import REFLECTIVITIES, Channels
-from .._support import Array, check_choice, element, finite_array, first, warn
+from .._support import Array, Indices, check_choice, element, finite_array, first, warn
 
-WAVES = ("pp", "ps")
-_DEGREES_PER_RAY = 1.0
 # So many degrees short of any critical angle, a few rays give a range's mean to this share of R.
 _MARGIN, _SPARSE_ERROR = 15.0, 1e-4
 _USUAL_PERIOD = 16.0  # In samples: 30 Hz at 2 ms.
-_NO_BLEND = np.empty(0, np.int64), np.empty((0, 0))
+_NO_BLEND = np.empty(0, np.int64), np.empty((0, 0))  # Every channel is modelled in full.
+_gauss = cache(np.polynomial.legendre.leggauss)
 
 
 def check_degrees(name: str, theta: Array, *, grazing: bool = False) -> None:
+    """Require angles of incidence in degrees. Only with ``grazing`` may they reach 90."""
     bad = (theta < 0) | (theta > 90 if grazing else theta >= 90)
     if bad.any():
         raise ValueError(
@@ -37,7 +37,8 @@ def check_degrees(name: str, theta: Array, *, grazing: bool = False) -> None:
 
 def angle_ranges(name: str, theta: Any) -> Array:
     """Return ``(ntheta, 2)``: each stack's least and greatest angle."""
-    items = [finite_array(f"{name}[{j}]", item) for j, item in enumerate(_as_list(theta))]
+    listed = theta if np.iterable(theta) else [theta]
+    items = [finite_array(f"{name}[{j}]", item) for j, item in enumerate(listed)]
     if not items or any(item.shape not in ((), (2,)) for item in items):
         raise ValueError(
             f"{name} must list an angle, or a (low, high) range, for each stack, "
@@ -46,10 +47,6 @@ def angle_ranges(name: str, theta: Any) -> Array:
     ranges = np.array([np.full(2, item) for item in items])
     check_degrees(name, ranges if any(item.ndim for item in items) else ranges[:, 0])
     return np.sort(ranges, axis=1)
-
-
-def _as_list(value: Any) -> list[Any]:
-    return list(value) if np.iterable(value) else [value]
 
 
 def wavelet_list(name: str, wav: Any, ntheta: int) -> tuple[Array, ...]:
@@ -78,7 +75,7 @@ def wavelet_list(name: str, wav: Any, ntheta: int) -> tuple[Array, ...]:
 
 
 def mean_period(wavelets: Iterable[Array]) -> float:
-    """Return that of the wavelets' mean frequency, in samples.
+    """Return the period of the wavelets' mean frequency, in samples.
 
     All of the spectrum counts, so noise would shorten it. For data, and for wavelets that may hold
     their noise, use `dominant_period`.
@@ -117,7 +114,7 @@ class Acquisition:
         post_critical: str,
         prefix: str = "",
     ) -> "Acquisition":
-        check_choice("wave", wave, WAVES)
+        check_choice("wave", wave, ("pp", "ps"))
         check_choice("reflectivity", reflectivity, REFLECTIVITIES)
         check_choice("post_critical", post_critical, ("real", "phase"))
         if post_critical == "phase" and reflectivity != "zoeppritz":
@@ -127,7 +124,8 @@ class Acquisition:
             )
         ranges = angle_ranges(f"{prefix}theta", theta)
         wavelets = wavelet_list(f"{prefix}wav", wav, len(ranges))
-        return cls(ranges, wavelets, len(ranges) * (wave == "pp"), reflectivity, post_critical)
+        nprimary = len(ranges) if wave == "pp" else 0
+        return cls(ranges, wavelets, nprimary, reflectivity, post_critical)
 
     def __len__(self) -> int:
         return len(self.ranges)
@@ -138,10 +136,11 @@ class Acquisition:
 
     @cached_property
     def period(self) -> float:
-        """That of the wavelets' mean frequency, in samples."""
+        """The wavelets' `mean_period`, in samples."""
         return mean_period(self.wavelets)
 
     def joined(self, converted: "Acquisition") -> "Acquisition":
+        """Return these channels as PP, followed by the others as PS."""
         ranges = np.concatenate([self.ranges, converted.ranges])
         wavelets = self.wavelets + converted.wavelets
         return Acquisition(ranges, wavelets, len(self), self.reflectivity, self.post_critical)
@@ -166,14 +165,13 @@ class Acquisition:
             quadrature = np.array([hilbert_transform(wavelet, nt0) for wavelet in self.wavelets])
         alike = self.nprimary == len(self) and np.all(taps == taps[0])
         leading, shares = _blend(rays[::2], self.ranges) if blend and alike else _NO_BLEND
+        widest = np.append(self.ranges[:, 1], self.ranges.max())  # Of each channel, then of all.
         return Channels(
             kind=REFLECTIVITIES.index(self.reflectivity),
             nprimary=self.nprimary,
             rays=np.ascontiguousarray(np.concatenate(rays)),
             first_ray=np.column_stack([ends[:-1:2], ends[1::2], ends[2::2]]),
-            safe_cosine=np.cos(
-                np.radians(np.append(self.ranges[:, 1], self.ranges.max()) + _MARGIN)
-            ),
+            safe_cosine=np.cos(np.radians(widest + _MARGIN)),
             taps=taps,
             half_length=np.array([len(wavelet) // 2 for wavelet in wavelets], dtype=np.int64),
             quadrature=quadrature,
@@ -186,7 +184,7 @@ def _ray_sets(low: float, high: float, sparse: bool) -> tuple[Array, Array]:
     """Return the rays of a range, and a sparser set, which may be empty."""
     if high == low:
         return _rays(low, high, 1), np.empty((0, 3))
-    count = int((high - low) / _DEGREES_PER_RAY) + 2
+    count = int(high - low) + 2  # A ray to a degree, since R has a kink at a critical angle.
     # Gauss's error falls by this factor a ray, with the nearest singularity at the margin.
     rate = 2 * np.arccosh(1 + 2 * _MARGIN / (high - low))
     few = int(-np.log(_SPARSE_ERROR) / rate) + 1
@@ -194,7 +192,7 @@ def _ray_sets(low: float, high: float, sparse: bool) -> tuple[Array, Array]:
     return _rays(low, high, count), _rays(low, high, few) if useful else np.empty((0, 3))
 
 
-def _blend(rays: list[Array], ranges: Array) -> tuple[NDArray[np.int64], Array]:
+def _blend(rays: list[Array], ranges: Array) -> tuple[Indices, Array]:
     """Pick a few channels, and return the matrix that gives all as sums of those.
 
     Short of the margin, R is close to a polynomial in the squared sine of the angle.
@@ -213,9 +211,6 @@ def _blend(rays: list[Array], ranges: Array) -> tuple[NDArray[np.int64], Array]:
     )
     leading = np.sort(scipy.linalg.qr(terms.T, mode="r", pivoting=True)[1][:count]).astype(np.int64)
     return leading, np.ascontiguousarray(np.linalg.lstsq(terms[leading].T, terms.T)[0].T)
-
-
-_gauss = cache(np.polynomial.legendre.leggauss)
 
 
 def _rays(low: float, high: float, count: int) -> Array:

@@ -4,10 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels import fill_coefficients
-from .._support import PARAMETERS, check_media, finite_array, real_array
+from .._support import check_media, element, finite_array, real_array
 from ._acquisition import check_degrees
-
-_NAMES = tuple(f"{parameter}{side}" for side in "12" for parameter in PARAMETERS)
 
 
 def rpp(
@@ -85,20 +83,20 @@ def rps(
 def _coefficients(
     converted: bool, values: tuple[ArrayLike, ...], theta: ArrayLike
 ) -> NDArray[np.complex128]:
-    arrays = [real_array(name, value) for name, value in zip(_NAMES, values, strict=True)]
+    names = "vp1", "vs1", "rho1", "vp2", "vs2", "rho2"
+    arrays = [real_array(name, value) for name, value in zip(names, values, strict=True)]
     degrees = finite_array("theta", theta)
     check_degrees("theta", degrees, grazing=True)
     try:
         shape = np.broadcast_shapes(degrees.shape, *(array.shape for array in arrays))
     except ValueError:
-        shapes = ", ".join(f"{n} {a.shape}" for n, a in zip(_NAMES, arrays, strict=True))
+        shapes = ", ".join(f"{n} {a.shape}" for n, a in zip(names, arrays, strict=True))
         raise ValueError(
             f"The shapes do not broadcast: {shapes}, theta {degrees.shape}. "
             "For every interface at every angle, give the media a last axis: vp1[:, None]."
         ) from None
-    for side in (slice(0, 3), slice(3, 6)):
-        vp, vs, rho = np.broadcast_arrays(*arrays[side])
-        check_media(vp, vs, rho, tuple(name + "{index}" for name in _NAMES[side]))
+    check_media(np.broadcast_arrays(*arrays[:3]), lambda k, at: element(names[k], at))
+    check_media(np.broadcast_arrays(*arrays[3:]), lambda k, at: element(names[3 + k], at))
     radians = np.radians(degrees)
     rows = np.empty((8, *shape))
     for k, array in enumerate([*arrays, np.sin(radians), np.cos(radians)]):

@@ -15,7 +15,7 @@ from .._support import (
     check_model,
     element,
     first,
-    shape_tuple,
+    model_dims,
 )
 from ._nonlinear import NonlinearOperator, flat_vector
 
@@ -24,9 +24,7 @@ class ParameterMap(NonlinearOperator):
     """A change of variables, sample by sample."""
 
     def __init__(self, dims: tuple[int, ...]) -> None:
-        shape = shape_tuple("dims", dims)
-        if shape[1:2] != (3,):
-            raise ValueError(f"dims is {shape}. Use (nt0, 3, *spatdims), time first.")
+        shape = model_dims(dims)
         super().__init__(shape, shape)
 
     @abstractmethod
@@ -56,7 +54,7 @@ class LogMap(ParameterMap):
     """
 
     def _forward(self, x: Array) -> Array:
-        huge = x.reshape(self.dims) > 200
+        huge = x.reshape(self.dims) > 200  # Above any logarithm, and below any velocity in m/s.
         if huge.any():
             raise DomainError(f"{element('x', first(huge))} is no logarithm. Pass np.log(model).")
         return np.exp(x)

@@ -177,6 +177,8 @@ class NonlinearOperator(ABC):
 
 
 class Scaled(NonlinearOperator):
+    """An operator times a number."""
+
     def __init__(self, factor: float, operator: NonlinearOperator) -> None:
         super().__init__(operator.dims, operator.dimsd)
         self.factor, self.operator = factor, operator
@@ -189,6 +191,8 @@ class Scaled(NonlinearOperator):
 
 
 class Sum(NonlinearOperator):
+    """The sum of operators' outputs. No part is itself a sum."""
+
     def __init__(self, parts: list[NonlinearOperator]) -> None:
         dims, dimsd = zip(*((part.dims, part.dimsd) for part in parts), strict=True)
         super().__init__(max(dims, key=len), max(dimsd, key=len))
@@ -293,6 +297,8 @@ def fits(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
 
 
 class Linear(NonlinearOperator):
+    """A PyLops operator, as one of ours."""
+
     def __init__(self, operator: pylops.LinearOperator) -> None:
         super().__init__(operator.dims, operator.dimsd)
         self._operator = operator
@@ -306,6 +312,8 @@ class Linear(NonlinearOperator):
 
 
 class Chain(NonlinearOperator):
+    """Links that apply from the last to the first. No link is itself a chain."""
+
     def __init__(self, links: list[NonlinearOperator]) -> None:
         super().__init__(_outer_shape(links[::-1], "dims"), _outer_shape(links, "dimsd"))
         self.links: list[NonlinearOperator] = []
@@ -315,7 +323,7 @@ class Chain(NonlinearOperator):
     def points(self, x: Array) -> list[Array]:
         """Return the input of each link."""
         points = [x]
-        for link in self.links[:0:-1]:
+        for link in reversed(self.links[1:]):
             points.insert(0, np.ravel(link._forward(points[0])))
         return points
 

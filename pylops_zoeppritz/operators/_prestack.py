@@ -60,12 +60,15 @@ def misfit(
 
 
 class Prestack(NonlinearOperator):
+    """The compiled modelling of any acquisition."""
+
     def __init__(self, acquisition: Acquisition, nt0: int, spatdims: Any) -> None:
         nt0, spatdims = whole_number("nt0", nt0, 2), shape_tuple("spatdims", spatdims)
         super().__init__((nt0, 3, *spatdims), (nt0, len(acquisition), *spatdims))
         self._channels = acquisition.channels(nt0)
 
     def _model(self, x: Array) -> Array:
+        """Return a checked model, trace first."""
         model = x.reshape(self.dims)
         rows = trace_first(model)
         # The compiled test is quick, and the slow one names the place.

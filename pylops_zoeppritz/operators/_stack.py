@@ -2,12 +2,11 @@
 
 import itertools
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pylops
 
-from .._support import Array
+from .._support import Array, Indices
 from ._nonlinear import (
     LeastSquares,
     NonlinearOperator,
@@ -48,7 +47,6 @@ def stack(*operators: Operator, axis: int | None = None) -> NonlinearOperator:
                 f"In stack, {operand_name(operators, i)} takes dims {one.dims}, but "
                 f"{operand_name(operators, j)} takes {other.dims}. Build them for the same model."
             )
-    # Element i of the output is element order[i] of the outputs laid end to end.
     ends = np.cumsum([part.shape[0] for part in parts])
     blocks = np.split(np.arange(ends[-1]), ends[:-1])
     try:
@@ -66,14 +64,15 @@ def stack(*operators: Operator, axis: int | None = None) -> NonlinearOperator:
 
 
 class Stack(NonlinearOperator):
-    def __init__(self, parts: list[NonlinearOperator], order: Any) -> None:
+    """Element ``i`` of its output is element ``order[i]`` of the parts' outputs, end to end."""
+
+    def __init__(self, parts: list[NonlinearOperator], order: Indices) -> None:
         super().__init__(max((part.dims for part in parts), key=len), order.shape)
         self.parts, self.order = parts, order
 
     def _forward(self, x: Array) -> Array:
-        return np.concatenate([np.ravel(part._forward(x)) for part in self.parts])[
-            self.order.ravel()
-        ]
+        outputs = np.concatenate([np.ravel(part._forward(x)) for part in self.parts])
+        return outputs[self.order.ravel()]
 
     def _jacobian(self, x: Array) -> pylops.LinearOperator:
         rows = pylops.VStack([Product([part._jacobian(x)]) for part in self.parts])

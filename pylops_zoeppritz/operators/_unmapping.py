@@ -18,18 +18,16 @@ def split_maps(operator: NonlinearOperator) -> tuple[NonlinearOperator, list[Par
         inner, maps = split_maps(operator.operator)
         return Scaled(operator.factor, inner), maps
     if isinstance(operator, Stack | Sum):
-        parts, found = zip(*map(split_maps, operator.parts), strict=True)
-        if not all(
-            len(maps) == len(found[0]) and all(map(_same, maps, found[0])) for maps in found
-        ):
+        parts, (maps, *others) = zip(*map(split_maps, operator.parts), strict=True)
+        if not all(_same(maps, other) for other in others):
             raise ValueError(
                 "The parts of a stack or a sum in Op begin with different parameter maps, so its "
                 "input has no one meaning. Put the map outside, as in chain(stack(...), map)."
             )
         if isinstance(operator, Sum):
-            return Sum(list(parts)), found[0]
-        return Stack(list(parts), operator.order), found[0]
-    return _split_chain(list(operator.links)) if isinstance(operator, Chain) else (operator, [])
+            return Sum(list(parts)), maps
+        return Stack(list(parts), operator.order), maps
+    return _split_chain(operator.links) if isinstance(operator, Chain) else (operator, [])
 
 
 def modelled_rock(operator: NonlinearOperator, x: Array) -> Array | None:
@@ -42,9 +40,10 @@ def modelled_rock(operator: NonlinearOperator, x: Array) -> Array | None:
 
 
 def _split_chain(links: list[NonlinearOperator]) -> tuple[NonlinearOperator, list[ParameterMap]]:
+    """Take the maps off the end of ``links``, and then out of the link that is left there."""
     maps: list[ParameterMap] = []
-    while len(links) > 1 and isinstance(links[-1], ParameterMap):
-        maps = split_maps(links.pop())[1] + maps
+    while len(links) > 1 and isinstance(end := links[-1], ParameterMap):
+        links, maps = links[:-1], [end, *maps]
     last, found = split_maps(links[-1])
     # Behind a linear operator, a map still takes its own variables, and we could not undo it.
     first = next((link for link in reversed(links) if not _is_linear(link)), None)
@@ -66,7 +65,9 @@ def _is_linear(operator: NonlinearOperator) -> bool:
     return isinstance(operator, Linear)
 
 
-def _same(one: ParameterMap, other: ParameterMap) -> bool:
-    """Say whether two parameter maps are of one kind, with equal bounds."""
-    ours, theirs = (getattr(parameter_map, "bounds", ()) for parameter_map in (one, other))
-    return type(one) is type(other) and np.array_equal(ours, theirs)
+def _same(ours: list[ParameterMap], theirs: list[ParameterMap]) -> bool:
+    """Say whether two lists have the same kinds of map, with equal bounds."""
+    return list(map(type, ours)) == list(map(type, theirs)) and all(
+        np.array_equal(getattr(one, "bounds", ()), getattr(other, "bounds", ()))
+        for one, other in zip(ours, theirs, strict=True)
+    )

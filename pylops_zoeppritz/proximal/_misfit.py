@@ -17,7 +17,7 @@ from .._support import (
     weight_array,
     whole_number,
 )
-from ..operators import NonlinearOperator, Operator, as_nonlinear, flat_vector
+from ..operators import Operator, as_nonlinear, flat_vector
 from ._smooth import Smooth
 
 
@@ -79,11 +79,15 @@ class Misfit(pyproximal.ProxOperator):
         operator = as_nonlinear("Op", Op)
         super().__init__(operator, True)
         self.niter = whole_number("niter", niter, 1)
-        observed = _flat_observations(operator, data, weights)
+        observed, factors = flat_vector("data", data, operator.dimsd).copy(), None
+        check_samples("data", observed.reshape(operator.dimsd))
+        if weights is not None:
+            shaped = weight_array("weights", weights, operator.dimsd)
+            factors = np.broadcast_to(shaped, operator.dimsd).astype(np.float64).ravel()
         if noise is None:
-            self._smooth = Smooth(operator._least_squares(*observed))
+            self._smooth = Smooth(operator._least_squares(observed, factors))
         elif hasattr(noise, "spectrum"):  # A Noise, whose class lies in a layer above this one.
-            self._smooth = Smooth(noise._least_squares(operator, *observed))
+            self._smooth = Smooth(noise._least_squares(operator, observed, factors))
         else:
             raise TypeError(
                 f"noise is a {type(noise).__name__}. Pass a Noise, such as result.noise or "
@@ -139,15 +143,3 @@ class Misfit(pyproximal.ProxOperator):
         stopping = Stopping(1e-12, 0.0, 0.1 * float(np.abs(y).max()) or 1.0)
         run_lbfgs(Objective(evaluate, precondition), y, self.niter, stopping)
         return y.reshape(np.shape(x))
-
-
-def _flat_observations(
-    operator: NonlinearOperator, data: ArrayLike, weights: ArrayLike | None
-) -> tuple[Array, Array | None]:
-    """Return checked, flat copies of an operator's data and their weights."""
-    observed = flat_vector("data", data, operator.dimsd).copy()
-    check_samples("data", observed.reshape(operator.dimsd))
-    if weights is None:
-        return observed, None
-    factors = weight_array("weights", weights, operator.dimsd)
-    return observed, np.broadcast_to(factors, operator.dimsd).astype(np.float64).ravel()

@@ -29,15 +29,11 @@ class Smooth(pyproximal.ProxOperator):
     def __init__(self, function: ValueAndGradient) -> None:
         super().__init__(None, True)
         self._function = function
-        self._recent: list[tuple[bytes, float, Array]] = []
-        self._inside: bytes | None = None
-
-    @property
-    def last_inside(self) -> Array | None:
-        """The last point at which the function was finite."""
-        return None if self._inside is None else np.frombuffer(self._inside)
+        self._recent: list[tuple[bytes, float, Array]] = []  # The latest first.
+        self.last_inside: Array | None = None  # The last point at which the function was finite.
 
     def evaluate(self, x: Array) -> tuple[float, Array]:
+        """Return the cost, and a gradient that the caller must not change."""
         recent, key = self._recent, x.tobytes()
         for position, (known, cost, gradient) in enumerate(recent):
             if known == key:
@@ -46,7 +42,7 @@ class Smooth(pyproximal.ProxOperator):
         cost, gradient = evaluate_safely(self._function, x)
         self._recent = [(key, cost, gradient), *recent[:1]]
         if cost < np.inf:
-            self._inside = key
+            self.last_inside = np.frombuffer(key)
         return cost, gradient
 
     def __call__(self, x: Array) -> float:

@@ -12,8 +12,8 @@ from .._support import (
     bound_arrays,
     check_finite,
     like_model,
+    model_dims,
     positive_number,
-    shape_tuple,
     three_weights,
     time_first,
     trace_first,
@@ -76,9 +76,7 @@ class TV(pyproximal.ProxOperator):
         bounds: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> None:
         super().__init__(None, False)
-        self.dims, self.sigma = shape_tuple("dims", dims), three_weights("sigma", sigma)
-        if self.dims[1:2] != (3,):
-            raise ValueError(f"dims is {self.dims}. Use (nt0, 3, *spatdims), time first.")
+        self.dims, self.sigma = model_dims(dims), three_weights("sigma", sigma)
         level = like_model("reference", np.zeros(3) if reference is None else reference, self.dims)
         check_finite("reference", level)
         self._reference = self._rows(level)
