@@ -1,17 +1,18 @@
 """Cutting a survey into chunks, and loading one."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, flatten_traces, null_samples, split
+from .._support import Array, Indices, flatten_traces, grid_cells, null_samples, split
 from ..conditioning import align_stacks
 from ..inversion import NEIGHBOURS, Findings, Inputs, Local, Options
-from ..io import SeismicFiles, Stacks, conversion_of, grid_cells, read_samples, select
+from ..io import SeismicFiles, Stacks, conversion_of, read_samples, select
 from ..operators import Acquisition
-from ._inputs import Indices, Loader
+from ._inputs import Loader
 
 # Traces on either side of more missing lines than this are never coupled.
 _WIDEST_GAP = 32
@@ -28,9 +29,14 @@ class Extent(NamedTuple):
     grid: tuple[int, ...] | None = None  # That of all the traces that they are coupled to.
 
 
+def all_of(traces: Indices, cells: tuple[Indices, ...] | None = None) -> Extent:
+    """Return the extent of some traces, with no overlap."""
+    return Extent(traces, np.ones(len(traces), bool), cells)
+
+
 def in_rows(todo: Indices, size: int) -> list[Extent]:
     """Cut traces into chunks of at most ``size``, in their order and without overlap."""
-    return [Extent(todo[rows], np.ones(len(todo[rows]), bool)) for rows in split(len(todo), size)]
+    return [all_of(todo[rows]) for rows in split(len(todo), size)]
 
 
 def with_neighbours(traces: Indices, lines: NDArray[Any]) -> Extent:
@@ -40,14 +46,14 @@ def with_neighbours(traces: Indices, lines: NDArray[Any]) -> Extent:
     return Extent(near, np.isin(near, traces))
 
 
-def islands(lines: tuple[NDArray[Any], ...], traces: Indices, reach: int) -> list[Indices]:
+def _islands(lines: tuple[NDArray[Any], ...], traces: Indices, reach: int) -> list[Indices]:
     """Split traces wherever more than ``reach`` inlines or crosslines in a row are missing."""
     for line in lines:
         numbers = np.unique(line[traces]).astype(np.int64)
         steps = np.diff(numbers)
         if len(starts := numbers[1:][steps > reach * steps.min(initial=2**32)]):
             sides = np.searchsorted(starts, line[traces], "right")
-            parts = (islands(lines, traces[sides == k], reach) for k in range(len(starts) + 1))
+            parts = (_islands(lines, traces[sides == k], reach) for k in range(len(starts) + 1))
             return [island for part in parts for island in part]
     return [traces]
 
@@ -55,7 +61,7 @@ def islands(lines: tuple[NDArray[Any], ...], traces: Indices, reach: int) -> lis
 def in_tiles(lines: tuple[NDArray[Any], ...], size: int, overlap: int) -> list[Extent]:
     """Cut a survey into tiles of about ``size`` traces, each read with a margin."""
     tiles = []
-    for island in islands(lines, np.arange(len(lines[0])), max(overlap, _WIDEST_GAP)):
+    for island in _islands(lines, np.arange(len(lines[0])), max(overlap, _WIDEST_GAP)):
         rows, columns = grid_cells(*(line[island] for line in lines))
         grid = int(rows.max()) + 1, int(columns.max()) + 1
         height = min(grid[0], max(int(np.sqrt(size)), size // grid[1]))
@@ -83,41 +89,38 @@ def compact_cells(lines: tuple[NDArray[Any], ...]) -> tuple[Indices, ...]:
     return tuple(axis for axis in cells if axis.any()) or (cells[0],)
 
 
-def surroundings(cells: tuple[Indices, ...], traces: Indices, reach: int) -> Extent:
-    """Return the traces within ``reach`` of the box around some, which are the ones kept."""
+def aligner(
+    files: SeismicFiles, cells: tuple[Indices, ...], traces: Indices, reach: int, options: Any
+) -> Loader:
+    """Return what aligns some traces, from all those within ``reach`` of the box around them."""
     rows, columns = cells
-    band = np.arange(
-        *np.searchsorted(rows, [rows[traces[0]] - reach, rows[traces[-1]] + reach + 1])
-    )
+    top, bottom = rows[traces[0]] - reach, rows[traces[-1]] + reach
+    band = np.arange(*np.searchsorted(rows, [top, bottom + 1]))
     left, right = columns[traces].min() - reach, columns[traces].max() + reach
     near = band[(columns[band] >= left) & (columns[band] <= right)]
-    return Extent(
-        near,
-        np.isin(near, traces),
-        (rows[near] - rows[near].min(), columns[near] - columns[near].min()),
-    )
+    own = rows[near] - rows[near].min(), columns[near] - columns[near].min()
+    return partial(_aligned, select(files, near), own, np.isin(near, traces), options)
 
 
-def _on_grid(cells: tuple[Indices, ...], data: Array) -> tuple[Array, Indices]:
-    """Return a cube with zeros where there is no trace, and each trace's flat place in it."""
-    shape = tuple(int(line.max()) + 1 for line in cells)
-    places, cube = np.ravel_multi_index(cells, shape), np.zeros(data.shape[:2] + shape, data.dtype)
+def _aligned(
+    files: SeismicFiles, cells: tuple[Indices, ...], kept: Any, options: dict[str, float]
+) -> tuple[Array, NDArray[np.bool_]]:
+    """Return what `_samples` does for the ``kept`` traces, after `align_stacks` on all."""
+    data, invalid = _samples(files)
+    cube = np.zeros((*data.shape[:2], *(axis.max() + 1 for axis in cells)), data.dtype)
+    places = np.ravel_multi_index(cells, cube.shape[2:])
     flatten_traces(cube)[:, :, places] = data
-    return cube, places
+    # The stacks are in the order of their angles, which is all that alignment asks.
+    aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
+    return flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
 
 
 class Loaded(NamedTuple):
+    """A chunk's samples, and all else that varies with place."""
+
     data: Array
     local: Local[Any]
     invalid: NDArray[np.bool_]  # Traces that held NaN or nulls: now zero, and outside the window.
-
-
-class Aligning(NamedTuple):
-    """The traces on which a chunk's alignment depends, and the options of `align_stacks`."""
-
-    extent: Extent
-    files: SeismicFiles
-    options: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,16 +130,10 @@ class Chunk(Generic[Seismic]):
     extent: Extent
     files: Seismic
     loaders: Local[Loader]
-    aligning: Aligning | None = None
+    aligned: Loader | None = None  # Gives the samples, if they are not those of the files.
 
     def load(self) -> Loaded:
-        data, invalid = _samples((self.aligning or self).files)
-        if self.aligning:
-            (_, kept, cells, _), files, options = self.aligning
-            cube, places = _on_grid(cells or (), data)
-            # The stacks are in the order of their angles, which is all that alignment asks.
-            aligned = align_stacks(cube, np.arange(len(files.theta)), files.dt, **options)
-            data, invalid = flatten_traces(aligned.data)[:, :, places[kept]], invalid[kept]
+        data, invalid = self.aligned() if self.aligned else _samples(self.files)
         local = self.loaders.map(lambda load: load())
         if invalid.any():
             window = np.ones((len(data), 1, 1), bool) if local.window is None else local.window
@@ -152,8 +149,10 @@ class Chunk(Generic[Seismic]):
         try:
             inputs = Inputs.of_gathers(data, acquisition, local, options, mutes=mutes, whole=whole)
         except ValueError:
+            if data.shape[2] == 1:
+                raise
             alone = replace(options, ps=None)
-            for k in range(data.shape[2]) if data.shape[2] > 1 else ():
+            for k in range(data.shape[2]):
                 try:
                     Inputs.of_gathers(data[..., k], acquisition, local.at(k), alone, whole=False)
                 except ValueError as error:

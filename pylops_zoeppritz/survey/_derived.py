@@ -18,12 +18,11 @@ from ..io import (
     select,
     trace_records,
 )
-from ._folder import RECORD, read_record
+from ._folder import RECORD, read_record, reading_options, write_record
 from ._invert_survey import SurveyResult
 from ._job import stamps
-from ._products import _PROPERTIES
+from ._products import OUTPUTS
 
-OUTPUTS = (*_PROPERTIES, "std", "residual", "quality")
 _BLOCK_SAMPLES = 2**19  # Of each volume at a time: 4 MB.
 # From (nt0, 3, n) of the model and (nt0, nfacies, n) probabilities, to (nt0, n).
 Rule = Callable[[Array, Array], Array]
@@ -35,8 +34,7 @@ def open_outputs(folder: Path) -> tuple[SeismicFiles, list[str]]:
     facies = list(record.get("facies") or ())
     names = [*PARAMETERS, *(f"facies_{k}" for k in range(len(facies)))]
     paths = {k: folder / f"{name}.sgy" for k, name in enumerate(names)}
-    kinds = {int(byte): kind for byte, kind in record["header_types"].items()}
-    return open_stacks(paths, header_types=kinds, **record["line_bytes"]), facies
+    return open_stacks(paths, **reading_options(record)), facies
 
 
 def applied(files: SeismicFiles, rule: Rule) -> Iterator[tuple[SeismicFiles, Array]]:
@@ -50,7 +48,9 @@ def derived_file(name: str) -> str:
     """Return the name of a volume's file, which is that of no other output on any system."""
     stem = re.sub(r"[^\w-]", "_", name)
     taken = stem.lower().removesuffix("_std") in (*OUTPUTS, "probability", "fit", "status")
-    return f"{'log_' * (taken or stem.lower().startswith(('facies', 'residual')))}{stem}.sgy"
+    if taken or stem.lower().startswith(("facies", "residual")):
+        return f"log_{stem}.sgy"
+    return f"{stem}.sgy"
 
 
 def with_derived(survey: SurveyResult, name: str, lines: list[str], rule: Rule) -> SurveyResult:
@@ -63,7 +63,6 @@ def with_derived(survey: SurveyResult, name: str, lines: list[str], rule: Rule) 
             stream.write(trace_records(output_headers(block)[0], values.T).tobytes())
     record = json.loads((folder / RECORD).read_bytes())
     record["files"] = list(dict.fromkeys([*record["files"], path.name]))
-    with whole_file(folder / RECORD) as stream:
-        stream.write(json.dumps(record, indent=1).encode())
+    write_record(folder, record)
     run = survey._run and replace(survey._run, files=survey._run.files | stamps([folder / RECORD]))
     return replace(survey, paths=survey.paths | {path.stem: path}, _run=run)

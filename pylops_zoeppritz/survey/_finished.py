@@ -13,13 +13,13 @@ from ..inversion import Assumptions, Options, as_coupled, solve
 from ..io import SeismicFiles, Stacks, open_stacks, places_of, read_samples, select
 from ..operators import angle_ranges, predict
 from ..wells import Site, site_in
-from ._chunks import Extent, live_traces
-from ._folder import read_record
+from ._chunks import all_of, live_traces
+from ._folder import read_record, reading_options
 from ._inputs import Varying
 from ._job import stamps
 from ._plan import Plan
 
-_DEVIATIONS = ("p_impedance_std", "vp_vs_std", "rho_std")
+_DEVIATIONS = ("p_impedance_std", "vp_vs_std", "rho_std")  # The columns of a site's std.
 
 
 def trace_at(name: str, lines: Stacks | SeismicFiles, position: Array) -> int:
@@ -54,7 +54,7 @@ class Run:
     def site(self, position: Array, model: Array) -> Site:
         """Solve the trace again, alone, for its start, data and bands. The model is the files'."""
         plan, trace = self.plan, trace_at("the survey", self.plan.files, position)
-        chunk = next(plan.chunks([Extent(np.array([trace]), np.ones(1, bool))], bands=True))
+        chunk = plan.chunk(all_of(np.array([trace])), bands=True)
         inputs = chunk.inputs(chunk.load(), plan.acquisition, replace(plan.options, lateral=None))
         result = solve(inputs.problem(self.assumed), inputs.options)
         if plan.options.lateral:
@@ -69,21 +69,15 @@ class Volumes:
     def __init__(self, folder: Path) -> None:
         self._record = record = read_record(folder)
         self._paths = {Path(name).stem: folder / name for name in record["files"]}
-        self._bytes = record["line_bytes"]
-        self._types = {int(byte): kind for byte, kind in record["header_types"].items()}
+        self._residuals = [name for name in self._paths if name.startswith("residual_")]
         self._models = self._open(list(PARAMETERS))
         self.xy_unit = self._models.xy_unit  # An earlier release has it only in the headers.
         self.time, self.options = self._models.time, record["options"]
         self._opened: dict[str, SeismicFiles] = {}
 
-    def _open(self, names: list[str], **lines: Any) -> SeismicFiles:
+    def _open(self, names: list[str]) -> SeismicFiles:
         paths = dict(enumerate(self._paths[name] for name in names))
-        stated = {"header_types": self._types, "xy_unit": self._record["xy_unit"]}
-        return open_stacks(paths, **stated, **self._bytes, **lines)
-
-    def _read(self, names: list[str], position: Array) -> Array:
-        inline, crossline = ((int(line), int(line)) for line in position)
-        return read_samples(self._open(names, inlines=inline, crosslines=crossline))[:, :, 0]
+        return open_stacks(paths, xy_unit=self._record["xy_unit"], **reading_options(self._record))
 
     def model(self, position: Array) -> Array:
         trace = trace_at("the survey", self._models, position)
@@ -98,7 +92,7 @@ class Volumes:
         nt0, record, variables = len(self.time), self._record, dict[str, Any]()
         names = [Path(name).stem for name in record["files"] if name.endswith(".sgy")]
         groups = {
-            ("residual", "angle"): [name for name in names if name.startswith("residual_")],
+            ("residual", "angle"): self._residuals,
             ("probability", "facies"): [name for name in names if name.startswith("facies_")],
         }
         for name in names:
@@ -108,14 +102,13 @@ class Volumes:
             if group:
                 read = partial(self._channels, group)
                 variables[name] = ("twt", axis), OnDisk((nt0, len(group)), np.float32, read)
+        angles = {"angle": angle_ranges("angles", record["angles"])} if self._residuals else None
         return labelled(
             variables | {name: ((), values) for name, values in maps.items()},
             places_of(self._models),
             (len(self._models),),
             units=record.get("units"),
-            angles={"angle": angle_ranges("angles", record["angles"])}
-            if "residual" in variables
-            else None,
+            angles=angles,
             facies=record.get("facies") or (),
         )
 
@@ -135,8 +128,8 @@ class Volumes:
         angles, options = self._record["angles"], self._record["options"]
         physics = Options(**{name: options[name] for name in ("reflectivity", "post_critical")})
         acquisition = None if wav is None else physics.acquisition(angles, wav)
-        starts = None if m0 is None else Varying(m0, physics, self._models, self._bytes)
-        residuals = [name for name in self._paths if name.startswith("residual")]
+        line_bytes, residuals = self._record["line_bytes"], self._residuals
+        starts = None if m0 is None else Varying(m0, physics, self._models, line_bytes)
         changed = self._record["alignment"] or self._record.get("gain")
         if stacks is not None and changed:
             done = "aligned its stacks" if self._record["alignment"] else "took out a gain"
@@ -158,33 +151,26 @@ class Volumes:
         sites = []
         for position in positions:
             model, data, start = self.model(position), None, None
+            trace = np.array([trace_at("the survey", self._models, position)])
             if starts:
-                trace = np.array([trace_at("the survey", self._models, position)])
                 start = starts.loaders(trace).m0().reshape(model.shape).astype(np.float64)
             if stacks is not None:
                 data = self._gather(stacks, position, len(angles))
             elif residuals and acquisition:
                 predicted = predict(acquisition.channels(len(model)), trace_first(model))[0].T
-                data = predicted + self._read(residuals, position)
+                data = predicted + np.hstack([self._traces(name, trace) for name in residuals])
                 # Mutes come back as the rounding of the files' 4-byte samples.
                 data[np.abs(data) < 1e-5 * acquisition.peaks] = 0.0
             std = np.full(model.shape, np.nan)
             for j, name in enumerate(_DEVIATIONS):
                 if name in self._paths:
-                    std[:, j] = self._read([name], position)[:, 0]
-            sites.append(
-                Site(
-                    model=model,
-                    start=start,
-                    std=std,
-                    acquisition=acquisition,
-                    data=data,
-                    notes=tuple(notes),
-                )
-            )
+                    std[:, j] = self._traces(name, trace)[:, 0]
+            site = Site(model=model, start=start, std=std, acquisition=acquisition, data=data)
+            sites.append(replace(site, notes=tuple(notes)))
         return sites
 
     def _gather(self, stacks: Stacks | SeismicFiles, position: Array, count: int) -> Array:
+        """Return the user's ``count`` stacks at a position, on the survey's times."""
         trace = trace_at("stacks", stacks, position)
         first = int(np.abs(stacks.time - self.time[0]).argmin())
         rows = slice(first, first + len(self.time))

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import whole_file
+from .._support import later_format, whole_file
 
 RECORD, VERSION = "survey.json", 3
-_PUBLISHING = "publishing"
+_PUBLISHING = "publishing"  # A file that says that any outputs in the folder are this run's own.
 
 
 def fingerprint(*things: Any) -> str:
@@ -28,8 +28,6 @@ def fingerprint(*things: Any) -> str:
     def plain(thing: Any) -> Any:
         if isinstance(thing, bytes):
             return thing.hex()
-        if isinstance(thing, np.ndarray | np.generic):
-            return plain(thing.tolist())
         if isinstance(thing, list | tuple | range):
             return [plain(item) for item in thing]
         if isinstance(thing, Mapping):
@@ -37,7 +35,7 @@ def fingerprint(*things: Any) -> str:
         if isinstance(thing, int | float):
             return float(thing)
         if hasattr(thing, "__array__"):
-            return plain(np.asarray(thing))
+            return plain(np.asarray(thing).tolist())
         return thing if thing is None or isinstance(thing, str) else plain(vars(thing))
 
     text = json.dumps(plain(things), sort_keys=True)
@@ -45,6 +43,8 @@ def fingerprint(*things: Any) -> str:
 
 
 class Folder:
+    """The ``out`` of one run, which will hold the files ``names`` and the record."""
+
     def __init__(self, out: Path, names: list[str], inputs: list[Path], overwrite: bool) -> None:
         self.out, self._names, self._overwrite = out, [*names, RECORD], overwrite
         self.outputs = names
@@ -83,7 +83,10 @@ class Folder:
         if not (self._work / _PUBLISHING).exists():
             self._refuse_existing()
         for path in [*others, *self._work.glob(".*.partial")]:
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
         self._work.mkdir(parents=True, exist_ok=True)
         return self._work
 
@@ -100,9 +103,7 @@ class Folder:
 
     def publish(self, record: dict[str, Any]) -> None:
         """Move the whole files to their final names. The record goes last."""
-        with whole_file(self._work / RECORD) as stream:
-            whole = {"version": VERSION, "files": self.outputs, **record}
-            stream.write(json.dumps(whole, indent=1).encode())
+        write_record(self._work, {"version": VERSION, "files": self.outputs, **record})
         if not (self._work / _PUBLISHING).exists():
             self._refuse_existing()
             for path in {*self._existing(), *self._earlier_outputs()}:
@@ -121,6 +122,11 @@ class Folder:
         return [p for p in self.out.iterdir() if p.name in names and not self._is_input(p)]
 
 
+def write_record(folder: Path, record: dict[str, Any]) -> None:
+    with whole_file(folder / RECORD) as stream:
+        stream.write(json.dumps(record, indent=1).encode())
+
+
 def read_record(folder: Path) -> dict[str, Any]:
     """Return the record of a finished survey, in today's version."""
     if not (folder / RECORD).is_file():
@@ -132,14 +138,19 @@ def read_record(folder: Path) -> dict[str, Any]:
         record = json.loads((folder / RECORD).read_bytes())
         if record["version"] <= VERSION:
             record = _from_version_1(record) if record["version"] == 1 else record
-            needed = "files", "line_bytes", "header_types", "angles", "options", "alignment"
-            return {"xy_unit": None} | dict(record) | {name: record[name] for name in needed}
+            for name in ("files", "line_bytes", "header_types", "angles", "options", "alignment"):
+                if name not in record:
+                    raise KeyError(name)
+            return {"xy_unit": None, **record}
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{folder / RECORD} is damaged: {error!r}.") from error
-    raise ValueError(
-        f"{folder / RECORD} has format version {record['version']}, and this release reads up to "
-        f"{VERSION}. Upgrade pylops-zoeppritz."
-    )
+    raise later_format(folder / RECORD, record["version"], VERSION)
+
+
+def reading_options(record: dict[str, Any]) -> dict[str, Any]:
+    """Return the options with which `open_stacks` finds the line numbers of a survey's volumes."""
+    kinds = {int(byte): kind for byte, kind in record["header_types"].items()}
+    return {"header_types": kinds, **record["line_bytes"]}
 
 
 def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._support import (
     PARAMETERS,
     Array,
+    Indices,
     bound_arrays,
     gain_array,
     model_array,
@@ -37,7 +37,6 @@ from ..io import (
 from ..wells import Background, Horizon, Zones, background_loader, warn_if_missed
 from ._window import margins, sample_ranges, window_mask
 
-Indices = NDArray[np.int64]
 # Small enough to send to a worker, where it gives the values of some traces, on the last axis.
 Loader = Callable[[], Any]
 Supplier = Callable[[Indices], Loader]
@@ -60,7 +59,7 @@ class Varying:
     ) -> None:
         self._files, self._header_bytes, self.paths = files, header_bytes, list[Path]()
         nt0, ntheta = len(files.time), len(files.theta)
-        margins(window, margin)
+        margins(window, margin)  # Refuses a margin that has no window.
         self.gain = None if options.gain is None else gain_at_traces(options.gain, files)
         if self.gain is not None and (self.gain == 1).all():
             self.gain = None
@@ -73,6 +72,7 @@ class Varying:
             m0_covariance=self._covariance(options.m0_covariance, m0),
             gain=None if self.gain is None else self._source("gain", self.gain, ntheta),
         )
+        # What is served by trace leaves the options. So does a gain of one.
         served: dict[str, Any] = dict.fromkeys([*own.given().keys() - {"m0", "window"}, "gain"])
         self.options = replace(options, **served)
         self._sources = replace(Local.of(own.m0, self.options).map(_shared), **own.given())
@@ -169,9 +169,8 @@ class Varying:
                 )
             return lambda t: partial(np.array, array[..., t] if array.ndim > 2 else array, float)
         if len(value.theta if isinstance(value, SeismicFiles) else value) != count:
-            hint = ": vp, vs and rho, such as open_stacks({0: vp, 1: vs, 2: rho})" * (
-                name != "weights"
-            )
+            example = ": vp, vs and rho, such as open_stacks({0: vp, 1: vs, 2: rho})"
+            hint = "" if name == "weights" else example
             raise ValueError(f"{name} has the wrong number of files. Give {count}{hint}.")
         volumes, places = self._opened(name, value)
         self.paths += volumes.paths
@@ -187,12 +186,11 @@ class Varying:
             return _matched(name, open_stacks(dict(enumerate(paths)), window=window), files)
         dt, like = shared_dt(files, paths), line_bytes(files)
         read = partial(open_stacks, dict(enumerate(paths)), window=window, dt=dt)
+        first = like if like["header_types"] else self._header_bytes
+        others: list[dict[str, Any]] = [like | {"header_types": None}, {}]
         try:
-            return _matched(
-                name, read(**like if like["header_types"] else self._header_bytes), files
-            )
+            return _matched(name, read(**first), files)
         except ValueError:
-            others: list[dict[str, Any]] = [like | {"header_types": None}, {}]
             for options in others:
                 with suppress(ValueError):
                     return _matched(name, read(**options), files)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from .._support import MAX_CELLS_PER_TRACE, Indices
 from ..inversion import Assumptions, Options, Result, Status, run
 from ..io import SeismicFiles, Stacks, places_of
-from ._chunks import Chunk, Extent, compact_cells
-from ._inputs import Indices, Varying
+from ._chunks import Chunk, all_of, compact_cells
+from ._inputs import Varying
 
-# A grid of more cells than both of these would spend its memory and its time on nothing.
-_MOST_CELLS, _CELLS_PER_TRACE = 10_000, 100
+_SMALL_GRID = 10_000  # In cells. One of no more is coupled quickly, however empty it is.
 
 
 def invert_stacks(
@@ -36,7 +36,7 @@ def invert_stacks(
     given, traces = Options.named("invert", options), np.arange(len(stacks.inline))
     loaders = Varying(m0, given, stacks, {}, window, margin).loaders(traces, bands=True)
     acquisition, cells = given.acquisition(stacks.theta, wav), _cells(stacks, bool(given.lateral))
-    chunk = Chunk(Extent(traces, np.ones(len(traces), bool), cells), stacks, loaders)
+    chunk = Chunk(all_of(traces, cells), stacks, loaders)
     loaded = chunk.load()
     inputs, invalid = chunk.inputs(loaded, acquisition, given, whole=True), loaded.invalid
     del loaded  # The inputs hold copies of what they need.
@@ -55,7 +55,7 @@ def _cells(stacks: Stacks | SeismicFiles, coupled: bool) -> tuple[Indices, ...]:
             "stacks has several traces at one inline and crossline, so lateral cannot tell their "
             "neighbours. Give each trace line numbers of its own, or pass lateral=None."
         )
-    if coupled and math.prod(grid) > max(_MOST_CELLS, _CELLS_PER_TRACE * count):
+    if coupled and math.prod(grid) > max(_SMALL_GRID, MAX_CELLS_PER_TRACE * count):
         raise ValueError(
             f"The {count} traces of stacks would leave a grid of {grid} lines almost empty. "
             "Number them along their line, or pass lateral=None."

@@ -27,16 +27,15 @@ from ..inversion import (
     warn_of_bands,
 )
 from ..io import line_bytes, output_file_header, places_of, read_stacks
-from ._chunks import Extent
+from ._chunks import all_of
 from ._finished import Run, Volumes
 from ._folder import RECORD, Folder, chunk_files, fingerprint, read_chunk
-from ._job import REVISED, Job, inspect, solved_blocks, stamps
+from ._job import REVISED, Job, measure, solved_blocks, stamps, trust_in
 from ._lock import sole_use
 from ._plan import Plan
 from ._products import (
     QUALITY,
     SUMS,
-    TRUST,
     check_whole,
     description,
     gather_columns,
@@ -195,15 +194,18 @@ def invert_survey(
     workers = Workers(client, threads)
     extras = [outputs] if isinstance(outputs, str) else list(outputs)
     plan = Plan(stacks, wav, m0, options, extras, chunk_size, overlap, align)
-    names = [f"{volume.name}.sgy" for volume in plan.volumes] + [QUALITY] * ("quality" in extras)
-    names += [REALIZATIONS] * bool(plan.facies)
+    names = [f"{volume.name}.sgy" for volume in plan.volumes]
+    if "quality" in extras:
+        names.append(QUALITY)
+    if plan.facies:
+        names.append(REALIZATIONS)
     labels = plan.units(units)
     with sole_use(out) as claim:
         folder = Folder(claim.out, names, plan.paths, overwrite)
-        return _run(plan, folder, claim.check, workers, labels, show)
+        return _invert(plan, folder, claim.check, workers, labels, show)
 
 
-def _run(
+def _invert(
     plan: Plan,
     folder: Folder,
     check_use: Callable[[], None],
@@ -211,8 +213,9 @@ def _run(
     labels: tuple[str, str],
     show: bool,
 ) -> SurveyResult:
+    """Check the inputs, solve and revise the chunks, join them, and publish the files."""
     inputs, names = stamps(plan.paths), folder.outputs
-    assumed, digest = _inspect(plan, workers, show)
+    assumed, digest = _first_pass(plan, workers, show)
     plan.examine()
     check_use()
     work = folder.begin(fingerprint(digest, *plan.identity()))
@@ -220,20 +223,22 @@ def _run(
     done = folder.finished(len(plan.files))
     job = Job(plan.options, plan.acquisition, assumed, plan.volumes, work, inputs, workers.stop)
     job = replace(job, is_final=not plan.revisions)
-    with progress(None, "Inverting", len(done), "trace", show, int(done.sum())) as bar:
-        for _, count in workers.run(job, plan.chunks(plan.extents(done, len(workers)))):
-            check_use()
-            bar.update(count)
 
-    prior, files = assumed.prior.regularization, plan.files
+    def over_chunks(title: str, task: Any, items: Iterable[Any], before: int) -> None:
+        with progress(None, title, len(done), "trace", show, before) as bar:
+            for _, count in workers.run(task, items):
+                check_use()
+                bar.update(count)
+
+    left = map(plan.chunk, plan.extents(done, workers.capacity()))
+    over_chunks("Inverting", job, left, int(done.sum()))
     # Workers get this listing, since their own view of the folder may be stale.
     chunks = chunk_files(work)
     if plan.revisions:
-        with progress(None, "Revising", len(done), "trace", show) as bar:
-            for _, count in workers.run(job.revise, _revised(plan, work, chunks, workers.threads)):
-                check_use()
-                bar.update(count)
+        over_chunks("Revising", job.revise, _revised(plan, work, chunks, workers.threads), 0)
         chunks = chunk_files(work / REVISED)
+
+    prior, files = assumed.prior.regularization, plan.files
     settings, columns = plan.settings(assumed), gather_columns(work, chunks, len(done))
     headers = [
         (volume.name, output_file_header(files, description(volume, labels, settings)))
@@ -249,12 +254,7 @@ def _run(
         write_realizations(work, chunks, Places(files.time, *where))
     check_use()
     folder.publish({"units": labels, "settings": settings, **plan.record()})
-    energy, left, flat, best, *signs = (columns[name].sum() for name in ("energy", "left", *SUMS))
-    warn_if_steep(flat, best)
-    Signs(*signs).warn(columns["status"], fit_from(energy, left).item)
-    trust = np.array([columns[name] for name in TRUST]) if columns[TRUST[0]].all() else None
-    if plan.has_bands:
-        warn_of_bands(plan.options.lateral is not None and trust is None, columns["status"])
+    _warn(plan, columns)
     return SurveyResult(
         paths={Path(name).stem: folder.out / name for name in names},
         **{name: columns[name] for name in ("inline", "crossline", "fit", "status", "iterations")},
@@ -263,8 +263,18 @@ def _run(
         noise=assumed.noise,
         prior=assumed.prior.given,
         _line_bytes=line_bytes(files),
-        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD]), trust),
+        _run=Run(plan, assumed, inputs | stamps([folder.out / RECORD]), trust_in(columns)),
     )
+
+
+def _warn(plan: Plan, columns: dict[str, Any]) -> None:
+    """Give the warnings of `invert` and `posterior`, once for the whole survey."""
+    energy, left, flat, best, *signs = (columns[name].sum() for name in ("energy", "left", *SUMS))
+    warn_if_steep(flat, best)
+    Signs(*signs).warn(columns["status"], fit_from(energy, left).item)
+    if plan.has_bands:
+        as_if_lone = plan.options.lateral is not None and trust_in(columns) is None
+        warn_of_bands(as_if_lone, columns["status"])
 
 
 def _revised(plan: Plan, work: Path, chunks: list[Path], threads: int) -> Iterator[Any]:
@@ -279,19 +289,18 @@ def _revised(plan: Plan, work: Path, chunks: list[Path], threads: int) -> Iterat
     for revision in plan.revisions:
         blocks = blocks.revised(revision(places_of(plan.files), plan.facies, blocks))
     for block in blocks.read():
-        (chunk,) = plan.chunks([Extent(block.traces, np.ones(len(block.traces), bool))])
-        yield chunks[source[block.traces[0]]], chunk, block
+        yield chunks[source[block.traces[0]]], plan.chunk(all_of(block.traces)), block
 
 
-def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, bytes]:
-    """Make the first pass, and return what it settles, with a digest of the inputs.
+def _first_pass(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, bytes]:
+    """Measure all the traces, and return what that settles, with a digest of the inputs.
 
     It also gives the plan its ``credit``. Blocks that prove to hold wild traces are measured again.
     """
-    blocks, work = plan.blocks(), partial(inspect, plan.options, plan.acquisition)
-    shape = 3, len(plan.acquisition), len(plan.files) * plan.options.is_robust
+    blocks, work = plan.blocks(), partial(measure, plan.options, plan.acquisition)
+    shape = 3, len(plan.acquisition), len(plan.files) if plan.options.is_robust else 0
     findings, digests, sizes = {}, {}, np.zeros(shape, np.float32)
-    found = workers.run(work, plan.chunks(blocks))
+    found = workers.run(work, map(plan.chunk, blocks))
     for k, outcome in progress(found, "Checking", len(blocks), "block", show):
         findings[k], digests[k], measured = outcome
         if measured is not None:
@@ -300,7 +309,7 @@ def _inspect(plan: Plan, workers: Workers, show: bool) -> tuple[Assumptions, byt
     if credit is not None:
         wild = credit.min(axis=(0, 1)) < 1
         again = [k for k, block in enumerate(blocks) if wild[block.traces[block.kept]].any()]
-        for k, outcome in workers.run(work, plan.chunks(blocks[k] for k in again)):
+        for k, outcome in workers.run(work, (plan.chunk(blocks[k]) for k in again)):
             findings[again[k]] = outcome[0]
     ordered, nt0 = [findings[k] for k in sorted(findings)], len(plan.files.time)
     assumed = Assumptions.of(plan.options, ordered, plan.acquisition, nt0, "stacks")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support import Array
 from ..inversion import (
     Assumptions,
     Findings,
@@ -35,7 +36,7 @@ from ._revision import Block
 REVISED = "revised"
 
 
-def inspect(
+def measure(
     options: Options, acquisition: Acquisition, chunk: Chunk[SeismicFiles]
 ) -> tuple[Findings, bytes, NDArray[np.float32] | None]:
     """Find bad input before hours are spent, and measure what all chunks will assume.
@@ -57,8 +58,15 @@ def stamps(paths: list[Path]) -> dict[Path, tuple[int, int]]:
     return {path: (path.stat().st_size, path.stat().st_mtime_ns) for path in paths}
 
 
+def trust_in(columns: dict[str, Any]) -> Array | None:
+    """Return the ``(3, ntraces)`` trust that some chunks' columns hold, if they hold any."""
+    return np.array([columns[name] for name in TRUST]) if columns[TRUST[0]].all() else None
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
+    """What all chunks share. It travels to the workers with each."""
+
     options: Options
     acquisition: Acquisition
     assumed: Assumptions
@@ -107,19 +115,19 @@ class Job:
         loaded = chunk.load()
         self._check_inputs()
         names = ["traces", "headers", "x", "y", "status", "iterations", *SUMS, *TRUST]
-        names += ["model", "unfitted", *["realizations"] * (block.draws is not None)]
+        names += ["model", "unfitted"]
+        if block.draws is not None:
+            names.append("realizations")
         saved = read_chunk(path, *names)
         rows = np.isin(saved[0], block.traces)
         arrays = {name: array[rows] for name, array in zip(names, saved, strict=True)}
-        found = Solution(
-            *(arrays.pop("model"), arrays["status"], arrays["iterations"], np.zeros((1, 1))),
-            *(arrays.pop("unfitted"), arrays.get("realizations")),
-        )
+        outcome = arrays["status"], arrays["iterations"], np.zeros((1, 1))  # No cost was kept.
+        model, unfitted = arrays.pop("model"), arrays.pop("unfitted")
+        found = Solution(model, *outcome, unfitted, arrays.get("realizations"))
         inputs = chunk.inputs(loaded, self.acquisition, replace(self.options, lateral=None))
         result = restored(inputs.problem(self.assumed), inputs.options, found)
         if self.options.lateral:
-            trust = np.array([arrays[name] for name in TRUST])
-            result = as_coupled(result, trust if trust[0].all() else None)
+            result = as_coupled(result, trust_in(arrays))
         arrays |= self._products(revised(result, block.model, block.draws), loaded.invalid)
         write_chunk(self.work / REVISED, arrays)
         return len(block.traces)
@@ -150,8 +158,10 @@ def _draws(result: Result) -> dict[str, Any]:
 def solved_blocks(paths: list[Path], ntraces: int, has_draws: bool) -> Iterator[Block]:
     """Yield a block for each chunk that awaits revision, without any trace that came before."""
     seen = np.zeros(ntraces, bool)  # A run that resumed with other tiles solved some twice.
+    names = ["traces", "model", "realizations"] if has_draws else ["traces", "model"]
     for path in paths:
-        traces, model, *draws = read_chunk(path, "traces", "model", *["realizations"] * has_draws)
-        new, seen[traces] = ~seen[traces], True
+        traces, model, *draws = read_chunk(path, *names)
+        new = ~seen[traces]
+        seen[traces] = True
         if new.any():
             yield Block(traces[new], model[new].T, draws[0][new].T if draws else None)

@@ -4,7 +4,7 @@ import inspect
 import math
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import whole_number
+from .._support import Indices, grid_cells, whole_number
 from .._version import __version__
 from ..conditioning import align_stacks, check_alignment
 from ..inversion import (
@@ -27,23 +27,22 @@ from ..inversion import (
 from ..io import (
     SeismicFiles,
     conversion_of,
-    grid_cells,
     line_bytes,
     open_gathers,
     open_stacks,
     select,
     time_scalar,
 )
-from ._chunks import Aligning, Chunk, Extent, in_rows, in_tiles, surroundings, with_neighbours
-from ._inputs import Indices, Loader, Varying
+from ._chunks import Chunk, Extent, aligner, all_of, in_rows, in_tiles, with_neighbours
+from ._inputs import Loader, Varying
 from ._products import volumes
 from ._revision import Revision, recorded
 from ._window import has_horizon, margins
 
-_IN_MEMORY_ONLY = ("ps", "penalties", "start", "forward")
-# The size of a block is fixed, so that no sum over the survey depends on the chunks.
-_BLOCK_SAMPLES, _CHUNK_SAMPLES, _TILE_SAMPLES = 200_000, 750_000, 4_000_000
-_OVERLAP_LENGTHS = 4
+_BLOCK_SAMPLES = 200_000  # Of the first pass. Fixed, so that no sum depends on the chunks.
+_CHUNK_SAMPLES = 750_000  # Of lone traces: about a second's work.
+_TILE_SAMPLES = 4_000_000  # Of a tile, which is larger so that less of the work is overlap.
+_OVERLAP_LENGTHS = 4  # In lengths of the coupling, over which a tile's edge fades.
 
 
 def _open(stacks: Any, reading: dict[str, Any]) -> SeismicFiles:
@@ -78,6 +77,8 @@ def _alignment_options(align: Any) -> dict[str, float]:
 
 
 class Plan:
+    """The arguments of `invert_survey`. Its keywords, ``given``, are for reading or for solving."""
+
     def __init__(
         self,
         stacks: Any,
@@ -102,11 +103,12 @@ class Plan:
             p.name: given[p.name] for p in readers if p.name in given and p.kind == p.KEYWORD_ONLY
         }
         solving = {name: value for name, value in given.items() if name not in reading}
-        options = Options.named("invert_survey", solving | {"threads": 1}, _IN_MEMORY_ONLY)
+        in_memory_only = "ps", "penalties", "start", "forward"
+        options = Options.named("invert_survey", solving | {"threads": 1}, in_memory_only)
         with warnings.catch_warnings():  # The acquisition gives this one, as it does in invert.
             warnings.filterwarnings("ignore", ".* looks like radians")
             self.files = files = _open(stacks, reading)
-        time_scalar(files.time[0])
+        time_scalar(files.time[0])  # Refuses now a first time that no output could hold.
         self.acquisition = options.acquisition(files.theta, wav)
         self.facies = list(getattr(options.prior, "names", ()))
         self.volumes = volumes(outputs, self.acquisition.ranges, self.facies)
@@ -120,14 +122,14 @@ class Plan:
         self._samples = len(files.time) * max(len(self.acquisition), 3)
         self._align = _alignment_options(align)
         self._reach = check_alignment(files.dt, **self._align) if self._align else 0
-        self._overlap = self._couple(overlap)
+        self._overlap = self._checked_overlap(overlap)
         self.credit: NDArray[Any] | None = None  # That of a DataSet, once the first pass is made.
         self.has_bands = "std" in outputs
         if self.has_bands and options.regularization is not None:
             check_proper(options.regularization, options.regularization.noise_std)
 
-    def _couple(self, overlap: int | None) -> int:
-        """Return the overlap of the tiles."""
+    def _checked_overlap(self, overlap: int | None) -> int:
+        """Return the overlap of the tiles, in traces."""
         lateral = self.options.coupling
         if lateral is None:
             if overlap is not None:
@@ -141,7 +143,7 @@ class Plan:
         return whole_number("overlap", reach if overlap is None else overlap, 0)
 
     @cached_property
-    def _cells(self) -> tuple[NDArray[np.int64], ...]:
+    def _cells(self) -> tuple[Indices, ...]:
         return grid_cells(self.files.inline, self.files.crossline)
 
     def _tiles(self, size: int | None, overlap: int) -> list[Extent]:
@@ -158,31 +160,24 @@ class Plan:
             lines = np.zeros(count, np.int32)
         if self.options.is_robust:
             return [with_neighbours(block.traces, lines) for block in blocks]
-        return [Extent(block.traces, block.kept) for block in blocks]
+        return [all_of(block.traces) for block in blocks]
 
     def extents(self, done: NDArray[np.bool_], nworkers: int) -> list[Extent]:
         """Return the chunks that are left to do."""
         if self.options.lateral or self._align:
             tiles = self._tiles(self._size, self._overlap)
             left = [tile for tile in tiles if not done[tile.traces[tile.kept]].all()]
-            return (
-                left if self.options.lateral else [Extent(tile.traces, tile.kept) for tile in left]
-            )
+            return left if self.options.lateral else [all_of(tile.traces) for tile in left]
         size = min(_CHUNK_SAMPLES // self._samples, len(done) // (4 * nworkers))
         return in_rows(np.flatnonzero(~done), self._size or max(size, 1))
 
-    def chunks(
-        self, extents: Iterable[Extent], bands: bool = False
-    ) -> Iterator[Chunk[SeismicFiles]]:
-        """Chunks bring what the bands need if the survey writes them, or else if asked."""
-        bands = bands or self.has_bands
-        for extent in extents:
-            traces, aligning = extent.traces, None
-            if self._align:
-                around = surroundings(self._cells, traces, self._reach)
-                aligning = Aligning(around, select(self.files, around.traces), self._align)
-            loaders = self._loaders(traces, bands)
-            yield Chunk(extent, select(self.files, traces), loaders, aligning)
+    def chunk(self, extent: Extent, bands: bool = False) -> Chunk[SeismicFiles]:
+        """Return a chunk, with what the bands need if the survey writes them, or else if asked."""
+        traces, aligned = extent.traces, None
+        if self._align:
+            aligned = aligner(self.files, self._cells, traces, self._reach, self._align)
+        loaders = self._loaders(traces, bands or self.has_bands)
+        return Chunk(extent, select(self.files, traces), loaders, aligned)
 
     def _loaders(self, traces: Indices, bands: bool = False) -> Local[Loader]:
         """Return a function that reads each varying input at these traces."""
@@ -194,8 +189,7 @@ class Plan:
     def examine(self) -> None:
         """Warn of mistakes once, from the traces that `invert` would examine."""
         traces = examined_traces(len(self.files))
-        extent = Extent(traces, np.ones(len(traces), bool))
-        chunk = Chunk(extent, select(self.files, traces), self._loaders(traces))
+        chunk = Chunk(all_of(traces), select(self.files, traces), self._loaders(traces))
         inputs = chunk.inputs(chunk.load(), self.acquisition, self.options)
         # These traces are as recorded, with any lags that alignment will remove.
         warn_of_mistakes(inputs, lags=not self._align)
@@ -212,13 +206,13 @@ class Plan:
             tiling,
             self._align,
             # Chunks that await revision hold other arrays, whatever the revisions are.
-            *["to be revised"] * bool(self.revisions),
+            *(["to be revised"] if self.revisions else []),
         )
 
     def units(self, given: tuple[str, str] | None) -> tuple[str, str]:
-        return model_units(
-            self._varying.loaders(np.zeros(1, np.int64)).m0(), self.options.prior, given
-        )
+        """Return those of velocity and density, if need be from the first trace's background."""
+        m0 = self._varying.loaders(np.zeros(1, np.int64)).m0()
+        return model_units(m0, self.options.prior, given)
 
     def record(self) -> dict[str, Any]:
         """Describe the run as data, for a later check of its folder."""
@@ -238,7 +232,7 @@ class Plan:
         }
 
     def settings(self, assumed: Assumptions) -> dict[str, str]:
-        """Describe the run, for people."""
+        """Describe the run, for people. What does not apply to it is left out."""
         options, time = self.options, self.files.time
         names = ("reflectivity", "post_critical", "wide_angles", "solver", "parameterization")
         lateral, noise_std = assumed.coupling(options), assumed.level

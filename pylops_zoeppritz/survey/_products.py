@@ -13,6 +13,7 @@ from ..io import FILE_HEADER, trace_records
 from ._folder import read_chunk
 
 QUALITY = "quality.csv"
+# What each chunk adds up, for the warnings of the whole survey.
 SUMS = ("flat_coherence", "best_coherence", *Signs.__match_args__)
 # The rows of a problem's trust, or zeros if it has none.
 TRUST = ("trust_0", "trust_1", "trust_2")
@@ -24,11 +25,14 @@ _PROPERTIES = {
     "s_impedance": "S impedance, in {velocity} x {density}",
     "vp_vs": "Vp/Vs, without unit, and zero in a fluid",
 }
+OUTPUTS = (*_PROPERTIES, "std", "residual", "quality")
 
 
 class Volume(NamedTuple):
+    """One SEG-Y file that a survey writes."""
+
     name: str  # Of its file, without the suffix.
-    title: str
+    title: str  # With blanks for the units of velocity and density.
     source: str  # An attribute of Result or, if it ends in "std", of Posterior.
     channel: int | None = None
 
@@ -47,7 +51,7 @@ def volumes(outputs: Iterable[str], ranges: Array, facies: Iterable[str]) -> lis
     """List the SEG-Y files that a survey writes, for its ``outputs``, angles and facies."""
     wanted = [*PARAMETERS, *outputs]
     for name in wanted:
-        check_choice("An item of outputs", name, [*_PROPERTIES, "std", "residual", "quality"])
+        check_choice("An item of outputs", name, OUTPUTS)
     found = [Volume(name, title, name) for name, title in _PROPERTIES.items() if name in wanted]
     for k, (name, title, _, _) in enumerate(found.copy() if "std" in wanted else ()):
         source = ("std", k) if name in PARAMETERS else (f"{name}_std", None)
@@ -57,14 +61,8 @@ def volumes(outputs: Iterable[str], ranges: Array, facies: Iterable[str]) -> lis
         title = f"Observed minus predicted data at {angle} degrees, in the data's units"
         found.append(Volume(f"residual_{angle}", title, "residual", j))
     for k, name in enumerate(facies):
-        found.append(
-            Volume(
-                f"facies_{k}",
-                f"Probability of {name}".replace("{", "{{").replace("}", "}}"),
-                "facies",
-                k,
-            )
-        )
+        title = f"Probability of {name}".replace("{", "{{").replace("}", "}}")
+        found.append(Volume(f"facies_{k}", title, "facies", k))
     return found
 
 
@@ -77,7 +75,7 @@ def description(volume: Volume, units: tuple[str, str], settings: dict[str, Any]
         volume.title.format(velocity=units[0], density=units[1]),
         meaning,
         "Trace headers are the input's. Samples are 4-byte IEEE floats.",
-        *(f"{name}: {value}"[:220] for name, value in settings.items() if value is not None),
+        *(f"{name}: {value}"[:220] for name, value in settings.items()),
     ]
 
 
@@ -88,10 +86,8 @@ def write_volume(work: Path, chunks: list[Path], ntraces: int, task: tuple[str, 
         stream.write(header)
         for path in chunks:
             traces, headers, samples = read_chunk(path, "traces", "headers", name)
-            records, breaks = (
-                trace_records(headers, samples),
-                np.flatnonzero(np.diff(traces) > 1) + 1,
-            )
+            records = trace_records(headers, samples)
+            breaks = np.flatnonzero(np.diff(traces) > 1) + 1
             for first, run in zip(traces[[0, *breaks]], np.split(records, breaks), strict=True):
                 stream.seek(FILE_HEADER + int(first) * records.shape[1])
                 stream.write(run.tobytes())

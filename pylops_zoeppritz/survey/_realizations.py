@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import split, whole_file
+from .._support import later_format, split, whole_file
 from ..inversion import Places
 from ._folder import read_chunk
 
 REALIZATIONS = "realizations.npz"
 _FORMAT, _VERSION = "pylops-zoeppritz realizations", 2  # Version 1 has no mark for a mute.
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**22  # Of draws, which a reader holds at a time.
 _PLACES = "time", "inline", "crossline", "x", "y"
 
 
@@ -51,10 +51,7 @@ def _read(path: Path, groups: Any) -> Iterator[list[Any]]:
                 return
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
         raise ValueError(f"{path} is damaged: {error!r}. Invert the survey again.") from error
-    raise ValueError(
-        f"{path} has format version {version}, and this release reads up to {_VERSION}. "
-        "Upgrade pylops-zoeppritz."
-    )
+    raise later_format(path, version, _VERSION)
 
 
 def read_realizations(folder: Path) -> tuple[Places, Iterator[list[NDArray[Any]]]]:

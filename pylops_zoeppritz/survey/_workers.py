@@ -3,6 +3,7 @@
 import importlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from .._version import __version__
 
 
 class Workers:
+    """The workers of a Dask client, or else local threads."""
+
     def __init__(self, client: Any, threads: int | None) -> None:
         if client is not None and threads is not None:
             raise ValueError("threads has no effect with client. Set the threads of its workers.")
@@ -26,10 +29,11 @@ class Workers:
         self._client, self.threads = client, thread_count(threads)
         self.stop = np.zeros(1, np.int64)  # Ends the solves that are running on local threads.
 
-    def __len__(self) -> int:
-        return (
-            self.threads if self._client is None else max(sum(self._client.nthreads().values()), 1)
-        )
+    def capacity(self) -> int:
+        """Return how many tasks can run at once now."""
+        if self._client is None:
+            return self.threads
+        return max(sum(self._client.nthreads().values()), 1)
 
     def run(self, work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
         """Yield each item's number and ``work(item)``, in any order, with few items in hand."""
@@ -41,8 +45,11 @@ class Workers:
         try:
             while True:
                 # A cluster may grow, so its size is asked for each time.
-                for number, item in itertools.islice(waiting, max(3 * len(self) - len(running), 0)):
-                    future = self._client.submit(_Opaque(work, item), pure=False)
+                room = max(3 * self.capacity() - len(running), 0)
+                for number, item in itertools.islice(waiting, room):
+                    # Dask would look inside an argument for tasks of its own, but not in a partial.
+                    task = partial(zoeppritz, __version__, work, item)
+                    future = self._client.submit(task, pure=False)
                     running[future] = number
                     finished.add(future)
                 if not running:
@@ -53,17 +60,10 @@ class Workers:
             self._client.cancel(list(running))
 
 
-class _Opaque:
-    """Keeps Dask from looking inside an item for tasks of its own."""
-
-    __name__ = "zoeppritz"
-
-    def __init__(self, work: Callable[[Any], Any], item: Any) -> None:
-        self._work, self._item, self._release = work, item, __version__
-
-    def __call__(self) -> Any:
-        _check_release("A worker that joined the run", __version__, self._release)
-        return self._work(self._item)
+def zoeppritz(release: str, work: Callable[[Any], Any], item: Any) -> Any:
+    """Do a task for a client of this ``release``. Dask's dashboard shows the function's name."""
+    _check_release("A worker that joined the run", __version__, release)
+    return work(item)
 
 
 def _check_release(worker: str, theirs: str, ours: str) -> None:

@@ -1,5 +1,6 @@
 """A small survey on disk, and ways to read what was made of it."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -30,6 +31,22 @@ def write_survey(folder, shape=(5, 8), nt0=80, keep=slice(None), **options):
 def run(s, m0=None, **options):
     options = {"out": s.out, "show": False} | options
     return pz.invert_survey(s.paths, s.wav, s.profile if m0 is None else m0, **options)
+
+
+def watch_chunks(monkeypatch, act=lambda path: None):
+    """Return a list that gets the traces of each chunk that reaches the disk, and call ``act``."""
+    saved, replace = [], Path.replace
+
+    def watched(partial, path):
+        moved = replace(partial, path)
+        if ".unfinished" in moved.parts and moved.match("[0-9]*.npz"):
+            with np.load(moved) as chunk:
+                saved.extend(chunk["traces"])
+            act(moved)
+        return moved
+
+    monkeypatch.setattr(Path, "replace", watched)
+    return saved
 
 
 def samples(path):

@@ -9,8 +9,8 @@ import time
 import pytest
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.survey import _job, _lock
-from tests.support.surveys import assert_same, run, write_survey
+from pylops_zoeppritz.survey import _lock, sole_use
+from tests.support.surveys import assert_same, run, watch_chunks, write_survey
 
 fcntl = pytest.importorskip("fcntl")
 
@@ -27,8 +27,8 @@ def s(request, tmp_path, monkeypatch):
 
 
 def after_first_chunk(monkeypatch, act):
-    write, acts = _job.write_chunk, [act]
-    monkeypatch.setattr(_job, "write_chunk", lambda w, a: (write(w, a), acts and acts.pop()()))
+    acts = [act]
+    watch_chunks(monkeypatch, lambda _: acts and acts.pop()())
 
 
 def test_a_live_run_on_another_node_is_refused(s, monkeypatch):
@@ -50,8 +50,7 @@ def test_what_a_killed_run_left_is_resumed_on_another_node(s, monkeypatch, tmp_p
     assert list(left.glob(".pulse-*"))
     monkeypatch.setattr(socket, "gethostname", lambda: "another-node")
     monkeypatch.setattr(_lock, "_SILENCE", 0.1)
-    solved, write = [], _job.write_chunk
-    monkeypatch.setattr(_job, "write_chunk", lambda w, a: (solved.extend(a["traces"]), write(w, a)))
+    solved = watch_chunks(monkeypatch)
     run(s, out=left)
     assert len(solved) == 4
     assert_same(left, pz.invert(s.data, s.theta, s.wav, s.profile))
@@ -66,8 +65,8 @@ def test_a_run_that_lost_its_folder_publishes_nothing(s, monkeypatch):
 
 
 def test_with_locks_a_killed_run_of_this_node_costs_no_wait(tmp_path):
-    with _lock.sole_use(tmp_path / "out"):
+    with sole_use(tmp_path / "out"):
         shutil.copytree(tmp_path / "out", tmp_path / "left")
     start = time.monotonic()
-    with _lock.sole_use(tmp_path / "left"):
+    with sole_use(tmp_path / "left"):
         assert time.monotonic() - start < _lock._SILENCE

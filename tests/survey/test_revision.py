@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.survey import _job, read_realizations
+from pylops_zoeppritz.survey import read_realizations
+from tests.support.surveys import watch_chunks
 
 THETA, TIME = [8, 22, 37], 1 + 0.004 * np.arange(120)
 WAV = (1 - 2 * (u := (np.pi * 0.11 * np.arange(-15, 16)) ** 2)) * np.exp(-u)
@@ -56,19 +57,19 @@ def test_a_resumed_survey_is_revised_once_and_as_memory_is(field, lateral, tmp_p
     assert not np.array_equal(result.facies, plain.facies)
 
     options |= {"outputs": ["residual", "std"], "chunk_size": 4, "show": False, "threads": 1}
-    write = _job.write_chunk
 
-    def fail(work, arrays):
-        write(work, arrays)
-        if work.name == _job.REVISED:
+    def interrupt(path):
+        if path.parent.name == "revised":
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(_job, "write_chunk", fail)
-    with pytest.raises(KeyboardInterrupt):
-        field.invert_survey(tmp_path, **options)
-    monkeypatch.setattr(_job, "write_chunk", write)
-    monkeypatch.setattr(_job, "solve", None)
+    with monkeypatch.context() as patch:
+        watch_chunks(patch, interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            field.invert_survey(tmp_path, **options)
+    folders = set()
+    watch_chunks(monkeypatch, lambda path: folders.add(path.parent.name))
     survey = field.invert_survey(tmp_path, **options)
+    assert folders == {"revised"}  # No chunk was solved again.
 
     def read(name):
         return pz.read_stacks({0: survey.paths[name]}).data[:, 0]

@@ -15,8 +15,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.survey import _invert_survey, _job, _plan, _workers
-from tests.support.surveys import assert_same, run, write_survey
+from pylops_zoeppritz.survey import _invert_survey, _plan, _workers
+from tests.support.programs import LEAN
+from tests.support.surveys import assert_same, gas_cube, run, watch_chunks, write_survey
 
 SLOW = {"tol": 0, "niter": 300, "wide_angles": "plain"}
 
@@ -55,8 +56,7 @@ def fill_disk(s, monkeypatch, after, **options):
 def test_after_a_full_disk_only_the_rest_is_solved(s, monkeypatch, after, left):
     fill_disk(s, monkeypatch, after)
     assert not list(s.out.glob("*.sgy"))
-    solved, write = [], _job.write_chunk
-    monkeypatch.setattr(_job, "write_chunk", lambda w, a: (solved.extend(a["traces"]), write(w, a)))
+    solved = watch_chunks(monkeypatch)
     run(s, chunk_size=3)
     assert len(solved) == left
     assert_same(s.out, pz.invert(s.data, s.theta, s.wav, s.profile))
@@ -68,7 +68,7 @@ def test_a_killed_run_resumes(tmp_path, how):
     s = write_survey(tmp_path, (10, 10))
     expected = pz.invert(s.data, s.theta, s.wav, s.profile, **SLOW)
     call = (s.paths, s.wav, s.profile, s.out), SLOW | {"chunk_size": 2, "show": False}
-    code = (
+    code = LEAN + (
         "import pickle, signal, sys, pylops_zoeppritz as pz\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "args, options = pickle.load(sys.stdin.buffer)\n"
@@ -86,27 +86,53 @@ def test_a_killed_run_resumes(tmp_path, how):
     assert_same(s.out, expected)
 
 
-def test_a_cluster_gives_the_same_answer_though_it_loses_a_worker(tmp_path):
-    s = write_survey(tmp_path, (10, 10))
-    expected = pz.invert(s.data, s.theta, s.wav, s.profile, **SLOW)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "preload": [LEAN]}
+    options["local_directory"] = tmp_path_factory.mktemp("dask")
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,
     ):
-        run(s, client=client, out=tmp_path / "whole", **SLOW)
-        client.run(lambda: setattr(sys.modules["pylops_zoeppritz"], "__version__", "9.9"))
-        with pytest.raises(RuntimeError, match=r"has pylops-zoeppritz 9\.9"):
-            run(s, client=client)
-        client.run(
-            lambda v=pz.__version__: setattr(sys.modules["pylops_zoeppritz"], "__version__", v)
-        )
-        victim = next(iter(client.run(os.getpid).values()))
-        killer = threading.Thread(target=lambda: (wait_for_chunks(s, 3), os.kill(victim, 9)))
-        killer.start()
-        run(s, client=client, chunk_size=2, **SLOW)
-        killer.join()
-        assert victim not in client.run(os.getpid).values()
+        yield client
+
+
+def test_a_cluster_honours_wells_and_contacts_as_threads_do(client, tmp_path):
+    cube = gas_cube(nt0=120)
+    stacks, wells = cube.stacks, {}
+    for name, k in {"crest": 20, "flank": 33}.items():
+        base = np.flatnonzero(cube.facies[:, k] == 2)[-1]
+        depth = 2150 + 5.0 * (np.arange(120) - base)  # Both wells log one contact.
+        logs = pz.TimeLogs(stacks.time - 0.002, cube.true[..., k], depth, labels=cube.facies[:, k])
+        wells[name] = stacks.inline[k], stacks.crossline[k], logs
+    fluids = ["gas", "brine"]
+    field = pz.calibrate(stacks, wells, horizons=[cube.top], names=cube.prior.names, fluids=fluids)
+    options = {"lateral": None, "chunk_size": 12, "outputs": ["residual", "std"], "show": False}
+    ours = field.invert_survey(tmp_path / "threads", **options)
+    theirs = field.invert_survey(tmp_path / "cluster", client=client, **options)
+    for name in ours.paths.keys() - {"realizations"}:
+        assert theirs.paths[name].read_bytes() == ours.paths[name].read_bytes(), name
+    draws = pz.thickness(theirs, "gas").draws
+    np.testing.assert_array_equal(draws, pz.thickness(ours, "gas").draws)
+    np.testing.assert_allclose(theirs.read_model()[1:-1, :, 20], field.ties["crest"].logs[1:-1])
+    unlevelled = field.invert_survey(tmp_path / "plain", contacts=False, **options)
+    assert not np.array_equal(draws, pz.thickness(unlevelled, "gas").draws)
+
+
+def test_a_cluster_gives_the_same_answer_though_it_loses_a_worker(client, tmp_path):
+    s = write_survey(tmp_path, (10, 10))
+    expected = pz.invert(s.data, s.theta, s.wav, s.profile, **SLOW)
+    run(s, client=client, out=tmp_path / "whole", **SLOW)
+    client.run(lambda: setattr(sys.modules["pylops_zoeppritz"], "__version__", "9.9"))
+    with pytest.raises(RuntimeError, match=r"has pylops-zoeppritz 9\.9"):
+        run(s, client=client)
+    client.run(lambda v=pz.__version__: setattr(sys.modules["pylops_zoeppritz"], "__version__", v))
+    victim = next(iter(client.run(os.getpid).values()))
+    killer = threading.Thread(target=lambda: (wait_for_chunks(s, 3), os.kill(victim, 9)))
+    killer.start()
+    run(s, client=client, chunk_size=2, **SLOW)
+    killer.join()
+    assert victim not in client.run(os.getpid).values()
     assert_same(tmp_path / "whole", expected)
     assert_same(s.out, expected)
 
@@ -164,12 +190,10 @@ def test_inputs_are_never_overwritten(s):
     np.testing.assert_array_equal(pz.read_stacks(s.paths).data, s.data)
 
 
-def test_a_worker_of_another_release_that_joins_later_is_refused(monkeypatch):
-    task = _workers._Opaque(abs, -1)
-    assert task() == 1
-    monkeypatch.setattr(_workers, "__version__", "9.9")
+def test_a_worker_of_another_release_that_joins_later_is_refused():
+    assert _workers.zoeppritz(pz.__version__, abs, -1) == 1
     with pytest.raises(RuntimeError, match="same release"):
-        task()
+        _workers.zoeppritz("9.9", abs, -1)
 
 
 @pytest.mark.parametrize("step", ["gather_columns", "write_volume"])
@@ -185,15 +209,13 @@ def test_no_volume_is_published_with_holes(s, monkeypatch, step):
 
 
 def test_a_second_run_is_refused_and_leaves_the_first_alone(s, monkeypatch):
-    write = _job.write_chunk
-
-    def write_and_intrude(work, arrays):
-        write(work, arrays)
+    def intrude(_path):
         with pytest.raises(RuntimeError, match="Another run is writing"):
             run(s, snr=2, overwrite=True)
 
-    monkeypatch.setattr(_job, "write_chunk", write_and_intrude)
+    solved = watch_chunks(monkeypatch, intrude)
     run(s, chunk_size=20)
+    assert len(solved) == 40
     assert_same(s.out, pz.invert(s.data, s.theta, s.wav, s.profile))
 
 
