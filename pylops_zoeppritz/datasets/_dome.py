@@ -14,15 +14,11 @@ from scipy.ndimage import gaussian_filter1d, map_coordinates
 from .._support import Array
 
 DEPTH = np.arange(1500.5, 3000)  # The middles of cells of 1 m.
-TIME = 1.6 + 0.004 * np.arange(200)
-ANGLES = (8, 21, 34)
+TIME = 1.6 + 0.004 * np.arange(200)  # In s.
+ANGLES = (8, 21, 34)  # In degrees.
 # The depths that the horizons would have without the fold.
 HORIZONS = {"upper": 1850.0, "top": 2230.0, "lower": 2560.0}
 SHALE, BRINE, GAS, OIL = range(4)
-# How far the base of each fluid lies below the crest, in m. In the oil field the well on the crest
-# is placed to meet the first contact, and those on the flanks the second.
-_GAS_FIELD, _OIL_FIELD = {"gas": 48.0}, {"gas": 40.0, "oil": 72.0}
-_GAS_SATURATION = 0.75  # In the gas field.
 _NODES = 9  # Along each side of the random fields.
 _FINE = 4  # Reflections to a seismic sample.
 _MARGIN = 20  # Samples modelled beyond each end, whose wavelets reach into the data.
@@ -65,7 +61,10 @@ class Dome:
         self._porosity = beds((0.012, 1, 2), (0.012, 5, 3), (0.008, 60, 2))
         self._streaks = beds((1, 1.5, 3)) > 2.4
         crest = float(self.depth_of(HORIZONS["top"], *np.mgrid[:1:41j, :1:41j]).min())
-        self.oil, columns = oil, _OIL_FIELD if oil else _GAS_FIELD
+        # How far the base of each fluid lies below the crest, in m. In the oil field the well on
+        # the crest is placed to meet the first contact, and those on the flanks the second.
+        columns = {"gas": 40.0, "oil": 72.0} if oil else {"gas": 48.0}
+        self.oil = oil
         self.contacts = {fluid: crest + column for fluid, column in columns.items()}
 
     def _map(self, k: int, u: Any, v: Any) -> Array:
@@ -81,7 +80,7 @@ class Dome:
         return np.asarray(level / (1 + self._relief(u, v) / HORIZONS["top"]))
 
     def rocks(self, u: Array, v: Array, depth: Array) -> Rocks:
-        """Return those at some places."""
+        """Return the rocks at some places."""
         level = depth * (1 + self._relief(u, v) / HORIZONS["top"])
         nodes = np.broadcast_arrays((_NODES - 1) * u, (_NODES - 1) * v, level - DEPTH[0])
         clay, stiffness, shear, pores, streak = (
@@ -99,12 +98,10 @@ class Dome:
         # Between a clean sandstone's line and the mudrock line.
         vs = ((1 - clay) * (0.804 * vp - 856) + clay * (0.862 * vp - 1172)) * np.exp(shear)
         rho = 2650 - 1620 * porosity
-        charged, gas = (
-            reservoir & (depth < max(self.contacts.values())),
-            depth < self.contacts["gas"],
-        )
-        # Clay holds water that no oil or gas drives out.
-        saturation = charged * (0.88 - 0.7 * clay if self.oil else _GAS_SATURATION)
+        charged = reservoir & (depth < max(self.contacts.values()))
+        gas = depth < self.contacts["gas"]
+        # In the oil field, clay holds water that no oil or gas drives out.
+        saturation = charged * (0.88 - 0.7 * clay if self.oil else 0.75)
         elastic = _with_fluid(np.array([vp, vs, rho]), porosity, clay, saturation, gas)
         facies = np.select([charged & gas, charged, clay < 0.45], [GAS, OIL, BRINE], SHALE)
         effective = porosity * np.interp(clay, [0.3, 0.9], [1, 0])

@@ -6,8 +6,7 @@ from numpy.typing import ArrayLike
 from .._support import Array, positive_number, real_array, shape_tuple, three_weights, whole_number
 from ._fetch import fetch
 
-_CORRELATION = np.array([[1.0, 0.7, 0.4], [0.7, 1.0, 0.3], [0.4, 0.3, 1.0]])
-_COLUMNS, _CELLS, _CELL_SIZE = 1701, 351, 10.0
+_COLUMNS, _CELLS, _CELL_SIZE = 1701, 351, 10.0  # Marmousi's grid, whose cells are squares in m.
 
 
 def layered_earth(
@@ -62,7 +61,8 @@ def layered_earth(
 def _column(rng: np.random.Generator, length: int, spread: Array) -> Array:
     """Return ``(length, 3)``: random blocky layers on the compaction trend."""
     layer = np.repeat(np.arange(length), rng.integers(3, 14, length))[:length]
-    draws = rng.standard_normal((length, 3)) @ np.linalg.cholesky(_CORRELATION).T
+    correlation = [[1.0, 0.7, 0.4], [0.7, 1.0, 0.3], [0.4, 0.3, 1.0]]  # Of vp, vs and rho.
+    draws = rng.standard_normal((length, 3)) @ np.linalg.cholesky(correlation).T
     trend = np.linspace([2600.0, 1200.0, 2200.0], [3400.0, 1750.0, 2400.0], length)
     column = trend * np.exp(spread * draws[layer])
     column[:, 1] = np.minimum(column[:, 1], 0.7 * column[:, 0])  # Poisson's ratio stays positive.
@@ -121,17 +121,16 @@ def marmousi(
     >>> time, model = pz.datasets.marmousi(range(0, 1701, 10))  # doctest: +SKIP
     """
     chosen = real_array("columns", np.arange(_COLUMNS) if columns is None else columns)
-    if (
-        not chosen.size
-        or chosen.dtype.kind not in "iu"
-        or not np.isin(chosen, range(_COLUMNS)).all()
-    ):
+    are_integers = chosen.size and chosen.dtype.kind in "iu"
+    if not (are_integers and np.isin(chosen, range(_COLUMNS)).all()):
         raise ValueError(f"columns is {columns!r}. Give integers from 0 to {_COLUMNS - 1}.")
     dt = positive_number("dt", dt)
     if dt > 0.1:
         raise ValueError(f"dt is {dt:g}. Give it in seconds, such as 0.002.")
     nt0 = None if nt0 is None else whole_number("nt0", nt0, 2)
-    cells = np.stack([_grid(name)[chosen.ravel()] for name in ("vp", "vs", "ro")], axis=2)
+    paths = [fetch(f"marmousi/{name}_351x1701_10m.bin") for name in ("vp", "vs", "ro")]
+    grids = [np.fromfile(path, "<f4").reshape(_COLUMNS, _CELLS) for path in paths]
+    cells = np.stack([grid[chosen.ravel()] for grid in grids], axis=2).astype(np.float64)
     bases = np.cumsum(2 * _CELL_SIZE / cells[:, :, 0], axis=1)
     time: Array = dt * np.arange(nt0 or int(bases[:, -1].min() / dt) + 1, dtype=np.float64)
     profiles = [
@@ -139,9 +138,3 @@ def marmousi(
         for column, base in zip(cells, bases, strict=True)
     ]
     return time, np.stack(profiles, axis=2).reshape(len(time), 3, *chosen.shape)
-
-
-def _grid(name: str) -> Array:
-    """Return one of Marmousi's parameters, by column and then by depth."""
-    values = np.fromfile(fetch(f"marmousi/{name}_351x1701_10m.bin"), "<f4")
-    return values.reshape(_COLUMNS, _CELLS).astype(np.float64)

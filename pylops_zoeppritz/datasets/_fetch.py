@@ -43,10 +43,9 @@ def fetch(name: str) -> Path:
     """
     check_choice("name", name, _catalogue.FILES)
     folder = os.environ.get(_OFFLINE)
-    notice = _catalogue.NOTICES.get(name.partition("/")[0], name)
-    for file in dict.fromkeys([notice, name]):
-        path = _offline(file, Path(folder).expanduser()) if folder else _cached(file)
-    return path
+    if (notice := _catalogue.NOTICES.get(name.partition("/")[0], name)) != name:
+        fetch(notice)
+    return _offline(name, Path(folder).expanduser()) if folder else _cached(name)
 
 
 def credit(name: str) -> str:

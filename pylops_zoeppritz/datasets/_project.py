@@ -10,8 +10,7 @@ import numpy as np
 from .._support import FOOT, Array, shape_tuple, whole_number
 from ._dome import ANGLES, DEPTH, GAS, HORIZONS, OIL, TIME, Dome, in_time, record, smooth_noise
 
-_SIDE, _AZIMUTH = 2400.0, np.radians(20)  # The survey is a square, turned from the north.
-_FIRST_LINES = np.array([101, 301])
+_SIDE, _AZIMUTH = 2400.0, np.radians(20)  # The survey is a square in m, turned from the north.
 _DERRICK = 25.0  # Measured depths start so many m above the sea.
 # Each well's head as (u, v), and the measured depths of its logs.
 _WELLS = {
@@ -20,13 +19,11 @@ _WELLS = {
     "C": ((0.80, 0.76), (1820, 2440)),
     "D": ((0.84, 0.12), (2000, 2700)),
 }
-_CURVES = ("DEPT.M", "DT.US/F", "DTS.US/F", "RHOB.G/C3", "VSH.V/V", "SW.V/V")
-_HOLE_CURVES = ("CALI.IN", "BS.IN", "DRHO.G/C3")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Project:
-    """The files that `project` wrote, and the truth. It describes each attribute."""
+    """The files that `project` wrote, and the truth. That function describes each attribute."""
 
     stacks: dict[int, Path]
     logs: dict[str, Path]
@@ -105,10 +102,10 @@ def project(
     if any(out.iterdir()):
         raise FileExistsError(f"folder {out} is not empty. Give a new or empty one.")
     geology, seismic, picking, *drilling = np.random.default_rng(seed).spawn(3 + len(_WELLS))
-    dome, last = Dome(geology, oil), np.subtract(shape, 1)
+    dome, first, last = Dome(geology, oil), np.array([101, 301]), np.subtract(shape, 1)
     u, v = np.indices(shape) / last[:, None, None]
     live = (v - u < 0.72 + 0.04 * seismic.normal(size=(shape[0], 1))) & (u + v > 0.18)
-    u, v, lines = u[live], v[live], np.argwhere(live) + _FIRST_LINES
+    u, v, lines = u[live], v[live], first + np.argwhere(live)
     places = np.column_stack([lines, _coordinates(u, v)])
     rocks, _, porosity, saturation, facies = dome.rocks(u[:, None], v[:, None], DEPTH)
     times = dome.times(u[:, None], v[:, None], rocks[..., 0])
@@ -132,9 +129,9 @@ def project(
     heads = {}
     for (name, (head, logged)), rng in zip(_WELLS.items(), drilling, strict=True):
         if discovery or name != "A":
-            inline, crossline = np.rint(last * head).astype(int)
-            heads[name] = (int(_FIRST_LINES[0] + inline), int(_FIRST_LINES[1] + crossline))
-            _drill(rng, dome, out / name, np.array([inline, crossline]) / last, logged)
+            cell = np.rint(last * head).astype(int)
+            heads[name] = tuple((first + cell).tolist())
+            _drill(rng, dome, out / name, cell / last, logged)
     kinds, area = facies[..., None] == np.arange(OIL + 1), _SIDE**2 / last.prod()
     thickness = kinds.sum(axis=1, dtype=float)
     volumes = area * thickness.sum(axis=0)
@@ -184,10 +181,12 @@ def _drill(rng: np.random.Generator, dome: Dome, stem: Path, head: Array, logged
     _write_table(stem.with_suffix(".checkshots.txt"), "MD(m) TWT(ms)", md[shots], picked)
 
     rows = (md >= logged[0]) & (md <= logged[1])
-    md, (rocks, clay, porosity, saturation, facies) = (
-        md[rows],
-        dome.rocks(u[rows], v[rows], depth[rows]),
-    )
+    _write_logs(rng, dome, stem, md[rows], (u[rows], v[rows], depth[rows]))
+
+
+def _write_logs(rng: np.random.Generator, dome: Dome, stem: Path, md: Array, places: Any) -> None:
+    """Write a LAS file of the rocks at a well's ``places``, as its tools would measure them."""
+    rocks, clay, porosity, saturation, facies = dome.rocks(*places)
     jitter = smooth_noise(rng, (6, len(md)), (0, 1))
     # Sonic frequencies travel a little faster than seismic ones.
     vp, vs, rho = (rocks * np.exp([0.015, 0.015, 0] + jitter[:3].T * [0.01, 0.015, 0.005])).T
@@ -195,11 +194,17 @@ def _drill(rng: np.random.Generator, dome: Dome, stem: Path, head: Array, logged
     for middle in rng.uniform(md[0] + 30, md[-1] - 30, 4 if stem.name in "AB" else 0):
         caved = np.maximum(caved, np.exp(-(((md - middle) / rng.uniform(5, 12)) ** 4)))
     caved *= (clay > 0.45) * np.exp(0.2 * smooth_noise(rng, md.shape, [4]))
-    slowness = 1e6 * FOOT / (vp * (1 - 0.15 * caved)), 1e6 * FOOT / (vs * (1 - 0.2 * caved))
-    shale = (clay + 0.03 * jitter[3]).clip(0, 1)
-    curves = md, *slowness, rho / 1000 - 0.4 * caved, shale, 1 - saturation
-    hole = 8.6 + 0.08 * jitter[4] + 5 * caved, 8.5 + 0 * md, 0.01 * jitter[5] + 0.2 * caved
-    logs = dict(zip(_CURVES + _HOLE_CURVES, curves + hole, strict=True))
+    logs = {
+        "DEPT.M": md,
+        "DT.US/F": 1e6 * FOOT / (vp * (1 - 0.15 * caved)),
+        "DTS.US/F": 1e6 * FOOT / (vs * (1 - 0.2 * caved)),
+        "RHOB.G/C3": rho / 1000 - 0.4 * caved,
+        "VSH.V/V": (clay + 0.03 * jitter[3]).clip(0, 1),
+        "SW.V/V": 1 - saturation,
+        "CALI.IN": 8.6 + 0.08 * jitter[4] + 5 * caved,
+        "BS.IN": np.full(len(md), 8.5),
+        "DRHO.G/C3": 0.01 * jitter[5] + 0.2 * caved,
+    }
     if dome.oil:
         measured = (porosity + 0.01 * smooth_noise(rng, md.shape, [1])).clip(0)
         logs |= {"PHIE.V/V": measured, "FACIES.": facies}

@@ -66,7 +66,8 @@ def angle_labels(theta: Any, count: int) -> list[str]:
 
 def literal(text: Any) -> str:
     """Keep matplotlib from reading a user's text as mathematics, or hiding it."""
-    return " " * str(text).startswith("_") + str(text).replace("$", r"\$")
+    escaped = str(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def legend(*axes: Any) -> None:

@@ -18,7 +18,7 @@ from ._properties import (
 )
 from ._sources import Models, Reader, facies_names
 
-_MOST_READ, _MOST_DRAWN = 2_000_000, 100_000
+_MOST_READ, _MOST_DRAWN = 2_000_000, 100_000  # In samples. More would only make the figure slow.
 
 
 def crossplot(
@@ -90,9 +90,8 @@ def crossplot(
         dots = ax.scatter(x, y, label=labels[name], rasterized=len(x) > 5000, **style)
         if colours and name == next(iter(colours)):
             colour_bar(dots, ax, third)
-    for quantity, axis, set_limits in zip(
-        shown, (ax.xaxis, ax.yaxis), (ax.set_xlim, ax.set_ylim), strict=True
-    ):
+    sides = (ax.xaxis, ax.set_xlim), (ax.yaxis, ax.set_ylim)
+    for quantity, (axis, set_limits) in zip(shown, sides, strict=True):
         quantity.label(axis)
         parts = [quantity.in_rock([model]) for model in points.values()]
         ends = [limits(part, 0.02) for part in parts if part.size] or [(0, 1)]

@@ -36,14 +36,12 @@ def wavelets(wav: Any, theta: ArrayLike, dt: float, *, axes: Any = None) -> Any:
     """
     count, dt = len(angle_ranges("theta", theta)), positive_number("dt", dt)
     shape, spectrum = row = grid(axes, 1, 2, (8, 4), width_ratios=(1, 2))[0]
-    for taps, label in zip(
-        wavelet_list("wav", wav, count), angle_labels(theta, count), strict=True
-    ):
+    labels = angle_labels(theta, count)
+    for taps, label in zip(wavelet_list("wav", wav, count), labels, strict=True):
         shape.plot(taps, (np.arange(len(taps)) - len(taps) // 2) * dt, label=f"{label}°")
         spectrum.plot(np.fft.rfftfreq(8 * len(taps), dt), np.abs(np.fft.rfft(taps, 8 * len(taps))))
-    shape.set(
-        xlabel="Amplitude (data units)", ylabel="Time (s)", ylim=sorted(shape.get_ylim())[::-1]
-    )
+    later_below = sorted(shape.get_ylim(), reverse=True)
+    shape.set(xlabel="Amplitude (data units)", ylabel="Time (s)", ylim=later_below)
     spectrum.set(xlabel="Frequency (Hz)", ylabel="Amplitude spectrum (data units)")
     legend(shape)
     return row
@@ -80,11 +78,11 @@ def tie(
     label_panels(axes[0, :-1], shown)
     traces, peak = axes[0, -1], np.abs(tie.data[tie.used]).max()
     synthetic = np.where(tie.compared, tie.synthetic, np.nan)
-    wiggles(traces, tie.data, tie.theta, tie.time, peak, lw=1.8, label="Observed")
-    wiggles(
-        traces, synthetic, tie.theta, tie.time, peak, color="#f5600a", lw=1.1, label="Synthetic"
-    )
-    traces.set_title(repr(tie)[6:-1].replace(", phase", ",\nphase").capitalize(), size="medium")
+    scale = tie.theta, tie.time, peak
+    wiggles(traces, tie.data, *scale, lw=1.8, label="Observed")
+    wiggles(traces, synthetic, *scale, color="#f5600a", lw=1.1, label="Synthetic")
+    summary = repr(tie).removeprefix("<Tie: ").removesuffix(">").capitalize()
+    traces.set_title(summary.replace(", phase", ",\nphase"), size="medium")
     first, last = np.flatnonzero(tie.used)[[0, -1]]
     downward(axes, tie.time[max(first - 8, 0) : last + 9], "Time (s)")
     legend(traces)
@@ -129,9 +127,8 @@ def search(search: WeightSearch, *, axes: Any = None) -> Any:
         The axes, ``(2, 3)``.
     """
     axes, score = grid(axes, 2, 3, (10, 5.5), sharey=True), search.score
-    for row, (kind, weights) in zip(
-        axes, {"TV": search.tv, "Tikhonov": search.tikhonov}.items(), strict=True
-    ):
+    kinds = {"TV": search.tv, "Tikhonov": search.tikhonov}
+    for row, (kind, weights) in zip(axes, kinds.items(), strict=True):
         for ax, name, values in zip(row, ("Vp", "Vs", "Density"), weights.T, strict=True):
             dots = ax.scatter(values, score, 12, np.arange(len(score)))
             ax.plot(values[search.best], score.max(), "*", color="C3", ms=13)

@@ -80,9 +80,7 @@ def facies(
     profiles = held.read(np.zeros(1, np.int64), slice(None))
     shown = chosen(properties, profiles, units)
     if labels is not None:
-        panels["Well"] = _of_well("labels", labels, axis.shape)[:, None] == np.arange(
-            shares.shape[1]
-        )
+        panels["Well"] = _of_well("labels", labels, axis.shape)[:, None] == np.arange(len(names))
     count = 1 + len(shown)
     axes = grid(axes, 1, count + len(panels), (8.5 + 2.5 * len(shown), 5.5), sharey=True)
     wiggles(axes[0, 0], data, theta, axis, np.abs(data).max())

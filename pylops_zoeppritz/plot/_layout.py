@@ -2,19 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._support import Array, finite_array
+from .._support import Array, Indices, finite_array, grid_cells, line_axis
 from ..inversion import Places
-from ..io import SeismicFiles, Stacks, grid_cells, open_stacks
-from ..survey import SurveyResult, places_of
+from ..io import SeismicFiles, Stacks, open_stacks, places_of
+from ..survey import SurveyResult
 from ..wells import Background, Tie, TimeLogs, time_axis
 from ._axes import vertical
-
-Indices = NDArray[np.int64]
 
 
 class Transect(NamedTuple):
@@ -46,6 +44,25 @@ class SharedAxes:
     numbered: bool  # By the survey's line numbers, and not by index.
     span: tuple[float, float]  # The times that every finished survey covers.
     placed: Places | Stacks | SeismicFiles | None = None  # What gave the line numbers.
+
+    @cached_property
+    def cells(self) -> tuple[Indices, ...]:
+        """Each trace's row and column among `lines`."""
+        return grid_cells(self.inline, self.crossline)
+
+    @cached_property
+    def lines(self) -> tuple[range, range]:
+        """The evenly spaced inlines, and crosslines, of the grid that holds the traces."""
+        return line_axis(self.inline), line_axis(self.crossline)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of a map. A 2-D line has a side of one."""
+        return tuple(map(len, self.lines))
+
+    @property
+    def in_seconds(self) -> bool:
+        return self.label == "Time (s)"
 
     def samples(self, window: Any = None) -> slice:
         """Return the samples within a window, or by default within `span`."""
@@ -94,13 +111,13 @@ class SharedAxes:
         if not traces.size:
             near = numbers[1 - along][np.abs(numbers[1 - along] - fixed).argmin()]
             raise ValueError(f"There is no {name} {fixed:g}. The nearest is {near}.{self.hint}")
-        columns, axis = cells(numbers[along])
+        columns, axis = self.cells[along], self.lines[along]
         first, last = columns[traces].min(), columns[traces].max()
         lone = along and not self.inline.any()  # A 2-D line has inline 0.
         return Transect(
             traces,
             columns[traces] - first,
-            axis[first : last + 1],
+            np.array(axis[first : last + 1]),
             "Trace" if lone and not self.numbered else names[along].capitalize(),
             "" if lone else f"{name} {fixed:g}",
             along,
@@ -122,12 +139,6 @@ class SharedAxes:
     def hint(self) -> str:
         """Advice to end a message with, where traces are known only by index."""
         return "" if self.numbered else " For line numbers, pass the Stacks in place of time."
-
-
-def cells(lines: Any) -> tuple[Indices, Indices]:
-    """Return each trace's index among evenly spaced line numbers, and those numbers."""
-    (index,) = grid_cells(lines)
-    return index, np.linspace(lines.min(), lines.max(), index.max() + 1).round().astype(np.int64)
 
 
 def pair(name: str, value: Any, meaning: str) -> tuple[float, float]:
@@ -157,10 +168,8 @@ def find_layout(sources: Iterable[Any], time: Any) -> SharedAxes:
     if time is None and (not shapes or any(isinstance(s, TimeLogs) for s in sources)):
         raise ValueError("time is needed to draw TimeLogs. Pass the Stacks, or their time axis.")
     axis, label = vertical(time, shapes[0][0] if time is None else len(time_axis(time)))
-    span = (
-        max([axis[0], *(s.time[0] for s in surveys)]),
-        min([axis[-1], *(s.time[-1] for s in surveys)]),
-    )
+    covered = [axis, *(survey.time for survey in surveys)]
+    span = max(times[0] for times in covered), min(times[-1] for times in covered)
     if grids:
         return SharedAxes(axis, label, grids[0].inline, grids[0].crossline, True, span, grids[0])
     spatdims = max((shape[2:] for shape in shapes), key=np.prod, default=())

@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import griddata
 from scipy.spatial import KDTree, QhullError
 
 from .._support import Array, finite_array, real_array, require
@@ -11,7 +12,7 @@ from ..field import Thickness
 from ..io import SeismicFiles, Stacks
 from ..survey import gain_at_traces
 from ._axes import angle_labels, edges, grid, image, legend, literal
-from ._layout import SharedAxes, cells, find_layout, pair
+from ._layout import SharedAxes, find_layout, pair
 from ._models import draw_thickness, thickness_scale
 from ._properties import (
     IMPEDANCE_AND_RATIO,
@@ -23,10 +24,10 @@ from ._properties import (
     limits,
 )
 from ._seismic import some_stacks
-from ._sources import Models, Reader, thicknesses
+from ._sources import Models, thicknesses
 from ._wells import DrawnWell, checked_wells, mark, part_names, pin, within
 
-_SAMPLES_AT_ONCE = 1_000_000
+_SAMPLES_AT_ONCE = 1_000_000  # Of each property, so that a map never holds a whole survey.
 
 
 def maps(
@@ -91,36 +92,32 @@ def maps(
         raise TypeError("at is needed for a map of a model. Give a time in s, or a horizon.")
     held = Models(models, time, properties)
     layout = held.layout
-    if layout.label != "Time (s)":
+    if not layout.in_seconds:
         raise ValueError("time is needed for a map. Pass the Stacks, or their time axis.")
-    (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
-    if min(len(inlines), len(crosslines)) < 2:
+    if 1 in layout.shape:
         raise ValueError(f"models has only one line, which makes no map.{layout.hint}")
     ends, title = _interval(at, around, layout)
     dt = layout.time[1] - layout.time[0]
     samples = layout.samples((np.nanmin(ends) - dt, np.nanmax(ends) + dt))
     readers = {name: held.reader(name, samples) for name in held.given}
     mapped = np.flatnonzero(~np.isnan(ends[0]))
-    few = mapped[:: len(mapped) // 50 + 1]
-    shown = chosen(
-        properties, {name: read(few) for name, read in readers.items()}, units, held.facies
-    )
-    values = np.full((2, len(shown), len(readers), len(inlines), len(crosslines)), np.nan)
+    few = {name: read(mapped[:: len(mapped) // 50 + 1]) for name, read in readers.items()}
+    shown = chosen(properties, few, units, held.facies)  # A few traces tell the units.
+    values = np.full((2, len(shown), len(readers), len(layout.inline)), np.nan)
     for k, (name, read) in enumerate(readers.items()):
         live = mapped[held.live(name)[mapped]]
         count = len(live) * (samples.stop - samples.start) // _SAMPLES_AT_ONCE + 1
         for t in np.array_split(live, count) if len(live) else ():
             weights = _weights(layout.time[samples], *ends[:, t])
-            values[:, :, k, rows[t], columns[t]] = _means(read, t, shown, weights)
-    wells = within(wells, {0: inlines, 1: crosslines}, layout)
+            values[:, :, k, t] = _means(read(t), shown, weights)
+    wells = within(wells, layout)
     matrix = layout.to_map() if coordinates else None
-    size = min(2.2 + 3.8 * len(readers), 14), 1 + 3.4 * len(shown)
-    axes = grid(axes, len(shown), len(readers), size, sharex=True, sharey=True)
+    axes = _map_axes(axes, len(shown), len(readers))
     for row, quantity, panels, rock in zip(axes, shown, *values, strict=True):
         bulk = panels if np.isnan(rock).all() else rock
         scale = colour_scale(quantity, bulk[~np.isnan(bulk)])
         for ax, panel in zip(row, panels, strict=True):
-            picture = _draw_map(ax, panel, inlines, crosslines, wells, matrix, scale)
+            picture = _draw_map(ax, panel, layout, wells, matrix, scale)
         colour_bar(picture, row, quantity)
     for top, name in zip(axes[0], readers, strict=True):
         top.set_title(f"{name}\n{title}", size="medium")
@@ -135,26 +132,21 @@ def _thickness_maps(
     wells: list[DrawnWell],
     axes: Any,
 ) -> Any:
-    (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
     matrix = layout.to_map() if coordinates else None
-    if min(len(inlines), len(crosslines)) < 2:
+    if 1 in layout.shape:
         if quantile is not None:
             raise ValueError("A line is drawn with its band from P90 to P10. Leave out quantile.")
         return draw_thickness(pays, layout, layout.line(None, None, ()), wells, axes)
     shares = None if quantile is None else finite_array("quantile", quantile).ravel()
     titles = ["mean"] if shares is None else [_case(share) for share in shares]
     factor, label = thickness_scale(next(iter(pays.values())))
-    values = np.full((len(pays), len(titles), len(inlines), len(crosslines)), np.nan)
-    for panels, pay in zip(values, pays.values(), strict=True):
-        found = pay.mean if shares is None else pay.quantile(shares)
-        panels[:, rows, columns] = factor * found.reshape(len(titles), -1)
-    wells = within(wells, {0: inlines, 1: crosslines}, layout)
-    size = min(2.2 + 3.8 * len(titles), 14), 1 + 3.4 * len(pays)
-    axes = grid(axes, len(pays), len(titles), size, sharex=True, sharey=True)
+    found = [pay.mean if shares is None else pay.quantile(shares) for pay in pays.values()]
+    values = factor * np.reshape(found, (len(pays), len(titles), -1))
+    wells, axes = within(wells, layout), _map_axes(axes, len(pays), len(titles))
     scale = {"cmap": "viridis", "vmin": 0, "vmax": limits(values[~np.isnan(values)])[1]}
     for row, panels, (name, pay) in zip(axes, values, pays.items(), strict=True):
         for ax, panel, title in zip(row, panels, titles, strict=True):
-            picture = _draw_map(ax, panel, inlines, crosslines, wells, matrix, scale)
+            picture = _draw_map(ax, panel, layout, wells, matrix, scale)
             ax.set_title(f"{name or literal(' + '.join(pay.facies))}, {title}", size="medium")
     axes[0, 0].figure.colorbar(picture, ax=axes, label=label, extend="max", pad=0.02)
     return _labelled(axes, layout.placed if coordinates else None)
@@ -162,25 +154,32 @@ def _thickness_maps(
 
 def _case(share: float) -> str:
     """Name a quantile as the trade does, by the chance of more."""
-    return f"P{100 * (1 - share):.4g}" + " (low)" * int(share < 0.5) + " (high)" * int(share > 0.5)
+    name = f"P{100 * (1 - share):.4g}"
+    return name if share == 0.5 else f"{name} ({'low' if share < 0.5 else 'high'})"
+
+
+def _map_axes(axes: Any, nrows: int, ncols: int) -> Any:
+    size = min(2.2 + 3.8 * ncols, 14), 1 + 3.4 * nrows
+    return grid(axes, nrows, ncols, size, sharex=True, sharey=True)
 
 
 def _draw_map(
     ax: Any,
-    panel: Array,
-    inlines: Any,
-    crosslines: Any,
+    values: Array,
+    layout: SharedAxes,
     wells: list[DrawnWell],
     matrix: Array | None,
     scale: dict[str, Any],
 ) -> Any:
-    """Draw a map and its wells in line numbers, or in the x and y that ``matrix`` makes of them."""
+    """Draw each trace's value, and the wells, in line numbers or in the x and y of ``matrix``."""
+    panel = np.full(layout.shape, np.nan)
+    panel[layout.cells] = values
     if matrix is None:
-        picture = image(ax, panel, inlines, crosslines, interpolation="antialiased", **scale)
+        picture = image(ax, panel, *layout.lines, interpolation="antialiased", **scale)
         ax.set_ylim(sorted(ax.get_ylim()))
         ax.locator_params("y", integer=True)
     else:
-        sides = (np.linspace(*edges(lines), len(lines) + 1) for lines in (inlines, crosslines))
+        sides = (np.linspace(*edges(lines), len(lines) + 1) for lines in layout.lines)
         corners = np.dstack(np.meshgrid(*sides, indexing="ij")) @ matrix[:2] + matrix[2]
         colours = require("matplotlib", "plot").colormaps[scale["cmap"]].with_extremes(bad="0.8")
         style = scale | {"cmap": colours, "rasterized": True}
@@ -234,15 +233,13 @@ def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) 
         raise ValueError("stacks must place the gain. Pass those of read_stacks or open_stacks.")
     values = np.exp(np.log(gain_at_traces(getattr(gain, "gain", gain), stacks)).mean(axis=0))
     layout, wells = find_layout([], stacks), checked_wells(wells)
-    (rows, inlines), (columns, crosslines) = cells(layout.inline), cells(layout.crossline)
     labels = [f"{label}°" for label in angle_labels(stacks.theta, len(values))]
-    shown, wells = some_stacks(len(values)), within(wells, {0: inlines, 1: crosslines}, layout)
-    if min(len(inlines), len(crosslines)) < 2:
+    shown, wells = some_stacks(len(values)), within(wells, layout)
+    if 1 in layout.shape:
         line, axes = layout.line(None, None, ()), grid(axes, 1, 1, (8, 3.5))[0]
+        curves = line.spread(values[None, :, line.traces])[0]
         for j in shown:
-            axes[0].plot(
-                line.numbers, line.spread(values[None, :, line.traces])[0, j], label=labels[j]
-            )
+            axes[0].plot(line.numbers, curves[j], label=labels[j])
         for well in wells:
             mark(axes[0], well, line, named=True)
         axes[0].set(xlabel=line.label, ylabel="Gain")
@@ -253,14 +250,11 @@ def gain(gain: Any, stacks: Any = None, *, wells: Any = None, axes: Any = None) 
     reach = max(values.max(), 1 / values.min(), 1.1)
     scale = {"cmap": "RdBu_r", "norm": "log", "vmin": 1 / reach, "vmax": reach}
     for ax, j in zip(axes, shown, strict=True):
-        panel = np.full((len(inlines), len(crosslines)), np.nan)
-        panel[rows, columns] = values[j]
-        picture = _draw_map(ax, panel, inlines, crosslines, wells, None, scale)
+        picture = _draw_map(ax, values[j], layout, wells, None, scale)
         ax.set_title(labels[j])
     ticks = np.geomspace(1 / reach, reach, 5)
-    axes[0].figure.colorbar(
-        picture, ax=axes, label="Gain", ticks=ticks, format="%.2f"
-    ).minorticks_off()
+    bar = axes[0].figure.colorbar(picture, ax=axes, label="Gain", ticks=ticks, format="%.2f")
+    bar.minorticks_off()
     return _labelled(axes[None])[0]
 
 
@@ -288,8 +282,6 @@ def _interval(at: Any, around: Any, layout: SharedAxes) -> tuple[Array, str]:
 
 def _horizon(at: Any, layout: SharedAxes) -> Array:
     """Return each trace's time. Unlike a background, a map invents none beyond the picks."""
-    from scipy.interpolate import griddata
-
     picks = real_array("at", at)
     if picks.shape[1:] != (3,) or not np.isfinite(picks).all(axis=1).any():
         raise ValueError(
@@ -322,9 +314,8 @@ def _weights(time: Array, first: Array, last: Array) -> Array:
     return np.asarray((b - b * np.abs(b) / 2 - a + a * np.abs(a) / 2) / (stop - start))
 
 
-def _means(read: Reader, traces: Any, shown: list[Property], weights: Array) -> Array:
+def _means(model: Array, shown: list[Property], weights: Array) -> Array:
     """Return ``(2, nproperties, ntraces)``: the means, and those that hold only rock."""
-    model = read(traces)
     values = np.array([quantity(model) for quantity in shown])
     known = np.sum(weights * ~np.isnan(values), axis=1)
     means = np.nansum(weights * values, axis=1) / np.where(known >= 0.5, known, np.nan)

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._support import PARAMETERS, Array
+from .._support import PARAMETERS, Array, Indices
 from ..field import Thickness
 from ._axes import downward, edges, grid, image, legend, literal
-from ._layout import Indices, SharedAxes, Transect
+from ._layout import SharedAxes, Transect
 from ._properties import Property, chosen, colour_bar, colour_scale, limits
 from ._sources import Models, is_log, thicknesses
 from ._wells import DrawnWell, checked_wells, inset, mark, part_names, well_logs, within
 
+# Of successive results. Black is kept for a log, and grey for the start.
 _COLOURS = ("#f5600a", "C0", "C2", "C4", "C9", "C6", "C5", "C8")
 _DASHES = ("-", "-", (0, (5, 1.5)), (0, (1.5, 1.5)))
 
@@ -182,13 +183,14 @@ def sections(
     """
     wells = checked_wells(wells)
     given = {"time": time is not None, "window": window is not None, "units": units is not None}
-    if pays := thicknesses(models, properties=properties is not PARAMETERS, **given):
-        line = pays[1].line(inline, crossline, (w.place for w in wells))
-        return draw_thickness(*pays, line, wells, axes)
+    places = [well.place for well in wells]
+    if found := thicknesses(models, properties=properties is not PARAMETERS, **given):
+        pays, layout = found
+        return draw_thickness(pays, layout, layout.line(inline, crossline, places), wells, axes)
     held = Models(models, time, properties)
     layout = held.layout
-    line, samples = layout.line(inline, crossline, (w.place for w in wells)), layout.samples(window)
-    wells, axis = within(wells, {line.along: line.numbers}, layout), layout.time[samples]
+    line, samples = layout.line(inline, crossline, places), layout.samples(window)
+    wells, axis = within(wells, layout, line), layout.time[samples]
     panels = {name: line.spread(model) for name, model in held.read(line.traces, samples).items()}
     logged = well_logs(wells, layout, samples)
     shown = chosen(properties, logged | panels, units, held.facies)
@@ -233,7 +235,7 @@ def draw_thickness(
         ax.plot(line.numbers, mean, color=colour, label=f"{name}, mean")
         band = {"color": colour, "alpha": 0.25, "lw": 0, "label": f"{name}, P90 to P10"}
         ax.fill_between(line.numbers, low, high, **band)
-    wells = within(wells, {line.along: line.numbers}, layout)
+    wells = within(wells, layout, line)
     for well in wells:
         mark(ax, well, line, named=True)
     ax.set(xlabel=line.label, ylabel=label, xlim=edges(line.numbers), ylim=(0, None))

@@ -13,11 +13,12 @@ from ._axes import literal
 IMPEDANCE_AND_RATIO = ("p_impedance", "vp_vs")
 # Beyond this vp / vs a sample is water, mud or a blend with them, and sets no scale.
 _SOFTEST_ROCK = 10.0
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
 class Property:
+    """A quantity that a figure shows."""
+
     name: str
     function: Any  # Of vp, vs and rho.
     unit: str = ""
@@ -50,10 +51,12 @@ class Property:
 
     def label(self, axis: Any) -> None:
         """Name an axis, or that of a colour bar."""
-        unit = f"10{str(self.power).translate(_SUPERSCRIPTS)} " * bool(self.power) + self.unit
-        axis.set_label_text(literal(f"{self.name} ({unit})" if unit else self.name))
+        unit = self.unit
         if self.power:
+            superscripts = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+            unit = f"10{str(self.power).translate(superscripts)} {unit}"
             axis.set_major_formatter(lambda value, _: f"{value / 10**self.power:g}")
+        axis.set_label_text(literal(f"{self.name} ({unit})" if unit else self.name))
 
 
 def is_soft(model: Array) -> Any:
@@ -65,7 +68,7 @@ def _poisson(vp: Array, vs: Array, _: Array) -> Array:
     return (vp**2 / 2 - vs**2) / (vp**2 - vs**2)
 
 
-_IMPEDANCE, _MODULUS = "{0} · {1}", "({0} · {1})²"
+_IMPEDANCE, _MODULUS = "{0} · {1}", "({0} · {1})²"  # In the units of velocity and density.
 _KNOWN = {
     "p_impedance": Property("Ip", lambda vp, _, rho: vp * rho, _IMPEDANCE),
     "s_impedance": Property("Is", lambda _, vs, rho: vs * rho, _IMPEDANCE),
@@ -116,13 +119,12 @@ def chosen(
         if item in facies:
             channel = 3 + facies.index(item)
             found.append(Property(f"Probability of {item}", None, "", "magma_r", channel=channel))
-            continue
-        if not isinstance(item, Mapping):
+        elif isinstance(item, Mapping):
+            for label, own in item.items():
+                base = Property("", own) if callable(own) else named_property(own)
+                found.append(replace(base, name=str(label)))
+        else:
             found.append(named_property(item))
-            continue
-        for label, own in item.items():
-            base = Property("", own) if callable(own) else named_property(own)
-            found.append(replace(base, name=str(label)))
     if not found:
         raise ValueError("properties is empty. Name one or more, such as ['Ip', 'Vp/Vs'].")
     typical = _typical(models)
@@ -141,7 +143,8 @@ def _typical(models: Mapping[str, Array]) -> Array:
         for k, values in enumerate(np.moveaxis(model[:, :3], 1, 0)):
             row[k] = np.median(values[values > 0]) if (values > 0).any() else np.nan
     low, high = np.fmin.reduce(sizes), np.fmax.reduce(sizes)
-    for k in np.flatnonzero(high > 100 * low)[:1]:
+    if (apart := high > 100 * low).any():
+        k = int(apart.argmax())
         small, large = (list(models)[pick(sizes[:, k])] for pick in (np.nanargmin, np.nanargmax))
         warn(
             f"{PARAMETERS[k]} is about {low[k]:.4g} in {small}, and {high[k]:.4g} in {large}. "

@@ -17,7 +17,7 @@ from ._layout import SharedAxes, Transect, find_layout
 from ._sources import array_reader, files_reader, matches, survey_reader
 from ._wells import checked_wells, mark, part_names, within
 
-_MOST_LABELS, _MOST_ROWS = 9, 4
+_MOST_LABELS, _MOST_ROWS = 9, 4  # The angles that fit under a gather, and the stacks in a figure.
 
 
 def wiggles(ax: Any, data: Any, theta: Any, time: Array, peak: float, **style: Any) -> None:
@@ -148,7 +148,7 @@ def seismic(
         )
     layout, wells = find_layout([result], stacks), checked_wells(wells)
     line, samples = layout.line(inline, crossline, (w.place for w in wells)), layout.samples(window)
-    wells, axis = within(wells, {line.along: line.numbers}, layout), layout.time[samples]
+    wells, axis = within(wells, layout, line), layout.time[samples]
     rows = some_stacks(len(stacks.theta)) if angle is None else [_stack(angle, stacks.theta)]
     panels = {"Observed": files_reader("stacks", stacks, layout, samples)(line.traces)}
     if result is not None:
@@ -248,7 +248,7 @@ def _draw(
         for well in wells:
             mark(ax, well, line, named=top)
     for ax in axes[-1]:
-        ax.set_xlabel(line.label + f", along {line.title}" * bool(line.title))
+        ax.set_xlabel(f"{line.label}, along {line.title}" if line.title else line.label)
     axes[0, 0].figure.colorbar(
         shown, ax=axes, label="Amplitude (data units)", aspect=40, extend="both", pad=0.02
     )

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._support import PARAMETERS, Array, flatten_traces, real_array
+from .._support import PARAMETERS, Array, Indices, flatten_traces, real_array
 from ..field import Thickness
 from ..inversion import FaciesPrior, Result, Status
-from ..io import SeismicFiles, Stacks, grid_cells, location_keys, read_samples, select
+from ..io import SeismicFiles, Stacks, location_keys, read_samples, select
 from ..survey import SurveyResult
 from ..wells import Background, Tie, TimeLogs, on_time
 from ._axes import literal
-from ._layout import Indices, SharedAxes, find_layout, open_volumes
+from ._layout import SharedAxes, find_layout, open_volumes
 from ._properties import listed
 
 # From some of a layout's traces to (nsamples, nchannels, ntraces). A profile returns one trace.
@@ -35,8 +35,8 @@ class Models:
             raise ValueError("models is empty. Give one or more, as {'Result': result}.")
         self.given = {literal(name): model for name, model in models.items()}
         self._sources = {name: source(name, model) for name, model in self.given.items()}
-        self.facies = list(dict.fromkeys(n for m in models.values() for n in facies_names(m)))
-        self.facies = [name for name in self.facies if name in asked]
+        known = dict.fromkeys(name for model in models.values() for name in facies_names(model))
+        self.facies = [name for name in known if name in asked]
         if time is None:
             time = next((m.places for m in models.values() if getattr(m, "places", None)), None)
         self.layout = find_layout(self._sources.values(), time)
@@ -98,17 +98,15 @@ def thicknesses(models: Any, **unused: Any) -> tuple[dict[str, Thickness], Share
     if idle := [name for name, was_given in unused.items() if was_given]:
         raise ValueError(f"{idle[0]} has no effect on a Thickness. Leave it out.")
     first = next(iter(found.values()))
-    kinds = {
-        (pay.unit, pay.mean.shape, pay.places and location_keys(*_lines(pay)).tobytes())
-        for pay in found.values()
-    }
-    if len(found) < len(given) or len(kinds) > 1:
+    if len(found) < len(given) or len(set(map(_kind, found.values()))) > 1:
         raise ValueError("models must be all of Thickness, in one unit and on the same traces.")
     return found, find_layout([np.empty((2, 0, *first.mean.shape))], first.places)
 
 
-def _lines(pay: Any) -> tuple[Any, Any]:
-    return pay.places.inline, pay.places.crossline
+def _kind(pay: Thickness) -> tuple[Any, ...]:
+    """Return what thicknesses must share to be in one figure."""
+    traces = pay.places and location_keys(pay.places.inline, pay.places.crossline).tobytes()
+    return pay.unit, pay.mean.shape, traces
 
 
 def is_log(model: Any) -> bool:
@@ -137,7 +135,7 @@ def model_reader(name: str, model: Any, layout: SharedAxes, samples: slice) -> R
 
         return background
     if is_log(model):
-        if layout.label != "Time (s)":
+        if not layout.in_seconds:
             raise ValueError(f"time is needed to place {name}. Pass the Stacks, or their times.")
         tied = isinstance(model, Tie)
         log = on_time(name, model.logs, model.time, time) if tied else model.sampled(time)
@@ -160,10 +158,9 @@ def array_reader(name: str, array: Any, layout: SharedAxes, samples: slice) -> R
 
 def _columns(name: str, spatdims: tuple[int, ...], layout: SharedAxes) -> Indices:
     """Return where each of the layout's traces is among an array's."""
-    count, (rows, columns) = len(layout.inline), grid_cells(layout.inline, layout.crossline)
-    cube = int(rows.max()) + 1, int(columns.max()) + 1
+    count, cube = len(layout.inline), layout.shape
     if spatdims == cube:
-        return rows * cube[1] + columns
+        return np.asarray(np.ravel_multi_index(layout.cells, cube))
     if np.prod(spatdims) == count and (count in spatdims or not layout.numbered):
         return np.arange(count)
     raise ValueError(

@@ -12,7 +12,7 @@ from ._models import line_styles, one_trace, profile_axes, span_rock
 from ._properties import Property, chosen
 from ._sources import Models, array_reader
 
-_BANDS = {0.9: "#c6dbef", 0.68: "#85b5dd"}
+_BANDS = {0.9: "#c6dbef", 0.68: "#85b5dd"}  # Each level's colour. The wider is drawn first.
 
 
 def bands(

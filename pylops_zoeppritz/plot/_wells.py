@@ -12,7 +12,7 @@ from ._layout import SharedAxes, Transect
 from ._sources import model_reader, source
 
 _INSET_WIDTH = 0.05  # Of the section.
-_NAME = "well name"
+_NAME = "well name"  # The gid by which `part_names` knows them among other text.
 
 
 class DrawnWell(NamedTuple):
@@ -36,8 +36,11 @@ def checked_wells(wells: Any) -> list[DrawnWell]:
     ]
 
 
-def within(wells: list[DrawnWell], axes: dict[int, Any], layout: SharedAxes) -> list[DrawnWell]:
-    """Keep the wells inside the line numbers of each axis: 0 for inlines, 1 for crosslines."""
+def within(
+    wells: list[DrawnWell], layout: SharedAxes, line: Transect | None = None
+) -> list[DrawnWell]:
+    """Keep the wells between the ends of a line, or else those on the map."""
+    axes = dict(enumerate(layout.lines)) if line is None else {line.along: line.numbers}
     kept = []
     for well in wells:
         if all(edges(lines)[0] <= well.place[k] <= edges(lines)[1] for k, lines in axes.items()):
@@ -68,7 +71,8 @@ def mark(ax: Any, well: DrawnWell, line: Transect, *, named: bool) -> None:
     beside = line.fixed is not None and abs(other - line.fixed) > 0.5
     ax.axvline(x, color="k", lw=0.9, ls="--" if beside else "-")
     if named:
-        text = well.name + f" ({('crossline', 'inline')[line.along]} {other:g})" * beside
+        across = "inline" if line.along else "crossline"
+        text = f"{well.name} ({across} {other:g})" if beside else well.name
         where = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
         style = {"ha": "center", "size": "small", "bbox": {"fc": "w", "ec": "none", "pad": 0}}
         ax.annotate(text, (x, 1), (0, 3), gid=_NAME, **style, **where)
@@ -88,7 +92,8 @@ def pin(ax: Any, well: DrawnWell) -> None:
     """Draw a well on a map, with its name on the side that has room."""
     y, x = well.place
     ax.plot(x, y, "o", mfc="w", mec="k", ms=7, clip_on=False)
-    dx, dy = (-1 if v > np.mean(lim) else 1 for v, lim in ((x, ax.get_xlim()), (y, ax.get_ylim())))
+    dx = -1 if x > np.mean(ax.get_xlim()) else 1
+    dy = -1 if y > np.mean(ax.get_ylim()) else 1
     ax.annotate(
         well.name,
         (x, y),
@@ -113,7 +118,8 @@ def part_names(axes: Any) -> None:
         pins = [line for line in ax.lines if line.get_marker() == "o"]
         taken, highest = [line.get_window_extent() for line in pins], 0.0
         for k, name in enumerate(names):
-            (x, y), others = name.xyann, taken[:k] + taken[k + 1 :] if pins else taken
+            x, y = name.xyann
+            others = taken[:k] + taken[k + 1 :] if pins else taken  # All but its own pin.
             while (box := name.get_window_extent().padded(1)).count_overlaps(others):
                 name.xyann = x, name.xyann[1] + np.sign(y) * 1.5 * name.get_size()
             taken.append(box)
