@@ -7,12 +7,14 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz.inversion import Options
+from tests.support.programs import LEAN
 
 PACKAGE = Path(pz.__file__).parent
 LAYERS = [
@@ -31,15 +33,25 @@ LAYERS = [
 ]
 
 
+def python(code, **environment):
+    command, environment = [sys.executable, "-c", LEAN + code], os.environ | environment
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+
+
 def run(code):
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+    done = python(code)
     assert done.returncode == 0, done.stderr
+
+
+@cache
+def parsed(path):
+    return ast.parse(path.read_text("utf-8"))
 
 
 def imports(layer):
     """Yield each file of a layer, with each module of ours that it imports, as a path of names."""
     for path in (PACKAGE / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        for node in ast.walk(parsed(path)):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 assert "pylops_zoeppritz" not in ast.unparse(node), f"{path}: use a relative import"
             if getattr(node, "level", 0):
@@ -60,7 +72,7 @@ def test_other_layers_are_entered_through_their_init(layer):
 
 def test_a_survey_reads_no_private_attribute_of_another_layer():
     for path in (PACKAGE / "survey").glob("*.py"):
-        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        nodes = ast.walk(parsed(path))
         private = [n for n in nodes if isinstance(n, ast.Attribute) and re.match("_[^_]", n.attr)]
         others = {ast.unparse(node) for node in private if ast.unparse(node.value) != "self"}
         assert others <= {"survey._run"}, path  # That of the layer's own SurveyResult.
@@ -75,11 +87,11 @@ def test_no_two_types_share_a_name():
     """An alias may be repeated if it means the same. A leading underscore makes no new name."""
     meanings = defaultdict(set)
     for path in PACKAGE.rglob("*.py"):
-        module = ast.parse(path.read_text("utf-8"))
+        module = parsed(path)
         for node in ast.walk(module):
             if isinstance(node, ast.ClassDef):
                 meanings[node.name.lstrip("_")].add(f"{path}:{node.lineno}")
-        for node in module.body:
+        for node in (n for n in module.body if isinstance(n, ast.Assign | ast.AnnAssign)):
             alias = re.fullmatch(r"_?([A-Z][a-z]\w*)(?:: \w+)? = (.*)", ast.unparse(node))
             if alias:
                 meanings[alias[1]].add(alias[2])
@@ -105,7 +117,7 @@ def test_the_reference_lists_exactly_the_public_names():
 
 def test_importing_needs_no_extra():
     blocked = dict.fromkeys(["matplotlib", "pooch", "dask", "distributed", "xarray"])
-    # PyLops imports these two if it finds them, so they are blocked after it.
+    # SciPy trips over a blocked jax or torch, so these two are blocked after it.
     run(f"""
 import sys
 sys.modules.update({blocked})
@@ -130,7 +142,7 @@ assert pickle.loads({pickle.dumps(pz.Field)}) is pz.Field
 
 
 def test_a_name_that_loads_on_first_use_is_the_one_that_type_checkers_see():
-    tree, seen = ast.parse((PACKAGE / "__init__.py").read_text("utf-8")), {}
+    tree, seen = parsed(PACKAGE / "__init__.py"), {}
     for node in ast.walk(tree):
         if getattr(node, "level", 0):
             exec(ast.unparse(node), {"__package__": pz.__name__}, seen)
@@ -139,8 +151,4 @@ def test_a_name_that_loads_on_first_use_is_the_one_that_type_checkers_see():
 
 def test_a_disabled_compiler_is_named():
     code = "import pylops_zoeppritz as pz; pz.rpp(3, 1.5, 2.2, 3.2, 1.7, 2.3, 10)"
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    done = subprocess.run(
-        [sys.executable, "-c", code], env=environment, capture_output=True, check=False
-    )
-    assert b"NUMBA_DISABLE_JIT is set" in done.stderr
+    assert "NUMBA_DISABLE_JIT is set" in python(code, NUMBA_DISABLE_JIT="1").stderr
