@@ -5,8 +5,9 @@ import shutil
 import numpy as np
 import pytest
 
+import pylops_zoeppritz as pz
 from tests.support.released import DATA, calls, recorded, signatures
-from tests.support.surveys import run, write_survey
+from tests.support.surveys import model_in, run, samples, write_survey
 
 CALLS = calls()
 SAMPLED = [name for name in CALLS if name.startswith("facies")]
@@ -56,6 +57,21 @@ def test_stated_facies_keep_their_answer_as_far_as_a_sampler_can(name):
     assert np.abs((result.facies - then[f"{name}.facies"]).mean(axis=-1)).mean() < 0.025
     assert np.sqrt(np.mean(np.log(result.model / then[f"{name}.model"]) ** 2)) < 0.01
     assert result.cost[-1] == pytest.approx(then[f"{name}.cost"][1], rel=0.012)
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.3", "0.4"])
+def test_a_whole_survey_that_a_release_wrote_opens_and_is_checked(tmp_path, release):
+    shutil.unpack_archive(DATA / f"survey_of_{release}.zip", tmp_path)
+    opened, model = pz.open_survey(tmp_path), model_in(tmp_path)
+    assert dict(opened.sizes) == {"iline": 2, "xline": 3, "twt": 80, "angle": 3}
+    for name in ("vp", "rho", "vp_vs_std"):
+        stored = samples(tmp_path / f"{name}.sgy")
+        np.testing.assert_array_equal(opened[name].values.reshape(6, 80).T, stored)
+    residual = opened.residual.sel(angle=22).values.reshape(6, 80).T
+    np.testing.assert_array_equal(residual, samples(tmp_path / "residual_22.sgy"))
+    report = pz.check_wells(tmp_path, model[:, :, 4], opened.twt.values / 1000, positions=(102, 8))
+    assert any("Without the wavelets" in note for note in report.notes) == (release == "0.1")
+    assert np.isfinite(report.error).all()
 
 
 def test_a_survey_record_of_version_1_still_names_its_files(tmp_path):
