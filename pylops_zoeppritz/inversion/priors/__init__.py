@@ -2,24 +2,9 @@
 
 from ._along_time import TimePenalty
 from ._dip import dip_penalty
-from ._facies import (
-    FaciesPrior,
-    added_fluids,
-    check_suits,
-    host_mistake,
-    model_units,
-    ranking,
-    with_rock,
-    within,
-)
-from ._facies_layout import (
-    FaciesLayout,
-    facies_layout,
-    field_errors,
-    high_pass,
-    host_model,
-    prior_shares,
-)
+from ._facies import FaciesPrior, with_rock, within
+from ._facies_host import check_suits, high_pass, host_mistake, host_model, model_units, ranking
+from ._facies_layout import FaciesLayout, facies_layout, field_errors, prior_shares
 from ._facies_logs import FEWEST_LABELS
 from ._facies_thin import ThinRock, with_thin_rocks
 from ._facies_zones import checked_horizons
@@ -34,7 +19,7 @@ from ._lateral import (
     shared_prior,
 )
 from ._neighbours import data_trust, layer_shifts
-from ._one_rock import as_one_rock
+from ._one_rock import added_fluids, as_one_rock
 from ._penalty import Frame, Jumps, Link, Penalty, Term, checked_penalty
 from ._prior import CELLS_PER_PERIOD, Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix

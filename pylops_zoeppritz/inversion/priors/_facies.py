@@ -5,33 +5,33 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..._support import (
-    FOOT,
     Array,
     check_choice,
-    check_model,
     checked_units,
     finite_array,
     positive_number,
-    unit_names,
     warn,
     whole_number,
 )
-from ._facies_logs import from_logs
-from ._facies_zones import given, stationary
-from ._fluids import FLUIDS, Fluid, apparent_density, checked_fluid, stacked, substituted
+from ._facies_arguments import (
+    checked_chain,
+    checked_covariances,
+    checked_densities,
+    checked_means,
+    checked_reference,
+    checked_zones,
+    facies_number,
+)
+from ._facies_logs import SEEN, from_logs
+from ._facies_zones import stated, stationary
+from ._fluids import FLUIDS, Fluid, checked_fluid, stacked, substituted
 from ._prior import Prior, cell_width
 
-_SPREAD = np.array([0.04, 0.06, 0.025])
-# The correlations are loose, since means that no well has checked may be off in vp / vs.
-_COVARIANCE = np.outer(_SPREAD, _SPREAD) * [[1, 0.5, 0.5], [0.5, 1, 0.4], [0.5, 0.4, 1]]
-_HOST_THICKNESS, _BED_THICKNESS = 100.0, 12.0  # In samples, as the class documents.
-_MOST_FACIES = 127  # A draw stores each label in one signed byte.
 # The share by which Gassmann's change of a rock may be off.
 _GASSMANN = 0.15
-_SEEN = np.array([[1.0, 0, 1], [1, -1, 0]])  # Impedance and vp / vs.
 
 
 class FaciesPrior:
@@ -122,65 +122,44 @@ class FaciesPrior:
         blur: float = 0.0,
         units: tuple[str, str] | None = None,
     ) -> None:
-        self.means = finite_array("means", means)
-        if self.means.ndim not in (2, 3) or self.means.shape[-1] != 3 or len(self.means) < 2:
-            raise ValueError(
-                f"means has shape {self.means.shape}. Give (nfacies, 3) or (nfacies, nt0, 3), "
-                "for two facies or more."
-            )
-        check_model("means", self.means.reshape(-1, 3))
-        if not self.means.all():
-            raise ValueError("means holds a vs of zero. Give rocks only, and put water in m0.")
-        if (count := len(self.means)) > _MOST_FACIES:
-            raise ValueError(
-                f"means has {count} facies, and the most is {_MOST_FACIES}. Merge those that are "
-                "alike: seismic data can tell only a few apart."
-            )
+        self.means = checked_means(means)
+        count = len(self.means)
         self.names = (
             [f"facies {k}" for k in range(count)] if names is None else list(map(str, names))
         )
         if not len(set(self.names)) == len(self.names) == count:
             raise ValueError(f"names is {names!r}. Give {count} different names.")
-        self.covariances = _covariances(covariances, count)
-        self.transitions = self._chain(thickness, forbidden, transitions)
-        self.correlation_length = Prior(_COVARIANCE, correlation_length).correlation_length
-        self.reference = None if reference is None else finite_array("reference", reference)
-        if self.reference is not None and (
-            self.reference.shape != (3,) or self.reference.min() <= 0
-        ):
-            raise ValueError(f"reference is {reference!r}. Give one vp, vs and rho.")
-        self.smoothing = None if smoothing is None else positive_number("smoothing", smoothing)
-        if self.smoothing is not None and self.smoothing < 1:
-            raise ValueError(f"smoothing is {self.smoothing:g}. Give it in samples, not seconds.")
+        self.covariances = checked_covariances(covariances, count)
+        self.transitions = checked_chain(self.names, thickness, forbidden, transitions)
+        self.correlation_length = Prior(self.covariances[0], correlation_length).correlation_length
         if self.means.ndim == 3 and (reference is not None or smoothing is not None):
             raise ValueError(
                 "means with a trend do not depend on m0. Drop reference and smoothing."
             )
+        self.reference = None if reference is None else checked_reference(reference, self.means)
+        self.smoothing = None if smoothing is None else positive_number("smoothing", smoothing)
+        if self.smoothing is not None and self.smoothing < 1:
+            raise ValueError(f"smoothing is {self.smoothing:g}. Give it in samples, not seconds.")
         self.seed = whole_number("seed", seed, 0)
-        if self.reference is not None and _is_far(self.means.mean(axis=0), self.reference):
-            raise ValueError("reference is far from the means. Give both in the units of m0.")
         self.mean_std = (
             np.zeros((count, 3)) if mean_std is None else finite_array("mean_std", mean_std)
         )
         self.scale_std = positive_number("scale_std", scale_std, or_zero=True)
-        if (
-            self.mean_std.shape != (count, 3)
-            or max(np.abs(self.mean_std).max(), self.scale_std) >= 1
-        ):
+        if self.mean_std.shape != (count, 3) or abs(self.mean_std).max() >= 1 or scale_std >= 1:
             raise ValueError(
                 f"Give mean_std as ({count}, 3), and it and scale_std as shares below 1."
             )
-        zones = _checked_zones(self.means, zone_tops, zone_transitions, zone_means, zone_spreads)
+        zones = checked_zones(self.means, zone_tops, zone_transitions, zone_means, zone_spreads)
         self.zone_tops, self.zone_transitions, self.zone_means, self.zone_spreads = zones
         self.fluids = finite_array("fluids", () if fluids is None else fluids).reshape(-1, 2)
-        self.fluid_densities = _fluid_densities(self.means, self.fluids, fluid_densities)
+        self.fluid_densities = checked_densities(self.means, self.fluids, fluid_densities)
         self.blur = positive_number("blur", blur, or_zero=True)
         self.units = None if units is None else checked_units(units)
         self._warn_if_alike()
         shares = self.proportions
-        if _first_is_host(self) and shares.max() > 2 * shares[0]:
+        if first_is_host(self) and shares.max() > 2 * shares[0]:
             evidence = f"fills {shares.max():.0%} of the earth, and it only {shares[0]:.0%}"
-            warn(_wrong_host(self, int(shares.argmax()), evidence))
+            warn(wrong_host(self, int(shares.argmax()), evidence))
 
     @property
     def proportions(self) -> Array:
@@ -212,12 +191,8 @@ class FaciesPrior:
         parts = [list(zone) if isinstance(zone, Sequence) else [zone] for zone in zones]
         flat = [prior for part in parts for prior in part]
         plain = all(isinstance(p, cls) and p.means.ndim == 2 and p.zone_tops is None for p in flat)
-        if (
-            len(parts) < 2
-            or not all(parts)
-            or not plain
-            or any(p.names != flat[0].names for p in flat)
-        ):
+        alike = plain and all(p.names == flat[0].names for p in flat)
+        if len(parts) < 2 or not all(parts) or not alike:
             raise ValueError(
                 "zones must give a FaciesPrior for each of two zones or more, all with the same "
                 "names, and with no trend or zones of their own."
@@ -226,7 +201,7 @@ class FaciesPrior:
             n: np.mean([getattr(p, n) for p in flat], axis=0)
             for n in ("means", "covariances", "transitions")
         }
-        return cls(**vars(flat[0]) | pooled | given(parts))
+        return cls(**vars(flat[0]) | pooled | stated(parts))
 
     @classmethod
     def from_well(
@@ -269,10 +244,8 @@ class FaciesPrior:
         """
         if labels is not None and count is not None:
             raise ValueError("labels and count each set the facies. Pass only one of them.")
-        count, seed = (
-            whole_number("count", 3 if count is None else count, 2),
-            whole_number("seed", seed, 0),
-        )
+        count = whole_number("count", 3 if count is None else count, 2)
+        seed = whole_number("seed", seed, 0)
         found = from_logs(logs, background, labels, count, seed, horizons, cell_width(period))
         return cls(**found, names=names, seed=seed)
 
@@ -315,7 +288,7 @@ class FaciesPrior:
         -------
         FaciesPrior
         """
-        k = self._index("facies", facies)
+        k = facies_number("facies", facies, self.names)
         if isinstance(fluid, str):
             check_choice("fluid", fluid, ("gas", "oil"))
         for label, value in (("porosity", porosity), ("saturation", saturation), ("share", share)):
@@ -333,47 +306,9 @@ class FaciesPrior:
         prior.units = units
         return prior
 
-    def _index(self, name: str, facies: Any) -> int:
-        if facies not in (*self.names, *range(len(self.names))):
-            raise ValueError(
-                f"{name} has {facies!r}. Give a number from 0, or one of {self.names}."
-            )
-        return self.names.index(facies) if isinstance(facies, str) else int(facies)
-
-    def _chain(self, thickness: Any, forbidden: Any, transitions: Any) -> Array:
-        """Return the transitions between facies: as given, or from the beds' thickness."""
-        count = len(self.means)
-        if transitions is not None:
-            if thickness is not None or len(forbidden):
-                raise ValueError("transitions sets thickness and forbidden too. Pass it alone.")
-            chain = finite_array("transitions", transitions)
-            if (
-                chain.shape != (count, count)
-                or chain.min() < 0
-                or np.ptp([1, *chain.sum(1)]) > 1e-3
-            ):
-                raise ValueError(f"transitions must be {count} x {count}, with rows that sum to 1.")
-            return chain
-        beds = np.array([_HOST_THICKNESS] + [_BED_THICKNESS] * (count - 1))
-        beds = beds if thickness is None else finite_array("thickness", thickness)
-        if beds.shape not in ((), (count,)) or beds.min() <= 1:
-            raise ValueError(
-                f"thickness is {thickness!r}. Give {count} numbers of samples, above 1."
-            )
-        beds = np.full(count, beds)
-        following = beds * (1 - np.eye(count))  # A thick facies is also a common neighbour.
-        for pair in forbidden:
-            above, below = (self._index("forbidden", facies) for facies in pair)
-            following[above, below] = 0
-        if not (following.any(axis=0) & following.any(axis=1)).all():
-            raise ValueError(
-                "forbidden leaves a facies with nothing above or below it. Allow more."
-            )
-        return np.diag(1 - 1 / beds) + following / (following.sum(axis=1) * beds)[:, None]
-
     def _warn_if_alike(self) -> None:
-        centres = np.log(self.means).reshape(len(self.means), -1, 3).mean(axis=1) @ _SEEN.T
-        precision = np.linalg.inv(_SEEN @ within(self).covariance @ _SEEN.T)
+        centres = np.log(self.means).reshape(len(self.means), -1, 3).mean(axis=1) @ SEEN
+        precision = np.linalg.inv(SEEN.T @ within(self).covariance @ SEEN)
         for j, k in itertools.combinations(range(len(centres)), 2):
             if (centres[j] - centres[k]) @ precision @ (centres[j] - centres[k]) < 1:
                 warn(
@@ -409,54 +344,13 @@ def with_rock(prior: FaciesPrior, fluid: Fluid) -> FaciesPrior:
     return FaciesPrior(**vars(prior) | changed)
 
 
-def added_fluids(prior: FaciesPrior) -> list[Fluid]:
-    """Return all that `with_fluid` added."""
-    means, names = prior.means.reshape(len(prior.names), -1, 3).mean(axis=1), prior.names
-    rows = np.c_[prior.fluids, prior.fluid_densities]
-    return [
-        Fluid(names[k], names[int(rock)], means[k] / means[int(rock)], share, density)
-        for k, (rock, share, density) in enumerate(rows, len(means) - len(rows))
-    ]
-
-
-def model_units(model: Array, prior: Any, given: tuple[str, str] | None = None) -> tuple[str, str]:
-    """Return the units of ``(nt0, 3, ...)``: as given, or its prior's, or told from the sizes."""
-    if given is None and isinstance(prior, FaciesPrior) and prior.units:
-        # Only the means' contrasts count, so the model may be in other units.
-        ratios = [np.nanmedian(model[:, k]) / np.median(prior.means[..., k]) for k in (0, 2)]
-        if all(FOOT < ratio**2 < 1 / FOOT for ratio in ratios):
-            return prior.units
-    return unit_names(model, given)
-
-
-def ranking(prior: FaciesPrior) -> NDArray[np.intp]:
-    """Return the facies' numbers in an order that does not depend on those numbers.
-
-    The host rock comes first: the commonest, unless the background is stated to be the first.
-    """
-    vp, vs, rho = prior.means.reshape(len(prior.means), -1, 3).mean(axis=1).T
-    stated = (np.arange(len(vp)) == 0) & _first_is_host(prior)
-    return np.lexsort((-vs, -vp * rho, -prior.proportions.round(6), ~stated))
-
-
-def _first_is_host(prior: FaciesPrior) -> bool:
+def first_is_host(prior: FaciesPrior) -> bool:
+    """Tell whether the background is taken to be the first facies."""
     return prior.means.ndim == 2 and prior.reference is None and prior.smoothing is None
 
 
-def host_mistake(prior: FaciesPrior, background: Array) -> str | None:
-    """Say so if ``(nt0, 3, ntraces)`` should be the first facies, and is plainly another."""
-    rock = np.median(background, axis=(0, 2))
-    if not (_first_is_host(prior) and rock.all()):
-        return None
-    apart = np.log(prior.means / rock)
-    squares = np.sum(apart @ np.linalg.inv(within(prior).covariance) * apart, axis=1)
-    # In deviations: within two of that facies, and twice as far and over three from the first.
-    if (least := squares.min()) < 4 and squares[0] > max(4 * least, 9):
-        return _wrong_host(prior, int(squares.argmin()), "is far closer to m0")
-    return None
-
-
-def _wrong_host(prior: FaciesPrior, other: int, evidence: str) -> str:
+def wrong_host(prior: FaciesPrior, other: int, evidence: str) -> str:
+    """Return the warning that the ``other`` facies should have come first."""
     return (
         f"The first facies, {prior.names[0]!r}, is taken for the host rock that m0 describes, but "
         f"{prior.names[other]!r} {evidence}. List the commonest facies first, or give the rock of "
@@ -469,61 +363,3 @@ def within(prior: FaciesPrior) -> Prior:
     return Prior(
         np.tensordot(prior.proportions, prior.covariances, 1), prior.correlation_length, tv=0
     )
-
-
-def check_suits(prior: FaciesPrior, background: NDArray[Any], horizons: Any) -> None:
-    """Require its zones' horizons, and any trends to have a background's samples and units."""
-    wanted, found = (0 if tops is None else len(tops) for tops in (prior.zone_tops, horizons))
-    if wanted != found:
-        raise ValueError(
-            f"prior has zones between {wanted} horizons, and horizons gives {found}. Pass the "
-            "horizons that the prior was made with."
-        )
-    if prior.means.ndim == 2:
-        return
-    if prior.means.shape[1] != len(background):
-        raise ValueError(
-            f"The means of prior have {prior.means.shape[1]} samples, and the data "
-            f"{len(background)}. Put their trends on the same times."
-        )
-    if _is_far(prior.means.mean(axis=(0, 1)), background.mean(axis=(0, 2))):
-        raise ValueError("The means of prior are far from m0. Give them in the units of m0.")
-
-
-def _is_far(rock: Array, other: Array) -> bool:
-    """Say whether two rocks differ in vp or density by more than a factor of two."""
-    return bool(np.abs(np.log(rock[::2] / other[::2])).max() > np.log(2))
-
-
-def _checked_zones(means: Array, *zones: Any) -> tuple[Array | None, ...]:
-    if all(part is None for part in zones):
-        return zones
-    tops, chain, rocks, spreads = (finite_array("Each zone argument", part) for part in zones)
-    shapes = (len(chain), len(means), len(means)), (len(chain), *means.shape), (len(chain),)
-    if (
-        tops.ndim != 1
-        or (chain.shape, rocks.shape, spreads.shape) != shapes
-        or min(chain.min(), rocks.min()) < 0
-    ):
-        raise ValueError("The zone arguments do not suit the means. Use from_well or in_zones.")
-    return tops, chain, rocks, spreads
-
-
-def _fluid_densities(means: Array, fluids: Array, given: Any) -> Array:
-    """Return them as given, or else as they would be in a usual sand."""
-    if given is None:
-        rho = means.reshape(len(means), -1, 3)[..., 2].mean(axis=1)
-        return apparent_density(rho[len(rho) - len(fluids) :] / rho[fluids[:, 0].astype(int)])
-    if (densities := finite_array("fluid_densities", given)).shape != (len(fluids),):
-        raise ValueError(f"fluid_densities is {given!r}. Give one for each row of fluids.")
-    return densities
-
-
-def _covariances(given: Any, count: int) -> Array:
-    array = _COVARIANCE if given is None else finite_array("covariances", given)
-    each = array.ndim == 3 or (array.shape == (count, 3) and not np.array_equal(array, array.T))
-    if each and len(array) != count:
-        raise ValueError(
-            f"covariances has {len(array)} items. Give one, or one for each of {count}."
-        )
-    return np.array([Prior(matrix).covariance for matrix in (array if each else [array] * count)])

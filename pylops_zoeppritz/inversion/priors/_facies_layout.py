@@ -4,13 +4,11 @@ import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.fft
 import scipy.special
-from scipy.ndimage import gaussian_filter1d
 
 from ..._support import Array
-from .._units import rounded
-from ._facies import FaciesPrior, ranking, within
+from ._facies import FaciesPrior
+from ._facies_host import ranking
 from ._facies_zones import levels_of, stationary
 
 # In periods of the wavelet: the deviation of a bed's edge that all traces share. Rocks grade into
@@ -72,47 +70,3 @@ def prior_shares(levels: Any, chain: Array) -> Array:
     for level in levels.T[1:]:
         shares.append(np.sum(shares[-1][:, :, None] * chain[level, :-1], axis=1))
     return np.stack(shares, axis=2)
-
-
-def high_pass(prior: FaciesPrior, values: Array) -> Array:
-    """Take out what the background already holds. With mirrored ends, this is symmetric."""
-    if not prior.smoothing:
-        return values
-    # The cosine transform mirrors the ends too, and is quicker than so long a filter.
-    spike = np.eye(1, values.shape[-1])[0]
-    kept = 1 - scipy.fft.dct(gaussian_filter1d(spike, prior.smoothing)) / scipy.fft.dct(spike)
-    return np.asarray(scipy.fft.idct(kept * scipy.fft.dct(values)))
-
-
-def host_model(prior: FaciesPrior, background: Array, unit: Array) -> Array:
-    """Return an earth that is all host rock, in the ``unit`` of a trace-first background."""
-    host, *others = ranking(prior)
-    if prior.means.ndim == 3:
-        return rounded(prior.means[host].T / unit) * (background > 0)
-    if prior.smoothing:
-        return background
-    if prior.reference is not None:
-        return background * rounded(prior.means[host] / prior.reference)[:, None]
-    means = prior.means[None] if prior.zone_means is None else prior.zone_means
-    steps = rounded(np.log(means[:, others] / means[:, [host]]).mean(axis=0))
-    return background * np.exp(-_bumps(background, steps, within(prior).covariance))
-
-
-def _bumps(background: Array, steps: Array, covariance: Array) -> Array:
-    """Return the logarithms of what the background holds of the other facies, beyond its trend."""
-    solid, nt0 = background[:, 1:2] > 0, background.shape[2]
-    logs = np.log(np.where(solid, background, np.nan))
-    half = nt0 // 2
-    slope = _median(logs[:, :, half : 2 * half] - logs[:, :, :half]) / half
-    logs -= slope * np.arange(nt0)
-    logs = np.nan_to_num(logs - _median(logs))
-    duals = steps @ np.linalg.inv(covariance)
-    sizes = np.maximum(np.sum(duals * steps, axis=1), 1e-12)[:, None]
-    shares = (np.sum(duals[:, :, None] * logs[:, None], axis=2) / sizes).clip(0, 1)
-    best = (shares**2 * sizes).argmax(axis=1)
-    return np.asarray(np.take_along_axis(shares, best[:, None], 1) * steps[best].swapaxes(1, 2))
-
-
-def _median(values: Array) -> Array:
-    """That of the known values along time, or zero."""
-    return np.asarray(np.ma.median(np.ma.masked_invalid(values), axis=2, keepdims=True).filled(0.0))

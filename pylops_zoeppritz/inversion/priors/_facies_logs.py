@@ -14,6 +14,8 @@ from ._regularization import logged_rock, with_own_variance
 
 Codes = NDArray[np.int64]  # (nwells, nt0): the number of each sample's facies, or -1.
 
+# From ln(vp, vs, rho) to what seismic data see best: the logarithms of impedance and vp / vs.
+SEEN = np.array([[1.0, 1], [0, -1], [1, 0]])
 # A mean of fewer values than the first is refused, and of fewer than the second is doubtful.
 FEWEST_LABELS, _FEW = 3, 6
 # A facies's own covariance is mixed with this many cells of the pooled one.
@@ -49,7 +51,8 @@ def from_logs(
     else:
         codes[known] = _checked_labels(labels, known.shape)[known]
     known = codes >= 0
-    departures[~known], sizes, weights = 0.0, _sizes(codes[known]), _weights(codes, cell)
+    departures[~known] = 0.0
+    sizes, weights = _sizes(codes[known]), _weights(codes, cell)
 
     # A background that holds a smoothed copy of the beds leaves only the rest of them to depart.
     width, mismatch = _smoothing(np.log(rock[known]), np.log(smooth[known]), known, cell)
@@ -115,7 +118,7 @@ def _sizes(codes: Codes) -> NDArray[np.int64]:
 
 def _clusters(departures: Array, count: int, seed: int, cell: float) -> Codes:
     """Label by k-means on impedance and vp / vs, the commonest first. A few outliers get none."""
-    seen = gaussian_filter1d(departures @ np.array([[1, 1], [0, -1], [1, 0]]), _BED * cell, axis=0)
+    seen = gaussian_filter1d(departures @ SEEN, _BED * cell, axis=0)
     centres = kmeans(seen, min(count, len(seen)), seed=seed)[0]
     nearest = np.linalg.norm(seen[:, None] - centres, axis=2).argmin(axis=1)
     sizes = np.bincount(nearest)
@@ -127,7 +130,8 @@ def _weights(codes: Codes, cell: float) -> Array:
     """Return each sample's weight in the mean of its rock."""
     around = np.pad(codes, ((0, 0), (1, 1)), "edge")
     at_edge = (around[:, :-2] != codes) | (around[:, 2:] != codes)
-    inside = np.array([distance_transform_cdt(~x) if x.any() else x + np.inf for x in at_edge])
+    far = np.full(codes.shape[1], np.inf)  # From any edge, in a well of one facies.
+    inside = np.array([distance_transform_cdt(~edges) if edges.any() else far for edges in at_edge])
     near = np.clip(max(_EDGE_CELLS * cell, 1) - inside, 0, 1)
     return np.asarray((1 - near * (1 - _EDGE_WEIGHT)) * (codes >= 0))
 

@@ -48,9 +48,9 @@ def checked_horizons(horizons: Any, spatdims: tuple[int, ...], nt0: int) -> Arra
             f"horizons has shape {array.shape}, or a gap. Give (nhorizons, *{spatdims}): the "
             "sample at which each horizon meets each trace, (time - time[0]) / dt."
         )
-    if np.abs(array).max() > 50 * nt0 or (
-        nt0 > 20 and 0 < array.min() <= array.max() < 8 and (array % 1).all()
-    ):
+    like_milliseconds = np.abs(array).max() > 50 * nt0
+    like_seconds = nt0 > 20 and 0 < array.min() <= array.max() < 8 and (array % 1).all()
+    if like_milliseconds or like_seconds:
         raise ValueError(
             f"horizons runs from {array.min():g} to {array.max():g}, and the data have {nt0} "
             "samples. Give it in samples: (time - time[0]) / dt."
@@ -162,7 +162,7 @@ def _persistent(rest: Array, weights: Array, levels: Indices, nlevels: int, cell
 def _spreads(left: Array, levels: Indices, nlevels: int, cell: float) -> Array:
     """Return the variance within facies about each level, as a share of that of all samples."""
     sizes = np.sum(left * np.linalg.lstsq(left.T @ left / len(left), left.T)[0].T, axis=1) / 3
-    sums = np.array([np.bincount(levels, weights, nlevels) for weights in (sizes, 0 * sizes + 1)])
+    sums = np.array([np.bincount(levels, sizes, nlevels), np.bincount(levels, minlength=nlevels)])
     near = gaussian_filter1d(sums, _SURROUNDINGS * cell, mode="constant")
     total, count = _SURROUNDINGS * np.sqrt(2 * np.pi) * near  # In cells.
     return np.asarray((total + _POOLED_CELLS) / (count + _POOLED_CELLS))
@@ -173,7 +173,7 @@ def _mixed(counts: Array, chain: Array, weight: float) -> Array:
     return np.asarray((counts + weight * chain) / (counts.sum(axis=-1, keepdims=True) + weight))
 
 
-def given(zones: list[list[Any]]) -> dict[str, Any]:
+def stated(zones: list[list[Any]]) -> dict[str, Any]:
     """Return the zone arguments of a `FaciesPrior`, given each zone's priors from top to base."""
     steps = (np.arange(_GIVEN_LEVELS) + 0.5) / _GIVEN_LEVELS
     priors = [zone[int(step * len(zone))] for zone in zones for step in steps]
@@ -181,8 +181,10 @@ def given(zones: list[list[Any]]) -> dict[str, Any]:
     chains, means = (gaussian_filter1d(a, _PICK, axis=0, mode="nearest") for a in (chains, means))
     # At a zone's top, give or take a pick, the facies is drawn afresh from its proportions.
     for k, (above, below) in enumerate(itertools.pairwise(priors), 1):
+        if above is below:
+            continue
         fresh = below.proportions * (below.transitions > 0)
-        for level, share in ((k - 1, 0.25), (k, 0.67), (k + 1, 0.5)) if above is not below else ():
+        for level, share in ((k - 1, 0.25), (k, 0.67), (k + 1, 0.5)):
             chains[level] += share * (fresh / fresh.sum(axis=1, keepdims=True) - chains[level])
     tops = _GIVEN_LEVELS * np.arange(1.0, len(zones))
     sizes = np.array([np.linalg.det(np.tensordot(p.proportions, p.covariances, 1)) for p in priors])

@@ -1,4 +1,4 @@
-"""Facies that are one rock under different fluids share the thickness of their beds."""
+"""Facies that are one rock under different fluids."""
 
 import copy
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ._facies import FaciesPrior
 from ._facies_zones import stationary
+from ._fluids import Fluid
 
 
 def as_one_rock(prior: FaciesPrior, fluids: list[str]) -> FaciesPrior:
@@ -25,3 +26,13 @@ def as_one_rock(prior: FaciesPrior, fluids: list[str]) -> FaciesPrior:
         chain[within] *= (1 - ends.sum()) / chain[within].sum(axis=1, keepdims=True)
         chain[leaving] = ends
     return merged
+
+
+def added_fluids(prior: FaciesPrior) -> list[Fluid]:
+    """Return all that `with_fluid` added."""
+    means, names = prior.means.reshape(len(prior.names), -1, 3).mean(axis=1), prior.names
+    rows = np.c_[prior.fluids, prior.fluid_densities]
+    return [
+        Fluid(names[k], names[int(rock)], means[k] / means[int(rock)], share, density)
+        for k, (rock, share, density) in enumerate(rows, len(means) - len(rows))
+    ]
