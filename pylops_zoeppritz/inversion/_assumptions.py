@@ -43,17 +43,13 @@ class Assumptions(NamedTuple):
 
         Other operators than ours have no ``acquisition``.
         """
-        levels, noise, earth = (
-            total_levels([f.levels for f in findings]),
-            options.noise,
-            options.prior,
-        )
+        levels = total_levels([f.levels for f in findings])
+        noise, earth = options.noise, options.prior
         if acquisition is not None:
             check_scale(name, levels, acquisition)
         if (given := options.regularization) is not None:
-            return cls(
-                Noise(given.noise_std) if given.noise_std else None, TimePenalty(given), levels
-            )
+            noise = Noise(given.noise_std) if given.noise_std else None
+            return cls(noise, TimePenalty(given), levels)
         if options.is_white or (acquisition is None and noise is None):
             level = options.noise_std or levels.noise_std(options.snr or _OPERATOR_SNR)
             generic = TimePenalty(Regularization.generic(level))

@@ -25,9 +25,7 @@ from ._units import rounded
 # By default each parameter may differ from m0 by these factors: enough for salt
 # or a seabed under a smooth start, so that the prior shapes the answer.
 _FACTORS = np.array([3.0, 4.0, 2.0])[:, None]
-_RATIO_FACTOR = 3.0
-_STABLE_RATIO = np.sqrt(0.75)  # Above this vs / vp, the bulk modulus is negative.
-_SLACK = 1e6
+_RATIO_FACTOR = 3.0  # The same for vs / vp.
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +105,11 @@ class Bounds:
             lower[:, :3], upper[:, :3] = (
                 rounded(take_traces(x, traces) / unit) for x in self.limits
             )
-        lower[:, 3], upper[:, 3] = 0.0, _SLACK
+        lower[:, 3], upper[:, 3] = 0.0, 1e6  # No limit on vs / vp, in finite numbers.
         solid = background[:, 1] > 0
         if self.by_ratio:
             self._limit_ratio(background, lower, upper, solid)
-        box[:, :, 1::2] *= solid[:, None, None]
+        box[:, :, 1::2] *= solid[:, None, None]  # A fluid's vs and vs / vp stay at zero.
         return box
 
     def clip(self, model: Array, traces: slice) -> Array:
@@ -126,9 +124,8 @@ class Bounds:
         if self.ratio is None:
             ratio = background[:, 1] / background[:, 0]
             lower[:, 3] = ratio / _RATIO_FACTOR
-            upper[:, 3] = np.minimum(
-                ratio * _RATIO_FACTOR, np.maximum(_STABLE_RATIO, (1 + ratio) / 2)
-            )
+            stable = np.sqrt(0.75)  # Above this vs / vp, the bulk modulus is negative.
+            upper[:, 3] = np.minimum(ratio * _RATIO_FACTOR, np.maximum(stable, (1 + ratio) / 2))
         else:
             lower[:, 3], upper[:, 3] = self.ratio
         if self.limits is None:

@@ -33,12 +33,14 @@ def coupled(
     check_couplable(lateral, prior.regularization)
     # The user's own weights are used as they are.
     derived = lateral.length is not None and prior.regularization.noise_std is not None
-    grid, spectrum, cube = grid or shape[2:], near_band(noise) if noise else None, _cube(problem)
+    grid, cube = grid or shape[2:], _cube(problem)
+    spectrum = near_band(noise) if noise else None
 
     def share(length: float) -> float:
         return prior_share(length, grid, spectrum) if derived else 1.0
 
-    length = lateral.length or Lateral(lateral.kind).length or 0.0  # Weights state none.
+    # Stated weights have no length, so the default one stands in.
+    length = lateral.length or Lateral(lateral.kind).length or 0.0
     prior = shared_prior(prior, share(length)) if derived else prior
     penalty: Penalty = LateralPenalty(lateral, prior, shape[2:])
     strengths, shifts = np.ones(problem.ntraces), None

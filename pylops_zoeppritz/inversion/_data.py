@@ -22,7 +22,7 @@ from .._support import (
 from ._units import rounded
 from ._wild import NEIGHBOURS, credit_from, trace_sizes
 
-# A smaller batch would be mostly overhead.
+# The samples in a batch of traces: a smaller one is mostly overhead, and the most bounds memory.
 _LEAST_SAMPLES, _BATCH_SAMPLES = 50_000, 400_000
 # Data that sink below this share of their peak before their zeros have died away, and were not cut.
 _FADED = 1e-4

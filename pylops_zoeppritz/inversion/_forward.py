@@ -193,6 +193,13 @@ def avo_terms(spikes: Channels, rocks: Array) -> Array:
     return values.reshape(len(rocks), 3, len(spikes.taps)).swapaxes(1, 2)
 
 
+def energy_reach(wavelet: Array, tail: float) -> int:
+    """Return the lag beyond which a wavelet has at most the share ``tail`` of its energy."""
+    lags = np.abs(np.arange(len(wavelet)) - len(wavelet) // 2)
+    beyond = np.cumsum(np.bincount(lags, wavelet**2)[::-1])[::-1]
+    return max(int(np.sum(beyond > tail * beyond[0])) - 1, 0)
+
+
 def spike_channels(acquisition: Acquisition) -> Channels:
     """Return the channels of one interface's bare coefficients."""
     spikes = (np.ones(1),) * len(acquisition)

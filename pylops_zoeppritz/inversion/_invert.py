@@ -155,9 +155,9 @@ def invert(
     :math:`\frac12 \| w (d - G(m)) \|^2` plus the penalty of `Regularization`, with
     :math:`G` the `PrestackModelling` operator.
 
-    Zeros at the top or the bottom of a stack are taken as a mute if another stack has data there,
-    but not where a synthetic without noise has died away. Where a stack has under half the usual
-    weight, its noise is taken to be less correlated with that of the others.
+    Without those three, zeros at the top or the bottom of a stack are taken as a mute, but not
+    where a synthetic without noise has died away. Where a stack has under half the usual weight,
+    its noise is taken to be less correlated with that of the others.
 
     For ``robust``, each stack of each trace is measured by what its four nearest neighbours lack,
     and by its quietest third. It is wild if either is over 3.5 times the 80th percentile of the

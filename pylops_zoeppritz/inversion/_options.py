@@ -14,8 +14,7 @@ from ..operators import Acquisition
 from .noise import Noise
 from .priors import FaciesPrior, Lateral, Prior, Regularization, check_couplable, checked_lateral
 
-_LONGEST_LISTED = 12
-_TOL = 5e-5
+_LONGEST_LISTED = 12  # A result's options list so many values of one, and only describe more.
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,26 +133,13 @@ class Options:
         ps_noise = getattr(self.ps, "noise", None)
         if ps_noise is not None and self.is_white:
             raise ValueError(f"ps.noise cannot go with {given[0]}. Pass noise=, or ps.weights.")
-        for name, value, kind, remedy in (
-            (
-                "regularization",
-                self.regularization,
-                Regularization,
-                "Regularization(1.0), or use snr=",
-            ),
-            ("noise", self.noise, Noise, "tie.noise or Noise(0.01), or use noise_std="),
-            ("ps.noise", ps_noise, Noise, "Noise(0.01)"),
-            (
-                "prior",
-                self.prior,
-                Prior,
-                "Prior.from_well(logs, background), or use regularization=",
-            ),
-        ):
-            if not isinstance(value, (kind, type(None), FaciesPrior if kind is Prior else kind)):
-                raise TypeError(
-                    f"{name} is a {type(value).__name__}. Pass a {kind.__name__}, such as {remedy}."
-                )
+        example = "Regularization(1.0), or use snr="
+        _check_type("regularization", self.regularization, Regularization, example)
+        _check_type("noise", self.noise, Noise, "tie.noise or Noise(0.01), or use noise_std=")
+        _check_type("ps.noise", ps_noise, Noise, "Noise(0.01)")
+        if not isinstance(self.prior, FaciesPrior):
+            example = "Prior.from_well(logs, background), or use regularization="
+            _check_type("prior", self.prior, Prior, example)
         if given in (["snr"], ["noise_std"]):
             object.__setattr__(self, given[0], positive_number(given[0], getattr(self, given[0])))
 
@@ -173,7 +159,8 @@ class Options:
 
     @property
     def tolerance(self) -> float:
-        return _TOL if self.tol is None else self.tol
+        """The option ``tol``, or the default that `invert` documents."""
+        return 5e-5 if self.tol is None else self.tol
 
     @property
     def settled(self) -> bool:
@@ -198,6 +185,13 @@ class Options:
         return {name: _plain(getattr(self, name)) for name in names}
 
 
+def _check_type(name: str, value: Any, kind: type, example: str) -> None:
+    if value is not None and not isinstance(value, kind):
+        raise TypeError(
+            f"{name} is a {type(value).__name__}. Pass a {kind.__name__}, such as {example}."
+        )
+
+
 def _plain(value: Any) -> Any:
     """Return an option as a value for JSON. A long list or array is only described."""
     if value is None or isinstance(value, str):
@@ -206,11 +200,10 @@ def _plain(value: Any) -> Any:
         return {str(name): _plain(item) for name, item in value.items()}
     if isinstance(value, Lateral | ConvertedWaves):
         return {name: _plain(item) for name, item in vars(value).items() if name[0] != "_"}
-    if isinstance(value, list | tuple) and len(value) <= _LONGEST_LISTED:
-        return [_plain(item) for item in value]
-    if not (isinstance(value, list | tuple | int | float) or hasattr(value, "__array__")):
-        return repr(value)
     if isinstance(value, list | tuple):
-        return f"<list of {len(value)}>"
+        is_long = len(value) > _LONGEST_LISTED
+        return f"<list of {len(value)}>" if is_long else [_plain(item) for item in value]
+    if not (isinstance(value, int | float) or hasattr(value, "__array__")):
+        return repr(value)
     array = np.asarray(value)
     return array.tolist() if array.size <= _LONGEST_LISTED else f"<array of shape {array.shape}>"

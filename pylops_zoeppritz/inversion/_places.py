@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .._support import GEOGRAPHIC_UNITS, Array, in_metres
 
-# Neighbouring traces that are closer than this have coordinates in degrees, or none.
+# In m. Neighbouring traces that are closer than this have coordinates in degrees, or none.
 _SMALLEST_BIN = 0.1
-_USUAL_BIN = 25.0  # m
+_USUAL_BIN = 25.0  # In m, for traces that have no coordinates.
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +54,9 @@ class Places:
 
     def on_ground(self, lines: Array) -> Array:
         """Return where ``(n, 2)`` line numbers lie, in m. Without coordinates, bins are usual."""
-        known, xy = self.in_metres().located()
         if not self.bin()[1]:
             return lines * _USUAL_BIN
+        known, xy = self.in_metres().located()
         middle, centre = known.mean(axis=0), xy.mean(axis=0)
         steps = np.linalg.lstsq(known - middle, xy - centre, rcond=1e-9)[0]
         return np.asarray((lines - middle) @ steps + centre)

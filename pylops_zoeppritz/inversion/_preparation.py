@@ -12,7 +12,7 @@ from ..operators import Acquisition, NonlinearOperator, flat_vector
 from ._assumptions import Assumptions, Findings
 from ._coupling import coupled
 from ._data import DataSet, as_traces, checked_factors, some_traces
-from ._forward import forward_model
+from ._forward import energy_reach, forward_model
 from ._local import Local
 from ._options import ConvertedWaves, Options
 from ._problem import Problem
@@ -47,8 +47,9 @@ class Inputs:
         mutes: bool = False,
         whole: bool = True,
     ) -> "Inputs":
-        """The paper's white noise takes zeros for data, unless they are known to be ``mutes``.
+        """Check angle gathers, and all that goes with them.
 
+        The paper's white noise takes zeros for data, unless they are known to be ``mutes``.
         Traces that are not the ``whole`` of a run may all have a weight of zero, and cannot tell
         which of them are wild.
         """
@@ -164,9 +165,6 @@ def _with_apron(
     """Widen a window to all the data that its reflections reach through the wavelets."""
     if window is None or acquisition is None:
         return window
-    reach = 0
-    for wavelet in acquisition.wavelets:
-        energy = np.bincount(np.abs(np.arange(len(wavelet)) - len(wavelet) // 2), wavelet**2)
-        reach = max(reach, int(np.searchsorted(energy.cumsum(), (1 - _TAIL) * energy.sum())))
+    reach = max(energy_reach(wavelet, _TAIL) for wavelet in acquisition.wavelets)
     # The reflection at the window's top lies one sample above it.
     return np.asarray(maximum_filter1d(window, 2 * reach + 3, axis=0))

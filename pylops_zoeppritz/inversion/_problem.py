@@ -14,7 +14,7 @@ from ..operators import WHITE
 from ._data import DataSet, joined, some_traces
 from ._forward import Convolution, Forward
 from ._space import ModelSpace
-from ._units import model_units, rounded
+from ._units import rounded, trace_units
 from .noise import Whitening
 from .priors import FaciesLayout, Frame, Penalty, TimePenalty, facies_layout
 
@@ -30,10 +30,8 @@ class Part(NamedTuple):
 
     def select(self, which: Any) -> "Part":
         """Return the traces that an index array or mask selects."""
-        batch, prior = (
-            Batch(*(a[which] for a in self.batch)),
-            TracePrior(*(a[which] for a in self.prior)),
-        )
+        batch = Batch(*(a[which] for a in self.batch))
+        prior = TracePrior(*(a[which] for a in self.prior))
         return Part(batch, prior, self.start[which], self.unit[which], self.energy[which])
 
 
@@ -69,7 +67,7 @@ class Problem(ModelSpace):
 
     @property
     def convolution(self) -> Convolution:
-        """The nearest one, for callers that are given no problem of `invert_operator`."""
+        """The nearest one. Every problem has it, but those of `invert_operator`."""
         assert self.forward.convolution
         return self.forward.convolution
 
@@ -143,7 +141,7 @@ class Problem(ModelSpace):
         data, weights = self.forward.in_standard_units(*map(joined, observed))
         weights = np.broadcast_to(weights, data.shape).copy()
         background = take_traces(self.background, traces)
-        unit = model_units(background)
+        unit = trace_units(background)
         if self.couples:
             unit[:] = unit.max(axis=0)
         start = background = rounded(background / unit)

@@ -17,9 +17,10 @@ from ._problem import Problem
 from .noise import Noise
 from .priors import FaciesPrior, Prior, Regularization, model_units
 
-# A smooth start may itself explain a few per cent of the data.
+# A descent is stuck if it gains less than this share of its cost, and explains less than this
+# share of the data. A smooth start may itself explain a few per cent.
 _LEAST_GAIN, _LEAST_FIT = 0.01, 0.15
-# Noise alone is coherent in a few places, by chance.
+# Noise alone is coherent in a few places by chance, so dip is judged from this many or more.
 _FEWEST_COHERENT = 20.0
 
 

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import Array, flatten_traces, model_array
-from ._background_error import checked_covariance
+from .._support import Array, check_finite, element, first, flatten_traces, model_array, real_array
 from ._bounds import Bounds
 from ._local import Local
 from ._options import Options
@@ -37,8 +36,8 @@ class ModelSpace:
     @property
     def first_model(self) -> NDArray[Any]:
         """``(nt0, 3, ntraces)``: where the descent starts."""
-        first = self.background if self.start is None else self.start
-        return np.broadcast_to(first, (*self.shape[:2], self.ntraces))
+        model = self.background if self.start is None else self.start
+        return np.broadcast_to(model, (*self.shape[:2], self.ntraces))
 
     @property
     def grid_cells(self) -> NDArray[np.integer]:
@@ -66,7 +65,7 @@ def checked_space(shape: tuple[int, ...], local: Local[Any], options: Options) -
         background=background,
         bounds=bounds,
         start=start,
-        m0_covariance=checked_covariance(local.m0_covariance, shape),
+        m0_covariance=_checked_covariance(local.m0_covariance, shape),
         window=None if local.window is None else flatten_traces(local.window),
         horizons=horizons,
     )
@@ -89,3 +88,44 @@ def _starting_model(name: str, value: ArrayLike, shape: tuple[int, ...]) -> NDAr
             "fluid's vs."
         )
     return model
+
+
+def _checked_covariance(value: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[Any] | None:
+    """Return a copy of ``m0_covariance`` as ``(nt0, 3, 3, ntraces or 1)``."""
+    if value is None:
+        return None
+    name, profile = "m0_covariance", (shape[0], 3, 3)
+    array = real_array(name, value)
+    if array.shape not in (profile, profile + shape[2:]):
+        raise ValueError(
+            f"{name} has shape {array.shape}. Give {profile} for all traces, or "
+            f"{profile + shape[2:]}: between the logarithms of vp, vs and rho at each sample."
+        )
+    check_finite(name, array)
+    for i, matrices in enumerate(array):
+        if (wrong := ~_is_covariance(matrices.astype(np.float64))).any():
+            raise ValueError(
+                f"{element(name, (i, ':', ':', *(first(wrong) if wrong.ndim else ())))} is not "
+                "symmetric and positive semi-definite. Give a covariance matrix."
+            )
+    if array.max() > 1:
+        raise ValueError(
+            f"{name} holds a variance of {array.max():.3g}. Give that of the logarithm of m0, "
+            "such as 0.05**2 for an error of 5 %."
+        )
+    return array.astype(np.float32).reshape(*profile, math.prod(array.shape[3:]))
+
+
+def _is_covariance(matrices: NDArray[Any]) -> NDArray[np.bool_]:
+    """Test ``(3, 3, ...)`` by their minors, which is much quicker than by their eigenvalues."""
+    slack = 1e-4  # Allows for a singular matrix that was rounded to float32.
+    variances = matrices[range(3), range(3)]
+    spread = np.sqrt(np.maximum(variances, 1e-30))
+    scaled = matrices / (spread[:, None] * spread)
+    a, b, c = scaled[0, 1], scaled[0, 2], scaled[1, 2]
+    return np.asarray(
+        (variances >= 0).all(axis=0)
+        & (np.abs(scaled - scaled.swapaxes(0, 1)) < slack).all(axis=(0, 1))
+        & (np.abs(scaled) < 1 + slack).all(axis=(0, 1))
+        & (1 + 2 * a * b * c - a * a - b * b - c * c > -slack)
+    )

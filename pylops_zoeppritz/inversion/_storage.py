@@ -4,7 +4,6 @@ import json
 import os
 import warnings
 from dataclasses import replace
-from types import SimpleNamespace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -55,8 +54,8 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
     """
     if not isinstance(result, Result):
         raise TypeError(f"result is a {type(result).__name__}. Call save_result(result, path).")
-    items = {name: getattr(result, name) for name in (*_ARRAYS, *_OPTIONAL, "m0", "noise_std")}
-    items |= {"release": result.release}
+    names = (*_ARRAYS, *_OPTIONAL, "m0", "noise_std", "release")
+    items = {name: getattr(result, name) for name in names}
     items |= {"options": json.dumps(result.options), "coupled": result._has_penalties}
     items |= _regularization_out("regularization.", result.regularization)
     items |= _data_out(result._data)
@@ -66,9 +65,8 @@ def save_result(result: Result, path: str | os.PathLike[str], *, overwrite: bool
         "places": result.places,
         "facies" if isinstance(result.prior, FaciesPrior) else "earth": result.prior,
     }.items():
-        items |= {
-            f"{name}.{key}": value for key, value in vars(described or SimpleNamespace()).items()
-        }
+        if described is not None:
+            items |= {f"{name}.{key}": value for key, value in vars(described).items()}
     if result._problem is not None:
         items |= _problem_out(result._problem)
     save_archive(path, _FORMAT, _VERSION, items, overwrite)
@@ -165,13 +163,14 @@ def _data_out(data: tuple[DataSet, ...]) -> dict[str, Any]:
 
 def _data_in(items: dict[str, Any], noises: tuple[Noise | None, ...]) -> tuple[DataSet, ...]:
     """Before version 3, the usual weight is not stored."""
-    rules, found = (bool(items.get("edge_mutes", False)), bool(items.get("time_first", True))), []
+    mutes, time_first = bool(items.get("edge_mutes", False)), bool(items.get("time_first", True))
+    found = []
     for k, name in enumerate(name for name in ("predicted", "ps_predicted") if name in items):
         factors = items.get(f"weights.{k}")
         usual = float(items.get(f"usual.{k}", 0)) or usual_weight(factors)
         values, credit = as_traces(items[name]), items.get(f"credit.{k}")
-        found.append(DataSet(values, factors, *rules, noises[k], usual, credit).emptied())
-    return tuple(found)
+        found.append(DataSet(values, factors, mutes, time_first, noises[k], usual, credit))
+    return tuple(each.emptied() for each in found)
 
 
 def _regularization_out(prefix: str, weights: Regularization) -> dict[str, Any]:

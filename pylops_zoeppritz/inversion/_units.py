@@ -11,7 +11,7 @@ import numpy as np
 from .._support import Array
 
 _DROPPED_BITS = 21  # Of 52: a relative step of about 3e-10.
-_AMPLITUDE_STEP = 2.0**-34
+_AMPLITUDE_STEP = 2.0**-34  # As a share of a wavelet's peak: about 6e-11.
 
 
 def rounded(values: Array) -> Array:
@@ -28,6 +28,6 @@ def rounded_amplitudes(values: Array, peak: Array | float) -> Array:
     return np.multiply(np.rint(steps, out=steps), _AMPLITUDE_STEP, out=steps)
 
 
-def model_units(background: Array) -> Array:
+def trace_units(background: Array) -> Array:
     """Return ``(ntraces, 3, 1)``: a velocity for both vp and vs, and a density."""
     return np.asarray(background.max(axis=2, keepdims=True)[:, [0, 0, 2]])

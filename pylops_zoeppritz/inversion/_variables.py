@@ -8,8 +8,6 @@ from .._support import FOOT, warn
 from ..operators import EachTrace, NonlinearOperator, as_nonlinear, fits, modelled_rock, split_maps
 
 USE_MISFIT = "For other variables, such as porosity, give pz.Misfit to SciPy or pyproximal."
-# An operator may change the units before it models: by these factors, give or take a tenth.
-_UNITS, _SLACK = np.log(np.outer([1e-3, 1, 1e3], [FOOT, 1, 1 / FOOT])).ravel(), 0.1
 
 
 def checked_forward(
@@ -33,16 +31,16 @@ def check_variables(name: str, operator: NonlinearOperator, model: Any) -> None:
     """Apply it to a whole ``model``, so that it may raise, and warn if that is no rock."""
     flat = np.ravel(model).astype(float)
     operator(flat)
-    given, rock = (
-        np.median(model.swapaxes(0, 1).reshape(3, -1), axis=1),
-        modelled_rock(operator, flat),
-    )
+    given = np.median(model.swapaxes(0, 1).reshape(3, -1), axis=1)
+    rock = modelled_rock(operator, flat)
     if rock is None:  # Nothing can be seen of its physics. Rocks exceed 1 km/s or 1 g/cm3.
         other = given.max() < 1
     else:
         with np.errstate(divide="ignore", invalid="ignore"):
             factors = np.log(rock / given)[given > 0]
-        other = (np.abs(factors[:, None] - _UNITS).min(axis=1) > _SLACK).any()
+        # An operator may change the units before it models: by these factors, give or take a tenth.
+        units = np.log(np.outer([1e-3, 1, 1e3], [FOOT, 1, 1 / FOOT])).ravel()
+        other = (np.abs(factors[:, None] - units).min(axis=1) > 0.1).any()
     if other:
         warn(
             f"{name} does not seem to take vp, vs and rho, but the prior, the bounds and the "

@@ -45,6 +45,7 @@ def trace_sizes(values: Array, counts: NDArray[np.intp], period: float) -> NDArr
     ordered = np.abs(values, dtype=np.float32, casting="same_kind")
     ordered.sort()
     third = np.minimum(nt0 - counts + counts // 3, nt0 - 1)
+    # A third of Gaussian numbers lie within 0.43 deviations of zero.
     quiet = np.take_along_axis(ordered, third[:, :, None], 2)[:, :, 0] / 0.43
     sizes = np.array([*np.sqrt(np.array([energy, unshared]) / np.maximum(counts, 1)), quiet])
     return sizes.swapaxes(1, 2).astype(np.float32)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from ..._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS
 
-_UNITS = tuple(itertools.product(VELOCITY_UNITS.values(), DENSITY_UNITS.values()))
 # The scatter of ln(vp) within a kind of rock, and of vs / vp and ln(rho) at a given vp.
 _VP_SCATTER, _RATIO_SCATTER, _RHO_SCATTER = 0.08, 0.07, 0.06
 # Salt, coal, ooze and gas sand are lighter than the trend, as is a column of vs taken for density.
@@ -61,8 +60,8 @@ def _density_varies_as_vs(solid: NDArray[Any]) -> bool:
 
 def _strangeness(vp: float, vs: float, rho: float) -> float:
     """Return the squared distance from the nearest kind of rock, in the units that suit best."""
-    least = math.inf
-    for velocity_unit, density_unit in _UNITS:
+    least, units = math.inf, itertools.product(VELOCITY_UNITS.values(), DENSITY_UNITS.values())
+    for velocity_unit, density_unit in units:
         speed, density = vp * velocity_unit, rho * density_unit
         if not (vs < vp and 1000 < speed < 8500 and 500 < density < 5000):
             continue

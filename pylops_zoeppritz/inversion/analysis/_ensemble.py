@@ -25,8 +25,6 @@ from .._result import status_summary, warn_if_stuck
 from ..priors import GENERIC_COVARIANCE, weight_matrix
 from ..solvers import padded, solve
 
-_STABLE_RATIO = 0.86
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Ensemble:
@@ -116,7 +114,8 @@ def ensemble(
     seed : int
         Seed of the starts.
     **options
-        For `invert`, but for ``start``, ``lateral``, ``penalties``, ``ps`` and ``forward``.
+        For `invert`, but for ``start``, ``lateral``, ``penalties``, ``ps``, ``m0_covariance``
+        and ``forward``.
 
     Returns
     -------
@@ -141,10 +140,8 @@ def ensemble(
     matrix = GENERIC_COVARIANCE if covariance is None else weight_matrix("covariance", covariance)
     if matrix.max() > 1:
         raise ValueError("covariance is above 1. Give that of the logarithms, such as 0.07**2.")
-    length, count = (
-        positive_number("correlation_length", correlation_length),
-        whole_number("members", members, 1),
-    )
+    length = positive_number("correlation_length", correlation_length)
+    count = whole_number("members", members, 1)
     starts = _inside(problem, _random_models(problem.background, matrix, length, count, seed))
     (gather,) = problem.data
     copies = replace(
@@ -172,7 +169,7 @@ def _random_models(m0: Array, covariance: Array, length: float, count: int, seed
     smooth = gaussian_filter1d(noise, width)[:, :, margin:-margin] / np.linalg.norm(impulse)
     variances, directions = np.linalg.eigh(covariance)
     models = m0 * np.exp((directions * np.sqrt(variances.clip(min=0)) @ smooth).T)
-    models[:, 1] = np.minimum(models[:, 1], _STABLE_RATIO * models[:, 0])
+    models[:, 1] = np.minimum(models[:, 1], 0.86 * models[:, 0])  # The bulk modulus stays positive.
     return np.asarray(models)
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._support import Array
 
-_ITERATIONS, _TOLERANCE = 300, 1e-4
 # Keeps a facies of no probability from dividing by zero.
 _TINY = 1e-12
 
@@ -40,9 +39,9 @@ def filled(labels: Any, shares: Array, levels: Any, chain: Array, uniform: Array
 def _pairs(above: Array, below: Array, transitions: Array) -> Array:
     """Return the chance of each pair of facies, by scaling a chain to the shares of two samples."""
     pairs = above[:, :, None] * transitions
-    for _ in range(_ITERATIONS):
+    for _ in range(300):  # Sinkhorn's iteration.
         found = pairs.sum(axis=1)
-        if np.abs(found - below).max() < _TOLERANCE:
+        if np.abs(found - below).max() < 1e-4:  # Far finer than draws can show.
             break
         pairs *= (below / np.maximum(found, _TINY**2))[:, None]
         pairs *= (above / pairs.sum(axis=2))[:, :, None]

@@ -21,7 +21,7 @@ _BAND_EDGE = 0.3
 _CRITICAL = 0.5
 # A smaller lag, in periods, does little harm.
 _LEAST_LAG = 0.1
-_LEAST_CORRELATION = 0.5
+_LEAST_CORRELATION = 0.5  # Stacks that are less alike at their best lag tell nothing of it.
 # How much better a lag must explain two stacks than a gain of either sign does, and than a
 # rotation of phase: as a logarithm of the ratio of residual energies, and that times the number of
 # independent samples. The first guards against geology, and the second against noise.

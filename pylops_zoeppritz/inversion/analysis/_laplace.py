@@ -33,7 +33,7 @@ from ._lateral_normal import LateralNormal
 _BACKGROUND_REACH = 4.5
 # The deviation, in periods of the wavelets, of the Gaussian that keeps what lies below their band.
 _SLOW = 0.6
-_CUSP = 1e-7
+_CUSP = 1e-7  # A step is exactly critical if sin(angle) * vp2 / vp1 is this close to one.
 
 
 class Laplace:
@@ -175,6 +175,7 @@ class Laplace:
             blocks[:] = (scaled / prior.scale[:, :, None]).reshape(blocks.shape)
             return
         weights = self._weights(t)
+        # The Hessian's extent is the wavelets' reach, and any limit on its lags.
         if gains is None:
             model, whitener, extent = background.copy(), WHITE, [0, 2]
             given, gains = np.empty((len(model), 0, 0)), np.zeros((1, len(model)))

@@ -1,9 +1,10 @@
-"""The traces that are examined for mistakes, and the warnings."""
+"""The mistakes that show in a few traces without a well, such as a wavelet of the wrong scale."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.constants import golden
 
 from ..._support import Array, warn
 from ...operators import Acquisition
@@ -14,7 +15,14 @@ from ._lags import lag_mistake
 
 # These bound the cost, whatever the size of the data.
 _MOST_TRACES, _MOST_STACKS = 16, 5
-_GOLDEN = (5**0.5 - 1) / 2
+# RMS amplitudes over the wavelet's peak. Real logs give 0.03 to 0.11.
+_QUIET, _USUAL, _LOUD = 0.01, 0.05, 0.22
+# A lone reflector in a long trace has a low RMS, so quiet data must also have no sample above this.
+_QUIET_PEAK = 0.04
+# Below this, check_scale has already warned.
+_FAINT_PEAK = 1e-4
+# A window of fewer periods can lie within one even rock.
+_SHORTEST = 4
 
 
 def warn_of_mistakes(inputs: Inputs, *, lags: bool = True) -> None:
@@ -44,7 +52,7 @@ def examined_traces(count: int, most: int = _MOST_TRACES) -> NDArray[np.int64]:
     """Choose traces at uneven steps, since even ones could all fall on the edge of a cube."""
     if count <= most:
         return np.arange(count)
-    return np.sort(((0.5 + _GOLDEN * np.arange(most)) % 1 * count).astype(np.int64))
+    return np.sort(((0.5 + (golden - 1) * np.arange(most)) % 1 * count).astype(np.int64))
 
 
 def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
@@ -53,18 +61,11 @@ def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:
     return order[np.arange(count) * (len(order) - 1) // max(count - 1, 1)]
 
 
-# RMS amplitudes over the wavelet's peak. Real logs give 0.03 to 0.11.
-_QUIET, _USUAL, _LOUD = 0.01, 0.05, 0.22
-# A lone reflector in a long trace has a low RMS, so quiet data must also have no sample above this.
-_QUIET_PEAK = 0.04
-# Below this, check_scale has already warned.
-_FAINT_PEAK = 1e-4
-# A window of fewer periods can lie within one even rock.
-_SHORTEST = 4
-
-
 def scale_mistake(values: Array, live: NDArray[np.bool_], quiet: bool, period: float) -> str | None:
-    """Judge trace-first stacks, by ascending angle and in units of their wavelets' peaks."""
+    """Judge trace-first stacks, by ascending angle and in units of their wavelets' peaks.
+
+    Only with ``quiet`` can they be too weak, as well as too strong.
+    """
     counts = live.sum(axis=(0, 2))
     if not counts.any():
         return None

@@ -25,8 +25,8 @@ from .._result import Result, warn_if_stuck
 from ..priors import Regularization
 from ..solvers import solve
 
-_POPULATION, _FEWEST_SAMPLES = 12, 8
-_NOTICEABLE = 1.1
+_POPULATION = 12  # The trials in a generation: two for each weight.
+_FEWEST_SAMPLES = 8  # Fewer samples of a well give no correlation worth the name.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -153,9 +153,10 @@ def search_weights(
     centre, scorer = first.regularization, _Scorer(logs, hold_out, first.m0, measure)
     if not (np.diag(centre.tikhonov).all() and centre.tv.all()):
         raise ValueError("regularization has a zero weight, which no factor moves. Give all six.")
-    trials, best = [scorer.trial(first)], [first]
+    trials, best = [scorer.trial(first)], first
 
     def loss(exponents: Array) -> float:
+        nonlocal best
         if not exponents.any():
             return -trials[0][0]
         if len(trials) == ntrials:
@@ -164,9 +165,10 @@ def search_weights(
         trial = replace(settings, snr=None, noise_std=None, regularization=scaled)
         result = solve(problem_of(trial), trial)
         trials.append(scorer.trial(result))
-        if trials[-1][0] > max(trial[0] for trial in trials[:-1]):
-            best[0] = result
-        return -trials[-1][0]
+        *earlier, latest = (row[0] for row in trials)  # Their scores.
+        if latest > max(earlier):
+            best = result
+        return -latest
 
     rng = np.random.default_rng(seed)
     population = np.vstack([np.zeros(6), rng.uniform(-decades, decades, (_POPULATION - 1, 6))])
@@ -177,10 +179,10 @@ def search_weights(
     score, tikhonov, tv, correlation, held_out, error, fit = map(
         np.array, zip(*trials, strict=True)
     )
-    scorer.check_amplitudes(best[0])
+    scorer.check_amplitudes(best)
     return WeightSearch(
         score=score, error=error,
-        tikhonov=tikhonov, tv=tv, correlation=correlation, fit=fit, result=best[0],
+        tikhonov=tikhonov, tv=tv, correlation=correlation, fit=fit, result=best,
         held_out=None if hold_out is None else held_out,
     )  # fmt: skip
 
@@ -195,6 +197,8 @@ def _scaled(centre: Regularization, exponents: Array) -> Regularization:
 
 
 class _Scorer:
+    """The checked logs, in a part for tuning and a part that is held out."""
+
     def __init__(
         self, logs: ArrayLike, hold_out: ArrayLike | None, m0: Array, measure: str
     ) -> None:
@@ -211,7 +215,7 @@ class _Scorer:
         held = _mask(hold_out, self._logs[:, 0].shape)
         known = ~np.isnan(self._logs).any(axis=1)
         self._tuning, self._held = known & ~held, known & held
-        for mask in [self._tuning] + [self._held] * (hold_out is not None):
+        for mask in [self._tuning] if hold_out is None else [self._tuning, self._held]:
             if mask.sum(axis=0).max() < _FEWEST_SAMPLES:
                 raise ValueError(
                     f"logs and hold_out leave fewer than {_FEWEST_SAMPLES} complete samples "
@@ -240,8 +244,8 @@ class _Scorer:
 
     def check_amplitudes(self, result: Result) -> None:
         after, before = self._error(result.model), self._error(result.m0)
-        k = int(np.argmax(after - _NOTICEABLE * before > 0))
-        if after[k] > _NOTICEABLE * before[k]:
+        if (worse := after > 1.1 * before).any():  # Less than a tenth would not be noticed.
+            k = int(worse.argmax())
             remedy = ", or search with measure='r_squared'" * (self._measure != "r_squared")
             warn(
                 f"With the best weights, {PARAMETERS[k]} is further from its log than m0 is: by "

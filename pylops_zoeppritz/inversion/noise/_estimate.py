@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.fft
 import scipy.special
 
 from ..._support import Array
@@ -29,7 +28,7 @@ Parts = tuple[Array, Array | None, Array]
 # show it. Where they show coloured noise of well over the first share of their power, they are
 # taken to be field data, whose coloured noise is at least the second share.
 _FIELD_SIGN, _FIELD_FLOOR = 0.02, 0.25
-# Any data have this much of it.
+# Any data have this share of such error.
 _LEAST_FLOOR = 0.003
 # At this angle the error has twice the variance that it has at normal incidence.
 _DOUBLING_DEGREES = 40.0
@@ -54,8 +53,8 @@ class Estimate:
     @cached_property
     def _power(self) -> float:
         """That of the probed stacks, in few enough digits to be the same in any units."""
-        stacks, (samples, energy) = probed_stacks(self.acquisition), self.levels[:2]
-        energy = energy / self.acquisition.peaks**2
+        stacks, samples = probed_stacks(self.acquisition), self.levels.samples
+        energy = self.levels.energy / self.acquisition.peaks**2
         power = energy[stacks].sum() / max(samples[stacks].sum(), 1)
         return float(np.float32(power or energy.sum() / max(samples.sum(), 1) or 1e-3))
 

@@ -68,10 +68,9 @@ def measure(data: DataSet, acquisition: Acquisition | None, name: Namer, threads
             for j, t in enumerate(peaks.argmax(axis=0))
         ]
         weighted = values if np.all(weights == 1) else values * weights
-        energies = (np.einsum("xat,xat->a", a, a) for a in (values, weighted))
-        return Levels._make(
-            [counts.sum(axis=0) * 1.0, *energies, past.sum(axis=0), factors, spectra, largest]
-        )
+        energy, weighted_energy = (np.einsum("xat,xat->a", a, a) for a in (values, weighted))
+        samples = counts.sum(axis=0, dtype=float)
+        return Levels(samples, energy, weighted_energy, past.sum(axis=0), factors, spectra, largest)
 
     return total_levels(list(in_threads(work, batches(data.values.shape), threads)))
 

@@ -25,7 +25,7 @@ _SHARED_DEGREES = 15.0
 _LOADING = 2e-3
 # The model is rough, so no amount of data counts for more windows than this.
 _MOST_WINDOWS = 30.0
-_MOST_PATTERNS, _MOST_STEPS, _LEAST_GAIN = 6, 30, 0.02
+_MOST_PATTERNS = 6  # Only so many sets of live stacks are fitted, which bounds the cost.
 # From ln(vp, vs, rho) to the logarithms of impedance, vp / vs and density.
 _TO_ATTRIBUTES = np.array([[1.0, 0, 1], [1, -1, 0], [0, 0, 1]])
 _FROM_ATTRIBUTES = np.linalg.inv(_TO_ATTRIBUTES)
@@ -68,8 +68,7 @@ _EXPECTED = {
     "shared": (1.5, 1.5),
     "levels": (0.0, 0.3),
 }
-_CENTRE, _SPREAD = (Parameters(**{n: pair[k] for n, pair in _EXPECTED.items()}) for k in (0, 1))
-_EARTH = 4  # So many of them describe the earth.
+_EARTH = 4  # The first so many parameters describe the earth.
 
 
 def shared_between(angles: Array) -> Array:
@@ -168,21 +167,16 @@ class SpectralModel:
 
     def fit(self, spectra: Spectra, noise: Parameters | None = None) -> Parameters:
         """Return the most probable parameters, by Fisher scoring. Those of ``noise`` are held."""
-        centre, spread = (
-            np.r_[p[:-1], np.full(len(self.angles), p.levels)] for p in (_CENTRE, _SPREAD)
-        )
+        names = [*Parameters._fields[:-1], *["levels"] * len(self.angles)]
+        centre, spread = np.transpose([_EXPECTED[name] for name in names]).copy()
+        free, observed = len(centre), self._observed(spectra)
         if noise is not None:
-            centre[_EARTH:] = np.r_[noise[_EARTH:-1], noise.levels]
-        free, observed = (
-            len(centre) if noise is None else _EARTH,
-            self._observed(spectra),
-        )
+            free = _EARTH
+            centre[free:] = np.r_[noise[free:-1], noise.levels]
 
         def cost(values: Array) -> float:
-            total, expected = (
-                np.sum(((values - centre) / spread) ** 2) / 2,
-                self._expected(values[None])[0],
-            )
+            total = np.sum(((values - centre) / spread) ** 2) / 2
+            expected = self._expected(values[None])[0]
             for live, count, mean in observed:
                 part = _of_stacks(expected, live)
                 total += count * np.linalg.slogdet(part)[1].sum()
@@ -190,7 +184,7 @@ class SpectralModel:
             return float(total)
 
         values, least = centre.copy(), cost(centre)
-        for _ in range(_MOST_STEPS):
+        for _ in range(30):
             slope, curvature = self._score(values, free, observed)
             slope += ((values - centre) / spread**2)[:free]
             step = np.zeros(len(values))
@@ -199,7 +193,7 @@ class SpectralModel:
             while (new := cost(values + step)) >= least and np.abs(step).max() > 1e-3:
                 step /= 2
             values, gain, least = values + step, least - new, new
-            if gain < _LEAST_GAIN:
+            if gain < 0.02:  # In log-likelihood, where a deviation of a parameter is worth 0.5.
                 break
         # Rounding keeps the answer from depending on the order in which the spectra were summed.
         return Parameters.of(np.round(values, 3))

@@ -19,8 +19,9 @@ def from_residuals(ties: list[Any], period: float) -> Parts:
     counts, overlap = compared.sum(axis=0), compared.T @ compared
     each = np.array([tie.compared.sum(axis=0) for tie in ties])
     # A stack that none of these ties compared keeps the level that other wells gave it.
-    variance = np.average([tie.stack_noise**2 for tie in ties], 0, each + (counts == 0))
-    shares = (each + (counts == 0)) / np.sum(each + (counts == 0), axis=0)
+    weights = each + (counts == 0)
+    variance = np.average([tie.stack_noise**2 for tie in ties], 0, weights)
+    shares = weights / weights.sum(axis=0)
     added = np.einsum("wlj,wj->lj", [_wavelet_lags(tie, nlags) for tie in ties], shares)
     variance, parts = variance + added[0], []
     # Zeros in gaps, in mutes and between ties keep the autocorrelation positive definite.

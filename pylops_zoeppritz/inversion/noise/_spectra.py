@@ -63,15 +63,14 @@ def cross_spectra(data: Array, counted: NDArray[np.bool_], acquisition: Acquisit
     if not counted.all():
         usable &= windows(np.broadcast_to(counted, data.shape)).all(axis=2)
     values *= taper(length)
+    # Each window's code has a bit for each stack that is usable in it.
     codes, found = (1 << np.arange(len(stacks))) @ usable, Spectra()
     for code in np.unique(codes[codes > 0]):
         live = np.flatnonzero(code >> np.arange(len(stacks)) & 1)
         cut = values[live[:, None], np.flatnonzero(codes == code)]
         rows = scipy.fft.rfft(cut.transpose(2, 0, 1), window, axis=0)
-        found[tuple(live.tolist())] = (
-            float(rows.shape[2]),
-            np.vecdot(rows[:, None], rows[:, :, None]),
-        )
+        sums = np.vecdot(rows[:, None], rows[:, :, None])
+        found[tuple(live.tolist())] = float(rows.shape[2]), sums
     return found
 
 

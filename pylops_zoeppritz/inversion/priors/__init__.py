@@ -20,7 +20,7 @@ from ._lateral import (
 )
 from ._neighbours import data_trust, layer_shifts
 from ._one_rock import added_fluids, as_one_rock
-from ._penalty import Frame, Jumps, Link, Penalty, Term, checked_penalty
+from ._penalty import Frame, Jumps, Penalty, Term, checked_penalty
 from ._prior import CELLS_PER_PERIOD, Prior
 from ._regularization import GENERIC_COVARIANCE, Regularization, is_singular, weight_matrix
 from ._slopes import flat_and_best

@@ -13,9 +13,6 @@ from ._penalty import Frame, Jumps, Penalty, Term
 from ._prior import Prior
 from ._regularization import EPS_PER_SPREAD, GENERIC_SPREAD, Regularization
 
-# Smoothed TV's curvature over frequency, in units of weight / eps, once steps have formed.
-_TV_CURVATURE = 1.0
-
 
 @dataclass(frozen=True, eq=False)
 class TimePenalty(Penalty):
@@ -73,9 +70,10 @@ class TimePenalty(Penalty):
         eps[eps == 0] = 1.0  # Its weight is zero too.
         tikhonov = rounded(given.tikhonov * unit[:, :, None] * unit[:, None, :] / cost_unit)
         tv = rounded(given.tv * unit / cost_unit)
+        # Once steps have formed, smoothed TV has a curvature of about its weight over eps.
         # A correlated prior already resists steps, and leaves TV less to add.
         phi = self.correlation
-        share = _TV_CURVATURE * min((1 - phi**2) / max(phi, 0.5), 1.0)
+        share = min((1 - phi**2) / max(phi, 0.5), 1.0)
         covariance = _inverse(2 * tikhonov + np.eye(3) * (share * tv / eps)[:, None], size)
         correlation, logarithmic = np.full(len(tv), phi), np.full(len(tv), float(bool(self.earth)))
         return TracePrior(

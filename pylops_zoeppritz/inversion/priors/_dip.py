@@ -70,8 +70,10 @@ def dip_penalty(
     grades = np.linspace(0, 1, GRADES + 1)
     kept = np.interp(grades, grid, kept)
     traces = np.arange(np.prod(spatdims)).reshape(spatdims)
-    total, links = np.zeros((traces.size, nt0)), np.zeros((traces.size, 1))
-    given, held, pairs = _given_slopes(lateral, shape), np.zeros_like(total), []
+    # Sums over each trace's links: of the prior that they leave it, of their strengths, and of one.
+    total, held = np.zeros((2, traces.size, nt0))
+    links = np.zeros((traces.size, 1))
+    given, pairs = _given_slopes(lateral, shape), []
     count, first = sum(traces.size - traces.size // n for n in spatdims), 0
     joined = Links(*np.empty((2, count), np.int64), *np.empty((2, count, nt0), np.float32))
     for axis in np.flatnonzero(np.greater(spatdims, 1)).tolist():
@@ -87,6 +89,7 @@ def dip_penalty(
                 "and those of Op are not. Pass Lateral('dip', slopes=...)."
             )
         slopes, time = slopes.reshape(-1, nt0), np.arange(nt0)
+        # A link that would read beyond either end of the traces is cut.
         strength = strength.reshape(-1, nt0) * (np.abs(slopes) <= 2 * np.minimum(time, time[::-1]))
         pairs.append(Link(*(whole[first : first + len(one)] for whole in joined)))
         for view, values in zip(pairs[-1], (one, other, slopes, strength), strict=True):
@@ -127,7 +130,8 @@ def _given_slopes(lateral: Lateral, shape: tuple[int, ...]) -> list[Array] | Non
         return None
     whole = (len(shape) - 2, shape[0], *shape[2:])
     slopes = np.zeros(whole) if lateral.slopes is None else np.asarray(lateral.slopes)
-    if slopes.shape not in (whole, whole[whole[0] == 1 :]):
+    is_section = len(shape) == 3
+    if slopes.shape != whole and not (is_section and slopes.shape == whole[1:]):
         raise ValueError(
             f"slopes has shape {slopes.shape}. Give {whole[1:]}, time first, for each of the "
             f"model's {whole[0]} spatial axes."

@@ -145,7 +145,8 @@ class FaciesPrior:
             np.zeros((count, 3)) if mean_std is None else finite_array("mean_std", mean_std)
         )
         self.scale_std = positive_number("scale_std", scale_std, or_zero=True)
-        if self.mean_std.shape != (count, 3) or abs(self.mean_std).max() >= 1 or scale_std >= 1:
+        largest = np.abs(self.mean_std).max(initial=self.scale_std)
+        if self.mean_std.shape != (count, 3) or largest >= 1:
             raise ValueError(
                 f"Give mean_std as ({count}, 3), and it and scale_std as shares below 1."
             )

@@ -54,7 +54,8 @@ def with_thin_rocks(
     shares = np.stack([rock.shares for rock in rocks], axis=2)
     lengths = np.maximum(shares.sum(axis=(0, 1)) / beds, 1)  # A draw has no bed under a sample.
     # For each known sample and thick facies: the share of each thin rock, and then a count of one.
-    seen = np.eye(count)[labels[known], :, None] * np.c_[shares[known], known[known]][:, None]
+    counted = np.c_[shares[known], np.ones(known.sum(), shares.dtype)]
+    seen = np.eye(count)[labels[known], :, None] * counted[:, None]
     sums = seen.sum(axis=0)
     rates = _rates(sums, shares[known].mean(axis=0).clip(1e-9), cell)
     proportions = sums[:, -1] / known.sum()

@@ -1,6 +1,7 @@
 """The penalty that ties each trace to its neighbours."""
 
 import copy
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from ._along_time import TimePenalty
 from ._penalty import Frame, Jumps, Link, Penalty, Term
 from ._regularization import Regularization
 
-_LENGTHS = {"dip": 8.0, "smooth": 6.0, "tv": 6.0}
+_LENGTHS = {"dip": 8.0, "smooth": 6.0, "tv": 6.0}  # Each kind's default, in traces.
 # Along dip: the length at a signal-to-noise ratio of one, and the least and greatest.
 _NOISY_LENGTH, _ADAPTED_LENGTHS = 16.0, (3.0, 12.0)
 # The part of a strongly coloured noise that no number of neighbouring traces averages out.
@@ -88,11 +89,6 @@ class Lateral:
         else:
             positive_number("length", self.length)
 
-    @property
-    def _adapts(self) -> bool:
-        """Whether the length is left to be estimated."""
-        return self._open and self.kind == "dip"
-
 
 def checked_lateral(lateral: Any) -> Lateral | None:
     if isinstance(lateral, str):
@@ -119,7 +115,7 @@ def guarded(lateral: Any) -> Any:
 
 def adapted(lateral: Lateral | None, power: float, noise_std: float | None) -> Lateral | None:
     """Return it with the length that suits data of this power and noise, if that was left open."""
-    if lateral is None or not lateral._adapts or noise_std is None:
+    if lateral is None or lateral.kind != "dip" or not lateral._open or noise_std is None:
         return lateral
     snr = max(power / noise_std**2 - 1, 1e-6)
     suited = copy.copy(lateral)
@@ -145,14 +141,18 @@ def prior_share(length: float, grid: tuple[int, ...], spectrum: Array | None) ->
     """
     # The variance of a field whose precision is 1 + length**2 * (minus the Laplacian).
     *others, count = sorted(grid)
-    rest = sum(np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in others)))
     # The mean over the longest axis has a closed form, since a survey's grid is large.
-    low, span = 1 + length**2 * np.asarray(rest), 4 * length**2
+    low, span = 1 + length**2 * laplacian_spectrum(others), 4 * length**2
     root = np.sqrt(low * (low + span))
     decay = ((root - low) / (root + low)) ** (2 * count)
     ends = (1 / low - 1 / (low + span)) / (2 * count)
     share = float(np.mean((1 + decay) / (1 - decay) / root + ends))
     return share + (1 - share) * common_noise(spectrum)
+
+
+def laplacian_spectrum(grid: Iterable[int]) -> Array:
+    """Return the eigenvalues of minus a grid's Laplacian, for each product of cosines."""
+    return np.asarray(sum(np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid))))
 
 
 def common_noise(spectrum: Array | None) -> float:

@@ -4,11 +4,10 @@ import numpy as np
 import scipy.fft
 
 from ..._support import Array
-from ._lateral import common_noise
+from ._lateral import common_noise, laplacian_spectrum
 from ._penalty import Link
 
-_BINS = 3
-# A longer axis has the same spread of wavenumbers.
+# In traces. A longer axis has the same spread of wavenumbers.
 _LONGEST_AXIS = 256
 
 
@@ -22,14 +21,12 @@ def data_trust(
     ``dk / mu``. Three bins of equal mass stand for that measure, each by its mean ``mu``.
     Noise that neighbours share is not averaged out, which draws the factors towards one.
     """
-    counts = (min(count, _LONGEST_AXIS) for count in grid)
-    axes = np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in counts))
-    laplacian = np.sort(np.ravel(sum(axes)))
-    nodes, means = np.linspace(0, 1, 33) ** 2, []
+    laplacian = np.sort(laplacian_spectrum(min(count, _LONGEST_AXIS) for count in grid), axis=None)
+    bins, nodes, means = 3, np.linspace(0, 1, 33) ** 2, []
     for strength in nodes:
         mass = np.r_[0, np.cumsum(1 / (1 + (length * strength) ** 2 * laplacian))]
-        edges = np.interp(np.linspace(0, mass[-1], _BINS + 1), mass, np.linspace(0, 1, len(mass)))
-        means.append(_BINS * np.diff(edges))
+        edges = np.interp(np.linspace(0, mass[-1], bins + 1), mass, np.linspace(0, 1, len(mass)))
+        means.append(bins * np.diff(edges))
     mu = np.array([np.interp(strengths, nodes, each) for each in np.transpose(means)])
     common = common_noise(spectrum)
     return np.asarray(1 / (mu * (1 - common) + common))
@@ -43,6 +40,6 @@ def layer_shifts(links: list[Link], grid: tuple[int, ...]) -> Array:
         excess[other] += mean
         excess[one] -= mean
     # The normal equations are Poisson's, which cosines solve.
-    laplacian = np.asarray(sum(np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in grid))))
+    laplacian = laplacian_spectrum(grid)
     laplacian.flat[0] = np.inf
     return np.ravel(scipy.fft.idctn(scipy.fft.dctn(excess.reshape(grid)) / laplacian))

@@ -11,7 +11,6 @@ from ._regularization import GENERIC_COVARIANCE, covariance_matrix, logged_rock,
 
 # TV sharpens steps in impedance, and costs a little in vp / vs. A well's covariance needs less.
 _TV, _WELL_TV = 0.3, 0.15
-_GENERIC_LENGTH = 5.0  # In samples, as `Prior.generic` documents.
 # Wells are measured in *cells*, so many to a period of the wavelet: about the thinnest bed that
 # changes the data by its place. Finer detail would make the prior depend on the sample interval.
 CELLS_PER_PERIOD = 8
@@ -91,7 +90,7 @@ class Prior:
         -------
         Prior
         """
-        return cls(GENERIC_COVARIANCE, _GENERIC_LENGTH)
+        return cls(GENERIC_COVARIANCE, correlation_length=5.0)
 
     @classmethod
     def from_well(
@@ -154,7 +153,8 @@ def _departures(logs: Any, background: Any) -> tuple[Array, int]:
     for rock, smooth in wells:
         rows, part = logged_rock(rock, smooth), np.zeros((len(rock), 3))
         part[rows] = np.log(rock[rows].astype(float) / smooth[rows])
-        parts, count = [*parts, part], count + int(rows.sum())
+        parts.append(part)
+        count += int(rows.sum())
     return np.array(parts), count
 
 

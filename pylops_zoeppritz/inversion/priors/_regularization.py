@@ -19,12 +19,10 @@ from ..._support import (
 
 # Typical of clastic logs about a smooth background, as shares of that background.
 GENERIC_SPREAD = np.array([0.07, 0.09, 0.035])
-_GENERIC_CORRELATION = np.array([[1.0, 0.8, 0.5], [0.8, 1.0, 0.4], [0.5, 0.4, 1.0]])
-GENERIC_COVARIANCE = _GENERIC_CORRELATION * np.outer(GENERIC_SPREAD, GENERIC_SPREAD)
-# A prior that is not the earth's own resists some true AVO, which a false spike in vp can
-# then supply. These factors cut such spikes to a third, and lower the error on most tests.
-_GENERIC_TIKHONOV, _GENERIC_TV = 0.7, 2.0
-_TV_PER_SPREAD, EPS_PER_SPREAD = 0.5, 0.1
+GENERIC_COVARIANCE = np.outer(GENERIC_SPREAD, GENERIC_SPREAD) * np.array(
+    [[1.0, 0.8, 0.5], [0.8, 1.0, 0.4], [0.5, 0.4, 1.0]]
+)
+EPS_PER_SPREAD = 0.1  # TV turns quadratic for steps below this share of a parameter's spread.
 
 
 class Regularization:
@@ -110,7 +108,7 @@ class Regularization:
         matrix = covariance_matrix(covariance)
         spread = np.sqrt(np.diag(matrix))
         inverse = np.linalg.inv(matrix / np.outer(spread, spread)) / np.outer(spread, spread)
-        tv, tv_eps = _TV_PER_SPREAD * variance / spread, EPS_PER_SPREAD * spread
+        tv, tv_eps = variance / (2 * spread), EPS_PER_SPREAD * spread
         derived = cls(variance * (inverse + inverse.T) / 4, tv, tv_eps, relative=relative)
         derived.noise_std = math.sqrt(variance)
         return derived
@@ -134,8 +132,10 @@ class Regularization:
         Regularization
         """
         prior = cls.from_covariance(GENERIC_COVARIANCE, noise_std, relative=True)
-        prior.tikhonov *= _GENERIC_TIKHONOV
-        prior.tv *= _GENERIC_TV
+        # A prior that is not the earth's own resists some true AVO, which a false spike in vp can
+        # then supply. These factors cut such spikes to a third, and lower the error on most tests.
+        prior.tikhonov *= 0.7
+        prior.tv *= 2.0
         return prior
 
     @classmethod

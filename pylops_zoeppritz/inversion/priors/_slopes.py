@@ -16,7 +16,7 @@ from ..._kernels import GRADES, blur, lagged_products
 from ..._support import Array, dominant_period
 
 _PERIOD = 10  # All samples in these constants are tenths of a period.
-_SLOPES = np.arange(-32, 33) / 4
+_SLOPES = np.arange(-32, 33) / 4  # Those that are tried, in samples a trace.
 # Noise is often shared by adjacent traces, and would pass for flat events. So compare those
 # that are this far apart.
 _OFFSETS = (2, 3)
@@ -24,7 +24,7 @@ _OFFSETS = (2, 3)
 _SAMPLES, _ALONG, _ACROSS = 12.0, 3.0, 1.5
 # Slopes vary slowly in time, so there is one for each block of this many samples.
 _BLOCK = 4  # That of `lagged_products`.
-_MOST_STACKS = 3
+_MOST_STACKS = 3  # More are summed into so many, which bounds the cost.
 # Between these coherences, a link goes from no strength to its whole.
 _DOUBTFUL, _SURE = 0.2, 0.6
 # The window hides a fault. So between these shares of that coherence, in its own two traces
@@ -66,9 +66,8 @@ def along_dip(
     coherence, local = _at(scores, best), _at(own, best)
     # A link to a dead trace has no coherence of its own, and is left whole.
     share = np.where(local == 0, 1.0, local / np.maximum(coherence, _DOUBTFUL))
-    strength = np.interp(coherence, (_DOUBTFUL, _SURE), (0, 1)) * np.interp(
-        share, (_CUT, _WHOLE), (0, 1)
-    )
+    uncut = np.interp(share, (_CUT, _WHOLE), (0, 1))
+    strength = np.interp(coherence, (_DOUBTFUL, _SURE), (0, 1)) * uncut
     strength = np.where(judged, strength, 1.0)[..., blocks]
     # Rounding keeps them the same in any units of the data.
     return np.rint(slopes * 256) / 256, np.rint(strength * GRADES).astype(float) / GRADES

@@ -18,7 +18,7 @@ from ..noise import exponential_spectrum, spectrum
 
 # The filter is designed on this many samples, times the `oversampling`, and has one tap fewer.
 _LENGTH = 64
-# A short filter cannot follow a deeper notch.
+# The greatest curvature, over the prior's, that is damped: a short filter has no deeper notch.
 _MOST_DAMPING = 30.0
 # At wider angles, or where the data outweigh the prior by more, damping saves nothing.
 # It also fits weak features before strong ones have settled, which ends in higher minima.
@@ -30,6 +30,8 @@ def no_damping(ntraces: int) -> Damping:
 
 
 class Linearised:
+    """The wavelets' power and the AVO of small contrasts, from which each trace is damped."""
+
     def __init__(self, acquisition: Acquisition) -> None:
         self._spikes = spike_channels(acquisition)
         self._wide = acquisition.ranges[:, 1] > _WIDEST_DEGREES

@@ -20,13 +20,14 @@ from ..._kernels import (
 )
 from ..._support import Array
 from ...operators import centred, oversampling
+from .._forward import energy_reach
 from .._options import Options
 from .._problem import Part, Problem
 from ._damping import Linearised, no_damping
 from ._solution import ROUNDING, Solution, padded
 from ._steps import largest_ratio
 
-_WARM_UP, _PERIOD = 100, 20
+_RENEWAL = 20  # The iterations that one Hessian serves, before the model has moved too far.
 # Counts of samples here are multiplied by the wavelets' `oversampling`, to span as many periods.
 # Two iterations that gain less log-likelihood than this, for each sample in time, move the model by
 # a small part of its posterior spread.
@@ -34,7 +35,6 @@ _SETTLED = 0.005
 # sin(angle) * vp2 / vp1 is 1 at the critical angle. Where a step reaches this, even smeared over
 # some samples, small gains can come before large ones, and only ``tol`` stops a descent.
 _PATIENT, _SMEAR = 0.95, 4
-_NO_BAND = new_band(0, 0)
 # The Hessian leaves out this share of a wavelet's energy, or more of one beyond so many samples.
 _TAIL_ENERGY, _LONGEST_REACH = 1e-5, 48
 
@@ -58,7 +58,7 @@ class Descent:
     tol: float
     slack: float  # See `Stopping`.
     stop: NDArray[np.int64]  # Set to end all running solves.
-    warm_up: int = _WARM_UP
+    warm_up: int = 100  # In iterations.
     # Tells which of a part's models will be thrown away, and so need not be finished.
     is_lost: Callable[[Part, Array], NDArray[np.bool_]] | None = None
 
@@ -66,7 +66,8 @@ class Descent:
     def of(cls, problem: Problem, options: Options, stop: NDArray[np.int64]) -> "Descent":
         forward = problem.convolution
         acquisition = forward.standard.acquisition
-        reach = max(_reach(centred(wavelet, forward.nt0)) for wavelet in acquisition.wavelets)
+        wavelets = (centred(wavelet, forward.nt0) for wavelet in acquisition.wavelets)
+        reach = max(energy_reach(wavelet, _TAIL_ENERGY) for wavelet in wavelets)
         stretch = oversampling(acquisition.period)
         return cls(
             channels=acquisition.channels(forward.nt0, sparse=True, blend=options.settled),
@@ -117,15 +118,16 @@ class Descent:
             stopping = self.tol, self.slack, floor, limit
             solve_traces(task, traces, band, *stopping, free, model, cost, outcome)
 
-        advance(np.arange(count), _NO_BAND, self.warm_up)
+        no_band = new_band(0, 0)
+        advance(np.arange(count), no_band, self.warm_up)
         slow = np.flatnonzero((outcome[:, 0] == ITERATION_LIMIT) & (outcome[:, 1] < self.niter))
         if (slow := self._worth_finishing(part, model, slow)).size:
             hessian = new_hessian(self.channels, whitener, nt0, self.reach)
             for t in slow.tolist():
-                advance(np.array([t]), _NO_BAND, outcome[t, 1])  # For its gradient.
+                advance(np.array([t]), no_band, outcome[t, 1])  # For its gradient.
                 while outcome[t, 0] == ITERATION_LIMIT and outcome[t, 1] < self.niter:
                     renew(task, t, model[t], hessian)
-                    advance(np.array([t]), hessian.band, outcome[t, 1] + _PERIOD)
+                    advance(np.array([t]), hessian.band, outcome[t, 1] + _RENEWAL)
         status, iterations = outcome.T
         steps = np.minimum(np.arange(iterations.max(initial=0) + 1), iterations[:, None])
         return Solution(model, status, iterations, np.take_along_axis(cost, steps, axis=1))
@@ -137,9 +139,3 @@ def _replaced(old: Solution, traces: NDArray[np.intp], new: Solution) -> Solutio
     for whole, some in zip(old[:4], new[:4], strict=True):
         whole[traces] = some
     return old
-
-
-def _reach(wavelet: Array) -> int:
-    lags = np.abs(np.arange(len(wavelet)) - len(wavelet) // 2)
-    beyond = np.cumsum(np.bincount(lags, wavelet**2)[::-1])[::-1]
-    return max(int(np.sum(beyond > _TAIL_ENERGY * beyond[0])) - 1, 0)

@@ -10,13 +10,13 @@ Here the facies are numbered by their `ranking`, so that the user's numbers cann
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels import NO_DESCENT, Bonds, Layering, Likelihood, sample_facies
+from ..._kernels import NO_DESCENT, Layering, Likelihood, sample_facies
 from ..._support import Array, blur, in_threads, progress, split
 from .._problem import Part, Problem
 from .._units import rounded, rounded_amplitudes
@@ -48,7 +48,6 @@ _JITTER = 0.1  # Moves with less than this chance are not taken by all traces at
 # The slope of the likelihood is right only at a minimum, and else holds the facies where they were.
 # So those descents stop at this share of the usual slack.
 _SLACK = 0.02
-_NEVER = -1e4  # The logarithm of a forbidden transition.
 _GROUP_SAMPLES = 20_000  # Traces are linearised in groups of this size, which fit in the cache.
 # The edges of beds fall between cells, so each draw sees the data at a delay of its own, in cells.
 _DELAYS = np.linspace(-0.5, 0.5, NDRAWS + 2)[1:-1].reshape(-1, _CHAINS).T.ravel()
@@ -97,6 +96,7 @@ def _drawn(
     part: Part,
     show: bool,
 ) -> _InCells:
+    """Take steps 1 to 3, in cells."""
     facies = problem.prior.facies
     assert facies
     order = ranking(facies)
@@ -137,17 +137,33 @@ def _drawn(
         solved = in_threads(work, batches, threads, lone.stop)
         list(progress(solved, "Inverting", len(batches), "block", show))
 
-    odds = np.log(coarse.chain, out=np.full(coarse.chain.shape, _NEVER), where=coarse.chain > 0)
+    # The kernel needs finite logarithms, and takes one this low for a forbidden transition.
+    odds = np.log(coarse.chain, out=np.full(coarse.chain.shape, -1e4), where=coarse.chain > 0)
     layering = Layering(coarse.levels, odds, trust[fine_levels])
     bonds = cells.bonds(problem, part)
-    sampler = _Sampler(data, layering, bonds, cells.period, facies.seed, threads, lone.stop, show)
+
+    def sample(rocks: Array, delays: Array) -> NDArray[np.int8]:
+        """Return ``(ndraws, ntraces, ncells)``, given each draw's steps and its delay in cells."""
+        each, out = len(rocks) // _CHAINS, np.zeros((len(rocks), count, ncells), np.int8)
+        schedule = _schedule(each, len(order), bonds.traces.shape[1], cells.period)
+        taps = _delay_taps(delays)
+
+        def run(k: int) -> None:
+            some = slice(k * each, (k + 1) * each)
+            given = data, layering, bonds, rocks[some], taps[some], schedule
+            sample_facies(*given, facies.seed * 64 + k, lone.stop, out[some])
+
+        running = in_threads(run, range(_CHAINS), threads, lone.stop)
+        list(progress(running, "Facies", _CHAINS, "chain", show))
+        return out
+
     linearise_about(prior_shares(coarse.levels, coarse.chain))
-    first = sampler.draws(np.array([coarse.steps] * _CHAINS), np.zeros(_CHAINS))
+    first = sample(np.array([coarse.steps] * _CHAINS), np.zeros(_CHAINS))
     linearise_about(shares_of(first.swapaxes(0, 1), len(order)))
 
     errors = field_errors(facies, NDRAWS)
     rocks = errors.scales[:, None, None, None] * (coarse.steps + errors.rocks[:, None, order])
-    return _InCells(sampler.draws(rounded_amplitudes(rocks, 1.0), _DELAYS), own, host, model)
+    return _InCells(sample(rounded_amplitudes(rocks, 1.0), _DELAYS), own, host, model)
 
 
 def _on_samples(
@@ -164,47 +180,26 @@ def _on_samples(
     return _centred(facies, part, host, mean, model), draws
 
 
-@dataclass(frozen=True, eq=False)
-class _Sampler:
-    """Annealed Markov chains of the facies in cells."""
+def _schedule(ndraws: int, nfacies: int, nsides: int, period: float) -> Array:
+    """Return a row for each sweep of a chain: the weight of the data, that of a bond, and the draw.
 
-    data: Likelihood
-    layering: Layering
-    bonds: Bonds
-    period: float  # In cells.
-    seed: int
-    threads: int
-    stop: NDArray[np.int64]
-    show: bool
+    Each trace has ``nsides`` neighbours, and ``period`` is in cells.
+    """
+    effort = min(max(math.comb(nfacies, 2) / math.comb(_USUAL_FACIES, 2), 1), _MOST_EFFORT)
+    cooling, settling = round(effort * _COOLING), round(effort * _SETTLING)
+    sweeps = np.arange(cooling + settling * ndraws)
+    cooled = np.minimum(sweeps / cooling, 1)
+    bond = 2 * _BOND / (period * nsides) if nsides else 0.0
+    # Bonds come last, or no bed could start at one trace alone.
+    bonds = bond * (2 * cooled - 1).clip(0)
+    return np.c_[_HOT ** (1 - cooled), bonds, (sweeps - cooling).clip(0) // settling]
 
-    def draws(self, rocks: Array, delays: Array) -> NDArray[np.int8]:
-        """Return ``(ndraws, ntraces, ncells)``, given each draw's steps and its delay in cells."""
-        count = len(rocks) // _CHAINS
-        out = np.zeros((len(rocks), *self.layering.levels.shape), np.int8)
-        schedule, lags = self._schedule(count), np.arange(-3, 4) - delays[:, None]
-        taps = np.sinc(lags) * np.sinc(lags / 4)  # Lanczos' interpolation.
-        taps /= taps.sum(axis=1, keepdims=True)
 
-        def run(k: int) -> None:
-            own = slice(k * count, (k + 1) * count)
-            given = self.data, self.layering, self.bonds, rocks[own], taps[own], schedule
-            sample_facies(*given, self.seed * 64 + k, self.stop, out[own])
-
-        running = in_threads(run, range(_CHAINS), self.threads, self.stop)
-        list(progress(running, "Facies", _CHAINS, "chain", self.show))
-        return out
-
-    def _schedule(self, count: int) -> Array:
-        """Return a row for each sweep: the weight of the data, that of a bond, and the draw."""
-        pairs = math.comb(self.layering.chain.shape[2], 2)
-        effort = min(max(pairs / math.comb(_USUAL_FACIES, 2), 1), _MOST_EFFORT)
-        cooling, settling = round(effort * _COOLING), round(effort * _SETTLING)
-        sweeps, sides = np.arange(cooling + settling * count), self.bonds.traces.shape[1]
-        cooled = np.minimum(sweeps / cooling, 1)
-        bond = 2 * _BOND / (self.period * sides) if sides else 0.0
-        # Bonds come last, or no bed could start at one trace alone.
-        bonds = bond * (2 * cooled - 1).clip(0)
-        return np.c_[_HOT ** (1 - cooled), bonds, (sweeps - cooling).clip(0) // settling]
+def _delay_taps(delays: Array) -> Array:
+    """Return a filter for each delay, by Lanczos' interpolation."""
+    lags = np.arange(-3, 4) - delays[:, None]
+    taps = np.sinc(lags) * np.sinc(lags / 4)
+    return np.asarray(taps / taps.sum(axis=1, keepdims=True))
 
 
 def _renumbered(layout: FaciesLayout, order: NDArray[np.intp]) -> FaciesLayout:

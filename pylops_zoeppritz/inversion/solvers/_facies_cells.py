@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.constants import golden
 
 from ..._kernels import Bonds, place_edges
 from ..._support import Array
@@ -16,7 +17,6 @@ from ..priors import FaciesLayout
 # Samples are joined in pairs for as long as that leaves this many cells in a period. Data at 1, 2
 # and 4 ms then have the same cells.
 _FEWEST_PER_PERIOD = 9
-_GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
 
 
 class Cells(NamedTuple):
@@ -86,7 +86,8 @@ class Cells(NamedTuple):
         An edge that should move by a third of a sample moves by a whole one at a third of the
         traces. Each trace's ``own`` number, from 0 to 1, chooses those.
         """
-        dither = (own + _GOLDEN * np.arange(len(draws))[:, None]) % 1
+        # Multiples of the golden ratio have evenly spread fractions.
+        dither = (own + (golden - 1) * np.arange(len(draws))[:, None]) % 1
         shifts = -np.rint(delays * self.width).astype(np.int64)
         out = np.empty((*draws.shape[:2], self.nt0), np.int8)
         place_edges(draws, self.width, shifts, edges * self.period * self.width, dither, out)

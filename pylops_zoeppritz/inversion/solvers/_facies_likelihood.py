@@ -19,7 +19,6 @@ from ._facies_cells import Cells
 _REACH, _LONGEST_RUN = 6, 16
 # Beds of these lengths, in periods, show where the data favour a top.
 _TRIED_BEDS = np.array([0.25, 0.6, 1.5])
-_MOST_THINNING = 8  # Elsewhere a top is tried once in so many sweeps.
 
 
 def slope(problem: Problem, facies: FaciesPrior, part: Part, model: Array) -> Array:
@@ -104,7 +103,8 @@ def thinning(pull: Array, runs: Array, steps: Array, cells: Cells) -> Array:
         cost = np.sum(steps[:, :, None] * runs[:, None, n] * steps[:, None], axis=(2, 3))
         gain = sums[..., n : n + count] - sums[..., :count]
         evidence.append((gain - cost[..., None]).max(axis=1))
-    return np.asarray(_MOST_THINNING * 2.0 ** -np.rint(np.max(evidence, axis=0)).clip(0, 3))
+    # Once in eight sweeps without evidence, and twice as often for each unit of log-likelihood.
+    return np.asarray(8 / 2.0 ** np.rint(np.max(evidence, axis=0)).clip(0, 3))
 
 
 def _in_cells(periods: float, cells: Cells) -> int:

@@ -19,14 +19,13 @@ from ._descent import Descent
 from ._smooth import total
 from ._solution import ROUNDING, Solution, shared_solution
 
-# A gradient step gains less than a quasi-Newton one, so more are averaged.
+# The iterations whose gain is judged: a gradient step gains less than a quasi-Newton one.
 _WINDOW = 10
-# pyproximal's backtracking only shrinks the step, so we let it grow again.
+# pyproximal's backtracking only shrinks the step, so each success lets it grow by this factor.
 _GROWTH = 1.03
-# An inexact prox improves with each call, so a failed step is tried again.
+# An inexact prox improves with each call, so a failed step is tried again, up to so many times.
 _RETRIES = 25
-# On the cusp at a critical angle, backtracking would shrink the step to zero.
-_SHORTEST = 1e-12
+_DUAL_STEPS = 4  # In each prox: see `Nonsmooth`.
 # Factors on the smoothing of TV in a warm start. Each stage spares several times its cost.
 _SHARPENING = (0.15, 0.02)
 
@@ -64,7 +63,8 @@ def solve_proximal(
     setup = partial(solver.setup, smooth, rough, backtracking=True, acceleration="fista")
     x, y = setup(x, tau=_first_step(smooth, x))
     cost, failures, floor = [solver.pfg], 0, ROUNDING * part.energy.sum()
-    shortest = _SHORTEST * solver.tau
+    # On the cusp at a critical angle, backtracking would shrink the step to zero.
+    shortest = 1e-12 * solver.tau
     if guess is not None:
         better = rough.variables(guess).ravel()
         if (value := smooth(better) + rough(better)) < cost[0]:
@@ -102,11 +102,6 @@ def _status(cost: list[float], failures: int, floor: float, options: Options) ->
     if len(cost) > _WINDOW and cost[-1 - _WINDOW] - cost[-1] <= options.tolerance * cost[-1]:
         return CONVERGED
     return ITERATION_LIMIT if len(cost) > options.niter else None
-
-
-_DUAL_STEPS = 4
-# vs / vp may pass its bounds by this much, before it is clipped.
-_RATIO_SLACK = 1e-9
 
 
 class Nonsmooth(pyproximal.ProxOperator):
@@ -151,7 +146,7 @@ class Nonsmooth(pyproximal.ProxOperator):
             rows = x.reshape(self._reference.shape) - tau * self._dual_force()
             denoise_traces(rows, self._weights, tau, self._lower, self._upper)
             excess = self._ratio_excess(rows)
-            if self.is_exact and excess.max() <= _RATIO_SLACK:
+            if self.is_exact and excess.max() <= 1e-9:  # Rounding may pass a limit of vs / vp.
                 return rows.ravel()
             self._pressures = np.maximum(self._pressures + step * excess, 0.0)
             for jump, _, flux in self._duals:

@@ -9,12 +9,12 @@ from ..._support import Array
 from ...operators import predict
 from ._descent import Descent
 
-_NEAR_DEGREES = 30.0
+_NEAR_DEGREES = 30.0  # Few rocks have a smaller critical angle, so the near angles start as these.
 # Beyond this many noise variances, a wide angle's residual weighs less.
 _TOLERATED_NOISE = 2.0
 # Beyond this many, plus this share of the data's local power, it is flagged.
 _FLAGGED_NOISE, _FLAGGED_SHARE = 16.0, 0.02
-# Data are taken to be no cleaner than this.
+# Data are taken to be no cleaner than this ratio of the signal's power to the noise's.
 _BEST_SNR = 300.0
 
 

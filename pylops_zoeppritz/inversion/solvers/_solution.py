@@ -1,4 +1,4 @@
-"""What a solver returns."""
+"""What a solver returns, and how that is collected into a result."""
 
 import copy
 from collections.abc import Callable
@@ -45,10 +45,8 @@ def shared_solution(model: Array, status: int, cost: Array) -> Solution:
 
 def shares_of(draws: NDArray[np.int8], count: int) -> Array:
     """Return ``(ntraces, count, nt0)``: how often each facies was drawn."""
-    return (
-        np.stack([np.sum(draws == k, axis=1, dtype=np.uint8) for k in range(count)], 1)
-        / draws.shape[1]
-    )
+    counts = [np.sum(draws == k, axis=1, dtype=np.uint8) for k in range(count)]
+    return np.stack(counts, axis=1) / draws.shape[1]
 
 
 def padded(cost: Array, length: int) -> Array:
@@ -130,7 +128,7 @@ class Collector:
             residual = _in_rows(np.subtract, options.threads, wave.values, arrays["predicted"])
             for name, array in (arrays | {"residual": residual}).items():
                 data[prefix + name] = array.reshape(dimsd or array.shape[:2] + spatdims)
-        m0 = _in_rows(np.positive, options.threads, problem.background)
+        m0 = _in_rows(np.positive, options.threads, problem.background)  # A copy.
         m0 = np.broadcast_to(m0, self._model.shape).reshape(problem.shape)
         emptied = tuple(each.emptied() for each in problem.data)
         kept = replace(problem.alone(), data=emptied, start=None, background=flatten_traces(m0))
@@ -151,5 +149,6 @@ class Collector:
             release=__version__,
             _problem=None if dimsd else kept,
             _data=emptied,
-            _has_penalties=len(problem.penalties) > (problem.trust is not None),
+            # The bands allow for one penalty only: a coupling that has a ``trust``.
+            _has_penalties=len(problem.penalties) > (0 if problem.trust is None else 1),
         )

@@ -75,11 +75,8 @@ def solve(
             del found
         else:
             collector = Collector(problem)
-            shape = (
-                problem.shape[0],
-                sum(wave.values.shape[1] for wave in problem.data),
-                problem.ntraces,
-            )
+            nchannels = sum(wave.values.shape[1] for wave in problem.data)
+            shape = problem.shape[0], nchannels, problem.ntraces
             groups = batches(shape) if fused else split(problem.ntraces, 1)
             histories = in_threads(lambda group: stored(*solved(group)), groups, threads, stop)
         cost = np.zeros(1)
@@ -100,10 +97,8 @@ def _live_only(method: Method, part: Part) -> Solution:
     if not live.any():
         return Solution(model, status, iterations, np.zeros((len(live), 1)))
     solved = method(part.select(live))
-    cost, unfitted = (
-        np.zeros((len(live), solved.cost.shape[1])),
-        np.zeros(part.batch.data.shape, bool),
-    )
+    cost = np.zeros((len(live), solved.cost.shape[1]))
+    unfitted = np.zeros(part.batch.data.shape, bool)
     model[live], status[live], iterations[live], cost[live] = solved[:4]
     unfitted[live] = False if solved.unfitted is None else solved.unfitted
     draws = None
@@ -135,14 +130,8 @@ def _stepwise(
 
     frame = problem.frame(part)._replace(scale=part.prior.scale)
     penalties = (*problem.penalties, problem.prior)
-    terms = [
-        problem.forward.misfit(
-            part.batch,
-            problem.standard_whitener(part.batch.weights),
-            frame,
-            thread_count(options.threads),
-        )
-    ]
+    whitener = problem.standard_whitener(part.batch.weights)
+    terms = [problem.forward.misfit(part.batch, whitener, frame, thread_count(options.threads))]
     if options.solver == "lbfgs":
         terms += [penalty.term(frame) for penalty in penalties]
         covariance = Covariance.of(problem, descent, part)

@@ -67,8 +67,7 @@ def with_search(
             start[t], unfitted[t], freed = found.model[0], found.unfitted[0], True
     if not freed:
         return first
-    batch = part.batch._replace(weights=part.batch.weights * ~unfitted)
-    second = descend(part._replace(start=rounded(start), batch=batch))
+    second = descend(_restarted(part, rounded(start), ~unfitted))
     second.status[unfitted.any(axis=(1, 2))] = Status.UNFITTED
     iterations = first.iterations + 1 + second.iterations  # The search counts as one.
     cost = np.hstack([first.cost, second.cost])
@@ -94,11 +93,11 @@ def _searched(
     trapped = ~explained | (largest_ratio(plain.model[traces, 0], 1) * residuals.widest >= _ON_CUSP)
     # An event that fills a short trace raises the typical noise, and so looks explained.
     trapped |= residuals.exceeds_stated(power) | (plain.status[traces] == Status.NO_DESCENT)
-    cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
     if not (traces := traces[trapped]).size:
         return plain
+    cost = padded(plain.cost, min(plain.cost.shape[1], niter) + 1)
     some = part.select(traces)
-    found = _Escape(descent, some, residuals_of(some))()
+    found = _escaped(descent, some, residuals_of(some))
     better = (found.cost[:, 0] < cost[traces, -1]) | ~explained[trapped]
     if not better.any():
         return plain
@@ -112,60 +111,55 @@ def _searched(
     return plain._replace(cost=cost[:, : plain.iterations.max() + 1], unfitted=unfitted)
 
 
-class _Escape:
-    """The second attempt at some traces. They go in step, and each leaves when it is done."""
+def _escaped(descent: Descent, part: Part, residuals: Residuals) -> Solution:
+    """Return the best of several rounds of search and descent, with only their last costs.
 
-    def __init__(self, descent: Descent, part: Part, residuals: Residuals) -> None:
-        self._descent, self._part, self._residuals = descent, part, residuals
+    The traces go in step, and each leaves when it is done.
+    """
+    data, weights, _ = part.batch
+    model, noise = _from_near_angles(descent, part, residuals)
+    traces = zip(data, weights, descent.linear.avo(model.mean(axis=2)), noise.flat, strict=True)
+    searches = [StepSearch(descent.channels, descent.reach, *trace) for trace in traces]
+    # Beside a cusp, the steps of a warm-up are so short that they would pass for convergence.
+    brief, thorough = replace(descent, niter=_SHORT_WARM_UP), replace(descent, warm_up=0)
+    best, (status, iterations) = model.copy(), np.zeros((2, len(model)), np.int64)
+    least, going = np.full(len(model), np.inf), np.arange(len(model))
 
-    def __call__(self) -> Solution:
-        """Return the best of several rounds of search and descent, with only their last costs."""
-        descent, (data, weights, _) = self._descent, self._part.batch
-        model, noise = self._from_near_angles()
-        traces = zip(data, weights, descent.linear.avo(model.mean(axis=2)), noise.flat, strict=True)
-        searches = [StepSearch(descent.channels, descent.reach, *trace) for trace in traces]
-        # Beside a cusp, the steps of a warm-up are so short that they would pass for convergence.
-        brief, thorough = replace(descent, niter=_SHORT_WARM_UP), replace(descent, warm_up=0)
-        best, (status, iterations) = model.copy(), np.zeros((2, len(model)), np.int64)
-        least, going = np.full(len(model), np.inf), np.arange(len(model))
-        for number, flank in enumerate(_FLANKS):
-            for t in going:
-                model[t] = without_ringing(model[t]) if number else model[t]
-                searches[t].improve(model[t], round(flank * descent.stretch), descent.stop)
-            model[going] = self._reweighted(brief, model, noise, going).model
-            if not number:  # Thin beds are still to come, so this round is never the last.
-                continue
-            found = self._reweighted(thorough, model, noise, going)
-            model[going] = found.model
-            cost = self._cost(model, going)
-            better = going[lower := cost < least[going]]
-            best[better], least[better] = model[better], cost[lower]
-            status[better] = found.status[lower]
-            unfitted = self._unfitted(best, noise)
-            if not (going := np.flatnonzero(unfitted.any(axis=(1, 2)))).size:
-                break
-        status[going] = Status.UNFITTED
-        return Solution(best, status, iterations, least[:, None], unfitted)
+    def reweighted() -> Part:
+        return _restarted(part, model, residuals.trust(residuals.power(model), noise))
 
-    def _from_near_angles(self) -> tuple[Array, Array]:
-        """Invert the angles that are safely pre-critical; return the models and the noise."""
-        descent, residuals, start = self._descent, self._residuals, self._part.start
-        model, going = start.copy(), np.ones(len(start), bool)
-        while going.any():
-            model[going] = self._solve(descent, start, residuals.near, going).model
-            going = residuals.narrow(_SUSPECT / descent.largest_rise(model)[:, None, None])
-        return model, residuals.near_noise(residuals.power(model))
+    for number, flank in enumerate(_FLANKS):
+        for t in going:
+            if number:
+                model[t] = without_ringing(model[t])
+            searches[t].improve(model[t], round(flank * descent.stretch), descent.stop)
+        model[going] = brief(reweighted().select(going)).model
+        if not number:  # Thin beds are still to come, so this round is never the last.
+            continue
+        found = thorough(reweighted().select(going))
+        model[going] = found.model
+        cost = replace(descent, niter=0)(part._replace(start=model).select(going)).cost[:, 0]
+        lower = cost < least[going]
+        better = going[lower]
+        best[better], least[better] = model[better], cost[lower]
+        status[better] = found.status[lower]
+        unfitted = residuals.unfitted(residuals.power(best), noise)
+        if not (going := np.flatnonzero(unfitted.any(axis=(1, 2)))).size:
+            break
+    status[going] = Status.UNFITTED
+    return Solution(best, status, iterations, least[:, None], unfitted)
 
-    def _unfitted(self, model: Array, noise: Array) -> NDArray[np.bool_]:
-        return self._residuals.unfitted(self._residuals.power(model), noise)
 
-    def _cost(self, model: Array, which: NDArray) -> Array:
-        return self._solve(replace(self._descent, niter=0), model, np.ones(1), which).cost[:, 0]
+def _from_near_angles(descent: Descent, part: Part, residuals: Residuals) -> tuple[Array, Array]:
+    """Invert the angles that are safely pre-critical; return the models and the noise."""
+    model, going = part.start.copy(), np.ones(len(part.start), bool)
+    while going.any():
+        model[going] = descent(_restarted(part, part.start, residuals.near).select(going)).model
+        going = residuals.narrow(_SUSPECT / descent.largest_rise(model)[:, None, None])
+    return model, residuals.near_noise(residuals.power(model))
 
-    def _reweighted(self, descent: Descent, start: Array, noise: Array, which: NDArray) -> Solution:
-        trust = self._residuals.trust(self._residuals.power(start), noise)
-        return self._solve(descent, start, trust, which)
 
-    def _solve(self, descent: Descent, start: Array, factors: NDArray, which: NDArray) -> Solution:
-        batch = self._part.batch._replace(weights=self._part.batch.weights * factors)
-        return descent(self._part._replace(start=start, batch=batch).select(which))
+def _restarted(part: Part, start: Array, factors: NDArray) -> Part:
+    """Return it with another start, and with factors on its weights."""
+    batch = part.batch._replace(weights=part.batch.weights * factors)
+    return part._replace(start=start, batch=batch)
