@@ -26,7 +26,7 @@ def test_the_error_of_the_background_replaces_the_slow_prior_and_leaves_the_mode
     before, after = pz.posterior(plain), pz.posterior(pz.load_result(tmp_path / "r.npz"))
     added = error * result.model[:, None] * result.model[:, :, None]
     kept = after.covariance[0, 0, 0, 0, 0] / before.covariance[0, 0, 0, 0, 0]  # No error there.
-    lags, sigma = np.arange(-200, 201), 0.6 * result._problem.convolution.acquisition.period
+    lags, sigma = np.arange(-200, 201), 0.6 * result.noise.period
     taps = np.exp(-((lags / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi))
     slow = taps @ np.exp(-np.abs(lags[:, None] - lags) / result.prior.correlation_length) @ taps
     assert 1 - kept == pytest.approx(slow, rel=0.2)
@@ -138,16 +138,19 @@ def long_tailed(nt0, grid, snr):
 
 
 @pytest.mark.parametrize(("snr", "length"), [(1, 2), (10, 8), (1000, 4)])
-def test_coupled_bands_are_the_mean_of_dense_inverses_over_the_gains(snr, length):
+def test_coupled_bands_are_the_mean_of_dense_inverses_over_the_gains(snr, length, tmp_path):
     p, data, weights = long_tailed(90, (6, 7), snr)
     prior = pz.Prior(ERROR, 3, tv=0)
     options = {"prior": prior, "noise_std": p.sigma, "weights": weights, "niter": 0}
     result = pz.invert(data, *p.args[1:], lateral=pz.Lateral("smooth", length), **options)
     jacobian = p.operator.jacobian(p.m0).todense() * p.m0.ravel() / p.sigma
     before, found = np.linalg.inv(oracles.prior_covariance(prior, 90)), pz.posterior(result)
+    pz.save_result(result, tmp_path / "r.npz")
+    with np.load(tmp_path / "r.npz") as archive:
+        gains = archive["trust"]
     for x in (0, 6):
         seen = weights[:, :, 0, x].reshape(-1, 1) * jacobian
-        inverses = [np.linalg.inv(g * seen.T @ seen + before) for g in result._problem.trust[:, x]]
+        inverses = [np.linalg.inv(g * seen.T @ seen + before) for g in gains[:, x]]
         expected = np.sqrt(np.diag(np.mean(inverses, axis=0))) * p.m0.ravel()
         np.testing.assert_allclose(found.std[:, :, 0, x].ravel(), expected, rtol=0.01)
 

@@ -97,13 +97,12 @@ def test_with_the_users_weights_the_minimum_is_that_of_the_stated_objective():
         flat, p.data.ravel(), p.m0, regularization=reg, lateral=lateral, tol=1e-13
     )
 
+    def lone(model, data, m0):
+        return oracles.objective(data, p.theta, p.wav, m0, reg)(model)
+
     def cost(model):
-        each = (
-            oracles.objective(p.data[..., x], p.theta, p.wav, p.m0[..., x], reg)(model[..., x])
-            for x in range(3)
-        )
-        x = model - p.m0
-        return sum(each) + jnp.sum(weights[:, None] * (x[2:, :, 1:] - x[:-2, :, :-1]) ** 2)
+        each, x = jax.vmap(lone, 2)(model, p.data, p.m0), model - p.m0
+        return each.sum() + jnp.sum(weights[:, None] * (x[2:, :, 1:] - x[:-2, :, :-1]) ** 2)
 
     (_, steep), (value, slope) = map(jax.jit(jax.value_and_grad(cost)), (p.m0, result.model))
     assert result.cost[-1] == pytest.approx(float(value), rel=1e-7)

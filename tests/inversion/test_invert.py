@@ -1,3 +1,5 @@
+from functools import cache
+
 import jax
 import numpy as np
 import pytest
@@ -29,15 +31,20 @@ def scipy_minimum(cost, start, bounds=None):
     return found.x.reshape(start.shape), found.fun / 1e4
 
 
-@pytest.mark.parametrize("relative", [False, True])
-@pytest.mark.parametrize("parameterization", ["vp_vs_rho", "vp_ratio_rho"])
-def test_reaches_the_minimum_that_scipy_finds(parameterization, relative):
+@cache
+def free_problem(relative):
     p = layers(50)
     matrix = np.array([[0.02, -0.01, 0], [-0.01, 0.05, -0.01], [0, -0.01, 0.1]])
     reg = pz.Regularization(matrix, (4e-4, 6e-4, 9e-4), (0.02, 0.01, 0.005), relative=relative)
     weights = np.random.default_rng(0).uniform(0.5, 1.5, p.data.shape)
     cost = oracles.objective(*p.args, reg, weights)
-    model, least = scipy_minimum(cost, p.m0)
+    return p, reg, weights, cost, scipy_minimum(cost, p.m0)
+
+
+@pytest.mark.parametrize("relative", [False, True])
+@pytest.mark.parametrize("parameterization", ["vp_vs_rho", "vp_ratio_rho"])
+def test_reaches_the_minimum_that_scipy_finds(parameterization, relative):
+    p, reg, weights, cost, (model, least) = free_problem(relative)
     result = pz.invert(
         *p.args, regularization=reg, weights=weights, parameterization=parameterization, tol=1e-12
     )
@@ -47,13 +54,18 @@ def test_reaches_the_minimum_that_scipy_finds(parameterization, relative):
     assert (np.diff(result.cost) < 0).all()
 
 
-@pytest.mark.parametrize("parameterization", ["vp_vs_rho", "vp_ratio_rho"])
-def test_active_bounds_give_scipys_bounded_minimum(parameterization):
+@cache
+def bounded_problem():
     p = layers(50)
     reg = pz.Regularization((0.01, 0.02, 0.05), 3e-4, 0.01)
     lower, upper = 0.98 * p.m0, 1.02 * p.m0
     bounds = list(zip(lower.ravel(), upper.ravel(), strict=True))
-    model, least = scipy_minimum(oracles.objective(*p.args, reg), p.m0, bounds)
+    return p, reg, (lower, upper), scipy_minimum(oracles.objective(*p.args, reg), p.m0, bounds)
+
+
+@pytest.mark.parametrize("parameterization", ["vp_vs_rho", "vp_ratio_rho"])
+def test_active_bounds_give_scipys_bounded_minimum(parameterization):
+    p, reg, (lower, upper), (model, least) = bounded_problem()
     assert (model == upper).any()
     result = pz.invert(
         *p.args, regularization=reg, bounds=(lower, upper), parameterization=parameterization

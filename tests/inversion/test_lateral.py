@@ -14,18 +14,27 @@ from tests.support.problems import carbonates, layers, rms_error, section
 WEIGHTS = pz.Regularization((0.02, 0.05, 0.1), (4e-4, 6e-4, 9e-4), (0.02, 0.01, 0.005))
 
 
+@jax.jit
+@jax.value_and_grad
+def lone_cost(model, data, m0):
+    """That of one trace of `layers`. It is compiled once for all the tests."""
+    p = layers(30)
+    return oracles.objective(data, p.theta, p.wav, m0, WEIGHTS)(model)
+
+
 def steepest_slope(p, result, extra):
     """Check the cost against JAX, and return the gradient as a share of that at the start."""
-    flat = [array.reshape(*array.shape[:2], -1) for array in (p.data, p.m0)]
+    coupling = jax.jit(jax.value_and_grad(extra))
 
-    def cost(model):
-        def trace(m, data, m0):
-            return oracles.objective(data, p.theta, p.wav, m0, WEIGHTS)(m)
+    def value_and_grad(model):
+        value, gradient = map(np.array, coupling(model - p.m0))
+        for trace in np.ndindex(model.shape[2:]):
+            at = (..., *trace)
+            cost, slope = lone_cost(model[at], p.data[at], p.m0[at])
+            value += float(cost)
+            gradient[at] += np.asarray(slope)
+        return value, gradient
 
-        each = jax.vmap(trace, 2)(model.reshape(flat[1].shape), *flat)
-        return each.sum() + extra(model - p.m0)
-
-    value_and_grad = jax.jit(jax.value_and_grad(cost))
     value, gradient = value_and_grad(result.model)
     assert result.cost[-1] == pytest.approx(float(value), rel=1e-7)
     return np.abs(gradient).max() / np.abs(value_and_grad(p.m0)[1]).max()

@@ -23,20 +23,21 @@ PRIOR = pz.Prior(pz.Prior.generic().covariance, 4, tv=0)
 BOTH = {"noise": NOISE, "prior": PRIOR}
 
 
-def negative_log_posterior(p, data, m0, keep=slice(None)):
-    noise = np.linalg.inv(oracles.noise_covariance(NOISE, len(m0))[keep][:, keep])
-    earth = np.linalg.inv(oracles.prior_covariance(PRIOR, len(m0)))
+@pytest.fixture(scope="module")
+def negative_log_posterior():
+    """Its value and gradient for `layers(50)`, given the precision of the noise."""
+    p, earth = layers(50), np.linalg.inv(oracles.prior_covariance(PRIOR, 50))
 
-    def cost(model):
-        r, x = (oracles.gather(model, p.wav, p.theta) - data).ravel()[keep], jnp.log(model / m0)
+    def cost(model, noise):
+        r, x = (oracles.gather(model, p.wav, p.theta) - p.data).ravel(), jnp.log(model / p.m0)
         return (r @ noise @ r + x.ravel() @ earth @ x.ravel()) / 2
 
     return jax.jit(jax.value_and_grad(cost))
 
 
 @pytest.mark.parametrize("route", ["lbfgs", "proximal", "operator", "missing stack"])
-def test_the_result_is_the_mode_of_the_stated_posterior(route):
-    p, keep, options = layers(50), slice(None), BOTH | {"tol": 1e-13, "niter": 5000}
+def test_the_result_is_the_mode_of_the_stated_posterior(route, negative_log_posterior):
+    p, keep, options = layers(50), np.ones(150, bool), BOTH | {"tol": 1e-13, "niter": 5000}
     if route == "missing stack":
         p.data[:, 1], keep = 0, np.arange(150) % 3 != 1
     if route == "operator":
@@ -45,9 +46,10 @@ def test_the_result_is_the_mode_of_the_stated_posterior(route):
         result = pz.invert(
             *p.args, solver="proximal" if route == "proximal" else "lbfgs", **options
         )
-    (before, steep), (after, flat) = map(
-        negative_log_posterior(p, p.data, p.m0, keep), (p.m0, result.model)
-    )
+    noise, kept = np.zeros((150, 150)), np.ix_(keep, keep)
+    noise[kept] = np.linalg.inv(oracles.noise_covariance(NOISE, 50)[kept])
+    before, steep = negative_log_posterior(p.m0, noise)
+    after, flat = negative_log_posterior(result.model, noise)
     np.testing.assert_allclose(
         result.cost[[0, -1]] / result.noise_std**2, [before, after], rtol=1e-6
     )

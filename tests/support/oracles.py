@@ -1,7 +1,5 @@
 """Slow, independent implementations. None shares a line of algebra with the kernels."""
 
-import copy
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -101,10 +99,9 @@ def objective(data, theta, wav, m0, reg, weights=1.0, **physics):
 def covariance(result, operator, weights, sigma):
     """The dense Laplace covariance of one gather, with its data and without. TV is left out."""
     jacobian = np.ravel(weights)[:, None] * operator.jacobian(result.model).todense()
-    gaussian = copy.copy(result.regularization)
-    gaussian.tv = np.zeros(3)
-    curvature = jax.jit(jax.hessian(lambda m: penalty(m, result.m0, gaussian)))
-    prior = np.asarray(curvature(result.model)).reshape(result.model.size, -1)
+    reg, m0 = result.regularization, result.m0
+    scale = 1 / m0 if reg.relative else np.ones_like(m0)
+    prior = 2 * np.kron(np.eye(len(m0)), reg.tikhonov) * np.outer(scale, scale)
     return [sigma**2 * np.linalg.inv(h) for h in (jacobian.T @ jacobian + prior, prior)]
 
 
