@@ -37,7 +37,7 @@ def test_a_fault_cuts_its_links_and_stays_sharp():
     assert strength[29] < 0.1 < 0.9 < strength[[20, 40]].min()
     result = pz.invert(*p.args, lateral="dip")
     jumps = np.linalg.norm(np.diff(result.p_impedance - (p.m0[:, 0] * p.m0[:, 2])), axis=0)
-    assert jumps[29] > 5 * jumps[[28, 30]].max()
+    assert jumps[29] > 10 * jumps[[28, 30]].max()
 
 
 @pytest.mark.parametrize("solver", ["lbfgs", "proximal"])
@@ -67,11 +67,14 @@ def test_the_noisier_the_data_the_longer_the_coupling_unless_a_length_is_stated(
     assert kept(pz.Lateral("dip", 8), 1) == pytest.approx(kept(pz.Lateral("dip", 8), 100))
 
 
-@pytest.mark.parametrize(("slopes", "grid"), [((0.5,), (50,)), ((1.5, -2), (10, 10))])
-def test_the_default_stop_comes_early_and_costs_no_accuracy(slopes, grid):
+@pytest.mark.parametrize(
+    ("slopes", "grid", "most"), [((0.5,), (50,), 30), ((1.5, -2), (10, 10), 40)]
+)
+def test_the_default_stop_comes_early_and_costs_no_accuracy(slopes, grid, most):
+    """The cube is coupled along two axes, and stops after about 35 iterations, not 25."""
     p = trials.dipping(ROCKS, slopes, grid)
     early, stated, late = (pz.invert(*p.args, lateral="dip", tol=t) for t in (None, 5e-5, 1e-8))
-    assert len(early.cost) < min(len(stated.cost), len(late.cost) / 2)
+    assert len(early.cost) < min(most, len(stated.cost), len(late.cost) / 2)
     assert (trials.score(early.model, p) < 1.01 * trials.score(late.model, p)).all()
 
 

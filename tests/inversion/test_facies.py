@@ -136,7 +136,8 @@ def test_means_with_a_trend_do_not_depend_on_the_start():
         pz.invert(*p.args[:3], m0, prior=prior, snr=10) for m0 in (p.m0, 1.05 * p.m0[:, :, 0])
     )
     np.testing.assert_allclose(one.vp_vs[78], 1.574, rtol=0.02)
-    np.testing.assert_allclose(other.model, one.model, rtol=0.025)  # Sampling blurs the edges.
+    # The draws at the bed's edges differ, by 0.9 to 1.2 % as the seed goes. The starts do by 5 %.
+    np.testing.assert_allclose(other.model, one.model, rtol=0.015)
 
 
 @pytest.mark.parametrize("rock", [SHALE, BRINE])
@@ -188,9 +189,14 @@ def test_fluid_substitution_agrees_with_bruges(unit):
 
 def test_a_gas_version_of_a_brine_sand_is_told_from_it():
     prior = pz.FaciesPrior([SHALE, BRINE]).with_fluid(1, porosity=0.24)
-    for k in (1, 2):
-        p = bed(prior.means[k])
-        assert pz.invert(*p.args, prior=prior).facies[73:83, k].mean() > 0.6
+    wet, gas = (
+        pz.invert(*bed(rock).args, prior=prior).facies[73:83].mean(axis=(0, 2))
+        for rock in prior.means[1:]
+    )
+    assert gas[2] > 0.8
+    assert wet[2] < 0.05
+    # Brine sand is within 2 % of the shale's impedance, so about a fifth of its draws are shale.
+    assert wet[1] > 0.7
 
 
 def test_no_trace_depends_on_threads_neighbours_or_units_and_a_dead_one_keeps_the_prior():
