@@ -20,7 +20,8 @@ from ..operators import angle_ranges
 _STEP, _BLOCK = 0.001, 0.008
 # In s: the deviation of a window within which one stack is a multiple of the next, of either sign.
 _EVENT = 0.012
-_TRUNCATE, _TAPS = 2.0, 6
+_TRUNCATE = 2.0  # In deviations: where the Gaussians end, so that a chunk needs a narrow margin.
+_TAPS = 6  # The samples on either side that the sinc reads.
 # A shift must gain this share of the coherent energy to be taken at half its size.
 _DOUBT = 1e-4
 # A trace's vote fades once it is this many times as loud as the median of those around it, which
@@ -109,18 +110,14 @@ def align_stacks(
         aligned[j], shift[j] = _advanced(stacks[j], total / dt), total
         # Where a stack is missing, the next one is matched to the one before it.
         reference = np.where(stacks[j].any(axis=-1, keepdims=True), stacks[j], reference)
-    return Alignment(
-        data=np.moveaxis(aligned, -1, 0).copy(), shift=np.moveaxis(shift, -1, 0).copy()
-    )
+    aligned, shift = (np.moveaxis(values, -1, 0).copy() for values in (aligned, shift))
+    return Alignment(data=aligned, shift=shift)
 
 
 def check_alignment(dt: float, max_shift: float, smoothing: float, traces: float) -> int:
     """Check the options, and return how many traces either way an alignment reads."""
-    for name, value, most in (
-        ("dt", dt, 0.1),
-        ("max_shift", max_shift, 0.1),
-        ("smoothing", smoothing, 5),
-    ):
+    limits = ("dt", dt, 0.1), ("max_shift", max_shift, 0.1), ("smoothing", smoothing, 5)
+    for name, value, most in limits:
         if positive_number(name, value) > most:
             raise ValueError(f"{name} is {value:g}. Give it in seconds, not milliseconds.")
     width = positive_number("traces", traces, or_zero=True)
@@ -174,23 +171,22 @@ def _lateness(
     score *= (_votes(reference, traces) * _votes(stack, traces))[..., None]
     for axis in range(1, stack.ndim):
         score = _smoothed(score, traces, axis)
+    # A parabola through the best trial and its neighbours puts the peak between them.
     best = score.argmax(axis=0)
     centre = best.clip(1, len(trials) - 2)
-    before, middle, after = (
-        np.take_along_axis(score, (centre + k)[None], 0)[0] for k in (-1, 0, 1)
-    )
+    before, middle, after = np.take_along_axis(score, np.array([centre - 1, centre, centre + 1]), 0)
     bend = 2 * (2 * middle - before - after)
     fine = np.divide(after - before, bend, out=(best - centre) * 1.0, where=bend > 0).clip(-1, 1)
-    gain, peak = score.max(axis=0) - score[count], score.max(axis=0)
+    peak = score.max(axis=0)
+    gain = peak - score[count]  # Over no shift at all.
     sure = np.divide(gain, gain + _DOUBT * peak, out=np.zeros_like(peak), where=peak > 0)
     # Smoothing again removes the jumps from one maximum to another.
     shifts = (trials[centre] + fine * (trials[1] - trials[0])) * sure
     shifts = gaussian_filter1d(shifts, smoothing / (block * dt) / 3, mode="nearest")
     place = np.clip((np.arange(nt0) - (block - 1) / 2) / block, 0, len(starts) - 1)
     below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
-    return np.asarray(
-        shifts[..., below] + (place - below) * (shifts[..., above] - shifts[..., below])
-    )
+    rise = shifts[..., above] - shifts[..., below]
+    return np.asarray(shifts[..., below] + (place - below) * rise)
 
 
 def _advanced(stack: Array, samples: Array) -> Array:

@@ -12,11 +12,11 @@ from .._support import Array, between_mutes
 
 Mask = NDArray[np.bool_]
 
-_SPACING = 0.08  # The least of the windows, in s: more than most reservoirs.
-_PERIODS = 2.0  # Closer windows share their events, and their scatter understates the geology.
+_SPACING = 0.08  # In s: the least distance between windows, more than most reservoirs.
+_PERIODS = 2.0  # Between windows. Closer ones share events, so their scatter understates geology.
 # Among fewer windows, a reservoir is not outvoted. More would only take memory.
 _FEWEST_WINDOWS, _MOST_WINDOWS = 6, 16
-_FEWEST_TRACES = 10
+_FEWEST_TRACES = 10  # Fewer give a window no usual level or scatter.
 _MAD = 1.4826  # A Gaussian's deviation over its median absolute value.
 _OUTLIER = 4.685  # In deviations: where Tukey's biweight ends.
 _LEAST_SCATTER = 0.01  # Of a log amplitude. Only data without noise have less.
@@ -109,9 +109,9 @@ def _wild(level: NDArray[Any], known: Mask) -> Mask:
     # On a slope a trace is its neighbours' median, so only steps between traces give the scatter.
     steps = [np.diff(np.where(known, level, np.nan), axis=k).ravel() for k in range(level.ndim)]
     sizes = np.abs(np.concatenate(steps))
-    scatter = _MAD * np.nanmedian(
-        sizes if np.isfinite(sizes).any() else np.abs(np.diff(level[known]))
-    )
+    if not np.isfinite(sizes).any():  # No two known traces are neighbours.
+        sizes = np.abs(np.diff(level[known]))
+    scatter = _MAD * np.nanmedian(sizes)
     return np.asarray(departure > _OUTLIER * max(scatter, _LEAST_SCATTER))
 
 

@@ -11,7 +11,7 @@ from ..inversion import DataSet
 from ..operators import angle_ranges
 from ._rays import Rays
 from ._stacking import check_coverage, stack_gather
-from ._velocities import checked_velocity, offsets_in_metres, velocity_function
+from ._velocities import LATEST_TIME, checked_velocity, offsets_in_metres, velocity_function
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -96,17 +96,13 @@ def stack_offsets(
     """
     array, times = real_array("gathers", gathers), finite_array("time", time)
     distances, ranges = finite_array("offsets", offsets), angle_ranges("angles", angles)
-    if (
-        array.ndim < 2
-        or not array.size
-        or times.shape != array.shape[:1]
-        or distances.shape not in (array.shape[1:2], array.shape[1:])
-    ):
+    fits = times.shape == array.shape[:1] and distances.shape in (array.shape[1:2], array.shape[1:])
+    if array.ndim < 2 or not array.size or not fits:
         raise ValueError(
             f"gathers has shape {array.shape}, time {times.shape} and offsets {distances.shape}. "
             "Give (nt0, noffsets, *spatdims), (nt0,), and (noffsets,) or (noffsets, *spatdims)."
         )
-    if (np.diff(times) <= 0).any() or not 0 < times[-1] <= 60:
+    if (np.diff(times) <= 0).any() or not 0 < times[-1] <= LATEST_TIME:
         raise ValueError(
             f"time runs from {times[0]:g} to {times[-1]:g}. Give times that increase, in seconds."
         )

@@ -10,8 +10,8 @@ from .._support import LENGTH_UNITS, VELOCITY_UNITS, Array, check_choice, finite
 
 # In m/s: the range of rocks, the fastest water, and the slowest water in ft/s.
 _SLOWEST, _FASTEST, WATER, _WATER_IN_FEET = 200.0, 8500.0, 1560.0, 4600.0
-_LONGEST_OFFSET = 12_000.0  # In m.
-_LATEST_TIME = 60.0  # In s. Above it, times are in ms.
+_LONGEST_OFFSET = 12_000.0  # In m: about the longest streamer.
+LATEST_TIME = 60.0  # In s. Above it, times are in ms.
 # In s: how far a velocity may be held past either end, and the latest first RMS pick.
 _HELD, _FIRST_PICK = 0.1, 1.0
 _ROUNDING_ERROR = 30.0  # In m/s: what rounded RMS velocities may do to an interval velocity.
@@ -65,13 +65,10 @@ def velocity_function(
     else:
         array = finite_array("velocity", velocity)
         table = array.ndim == 2 and array.size > 0
-        if (
-            table
-            and len(array) == 2
-            and (array.shape[1] != 2 or array[0, 1] < _LATEST_TIME < array[1, 0])
-        ):
+        rows = table and len(array) == 2  # In a square, only the sizes tell rows from pairs.
+        if rows and (array.shape[1] != 2 or array[0, 1] < LATEST_TIME < array[1, 0]):
             own, values = array
-        elif array.shape == (2, 2) and (array[:, 1] > _LATEST_TIME).sum() < 2:
+        elif array.shape == (2, 2) and (array[:, 1] > LATEST_TIME).sum() < 2:
             raise ValueError(
                 f"velocity is {array.tolist()}, which could be two pairs or (times, values). "
                 "Give it in m/s, or add a third time."
@@ -86,12 +83,16 @@ def velocity_function(
             f"velocity has values of shape {values.shape} for {len(own)} times. Give pairs such as "
             "[(0, 1500), (2.0, 2800), (3.0, 3400)], or (times, values), with times in s."
         )
-    if (np.diff(own) < 0).any() or not 0 < own[-1] <= _LATEST_TIME:
+    if (np.diff(own) < 0).any() or not 0 < own[-1] <= LATEST_TIME:
         raise ValueError(
             f"The times of velocity run from {own[0]:g} to {own[-1]:g}. Give two-way times that "
             "increase, in seconds, each before its velocity."
         )
     return own, values
+
+
+def _in_trace(trace: tuple[int, ...]) -> str:
+    return f" in trace {list(trace)}" if trace else ""
 
 
 def checked_velocity(
@@ -101,9 +102,7 @@ def checked_velocity(
     kind: Any,
     unit: str | None,
     offset_unit: str | None,
-    place: Callable[[tuple[int, ...]], str] = lambda trace: (
-        f" in trace {list(trace)}" * bool(trace)
-    ),
+    place: Callable[[tuple[int, ...]], str] = _in_trace,
 ) -> Velocity:
     """Check velocities that must reach from the surface to ``end``. ``place`` names a trace."""
     if kind is None:
@@ -142,6 +141,7 @@ def check_overburden(start: float, speed: float, kind: str, where: str = "") -> 
 
 def _spaced(time: Array, rms: Array) -> Any:
     """Pick rows far enough apart that Dix's formula does not magnify the rounding of RMS values."""
+    # A few traces show the rounding, in m/s.
     whole = rms.reshape(len(time), -1)[:, :64] * (1e3 if rms.max() < 20 else 1)
     for quantum in (1.0, 0.1):
         step = quantum * time[-1] / _ROUNDING_ERROR

@@ -1,6 +1,7 @@
 """Reading and writing the files of the trade: SEG-Y, LAS and tables."""
 
 from .._support import grid_cells
+from ._placing import extent, survey_points
 from ._stacks import Stacks
 from ._velocity_cube import Cube, Patch, cube_traces
 from .segy._angle_stacks import open_stacks, read_stacks
@@ -24,7 +25,7 @@ from .segy._scan import location_keys, place
 from .text._headings import Heading, parse_heading
 from .text._headings import key as curve_key
 from .text._horizons import as_picks, read_horizon
-from .text._surfaces import extent, is_surface, survey_points
+from .text._surfaces import is_surface
 from .text._units import DENSITY, DIAMETER
 from .text._wavelets import read_wavelet, write_wavelet
 from .wells._arrays import increasing, log_array, series

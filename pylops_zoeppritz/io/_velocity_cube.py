@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from .._support import LAS_NULL, Array, finite_array, first, real_array, warn
+from .._support import LAS_NULL, MAX_CELLS_PER_TRACE, Array, finite_array, first, real_array, warn
 from ._stacks import Stacks
 
 _NULLS = (0.0, LAS_NULL, -999.0, -9999.0, -99999.0)
-_MAX_CELLS_PER_TRACE = 100
 _MAX_RATIO = 20  # No rock is this much faster than another.
 
 
@@ -50,7 +49,7 @@ class Cube:
         self._time = np.add.reduceat(own_time, starts) / counts
         self._log_velocity = np.add.reduceat(log_velocity, starts) / counts[:, None]
         self._axes = [np.unique(lines) for lines in points.T]
-        if len(self._axes[0]) * len(self._axes[1]) > _MAX_CELLS_PER_TRACE * len(points):
+        if len(self._axes[0]) * len(self._axes[1]) > MAX_CELLS_PER_TRACE * len(points):
             raise ValueError("The traces of velocity are scattered. Put them on a grid of lines.")
         nodes = np.stack(np.meshgrid(*self._axes, indexing="ij"), axis=-1)
         self._nearest = KDTree(self._points).query(nodes)[1]

@@ -10,7 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pylops_zoeppritz.io import open_stacks, read_stacks
+from pylops_zoeppritz.io import (
+    line_bytes,
+    open_stacks,
+    output_headers,
+    read_samples,
+    read_stacks,
+    select,
+)
 from pylops_zoeppritz.io.segy import _file, _index
 from tests.support.segy_files import SAMPLE_TYPES, grid, write_segy, write_stacks
 
@@ -111,7 +118,7 @@ def test_missing_and_dead_traces_are_zeros(stacks):
     expected = DATA.copy()
     expected[:, 0, :2] = 0
     assert_array_equal(files.read().data, expected)
-    assert files._headers()[:, 3].tolist() == [0, 0] + [100] * 10
+    assert output_headers(files)[0][:, 3].tolist() == [0, 0] + [100] * 10
 
 
 def test_padding_with_blank_headers_is_dropped(one):
@@ -135,7 +142,7 @@ def test_the_cube_keeps_the_place_of_missing_lines(one):
 def test_a_line_with_only_cdp_numbers(one):
     files = open_stacks(one(NEAR, 0, 0, fields={21: np.arange(112, 100, -1)}))
     assert (files.crossline.tolist(), files.inline.any()) == (list(range(101, 113)), False)
-    assert files._fields.keys == (189, 21)
+    assert line_bytes(files) == {"inline_byte": 189, "crossline_byte": 21, "header_types": {}}
     assert_array_equal(files.read().at(0, 112)[:, 0], NEAR[0])
 
 
@@ -145,7 +152,7 @@ def test_line_numbers_in_other_bytes(one, endian):
     paths = one(NEAR, 0, 0, fields=fields, endian=endian)
     files = open_stacks(paths, inline_byte=221, crossline_byte=181)
     assert_array_equal([files.inline, files.crossline], [INLINE, CROSSLINE])
-    assert_array_equal(files._headers()[:, 220:224].view(">i4")[:, 0], INLINE)
+    assert_array_equal(output_headers(files)[0][:, 220:224].view(">i4")[:, 0], INLINE)
     assert (files.read().x[0], files.read().y[0]) == (700, 900)
 
 
@@ -185,7 +192,7 @@ def test_headers_come_big_endian(one):
     raw = np.fromfile(one(fields=fields)[8], np.uint8, offset=3600).reshape(12, -1)
     files = open_stacks(one(fields=fields, endian="<", binary={3255: 2}))
     assert_array_equal(files._headers(), raw[:, :240])
-    assert files._sources[0].file.binary.field(3255) == 2
+    assert files.xy_unit == "ft"
 
 
 @pytest.mark.parametrize("pick", [slice(2, 9), [7, 0, 7, -1], CROSSLINE == 6, slice(0)])
@@ -193,9 +200,9 @@ def test_a_selection_survives_pickling_and_a_change_of_folder(stacks, monkeypatc
     monkeypatch.chdir(stacks[8].parent)
     files = open_stacks({angle: path.name for angle, path in stacks.items()})
     monkeypatch.chdir("..")
-    part = pickle.loads(pickle.dumps(files._select(pick)))
-    assert_array_equal(part._data(), DATA[:, :, pick])
-    assert_array_equal(part._headers(), files._headers()[pick])
+    part = pickle.loads(pickle.dumps(select(files, pick)))
+    assert_array_equal(read_samples(part), DATA[:, :, pick])
+    assert_array_equal(output_headers(part)[0], output_headers(files)[0][pick])
     assert_array_equal(part.inline, INLINE[pick])
 
 
@@ -204,11 +211,11 @@ def test_small_blocks_and_threads_change_nothing(stacks, monkeypatch):
         monkeypatch.setattr(module, "BLOCK_BYTES", 1000)
     files = open_stacks(stacks)
     with ThreadPoolExecutor(4) as pool:
-        for data in pool.map(lambda _: files._data(), range(16)):
+        for data in pool.map(lambda _: files.read().data, range(16)):
             assert_array_equal(data, DATA)
 
 
 def test_the_index_is_compact(one):
     files = open_stacks(one(np.ones((40_000, 2)), *grid(range(200), range(200))))
     assert len(pickle.dumps(files)) < 30 * len(files)
-    assert len(pickle.dumps(files._select(slice(100)))) < 5000
+    assert len(pickle.dumps(select(files, slice(100)))) < 5000

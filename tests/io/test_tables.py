@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from pylops_zoeppritz.io.text import _lines
+import pylops_zoeppritz as pz
 from pylops_zoeppritz.io.text._delimited import parse_table
+from pylops_zoeppritz.io.text._lines import read_lines
 from pylops_zoeppritz.io.text._units import standard_unit
 
 NAMES = ["MD", "DT", "DTS", "RHOB"]
@@ -70,7 +71,7 @@ def test_any_bytes_are_decoded_or_refused(tmp_path_factory, raw):
     path = tmp_path_factory.getbasetemp() / "bytes.txt"
     path.write_bytes(raw)
     with contextlib.suppress(ValueError):
-        assert all(line.strip() for _, line in _lines.read_lines(path, None))
+        assert all(line.strip() for _, line in read_lines(path, None))
 
 
 @pytest.mark.parametrize(
@@ -123,11 +124,12 @@ def test_a_mistyped_number_is_reported(line, cell):
 def test_oversized_input_is_refused(tmp_path):
     path = tmp_path / "big.csv"
     with path.open("wb") as stream:
-        stream.truncate(_lines.MAX_BYTES + 1)
+        stream.truncate(200_000_001)
     with pytest.raises(ValueError, match="larger than 200 MB"):
-        _lines.read_lines(path, None)
+        pz.read_well(path)
     path.write_text("1," * 60_000)
     with pytest.raises(ValueError, match="line 1, has over 100,000 characters"):
-        _lines.read_lines(path, None)
+        pz.read_well(path)
+    path.write_text("1," * 2000)
     with pytest.raises(ValueError, match="over 1000 columns"):
-        parse("1," * 2000)
+        pz.read_well(path)

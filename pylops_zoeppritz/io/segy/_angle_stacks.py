@@ -111,9 +111,7 @@ def open_stacks(
             raise ValueError(f"paths[{angle!r}] is {path!r}. Map each angle to the path of a file.")
     theta, order = ascending_angles("paths", list(paths))
     keys = {"inline_byte": inline_byte, "crossline_byte": crossline_byte}
-    reading = Reading.checked(
-        window, inlines, crosslines, keys, header_types, sample_format, dt, xy_unit
-    )
+    reading = Reading(window, inlines, crosslines, keys, header_types, sample_format, dt, xy_unit)
     files = list(paths.values())
     scans: list[Scan] = []
     for number in order:
@@ -141,11 +139,8 @@ def _check_stack(stack: Scan, reference: Scan) -> None:
     if rows := stack.repeat():
         raise stack.repeat_error(rows, "", "If the file holds gathers, use read_gathers.")
     one, two = stack.source, reference.source
-    if (
-        one.count != two.count
-        or one.interval != two.interval
-        or abs(one.time[0] - two.time[0]) > 1e-9
-    ):
+    same_steps = (one.count, one.interval) == (two.count, two.interval)
+    if not same_steps or abs(one.time[0] - two.time[0]) > 1e-9:
         axes = (
             f"{s.file.path} gives {s.count} samples of {s.interval / 1e6:g} s from {s.time[0]:g} s"
             for s in (one, two)

@@ -13,7 +13,7 @@ from . import _headers as headers
 from ._file import SegyFile
 from ._headers import HEADER_SIZE, Bytes, Fields, Integers, decoded, field, size_of
 
-_TRACES, _SAMPLES = 64, 4096
+_TRACES, _SAMPLES = 64, 4096  # How many are looked at, in a file of any size.
 _FEWEST = 8  # Distinct values, below which any pattern may be chance.
 # The first digit of an IBM fraction, 1 to 15, follows Benford's law. The same bits of an IEEE
 # float follow it in each of two octaves. These are the log odds of IBM for each digit.
@@ -92,13 +92,13 @@ def check_fields(file: SegyFile, fields: Fields, traces: Integers) -> None:
     raw = file.read(traces, 0, HEADER_SIZE)
     for byte in dict.fromkeys(fields.keys):
         if byte not in fields.stated:
-            _warn_of_type(file, byte, _readings(file, raw, byte))
+            _question_type(file, raw, byte)
     big = file.headers(traces, fields)
     used = [byte for byte in headers.POINTS if fields.point(big, byte).any()]
     for byte in used[:1] if headers.CDP_X in used else used:
         point = fields.point(big, byte)
         if byte not in fields.stated and (_are_floats(point[0]) or not (point % 65536).any()):
-            _warn_of_type(file, byte, _readings(file, raw, byte))
+            _question_type(file, raw, byte)
     scalars = fields.standard(big, headers.COORDINATE_SCALAR)
     odd = scalars[~headers.is_scalar(scalars)]
     if used and odd.size and headers.COORDINATE_SCALAR not in fields.stated:
@@ -114,31 +114,24 @@ def _are_floats(values: NDArray[Any]) -> bool:
     return bool(bits.size and bits.min() >= 0x3E800000 and bits.max() < 0x4F000000)
 
 
-def _readings(file: SegyFile, raw: Bytes, byte: int) -> dict[str, Any]:
-    """Return one trace's value in the standard type and in each likelier one, if there is any."""
+def _question_type(file: SegyFile, raw: Bytes, byte: int) -> None:
+    """Warn if a field looks like another type than the standard's, with its value in each."""
     kind, endian = headers.standard_type(byte), file.binary.endian
     values, wide = field(raw, byte, kind, endian), field(raw, byte, "int32", endian)
-    high, low = np.divmod(np.unique(wide[wide != 0]), 65536)
-    if _are_floats(wide) and (
-        kind == "int32" or not (field(raw, byte, "uint32", endian) % 16).any()
-    ):
+    if _are_floats(wide) and (kind == "int32" or not (wide % 16).any()):
         rivals = ["float32", "ibm32"]
     elif kind == "int32":
         # Two short fields read as one leave a half that is blank, or whose values recur.
+        high, low = np.divmod(np.unique(wide[wide != 0]), 65536)
         recurs = len(np.unique(low)) < len(low) and np.ptp(low) < 32768
-        rivals = ["int16"] * bool(high.size and (not low.any() or (high.all() and recurs)))
+        rivals = ["int16"] if high.size and (not low.any() or (high.all() and recurs)) else []
     else:
-        rivals = ["int32"] * bool(wide.any() and not values.any())
-    row = np.abs(wide).argmax()
-    return {k: field(raw, byte, k, endian)[row] for k in [kind, *rivals]} if rivals else {}
-
-
-def _warn_of_type(file: SegyFile, byte: int, readings: dict[str, Any]) -> None:
-    if readings:
-        (kind, value), *rivals = readings.items()
-        others = ", or ".join(f"{number:.9g} as {name}" for name, number in rivals)
+        rivals = ["int32"] if wide.any() and not values.any() else []
+    if rivals:
+        row = np.abs(wide).argmax()
+        others = ", or ".join(f"{field(raw, byte, k, endian)[row]:.9g} as {k}" for k in rivals)
         warn(
-            f"{file.path}: the field at byte {byte} is read as {kind}, which gives {value}, but "
-            f"looks like another type or width: it is {others}. State the true type, as in "
-            f"header_types={{{byte}: {rivals[0][0]!r}}}."
+            f"{file.path}: the field at byte {byte} is read as {kind}, which gives {values[row]}, "
+            f"but looks like another type or width: it is {others}. State the true type, as in "
+            f"header_types={{{byte}: {rivals[0]!r}}}."
         )

@@ -14,7 +14,7 @@ from ..text._lines import FilePath
 from ._headers import HEADER_SIZE, Bytes, Fields, Integers, decoded, field, size_of
 from ._layout import TEXT_SIZE, BinaryHeader, Layout, find_layout
 
-BLOCK_BYTES = 4 << 20
+BLOCK_BYTES = 4 << 20  # Read or written at a time: few calls, and little memory on each thread.
 Columns = dict[int, NDArray[Any]]
 
 

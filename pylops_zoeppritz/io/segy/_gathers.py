@@ -18,7 +18,7 @@ from ._offsets import header_offsets, offset_index
 from ._options import HeaderTypes, Reading, Span
 from ._scan import Scan, scan
 
-MAX_ANGLES = 360
+_MAX_ANGLES = 360  # One every quarter of a degree. More were measured trace by trace.
 _DECIMALS = 5  # So that 3 * 0.1 degrees is 0.3 degrees.
 _LOPSIDED = 1.0  # Degrees between the middle of a range and that of its traces.
 _CONVERT = (
@@ -159,12 +159,10 @@ def open_gathers(
         if angles is None:
             raise ValueError(f"velocity needs angles, the stacks to make. {_CONVERT}")
         keys |= {"offset_byte": offset_byte} if trace_offsets is None else {}
-    reading = Reading.checked(
-        window, inlines, crosslines, keys, header_types, sample_format, dt, xy_unit
-    )
-    byte, scale = angle_byte, positive_number("angle_scale", angle_scale)
+    reading = Reading(window, inlines, crosslines, keys, header_types, sample_format, dt, xy_unit)
+    scale = positive_number("angle_scale", angle_scale)
     theta = None if angles is None else _stack_angles(angles)
-    stated = None if trace_angles is None else _checked_trace_angles(trace_angles, byte, scale)
+    stated = None if trace_angles is None else _stated_angles(trace_angles, angle_byte, scale)
     gathers = scan(path, reading)
     if not gathers.live.any():
         raise ValueError(
@@ -176,7 +174,7 @@ def open_gathers(
         units = velocity_unit, offset_unit
         return offset_index(gathers, offsets, theta, velocity, velocity_kind, *units)
     if stated is None:
-        found = _from_header(gathers, byte, scale)
+        found = _from_header(gathers, angle_byte, scale)
     else:
         found = gathers.dealt("trace_angles", stated)
     found = np.where(gathers.live, found.round(_DECIMALS), np.nan)
@@ -197,7 +195,7 @@ def _stack_angles(angles: Any) -> Array:
     return ascending_angles("angles", angles)[0]
 
 
-def _checked_trace_angles(trace_angles: ArrayLike, byte: int, scale: float) -> Array:
+def _stated_angles(trace_angles: ArrayLike, byte: int, scale: float) -> Array:
     if (byte, scale) != (OFFSET, 1):
         raise ValueError(
             "trace_angles replaces the angles of the headers. "
@@ -254,10 +252,10 @@ def _speaks_of_angles(gathers: Scan) -> bool:
 def _every_angle(gathers: Scan, found: Array) -> Array:
     """Return the distinct angles of the live traces, unless there are too many to keep."""
     theta = np.unique(found[gathers.live])
-    if len(theta) > MAX_ANGLES:
+    if len(theta) > _MAX_ANGLES:
         raise ValueError(
             f"{gathers.path} has {len(theta)} different angles, and the limit is "
-            f"{MAX_ANGLES}. Stack them into ranges, such as angles=[(5, 15), (16, 30)]."
+            f"{_MAX_ANGLES}. Stack them into ranges, such as angles=[(5, 15), (16, 30)]."
         )
     return theta
 
@@ -265,9 +263,8 @@ def _every_angle(gathers: Scan, found: Array) -> Array:
 def _rows_in(gathers: Scan, found: Array, low: float, high: float) -> Integers:
     """Return the live traces of a range, which should be what the range says it is."""
     path = gathers.path
-    rows = np.flatnonzero(
-        (found >= np.round(low, _DECIMALS)) & (found <= np.round(high, _DECIMALS))
-    )
+    bottom, top = np.round([low, high], _DECIMALS)
+    rows = np.flatnonzero((found >= bottom) & (found <= top))
     if not rows.size:
         nearest = found[np.nanargmin(np.abs(found - (low + high) / 2))]
         raise ValueError(

@@ -50,13 +50,9 @@ class Conversion:
         """Return ``(n, ntheta, nt0)``, given the entries' samples and where each gather starts."""
         # A null would be lost in a mean, where NaN is passed on.
         traces = np.where(null_samples(samples.T).T, np.nan, samples.astype(np.float64))
-        gathers = zip(starts[:-1], starts[1:], self.rays(time), strict=False)
-        return np.array(
-            [
-                stack_gather(traces[a:b], self.offsets[a:b], rays, self.ranges)
-                for a, b, rays in gathers
-            ]
-        )
+        gathers = zip(map(slice, starts[:-1], starts[1:]), self.rays(time), strict=False)
+        means = [stack_gather(traces[k], self.offsets[k], rays, self.ranges) for k, rays in gathers]
+        return np.array(means)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,7 +120,7 @@ class SeismicFiles:
         x, y = self._fields.coordinates(self._headers())
         lines = self.inline.copy(), self.crossline.copy()
         axes = self.theta.copy(), self.time, self.dt
-        return Stacks(self._data(), *axes, *lines, x, y, xy_unit=self.xy_unit)
+        return Stacks(read_samples(self), *axes, *lines, x, y, xy_unit=self.xy_unit)
 
     def to_xarray(self) -> Any:
         """Return what `Stacks.to_xarray` does, reading traces only when they are used.
@@ -139,29 +135,12 @@ class SeismicFiles:
 
     def _some(self, locations: Integers, angles: Integers) -> Array:
         """Read the samples of some angles at some locations."""
-        return self._select(locations)._data()[:, angles]
+        return read_samples(select(self, locations))[:, angles]
 
     @property
     def _fields(self) -> Fields:
         """How the first file uses its trace headers."""
         return self._sources[0].fields
-
-    def _select(self, indices: Any) -> "SeismicFiles":
-        """Return the locations that a slice, a mask or integers pick, in that order."""
-        first, stop = self._starts[:-1][indices], self._starts[1:][indices]
-        starts = np.concatenate([[0], np.cumsum(stop - first)])
-        entries = np.repeat(first - starts[:-1], stop - first) + np.arange(starts[-1])
-        return replace(
-            self,
-            inline=self.inline[indices],
-            crossline=self.crossline[indices],
-            _starts=starts,
-            _traces=self._traces[entries],
-            _channels=self._channels[entries],
-            _header_sources=self._header_sources[indices],
-            _header_traces=self._header_traces[indices],
-            _conversion=self._conversion and self._conversion.select(indices, entries),
-        )
 
     def _headers(self) -> Bytes:
         """Return ``(n, 240)``: the big-endian header of each location's first live trace."""
@@ -170,18 +149,6 @@ class SeismicFiles:
             rows = self._header_sources == number
             headers[rows] = source.file.headers(self._header_traces[rows], source.fields)
         return headers
-
-    def _data(self) -> Array:
-        """Return ``(nt0, ntheta, n)`` samples, reading in blocks to need little more memory."""
-        nt0, ntheta = self._sources[0].count, len(self.theta)
-        data = np.empty((nt0, ntheta, len(self)))
-        fold = int(np.diff(self._starts).max(initial=ntheta))
-        step = max(1, BLOCK_BYTES // (8 * nt0 * fold))
-        with np.errstate(invalid="ignore"):  # NaN and infinity pass through.
-            for start in range(0, len(self), step):
-                block = slice(start, start + step)
-                data[:, :, block] = self._select(block)._gathers().T
-        return data
 
     def _gathers(self) -> Array:
         """Return ``(n, ntheta, nt0)``: the mean of the live traces in each slot."""
@@ -249,19 +216,38 @@ def _counter(count: int) -> Integers:
 
 def select(files: SeismicFiles, locations: Any) -> SeismicFiles:
     """Return the locations that a slice, a mask or integers pick, in that order."""
-    return files._select(locations)
+    first, stop = files._starts[:-1][locations], files._starts[1:][locations]
+    starts = np.concatenate([[0], np.cumsum(stop - first)])
+    entries = np.repeat(first - starts[:-1], stop - first) + np.arange(starts[-1])
+    return replace(
+        files,
+        inline=files.inline[locations],
+        crossline=files.crossline[locations],
+        _starts=starts,
+        _traces=files._traces[entries],
+        _channels=files._channels[entries],
+        _header_sources=files._header_sources[locations],
+        _header_traces=files._header_traces[locations],
+        _conversion=files._conversion and files._conversion.select(locations, entries),
+    )
 
 
 def read_samples(files: SeismicFiles) -> Array:
-    """Return ``(nt0, ntheta, nlocations)``."""
-    return files._data()
+    """Return ``(nt0, ntheta, nlocations)``, reading in blocks to need little more memory."""
+    nt0, ntheta = files._sources[0].count, len(files.theta)
+    data = np.empty((nt0, ntheta, len(files)))
+    fold = int(np.diff(files._starts).max(initial=ntheta))
+    with np.errstate(invalid="ignore"):  # NaN and infinity pass through.
+        for block in split(len(files), max(1, BLOCK_BYTES // (8 * nt0 * fold))):
+            data[:, :, block] = select(files, block)._gathers().T
+    return data
 
 
 def places_of(stacks: Stacks | SeismicFiles) -> Places:
     """Return a copy of the stacks' times, line numbers and coordinates."""
     if isinstance(stacks, Stacks):
         return trace_places(stacks, stacks.x, stacks.y)
-    blocks = (stacks._select(b)._headers() for b in split(len(stacks), BLOCK_BYTES // HEADER_SIZE))
+    blocks = (select(stacks, b)._headers() for b in split(len(stacks), BLOCK_BYTES // HEADER_SIZE))
     return trace_places(stacks, *np.hstack([stacks._fields.coordinates(b) for b in blocks]))
 
 

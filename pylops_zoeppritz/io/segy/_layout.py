@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 from ..._support import warn
 from ._headers import HEADER_SIZE, SAMPLES, TYPES, Endian, size_of
 
+# Far beyond any real file, so that a damaged header cannot ask for endless reading.
 MAX_SAMPLES = 1_000_000
 MAX_TEXT_HEADERS = 1000
 TEXT_SIZE, FILE_HEADER = 3200, 3600

@@ -24,7 +24,7 @@ from ..text._lines import FilePath
 from ._angle_stacks import read_stacks
 from ._evidence import spread
 from ._headers import OFFSET
-from ._index import Conversion, SeismicFiles, build_index
+from ._index import Conversion, SeismicFiles, build_index, read_samples, select
 from ._scan import Scan, line_numbers
 from ._xy_unit import length_unit
 
@@ -83,10 +83,10 @@ def offset_index(
     conversion = Conversion(ranges, metres, speeds, patch, paths)
     index = replace(index, _conversion=conversion)
     fullest = np.diff(index._starts).argmax()
-    probes = index._select(np.union1d(spread(np.arange(len(index))), fullest))
+    probes = select(index, np.union1d(spread(np.arange(len(index))), fullest))
     if gathers.source.samples(probes._traces).any():
         rays = next(conversion.select([fullest], []).rays(index.time))
-        check_coverage(str(file.path), probes._data(), ranges, metres, rays)
+        check_coverage(str(file.path), read_samples(probes), ranges, metres, rays)
     return index
 
 
@@ -121,7 +121,5 @@ def _from_cube(
     if starts[worst] > time[0]:
         check_overburden(starts[worst], speeds.values[0, worst], speeds.kind, place((worst,)))
     cube = Cube((speeds.values, speeds.time, *points.T), speeds.time, 1e-7)
-    patch = cube.around(
-        "the gather", np.column_stack([index.inline, index.crossline]).astype(float)
-    )
-    return speeds._replace(values=np.empty(0)), patch
+    locations = np.column_stack([index.inline, index.crossline]).astype(float)
+    return speeds._replace(values=np.empty(0)), cube.around("the gather", locations)

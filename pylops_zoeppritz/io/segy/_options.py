@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -19,25 +18,17 @@ COORDINATES = (*POINTS, *(byte + 4 for byte in POINTS))
 _SWITCHES = (
     headers.TRACE_ID, headers.COORDINATE_SCALAR, headers.DELAY, headers.WEIGHT, headers.TIME_SCALAR
 )  # fmt: skip
-_LONGEST_DT = 0.5  # Below the intervals that people state in milliseconds.
+_LONGEST_DT = 0.5  # In s: below the intervals that people state in milliseconds.
 
 
-@dataclass(frozen=True)
 class Reading:
-    """Which part of a file to read, and what the user knows better than its headers."""
+    """Which part of a file to read, and what the user knows better than its headers.
 
-    window: Span | None
-    inlines: Span | None
-    crosslines: Span | None
-    fields: Fields
-    may_use_cdp: bool  # As the crossline, since no byte was named for that.
-    sample_format: str | None
-    interval: float | None  # In microseconds.
-    xy_unit: str | None
+    ``keys`` has inline_byte, crossline_byte and any angle_byte or offset_byte, in that order.
+    """
 
-    @classmethod
-    def checked(
-        cls,
+    def __init__(
+        self,
         window: Any,
         inlines: Any,
         crosslines: Any,
@@ -46,20 +37,17 @@ class Reading:
         sample_format: Any,
         dt: Any,
         xy_unit: Any,
-    ) -> "Reading":
-        """``keys`` has inline_byte, crossline_byte and any angle_byte or offset_byte, in order."""
-        if dt is not None and positive_number("dt", dt) >= _LONGEST_DT:
+    ) -> None:
+        seconds = None if dt is None else positive_number("dt", dt)
+        if seconds and seconds >= _LONGEST_DT:
             raise ValueError(f"dt is {dt!r}. Give it in seconds, such as 0.004.")
-        return cls(
-            _span("window", window),
-            _span("inlines", inlines),
-            _span("crosslines", crosslines),
-            _fields(keys, {} if header_types is None else header_types),
-            keys["crossline_byte"] is None,
-            None if sample_format is None else _kind("sample_format", sample_format),
-            None if dt is None else round(positive_number("dt", dt) * 1e6, 9),
-            agreed_xy_unit(xy_unit, None),
-        )
+        self.interval = seconds and round(seconds * 1e6, 9)  # In microseconds.
+        self.window = _span("window", window)
+        self.lines = _span("inlines", inlines), _span("crosslines", crosslines)
+        self.fields = _fields(keys, {} if header_types is None else header_types)
+        self.may_use_cdp = keys["crossline_byte"] is None  # As the crossline.
+        self.kind = None if sample_format is None else _kind("sample_format", sample_format)
+        self.xy_unit = agreed_xy_unit(xy_unit, None)
 
 
 def _span(name: str, value: Any) -> Span | None:
@@ -94,7 +82,9 @@ def _fields(named: dict[str, Any], types: Any) -> Fields:
         raise ValueError(
             f"header_types is {types!r}. Map first bytes to types, such as {{189: 'float32'}}."
         )
-    numbering = {*keys.values(), *[headers.CDP] * (named["crossline_byte"] is None)}
+    numbering = set(keys.values())
+    if named["crossline_byte"] is None:
+        numbering.add(headers.CDP)
     stated: dict[int, str | None] = {}
     for byte, value in types.items():
         name = f"header_types[{byte!r}]"

@@ -112,9 +112,8 @@ def _times(headers: Bytes, fields: Fields, start: float) -> dict[int, Any]:
 def _holds(start: float, scalar: Any) -> Any:
     """Tell whether a 16-bit field with this scalar holds ``start`` seconds exactly."""
     delay = 1000 * start / _factor(scalar)
-    return (np.abs(delay) <= 32767) & (
-        np.abs(delay - np.rint(delay)) < 1e-4 / np.maximum(scalar, 1)
-    )
+    whole = np.abs(delay - np.rint(delay)) < 1e-4 / np.maximum(scalar, 1)
+    return whole & (np.abs(delay) <= 32767)
 
 
 def _factor(scalar: Any) -> Any:
@@ -133,6 +132,6 @@ def time_scalar(start: float) -> int:
     )
 
 
-def trace_records(headers: NDArray[np.uint8], samples: NDArray[Any]) -> NDArray[np.uint8]:
+def trace_records(headers: Bytes, samples: NDArray[Any]) -> Bytes:
     """Join headers and ``(n, nt0)`` samples."""
     return np.hstack([headers, np.ascontiguousarray(samples, ">f4").view(np.uint8)])

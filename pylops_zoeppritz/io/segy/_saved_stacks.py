@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._support import GEOGRAPHIC_UNITS, Array, finite_array, whole_file
+from ..._support import GEOGRAPHIC_UNITS, Array, finite_array, split, whole_file
 from ...operators import angle_ranges
 from .._stacks import Stacks
 from ..text._lines import FilePath
@@ -44,8 +44,7 @@ def save_stacks(stacks: Stacks, folder: FilePath, *, overwrite: bool = False) ->
             "Inline at byte 189, crossline at 193, x at 181 and y at 185",
         ]
         yield file_header(lines, stacks.time, dt, SYSTEMS.get(stacks.xy_unit or "", 0))
-        step = max(1, BLOCK_BYTES // (8 * len(stacks.time)))
-        for block in (slice(start, start + step) for start in range(0, len(headers), step)):
+        for block in split(len(headers), max(1, BLOCK_BYTES // (8 * len(stacks.time)))):
             yield trace_records(headers[block], stacks.data[:, j, block].T).tobytes()
 
     stale = [j for j, path in enumerate(paths) if not _holds(path, contents(j))]

@@ -26,7 +26,7 @@ _DEPTH_CODE = 25
 _AUXILIARY_CODES = (*range(4, 11), *range(18, 25), *range(26, 42))
 _LAST_CODE = (8, 22, 41)  # That each revision assigns.
 _INTERPOLATED = 16384  # Revision 2 adds this to a code.
-_LARGEST_WEIGHT = 64
+_LARGEST_WEIGHT = 64  # A power of two. No integer sample has more bits.
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def place(key: Any) -> str:
 
 def scan(path: FilePath, reading: Reading) -> Scan:
     """Read the headers of a file once."""
-    file, fields = SegyFile.checked(path, reading.sample_format), reading.fields
+    file, fields = SegyFile.checked(path, reading.kind), reading.fields
     present = [byte for byte in _STANDARD if fields.has(byte)]
     found = file.columns({byte: fields.kind(byte) for byte in (*fields.keys, CDP, *present)})
     blank = np.broadcast_to(np.int32(0), file.layout.ntraces)
@@ -138,7 +138,7 @@ def scan(path: FilePath, reading: Reading) -> Scan:
     if live.any():
         probes = spread(np.flatnonzero(live))
         check_fields(file, fields, probes)
-        if reading.sample_format is None:
+        if reading.kind is None:
             check_samples(file, probes)
     inline, crossline = (_whole(file, found[byte], byte, live) for byte in fields.keys[:2])
     traces = _chosen(file, inline, crossline, seismic, live, reading)
@@ -193,9 +193,8 @@ def _roles(file: SegyFile, codes: Integers) -> tuple[Mask, Mask]:
 
 def _by_cdp(found: Columns, live: Mask, fields: Fields) -> bool:
     """Tell whether the file is one line that has only CDP numbers."""
-    inline, crossline = (
-        found[byte][live] if live.any() else found[byte] for byte in fields.keys[:2]
-    )
+    rows = live if live.any() else slice(None)
+    inline, crossline = (found[byte][rows] for byte in fields.keys[:2])
     return bool((inline == inline[:1]).all() and not crossline.any() and found[CDP].any())
 
 
@@ -243,7 +242,7 @@ def _chosen(
     keep = live | (seismic & ((inline != 0) | (crossline != 0)))
     if not keep.any():
         raise ValueError(f"{file.path} has only dead traces (bytes 29-30). Export it again.")
-    for numbers, span in ((inline, reading.inlines), (crossline, reading.crosslines)):
+    for numbers, span in zip((inline, crossline), reading.lines, strict=True):
         if span is not None:
             keep &= (numbers >= span[0]) & (numbers <= span[1])
     if not keep.any():

@@ -2,10 +2,8 @@
 
 import math
 import re
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._support import warn
 from ._file import Columns, SegyFile
@@ -13,7 +11,7 @@ from ._headers import DELAY, SAMPLES, TIME_SCALAR, Integers, is_scalar, scaled
 from ._options import Span
 
 _SLACK = 1e-3  # Of a sample: enough for a time that has been through float32.
-# Shorter intervals are milliseconds, and longer ones negative numbers read without their sign.
+# In microseconds. Shorter intervals mean ms, and longer ones are negative, read without a sign.
 SHORTEST, _LONGEST = 50, 32767
 
 _LENGTH = r"(?:m|ft|f(?:ee|oo)t|met(?:er|re)s?)\b(?!\s?/|\.?s\b)"
@@ -50,24 +48,11 @@ def check_not_depth(file: SegyFile) -> None:
         )
 
 
-def _refuse_traces(
-    file: SegyFile, traces: Integers, bad: NDArray[np.bool_], values: NDArray[Any], problem: str
-) -> None:
-    """Raise for the first bad trace, with its value in the braces of ``problem``."""
-    if bad.any():
-        row = bad.argmax()
-        raise ValueError(f"{file.path}: trace {traces[row] + 1} {problem.format(values[row])}")
-
-
 def sample_interval(file: SegyFile, own: Integers, traces: Integers) -> float:
     """Return the interval in microseconds, given the traces' own. Absurd claims have no say."""
     exact = file.binary.extended(3273, "d")
-    claims = [
-        exact if 1e-3 <= exact <= 1e6 else 0,
-        file.binary.field(3217, "H"),
-        own[(own != 0).argmax()],
-    ]
-    claims = [float(claim) for claim in claims if claim]
+    stated = exact if 1e-3 <= exact <= 1e6 else 0, file.binary.field(3217, "H")
+    claims = [float(claim) for claim in (*stated, own[(own != 0).argmax()]) if claim]
     if not claims:
         raise ValueError(
             f"{file.path} has a sample interval of 0 (bytes 3217-3218 and 117-118). "
@@ -76,14 +61,12 @@ def sample_interval(file: SegyFile, own: Integers, traces: Integers) -> float:
     likely = [c for c in claims if SHORTEST <= c <= _LONGEST or c == exact > _LONGEST]
     interval = (likely or claims)[0]
     counts = (own >= SHORTEST) & (own <= _LONGEST) if likely else own != 0
-    _refuse_traces(
-        file,
-        traces,
-        counts & (np.abs(own - interval) >= 1) & (interval < 65536),
-        own,
-        f"has a sample interval of {{}} microseconds (bytes 117-118), and the file {interval:g} "
-        "(bytes 3217-3218). Pass the true one as dt, in seconds.",
-    )
+    if (bad := counts & (np.abs(own - interval) >= 1) & (interval < 65536)).any():
+        raise ValueError(
+            f"{file.path}: trace {traces[bad][0] + 1} has a sample interval of {own[bad][0]} "
+            f"microseconds (bytes 117-118), and the file {interval:g} (bytes 3217-3218). "
+            "Pass the true one as dt, in seconds."
+        )
     short = [claim for claim in claims if claim < SHORTEST and 1000 * claim != interval]
     if likely and short and interval != exact:
         warn(
@@ -117,22 +100,17 @@ def start_time(file: SegyFile, columns: Columns, traces: Integers, trusted: bool
     start = scaled(delay * 1000, np.where(legal, scalar, 0))
     # Cropping tools leave a stale count in every trace; only one that varies tells of trouble.
     usual, nsamples = count[(count != 0).argmax()], file.layout.nsamples
-    _refuse_traces(
-        file,
-        traces,
-        (count != 0) & (count != usual) & (count != nsamples),
-        count,
-        f"claims {{}} samples (bytes 115-116), and the file {nsamples}. "
-        "Export it again with traces of one length.",
-    )
-    _refuse_traces(
-        file,
-        traces,
-        start != start[0],
-        start / 1e6,
-        f"starts at {{:g}} s (bytes 109-110), and trace {traces[0] + 1} at {start[0] / 1e6:g} s. "
-        "Export it again with one start time.",
-    )
+    if (bad := (count != 0) & (count != usual) & (count != nsamples)).any():
+        raise ValueError(
+            f"{file.path}: trace {traces[bad][0] + 1} claims {count[bad][0]} samples (bytes "
+            f"115-116), and the file {nsamples}. Export it again with traces of one length."
+        )
+    if (bad := start != start[0]).any():
+        raise ValueError(
+            f"{file.path}: trace {traces[bad][0] + 1} starts at {start[bad][0] / 1e6:g} s (bytes "
+            f"109-110), and trace {traces[0] + 1} at {start[0] / 1e6:g} s. "
+            "Export it again with one start time."
+        )
     return float(start[0])
 
 

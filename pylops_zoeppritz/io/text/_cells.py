@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._support import Array
+from ..._support import Array, check_choice
 
 RULE = re.compile(r"[\s\-=_*+|,;\"#]*")
 # An error value of a spreadsheet, such as #N/A or #DIV/0!, starts no comment.
@@ -20,7 +20,6 @@ _GAP = re.compile(
 _NO_PICK = rf"(?i:{_GAP.pattern}|-+|undef\w*)"
 _WORD = rf"(?!{_NO_PICK}(?!\S))[^\W\d]\S*"
 _PHRASE = re.compile(rf'"[^"]*"|{_WORD}(?: {_WORD})*|\S+')
-_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 
 def _number_pattern(point: str, groups: str) -> re.Pattern[str]:
@@ -97,7 +96,7 @@ def pick_numbers(cells: Any) -> Array:
 
 def plain_numbers(cells: list[str], decimal: str) -> Array | None:
     """Convert many cells at once, if all are numbers as Python writes them."""
-    if decimal != "." or _NOT_PLAIN.search("".join(cells)):
+    if decimal != "." or re.search(r"[^0-9.eE+-]", "".join(cells)):
         return None
     try:
         return np.array(cells, dtype=float)
@@ -110,8 +109,7 @@ def decimal_mark(
 ) -> str:
     """Return the decimal mark of numbered cells. ``usual`` is one that needs no evidence."""
     if given is not None:
-        if given not in (".", ","):
-            raise ValueError(f"decimal is {given!r}. Choose from '.', ','.")
+        check_choice("decimal", given, (".", ","))
         return given
     votes, doubt = {".": 0, ",": 0}, None
     for line, cell in cells:

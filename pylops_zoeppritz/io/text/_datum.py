@@ -1,6 +1,5 @@
 """What a file says, in words, about the level from which a depth is measured."""
 
-import numbers
 import re
 from collections.abc import Iterable
 
@@ -25,7 +24,6 @@ _KIND = re.compile(
     r"\b(?:M|FT)?(?:(?P<md>MD(?:R?KB|RT)?\b|MEASURED DEPTH|ALONG HOLE)"
     r"|(?P<tvd>(?:SS)?TVD|VERTICAL DEPTH|TRUE VERTICAL))"
 )
-_PLAIN = ("", "DEPTH", "DEPT")
 _DEPTH = re.compile(r"\b(?:DEPTHS?|DEPT|MD|TVD|Z)\b")
 # These tell of a height, of one particular depth, or of the datum of times or of the map.
 _OTHER_SUBJECT = re.compile(
@@ -37,14 +35,6 @@ _TIME = re.compile(r"\b(?:TIMES?|TWTT?|OWTT?|SRD|SEISMIC)\b")
 def in_capitals(text: str) -> str:
     """Return the words of a text in capitals, one space apart."""
     return " ".join(re.findall(r"[^\W_]+", text.upper()))
-
-
-def checked_elevation(elevation: object) -> float | None:
-    if elevation is None:
-        return None
-    if not isinstance(elevation, numbers.Real) or not abs(float(elevation)) < 9000:
-        raise ValueError(f"elevation is {elevation!r}. Give one height in m.")
-    return float(elevation)
 
 
 def without_datum(unit: str) -> str:
@@ -60,10 +50,10 @@ def datum_in(text: str) -> str | None:
     return match.lastgroup if match else None
 
 
-def depth_kind_in(text: str) -> str:
-    """Return ``"md"`` or ``"tvd"``, whichever a description names first, or an empty string."""
+def depth_kind_in(text: str) -> str | None:
+    """Return the first kind of depth that a text names: ``"md"`` or ``"tvd"``."""
     match = _KIND.search(in_capitals(text))
-    return str(match.lastgroup) if match else ""
+    return match.lastgroup if match else None
 
 
 def remark_on_datum(
@@ -76,7 +66,9 @@ def remark_on_datum(
     """
     name = in_capitals(name)
     kind, other_kind = ("TVD|VERTICAL DEPTHS?", "MD") if vertical else ("MD", "TVD")
-    own = re.compile(rf"\b(?:{kind}|{re.escape(name) if name not in _PLAIN else kind})\b")
+    if name not in ("", "DEPTH", "DEPT"):  # These could be any depth.
+        kind += f"|{re.escape(name)}"
+    own = re.compile(rf"\b(?:{kind})\b")
     depths = (other for other in map(in_capitals, others) if depth_kind_in(other) or other == "Z")
     rivals = {other_kind, *depths} - {name}
     found = []
@@ -98,7 +90,8 @@ def remark_on_datum(
             elif vertical and datum == "sea" and not about & rivals and not _TIME.search(words):
                 # Beside a number, it is the datum of that number.
                 beside = rf"\d ?(?:M|FT)? ?{match[0]}|{match[0]} \d"
-                found += [] if re.search(beside, words) else [(2, datum, remark)]
+                if not re.search(beside, words):
+                    found.append((2, datum, remark))
     if not found:
         return None
     # Of remarks that disagree, the one that calls for a correction must be heard.

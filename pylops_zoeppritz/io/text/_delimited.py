@@ -2,43 +2,31 @@
 
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice, takewhile
 
 from ._cells import COMMENT, RULE, filled, is_gap, is_number, split
 from ._datum import datum_in, without_datum
-from ._headings import key, split_heading
+from ._headings import is_unit, key, split_heading
 from ._las import is_las, parse_las
 from ._lines import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_REMARKS, FilePath, Line, Lines, read_lines
-from ._table import Row, Table, pack
+from ._table import Row, Sought, Table, pack
 from ._units import TIME, standard_unit, unit_in_remarks
 
-_DELIMITERS = ("\t", ";", "|", ",", " ")
 _WELL_TITLE = re.compile(
     r'[\s"]*well(?:bore)?(?:[ _]?name)?\s*[:=][\s,;|"]*([^\s,;|"](?:(?!  )[^\t,;|"])*)',
     re.IGNORECASE,
 )
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
-_SAMPLE = 200
-Header = tuple[list[str], list[str], list[str]]
+Header = tuple[list[str], list[str], list[str]]  # The names, units and notes of the columns.
 
 
-def read_table(
-    path: FilePath,
-    encoding: str | None,
-    decimal: str | None,
-    wanted: Sequence[tuple[object, str]],
-) -> Table:
-    """Read a LAS file or a delimited table.
-
-    Each of ``wanted`` is the caller's choice of a column, and its usual names. They choose among
-    the data sections of LAS 3.0.
-    """
+def read_table(path: FilePath, encoding: str | None, decimal: str | None, wanted: Sought) -> Table:
+    """Read a LAS file or a delimited table. ``wanted`` chooses among the sections of LAS 3.0."""
     lines = read_lines(path, encoding)
-    if not is_las(lines):
-        return parse_table(str(path), lines, decimal)
-    names = [[given] if isinstance(given, str) else usual.split() for given, usual in wanted]
-    return parse_las(str(path), lines, decimal, names)
+    if is_las(lines):
+        return parse_las(str(path), lines, decimal, wanted)
+    return parse_table(str(path), lines, decimal)
 
 
 def parse_table(path: str, lines: Iterable[Line], decimal: str | None) -> Table:
@@ -47,11 +35,10 @@ def parse_table(path: str, lines: Iterable[Line], decimal: str | None) -> Table:
     def bare() -> Iterator[Line]:
         return ((n, _uncommented(text)) for n, text in _content(lines))
 
-    petrel = petrel_header(list(islice(bare(), MAX_REMARKS)))
+    petrel, span = _petrel_header(list(islice(bare(), MAX_REMARKS)))
     # A table that was cut from the comments of a LAS file has a mark on every line.
     for source in ((line for line in _content(lines) if not COMMENT.match(line[1])), bare()):
-        top = petrel[1].stop if petrel else 0
-        candidates = Lines((n, text) for n, text in source if n >= top and not _names_well(text))
+        candidates = Lines((n, t) for n, t in source if n >= span.stop and not _WELL_TITLE.match(t))
         if delimiter := _delimiter(candidates):
             break
     else:
@@ -64,14 +51,14 @@ def parse_table(path: str, lines: Iterable[Line], decimal: str | None) -> Table:
         raise ValueError(f"{path} has over {MAX_COLUMNS} columns. Export only those you need.")
     first, last = candidates[body.start][0], candidates[body.stop - 1][0]
     head = deque(takewhile(lambda line: line[0] < first, bare()), MAX_REMARKS)
-    above = [text for _, text in head if not _names_well(text)]
+    above = [text for _, text in head if not _WELL_TITLE.match(text)]
     if petrel:
-        (names, units, notes), used = petrel[0], [text for n, text in head if n in petrel[1]]
+        (names, units, notes), used = petrel, [text for n, text in head if n in span]
     else:
         plain = [text for _, text in candidates.at(range(body.start)[-50:])]
         # Comments supply the header only where no other line is wide enough to be one.
-        wide = any(all(headings(text, delimiter, width) or [""]) for text in plain)
-        (names, units, notes), used = header_rows(plain if wide else above[-50:], delimiter, width)
+        wide = any(all(_headings(text, delimiter, width) or [""]) for text in plain)
+        (names, units, notes), used = _header_rows(plain if wide else above[-50:], delimiter, width)
     # A header that is repeated on each page is no row.
     repeated = {tuple(split(text, delimiter)) for text in above}
     rows = ((n, split(text, delimiter)) for n, text in candidates.at(body))
@@ -82,22 +69,18 @@ def parse_table(path: str, lines: Iterable[Line], decimal: str | None) -> Table:
         raise ValueError(f"{path} has no values under its headings. Check its header.")
     wells, asides = _asides(lines, range(first, last + 1))
     for number, text in asides:
-        if first < number < last and contradicts(text, delimiter, names, units):
+        if first < number < last and _contradicts(text, delimiter, names, units):
             raise ValueError(
                 f"{path}, line {number}, gives other columns or units than the header above. "
                 "Save each table as a file of its own."
             )
     remarks = [text for _, text in asides if text not in used]
     table = Table(path, names[:period], units[:period], notes[:period], *packed, remarks, wells)
-    return table.with_decimal(decimal, usual=None if delimiter == ";" else ".")
+    return table.with_decimal(decimal, delimiter)
 
 
 def _uncommented(text: str) -> str:
     return text[match.end() :] if (match := COMMENT.match(text)) else text
-
-
-def _names_well(text: str) -> bool:
-    return bool(_WELL_TITLE.match(text))
 
 
 def _asides(lines: Iterable[Line], body: range) -> tuple[list[Line], list[Line]]:
@@ -118,8 +101,9 @@ def _content(lines: Iterable[Line]) -> Iterator[Line]:
     ahead = deque(islice(source, 4))
     while ahead:
         number, text = ahead.popleft()
+        odd = text.count('"') % 2 and len(text) < MAX_LINE_LENGTH // 10
         # A quote that is not closed soon is a slip, and must not swallow the rows below.
-        if _has_open_quote(text) and any(later.count('"') % 2 for _, later in ahead):
+        if odd and _OPEN_QUOTE.search(text) and any(later.count('"') % 2 for _, later in ahead):
             ahead[0] = (number, f"{text} {ahead[0][1]}")
         elif not RULE.fullmatch(text):
             yield number, text
@@ -127,17 +111,12 @@ def _content(lines: Iterable[Line]) -> Iterator[Line]:
             ahead.append(line)
 
 
-def _has_open_quote(text: str) -> bool:
-    odd = text.count('"') % 2 and len(text) < MAX_LINE_LENGTH // 10
-    return bool(odd and _OPEN_QUOTE.search(text))
-
-
 def _sample(lines: Lines) -> list[str]:
     """Return a few hundred evenly spaced lines."""
-    return [text for _, text in lines.at(range(0, len(lines), max(1, len(lines) // _SAMPLE)))]
+    return [text for _, text in lines.at(range(0, len(lines), max(1, len(lines) // 200)))]
 
 
-def _count_numbers(cells: list[str]) -> int:
+def _count_numbers(cells: Iterable[str]) -> int:
     return sum(map(is_number, cells))
 
 
@@ -157,17 +136,19 @@ def _delimiter(lines: Lines) -> str | None:
         cells = (cell.split() for text in sample for cell in split(text, delimiter))
         return any(_count_numbers(words) == len(words) > 1 for words in cells)
 
-    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    scores = {delimiter: score(delimiter) for delimiter in "\t;|, "}
     best = max(scores, key=lambda delimiter: scores[delimiter])
+    if best != " ":
+        return best if scores[best] else None
     # Spaces also split a row at its tabs or after its commas, but lose its empty cells and cut
     # a name such as "W 1". They win only where they part numbers that the other leaves joined.
-    if best == " " and scores["\t"] > 0.9 * scores[" "]:
+    if scores["\t"] > 0.9 * scores[" "]:
         return "\t"
-    for delimiter in ("\t", ";", "|", ",") if best == " " else ():
+    for delimiter in "\t;|,":
         spaced = delimiter != "," or any(", " in text for text in sample[-3:])
         if spaced and scores[delimiter] > scores[" "] / 2 and not joins_numbers(delimiter):
             return delimiter
-    return best if scores[best] else None
+    return " "
 
 
 def _body(lines: Lines, delimiter: str) -> tuple[range, int]:
@@ -176,18 +157,12 @@ def _body(lines: Lines, delimiter: str) -> tuple[range, int]:
     def row(i: int) -> list[str]:
         return split(lines[i][1], delimiter)
 
-    sample = [
-        cells for text in _sample(lines) if _count_numbers(cells := split(text, delimiter)) > 1
-    ]
+    rows = (split(text, delimiter) for text in _sample(lines))
+    sample = [cells for cells in rows if _count_numbers(cells) > 1]
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    sample = [cells for cells in sample if len(cells) == width]
-    numeric = [
-        i for i in range(width) if 2 * _count_numbers([one[i] for one in sample]) >= len(sample)
-    ]
-    numeric = numeric or [i for i in range(width) if is_number(sample[0][i])]
-
-    def starts_with_number(cells: list[str]) -> bool:
-        return len(cells) > numeric[0] and is_number(cells[numeric[0]])
+    columns = list(zip(*(cells for cells in sample if len(cells) == width), strict=True))
+    numeric = [i for i, cells in enumerate(columns) if 2 * _count_numbers(cells) >= len(cells)]
+    numeric = numeric or [i for i, cells in enumerate(columns) if is_number(cells[0])]
 
     def is_data(cells: list[str]) -> bool:
         if len(cells) != width or _count_numbers(cells) < 2:
@@ -197,7 +172,8 @@ def _body(lines: Lines, delimiter: str) -> tuple[range, int]:
     def is_damaged(cells: list[str]) -> bool:
         if len(cells) == width and 2 * _count_numbers([cells[i] for i in numeric]) >= len(numeric):
             return True
-        return starts_with_number(cells) or _count_numbers(cells) > max(1, len(numeric) / 2)
+        starts_with_number = len(cells) > numeric[0] and is_number(cells[numeric[0]])
+        return starts_with_number or _count_numbers(cells) > max(1, len(numeric) / 2)
 
     start = next((i for i in range(len(lines)) if is_data(row(i))), None)
     if start is None:
@@ -233,7 +209,7 @@ def _checked_rows(path: str, rows: Iterable[Row], width: int, period: int) -> It
                 yield line, block
 
 
-def headings(text: str, delimiter: str, width: int) -> list[str] | None:
+def _headings(text: str, delimiter: str, width: int) -> list[str] | None:
     """Split a line into one heading a column, if it can be."""
     if delimiter != " ":
         cells = split(text, delimiter)
@@ -256,23 +232,18 @@ def _is_datum_row(cells: list[str]) -> bool:
     return any(map(datum_in, cells)) and all(is_gap(c) or not without_datum(c) for c in cells)
 
 
-def _is_unit(cell: str) -> bool:
-    return bool(standard_unit(cell) or standard_unit(without_datum(cell)))
-
-
-def header_rows(above: list[str], delimiter: str, width: int) -> tuple[Header, list[str]]:
+def _header_rows(above: list[str], delimiter: str, width: int) -> tuple[Header, list[str]]:
     """Return the header that stands in rows, and the lines that are part of it."""
-    found = [(cells, text) for text in above if (cells := headings(text, delimiter, width))]
+    found = [(row, text) for text in above if (row := _headings(text, delimiter, width))]
     # A row that was disabled is no header.
-    found = [row for row in found if 2 * sum(map(is_number, row[0])) < len(row[0])]
+    found = [(cells, text) for cells, text in found if 2 * _count_numbers(cells) < len(cells)]
     if not found:
         return ([""] * width, [""] * width, [""] * width), []
     units, notes, used = list[str](), list[str](), []
-    while len(found) > 1:
-        cells, text = found[-1]
-        if not units and any(map(_is_unit, cells)) and not _names_columns(cells):
+    while len(found) > 1 and not _names_columns(cells := found[-1][0]):
+        if not units and any(map(is_unit, cells)):
             units = ["" if is_gap(cell) else cell for cell in cells]
-        elif not notes and _is_datum_row(cells) and not _names_columns(cells):
+        elif not notes and _is_datum_row(cells):
             notes = cells
         else:
             break
@@ -280,11 +251,11 @@ def header_rows(above: list[str], delimiter: str, width: int) -> tuple[Header, l
     cells, text = found[-1]
     names, own = zip(*map(split_heading, cells), strict=True)
     units, notes = ((row + [""] * len(names))[: len(names)] for row in (units, notes))
-    # A row of units may also hold a datum alone, under a heading that has the unit.
     notes = [f"{unit} {below} {note}" for unit, below, note in zip(own, units, notes, strict=True)]
-    units = [
-        u if not b or (u and _is_datum_row([b])) else b for u, b in zip(own, units, strict=True)
-    ]
+    for i, unit in enumerate(own):
+        # A row of units may also hold a datum alone, under a heading that has the unit.
+        if unit and (not units[i] or _is_datum_row([units[i]])):
+            units[i] = unit
     return (list(names), units, notes), [*used, text]
 
 
@@ -294,9 +265,9 @@ def _names_columns(cells: list[str]) -> bool:
     return not plain and any(re.match("MD|TVD|SSTVD", cell.upper()) for cell in cells)
 
 
-def contradicts(text: str, delimiter: str, names: list[str], units: list[str]) -> bool:
+def _contradicts(text: str, delimiter: str, names: list[str], units: list[str]) -> bool:
     """Return whether a comment among the rows is a header with other names or units."""
-    columns = [split_heading(cell) for cell in headings(text, delimiter, len(names)) or ()]
+    columns = [split_heading(cell) for cell in _headings(text, delimiter, len(names)) or ()]
     known = set(map(key, names)) - {""}
     if 2 * sum(key(name) in known for name, _ in columns) < len(names):
         return False
@@ -306,11 +277,11 @@ def contradicts(text: str, delimiter: str, names: list[str], units: list[str]) -
     )
 
 
-def petrel_header(above: list[Line]) -> tuple[Header, range] | None:
+def _petrel_header(above: list[Line]) -> tuple[Header | None, range]:
     """Return the header that Petrel lists one column a line, and the lines that it spans."""
     keys = [key(text) for _, text in above]
     if "BEGINHEADER" not in keys or "ENDHEADER" not in keys[keys.index("BEGINHEADER") :]:
-        return None
+        return None, range(0)
     begin = keys.index("BEGINHEADER")
     end = keys.index("ENDHEADER", begin)
     listed = (text.strip(' \t,;|"') for _, text in above[begin + 1 : end])

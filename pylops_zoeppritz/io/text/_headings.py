@@ -15,7 +15,6 @@ _AZIMUTH = re.compile(rf"({_BESIDE_AZIMUTH})H?AZ(?:IM?U?T?H?|M)?({_BESIDE_AZIMUT
 _WAY = r"(TWT|(?:TWO|2) ?WAY)|OWT|(?:ONE|1) ?WAY"
 # These words leave a column the quantity that the rest of its name says.
 _QUALIFIERS = re.compile(rf"\b(?:{_WAY}|{RIG}|BELOW|FROM|IN)\b")
-_ALSO_WORDS = ("min", "hr", "bar", "db")  # Units only in brackets: GR_MIN is a minimum.
 
 
 class Heading(NamedTuple):
@@ -38,7 +37,7 @@ class Heading(NamedTuple):
 
     @property
     def depth_kind(self) -> str | None:
-        return depth_kind_in(self.words) or None
+        return depth_kind_in(self.words)
 
     @property
     def two_way(self) -> bool | None:
@@ -76,7 +75,8 @@ def parse_heading(text: str, unit: str = "", note: str = "") -> Heading:
             continue
         link = own.lower() == "in" and any(map(any_unit, pieces[stop:]))  # "Depth in m"
         shear = own.lower() == "s" and key(pieces[0]) in ("DT", "V", "VEL")
-        word = found in _ALSO_WORDS and not re.search(rf"[(\[] *{re.escape(own)}", text)
+        bracketed = re.search(rf"[(\[] *{re.escape(own)}", text)
+        word = found in ("min", "hr", "bar", "db") and not bracketed  # GR_MIN is a minimum.
         if not (link or shear or word) and (not unit or any_unit(unit) == found):
             unit, pieces = unit or own, pieces[:start] + pieces[stop:]
             break
@@ -85,13 +85,17 @@ def parse_heading(text: str, unit: str = "", note: str = "") -> Heading:
     return Heading(key(name.removesuffix(" IN")), stem, unit, in_capitals(f"{text} {unit} {note}"))
 
 
+def is_unit(text: str) -> bool:
+    """Tell whether a text is a unit that we convert, with or without a datum beside it."""
+    return bool(standard_unit(text) or standard_unit(without_datum(text)))
+
+
 def split_heading(heading: str) -> tuple[str, str]:
     """Return the label of a column, less a unit that ends it, as in ``DT (us/ft)`` or ``MD_m``."""
     if match := re.fullmatch(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]\W*", heading):
         name, inside = match[1].strip(), match[2].strip()
         # Other words in brackets, as in "Depth (TVD)", are part of the name.
-        is_unit = standard_unit(inside) or standard_unit(without_datum(inside)) or "/" in inside
-        return (name, inside) if is_unit else (heading, "")
+        return (name, inside) if is_unit(inside) or "/" in inside else (heading, "")
     for gap in re.finditer(r"[ _.,/]+", heading[:80]):
         name, unit = heading[: gap.start()], heading[gap.end() :]
         # The S of DT_S means shear.

@@ -8,21 +8,37 @@ from typing import Any
 import numpy as np
 
 from ..._support import Array
+from .._placing import affine_map, misplaced, overlap
 from ._cells import is_gap
 from ._headings import key, parse_heading
 from ._horizon_domain import domains
 from ._horizon_table import row_cells
 from ._lines import FilePath, Line
-from ._surfaces import affine_map, misplaced, overlap, role_of
 from ._units import any_unit
 
 _LINES, _MAP = ["inline", "crossline"], ["x", "y"]
+_ROLES = {
+    "inline": r"(in|i)?line(no|number|3d)?|inl|il",
+    "crossline": r"(cross|x)line(no|number|3d)?|crl|xl|cl|trace(no|number)?|cdp",
+    "x": r"(cdp|utm)?x(coord\w*|utme?)?(m|ft)?|easting(m|ft)?",
+    "y": r"(cdp|utm)?y(coord\w*|utmn?)?(m|ft)?|northing(m|ft)?",
+    "time": r"(twtt?|owt|((two|one)way)?time|t)(auto|picked)?(m?s(ec)?)?",
+    "z": r"z(m?s(ec)?)?",
+}
 _NOT_TIME = re.compile(
     r"(?i)amp(?!le)|(?<!tra)vel|error|uncert|thick|isoch|isopach|shift|resid|static|mis\W?tie"
     r"|(?<![a-z])(err|std|sd|sigma|diff\w*|delta|window|dip|date|clock|utc|creat\w+|export)(?![a-z])"
 )
 _PROSE = re.compile(r"(?i)and|are|by|in|is|of|the|then|to|.*:")  # No heading is one of these.
 _REMEDY = "Pass columns=, such as {'inline': 0, 'crossline': 1, 'time': 2}, or with 'x' and 'y'."
+
+
+def role_of(heading: str) -> str | None:
+    """Return what a heading names: inline, crossline, x, y, time or z."""
+    parsed = parse_heading(re.sub(r"[(\[].*", "", heading))
+    keys = parsed.name.lower(), parsed.stem.lower()
+    found = (role for name in keys for role, names in _ROLES.items() if re.fullmatch(names, name))
+    return next(found, None)
 
 
 def _splits(line: str) -> Iterator[list[str]]:
@@ -33,11 +49,9 @@ def _splits(line: str) -> Iterator[list[str]]:
     yield (words := re.findall(r"(?i)(?:(?:one|two)\Wway )?\S+(?: [(\[]\S+)?", line))
     # In "Columns: x, y and z in metres", other words qualify the heading before them.
     starts = [k for k, word in enumerate(words) if role_of(word)]
-    rests = [" ".join(words[a + 1 : b]) for a, b in pairwise([*starts, len(words)])]
+    phrases = [words[a:b] for a, b in pairwise([*starts, len(words)])]
     if not re.search(r"(?i)\b(by|then)\b", line):
-        yield [
-            words[k] + (f" ({rest})" if rest else "") for k, rest in zip(starts, rests, strict=True)
-        ]
+        yield [f"{name} ({' '.join(rest)})" if rest else name for name, *rest in phrases]
 
 
 def _fitted(names: list[str], words: Any) -> list[str]:
@@ -50,7 +64,7 @@ def _fitted(names: list[str], words: Any) -> list[str]:
     return names if len(names) == len(words) else []
 
 
-def _known(names: list[str]) -> int:
+def _count_roles(names: list[str]) -> int:
     return len(set(map(role_of, names)) - {None})
 
 
@@ -81,30 +95,25 @@ def column_headings(
         found += [(names, k) for names in _splits(header[k])]
     fits: dict[int, list[str]] = {}  # A line is parted in the first way that fits.
     for names, k in found:
-        if _known(names := _fitted(names, words)) > 1:
+        if _count_roles(names := _fitted(names, words)) > 1:
             fits.setdefault(k, names)
-    at = max(fits, key=lambda k: _known(fits[k]), default=len(header))
+    at = max(fits, key=lambda k: _count_roles(fits[k]), default=len(header))
     names = fits.get(at, [])
     if not names:  # Headings that are not understood are kept, so that they are reported.
         last = (n for n, k in found if k == len(header) - 1 and len(n) == len(words))
-        last = (n for n in last if _fitted(n, words))
-        names = next(
-            (n for n in last if all(re.search(r"[^\W\d]", c) for c in n)), [""] * len(words)
-        )
+        worded = (n for n in last if _fitted(n, words) and all(re.search(r"[^\W\d]", c) for c in n))
+        names = next(worded, [""] * len(words))
     for number, line in later:
         for other in (_fitted(cells, words) for cells in _splits(line)):
             said = [[(role_of(n), domains(n)) for n in one] for one in (names, other)]
-            if _known(other) > 1 and any(map(is_vertical, other)) and said[0] != said[1]:
+            if _count_roles(other) > 1 and any(map(is_vertical, other)) and said[0] != said[1]:
                 raise ValueError(
                     f"{path}, line {number}, gives other columns or units than those above. "
                     "Save each table as a file of its own."
                 )
     listed = {key(name) for name in names} | {key("".join(names))}
-    remarks = [
-        line
-        for line in header
-        if key(re.sub(r"^#\s*(\d+:|Field: *\d+)|^\w+,(?=[^,]*$)", "", line)) not in listed
-    ]
+    numbering = r"^#\s*(\d+:|Field: *\d+)|^\w+,(?=[^,]*$)"  # Before a heading on a line of its own.
+    remarks = [line for line in header if key(re.sub(numbering, "", line)) not in listed]
     for line in header[at + 1 :]:
         if united := _with_units(names, line):
             names, remarks = united, [other for other in remarks if other != line]
@@ -127,8 +136,9 @@ def _merit(heading: str) -> int:
         return 0 if re.search(r"(?i)twt|two", heading) else 1
     if said == {"time"}:
         return 2 if role else 3
-    # A depth is chosen before an unknown column, so that the refusal can say so.
-    return 4 if said else 3 if role else 5
+    if said:  # A depth is chosen before an unknown column, so that the refusal can say so.
+        return 4
+    return 3 if role else 5
 
 
 def column_roles(
@@ -142,7 +152,7 @@ def column_roles(
             raise ValueError(f"columns is {given!r}, and {path} has {len(words)}. {_REMEDY}")
         return {role: int(column) for role, column in given.items()}
     numeric = np.flatnonzero(~words & ~np.isnan(values).all(axis=0)).tolist()
-    if _known(headings) < 2:
+    if _count_roles(headings) < 2:
         whole = values[:, numeric][np.isfinite(values[:, numeric[:4]]).all(axis=1)]
         if not (layout := _layout(whole, known)):
             raise ValueError(
@@ -166,22 +176,18 @@ def column_roles(
     }
     best = {role: [k for k in at if at[k] == min(at.values())] for role, at in ranks.items()}
     pairs_found = [pair for pair in (_LINES, _MAP) if all(len(best[role]) == 1 for role in pair)]
-    if len(best["time"]) == 1 and pairs_found:
-        roles = {role: best[role][0] for pair in (*pairs_found, ["time"]) for role in pair}
-    else:
-        open_roles = [
+    if len(best["time"]) != 1 or not pairs_found:
+        tied = [
             role for role in best if len(best[role]) > 1 and (role == "time" or not pairs_found)
         ]
-        cause = (
-            "none gives a time"
-            if pairs_found
-            else "no pair gives line numbers, or x and y on a map"
-        )
-        if open_roles:
-            cause = (
-                f"{[headings[k] for k in best[open_roles[0]]]} could each be the {open_roles[0]}"
-            )
+        if tied:
+            cause = f"{[headings[k] for k in best[tied[0]]]} could each be the {tied[0]}"
+        elif pairs_found:
+            cause = "none gives a time"
+        else:
+            cause = "no pair gives line numbers, or x and y on a map"
         raise ValueError(f"{path} has the headings {headings}, and {cause}. {_REMEDY}")
+    roles = {role: best[role][0] for pair in (*pairs_found, ["time"]) for role in pair}
     if len(roles) == 5 and _alike(values[:, [roles[role] for role in _LINES]]):
         return {role: roles[role] for role in (*_MAP, "time")}
     return roles
@@ -215,9 +221,8 @@ def _layout(values: Array, known: Array | None) -> list[str]:
             if len(wrong) and not wrong.any():
                 return order
     # Coordinates are a linear function of the line numbers that moves faster.
-    leads = counts(one) and (
-        not counts(two) or np.ptp(one, axis=0).sum() < np.ptp(two, axis=0).sum()
-    )
+    faster = np.ptp(one, axis=0).sum() < np.ptp(two, axis=0).sum()
+    leads = counts(one) and (faster or not counts(two))  # The line numbers come first.
     grid, place = (one, two) if leads else (two, one)
     if not counts(grid):
         return []
@@ -227,10 +232,8 @@ def _layout(values: Array, known: Array | None) -> list[str]:
     if not (large and (leads or not np.ptp(grid, axis=0).all())):
         skew = _skew(grid, place)
         # Whole milliseconds before the line numbers look like one of them.
-        rival = (
-            _skew(sample[:, 3:5], sample[:, :2]) if not leads and counts(sample[:, 3:5]) else np.inf
-        )
-        if skew == np.inf or rival < skew - 0.01:
+        rivalled = not leads and counts(sample[:, 3:5])
+        if skew == np.inf or (rivalled and _skew(sample[:, 3:5], sample[:, :2]) < skew - 0.01):
             return []
     return [*(_LINES + _MAP if leads else _MAP + _LINES), "time"]
 

@@ -15,8 +15,9 @@ _DEPTH = r"depth|tvd|sub\W?sea"
 _TIME_UNIT = (
     r"\b(ms|msecs?|milliseconds?|seconds|second(?=\W*$)|secs?(?! \d))\b|(?<![^ (\[])s(?=[)\]]|\W*$)"
 )
-_TIME = rf"\b(times?|twtt?|owtt?)\b|(two|one)\W?way|(?<![\d.])(?<!\d )({_TIME_UNIT})"
-_ONE_WAY, _TWO_WAY = r"\bowt|one\W?way", r"\btwt|two\W?way"
+_LONE_UNIT = rf"(?<![\d.])(?<!\d )({_TIME_UNIT})"  # After a number, it is that number's.
+_TIME = rf"\b(times?|twtt?|owtt?)\b|(two|one)\W?way|{_LONE_UNIT}"
+_WAYS = {2: r"\bowt|one\W?way", 1: r"\btwt|two\W?way"}  # By the factor to two-way time.
 # Fields that describe the values, and those that give a whole project's units.
 _OF_VALUES = (
     r"((?<![xy][ ,/])(?<![xy], )(?<!and )\bz(\W+(units?|type|axis|values?))?|\bvalues?( units?)?"
@@ -87,14 +88,13 @@ def stated_time(
             f"{path} says it is in depth ({found['depth']}){also}. Export two-way time; "
             "or, if it is that already, pass time_unit=."
         )
-    if not unit:
-        unit = _unit(path, heading, ranks)
-    ways = [
-        {n: line for w, line in rank for n, p in ((2, _ONE_WAY), (1, _TWO_WAY)) if re.search(p, w)}
+    unit = unit or _unit(path, heading, ranks)
+    in_heading, in_fields, in_prose = (
+        {n: line for words, line in rank for n, way in _WAYS.items() if re.search(way, words)}
         for rank in ([(_plain(heading), heading)], fields, prose)
-    ]
-    factor = min(next(filter(None, ways), [1]))
-    if len(both := ways[2] | ways[1] | ways[0]) > 1:
+    )
+    factor = min(in_heading or in_fields or in_prose, default=1)
+    if len(both := in_prose | in_fields | in_heading) > 1:
         warn(
             f"{path} speaks of one-way time ({_quoted(both[2])}) and of two-way time "
             f"({_quoted(both[1])}). Check its times, which are multiplied by {factor}."
@@ -107,16 +107,15 @@ def stated_time(
 def _unit(path: FilePath, heading: str, ranks: Iterable[list[tuple[str, str]]]) -> str | None:
     """Return the unit of time in the first rank of statements that has one."""
     stated = parse_heading(heading).unit
-    odd = re.search(
-        r"\b(samples?|[u\xb5\u03bcn]s(ec)?|(micro|nano)sec\w*|deg\w*)\b", _plain(heading)
-    )
+    others = r"\b(samples?|[u\xb5\u03bcn]s(ec)?|(micro|nano)sec\w*|deg\w*)\b"
+    odd = re.search(others, _plain(heading))
     if odd or (stated and standard_unit(stated) not in TIME and "time" not in domains(stated)):
         raise ValueError(
             f"{path} has values in {stated or (odd and odd[0])} ({heading!r}). Export two-way time "
             "in s or ms; or, if it is that already, pass time_unit=."
         )
     for rank in ranks:
-        found = (re.search(rf"(?<![\d.])(?<!\d )({_TIME_UNIT})", _plain(w)) for w, _ in rank)
+        found = (re.search(_LONE_UNIT, _plain(words)) for words, _ in rank)
         units = {standard_unit(match[0]) for match in found if match}
         if len(units) > 1:
             raise ValueError(f"{path} gives its times both in s and in ms. Pass time_unit=.")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -32,10 +33,9 @@ def one_horizon(path: FilePath, lines: list[Line], name: str | None) -> tuple[li
     names = [title for title in dict.fromkeys(titles) if title is not None]
     if len(names) > 1 and name not in names:
         raise ValueError(f"{path} holds several horizons. Pass name=, one of {names[:20]}.")
-    kept = [
-        line for line, title in zip(lines, titles, strict=True) if title in (None, name or title)
-    ]
-    return (kept, True) if name in names else (lines, False)
+    if name not in names:
+        return lines, False
+    return list(compress(lines, (title in (None, name or title) for title in titles))), True
 
 
 def _from_iesx(path: FilePath, lines: list[Line]) -> list[Line]:
@@ -75,13 +75,10 @@ def pick_table(path: FilePath, source: Iterable[Line]) -> tuple[list[str], list[
     rows = [line for line in rows[start : stop + 1] if line[1] not in header]
     taken = {number for number, _ in rows}
     later = [line for line in lines if line[0] not in taken and line[1] not in header]
-
     sample = [text for _, text in rows[:: len(rows) // 50 + 1]]
 
     def count(delimiter: str) -> int:
-        return sum(
-            int(np.isfinite(pick_numbers(row_cells(text, delimiter))).sum()) for text in sample
-        )
+        return sum(np.isfinite(pick_numbers(row_cells(text, delimiter))).sum() for text in sample)
 
     # A comma parts cells only if nothing else makes three numbers a row: it may be a decimal mark.
     delimiter = max(";|\t ", key=count)

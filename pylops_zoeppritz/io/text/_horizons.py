@@ -7,25 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..._support import Array, finite_array, warn
+from .._placing import check_lines, extent, on_lines, overlap, survey_rows
 from ._cells import pick_numbers
-from ._horizon_columns import column_headings, column_roles, is_vertical
+from ._horizon_columns import column_headings, column_roles, is_vertical, role_of
 from ._horizon_domain import domains, stated_time
 from ._horizon_table import one_horizon, pick_table
 from ._lines import FilePath, Lines, read_lines
-from ._surfaces import (
-    Grid,
-    binary_grid,
-    check_lines,
-    extent,
-    is_surface,
-    on_lines,
-    overlap,
-    role_of,
-    surface_grid,
-    survey_rows,
-    text_grid,
-)
+from ._surfaces import Grid, binary_grid, is_surface, surface_grid, text_grid
 
+# Unlike those of a log, they include 0 and 9999. Any time from 99998 up is a null too.
 _NULLS = (0, -999, -999.25, -999.99, 9999, -9999, -9999.25, -9999.99)
 _GROUPED = re.compile(r"[1-9](,|\.(?!000))\d{3}")
 

@@ -1,7 +1,7 @@
 """LAS 1.2, 2.0 and 3.0 files, as tables."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,13 +9,13 @@ from ..._support import warn
 from ._cells import RULE, filled, is_gap, is_number, split, to_number
 from ._headings import key
 from ._lines import MAX_COLUMNS, MAX_LINES, MAX_REMARKS, Line, Lines
-from ._table import Row, Table, pack
+from ._table import Row, Sought, Table, pack
 from ._units import LENGTH, standard_unit
 
 _ITEM = re.compile(r"([^.:]*)(?:\.(0?\.1 in\b|[^\s:]*)|(?=:))(.*)", re.IGNORECASE)
 _RUN_ON = re.compile(r"(?<=\d)-(?=\d)")
 _DELIMITERS = {"COMMA": ",", "SEMICOLON": ";", "SPACE": " ", "TAB": "\t"}
-_DEPTH_REFERENCES = ("LMF", "DREF", "ZREF")
+_LOGS = ("A", "LOG")  # How the names of the sections of logs start. LAS 3.0 has other data too.
 
 
 class _Section(NamedTuple):
@@ -36,8 +36,8 @@ def is_las(lines: Lines) -> bool:
     return any(re.match(r"\s*~[VWC]", text, re.IGNORECASE) for _, text in islice(lines, 2000))
 
 
-def parse_las(path: str, lines: Lines, decimal: str | None, wanted: Sequence[list[str]]) -> Table:
-    """Return the data that best supply the wanted curves, each given by its possible names."""
+def parse_las(path: str, lines: Lines, decimal: str | None, wanted: Sought) -> Table:
+    """Return the data section that best supplies the wanted curves."""
     sections = _sections(lines)
     data, curves = _choose(path, lines, sections, wanted)
     items, remarks = _header(lines, sections)
@@ -45,7 +45,7 @@ def parse_las(path: str, lines: Lines, decimal: str | None, wanted: Sequence[lis
     start, stop, step, null = (_number(values.get(n, "")) for n in ("STRT", "STOP", "STEP", "NULL"))
     names, units = [curve.name for curve in curves], [curve.unit for curve in curves]
     extent = None
-    if data.name.startswith(("A", "LOG")):  # STRT and STOP describe no other data.
+    if data.name.startswith(_LOGS):  # STRT and STOP describe no other data.
         units[0] = _index_unit(units[0], items["STRT"].unit if "STRT" in items else "")
         if start is not None and stop is not None and null not in (start, stop):
             extent = abs(stop - start)
@@ -69,7 +69,7 @@ def parse_las(path: str, lines: Lines, decimal: str | None, wanted: Sequence[lis
         tolerance = max(2 * abs(step or 0), 1)
         if abs(last - first) < extent - tolerance and stop and abs(last - stop) > tolerance:
             warn(f"{path} ends at {last:g}, but its STOP is {stop:g}. It may be cut short.")
-    return table.with_decimal(decimal, usual=None if delimiter == ";" else ".")
+    return table.with_decimal(decimal, delimiter)
 
 
 def _number(text: str) -> float | None:
@@ -112,9 +112,9 @@ def _item(text: str) -> _Entry | None:
     if name in ("VERS", "WRAP", "DLM", "NULL", "WELL"):  # No unit, so the value may touch the dot.
         unit, rest = "", unit + rest
     # A colon that follows a space ends the value; one within a word may be part of it.
-    value, _, description = rest.partition(" :") if " :" in rest else rest.rpartition(":")
-    if ":" not in rest:
-        value, description = rest, ""
+    value, colon, description = rest.partition(" :")
+    if not colon and ":" in rest:
+        value, description = rest.rsplit(":", 1)
     return _Entry(name, unit.strip("[]()"), value.strip().strip('"'), description.strip())
 
 
@@ -139,7 +139,7 @@ def _header(lines: Lines, sections: list[_Section]) -> tuple[dict[str, _Entry], 
                 item = item._replace(value=item.description or item.value)
             if section.name.startswith(("V", "W")):
                 items.setdefault(item.name, item)
-            if item.name in _DEPTH_REFERENCES:
+            if item.name in ("LMF", "DREF", "ZREF"):
                 remarks.append(f"Depth reference {item.name}: {item.value} {item.description}")
             elif item.value and _number(item.value) is None and item.name not in ("WELL", "PDAT"):
                 remarks.append(f"{item.description or item.name}: {item.value}")
@@ -147,9 +147,7 @@ def _header(lines: Lines, sections: list[_Section]) -> tuple[dict[str, _Entry], 
 
 
 def _is_data(section: _Section) -> bool:
-    if re.search("_(DEFINITION|PARAMETER)", section.name):
-        return False
-    if re.match(r"(VERSION|WELL|CURVE|PARAMETER|OTHER)", section.name):
+    if re.search("^(VERSION|WELL|CURVE|PARAMETER|OTHER)|_(DEFINITION|PARAMETER)", section.name):
         return False
     return section.name.startswith("A") or "_DATA" in section.name or bool(section.definition)
 
@@ -159,7 +157,7 @@ def _curves(path: str, lines: Lines, sections: list[_Section], data: _Section) -
     above = [s for s in sections if s.line < data.line and not _is_data(s)][::-1]
     name = data.definition or data.name.replace("_DATA", "_DEFINITION")
     found = [s for s in above if s.name == name]
-    if not found and data.name.startswith(("A", "LOG")):
+    if not found and data.name.startswith(_LOGS):
         found = [s for s in above if re.match(r"C(?!ORE|OMM)|LOG_DEFINITION", s.name)]
     curves = []
     for number, text in _content(lines, found[0]) if found else ():
@@ -173,7 +171,7 @@ def _curves(path: str, lines: Lines, sections: list[_Section], data: _Section) -
 
 
 def _choose(
-    path: str, lines: Lines, sections: list[_Section], wanted: Sequence[list[str]]
+    path: str, lines: Lines, sections: list[_Section], wanted: Sought
 ) -> tuple[_Section, list[_Entry]]:
     """Return the data section that has most of the wanted curves, and its columns."""
     data = [s for s in sections if _is_data(s) and any(_content(lines, s))]
@@ -188,8 +186,9 @@ def _choose(
         raise ValueError(f"{path} has over {MAX_COLUMNS} sections. Export only those you need.")
     curves = {s: _curves(path, lines, sections, s) for s in data}
     keys = {s: {key(curve.name) for curve in curves[s]} for s in data}
-    score = {s: sum(not keys[s].isdisjoint(map(key, names)) for names in wanted) for s in data}
-    best = max(data, key=lambda s: (score[s], s.name.startswith(("A", "LOG"))))
+    sought = [[given] if isinstance(given, str) else usual.split() for given, usual in wanted]
+    score = {s: sum(not keys[s].isdisjoint(map(key, names)) for names in sought) for s in data}
+    best = max(data, key=lambda s: (score[s], s.name.startswith(_LOGS)))
     for other in data:
         if other is not best and score[other] > 1:
             both = f"{path} has such curves under both ~{best.name} and ~{other.name}"
@@ -228,11 +227,11 @@ def _rows(
 
     def cut(text: str) -> list[str]:
         cells = split(text, delimiter)
-        if len(cells) != width and delimiter == " " and "-" in text:
+        if len(cells) == width:
+            return cells
+        if delimiter == " " and "-" in text:
             return split(_RUN_ON.sub(" -", text), " ")  # A wide null can touch its neighbour.
-        if wrapped and len(cells) != width:
-            return cells[: filled(cells)]
-        return cells if len(cells) == width else cells[: max(width, filled(cells))]
+        return cells[: filled(cells) if wrapped else max(width, filled(cells))]
 
     for number, text in lines:
         cells = cut(text)

@@ -10,12 +10,13 @@ from pathlib import Path
 FilePath = str | os.PathLike[str]
 Line = tuple[int, str]
 
+# No export of a well or a horizon passes these, so a wrong file is refused before it fills memory.
 MAX_BYTES = 200_000_000
 MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 100_000
 MAX_COLUMNS = 1000
 MAX_REMARKS = 2000  # Lines of a header that are searched for a datum or a unit.
-_BLOCK = 2**15
+_BLOCK = 2**15  # Characters that are decoded at a time.
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it starts with.
@@ -67,7 +68,7 @@ def read_lines(path: FilePath, encoding: str | None) -> Lines:
                 f"{path} is not {known} text ({error}). Name its codec with encoding=."
             ) from None
         lines = None
-    if lines is None:
+    if lines is None:  # Outside the handler, whose traceback holds all that was read.
         # Code pages agree on digits and mnemonics, so a wrong one can only misspell a name.
         lines = Lines(_numbered(path, raw, "cp1252", "replace"))
     if not lines:

@@ -1,32 +1,20 @@
-"""Horizons on a map: grids, and the way from coordinates to a survey's line numbers."""
+"""Horizons on a grid: the files that xtgeo reads, its surfaces, and DataArrays."""
 
 import re
 import tempfile
-from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from ..._support import Array, finite_array, in_metres, require, warn
-from .._stacks import Stacks
-from ..segy._index import SeismicFiles, select
+from ..._support import Array, require, warn
 from ._cells import plain_numbers, split
-from ._headings import parse_heading
+from ._horizon_columns import role_of
 from ._lines import MAX_BYTES, MAX_REMARKS, FilePath, Lines
 from ._table import equals
 
-MAX_NODES = 10_000_000
-_ROLES = {
-    "inline": r"(in|i)?line(no|number|3d)?|inl|il",
-    "crossline": r"(cross|x)line(no|number|3d)?|crl|xl|cl|trace(no|number)?|cdp",
-    "x": r"(cdp|utm)?x(coord\w*|utme?)?(m|ft)?|easting(m|ft)?",
-    "y": r"(cdp|utm)?y(coord\w*|utmn?)?(m|ft)?|northing(m|ft)?",
-    "time": r"(twtt?|owt|((two|one)way)?time|t)(auto|picked)?(m?s(ec)?)?",
-    "z": r"z(m?s(ec)?)?",
-}
+_MAX_NODES = 10_000_000  # Their three columns take 240 MB.
 # Each format's name in xtgeo, our name for it, its mark, and where it counts its rows and columns.
 _GRIDS = {
     "irap_ascii": ("Irap", r"\A\W*-996\W", r"\A-996\s+(\d+)(?:\s+\S+){6}\s+(\d+)"),
@@ -53,15 +41,6 @@ class Grid(NamedTuple):
     header: list[str]
 
 
-def role_of(heading: str) -> str | None:
-    """Return what a heading names: inline, crossline, x, y, time or z."""
-    parsed = parse_heading(re.sub(r"[(\[].*", "", heading))
-    keys = parsed.name.lower(), parsed.stem.lower()
-    return next(
-        (r for key in keys for r, names in _ROLES.items() if re.fullmatch(names, key)), None
-    )
-
-
 def is_surface(given: Any) -> bool:
     """Tell whether this is an xtgeo surface, or a DataArray with lines or map coordinates."""
     if hasattr(given, "coords") and hasattr(given, "dims"):
@@ -77,22 +56,19 @@ def surface_grid(surface: Any) -> Grid:
         return Grid(np.stack(columns, -1).reshape(-1, 3), ["x", "y", "z"], [str(surface.name)])
     coords = {role_of(str(name)): values for name, values in surface.coords.items()}
     for pair in ("inline", "crossline"), ("x", "y"):
-        if hasattr(surface, "dtype") and set(pair) <= set(coords):
-            spanned = {dim for role in pair for dim in coords[role].dims}
-            if all(size == 1 or dim in spanned for dim, size in surface.sizes.items()):
-                # Map coordinates beside line numbers are kept, to be checked against them.
-                more = [r for r in "xy" if r not in pair and r in coords]
-                more = more if len(more) == 2 else []
-                arrays = [*(coords[r] for r in pair), surface, *(coords[r] for r in more)]
-                rows = [
-                    np.ravel(a.broadcast_like(surface).transpose(*surface.dims)) for a in arrays
-                ]
-                unit = surface.attrs.get("units")
-                said = ("long_name", "standard_name", "domain", "vertical_domain")
-                words = [f"{key}: {surface.attrs[key]}" for key in said if key in surface.attrs]
-                headings = [*pair, f"z ({unit})" if unit else "z", *more]
-                values = np.column_stack(rows).astype(float)
-                return Grid(values, headings, [str(surface.name), *words])
+        if not hasattr(surface, "dtype") or not set(pair) <= set(coords):  # A Dataset has no dtype.
+            continue
+        spanned = {dim for role in pair for dim in coords[role].dims}
+        if all(size == 1 or dim in spanned for dim, size in surface.sizes.items()):
+            # Map coordinates beside line numbers are kept, to be checked against them.
+            more = ["x", "y"] if "inline" in pair and {"x", "y"} <= set(coords) else []
+            arrays = [*(coords[r] for r in pair), surface, *(coords[r] for r in more)]
+            rows = [np.ravel(a.broadcast_like(surface).transpose(*surface.dims)) for a in arrays]
+            unit = surface.attrs.get("units")
+            said = ("long_name", "standard_name", "domain", "vertical_domain")
+            words = [f"{key}: {surface.attrs[key]}" for key in said if key in surface.attrs]
+            headings = [*pair, f"z ({unit})" if unit else "z", *more]
+            return Grid(np.column_stack(rows).astype(float), headings, [str(surface.name), *words])
     raise ValueError(
         f"The horizon has the dimensions {dict(surface.sizes)} and the coordinates "
         f"{list(surface.coords)}. Give one DataArray of times, on iline and xline or on x and y."
@@ -118,7 +94,7 @@ def binary_grid(path: FilePath) -> Grid | None:
     rows, columns = (int.from_bytes(start[i : i + 4]) for i in (8, 44))
     if file.stat().st_size < 100 + 4 * rows * columns:
         raise ValueError(f"{path} is a binary Irap grid that is cut short. Copy it again.")
-    _nodes(path, [rows, columns])
+    _nodes(path, rows, columns)
     head = np.frombuffer(start[:60], ">f4").astype(float)
     grid = _through_xtgeo(path, file, "irap_binary", [])
     return _as_irap_states(path, grid, np.r_[rows, head[[7, 8, 3, 4, 5, 6]], columns, head[12:]])
@@ -132,22 +108,25 @@ def text_grid(path: FilePath, lines: Lines) -> Grid | None:
     form = next((k for k, (_, mark, _) in _GRIDS.items() if re.search(mark, head, re.M)), None)
     if form is None:
         return None
-    damaged = f"{path} is a damaged {_GRIDS[form][0]} grid: "
-    remedy = ". Export it again, and do not edit it."
-    sizes = np.ravel(re.findall(_GRIDS[form][2], head, re.M))[:2]
+    name, _, counts = _GRIDS[form]
+
+    def damaged(how: str) -> ValueError:
+        remedy = "Export it again, and do not edit it."
+        return ValueError(f"{path} is a damaged {name} grid: {how}. {remedy}")
+
+    sizes = np.ravel(re.findall(counts, head, re.M))[:2]
     if len(sizes) != 2:
-        raise ValueError(f"{damaged}its header gives no numbers of rows and columns{remedy}")
-    nodes, text = _nodes(path, list(map(int, sizes))), "\n".join(t.strip() for _, t in lines)
+        raise damaged("its header gives no numbers of rows and columns")
+    nodes, text = _nodes(path, *map(int, sizes)), "\n".join(t.strip() for _, t in lines)
     if form == "irap_ascii":  # xtgeo neither counts these values, nor sees where they stop.
-        rows = [plain_numbers(split(row, " "), ".") for _, row in lines]
-        for (number, _), row in zip(lines, rows, strict=True):
-            if row is None:
-                raise ValueError(f"{damaged}line {number} holds more than numbers{remedy}")
-        numbers = np.concatenate([row for row in rows if row is not None])
-        if len(numbers) != 19 + nodes:
-            raise ValueError(
-                f"{damaged}it has {len(numbers) - 19} values for {nodes} nodes{remedy}"
-            )
+        rows = []
+        for number, line in lines:
+            if (row := plain_numbers(split(line, " "), ".")) is None:
+                raise damaged(f"line {number} holds more than numbers")
+            rows.append(row)
+        numbers = np.concatenate(rows)
+        if len(numbers) != 19 + nodes:  # The header has 19.
+            raise damaged(f"it has {len(numbers) - 19} values for {nodes} nodes")
     unit = ""
     if form == "gxf" and (scaling := re.search(r"^#TRANSFORM\s+(.*)", head, re.M)):
         cells = split(scaling[1].replace(",", " "), " ")
@@ -186,11 +165,11 @@ def _as_irap_states(path: FilePath, grid: Grid, head: Array) -> Grid:
     return grid
 
 
-def _nodes(path: FilePath, sizes: list[int]) -> int:
+def _nodes(path: FilePath, rows: int, columns: int) -> int:
     """Return the number of nodes that a grid's header states, if it is within the limit."""
-    if sizes[0] * sizes[1] > MAX_NODES:
-        raise ValueError(f"{path} is a grid of over {MAX_NODES:,} nodes. Export a coarser one.")
-    return sizes[0] * sizes[1]
+    if rows * columns > _MAX_NODES:
+        raise ValueError(f"{path} is a grid of over {_MAX_NODES:,} nodes. Export a coarser one.")
+    return rows * columns
 
 
 def _through_xtgeo(path: FilePath, file: Path, form: str, header: list[str]) -> Grid:
@@ -202,130 +181,3 @@ def _through_xtgeo(path: FilePath, file: Path, form: str, header: list[str]) -> 
             f"{path} is a grid that xtgeo cannot read as {form} ({error}). Export it again."
         ) from error
     return surface_grid(surface)._replace(header=header)
-
-
-def survey_points(survey: Any) -> Array | None:
-    """Return rows of inline, crossline, x and y, in m unless the unit is not known."""
-    rows, stated = survey_rows(survey), getattr(survey, "xy_unit", None)
-    return None if rows is None else np.c_[rows[:, :2], in_metres(rows[:, 2:], stated)]
-
-
-def survey_rows(survey: Any) -> Array | None:
-    """Return rows of inline, crossline, x and y, in the survey's own unit."""
-    if isinstance(survey, SeismicFiles):
-        lines = np.array([survey.inline, survey.crossline])
-        # A few traces fix a grid, but a 2-D line may bend anywhere.
-        step = len(survey) // 200 + 1 if np.ptp(lines, axis=1).all() else 1
-        traces = np.r_[0 : len(survey) : step, lines.argmin(axis=1), lines.argmax(axis=1)]
-        survey = select(survey, np.unique(traces)).read()
-    if isinstance(survey, Stacks):
-        survey = np.column_stack([survey.inline, survey.crossline, survey.x, survey.y])
-    if survey is not None and (np.ndim(survey) != 2 or np.shape(survey)[1] != 4 or not len(survey)):
-        raise ValueError(
-            "survey must come from read_stacks, or be rows of inline, crossline, x, y."
-        )
-    return None if survey is None else finite_array("survey", survey)
-
-
-def on_lines(path: FilePath, picks: Array, known: Array | None) -> Array:
-    """Replace x and y by line numbers."""
-    if known is None:
-        raise ValueError(
-            f"{path} has map coordinates: {extent(picks, 'x', 'y')}. Pass survey= to place them, "
-            "or columns= if they are line numbers."
-        )
-    known = known[known[:, 2:].any(axis=1)] if len(known) > 4 else known  # Zeros are unset.
-    if not len(known) or not np.ptp(known[:, 2:], axis=0).any():
-        raise ValueError("survey has no coordinates. Pass its corners: inline, crossline, x, y.")
-    lines, places = known[:, :2], known[:, 2:]
-    if np.linalg.matrix_rank(lines - lines[0]) < 2:  # Each trace of a line takes its nearest pick.
-        distances, nearest = KDTree(picks[:, :2]).query(places)
-        near = distances <= np.median(np.hypot(*np.diff(places, axis=0).T))
-        near &= KDTree(places).query(picks[nearest, :2])[1] == np.arange(len(places))
-        found = np.column_stack([lines, picks[nearest, 2]])[near]
-    else:
-        errors = np.abs(affine_map(places, lines, places) - lines).max(axis=1)
-        if errors.max() > max(1, 0.01 * np.ptp(lines)):
-            raise ValueError(
-                f"survey fits no regular grid at the lines {lines[errors.argmax()]}. "
-                "Pass its corners instead, as rows of inline, crossline, x, y."
-            )
-        found = np.column_stack([affine_map(places, lines, picks[:, :2]), picks[:, 2]])
-        if np.abs(found - found.round())[:, :2].max() < 0.1:  # Coordinates are rounded in files.
-            found[:, :2] = found[:, :2].round()
-    if not overlap(found[:, :2], lines, margin=200):
-        remedy = "Export it in the survey's coordinate system and unit."
-        if overlap(picks[:, 1::-1], places):
-            remedy = "Its x and y seem swapped: pass columns=."
-        raise ValueError(
-            f"{path} spans {extent(picks, 'x', 'y')}, and the survey {extent(places, 'x', 'y')}: "
-            f"no pick is near a trace. {remedy}"
-        )
-    return found
-
-
-def misplaced(rows: Array, known: Array | None) -> Any:
-    """Mark the rows of inline, crossline, x and y that the survey has in another bin.
-
-    Return no marks if the survey cannot tell.
-    """
-    known = np.empty((0, 4)) if known is None else known
-    known = known[known[:, 2:].any(axis=1)] if len(known) > 4 else known  # Zeros are unset.
-    if not len(known) or not np.ptp(known[:, 2:], axis=0).any():
-        return np.zeros(0, bool)
-    lines, places = known[:, :2], known[:, 2:]
-    if np.linalg.matrix_rank(lines - lines[0]) < 2:  # A 2-D line knows only its own traces.
-        apart, nearest = KDTree(lines).query(rows[:, :2])
-        far = np.hypot(*(rows[:, 2:] - places[nearest]).T)
-        wrong = (far > np.median(np.hypot(*np.diff(places, axis=0).T))) & (apart == 0)
-        return wrong if (apart == 0).any() else wrong[:0]
-    # A pick may lie anywhere in its bin, and a bin may span several line numbers.
-    both = np.vstack([lines, rows[:, :2]])
-    steps = [max(1, np.diff(np.unique(column)).min()) for column in both.T]
-    slack = np.median(np.abs(affine_map(places, lines, places) - lines), axis=0)
-    errors = np.abs(affine_map(places, lines, rows[:, 2:]) - rows[:, :2])
-    return (errors > 0.75 * np.array(steps) + slack).any(axis=1)
-
-
-def check_lines(
-    where: Callable[[Any], str], values: Array, roles: Mapping[str, int], known: Array | None
-) -> None:
-    """Compare line numbers with their coordinates, by the survey or else by the other picks."""
-    rows = values[:, [roles[role] for role in ("inline", "crossline", "x", "y")]]
-    kept = np.flatnonzero(
-        np.isfinite(rows).all(axis=1) & (rows[:, 2:] != rows[:, 3:1:-1]).all(axis=1)
-    )
-    rows, by = rows[kept], "the survey"  # A null is the same in x and y.
-    if not len(rows):
-        return
-    if not len(wrong := misplaced(rows, known)):
-        wrong, known, by = misplaced(rows, rows), None, "the other picks"
-    if not wrong.any() or (known is not None and not misplaced(rows[:, [0, 1, 3, 2]], known).any()):
-        return  # With x and y swapped, the line numbers are right all the same.
-    inline, crossline, x, y = rows[row := wrong.argmax()]
-    said = (
-        f"{where(kept[row])} has inline {inline:g} and crossline {crossline:g} at the coordinates "
-        f"({x:.10g}, {y:.10g}), which disagree with {by}; so do {wrong.sum()} of {len(rows)} picks."
-    )
-    lines, places = ({r: roles[r] for r in (*p, "time")} for p in (("inline", "crossline"), "xy"))
-    if known is not None and wrong.mean() > 0.5 and overlap(rows[:, 2:], known[:, 2:]):
-        raise ValueError(f"{said} Choose with columns={places} or columns={lines}.")
-    warn(f"{said} The line numbers are used. Pass columns={lines} to confirm that.")
-
-
-def affine_map(source: Array, target: Array, at: Array) -> Array:
-    """Apply the affine map that best takes the source points to the target points."""
-    centre, offset = source.mean(axis=0), target.mean(axis=0)
-    return offset + (at - centre) @ np.linalg.lstsq(source - centre, target - offset, rcond=None)[0]
-
-
-def overlap(points: Array, others: Array, margin: float = 1) -> bool:
-    """Tell whether the boxes around two sets of points come within a margin of each other."""
-    low, high = others.min(axis=0) - margin, others.max(axis=0) + margin
-    return bool(((points <= high).any(axis=0) & (points >= low).any(axis=0)).all())
-
-
-def extent(points: Array, one: str = "inlines", two: str = "crosslines") -> str:
-    """Return the words for the box around some points in a message."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    return f"{one} {low[0]:.9g} to {high[0]:.9g} and {two} {low[1]:.9g} to {high[1]:.9g}"

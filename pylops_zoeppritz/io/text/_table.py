@@ -20,6 +20,7 @@ from ._units import given_unit, unit_in_remarks
 Column = str | int
 Null = float | Sequence[float] | None
 Row = tuple[int, list[str]]
+Sought = Sequence[tuple[object, str]]  # The caller's choice of each column, and its usual names.
 
 NULLS = (-999.25, -999, -999.99, -999.9, -9999, -9999.25, -9999.99, -99999, -32767, -32768)
 WELL_COLUMNS = (
@@ -68,11 +69,12 @@ class Table:
     nulls: tuple[float, ...] = ()
     decimal: str = "."
 
-    def with_decimal(self, given: str | None, *, usual: str | None) -> "Table":
+    def with_decimal(self, given: str | None, delimiter: str) -> "Table":
         """Return the table with the caller's decimal mark, or the one that its numbers show."""
-        names = set(self.matching(WELL_COLUMNS.split()))
-        indices = [i for i in range(len(self.names)) if i not in names]
-        if usual == "." and not any(b"," in self.columns[i] for i in indices):
+        usual = None if delimiter == ";" else "."  # Semicolons go with decimal commas.
+        of_wells = self.matching(WELL_COLUMNS.split())
+        indices = [i for i in range(len(self.names)) if i not in of_wells]
+        if usual and not any(b"," in self.columns[i] for i in indices):
             indices = []
 
         def marked(index: int) -> Iterator[Line]:

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._support import FOOT, Array
+from ..._support import FOOT, VELOCITY_UNITS, Array
 
 LENGTH = {"m": 1.0, "ft": FOOT, "cm": 0.01, "0.1in": FOOT / 120}
 TIME = {"s": 1.0, "ms": 1e-3}
 ANGLE = {"deg": 1.0, "rad": 180 / np.pi, "gon": 0.9}
 DENSITY = {"g/cm3": 1e3, "kg/m3": 1.0}
 SLOWNESS = {"us/ft": 1e-6 / FOOT, "us/m": 1e-6, "s/m": 1.0, "s/km": 1e-3, "ms/m": 1e-3}
-VELOCITY = {"m/s": 1.0, "km/s": 1e3, "ft/s": FOOT, "kft/s": 1e3 * FOOT}
 DIAMETER = {"in": FOOT / 12, "mm": 1e-3, "cm": 0.01, "ft": FOOT, "m": 1.0}
-_FACTORS = LENGTH | TIME | ANGLE | DENSITY | SLOWNESS | VELOCITY
+SONIC = SLOWNESS | VELOCITY_UNITS
+_FACTORS = LENGTH | TIME | ANGLE | DENSITY | SONIC
 
 _SPELLINGS = {
     "m": "meter meters metre metres mtr",

@@ -1,28 +1,25 @@
-"""Wavelets as text: tables of times and amplitudes, and the layouts of interpretation programs."""
+"""Wavelets as text: tables of times and amplitudes, and their way onto the samples of the data."""
 
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support import Array, finite_array, first, positive_number, warn, whole_file
-from ._cells import COMMENT, RULE, decimal_mark, is_gap, is_number, to_number
-from ._delimited import parse_table, read_table
+from ._cells import is_number
+from ._delimited import parse_table
 from ._headings import Heading
-from ._las import is_las
-from ._lines import MAX_REMARKS, FilePath, Line, Lines, read_lines
+from ._las import is_las, parse_las
+from ._lines import MAX_REMARKS, FilePath, Lines, read_lines
 from ._table import Column, Table
-from ._units import LENGTH, TIME, given_unit, standard_unit
+from ._units import LENGTH, TIME
+from ._wavelet_layouts import COARSEST, FINEST, is_sample_interval, single_column, stated_layout
 
 _TIMES = "TIME TWT T LAG TIMES"
-# Seismic samples lie this far apart, in s. The range is narrow enough to tell s from ms.
-_FINEST, _COARSEST = 5e-5, 0.02
-_LONGEST = 4000  # Samples.
+_LONGEST = 4000  # Samples. The cost of resampling grows with their square.
 _LARGEST = 20_000_000  # Bytes.
 _SPECTRUM = re.compile(r"(?i)freq|(?<![\da-z])(?<!\d )hz\b")
-_JASON = re.compile(r'(?i)wavelet"*\s*[,;\t][^,;\t]*[,;\t][\s"]*(\w+)"*\s*[,;\t][\s"]*(\w+)$')
 _IN_DEPTH = re.compile(r"(?i)domain\W+depth|depth\W(?:domain|wavelet)|wavelet in depth")
 _DEPTH = re.compile(r"\b(?:DEPTH?|MD|TVD\w*|DISTANCE)\b")
 _AMPLITUDE = re.compile(
@@ -100,23 +97,20 @@ def read_wavelet(
         raise ValueError(
             f"{path} is in depth, as it says {said[0][:60]!r}. Export the wavelet in time."
         )
-    found = None
-    if not is_las(lines):
-        found = _stated(
-            path, [line for line in bare if not RULE.fullmatch(line[1])], decimal, time_unit
-        )
-        found = found or _single_column(path, bare, decimal, time_unit, time_zero, dt)
-    if found:
+    if is_las(lines):
+        table = parse_las(str(path), lines, decimal, [(time, _TIMES)])
+        times, values = _tabled(table, time, amplitude, time_unit, dt)
+    elif found := (
+        stated_layout(path, bare, decimal, time_unit)
+        or single_column(path, bare, decimal, time_unit, time_zero, dt)
+    ):
         if time is not None or amplitude is not None:
             raise ValueError(f"{path} has no columns to choose. Leave out time= and amplitude=.")
         times, values = found[0], found[1][:, None]
         _check_size(path, values, "amplitudes")
         time_zero = 0.0 if time_zero is None else time_zero
     else:
-        if is_las(lines):
-            table = read_table(path, encoding, decimal, [(time, _TIMES)])
-        else:
-            table = parse_table(str(path), lines, decimal)
+        table = parse_table(str(path), lines, decimal)
         times, values = _tabled(table, time, amplitude, time_unit, dt)
     wav = _resampled(path, times - _time_zero(path, times, values, time_zero), values, dt)
     return wav[:, 0] if values.shape[1] == 1 else wav
@@ -146,15 +140,13 @@ def write_wavelet(path: FilePath, wav: ArrayLike, dt: float) -> None:
         raise FileNotFoundError(f"The folder {file.parent} does not exist. Create it first.")
     array = array.reshape(len(array), -1)
     times = 1000 * _checked_dt(dt) * (np.arange(len(array)) - len(array) // 2)
-    names = (
-        [f"amplitude_{j}" for j in range(array.shape[1])] if array[0].size > 1 else ["amplitude"]
-    )
+    count = array.shape[1]
+    names = [f"amplitude_{j}" for j in range(count)] if count > 1 else ["amplitude"]
     rows = [[f"{t:.10g}", *map(repr, row)] for t, row in zip(times, array.tolist(), strict=True)]
     delimiter = "," if file.suffix.lower() == ".csv" else "\t"
     with whole_file(file) as stream:
-        stream.writelines(
-            f"{delimiter.join(row)}\n".encode() for row in [["time_ms", *names], *rows]
-        )
+        for row in [["time_ms", *names], *rows]:
+            stream.write(f"{delimiter.join(row)}\n".encode())
 
 
 def _wavelet_lines(path: FilePath, encoding: str | None) -> Lines:
@@ -178,129 +170,6 @@ def _check_size(path: FilePath, values: Array, what: str) -> None:
             f"{path} has {len(values)} rows of {what}. A wavelet needs 3 to "
             f"{_LONGEST}, with amplitudes that are not all zero. Check the file, and amplitude=."
         )
-
-
-def _numbers(path: FilePath, cells: list[Line], decimal: str | None) -> Array:
-    """Convert cells that must each be one number."""
-    mark = decimal_mark(str(path), cells, decimal, usual=".")
-    values = np.array([to_number(cell, mark) for _, cell in cells], float)
-    if (unreadable := ~np.isfinite(values)).any():
-        number, cell = cells[unreadable.argmax()]
-        raise ValueError(f"{path}, line {number}, has {cell[:40]!r} for a number. Correct it.")
-    return values
-
-
-def _stated(
-    path: FilePath, lines: list[Line], decimal: str | None, unit: str | None
-) -> tuple[Array, Array] | None:
-    """Return times in s and amplitudes, if the header is that of a program that we know."""
-
-    def find(pattern: Any) -> list[int]:
-        return [i for i, (_, text) in enumerate(lines) if re.match(pattern, text)]
-
-    def field(key: str) -> Line:
-        if len(rows := find(rf"{key}\b")) != 1:
-            raise ValueError(f"{path} has {len(rows)} lines of {key}. Export one whole wavelet.")
-        return lines[rows[0]][0], lines[rows[0]][1][len(key) :].strip(' \t",;:=')
-
-    def read(head: list[Line], start: int) -> tuple[Array, Array]:
-        cells = head + [line for line in lines[start:] if not COMMENT.match(line[1])]
-        if len(cells) < 6:
-            raise ValueError(f"{path} ends before its amplitudes. Export it again.")
-        numbers = _numbers(path, cells, decimal)
-        return numbers[:3], numbers[3:]
-
-    unit = None if unit is None else given_unit("time_unit", unit, TIME)
-    if find("WAVELET-TFS"):  # Petrel's times count from the first row.
-        keys = [field("WAVELET-TFS"), field("SAMPLE-RATE")]
-        body = range(field("EOH")[0] + 1, field("EOD")[0] if find("EOD") else lines[-1][0] + 1)
-        rows = [line for line in lines if line[0] in body and not COMMENT.match(line[1])]
-        table = parse_table(str(path), Lines(rows), decimal)
-        start, step = _numbers(path, keys, decimal or table.decimal)
-        offsets, values = table.numbers(0, depth=True), table.numbers(1)
-        count, even = len(rows), np.abs(offsets - offsets[0] - step * np.arange(len(offsets)))
-        if len(table.names) > 2 or np.isnan(values).any() or not (even < 0.1 * step).all():
-            raise ValueError(
-                f"{path} needs a time and an amplitude every {step:g}, its SAMPLE-RATE."
-            )
-    elif find(r"~(SR|TZ|NS|PR)\b"):  # HampsonRussell counts samples from 1.
-        end = find("~")[-1] + 1
-        (step, zero, count), values = read([field("~SR"), field("~TZ"), field("~NS")], end)
-        start = (1 - zero) * step
-    elif find("dTect") and len(marks := find("!$")) > 1:
-        keys = [field("Length"), field("Index First Sample"), field("Sample Rate")]
-        (count, index, step), values = read(keys, marks[1])
-        start = index * step
-    elif marks := find(_JASON):
-        domain, stated = _JASON.findall(lines[marks[0]][1])[0]
-        if domain.lower() != "time" or standard_unit(stated) not in TIME:
-            raise ValueError(f"{path} is a wavelet in {domain} ({stated}). Export it in time.")
-        (start, step, count), values = read([], marks[0] + 1)
-        unit = unit or standard_unit(stated)
-    elif marks := find("(?i).*Landmark ASCII Wavelet"):
-        (count, zero, step), values = read([], marks[0] + 1)
-        start = -max(zero - 1, 0) * step
-        if zero and np.abs(values).argmax() == zero:
-            warn(
-                f"{path} puts time zero at sample {zero:g}, counted from 1, and peaks at the next. "
-                "Some programs count from 0: if this one did, add 1 to that number in the file."
-            )
-    else:
-        return None
-    if count != len(values):
-        raise ValueError(f"{path} has {len(values)} amplitudes, not {count:g}. Export it again.")
-    scale = TIME[unit or ("s" if step <= _COARSEST else "ms")]
-    if not 0.999 * _FINEST <= step * scale <= 1.001 * _COARSEST or abs(start) > 1.25 * count * step:
-        raise ValueError(
-            f"{path} starts at {start:g}, in steps of {step:g}, which suits no seismic wavelet. "
-            "Check its header, and time_unit=."
-        )
-    return scale * (start + step * np.arange(len(values))), values
-
-
-def _single_column(
-    path: FilePath, lines: list[Line], decimal: str | None, unit: str | None, zero: Any, dt: float
-) -> tuple[Array, Array] | None:
-    """Return times in s and amplitudes, if the file has one number a line."""
-    rows = [line for line in lines if not COMMENT.match(line[1])]
-    numeric = [i for i, (_, text) in enumerate(rows) if is_number(text) and " " not in text]
-    if 2 * len(numeric) <= sum(bool(re.match(r"[-+.]?\d", text)) for _, text in rows):
-        return None
-    # "4,25" is a time and an amplitude if what stands before the commas only rises or falls.
-    steps = np.diff([float(n) for _, text in rows for n in re.findall(r"^([-+]?\d+),", text)])
-    if len(steps) > 1 and ((steps > 0).all() or (steps < 0).all()):
-        return None
-    # A first row that is damaged must be reported, and not pass for a heading.
-    heads = (re.search(r"[^\W\d]{3}|^[-=]{3}", text) and not is_gap(text) for _, text in rows)
-    start = next((i for i, head in enumerate(heads) if not head or rows[i][1][0] == "#"), 0)
-    values = _numbers(path, rows[start:], decimal)
-    numbers = [number for number, _ in rows[start:]]
-    if len(uneven := np.flatnonzero(np.diff(numbers, 2))):
-        raise ValueError(
-            f"{path} skips a line near line {numbers[uneven[0] + 1]}, which may be a missing "
-            "amplitude. Fill it or remove it."
-        )
-    if unit is not None:
-        raise ValueError(f"time_unit has no effect: {path} has no times. Leave it out.")
-    if (np.diff(values) > 0).all() or (values >= 0).all():
-        raise ValueError(
-            f"{path} has one column, which only rises or is never negative, like times or a "
-            "spectrum. Give a wavelet's times and amplitudes."
-        )
-    header = [text for number, text in lines if number < rows[start][0] and re.search(r"\d", text)]
-    # Rows are counted from the first, so a blank cell above it would move time zero.
-    blank = rows[start][0] - 1 > max((n for n, _ in lines if n < rows[start][0]), default=0)
-    if zero is None or header or blank:
-        warn(
-            f"{path} has no times. Its {len(values)} rows from line {rows[start][0]} are taken to "
-            f"be {dt:g} s apart"
-            + (", with time zero in the middle one" if zero is None else "")
-            + (f", whatever {header[-1][:60]!r} means" if header else "")
-            + ", and the blank line before them to be no row" * blank
-            + ". Add a column of times, or pass time_zero= in s from the first row."
-        )
-    samples = np.arange(len(values)) - (len(values) // 2 if zero is None else 0)
-    return np.asarray(dt * samples, float), values
 
 
 def _tabled(
@@ -332,7 +201,7 @@ def _tabled(
 
 
 def _checked_dt(dt: float) -> float:
-    if not _FINEST <= (step := positive_number("dt", dt)) <= _COARSEST:
+    if not FINEST <= (step := positive_number("dt", dt)) <= COARSEST:
         raise ValueError(f"dt is {step:g}. Give the data's sample interval in s, such as 0.004.")
     return step
 
@@ -406,7 +275,7 @@ def _seconds_per_unit(table: Table, index: int, given: str | None, step: float, 
             "numbers. Pass time_unit='ms', or replace the numbers with times."
         )
     for unit in [stated] if stated else TIME:
-        if 0.999 * _FINEST <= step * TIME[unit] <= 1.001 * _COARSEST:
+        if is_sample_interval(step * TIME[unit]):
             return TIME[unit]
     raise ValueError(
         f"{table.path}: {table.label(index)} has steps of {step:g} {stated or 's or ms'}, which is "

@@ -1,4 +1,6 @@
-"""Checked, read-only arrays of depths, times and logs."""
+"""Checked depths, times and logs, as read-only arrays, and the elevation of a well."""
+
+import numbers
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,6 +9,14 @@ from ..._support import PARAMETERS, Array, finite_array, first, real_array
 
 # The widest values that a log can hold, in m/s and kg/m3.
 LIMITS = {"vp": (300.0, 9000.0), "vs": (30.0, 5500.0), "rho": (800.0, 6000.0)}
+
+
+def checked_elevation(elevation: object) -> float | None:
+    if elevation is None:
+        return None
+    if not isinstance(elevation, numbers.Real) or not abs(float(elevation)) < 9000:
+        raise ValueError(f"elevation is {elevation!r}. Give one height in m.")
+    return float(elevation)
 
 
 def series(name: str, value: ArrayLike, length: int | None = None) -> Array:

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support import Array, check_choice, first, warn
-from ..text._datum import checked_elevation
 from ..text._delimited import read_table
 from ..text._headings import Heading
 from ..text._lines import FilePath
 from ..text._table import NULLS, Column, Null, Table, equals
 from ..text._units import LENGTH, TIME, to_si
-from ._arrays import increasing
+from ._arrays import checked_elevation, increasing
 from ._names import one_well
 
 Meaning = TypeVar("Meaning")
@@ -146,10 +145,10 @@ def read_checkshots(
             f"Pass {'; '.join(missing)}."
         )
     shift = _shift(table, kind, datum, elevation)
-    values, lines = sound_levels(table, z, t, null)
+    values, lines = _levels(table, z, t, null)
     depths, times = to_si(values[:, 0], z_unit), to_si(values[:, 1], t_unit)
-    depths, times = downward(depths, times, heights=kind == "tvdss" or bool(datum))
-    depths, times = averaged(table, depths + shift, times * (1 if both_ways else 2), lines)
+    depths, times = _downward(depths, times, heights=kind == "tvdss" or bool(datum))
+    depths, times = _averaged(table, depths + shift, times * (1 if both_ways else 2), lines)
     try:
         return Checkshots(depths, times, "md" if kind == "md" else "tvd")
     except ValueError as error:
@@ -169,18 +168,16 @@ def _column(
     # A column with a wrong unit keeps the meaning of its name, if it is chosen or the only one.
     among = units if column is None and table.fitting(usual, units) else None
     found = {meaning: table.fitting(text, among) for meaning, text in names.items()}
-    for meaning in (meaning for meaning in names if meaning in ("", None)):
-        for index in list(found[meaning]):
-            if (better := described(table.headings[index])) is not None:
-                found[meaning].remove(index)
-                # It yields to a column whose very name has that meaning.
-                found[better] = found[better] or [index]
+    vague = next(found[meaning] for meaning in names if meaning in ("", None))
+    for index in list(vague):
+        if (better := described(table.headings[index])) is not None:
+            vague.remove(index)
+            # It yields to a column whose very name has that meaning.
+            found[better] = found[better] or [index]
     if column is None:
-        candidates = [] if given is None else found[given]
-        if not candidates:
-            # A name that says otherwise is not the column that the caller described.
-            usable = (v for meaning, v in found.items() if given is None or meaning in ("", None))
-            candidates = next(filter(None, usable), [])
+        # A name that says otherwise is not the column that the caller described.
+        usable = found.values() if given is None else (found[given], vague)
+        candidates = next(filter(None, usable), list[int]())
         if len(candidates) != 1:
             raise ValueError(
                 f"{table.path} does not settle which column holds the {argument}. "
@@ -209,7 +206,7 @@ def _shift(table: Table, kind: str | None, datum: str, elevation: float | None) 
     return elevation or 0.0
 
 
-def sound_levels(table: Table, depth: int, time: int, null: Null) -> tuple[Array, NDArray[np.intc]]:
+def _levels(table: Table, depth: int, time: int, null: Null) -> tuple[Array, NDArray[np.intc]]:
     """Return the depth and time of each level, sorted by depth, and its line."""
     values, lines = _without_unsigned_nulls(table, *table.complete([depth, time], null, sort=False))
     steps = np.diff(values[:, 0])
@@ -244,7 +241,7 @@ def _without_unsigned_nulls(
     return values[~wrong], lines[~wrong]
 
 
-def downward(depth: Array, time: Array, *, heights: bool) -> tuple[Array, Array]:
+def _downward(depth: Array, time: Array, *, heights: bool) -> tuple[Array, Array]:
     """Make depth and time grow downward. The depths come sorted, and may be ``heights``.
 
     The value farthest from zero tells a column's sign, since the top may lie above the datum.
@@ -263,7 +260,7 @@ def downward(depth: Array, time: Array, *, heights: bool) -> tuple[Array, Array]
     return -depth if turn_depth else depth, -time if turn_time else time
 
 
-def averaged(
+def _averaged(
     table: Table, depth: Array, time: Array, lines: NDArray[np.intc]
 ) -> tuple[Array, Array]:
     """Average the levels that were shot twice, whose depths may differ by a rounding."""

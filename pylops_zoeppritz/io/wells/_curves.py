@@ -7,7 +7,7 @@ import numpy as np
 from ..._support import Array, first, warn
 from ..text._headings import key
 from ..text._table import NULLS, Column, Null, Table, equals
-from ..text._units import DENSITY, LENGTH, SLOWNESS, VELOCITY, given_unit, to_si
+from ..text._units import DENSITY, LENGTH, SONIC, given_unit, to_si
 from ._arrays import LIMITS
 
 # In order of preference.
@@ -17,18 +17,11 @@ MNEMONICS = {
     "vs": "DTSM DTS DTSH DT4S ACS DTSHEAR VS SVEL VELS S_VELOCITY S_WAVE",
     "rho": "RHOB RHOZ DEN ZDEN DENS RHO DENSITY BULK_DENSITY",
 }
-_UNITS = {"depth": LENGTH, "vp": SLOWNESS | VELOCITY, "vs": SLOWNESS | VELOCITY, "rho": DENSITY}
-# Where the median of a log lies. A unit that puts it elsewhere is taken for a mistake.
+_UNITS = {"depth": LENGTH, "vp": SONIC, "vs": SONIC, "rho": DENSITY}
+# Where the median of a log lies, in m/s and kg/m3. A unit that puts it elsewhere is a mistake.
 _USUAL = {"vp": (1350.0, 7500.0), "vs": (100.0, 4500.0), "rho": (1000.0, 3500.0)}
-_MISSING = {
-    "depth": ("measured depth", ""),
-    "vp": ("sonic log", ""),
-    "vs": ("shear log", ", or pass vs='mudrock' to estimate it, or vs=False to read without it"),
-    "rho": (
-        "density log",
-        ", or pass rho='gardner' to estimate it, or rho=False to read without it",
-    ),
-}
+_TITLES = {"depth": "measured depth", "vp": "sonic log", "vs": "shear log", "rho": "density log"}
+ESTIMATES = {"vs": "mudrock", "rho": "gardner"}
 
 
 def usual_curves(table: Table, role: str) -> list[int]:
@@ -68,10 +61,12 @@ def choose_curve(table: Table, role: str, column: Column | None, null: Null) -> 
         for doubt in doubts:
             warn(doubt)
         return index, values
-    what, other = _MISSING[role]
+    other = ""
+    if how := ESTIMATES.get(role):
+        other = f", or pass {role}={how!r} to estimate it, or {role}=False to read without it"
     empty = "".join(f" {table.label(index)} holds only nulls." for index in candidates)
     raise ValueError(
-        f"{table.path} has no {what} that we can find.{empty} {table.listing()} "
+        f"{table.path} has no {_TITLES[role]} that we can find.{empty} {table.listing()} "
         f"Choose its column with {role}={other}."
     )
 
@@ -121,8 +116,11 @@ def curve_units(
         elif role == "rho" and fitting and not stated and not table.headings[index].unit:
             found[role] = fitting[0]  # Its two units are a thousandfold apart.
         else:
+            labelled = stated or table.headings[index].unit
+            claim = f"is labelled {labelled!r}" if labelled else "has no unit"
             problems.append(
-                _doubt(table.label(index), stated or table.headings[index].unit, values, fitting)
+                f"{table.label(index)} {claim}, and its median of {np.nanmedian(values):.4g} fits "
+                f"{' or '.join(fitting) or 'no unit that we know (a null? pass null=)'}."
             )
             likely = found.get("vp", remedy.get("vp"))  # The two sonics mostly share a unit.
             fitting = [unit for unit in fitting if unit == likely] or fitting
@@ -133,15 +131,6 @@ def curve_units(
             "or choose other curves."
         )
     return found
-
-
-def _doubt(label: str, stated: str, values: Array, fitting: list[str]) -> str:
-    """Return a sentence that sets a curve's stated unit against those that fit it."""
-    claim = f"is labelled {stated!r}" if stated else "has no unit"
-    return (
-        f"{label} {claim}, and its median of {np.nanmedian(values):.4g} fits "
-        f"{' or '.join(fitting) or 'no unit that we know (a null? pass null=)'}."
-    )
 
 
 def _fitting(role: str, values: Array, ranges: dict[str, tuple[float, float]]) -> list[str]:

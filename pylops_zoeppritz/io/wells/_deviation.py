@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support import Array, finite_array, first, warn
-from ..text._datum import checked_elevation
 from ..text._delimited import read_table
 from ..text._headings import NORTHS
 from ..text._lines import FilePath
 from ..text._table import Column, Null, Table
 from ..text._units import ANGLE, LENGTH, to_si
-from ._arrays import increasing, series
+from ._arrays import checked_elevation, increasing, series
 from ._checkshots import DEPTHS
 from ._names import one_well
 
@@ -23,10 +22,10 @@ _NAMES = {
     "azimuth": "AZIM_TN AZIM_GN AZIMUTH_TN AZIMUTH_GN AZIMUTH AZIM AZI AZ HAZI",
 }
 _MAGNETIC = re.compile(r"(?i)\b(?:azimuths?|north)(?:\W+(?:ref\w*|rel\w*|are|to|from))*\W+magnetic")
-_MAX_EXTRAPOLATION = 100.0  # m
+_MAX_EXTRAPOLATION = 100.0  # m; logs often end a little below the last station.
 _ROUNDING = 1.0  # m; the error of a depth given in whole numbers.
-HEIGHTS = f"{DEPTHS['tvdss']} Z ELEVATION"
-VERTICAL = f"{DEPTHS['tvd']} {HEIGHTS}"
+_HEIGHTS = f"{DEPTHS['tvdss']} Z ELEVATION"
+_VERTICAL = f"{DEPTHS['tvd']} {_HEIGHTS}"
 _EAST = "X EASTING EAST DX X_OFFSET EW UTMX"
 _NORTH = "Y NORTHING NORTH DY Y_OFFSET NS UTMY"
 
@@ -201,12 +200,12 @@ def read_deviation(
     elevation = checked_elevation(elevation)
     given = {"md": md, "inclination": inclination, "azimuth": azimuth}
     wanted = [(given[role], names) for role, names in _NAMES.items()]
-    table = read_table(path, encoding, decimal, [*wanted, (tvd, VERTICAL)])
+    table = read_table(path, encoding, decimal, [*wanted, (tvd, _VERTICAL)])
     found = _candidates(table, given)
     table, _ = one_well(table, well, next(iter(found["md"]), None), null)
     if tvd is not None and (inclination, azimuth) != (None, None):
         raise ValueError("tvd replaces the angles. Pass either tvd=, or inclination= and azimuth=.")
-    names = VERTICAL if elevation is None else f"{HEIGHTS} {VERTICAL}"
+    names = _VERTICAL if elevation is None else f"{_HEIGHTS} {_VERTICAL}"
     vertical = table.fitting(names, LENGTH) if tvd is None else [table.find("tvd", tvd)]
     has_angles = (inclination, azimuth) != (None, None) or all(found.values())
     if md is None and found["md"] and (words := table.datum(found["md"][0], vertical=False)):
@@ -216,10 +215,8 @@ def read_deviation(
         )
     if tvd is not None or (vertical and not has_angles):
         along = [index for index in found["md"] if index != vertical[0]]
-        (column,) = _settled(table, {"md": along}) if along else (None,)
-        *stations, depth = stations_from_positions(
-            table, column, vertical[0], depth_unit, elevation, null
-        )
+        column = _settled(table, {"md": along})[0] if along else None
+        *stations, depth = _from_positions(table, column, vertical[0], depth_unit, elevation, null)
         hint = "md=, tvd= and elevation="
     elif elevation is not None:
         raise ValueError(
@@ -239,8 +236,8 @@ def read_deviation(
 
 def _stations(table: Table, columns: list[int], depth_unit: str | None, null: Null) -> list[Array]:
     """Return measured depth in m, and inclination and azimuth in degrees."""
-    unit = depth_unit_of(table, columns[0], depth_unit)
-    values = without_repeats(table, *table.complete(columns, null))
+    unit = _depth_unit_of(table, columns[0], depth_unit)
+    values = _without_repeats(table, *table.complete(columns, null))
     for index in columns[1:]:
         if not table.headings[index].may_be_in(ANGLE):
             raise ValueError(
@@ -291,7 +288,7 @@ def _settled(table: Table, found: dict[str, list[int]]) -> list[int]:
     return [columns[0] for columns in found.values()]
 
 
-def depth_unit_of(table: Table, index: int, given: str | None, other: str = "") -> str:
+def _depth_unit_of(table: Table, index: int, given: str | None, other: str = "") -> str:
     """Return the unit of a column of lengths, or else that of an ``other`` column."""
     other = "" if table.headings[index].unit else other
     unit = table.unit(index, "depth_unit", given, LENGTH) or other
@@ -303,7 +300,7 @@ def depth_unit_of(table: Table, index: int, given: str | None, other: str = "") 
     return unit
 
 
-def without_repeats(table: Table, values: Array, lines: NDArray[np.intc]) -> Array:
+def _without_repeats(table: Table, values: Array, lines: NDArray[np.intc]) -> Array:
     """Return rows that are sorted by measured depth, each depth once."""
     repeated = np.diff(values[:, 0], prepend=-np.inf) == 0
     if (wrong := repeated[1:] & (np.abs(np.diff(values, axis=0)) > 0).any(axis=1)).any():
@@ -314,7 +311,7 @@ def without_repeats(table: Table, values: Array, lines: NDArray[np.intc]) -> Arr
     return values[~repeated]
 
 
-def stations_from_positions(
+def _from_positions(
     table: Table,
     md: int | None,
     tvd: int,
@@ -332,7 +329,7 @@ def stations_from_positions(
     if md is None and not plan:
         raise ValueError(f"{table.path} has no measured depth. {table.listing()} Choose with md=.")
     of_md = "" if md is None else table.unit(md, "depth_unit", depth_unit, LENGTH)
-    unit = depth_unit_of(table, tvd, depth_unit, of_md)
+    unit = _depth_unit_of(table, tvd, depth_unit, of_md)
     if md is None:
         values, _ = table.complete([tvd, *plan], null, sort=False)
         values = values[np.diff(values, axis=0, prepend=np.inf).any(axis=1)]
@@ -342,8 +339,8 @@ def stations_from_positions(
         # Only the azimuth needs the map, so a gap there costs no station.
         rows = np.searchsorted(table.lines, lines)
         values = np.column_stack([values, *(table.numbers(i, null)[rows] for i in plan)])
-        values = without_repeats(table, values, lines)
-        along = to_si(values[:, 0], depth_unit_of(table, md, depth_unit, unit))
+        values = _without_repeats(table, values, lines)
+        along = to_si(values[:, 0], _depth_unit_of(table, md, depth_unit, unit))
         values = values[:, 1:]
     if len(values) < 2:
         raise ValueError(f"{table.path} has only one station. A path needs two or more.")
@@ -352,7 +349,7 @@ def stations_from_positions(
     if plan and all(own := [table.unit(i, "", None, LENGTH) for i in plan]):
         north = north * LENGTH[own[1]] / LENGTH[own[0]]
     if along is None:
-        across = depth_unit_of(table, plan[0], None, unit)
+        across = _depth_unit_of(table, plan[0], None, unit)
         steps = np.hypot(to_si(np.hypot(east, north), across), np.diff(depth))
         along = depth[0] + np.concatenate([[0], np.cumsum(steps)])
         warn(
@@ -374,7 +371,7 @@ def _below_reference(
         return depth + elevation
     if md is not None and md[0] == 0:
         return depth - depth[0]
-    named = index in table.fitting(HEIGHTS, None)
+    named = index in table.fitting(_HEIGHTS, None)
     words = table.label(index) if named else table.datum(index, vertical=True)
     if words:
         raise ValueError(

@@ -15,12 +15,11 @@ from ..text._lines import FilePath
 from ..text._table import Column, Null, Table
 from ..text._units import to_si
 from ._arrays import LIMITS, increasing, log_array
-from ._curves import MNEMONICS, choose_curve, curve_units, logged_curves, usual_curves
+from ._curves import ESTIMATES, MNEMONICS, choose_curve, curve_units, logged_curves, usual_curves
 from ._file_curves import FileCurves
 from ._names import one_well
 
-_ESTIMATES = {"vs": "mudrock", "rho": "gardner"}
-_MAX_DEPTH = 20_000.0
+_MAX_DEPTH = 20_000.0  # m; longer than any hole.
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +137,7 @@ def read_well(
     wanted: dict[str, Column | None] = {"depth": depth, "vp": vp, "vs": vs, "rho": rho}
     if only_gaps and not _estimated(wanted):
         raise ValueError("only_gaps needs an estimate. Pass vs='mudrock' or rho='gardner' too.")
-    sought = [(None if c in _ESTIMATES.values() else c, MNEMONICS[r]) for r, c in wanted.items()]
+    sought = [(None if c in ESTIMATES.values() else c, MNEMONICS[r]) for r, c in wanted.items()]
     table = read_table(path, encoding, decimal, sought)
     depths = usual_curves(table, "depth")
     index = next(iter(depths), None) if depth is None else table.find("depth", depth)
@@ -162,7 +161,7 @@ def read_well(
 
 def _estimated(wanted: dict[str, Column | None]) -> dict[str, str]:
     """Return the logs that are to be estimated from vp, each with its relation's name."""
-    return {role: how for role, how in _ESTIMATES.items() if str(wanted[role]).lower() == how}
+    return {role: how for role, how in ESTIMATES.items() if str(wanted[role]).lower() == how}
 
 
 def _measured(
@@ -171,20 +170,20 @@ def _measured(
     """Return the curves to read, and warn of a shear log that is missing or a log discarded."""
     curves, estimated = {}, _estimated(wanted)
     for role, column in wanted.items():
-        if role in _ESTIMATES and column is False:
+        if role in ESTIMATES and column is False:
             continue
-        if role not in estimated and (role != "vs" or column is not None):
-            curves[role] = choose_curve(table, role, column, null)
-        elif not (held := logged_curves(table, role, null)):
-            if role not in estimated:
+        if role not in estimated:
+            if role != "vs" or column is not None or logged_curves(table, role, null):
+                curves[role] = choose_curve(table, role, column, null)
+            else:
                 warn(
                     f"{table.path} has no shear log that we can find, so vs is NaN, and ties "
                     f"predict it from other wells. {table.listing()} Choose its column with vs=, "
                     "or pass vs=False to confirm that there is none."
                 )
-        elif only_gaps or role not in estimated:
+        elif (held := logged_curves(table, role, null)) and only_gaps:
             curves[role] = choose_curve(table, role, None, null)
-        else:
+        elif held:
             warn(
                 f"{table.path}: {role}={column!r} discards the measured {held[0]}. "
                 "Pass only_gaps=True to keep it, and estimate the rest."
