@@ -86,7 +86,7 @@ def pore_volume(
         return found
 
     column = measured(drawn, numbers, interval_ends(*ends, drawn), "m", vp_unit, None, share)
-    column = replace(column, _title="FluidLog", _notes=(*notes, *column._notes))
+    column = replace(column, _title="Column", _notes=(*notes, *column._notes))
     return column if fvf is None else _at_surface(column, fvf)
 
 

@@ -118,6 +118,7 @@ def test_the_column_and_its_volumes_are_those_of_the_truth(field, exact):
     column, volume = field.pore_volume(exact, "gas"), 0.21 * 312.5 * GAS.sum()
     np.testing.assert_allclose(column.range, volume)
     assert column.total_unit == "m³"
+    assert repr(column).startswith("Column of gas, from 32 draws")
     assert "not from the seismic data" in repr(column)
     np.testing.assert_allclose(field.pore_volume(exact, ["brine", "gas"]).range, volume)
     stated = field.pore_volume(exact, "gas", porosity=0.2, water=0.5, top="top", base=2.1)
