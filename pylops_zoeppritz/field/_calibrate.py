@@ -14,13 +14,14 @@ from ..wells import (
     NamedWells,
     along_well,
     half_wavelet,
+    naming_well,
     statistical_wavelets,
     time_axis,
     warn_if_missed,
+    within_samples,
 )
-from ._blind_test import kept_logs
 from ._contacts import checked_filling
-from ._evidence import STEPS, Evidence, FieldWell, field_logs
+from ._evidence import STEPS, Evidence, FieldWell, field_logs, kept_logs
 from ._field import Field
 from ._gain import checked_stacks, estimate_gain, sampled_traces
 
@@ -44,7 +45,7 @@ def calibrate(
     tie: Mapping[str, Any] | None = None,
     background: Mapping[str, Any] | None = None,
     show: bool = False,
-) -> "Field":
+) -> Field:
     """Learn the wavelets, the noise, the background and the prior of a field from its wells.
 
     Parameters
@@ -121,15 +122,13 @@ def calibrate(
         warn_if_missed(horizons, time, stacks)
     found, factors = {}, _gain(gain, stacks, horizons, show)
     for (name, log), place in zip(kept_logs(named, time).items(), named.positions, strict=True):
-        try:
+        with naming_well(name):
             gather, lines = _on_path(stacks, factors, place, log, routes.get(name))
             codes = _checked_labels(facies[name], len(time), names) if name in facies else None
             if codes is None and names is not None and name in carried:
                 _checked_labels(log.labels, len(log.time), names)
-        except (TypeError, ValueError) as error:
-            raise type(error)(f"Well {name}: {error}") from None
         found[name] = FieldWell(gather, _with_tvd(log, routes.get(name)), lines, codes)
-    _check_met(names, found, time)
+    _check_met(names or [], found, time)
     tying = {"post_critical": "phase", "start": _data_wavelets(stacks, factors)} | dict(tie or {})
     spreading = {"horizon": horizons, "survey": stacks} | dict(background or {})
     evidence = Evidence(found, stacks.theta, time, tying, spreading, list(names or ()))
@@ -206,14 +205,14 @@ def _on_path(stacks: Any, gain: Array, head: Array, logs: Any, path: Any) -> tup
     if path is None:
         traces = np.full(nt0, trace_at("stacks", stacks, head))
     else:
+        # A volume of the traces' numbers, which count from one since zero is a dead trace.
         numbers = np.broadcast_to(np.arange(len(stacks.inline)) + 1.0, (nt0, len(stacks.inline)))
         given = {"xy_unit": stacks.xy_unit or "m", "head_lines": head, "survey": stacks}
         traces = along_well(numbers, logs, path, **given).astype(int) - 1
     distinct, which = np.unique(traces, return_inverse=True)
     gather = live_traces(stacks, distinct)[np.arange(nt0), :, which]
-    return gather / gain[:, traces].T, np.column_stack(
-        [stacks.inline[traces], stacks.crossline[traces]]
-    )
+    lines = np.column_stack([stacks.inline[traces], stacks.crossline[traces]])
+    return gather / gain[:, traces].T, lines
 
 
 def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
@@ -226,16 +225,16 @@ def _checked_labels(labels: Any, nt0: int, names: Any) -> Array:
     return codes
 
 
-def _check_met(names: Sequence[str] | None, wells: dict[str, FieldWell], time: Array) -> None:
+def _check_met(names: list[str], wells: dict[str, FieldWell], time: Array) -> None:
     """Refuse a facies that no well met, or none with a shear log."""
     labels = np.array([well.facies(time) for well in wells.values()])
     logs = field_logs(wells, time)
     sheared = labels[~np.isnan([log[:, 1] for log in logs.values()])]
     for fine in (well.fine_logs for well in wells.values() if well.fine_logs is not None):
-        within = (fine.time > 2 * time[0] - time[1]) & (fine.time <= time[-1])
+        within = within_samples(fine.time, time)
         labels = np.append(labels, fine.labels[within])
         sheared = np.append(sheared, fine.labels[within & (fine.logs > 0).all(axis=1)])
-    for k, name in enumerate(() if names is None else names):
+    for k, name in enumerate(names):
         if k not in sheared:
             where = (
                 ", where it has a shear log. Label it -1, and leave" if k in labels else ". Leave"

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from ..wells import (
     time_axis,
     well_report,
 )
+from ._drawn import survey_folder
 from ._gain import checked_stacks
 
 _HONOURED = (
@@ -199,10 +199,12 @@ def _in_survey(
 ) -> tuple[Volumes, list[Site]]:
     """Return the survey's files, and what it has at the wells."""
     run = survey._run if isinstance(survey, SurveyResult) else None
-    volumes = Volumes(survey.paths["vp"].parent if run else Path(survey).expanduser())
+    volumes = Volumes(survey_folder(survey))
     if run and run.is_current():
         _refuse("a SurveyResult, which remembers its own", m0=m0, stacks=stacks, wav=wav)
         return volumes, [run.site(place, volumes.model(place)) for place in positions]
-    stale = ("the survey's files have changed since the call, so only its folder was used.",)
     sites = volumes.sites(positions, m0, stacks, wav)
-    return volumes, [replace(site, notes=stale * bool(run) + site.notes) for site in sites]
+    if run:
+        stale = "the survey's files have changed since the call, so only its folder was used."
+        sites = [replace(site, notes=(stale, *site.notes)) for site in sites]
+    return volumes, sites

@@ -13,7 +13,7 @@ from ._evidence import Evidence
 from ._reservoirs import FluidLog, Reservoirs
 
 # In m. Depths in two wells agree to about this. A contact bracketed so closely counts as logged.
-SAME_DEPTH = 3.0
+_SAME_DEPTH = 3.0
 Key = tuple[str, str]
 
 
@@ -58,6 +58,7 @@ class Filling:
             rho = dict(zip(prior.names, means[:, 2], strict=True))
             for added in added_fluids(prior):
                 if added.rock in fluids and added.name not in fluids:
+                    # It goes before the first that is heavier, or else last.
                     heavier = [rho.get(name, -np.inf) > rho[added.name] for name in fluids]
                     fluids.insert([*heavier, True].index(True), added.name)
         return fluids
@@ -97,11 +98,14 @@ class Contacts(MutableMapping[Key, Contact]):
         self, filling: Filling, fluids: list[str], zones: Reservoirs, wells: dict[str, FluidLog]
     ) -> None:
         self._filling, self._fluids, self._logged = filling, fluids, {}
-        along = {name: zones.along(column) for name, column in wells.items()}
+        along = {name: zones.along(well) for name, well in wells.items()}
         for z, zone in enumerate(zones.names):
-            met = {n: (c.depth, np.where(along[n] == z, c.fluid, -1)) for n, c in wells.items()}
+            met = {
+                name: (wells[name].depth, np.where(along[name] == z, wells[name].fluid, -1))
+                for name in sorted(wells)
+            }
             for k, fluid in enumerate(fluids[:-1]):
-                self._logged[zone, fluid] = _from_wells(dict(sorted(met.items())), k, fluids)
+                self._logged[zone, fluid] = _from_wells(met, k)
 
     def __getitem__(self, key: Key) -> Contact:
         known = self._logged[self._checked(key)]
@@ -119,15 +123,17 @@ class Contacts(MutableMapping[Key, Contact]):
             raise ValueError(f"{label} is {value!r}. Give a depth in m, or that and its deviation.")
         for other in self._fluids[:-1]:
             theirs, way = self[zone, other], self._fluids.index(fluid) - self._fluids.index(other)
-            fixed = theirs.logged or (zone, other) in self._filling.stated
-            bound = theirs.depth if fixed else theirs.limits[0] if way > 0 else None
+            if theirs.logged or (zone, other) in self._filling.stated:
+                bound = theirs.depth
+            else:  # A free contact can move, but not above the deepest that a well met its fluid.
+                bound = theirs.limits[0] if way > 0 else None
             if bound is not None and way * (numbers[0] - bound) < 0:
                 raise ValueError(
                     f"{label} is {numbers[0]:g} m, and the {other} reaches {bound:.0f} m. The "
                     "lighter fluid must lie above: set that contact first."
                 )
         top, base = self._logged[key].limits
-        if not top - SAME_DEPTH <= numbers[0] <= base + SAME_DEPTH:
+        if not top - _SAME_DEPTH <= numbers[0] <= base + _SAME_DEPTH:
             warn(
                 f"{label} is {numbers[0]:g} m, and the wells put it between {top:.0f} and "
                 f"{base:.0f} m. It is used as it is: check that it is in m below their datum."
@@ -158,7 +164,7 @@ class Contacts(MutableMapping[Key, Contact]):
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def _from_wells(wells: dict[str, tuple[Array, Any]], k: int, fluids: list[str]) -> Contact:
+def _from_wells(wells: dict[str, tuple[Array, Any]], k: int) -> Contact:
     """Return the base of fluid ``k``, given each well's depths and its fluids within one zone."""
     down_to, up_to = {}, {}
     for name, (depth, fluid) in wells.items():
@@ -171,9 +177,9 @@ def _from_wells(wells: dict[str, tuple[Array, Any]], k: int, fluids: list[str]) 
     logged = {
         name: (down_to[name] + up_to[name]) / 2
         for name in down_to
-        if up_to.get(name, np.inf) - down_to[name] <= SAME_DEPTH
+        if up_to.get(name, np.inf) - down_to[name] <= _SAME_DEPTH
     }
-    shallow = {name: depth for name, depth in up_to.items() if depth < top - SAME_DEPTH}
+    shallow = {name: depth for name, depth in up_to.items() if depth < top - _SAME_DEPTH}
     base = min((max(up_to[name], top) for name in up_to if name not in shallow), default=np.inf)
     if any(name in down_to for name in shallow):
         # Each well that met the fluid speaks for the traces around it.

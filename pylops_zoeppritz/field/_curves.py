@@ -67,7 +67,7 @@ def well_curve(
     units = {well: logs[well].units.get(own, "%" * ("%" in own)) for well, own in spelled.items()}
     name, wells = next(iter(spelled.values())), {}
     for well, scale in _scales(name, values, units, fraction).items():
-        labels = _labels(logs[well], evidence.wells[well].labels, evidence.time)
+        labels = evidence.wells[well].fine_labels(evidence.time)
         named = np.where(labels < len(evidence.facies), labels, -1)
         wells[well] = WellCurve(logs[well], scale * values[well], named)
     return Curve(name, wells, list(evidence.facies), evidence.time)
@@ -78,16 +78,17 @@ def scored_curves(evidence: Evidence, names: str | Iterable[str] | None) -> list
     if names is not None:
         listed = names if np.iterable(names) and not isinstance(names, str) else [names]
         return [well_curve(evidence, name, "An item of curves") for name in listed]
-    kinds = [_PART_OF_ROCK, *[_SATURATION] * bool(evidence.facies)]
-    holders = dict[str, list[str]]()
+    kinds = [_PART_OF_ROCK, _SATURATION] if evidence.facies else [_PART_OF_ROCK]
+    spellings, ambiguous = dict[str, list[str]](), set()
     for logs in _time_logs(evidence).values():
         keys = list(map(curve_key, logs.curves))
         for key, (name, values) in zip(keys, logs.curves.items(), strict=True):
             if keys.count(key) > 1:  # It is the user's to choose between them.
-                holders.setdefault(key, []).append("")
+                ambiguous.add(key)
             elif any(kind.fullmatch(key) for kind in kinds) and np.isfinite(values).any():
-                holders.setdefault(key, []).append(name)
-    return [well_curve(evidence, own[0]) for own in holders.values() if own[1:] and all(own)]
+                spellings.setdefault(key, []).append(name)
+    shared = [own for key, own in spellings.items() if len(own) > 1 and key not in ambiguous]
+    return [well_curve(evidence, own[0]) for own in shared]
 
 
 def _time_logs(evidence: Evidence) -> dict[str, TimeLogs]:
@@ -136,11 +137,3 @@ def _scales(
         scales[well] = 0.01 if per_cent else 1.0
     agreed = len(set(scales.values())) == 1 and not fraction
     return dict.fromkeys(values, 1.0) if agreed else scales
-
-
-def _labels(logs: TimeLogs, given: Array | None, time: Array) -> Array:
-    """Return the facies at each time of the logs, from any ``given`` on the seismic samples."""
-    if given is None:
-        return np.full(len(logs.time), -1.0) if logs.labels is None else logs.labels
-    edges = np.r_[2 * time[0] - time[1], time]
-    return np.asarray(np.r_[-1, given, -1][np.searchsorted(edges, logs.time)])

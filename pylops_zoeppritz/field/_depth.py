@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -70,40 +70,37 @@ def speed_above(time: Array, depth: Array, horizon: float) -> float:
     return float(2 * np.ptp(np.interp(ends, time, depth)) / np.ptp(ends))
 
 
-class Surface(NamedTuple):
-    """The depth of a horizon between wells: a Gaussian process about one speed."""
+def surface_draws(
+    wells: Array, picks: Array, depths: Array, speed: float, places: Array, times: Array, count: int
+) -> Array:
+    """Return ``(n, count)`` equally likely depths of a horizon, in pairs about the best one.
 
-    places: Array  # (nwells, 2), in m.
-    times: Array  # Of the horizon at the wells.
-    depths: Array
-    speed: float
+    It is a Gaussian process about one speed. It has ``picks`` and ``depths`` at the ``wells``, and
+    ``times`` at the ``places``. Both kinds of position are ``(n, 2)``, in m.
+    """
+    relief, known = (speed / 2 * (t - picks.mean()) for t in (times, picks))
+    level = float(np.abs(depths).mean())
+    speeds = _paired(np.random.default_rng(0).standard_normal((count + 1) // 2), count)
 
-    def draws(self, places: Array, times: Array, count: int) -> Array:
-        """Return ``(n, count)`` equally likely depths. They come in pairs about the best one."""
-        relief, known = (self.speed / 2 * (t - self.times.mean()) for t in (times, self.times))
-        level = float(np.abs(self.depths).mean())
+    def covariance(to: Array, heights: Array) -> Array:
+        apart = cdist(to, wells)
+        smooth = sum((share * level) ** 2 * _matern(apart / r) for r, share in (_DRIFT, _WANDER))
+        # The last term is the mean depth, of which nothing is known.
+        return np.asarray(smooth + _SPEED_DOUBT**2 * np.outer(heights, known) + level**2)
 
-        def covariance(to: Array, heights: Array) -> Array:
-            apart = cdist(to, self.places)
-            smooth = sum(
-                (share * level) ** 2 * _matern(apart / r) for r, share in (_DRIFT, _WANDER)
-            )
-            # The last term is the mean depth, of which nothing is known.
-            return np.asarray(smooth + _SPEED_DOUBT**2 * np.outer(heights, known) + level**2)
+    def unconditioned(at: Array, heights: Array) -> Array:
+        at = at - wells.mean(axis=0)
+        smooth = sum(share * level * _waves(at, r, count) for r, share in (_DRIFT, _WANDER))
+        return np.asarray(smooth + _SPEED_DOUBT * np.outer(heights, speeds))
 
-        def unconditioned(at: Array, heights: Array) -> Array:
-            at = at - self.places.mean(axis=0)
-            smooth = sum(share * level * _waves(at, r, count) for r, share in (_DRIFT, _WANDER))
-            return np.asarray(smooth + _SPEED_DOUBT * np.outer(heights, _normals(count)))
-
-        # Twin wells may differ by the error of a depth, about half a metre.
-        inverse = np.linalg.inv(covariance(self.places, known) + 0.25 * np.eye(len(known)))
-        weights = covariance(places, relief) @ inverse
-        misfit = self.depths - self.depths.mean() - known
-        size = np.sqrt((_PRIOR_WELLS + misfit @ inverse @ misfit) / (_PRIOR_WELLS + len(known) - 1))
-        errors = unconditioned(places, relief) - weights @ unconditioned(self.places, known)
-        best = self.depths.mean() + relief + weights @ misfit
-        return np.asarray(best[:, None] + size * errors)
+    # Twin wells may differ by the error of a depth, about half a metre.
+    inverse = np.linalg.inv(covariance(wells, known) + 0.25 * np.eye(len(known)))
+    weights = covariance(places, relief) @ inverse
+    misfit = depths - depths.mean() - known
+    size = np.sqrt((_PRIOR_WELLS + misfit @ inverse @ misfit) / (_PRIOR_WELLS + len(known) - 1))
+    errors = unconditioned(places, relief) - weights @ unconditioned(wells, known)
+    best = depths.mean() + relief + weights @ misfit
+    return np.asarray(best[:, None] + size * errors)
 
 
 def map_draws(given: DepthMap, lines: Array, places: Array, count: int) -> Array:
@@ -128,11 +125,8 @@ def _matern(distance: Array) -> Array:
 
 
 def _paired(half: Array, count: int) -> Array:
+    """Follow each draw along the last axis by its opposite."""
     return np.stack([half, -half], axis=-1).reshape(*half.shape[:-1], -1)[..., :count]
-
-
-def _normals(count: int) -> Array:
-    return _paired(np.random.default_rng(0).standard_normal((count + 1) // 2), count)
 
 
 def _waves(places: Array, reach: float, count: int) -> Array:

@@ -1,7 +1,7 @@
 """The draws of the facies, alike from a result in memory and from a survey's folder."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -47,6 +47,12 @@ def survey_folder(survey: Any) -> Path:
         )
     path = survey.paths["vp"].parent if isinstance(survey, SurveyResult) else survey
     return Path(path).expanduser()
+
+
+def units_of(result: Result) -> Sequence[str]:
+    """Return those of a result's velocities and density, judged by about a hundred traces."""
+    model = flatten_traces(result.model)
+    return model_units(model[:, :, :: model.shape[2] // 100 + 1], result.prior)
 
 
 def facies_numbers(facies: Any, names: list[str]) -> list[int]:
@@ -114,7 +120,7 @@ def _in_memory(result: Result, time: Any) -> Drawn:
         spatdims,
         lambda: ((some, draws[:, :, some].T) for some in split(model.shape[2], 256)),
         lambda traces: model[:, 0, traces],
-        model_units(model[:, :, :: model.shape[2] // 100 + 1], result.prior)[0],
+        units_of(result)[0],
         result.release,
     )
 

@@ -1,28 +1,22 @@
 """A field's wells beside their gathers, and what all of them, or all but one, can tell."""
 
-import copy
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Advance, Array, corresponding, progress, si_if_possible, unseen, weight_array
+from .._support import Advance, Array, corresponding, si_if_possible, unseen
 from ..inversion import (
     FEWEST_LABELS,
     FaciesPrior,
     Noise,
     Prior,
-    Result,
     ThinRock,
     added_fluids,
     as_one_rock,
-    invert,
-    usual_weight,
-    with_rock,
     with_thin_rocks,
 )
 from ..operators import mean_period
@@ -32,27 +26,18 @@ from ..wells import (
     Tie,
     TiedWells,
     TimeLogs,
-    WellReport,
     Zones,
-    facies_problems,
-    facies_scores,
     log_blur,
     logs_on,
     moved_labels,
-    site_in,
-    well_report,
+    resampled,
     with_wells,
 )
-from ._thin_beds import is_thin, measured, with_hosts
+from ._thin_beds import is_thin, thin_rock, with_hosts
 
 # So many wells surround another, and screen those beyond from its kriging.
 _NEIGHBOURS = 6
 STEPS = 3  # A well is scanned, helps to shape the wavelets, and joins the background and the prior.
-_FACIES_FIGURES = ("overlap", "logged_thickness", "thickness", "thickness_p90", "thickness_p10")
-# It scores more of a fold, given the hidden well's name, all ties and the result, and gives notes.
-FoldScorer = Callable[[str, dict[str, Tie], Result], list[str]]
-# It gives a fold's result the contacts of the other wells, whose ties alone it is given.
-FoldRevision = Callable[[str, dict[str, Tie], Result], Result]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +58,14 @@ class FieldWell:
     def facies(self, time: Array, shift: float = 0.0) -> Array:
         """Return its ``(nt0,)`` labels, delayed by ``shift`` seconds, and -1 where unknown."""
         return moved_labels(self.logs, self.labels, time, shift)
+
+    def fine_labels(self, time: Array) -> Array:
+        """Return its facies at each time of its `TimeLogs`, and -1 where unknown."""
+        logs: TimeLogs = self.logs
+        if self.labels is None:
+            return np.full(len(logs.time), -1.0) if logs.labels is None else logs.labels
+        edges = np.r_[2 * time[0] - time[1], time]  # A sample ends at its time.
+        return np.asarray(np.r_[-1, self.labels, -1][np.searchsorted(edges, logs.time)])
 
     def place(self, logs: Array) -> Array:
         """Return its line numbers halfway down its logs."""
@@ -110,10 +103,11 @@ class Evidence:
     facies: list[str] = field(default_factory=list)  # Their names, if facies are wanted.
     wanted: NDArray[np.bool_] | bool = True  # False for samples that ties must leave out.
     fluids: list[str] = field(default_factory=list)  # The facies that are one rock.
-    _built: list[Background] = field(default_factory=list, init=False)
+    # The first background that was built, with the logs that it has.
+    _built: list[tuple[Background, dict[str, Array]]] = field(default_factory=list, init=False)
 
     @cached_property
-    def _tied(self) -> TiedWells:
+    def tied(self) -> TiedWells:
         """The wells' gathers and logs, ready to be tied together or with one left out."""
         gathers = [well.gather for well in self.wells.values()]
         logs = [well.logs for well in self.wells.values()]
@@ -134,7 +128,7 @@ class Evidence:
         """
         names = [name for name in self.wells if name != without]
         index = None if without is None else list(self.wells).index(without)
-        ties = dict(zip(names, self._tied.ties(index, advance), strict=True))
+        ties = dict(zip(names, self.tied.ties(index, advance), strict=True))
         advance(len(names))
         background = self.background_of({name: tie.logs for name, tie in ties.items()})
         logs = np.stack([tie.logs for tie in ties.values()], axis=2)
@@ -143,10 +137,11 @@ class Evidence:
         if not self.facies:
             prior = _gaussian_prior(ties, logs, smooth)
         else:
-            labels = np.column_stack([self.labels(name, tie) for name, tie in ties.items()])
+            moved = [self.wells[name].facies(self.time, tie.shift) for name, tie in ties.items()]
             learn = self._facies_prior if without is None else self._fold_prior
-            prior = learn(ties, logs, smooth, labels, self.facies)
-            prior = as_one_rock(prior, self.fluids) if isinstance(prior, FaciesPrior) else prior
+            prior = learn(ties, logs, smooth, np.column_stack(moved), self.facies)
+        if isinstance(prior, FaciesPrior):
+            prior = as_one_rock(prior, self.fluids)
         # What a well in bad hole leaves of its gather is the error of its logs, not noise.
         noise = Noise.from_ties([tie for tie in ties.values() if tie.trusted])
         advance(len(names))
@@ -168,7 +163,7 @@ class Evidence:
     def _thin_rocks(self, ties: dict[str, Tie], labels: Array) -> list[ThinRock]:
         """Measure those of the field's thin rocks that these wells met."""
         wells = [(self.wells[name].fine_logs, tie.shift) for name, tie in ties.items()]
-        found = (measured(k, self.facies[k], wells, labels, self.time) for k in self._thin)
+        found = (thin_rock(k, self.facies[k], wells, labels, self.time) for k in self._thin)
         return [rock for rock in found if rock is not None]
 
     @cached_property
@@ -187,7 +182,7 @@ class Evidence:
         numbers = [labels == self.facies.index(name) for name in thick]
         codes = np.where((logs > 0).all(axis=1), np.select(numbers, range(len(thick)), -1), -1)
         # A well with no labels, or no shear log, tells nothing of the facies' rocks.
-        used, tops, period = (codes >= 0).any(axis=0), None, _period(ties)
+        used, tops, period = (codes >= 0).any(axis=0), None, tied_period(ties)
         logs, smooth, codes = logs[..., used], smooth[..., used], codes[:, used]
         if self.zones is not None:
             tops = np.column_stack([self.horizons_at(self.wells[name]) for name in ties])[:, used]
@@ -214,25 +209,26 @@ class Evidence:
         tops = (tops - self.time[0]) / (self.time[1] - self.time[0])
         return np.asarray(tops[np.arange(len(tops)), np.abs(tops - samples).argmin(axis=1)])
 
-    def labels(self, name: str, tie: Tie) -> Array:
-        """Return a well's facies, moved as its tie moved its logs."""
-        return self.wells[name].facies(self.time, tie.shift)
-
     def background_of(self, logs: dict[str, Array]) -> Background:
         """Return the background of some wells, given their tied logs."""
+        if self._built and _same_logs(logs, self._built[0][1]):
+            return self._built[0][0]
         places = [self.wells[name].place(log) for name, log in logs.items()]
         upright = {name: self._upright(self.wells[name], log) for name, log in logs.items()}
         if self._built:  # Horizons and velocities are slow to check.
-            return with_wells(self._built[0], upright, places)
-        self._built.append(Background(self.time, upright, positions=places, **self.background))
-        return self._built[0]
+            return with_wells(self._built[0][0], upright, places)
+        background = Background(self.time, upright, positions=places, **self.background)
+        self._built.append((background, {name: log.copy() for name, log in logs.items()}))
+        return background
 
     def impedance_offsets(self, logs: dict[str, Array]) -> dict[str, float]:
         """Return each well's mean ln(impedance) over the background of its nearest neighbours."""
         known = {name: ~np.isnan(log[:, ::2]).any(axis=1) for name, log in logs.items()}
         places = {name: self.wells[name].place(logs[name]) for name in logs if known[name].any()}
+        if len(places) < 2:
+            return {}
         offsets = {}
-        for name, place in places.items() if len(places) > 1 else ():
+        for name, place in places.items():
             # Wells that are logged at the same times come first.
             ranked = sorted(
                 (not (known[name] & known[other]).any(), np.hypot(*(at - place)), other)
@@ -255,83 +251,21 @@ class Evidence:
         tops = self.zones("the well", np.vstack([well.lines, well.place(logs)]))
         times = np.diag(corresponding(self.time, tops[:, :-1], tops[:, -1]))
         order = np.argsort(times, kind="stable")
-        columns = [np.interp(self.time, times[order], x[order], np.nan, np.nan) for x in logs.T]
-        return np.column_stack(columns)
+        return resampled(logs[order], times[order], self.time)
 
-    def blind_test(
-        self,
-        options: dict[str, Any],
-        prior: Any = None,
-        also: FoldScorer | None = None,
-        revise: FoldRevision | None = None,
-    ) -> WellReport:
-        """Invert each well's gather with what the others tell, and score it.
 
-        Each fold gets the fluids that were added to the field's ``prior``.
-        """
-        if len(self.wells) < 2:
-            raise ValueError("There is one well, and a blind test needs two. Use check_wells.")
-        logs = field_logs(self.wells, self.time)
-        if len(sheared := [name for name, log in logs.items() if (log[:, 1] > 0).any()]) == 1:
-            raise ValueError(
-                f"Only well {sheared[0]} has a shear log, so the others cannot do without it, and "
-                "a blind test needs two such wells. Use check_wells."
-            )
-        if options.get("gain") is not None:
-            raise TypeError(
-                "A blind test takes no gain, since its ties need it too. Pass it to calibrate, "
-                "or divide the gathers by it."
-            )
-        evidence, weights = self, options.get("weights")
-        if weights is not None:
-            shape = next(iter(self.wells.values())).gather.shape
-            weights = weight_array("weights", weights, shape)
-            evidence = replace(self, wanted=np.broadcast_to(weights > 0, shape))
-        scored, sites, figures = {}, [], []
-        names = self._scored_facies(options, prior)
-        show, options = options.get("show", False), options | {"show": False}
-        wells = progress(self.wells.items(), "Blind test", len(self.wells), "well", show)
-        for k, (name, well) in enumerate(wells):
-            learnt = evidence.learn(without=name)
-            tie, fold = evidence._tied.aligned(k, learnt.wav), _with_fluids(learnt.prior, prior)
-            given = assumed(learnt.noise, fold, options, usual_weight(weights))
-            result, scored[name] = self._inverted(well, learnt, given), tie.logs
-            site = site_in(result)
-            result = revise(name, learnt.ties, result) if revise else result
-            if names:
-                dt, labels = self.time[1] - self.time[0], self.labels(name, tie)
-                scores, notes = facies_scores(result, labels, names, dt)
-                problems = facies_problems(result, labels, names, scores, learnt.wav, dt)
-                site = replace(site, notes=(*site.notes, *notes), problems=tuple(problems))
-                figures.append(scores)
-            notes = also(name, learnt.ties | {name: tie}, result) if also else []
-            sites.append(replace(site, notes=(*site.notes, *notes)))
-        report = well_report(scored, sites, self.time)
-        if not names:
-            return report
-        labels = np.concatenate([well.facies(self.time) for well in self.wells.values()])
-        commonest = int(np.bincount(labels[labels >= 0].astype(int)).argmax())
-        kept = np.delete(figures, commonest, axis=2).swapaxes(0, 1)
-        found: dict[str, Any] = dict(zip(_FACIES_FIGURES, kept, strict=True))
-        return replace(report, facies=names[:commonest] + names[commonest + 1 :], **found)
+def _same_logs(one: dict[str, Array], other: dict[str, Array]) -> bool:
+    if list(one) != list(other):
+        return False
+    return all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)
 
-    def _scored_facies(self, options: dict[str, Any], prior: Any) -> list[str]:
-        """Return the labels' names and then any added ones, or none if options rule facies out."""
-        given = options.get("prior")
-        if not self.facies or isinstance(given, Prior) or options.get("regularization") is not None:
-            return []
-        added = given.names if isinstance(given, FaciesPrior) else [f.name for f in _fluids(prior)]
-        return list(dict.fromkeys([*self.facies, *added]))
 
-    def _inverted(self, well: FieldWell, learnt: Learnt, options: dict[str, Any]) -> Result:
-        """Invert one well's gather with what was learnt, and the background along its path."""
-        m0, doubt = well.along(learnt.background.at), well.along(learnt.background.covariance)
-        given: dict[str, Any] = {"m0_covariance": doubt} | options
-        if has_zones(given.get("prior")) and self.zones is not None:
-            given.setdefault("horizons", self.horizons_at(well))
-        with warnings.catch_warnings():  # A fold may lack a facies, and the report then says so.
-            warnings.filterwarnings("ignore", "The facies explain the data much worse")
-            return invert(well.gather, self.theta, learnt.wav, m0, **given)
+def kept_logs(wells: NamedWells, time: Array) -> dict[str, Any]:
+    """Put logs on ``time``, but for `TimeLogs`, which move by part of a sample without blurring."""
+    sampled = logs_on(wells, time, time)
+    return {
+        name: log if hasattr(log, "sampled") else sampled[name] for name, log in wells.logs.items()
+    }
 
 
 def field_logs(wells: dict[str, FieldWell], time: Array) -> dict[str, Array]:
@@ -339,42 +273,25 @@ def field_logs(wells: dict[str, FieldWell], time: Array) -> dict[str, Array]:
     return logs_on(NamedWells({name: well.logs for name, well in wells.items()}), time, time)
 
 
-def _period(ties: dict[str, Tie]) -> float:
+def tied_period(ties: dict[str, Tie]) -> float:
     """Return that of the wavelets that some ties share, in samples."""
     return mean_period(next(iter(ties.values())).wav.T)
 
 
 def _gaussian_prior(ties: dict[str, Tie], logs: Array, smooth: Array) -> Prior:
     sheared = (logs > 0).all(axis=1).any(axis=0)
-    return Prior.from_well(logs[..., sheared], smooth[..., sheared], period=_period(ties))
+    return Prior.from_well(logs[..., sheared], smooth[..., sheared], period=tied_period(ties))
 
 
-def _fluids(prior: Any) -> list[Any]:
+def facies_of(prior: Any) -> list[str]:
+    """Return the names of a prior's facies, if it has any."""
+    return list(prior.names) if isinstance(prior, FaciesPrior) else []
+
+
+def fluids_of(prior: Any) -> list[Any]:
+    """Return what `with_fluid` added to a prior, if it has facies."""
     return added_fluids(prior) if isinstance(prior, FaciesPrior) else []
-
-
-def _with_fluids(fold: Prior | FaciesPrior, whole: Any) -> Prior | FaciesPrior:
-    """Add the fluids of the ``whole`` field's prior that a fold lacks, where it has their rock."""
-    with warnings.catch_warnings():  # Any doubt was given when they were first added.
-        warnings.simplefilter("ignore")
-        for fluid in _fluids(whole):
-            names = fold.names if isinstance(fold, FaciesPrior) else []
-            if fluid.rock in names and fluid.name not in names:
-                fold = with_rock(cast(FaciesPrior, fold), fluid)
-    return fold
 
 
 def has_zones(prior: Any) -> bool:
     return isinstance(prior, FaciesPrior) and prior.zone_tops is not None
-
-
-def assumed(noise: Noise, prior: Any, options: dict[str, Any], weight: float) -> dict[str, Any]:
-    """Add the wells' noise and prior to options that give none. ``weight`` is the usual one."""
-    chosen, added = {key for key, value in options.items() if value is not None}, dict[str, Any]()
-    if not chosen & {"noise", "snr", "noise_std", "regularization"}:
-        # Ties see the data as they are, but invert takes the noise of the weighted data.
-        added["noise"] = copy.copy(noise)
-        added["noise"].std = noise.std * weight
-    if not chosen & {"prior", "regularization"}:
-        added["prior"] = prior
-    return options | added

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -11,29 +11,28 @@ from numpy.typing import ArrayLike
 
 from .._support import Array, thread_count
 from ..inversion import FaciesPrior, Noise, Places, Prior, Result, guarded, usual_weight
-from ..io import SeismicFiles, Stacks, location_keys, places_of, save_stacks, with_xy_unit
-from ..operators import angle_ranges
-from ..survey import (
-    Revision,
-    SurveyResult,
-    gain_at_traces,
-    invert_stacks,
-    invert_survey,
-    revise_result,
-    sole_use,
-)
+from ..io import SeismicFiles, Stacks, places_of, save_stacks, with_xy_unit
+from ..survey import Revision, SurveyResult, invert_stacks, invert_survey, revise_result, sole_use
 from ..wells import Background, Tie, WellReport
+from ._blind_test import blind_report
 from ._contacts import Contacts, Filling
 from ._curves import scored_curves, well_curve
-from ._evidence import Evidence, assumed, has_zones
+from ._evidence import Evidence, facies_of, has_zones
 from ._honour import Honouring
 from ._levelling import Levelling
+from ._options import (
+    assumed,
+    in_file_order,
+    physics,
+    picks_of,
+    prior_of_call,
+    stated,
+    wants_honouring,
+)
 from ._pore_volume import pore_volume
-from ._properties import blind_test_with_curves, curves_among, predict, survey_with_curves
-from ._storage import load_tree, save_tree
+from ._properties import predict, take_curves, with_curves
+from ._storage import load_parts, save_field
 from ._thickness import Thickness
-
-_STORED = ("gain", "wav", "noise", "prior", "background", "ties", "xy_unit", "_filling")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -94,13 +93,7 @@ class Field:
         """
         if getattr(result, "places", None) is None:
             raise TypeError("result has no places. Pass that of field.invert().")
-        return self._levels().depth(cast(Places, result.places), result.model)
-
-    def _levels(self, prior: Any = None) -> Levelling:
-        if self._filling is None:
-            raise ValueError("The field has no contacts. Pass fluids= to calibrate.")
-        places = places_of(with_xy_unit(self.stacks, self.xy_unit))
-        return Levelling(self._filling, self._evidence, self.ties, prior or self.prior, places)
+        return self._levels().depths(cast(Places, result.places)).best(result.model)
 
     @property
     def wells(self) -> dict[str, tuple[int, int, Tie]]:
@@ -151,16 +144,18 @@ class Field:
         -------
         SurveyResult
         """
-        if curves_among(self._evidence, options):
-            return survey_with_curves(self, self._evidence, out, options)
+        prior = prior_of_call(options, self.prior)
+        curves = take_curves(options, self._evidence, self.ties, prior, out)
         stacks, revisions = with_xy_unit(self.stacks, self.xy_unit), self._revisions(options)
         given: dict[str, Any] = self._options(options) | {"_revisions": revisions}
         if isinstance(stacks, SeismicFiles):
-            return invert_survey(stacks, out=out, **given)
-        given, overwrite = _in_file_order(stacks, given), options.get("overwrite", False)
-        with sole_use(out) as claim:  # Another run may be reading the stacks that are there.
-            files = save_stacks(stacks, claim.out / "stacks", overwrite=overwrite)
-            return invert_survey(files, out=claim, **given)
+            survey = invert_survey(stacks, out=out, **given)
+        else:
+            given, overwrite = in_file_order(stacks, given), options.get("overwrite", False)
+            with sole_use(out) as claim:  # Another run may be reading the stacks that are there.
+                files = save_stacks(stacks, claim.out / "stacks", overwrite=overwrite)
+                survey = invert_survey(files, out=claim, **given)
+        return with_curves(survey, curves) if curves else survey
 
     def predict(self, result: Result | SurveyResult | str | os.PathLike[str], curve: str) -> Array:
         """Predict a curve of the wells, such as porosity, from the facies and the elastic model.
@@ -231,7 +226,8 @@ class Field:
         A facies from ``with_fluid`` has the porosity of its rock, and needs ``water`` as a number.
         See :doc:`/properties`.
         """
-        ends = self._horizon(top, "top"), self._horizon(base, "base")
+        horizons = self._evidence.background["horizon"]
+        ends = picks_of(top, horizons, "top"), picks_of(base, horizons, "base")
         given = facies, porosity, water, fvf, ends, vp_unit
         return pore_volume(self._evidence, self.ties, self.prior, result, *given)
 
@@ -265,78 +261,66 @@ class Field:
         A problem says that *the facies are wrong* if over half a period of one is predicted at a
         well that has none, or if the high case is under half of a logged bed that thick.
         """
-        revise = None
-        if self._wants_contacts(options):
-            revise = partial(self._levels(options.get("prior")).in_fold, self._evidence)
-        given, scored = _physics(options) | options, scored_curves(self._evidence, curves)
-        return blind_test_with_curves(self._evidence, given, self.prior, scored, revise)
+        levelling, scored = self._wanted_levels(options), scored_curves(self._evidence, curves)
+        given = physics(options) | options
+        return blind_report(self._evidence, given, self.prior, scored, levelling)
 
     def _revisions(self, options: dict[str, Any]) -> list[Revision]:
-        """Take their own options from a call's, and return what revises its answer, in order."""
+        """Take their own options out of a call's, and return what revises its answer, in order."""
         revisions: list[Revision] = []
-        honour = options.pop("honour_wells", None)
-        if honour is None:  # A call that states its whole objective gets that objective's answer.
-            stated = {name for name, value in options.items() if value is not None}
-            has_both = "prior" in stated and stated & {"noise", "snr", "noise_std"}
-            honour = not (has_both or "regularization" in stated)
-        if not isinstance(honour, bool | np.bool_):
-            raise TypeError(f"honour_wells is {honour!r}. Pass True or False.")
-        if honour and (trusted := {name: tie for name, tie in self.ties.items() if tie.trusted}):
+        trusted = {name: tie for name, tie in self.ties.items() if tie.trusted}
+        if wants_honouring(options) and trusted:
             revisions.append(Honouring(self._evidence, trusted))
-        if self._wants_contacts(options):
-            revisions.append(self._levels(options.get("prior")))
+        if levelling := self._wanted_levels(options):
+            revisions.append(levelling)
         return revisions
 
-    def _wants_contacts(self, options: dict[str, Any]) -> bool:
-        """Take that option from a call's, and check that the call will draw all of the fluids."""
-        prior = None if options.get("regularization") else options.get("prior") or self.prior
-        names = prior.names if isinstance(prior, FaciesPrior) else ()
+    def _levels(self, prior: Any = None) -> Levelling:
+        if self._filling is None:
+            raise ValueError("The field has no contacts. Pass fluids= to calibrate.")
+        places = places_of(with_xy_unit(self.stacks, self.xy_unit))
+        return Levelling(self._filling, self._evidence, self.ties, prior or self.prior, places)
+
+    def _wanted_levels(self, options: dict[str, Any]) -> Levelling | None:
+        """Take ``contacts`` out of a call's options, and check that it will draw all the fluids."""
+        prior = prior_of_call(options, self.prior)
+        names = facies_of(prior)
         wanted = options.pop("contacts", bool(names and self._filling))
         if not isinstance(wanted, bool | np.bool_):
             raise TypeError("contacts must be True or False. Set their depths in field.contacts.")
-        if wanted and (lacking := [f for f in self._levels(prior).fluids if f not in names]):
+        if not wanted:
+            return None
+        levelling = self._levels(prior)
+        if lacking := [fluid for fluid in levelling.fluids if fluid not in names]:
             raise ValueError(
-                f"fluids has {lacking[0]!r}, and the prior has {list(names)}. Add it, as in "
+                f"fluids has {lacking[0]!r}, and the prior has {names}. Add it, as in "
                 f"field.prior.with_fluid(sand, porosity=..., name={lacking[0]!r}), or pass "
                 "contacts=False."
             )
-        return bool(wanted)
+        return levelling
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
         """Complete a call's options with the field's wavelets, background, noise and so on."""
         lateral = "dip" if len(self.stacks.inline) > 1 else None
-        usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | _physics(options)
+        usual = {"wav": self.wav, "m0": self.background, "lateral": lateral} | physics(options)
         # As in invert, a noise that the caller states as white keeps the paper's objective.
-        white = any(options.get(n) is not None for n in ("snr", "noise_std", "regularization"))
-        if options.get("robust") is None:
+        white = stated(options, "snr", "noise_std", "regularization")
+        if not stated(options, "robust"):
             options = options | {"robust": not white}
         weights = options.get("weights")
         on_disk = weights is None or isinstance(weights, SeismicFiles)
         weight = usual_weight(None if on_disk else np.asarray(weights))
         given: dict[str, Any] = usual | assumed(self.noise, self.prior, options, weight)
-        if not white and any(options.get(n) is None for n in ("noise", "prior")):
+        if not white and not (stated(options, "noise") and stated(options, "prior")):
             given["lateral"] = guarded(given["lateral"])
-        if has_zones(given.get("prior")):
-            given.setdefault("horizons", self._evidence.background["horizon"])
-        gain = options.get("gain", True)
-        if isinstance(gain, bool):
-            gain = self.gain if gain else None
-        given["gain"] = gain
-        if isinstance(given.get("window"), list | tuple):
-            given["window"] = tuple(map(self._horizon, given["window"]))
-        return given
-
-    def _horizon(self, end: Any, argument: str = "window") -> Any:
-        """Return the picks of a window's end that names a horizon, and any other end as it is."""
         horizons = self._evidence.background["horizon"]
-        if not isinstance(end, str):
-            return end
-        if not isinstance(horizons, Mapping) or end not in horizons:
-            known = list(horizons) if isinstance(horizons, Mapping) else []
-            raise ValueError(
-                f"{argument} has {end!r}. Give picks, a time, or a horizon of {known}."
-            )
-        return horizons[end]
+        if has_zones(given.get("prior")):
+            given.setdefault("horizons", horizons)
+        if isinstance(gain := given.setdefault("gain", True), bool):
+            given["gain"] = self.gain if gain else None
+        if isinstance(given.get("window"), list | tuple):
+            given["window"] = tuple(picks_of(end, horizons, "window") for end in given["window"])
+        return given
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Save all but the stacks, without pickle, for `load_field`.
@@ -353,13 +337,7 @@ class Field:
         The archive holds ``format``, ``version`` (2), plain arrays, and ``tree``: JSON text that
         names them. Version 1 has no units, contacts or curves.
         """
-        tree = {name: getattr(self, name) for name in _STORED}
-        given = {name: getattr(self._evidence, name) for name in ("wells", "theta", "time", "tie")}
-        tree["traces"] = location_keys(self.stacks.inline, self.stacks.crossline)
-        # The stacks place the traces, and come again with the file.
-        given |= {"background": self._evidence.background | {"survey": None}}
-        given |= {"facies": self._evidence.facies, "fluids": self._evidence.fluids}
-        save_tree(tree | {"evidence": given}, path, overwrite)
+        save_field(self, self._evidence, path, overwrite)
 
     @cached_property
     def _offsets(self) -> dict[str, float]:
@@ -380,34 +358,6 @@ class Field:
         return "\n".join([*lines, *map(repr, (self.noise, self.prior, self.background))])
 
 
-def _in_file_order(stacks: Stacks, options: dict[str, Any]) -> dict[str, Any]:
-    """Sort the options that have an axis of traces by line number, as files are."""
-    if (np.diff(angle_ranges("stacks.theta", stacks.theta).sum(axis=1)) < 0).any():
-        raise ValueError("stacks.theta does not ascend, as that of files does. Sort the stacks.")
-    order = np.argsort(location_keys(stacks.inline, stacks.crossline))
-    if (np.diff(order) > 0).all():
-        return options
-
-    def moved(value: Any) -> Any:
-        shape = np.shape(value) if isinstance(value, np.ndarray | list | tuple) else ()
-        return np.asarray(value)[..., order] if shape[2:][-1:] == order.shape else value
-
-    given = options | {n: moved(options[n]) for n in ("m0", "weights") if n in options}
-    if np.ndim(options.get("m0_covariance", 0)) > 3:
-        given["m0_covariance"] = moved(options["m0_covariance"])
-    if np.iterable(options.get("bounds")):
-        given["bounds"] = tuple(map(moved, options["bounds"]))
-    if options["gain"] is not None:
-        given["gain"] = gain_at_traces(options["gain"], stacks)[..., order]
-    return given
-
-
-def _physics(options: dict[str, Any]) -> dict[str, str]:
-    """Recorded data have the phase rotation, which only the exact coefficient can give."""
-    exact = options.get("reflectivity", "zoeppritz") == "zoeppritz"
-    return {"post_critical": "phase" if exact else "real"}
-
-
 def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> Field:
     """Load what `Field.save` saved, in this release or any earlier one.
 
@@ -425,22 +375,4 @@ def load_field(path: str | os.PathLike[str], stacks: Stacks | SeismicFiles) -> F
         raise TypeError(
             f"stacks is a {type(stacks).__name__}. Pass those of read_stacks or open_stacks."
         )
-    tree = load_tree(path)
-    given = tree.pop("evidence")
-    for name in ("time", "theta"):
-        theirs, ours = np.asarray(getattr(stacks, name)), given[name]
-        if theirs.shape != ours.shape or not np.allclose(theirs, ours):
-            raise ValueError(
-                f"stacks has {len(theirs)} of {name} from {theirs.min():g} to {theirs.max():g}, "
-                f"and {path} was calibrated with {len(ours)} from {ours.min():g} to "
-                f"{ours.max():g}. Open the stacks as they were then."
-            )
-    traces = tree.pop("traces")
-    if not np.array_equal(traces, location_keys(stacks.inline, stacks.crossline)):
-        raise ValueError(
-            f"The {len(stacks.inline)} traces of stacks are not the {len(traces)} that {path} has "
-            "a gain for, or not in their order. Open the stacks as they were then."
-        )
-    stacks = given["background"]["survey"] = with_xy_unit(stacks, tree.get("xy_unit"))
-    tree["xy_unit"] = stacks.xy_unit
-    return Field(stacks=stacks, **tree, _evidence=Evidence(**given))
+    return Field(**load_parts(path, stacks))

@@ -13,11 +13,11 @@ from ..inversion import DataSet, credit_from
 from ..io import SeismicFiles, Stacks, as_picks, open_stacks
 from ..survey import compact_cells, live_traces
 from ..wells import Zones, time_axis
+from ._lots import GOLDEN
 
-_BLOCK_SAMPLES = 500_000
+_BLOCK_SAMPLES = 500_000  # So many are read at once: 4 MB in double precision.
 _CELLS_PER_TRACE = 100  # Traces on a grid that is emptier than this are a crooked line.
 _SAMPLED_TRACES = 256  # So many, from all over the survey, give the spectrum of the data.
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 def estimate_gain(
@@ -97,10 +97,8 @@ def estimate_gain(
 
 def sampled_traces(stacks: Stacks | SeismicFiles) -> NDArray[np.intp]:
     """Choose traces by their distance from the middle, which no flip or transposition changes."""
-    ranks = (
-        np.unique(lines, return_inverse=True)[1] for lines in (stacks.inline, stacks.crossline)
-    )
-    lots = _GOLDEN * sum((2 * rank - rank.max()) ** 2 for rank in ranks) % 1
+    ranks = (np.unique(n, return_inverse=True)[1] for n in (stacks.inline, stacks.crossline))
+    lots = GOLDEN * sum((2 * rank - rank.max()) ** 2 for rank in ranks) % 1
     # Traces of one lot go together, unless repeated line numbers make them too many.
     first = np.argsort(lots, kind="stable")[: 2 * _SAMPLED_TRACES]
     return np.sort(first[np.take(lots, first) <= np.take(lots, first[:_SAMPLED_TRACES]).max()])

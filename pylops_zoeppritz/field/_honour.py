@@ -17,13 +17,11 @@ from scipy.ndimage import binary_closing, gaussian_filter1d
 from .._support import Array, corresponding
 from ..inversion import Places
 from ..io import location_keys
-from ..operators import mean_period
 from ..survey import Block, Blocks
-from ..wells import Tie, in_units, on_ground
-from ._evidence import Evidence, FieldWell
+from ..wells import Tie, background_points, in_units
+from ._evidence import Evidence, FieldWell, tied_period
+from ._lots import interleaved
 from ._reservoirs import Ints
-
-Draws = NDArray[np.int8]
 
 # The misfit lies in beds finer than the result's, which lose their likeness sooner. So likeness is
 # judged on what a smoothing of this many periods removes, and is raised to this power.
@@ -110,8 +108,7 @@ class Honouring:
         lines, zones = np.c_[places.inline, places.crossline].astype(float), self.evidence.zones
         tops = zones("the trace", lines) if zones else np.zeros((1, len(lines)))
         background = self.evidence.background_of({n: tie.logs for n, tie in self.ties.items()})
-        period = mean_period(next(iter(self.ties.values())).wav.T)
-        points = on_ground(background, lines)
+        points, period = background_points(background, lines), tied_period(self.ties)
         return _Layers(places.time, tops, tops.mean(axis=1), points, background.range, period)
 
 
@@ -133,27 +130,23 @@ def _models_at(traces: Ints, blocks: Blocks) -> tuple[dict[int, Array], int]:
     return models, ndraws
 
 
-def _shuffled(count: int, prime: int) -> Ints:
-    """Return the numbers below ``count``, well mixed, and in another order for each prime."""
-    return np.argsort(np.sqrt(prime) * np.arange(1, count + 1) % 1)
-
-
 def _labels(well: FieldWell, tie: Tie, ndraws: int) -> Ints:
     """Return ``(nt0, ndraws)`` tied labels. Each draw reads a sample at an instant of its own.
 
     So the draws' shares are those of the logs, also for a bed that is thinner than a sample.
     """
     time = tie.time
-    if well.labels is not None or getattr(well.logs, "labels", None) is None:
+    if well.fine_logs is None:
         return np.tile(well.facies(time, tie.shift).clip(-1).astype(int)[:, None], ndraws)
     step = (time[-1] - time[0]) / (len(time) - 1) / ndraws
     instants = time[0] + step * np.arange(1 - ndraws, (len(time) - 1) * ndraws + 1)
     labels = well.facies(instants, tie.shift).astype(int)
     # A thin bed without a label, such as a stringer, is no pay. It is given to the commonest rock.
-    known = np.pad(labels >= 0, reach := int(_STRINGER / step) + 1)
+    reach = int(_STRINGER / step) + 1
+    known = np.pad(labels >= 0, reach)
     stringers = binary_closing(known, np.ones(reach))[reach:-reach] & (labels < 0)
     labels[stringers] = np.bincount(labels[labels >= 0], minlength=1).argmax()
-    return labels.reshape(-1, ndraws)[:, _shuffled(ndraws, 2)]
+    return labels.reshape(-1, ndraws)[:, interleaved(ndraws, 2)]
 
 
 def _revised(layers: _Layers, misfits: list[_Mismatch], block: Block) -> Block:
@@ -215,13 +208,13 @@ def _factors(near: list[tuple[_Mismatch, Array, Array]]) -> Array:
     return np.asarray(np.exp(change).swapaxes(0, 1))
 
 
-def _relabel(draws: Draws, near: list[tuple[_Mismatch, Array, Array]]) -> None:
+def _relabel(draws: NDArray[np.int8], near: list[tuple[_Mismatch, Array, Array]]) -> None:
     """Give each well its weight's share of the ``(nt0, ntraces, ndraws)`` draws, in place.
 
     A draw keeps its lot at all samples, so that it takes whole beds from a well.
     """
     count = draws.shape[2]
-    lots, roundings = ((_shuffled(count, prime) + 0.5) / count for prime in (3, 5))
+    lots, roundings = ((interleaved(count, prime) + 0.5) / count for prime in (3, 5))
     known = [_between((m.labels >= 0).any(axis=1).astype(float), rows) for m, rows, _ in near]
     weights = _weights([rho**_SHARPER for *_, rho in near] * np.array(known))
     for (misfit, rows, _), weight, end in zip(near, weights, weights.cumsum(axis=0), strict=True):

@@ -16,22 +16,22 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from .._support import Array, warn
-from ..inversion import NDRAWS, FaciesPrior, Places, Result, shares_of
+from ..inversion import NDRAWS, Places, Result, shares_of
 from ..survey import Block, Blocks
 from ..wells import Tie
 from ._contacts import Contacts, Filling
 from ._depth import check_map
-from ._evidence import Evidence
+from ._evidence import Evidence, facies_of
+from ._lots import GOLDEN, even_shares
 from ._reservoirs import FluidLog, Ints, Reservoirs
 from ._sand import Depths, Sand
-from ._seismic_contacts import by_depth, drawn_contacts, spread
+from ._seismic_contacts import by_depth, drawn_contacts
 
 _NEAR = 150.0  # m, about a Fresnel zone. The sand this near tells whether a place is charged.
 # A draw fills the trap if some share of that sand was drawn as pay. The share lies in this range.
 _CHARGED = 0.25, 0.75
-_STRINGER = 10.0  # m. Rock that is no thicker seldom parts two accumulations.
+_PARTING = 10.0  # m. Rock that is no thicker seldom parts two accumulations.
 _TRACE_OF_PAY = 0.01  # A zone with less than this share of the pay has no contact to report.
-_GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
 
 
 class Levelling:
@@ -42,10 +42,9 @@ class Levelling:
     ) -> None:
         self.filling, self.fluids = filling, filling.among(prior)
         self.unseen, self.ground = set(self.fluids) - set(evidence.facies), field.on_ground
+        fluid_of = self._fluid_of(evidence.facies)
         self.wells = {
-            name: FluidLog.of(
-                well, ties[name].shift, evidence.time, self._fluid_of(evidence.facies)
-            )
+            name: FluidLog.of(well, ties[name].shift, evidence.time, fluid_of)
             for name, well in evidence.wells.items()
             if name in ties and getattr(well.logs, "depth", None) is not None
         }
@@ -58,19 +57,16 @@ class Levelling:
         numbers = [self.fluids.index(name) if name in self.fluids else -1 for name in names]
         return np.array([*numbers, -1, -1], np.int8)
 
-    def _depths(self, places: Places) -> Depths:
+    def depths(self, places: Places) -> Depths:
         given = self.filling.maps, len(self.fluids) - 1, places, self.ground
         return Depths(self.zones, self.wells, *given)
-
-    def depth(self, places: Places, model: Array) -> Array:
-        return self._depths(places).best(np.arange(model.shape[2]), model)
 
     def check(self) -> None:
         """Compare the wells with each other, with the order of the fluids, and with any maps."""
         upturned, net = [], 0
         for name, well in self.wells.items():
             rank, depth = well.fluid[well.fluid >= 0], well.depth[well.fluid >= 0]
-            steps = np.diff(rank) * (np.diff(depth) <= _STRINGER)
+            steps = np.diff(rank) * (np.diff(depth) <= _PARTING)
             net += int(steps.sum())
             for k in np.flatnonzero(steps < 0):
                 above, below = self.fluids[rank[k]], self.fluids[rank[k + 1]]
@@ -90,7 +86,7 @@ class Levelling:
                 )
         for name, given in self.filling.maps.items():
             assert self.zones.horizons
-            met = self._depths(self.field).crossings(self.zones.horizons.names.index(name))
+            met = self.depths(self.field).crossings(self.zones.horizons.names.index(name))
             wells = {
                 n: (self.wells[n].lines[row], self.wells[n].depth[row])
                 for n, (row, _) in met.items()
@@ -102,7 +98,7 @@ class Levelling:
         self, evidence: Evidence, hidden: str, ties: dict[str, Tie], result: Result
     ) -> Result:
         """Give a hidden well's gather the contacts and depths of the wells that have ``ties``."""
-        names = list(result.prior.names) if isinstance(result.prior, FaciesPrior) else []
+        names = facies_of(result.prior)
         fluids = [name for name in self.fluids if name in names]
         if len(fluids) < 2 or fluids[-1] != self.fluids[-1] or not set(ties) & set(self.wells):
             return result
@@ -111,16 +107,14 @@ class Levelling:
         row = len(well.lines) // 2 if evidence.zones is None else evidence.horizons_at(well).mean()
         inline, crossline = well.lines[[int(np.clip(row, 0, len(well.lines) - 1))]].T
         places = Places(evidence.time, inline, crossline, np.zeros(1), np.zeros(1))
-        block = Block(
-            np.zeros(1, int), result.model[..., None], np.asarray(result.realizations)[..., None]
-        )
+        drawn = np.asarray(result.realizations)
+        block = Block(np.zeros(1, int), result.model[..., None], drawn[..., None])
         with warnings.catch_warnings():  # One trace may well have all its pay in the wrong place.
             warnings.simplefilter("ignore")
             revise = others(places, names, Blocks(lambda: [block]))
         draws = np.asarray(revise(block).draws)[..., 0]
-        facies = np.where(
-            draws[:, :1] >= 0, shares_of(draws, len(names)), np.asarray(result.facies)
-        )
+        shares = shares_of(draws, len(names))
+        facies = np.where(draws[:, :1] >= 0, shares, np.asarray(result.facies))
         return replace(result, realizations=draws, facies=facies)
 
     @property
@@ -131,7 +125,7 @@ class Levelling:
     def __call__(
         self, places: Places, names: list[str], blocks: Blocks
     ) -> Callable[[Block], Block]:
-        depths, zones, water = self._depths(places), self.zones.names, len(self.fluids) - 1
+        depths, zones, water = self.depths(places), self.zones.names, len(self.fluids) - 1
         ground, fluid_of = self.ground(depths.lines), self._fluid_of(names)
 
         def sand_of(block: Block) -> tuple[Ints, Sand]:
@@ -140,9 +134,7 @@ class Levelling:
         amounts = by_depth(blocks.map(sand_of), len(zones), NDRAWS, len(self.fluids))
         self.filling.found.clear()
         given = self.contacts, self.fluids, self.unseen
-        bases = np.array(
-            [drawn_contacts(*given, *zone) for zone in zip(zones, amounts, strict=True)]
-        )
+        bases = np.array([drawn_contacts(*given, zone, amounts[z]) for z, zone in enumerate(zones)])
         allowed, sums = partial(self._allowed, bases), np.zeros((3, len(zones), len(ground)))
 
         def heights(block: Block) -> tuple[Ints, Array]:
@@ -156,16 +148,12 @@ class Levelling:
 
         for traces, found in blocks.map(heights):
             sums[..., traces] = found
-        _warn_of_lost_pay(sums[0].sum(axis=1), sums[2].sum(axis=1), zones)
-        for z in np.flatnonzero(sums[0].sum(axis=1) > _TRACE_OF_PAY * sums[0].sum()):
-            for fluid, drawn in zip(self.fluids, bases[z], strict=False):
-                if self.contacts[zones[z], fluid].depth is None:
-                    self.filling.found[zones[z], fluid] = (
-                        float(np.median(drawn)),
-                        float(drawn.std()),
-                    )
-        charge = _around(sums[0], ground) / np.maximum(_around(sums[1], ground), 1e-9)
-        enough = np.interp(spread(NDRAWS, len(self.fluids)), (0, 1), _CHARGED)
+        trapped_pay, trap, pay = sums
+        _warn_of_lost_pay(trapped_pay.sum(axis=1), pay.sum(axis=1), zones)
+        for z in np.flatnonzero(trapped_pay.sum(axis=1) > _TRACE_OF_PAY * trapped_pay.sum()):
+            self._record(zones[z], bases[z])
+        charge = _around(trapped_pay, ground) / np.maximum(_around(trap, ground), 1e-9)
+        enough = np.interp(even_shares(NDRAWS, len(self.fluids)), (0, 1), _CHARGED)
         numbers = np.array([names.index(name) for name in self.fluids], np.int8)
 
         def revised(block: Block) -> Block:
@@ -179,21 +167,24 @@ class Levelling:
 
         return revised
 
+    def _record(self, zone: str, bases: Array) -> None:
+        """Keep, for the field's table, the drawn contacts of a zone that nothing else fixed."""
+        for fluid, drawn in zip(self.fluids[:-1], bases, strict=True):
+            if self.contacts[zone, fluid].depth is None:
+                self.filling.found[zone, fluid] = float(np.median(drawn)), float(drawn.std())
+
     def _allowed(self, bases: Array, places: Array, sand: Sand) -> Ints:
         """Return the fluid that each sample would hold if the trap were full."""
         (trace, draw, _), own = sand.where, np.repeat(bases[None], len(places), axis=0)
         for (zone, fluid), contact in self.contacts.items():
             if contact.logged and contact.depth is None:
-                wells = [self.wells[name] for name in contact.logged]
                 logged = np.array(list(contact.logged.values()))
-                lines = [
-                    w.lines[np.abs(w.depth - z).argmin()]
-                    for w, z in zip(wells, logged, strict=True)
-                ]
+                met = [(self.wells[name], depth) for name, depth in contact.logged.items()]
+                lines = [well.lines[np.abs(well.depth - depth).argmin()] for well, depth in met]
                 nearest = _nearest(places, self.ground(np.array(lines)), bases.shape[2])
                 own[:, self.zones.names.index(zone), self.fluids.index(fluid)] = logged[nearest]
         # A sample that a contact cuts takes each fluid in its share of the draws.
-        dither = (places.round() @ [_GOLDEN, _GOLDEN**0.5])[trace] + _GOLDEN * draw
+        dither = (places.round() @ [GOLDEN, GOLDEN**0.5])[trace] + GOLDEN * draw
         depth = sand.depth + (dither % 1 - 0.5) * sand.height
         ordered = np.maximum.accumulate(own, axis=2)[trace, sand.zone, :, draw]
         return np.asarray(np.sum(depth[:, None] > ordered, axis=1))
@@ -201,7 +192,7 @@ class Levelling:
 
 def _nearest(places: Array, wells: Array, count: int) -> Ints:
     """Return ``(n, count)``: each draw parts the wells' compartments somewhere between them."""
-    reaches = np.array([np.exp(ndtri(spread(count, k)) / 2) for k in range(len(wells))])
+    reaches = np.array([np.exp(ndtri(even_shares(count, k)) / 2) for k in range(len(wells))])
     return np.asarray((cdist(places, wells)[..., None] / reaches).argmin(axis=1))
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import FOOT, Array, positive_number
-from ..inversion import FaciesPrior, added_fluids
-from ..wells import Tie, TimeLogs
+from ..wells import Tie, TimeLogs, within_samples
 from ._curves import Curve, WellCurve, well_curve
 from ._drawn import drawn_in, facies_numbers, interval_ends
-from ._evidence import Evidence
+from ._evidence import Evidence, fluids_of
 from ._kriged import Beds, kriged
+from ._lots import even_shares
 from ._thickness import Thickness, measured
 
 _BARREL = 0.158987294928  # m³
@@ -56,15 +56,14 @@ def pore_volume(
     drawn, prior = drawn_in(result), getattr(result, "prior", prior)
     numbers, places = facies_numbers(facies, drawn.names), drawn.places
     assert places is not None
-    added = {f.name: f.rock for f in added_fluids(prior)} if isinstance(prior, FaciesPrior) else {}
-    shifts = {name: tie.shift for name, tie in ties.items()}
+    added = {fluid.name: fluid.rock for fluid in fluids_of(prior)}
     wells = np.array([evidence.wells[name].place(tie.logs) for name, tie in ties.items()])
-    nzones = 1 + len(evidence.zones.picks() if evidence.zones else ())
+    nzones = 1 + len(evidence.zones.names) if evidence.zones else 1
     maps, stringers, notes = {}, {}, list[str]()
     for k in numbers:
         name = drawn.names[k]
-        phi, stringers[k], of_phi = _porosity(evidence, shifts, pores, name, added)
-        sw, of_sw = _water(evidence, shifts, brine, pores, name, added)
+        phi, stringers[k], of_phi = _porosity(evidence, ties, pores, name, added)
+        sw, of_sw = _water(evidence, ties, brine, pores, name, added)
         # Poorer rock holds more water, so the two err in opposite senses.
         maps[k] = kriged(phi, wells, places, nzones, 1), kriged(sw, wells, places, nzones, -1)
         notes.append(f"In {name}, porosity is {of_phi}. Water is {of_sw}.")
@@ -78,7 +77,7 @@ def pore_volume(
         found, ndraws = np.zeros(block.shape), block.shape[1]
         # A stringer that shows in the seismic data has already thinned its bed in the draws, and
         # one that does not show has not. So the draws take out from none to all of it.
-        unseen = (np.random.default_rng(0).permutation(ndraws)[:, None] + 0.5) / ndraws
+        unseen = even_shares(ndraws, 0)[:, None]
         for k, pair in maps.items():
             phi, sw = (values(lines[traces], ndraws).clip(0, 1) for values in pair)
             filled = (1 - unseen * stringers[k]) * phi * (1 - sw)
@@ -112,10 +111,9 @@ def _rows(evidence: Evidence, well: str, logged: WellCurve, shift: float) -> _Ro
     logs, time = logged.logs, evidence.time
     moved, known = logs.time + shift, ~np.isnan(logs.logs[:, 0])
     vp = np.interp(logs.time, logs.time[known], logs.logs[known, 0])
-    inside = (moved > 2 * time[0] - time[1]) & (moved <= time[-1])
     place = evidence.wells[well].lines[np.searchsorted(time, moved).clip(max=len(time) - 1)]
     zones = _zones(evidence, place.astype(float), moved)
-    seconds = inside * np.gradient(logs.time)
+    seconds = within_samples(moved, time) * np.gradient(logs.time)
     return _Rows(logged.labels, seconds, seconds * vp / 2, zones, place)
 
 
@@ -129,12 +127,12 @@ def _called(logged: WellCurve, number: int, dt: float) -> Array:
 
 
 def _met(
-    evidence: Evidence, shifts: dict[str, float], curve: Curve, facies: str
+    evidence: Evidence, ties: dict[str, Tie], curve: Curve, facies: str
 ) -> Iterator[tuple[str, _Rows, Array]]:
     """Yield each well that logged a curve in a facies, with the metres of it in each row."""
-    for well in shifts if facies in curve.facies else ():
+    for well in ties if facies in curve.facies else ():
         if (logged := curve.wells.get(well)) is not None:
-            rows = _rows(evidence, well, logged, shifts[well])
+            rows = _rows(evidence, well, logged, ties[well].shift)
             chosen = (rows.labels == curve.facies.index(facies)) & np.isfinite(logged.values)
             if (chosen * rows.metres).any():
                 yield well, rows, chosen * rows.metres
@@ -158,7 +156,7 @@ def _beds(evidence: Evidence, parts: list[tuple[_Rows, Array, Array]]) -> Beds:
 
 def _porosity(
     evidence: Evidence,
-    shifts: dict[str, float],
+    ties: dict[str, Tie],
     curve: Curve | float,
     facies: str,
     added: dict[str, str],
@@ -169,7 +167,7 @@ def _porosity(
     rock = facies
     while rock in added:
         rock = added[rock]
-    if not (met := list(_met(evidence, shifts, curve, rock))):
+    if not (met := list(_met(evidence, ties, curve, rock))):
         raise ValueError(
             f"No well logged {curve.name} in {rock!r}. Give porosity as a number, such as 0.25."
         )
@@ -182,14 +180,17 @@ def _porosity(
         net, gross = net + float(own), gross + float(called @ rows.seconds)
         parts.append((rows, logged.values, weights))
     beds, other = _beds(evidence, parts), max(1 - net / gross, 0.0) if gross else 0.0
-    whose = f", that of {rock}" * (rock != facies)
-    account = f"{beds.mean():.3g} at {_count(met)}{whose}"
-    return beds, other, account + f", with {other:.0%} of stringers" * (other >= 0.005)
+    account = f"{beds.mean():.3g} at {_count(met)}"
+    if rock != facies:
+        account += f", that of {rock}"
+    if other >= 0.005:
+        account += f", with {other:.0%} of stringers"
+    return beds, other, account
 
 
 def _water(
     evidence: Evidence,
-    shifts: dict[str, float],
+    ties: dict[str, Tie],
     curve: Curve | float,
     pores: Curve | float,
     facies: str,
@@ -198,7 +199,7 @@ def _water(
     """Return the water's share of a facies' pores, and an account of it."""
     if not isinstance(curve, Curve):
         return curve, f"{curve:.3g}, as given"
-    if not (met := list(_met(evidence, shifts, curve, facies))):
+    if not (met := list(_met(evidence, ties, curve, facies))):
         cause = ", which with_fluid added" * (facies in added)
         raise ValueError(
             f"No well logged {curve.name} in {facies!r}{cause}. Give water as a number: the "
@@ -209,7 +210,7 @@ def _water(
         weights = metres
         if isinstance(pores, Curve) and well in pores.wells:
             phi = pores.wells[well].values.clip(0)
-            if (known := (weights > 0) & (phi > 0)).any():  # Water is a share of the pores.
+            if (known := (metres > 0) & (phi > 0)).any():  # Water is a share of the pores.
                 weights = metres * np.nan_to_num(phi / phi[known].mean(), nan=1.0)
         parts.append((rows, curve.wells[well].values, weights))
     beds = _beds(evidence, parts)

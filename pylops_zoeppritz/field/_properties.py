@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from .._support import (
     unit_names,
     warn,
 )
-from ..inversion import FaciesPrior, Result, added_fluids, model_units
+from ..inversion import Result
 from ..io import curve_key
 from ..survey import (
     OUTPUTS,
@@ -30,10 +30,10 @@ from ..survey import (
     read_record,
     with_derived,
 )
-from ..wells import Tie, WellReport, curve_scores, interval_means, on_time
+from ..wells import Tie, curve_scores, interval_means, on_time
 from ._curves import Curve, curve_names, well_curve
-from ._drawn import survey_folder
-from ._evidence import Evidence, FoldRevision
+from ._drawn import survey_folder, units_of
+from ._evidence import Evidence, facies_of, fluids_of
 
 # Of an inverted ln(vp, vs, rho): a few per cent. Logs alone would lean on density, and on
 # differences between the three, that seismic data do not resolve.
@@ -125,8 +125,7 @@ def _by_facies(
     curve: Curve, known: dict[str, Array], mean: Array, facies: Sequence[str], prior: Any
 ) -> tuple[Array, list[str]]:
     """Return the features and the curve of each of a result's facies, and any doubts."""
-    added = added_fluids(prior) if isinstance(prior, FaciesPrior) else []
-    for fluid in () if curve.is_saturation else added:
+    for fluid in () if curve.is_saturation else fluids_of(prior):
         if fluid.rock in known:
             known.setdefault(fluid.name, known[fluid.rock] + np.r_[np.log(fluid.factors), 0, 0])
     lacking = [name for name in facies if name not in known]
@@ -141,10 +140,6 @@ def _by_facies(
     return np.array([known.get(name, mean) for name in facies]), notes
 
 
-def _facies_of(prior: Any) -> list[str]:
-    return list(prior.names) if isinstance(prior, FaciesPrior) else []
-
-
 def _warned(found: Relation) -> Relation:
     for note in found.notes:
         warn(f"{note[0].upper()}{note[1:]} Calibrate with a well that did.")
@@ -155,7 +150,7 @@ def _in_memory(found: Relation, result: Result, time: Array) -> Array:
     """Return the curve in the shape of ``result.vp``."""
     model, values = flatten_traces(result.model), np.empty(result.vp.shape)
     facies = model[:, :0] if result.facies is None else flatten_traces(result.facies)
-    units = model_units(model[:, :, :: model.shape[2] // 100 + 1], result.prior)
+    units = units_of(result)
     for some in split(model.shape[2], 256):
         block = found(time, units, model[:, :, some], facies[:, :, some])
         values.reshape(len(time), -1)[:, some] = block
@@ -175,98 +170,68 @@ def predict(curve: Curve, ties: dict[str, Tie], prior: Any, result: Any) -> Arra
             f"result has {len(result.model)} samples and no times, and the field has {len(time)}. "
             "Pass a result of field.invert."
         )
-    found = _warned(relation(curve, ties, _facies_of(result.prior), result.prior))
+    found = _warned(relation(curve, ties, facies_of(result.prior), result.prior))
     return _in_memory(found, result, time)
 
 
-def curves_among(evidence: Evidence, options: dict[str, Any]) -> list[str]:
-    """Return the curves among a survey's ``outputs``, which are left in ``options`` as a list."""
-    given = options.get("outputs", ())
-    options["outputs"] = outputs = [given] if isinstance(given, str) else list(given)
-    known = curve_names(evidence)
-    others = [name for name in outputs if name not in OUTPUTS] if known else []
-    for name in others:
+def take_curves(
+    options: dict[str, Any],
+    evidence: Evidence,
+    ties: dict[str, Tie],
+    prior: Any,
+    out: str | os.PathLike[str],
+) -> dict[str, tuple[Curve, Relation]]:
+    """Take the curves out of a survey's ``outputs``, and learn them before any work is done."""
+    given, known = options.get("outputs", ()), curve_names(evidence)
+    outputs = [given] if isinstance(given, str) else list(given)
+    names = [name for name in outputs if name not in OUTPUTS] if known else []
+    options["outputs"], learnt = [name for name in outputs if name not in names], {}
+    for name in names:
         if not isinstance(name, str) or curve_key(name) not in map(curve_key, known):
             check_choice("An item of outputs", name, [*OUTPUTS, *known])
-    return others
-
-
-def survey_with_curves(
-    field: Any, evidence: Evidence, out: str | os.PathLike[str], options: dict[str, Any]
-) -> SurveyResult:
-    """Invert a survey, and then write the curves among its outputs. They are learned first."""
-    names, prior = curves_among(evidence, options), options.get("prior")
-    if prior is None and options.get("regularization") is None:
-        prior = field.prior
-    curves, learnt = {name: well_curve(evidence, name) for name in names}, {}
-    for name, curve in curves.items():
-        learnt[name] = _warned(relation(curve, field.ties, _facies_of(prior), prior))
+    for name in dict.fromkeys(names):
+        curve = well_curve(evidence, name)
+        learnt[name] = curve, _warned(relation(curve, ties, facies_of(prior), prior))
         path = Path(out).expanduser() / derived_file(name)
         if path.exists() and not options.get("overwrite"):
             raise FileExistsError(f"{path} exists. Choose another out, or pass overwrite=True.")
-    rest = [name for name in options["outputs"] if name not in names]
-    survey: SurveyResult = field.invert_survey(out, **options | {"outputs": rest})
+    return learnt
+
+
+def with_curves(survey: SurveyResult, learnt: dict[str, tuple[Curve, Relation]]) -> SurveyResult:
+    """Write the curves of `take_curves` beside a finished survey's other files."""
     folder = survey_folder(survey)
     time, units = open_outputs(folder)[0].time, read_record(folder)["units"]
-    for name, found in learnt.items():
+    for name, (curve, found) in learnt.items():
         source = "the facies and the elastic model"
-        if curves[name].is_saturation:
+        if curve.is_saturation:
             source = "the wells' mean in each facies: seismic data can hardly see it"
         lines = [
             f"{name}, within {found.limits[0]:.4g} to {found.limits[1]:.4g}, from {source}",
             "The sample at time t stands for the interval that ends at t.",
-            f"Learned at wells {', '.join(curves[name].wells)}"[:220],
+            f"Learned at wells {', '.join(curve.wells)}"[:220],
         ]
         survey = with_derived(survey, name, lines, partial(found, time, units))
     return survey
 
 
-def _blind_scores(
-    curves: Sequence[Curve], well: str, ties: dict[str, Tie], result: Result
+def blind_scores(
+    curves: Sequence[Curve], well: str, tie: Tie, others: dict[str, Tie], result: Result
 ) -> tuple[Array, list[str]]:
     """Return ``(3, ncurves)`` of `curve_scores` at a well, as learned without it, and notes."""
     scores, notes = np.full((3, len(curves)), np.nan), list[str]()
-    others = {name: tie for name, tie in ties.items() if name != well}
     for k, curve in enumerate(curves):
         if well not in curve.wells:
             notes.append(f"there is no {curve.name} to score.")
             continue
         try:
-            found = relation(curve, others, _facies_of(result.prior), result.prior)
+            found = relation(curve, others, facies_of(result.prior), result.prior)
         except ValueError:
             notes.append(f"the other wells cannot give {curve.name} for this fold's facies.")
             continue
-        predicted, logged = _in_memory(found, result, curve.time), _sampled(curve, well, ties[well])
-        scores[:, k] = curve_scores(predicted, found.usual, logged[:, 0], ties[well].wav)
+        predicted, logged = _in_memory(found, result, curve.time), _sampled(curve, well, tie)
+        scores[:, k] = curve_scores(predicted, found.usual, logged[:, 0], tie.wav)
         notes += found.notes
         if np.isnan(scores[0, k]):
             notes.append(f"the logs have too few samples of {curve.name} for any figure.")
     return scores, notes
-
-
-def blind_test_with_curves(
-    evidence: Evidence,
-    options: dict[str, Any],
-    prior: Any,
-    curves: Sequence[Curve],
-    revise: FoldRevision | None,
-) -> WellReport:
-    """Run the blind test, and score some curves in each of its folds."""
-    scores = []
-
-    def score(well: str, ties: dict[str, Tie], result: Result) -> list[str]:
-        figures, notes = _blind_scores(curves, well, ties, result)
-        scores.append(figures)
-        return notes
-
-    report = evidence.blind_test(options, prior, score, revise)
-    if not curves:
-        return report
-    error, start, correlation = np.swapaxes(scores, 0, 1)
-    return replace(
-        report,
-        curves=[curve.name for curve in curves],
-        curve_error=error,
-        curve_start_error=start,
-        curve_correlation=correlation,
-    )

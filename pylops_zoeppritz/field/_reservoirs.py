@@ -27,12 +27,8 @@ class FluidLog(NamedTuple):
         """``fluid_of`` gives the fluid of each label, and then -1 for an unknown one."""
         logs = well.logs
         nearest = np.rint(np.interp(logs.time, axis, np.arange(len(axis)))).astype(int)
-        labels = np.full(len(nearest), -1) if logs.labels is None else logs.labels
-        if well.labels is not None:  # Each stands for the interval that ends at its sample.
-            rows = np.searchsorted(axis, logs.time)
-            labels = np.where(logs.time > 2 * axis[0] - axis[1], np.r_[well.labels, -1][rows], -1)
         depth = logs.depth if logs.tvd is None else logs.tvd
-        fluid = fluid_of[labels.clip(-1).astype(int)]
+        fluid = fluid_of[well.fine_labels(axis).clip(-1).astype(int)]
         return cls(logs.time + shift, depth, fluid, well.lines[nearest].astype(float))
 
 
@@ -49,13 +45,13 @@ class Reservoirs:
     A bed belongs to the zone that holds its middle, since a horizon may be picked just inside it.
     """
 
-    def __init__(self, horizons: Zones | None, columns: list[FluidLog], water: int) -> None:
+    def __init__(self, horizons: Zones | None, wells: list[FluidLog], water: int) -> None:
         self.horizons = horizons
         names = [] if horizons is None else horizons.names
         self.names = [f"above {names[0]}" if names else "all", *names]
         # Each zone but the first starts so many seconds below a horizon.
         self.starts = [(k, -_PICK) for k in range(len(names))]
-        seals = [(k, *seal) for column in columns for k, seal in self._seals(column, water)]
+        seals = [(k, *seal) for well in wells for k, seal in self._seals(well, water)]
         for k in range(len(names))[::-1]:
             cuts = _cuts([(top, base) for zone, top, base in seals if zone == k + 1])
             self.names[k + 2 : k + 2] = [f"{names[k]}.{n + 2}" for n in range(len(cuts))]
@@ -74,26 +70,26 @@ class Reservoirs:
         tops = np.reshape([picks[k] + delay for k, delay in self.starts], (-1, picks.shape[1]))
         return np.minimum.accumulate(tops[::-1])[::-1]
 
-    def along(self, column: FluidLog) -> Ints:
+    def along(self, well: FluidLog) -> Ints:
         """Return the zone of each of a well's samples."""
-        (first, last), sand = np.tile(np.arange(len(column.time)), (2, 1)), column.fluid >= 0
+        (first, last), sand = np.tile(np.arange(len(well.time)), (2, 1)), well.fluid >= 0
         first[sand], last[sand] = bed_ends(np.flatnonzero(sand), len(sand))
-        tops = self.tops(self.picks(column.lines))[:, (first + last) // 2]
-        return np.asarray(np.sum((column.time[first] + column.time[last]) / 2 > tops, axis=0))
+        tops = self.tops(self.picks(well.lines))[:, (first + last) // 2]
+        return np.asarray(np.sum((well.time[first] + well.time[last]) / 2 > tops, axis=0))
 
-    def _seals(self, column: FluidLog, water: int) -> list[tuple[int, tuple[float, float]]]:
+    def _seals(self, well: FluidLog, water: int) -> list[tuple[int, tuple[float, float]]]:
         """Return the zone, and the times below its top, of each rock that parts two accumulations.
 
         It lies between a fluid and a lighter one below, or is thick and lies beside some pay.
         """
-        sand, zone = np.flatnonzero(column.fluid >= 0), self.along(column)
-        picks, found = self.picks(column.lines), []
-        above, below = column.fluid[sand[:-1]], column.fluid[sand[1:]]
-        thick = (np.diff(column.time[sand]) > _SEAL) & (above < water)
+        sand, zone = np.flatnonzero(well.fluid >= 0), self.along(well)
+        picks, found = self.picks(well.lines), []
+        above, below = well.fluid[sand[:-1]], well.fluid[sand[1:]]
+        thick = (np.diff(well.time[sand]) > _SEAL) & (above < water)
         for k in np.flatnonzero(((below < above) | thick) & (np.diff(sand) > 1)):
             ends = sand[k : k + 2]
             if zone[ends[0]] == zone[ends[1]] > 0:
-                top, base = column.time[ends] - picks[zone[ends[0]] - 1, ends]
+                top, base = well.time[ends] - picks[zone[ends[0]] - 1, ends]
                 found.append((int(zone[ends[0]]), (top, base)))
         return found
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from .._support import VELOCITY_UNITS, Array, unit_names
 from ..inversion import Places
 from ..survey import Block
-from ._depth import DepthMap, Surface, descent, map_draws, speed_above
+from ._depth import DepthMap, descent, map_draws, speed_above, surface_draws
 from ._reservoirs import FluidLog, Ints, Reservoirs, bed_ends
 
 _SHORT = 0.05  # s. A well's depths can be carried this far beyond its logs.
@@ -80,8 +80,9 @@ class Depths:
         return [max((k for k in chosen if k <= top), default=chosen[0]) for top in tops]
 
     @cached_property
-    def _surfaces(self) -> dict[int | None, Surface]:
-        found = {}
+    def _surfaces(self) -> dict[int | None, Callable[[Array, Array, int], Array]]:
+        """For each anchor, `surface_draws` given what the wells know of it."""
+        found: dict[int | None, Callable[[Array, Array, int], Array]] = {}
         for k in set(self._anchors):
             rows = []
             for name, (row, time) in self.crossings(k).items():
@@ -92,37 +93,38 @@ class Depths:
             table = np.array(rows)
             # Wells that stop well short of the horizon serve only if none comes nearer.
             table = table[table[:, 5] <= table[:, 5].min() + _SHORT]
-            found[k] = Surface(
-                self.ground(table[:, :2]), table[:, 2], table[:, 3], table[:, 4].mean()
-            )
+            times, depths, speeds = table[:, 2:5].T
+            wells = self.ground(table[:, :2])
+            found[k] = partial(surface_draws, wells, times, depths, speeds.mean())
         return found
 
     def of(self, traces: Ints, vp: Array, count: int) -> Iterator[tuple[Array, Array, Array]]:
         """Yield, for each anchor, its zones, ``(n, count)`` depths, and ``(n, nt0)`` m below it."""
         lines = self.lines[traces]
+        places = self.ground(lines)
         for k in dict.fromkeys(self._anchors):
             times, horizons = self._times(k, self._picks[:, traces]), self.zones.horizons
             given = None if horizons is None or k is None else self.maps.get(horizons.names[k])
             if given is None:
-                top = self._surfaces[k].draws(self.ground(lines), times, count)
+                top = self._surfaces[k](places, times, count)
             else:
-                top = map_draws(given, lines, self.ground(lines), count)
+                top = map_draws(given, lines, places, count)
             zones = np.array([anchor == k for anchor in self._anchors])
             yield zones, top, descent(vp, self.places.time, times)
 
-    def best(self, traces: Ints, model: Array) -> Array:
-        """Return the ``(nt0, n)`` depth of the end of each sample."""
-        tops = self.zones.tops(self._picks[:, traces])
+    def best(self, model: Array) -> Array:
+        """Return the ``(nt0, n)`` depth of the end of each sample, at all the places."""
+        traces, tops = np.arange(model.shape[2]), self.zones.tops(self._picks)
         zone = np.sum(self.places.time > tops[..., None], axis=0)
         depth = np.empty(zone.shape)
-        for zones, top, below in self.of(traces, metric_vp(model), 2):
+        for zones, top, below in self.of(traces, _metric_vp(model), 2):
             depth[zones[zone]] = (top.mean(axis=1)[:, None] + below)[zones[zone]]
         return depth.T
 
     def sand(self, block: Block, fluid_of: Ints) -> Sand:
         """Find the fluids' rock in a block. ``fluid_of`` ends with -1 for each mark of no data."""
         assert block.draws is not None
-        time, fluid, vp = self.places.time, fluid_of[block.draws.T], metric_vp(block.model)
+        time, fluid, vp = self.places.time, fluid_of[block.draws.T], _metric_vp(block.model)
         samples = np.flatnonzero(fluid >= 0)
         index = trace, draw, row = np.unravel_index(samples, fluid.shape)
         first, last = bed_ends(samples, len(time))
@@ -134,6 +136,6 @@ class Depths:
         return Sand((trace, draw, row), np.cumsum(row == first), fluid[index], zone, depth, height)
 
 
-def metric_vp(model: Array) -> Array:
+def _metric_vp(model: Array) -> Array:
     """Return ``(n, nt0)`` in m/s."""
     return np.asarray(model[:, 0].T * VELOCITY_UNITS[unit_names(model, None)[0]], float)

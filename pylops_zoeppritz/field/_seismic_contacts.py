@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from .._support import Array
 from ._contacts import Contacts
+from ._lots import even_shares
 from ._reservoirs import Ints
 from ._sand import Sand
 
@@ -18,11 +19,6 @@ _PAY_DOUBT, _GAS_DOUBT = 0.02, 0.15
 _WET_TRACE = 0.05
 
 
-def spread(count: int, seed: int) -> Array:
-    """Return evenly spread shares, in an order of their own."""
-    return np.asarray((np.random.default_rng(seed).permutation(count) + 0.5) / count)
-
-
 def by_depth(sands: Iterator[tuple[Ints, Sand]], nzones: int, count: int, nfluids: int) -> Array:
     """Return ``(nzones, nfluids, ndraws, ndepths)``: how much of each fluid each metre holds."""
     amounts = np.zeros((nzones, nfluids, count, _DEEPEST - _SHALLOWEST), np.float32)
@@ -30,11 +26,8 @@ def by_depth(sands: Iterator[tuple[Ints, Sand]], nzones: int, count: int, nfluid
         paying, place = np.zeros((len(traces), count, nzones), bool), (*index[:2], zone)
         paying[tuple(axis[fluid < nfluids - 1] for axis in place)] = True
         metres = (depth - _SHALLOWEST).astype(int).clip(0, amounts.shape[3] - 1)
-        np.add.at(
-            amounts,
-            (zone, fluid, index[1], metres),
-            height * np.where(paying[place], 1, _WET_TRACE),
-        )
+        counted = height * np.where(paying[place], 1, _WET_TRACE)
+        np.add.at(amounts, (zone, fluid, index[1], metres), counted)
     return np.asarray(amounts)
 
 
@@ -45,7 +38,7 @@ def drawn_contacts(
     count, water = amounts.shape[1], len(fluids) - 1
     metres, bases = np.arange(_SHALLOWEST, _DEEPEST) + 1.0, np.full((water + 1, count), np.inf)
     for k in range(water)[::-1]:
-        key, shares = (zone, fluids[k]), spread(count, k)
+        key, shares = (zone, fluids[k]), even_shares(count, k)
         if (contact := contacts[key]).depth is not None:
             bases[k] = contact.depth + (contact.std or 0.0) * ndtri(shares)
             continue
@@ -61,7 +54,9 @@ def drawn_contacts(
         # Within the pay, and a tenth of its height beyond: there may be no gas, or no water leg.
         ends = metres[np.searchsorted(np.cumsum(pay.sum(axis=0)) / pay.sum(), [0.001, 0.999])]
         ends += np.array([-1, 1]) * (0.1 * np.ptp(ends) + 5)
-        heavier = amounts[k + 1 : water if k + 1 < water else None].sum(axis=0)
+        # The base of the pay is told from the water below it, and any other from the heavier pay.
+        heavier = amounts[water] if k + 1 == water else amounts[k + 1 : water].sum(axis=0)
+        # By depth: how much more of the drawn fluid a contact there would put on its right side.
         right = np.cumsum(amounts[: k + 1].sum(axis=0) - heavier, axis=1) / (pay.sum() / count)
         doubt = _PAY_DOUBT if k + 1 == water else _GAS_DOUBT
         if k + 1 < water and unseen & set(fluids[k : k + 2]):

@@ -10,7 +10,7 @@ from scipy.ndimage import distance_transform_edt
 
 from .._support import Array
 from ..inversion import FEWEST_LABELS, ThinRock
-from ..wells import TimeLogs
+from ..wells import TimeLogs, within_samples
 
 LoggedWells = list[tuple[TimeLogs | None, float]]
 
@@ -31,12 +31,11 @@ def is_thin(k: int, wells: LoggedWells, labels: Array, time: Array) -> bool:
     return bool(filled < FEWEST_LABELS or (mixed and filled < FEWEST_LABELS * _runs(labels == k)))
 
 
-def measured(k: int, name: str, wells: LoggedWells, labels: Array, time: Array) -> ThinRock | None:
+def thin_rock(k: int, name: str, wells: LoggedWells, labels: Array, time: Array) -> ThinRock | None:
     """Measure facies ``k``, if the unaveraged logs have it."""
     rows, inside = [], []
     for logs in (logs for logs, _ in wells if logs is not None):
-        own = (logs.labels == k) & (logs.logs > 0).all(axis=1)
-        own &= (logs.time > 2 * time[0] - time[1]) & (logs.time <= time[-1])
+        own = (logs.labels == k) & (logs.logs > 0).all(axis=1) & within_samples(logs.time, time)
         rows.append(logs.logs[own])
         inside.extend(distance_transform_edt(own, np.median(np.diff(logs.time)))[own])
     if not inside:

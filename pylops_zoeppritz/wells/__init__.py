@@ -2,12 +2,17 @@
 
 from ._along_well import along_well
 from ._bad_hole import clean_logs
-from ._coverage import warn_if_missed
-from ._logs import moved_labels, on_time, time_axis
-from ._named import NamedWells
+from ._logs import moved_labels, on_time, resampled, time_axis, within_samples
+from ._named import NamedWells, naming_well
 from ._time import TimeLogs, interval_means, logs_to_time
-from ._zones import Horizon, Zones
-from .background import Background, background_arguments, background_loader, on_ground, with_wells
+from ._zones import Horizon, Zones, warn_if_missed
+from .background import (
+    Background,
+    background_arguments,
+    background_loader,
+    background_points,
+    with_wells,
+)
 from .checks import (
     Site,
     WellReport,

@@ -18,19 +18,11 @@ from .._support import (
     split,
     warn,
 )
-from ..io import (
-    Deviation,
-    SeismicFiles,
-    Stacks,
-    grid_cells,
-    output_headers,
-    read_samples,
-    select,
-)
+from ..io import Deviation, SeismicFiles, Stacks, grid_cells, output_headers, read_samples, select
 from ._logs import time_axis
 from ._time import TimeLogs
 
-_HEADERS_AT_ONCE = 50_000
+_HEADERS_AT_ONCE = 50_000  # Traces, whose headers take 12 MB.
 
 
 def along_well(
@@ -91,7 +83,10 @@ def along_well(
     >>> pz.along_well([x, x, x], logs, path, xy_unit="m", head=(0, 0), survey=(time, x, 0))
     array([1000., 1075., 1150.])
     """
-    _check_well(logs, deviation)
+    if not isinstance(logs, TimeLogs) or logs.depth is None:
+        raise TypeError("logs must be TimeLogs with their depth, as from logs_to_time.")
+    if not isinstance(deviation, Deviation):
+        raise TypeError("deviation must be a Deviation, as from read_deviation.")
     check_choice("xy_unit", xy_unit, XY_UNITS)
     placed = isinstance(data, Stacks | SeismicFiles)
     if placed == (survey is not None):
@@ -99,7 +94,7 @@ def along_well(
     grid = data if placed else survey
     agreed_xy_unit(xy_unit, getattr(grid, "xy_unit", None))
     time, xy = _geometry(grid)
-    md = np.interp(time, logs.time, np.asarray(logs.depth))
+    md = np.interp(time, logs.time, logs.depth)
     logged = (time >= logs.time[0]) & (time <= logs.time[-1])
     if not logged.any():
         raise ValueError(
@@ -118,13 +113,6 @@ def along_well(
             "Keep them out of the tie's window."
         )
     return samples[np.arange(len(time)), ..., which].astype(np.float64)
-
-
-def _check_well(logs: object, deviation: object) -> None:
-    if not isinstance(logs, TimeLogs) or logs.depth is None:
-        raise TypeError("logs must be TimeLogs with their depth, as from logs_to_time.")
-    if not isinstance(deviation, Deviation):
-        raise TypeError("deviation must be a Deviation, as from read_deviation.")
 
 
 def _geometry(grid: Any) -> tuple[Array, Array]:

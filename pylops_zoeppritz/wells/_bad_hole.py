@@ -22,7 +22,7 @@ _FLANK = 5.0  # m of good hole to each side, with which an interval is compared.
 # Mud is slow and light. A log that it spoils reads this much below the rock beside it.
 _DROPS = np.array([0.04, 0.04, 0.02])
 _MUDDY = 0.92  # A density below this share of the rock beside it is grossly spoilt.
-_LEDGE = 3.0  # m
+_LEDGE = 3.0  # m; on less good hole than this, a density tool's pad cannot settle.
 _ROCKS = (1500.0, 3000.0)  # kg/m3; where the median of a density log lies.
 _COAL = 1800.0  # kg/m3; of rocks, only coal is lighter.
 _LONGEST_DENSITY = 30.0  # m; the sonic stands in for no more density than this.

@@ -11,6 +11,7 @@ from ..operators import predict
 
 
 def time_axis(time: ArrayLike, nt0: int | None = None) -> Array:
+    """Return the checked times of the seismic samples, in s."""
     axis = finite_array("time", time)
     if axis.ndim != 1 or len(axis) < 2 or len(axis) != (nt0 or len(axis)):
         raise ValueError(f"time has shape {axis.shape}. Give the time of each seismic sample.")
@@ -20,6 +21,16 @@ def time_axis(time: ArrayLike, nt0: int | None = None) -> Array:
     if steps[0] > 0.1:
         raise ValueError(f"time has steps of {steps[0]:g}. Give it in seconds, not milliseconds.")
     return axis
+
+
+def within_samples(instants: Array, time: Array) -> NDArray[np.bool_]:
+    """Tell which instants lie in some sample, each of which ends at its ``time``."""
+    return np.asarray((instants > 2 * time[0] - time[1]) & (instants <= time[-1]))
+
+
+def resampled(logs: Array, own: Array, wanted: Array) -> Array:
+    """Interpolate the columns from their ``own`` axis, with NaN in gaps and beyond the ends."""
+    return np.column_stack([np.interp(wanted, own, log, np.nan, np.nan) for log in logs.T])
 
 
 def sampled_logs(name: str, logs: Any, time: Array, shift: float = 0.0) -> Array:
@@ -32,10 +43,7 @@ def sampled_logs(name: str, logs: Any, time: Array, shift: float = 0.0) -> Array
             f"{name} has shape {array.shape}. Pass the result of logs_to_time, or an array "
             f"of {(len(time), 3)}: vp, vs and rho on the seismic samples, with NaN in gaps."
         )
-    if not shift:
-        return array
-    columns = [np.interp(time - shift, time, log, np.nan, np.nan) for log in array.T]
-    return np.column_stack(columns)
+    return resampled(array, time, time - shift) if shift else array
 
 
 def moved_labels(logs: Any, given: Array | None, time: Array, shift: float = 0.0) -> Array:
@@ -51,6 +59,11 @@ def moved_labels(logs: Any, given: Array | None, time: Array, shift: float = 0.0
 def complete(logs: Array) -> NDArray[np.bool_]:
     """Tell which samples have all three logs."""
     return np.asarray(~np.isnan(logs).any(axis=1))
+
+
+def impossible(logs: Array) -> NDArray[np.bool_]:
+    """Tell which values are neither a gap nor those of a rock or a fluid."""
+    return np.asarray(np.isinf(logs) | (logs < 0) | ((logs == 0) & [True, False, True]))
 
 
 def without_gaps(name: str, logs: Array) -> Array:

@@ -1,6 +1,7 @@
 """Wells in any of the forms that users give them, and arguments given for each well."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -101,6 +102,17 @@ def well_label(well: str, wells: Collection[str], argument: str = "logs") -> str
     if list(wells) == ["0"]:
         return argument
     return f"{argument}[{well if well.isdigit() else repr(well)}]"
+
+
+@contextmanager
+def naming_well(well: str | None) -> Iterator[None]:
+    """Put a well's name, if it has one, before any error of its input."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if well is None:
+            raise
+        raise type(error)(f"Well {well}: {error}") from None
 
 
 def in_order(name: str, given: Any, wells: list[str]) -> Any:

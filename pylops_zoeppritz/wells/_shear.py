@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._support import Array
 
-_FEWEST = 8  # Samples with a shear log.
+_FEWEST = 8  # Samples with a shear log. Fewer cannot fix a mean and two slopes.
 # Slopes are held back as if by this many samples that spread by 5 % and show none.
 _RIDGE = 4 * 0.05**2
 

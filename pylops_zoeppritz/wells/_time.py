@@ -75,10 +75,7 @@ class TimeLogs:
         (nt0, 3) array
             The mean of each log, or NaN where it covers less than half of the interval.
         """
-        sums, step = self._sums(self._integrals[:6], time, shift)
-        total, covered = sums[:, :3], sums[:, 3:]
-        enough = covered >= (0.5 - 1e-9) * step
-        return np.divide(total, covered, out=np.full(total.shape, np.nan), where=enough)
+        return _means(*self._sums(self._integrals[:6], time, shift))
 
     def sampled_labels(self, time: ArrayLike, *, shift: float = 0.0) -> Array:
         """Return the facies that fills most of each seismic sample.
@@ -96,7 +93,7 @@ class TimeLogs:
         if self.labels is None:
             raise ValueError("These logs have no labels. Pass labels= to logs_to_time.")
         shares, step = self._sums(self._integrals[6:], time, shift)
-        enough = shares.sum(axis=1) >= (0.5 - 1e-9) * step
+        enough = _half_covered(shares.sum(axis=1), step)
         return np.where(enough, self._facies[shares.argmax(axis=1)], -1.0)
 
     def _sums(self, integrals: Array, time: ArrayLike, shift: float) -> tuple[Array, float]:
@@ -126,7 +123,11 @@ class TimeLogs:
     def _integrals(self) -> Array:
         """The integrals, to each edge, of each log, of its cover, and of each facies' cover."""
         facies = [self.labels == code for code in self._facies]
-        values = np.vstack([np.nan_to_num(self.logs.T), ~np.isnan(self.logs.T), *facies])
+        return self._integrated(self.logs.T, *facies)
+
+    def _integrated(self, curves: Array, *others: Array) -> Array:
+        """Return the integrals, to each edge, of some curves, of their cover, and of any others."""
+        values = np.vstack([np.nan_to_num(curves), ~np.isnan(curves), *others])
         return np.pad(np.cumsum(values * np.diff(self._edges), axis=1), ((0, 0), (1, 0)))
 
 
@@ -174,11 +175,18 @@ def _numeric_curves(well: Well) -> Iterator[tuple[str, Array]]:
 
 def interval_means(logs: TimeLogs, values: Array, time: Array, shift: float) -> Array:
     """Average ``(ncurves, n)`` into ``(nt0, ncurves)``, as `TimeLogs.sampled` does the logs."""
-    parts = np.vstack([np.nan_to_num(values), ~np.isnan(values)]) * np.diff(logs._edges)
-    sums, step = logs._sums(np.pad(parts.cumsum(axis=1), ((0, 0), (1, 0))), time, shift)
+    return _means(*logs._sums(logs._integrated(values), time, shift))
+
+
+def _means(sums: Array, step: float) -> Array:
+    """Divide the curves' sums by those of their cover, which are the later half of the columns."""
     total, covered = np.hsplit(sums, 2)
-    enough = covered >= (0.5 - 1e-9) * step
-    return np.divide(total, covered, out=np.full(total.shape, np.nan), where=enough)
+    gaps = np.full(total.shape, np.nan)
+    return np.divide(total, covered, out=gaps, where=_half_covered(covered, step))
+
+
+def _half_covered(seconds: Array, step: float) -> NDArray[np.bool_]:
+    return seconds >= (0.5 - 1e-9) * step
 
 
 def _seconds(time: Array) -> Array:
@@ -256,7 +264,7 @@ def logs_to_time(
     held = np.clip(sonic, knots[0], knots[-1])
     _warn_of_blind_gaps(md, np.isnan(logs[:, 0]) & (held != sonic), max_gap)
     rows, codes = np.searchsorted(well.depth, md), None
-    logged = well.depth[rows] == md  # The rows that mark a jump of depth were not.
+    logged = well.depth[rows] == md  # False for the rows that were added to mark a jump of depth.
     if labels is not None:
         codes = np.where(logged, _checked_labels(labels, len(well.depth))[rows], -1)
     curves = {name: np.where(logged, x[rows], np.nan) for name, x in _numeric_curves(well)}

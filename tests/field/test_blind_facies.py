@@ -1,6 +1,7 @@
 """The blind test of a field with facies."""
 
 import warnings
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,23 +13,25 @@ from tests.support import fields
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(disagrees|tie is poor|few samples|separate)")
 NAMES = ["shale", "brine", "gas"]
-
-
-@pytest.fixture(scope="module")
-def f():
-    return fields.field(0, rocks="generated")
+# Reshaping the wavelets would take most of each fold's time, and these tests are of the facies.
+TIE = {"wavelet": "statistical"}
 
 
 def calibrated(f, traces, names=NAMES, unlabelled=()):
     wells = {f"W{x}": (1, x, f.true[..., x]) for x in traces}
     labels = {f"W{x}": f.facies[:, x] for x in traces if x not in unlabelled}
     given = {"horizons": f.horizons, "names": names, "labels": labels, "gain": False}
-    return pz.calibrate(fields.stacks(f), wells, **given)
+    return pz.calibrate(fields.stacks(f), wells, tie=TIE, **given)
 
 
 def dry_and_wet(f):
     gas = np.sum(f.facies == 2, axis=0)
     return list(np.flatnonzero(gas == 0)[[2, -3]]), np.argsort(gas)[[-1, -6]]
+
+
+@pytest.fixture(scope="module")
+def dry_field(f):
+    return calibrated(f, dry_and_wet(f)[0], NAMES[:2])
 
 
 def test_the_scores_count_only_labelled_samples_and_match_facies_by_name():
@@ -58,7 +61,7 @@ def test_it_scores_the_thickness_at_each_labelled_well(f):
     assert "nan" not in repr(report)
 
 
-def test_a_fold_without_gas_finds_none_unless_it_was_added(f):
+def test_a_fold_without_gas_finds_none_unless_it_was_added(f, dry_field):
     dry, wet = dry_and_wet(f)
     field = calibrated(f, [wet[0], *dry])
     report = field.blind_test()
@@ -66,14 +69,14 @@ def test_a_fold_without_gas_finds_none_unless_it_was_added(f):
     assert any(f"W{wet[0]}, the prior had no 'gas'" in note for note in report.notes)
     assert not any("facies are wrong" in problem for problem in report.problems)
     assert not field.blind_test(prior=pz.Prior.generic()).facies
-    field.prior = calibrated(f, dry, NAMES[:2]).prior.with_fluid("brine", porosity=0.25, name="gas")
+    field.prior = dry_field.prior.with_fluid("brine", porosity=0.25, name="gas")
     report = field.blind_test()
     assert report.overlap[0, 1] > 0.3  # The porosity is a guess.
     assert not any("the prior had no" in note for note in report.notes)
 
 
-def test_folds_do_not_repeat_the_doubts_about_the_facies(f):
-    field = calibrated(f, dry_and_wet(f)[0], NAMES[:2])
+def test_folds_do_not_repeat_the_doubts_about_the_facies(dry_field):
+    field = replace(dry_field)
     with pytest.warns(match="cannot separate"):
         field.prior = field.prior.with_fluid("brine", "oil", porosity=0.25, saturation=0.01)
     with warnings.catch_warnings():
@@ -96,7 +99,7 @@ def facies_problems(cube, names, labels=None):
     codes = {
         n: np.where(gas, names.index("gas"), names.index("shale")) for n, gas in labels.items()
     }
-    given = {"horizons": [cube.horizon], "names": names, "labels": codes}
+    given = {"horizons": [cube.horizon], "names": names, "labels": codes, "tie": TIE}
     report = pz.calibrate(cube.stacks, cube.wells, **given).blind_test()
     return [problem for problem in report.problems if "facies are wrong" in problem]
 
@@ -116,7 +119,7 @@ def test_a_missed_bed_is_a_problem_if_it_is_thick_enough_to_see(cube, samples, c
     name, labels = next(iter(cube.wells)), np.full(150, -1)
     labels[60:90] = 0
     labels[70 : 70 + samples] = 1
-    given = {"horizons": [cube.horizon], "names": ["shale", "gas"]}
+    given = {"horizons": [cube.horizon], "names": ["shale", "gas"], "tie": TIE}
     field = pz.calibrate(cube.stacks, cube.wells, labels=cube.labels | {name: labels}, **given)
     missed = f"At well {name}, the facies are wrong: a bed of {4 * samples} ms of 'gas' is missed"
     assert sum(problem.startswith(missed) for problem in field.blind_test().problems) == count

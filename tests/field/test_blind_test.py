@@ -65,7 +65,9 @@ def test_bad_input(field, change, message):
 
 @pytest.mark.parametrize("weights", [[1, 1, 1], [1, 0.5, 0]])
 def test_the_scale_of_the_weights_changes_nothing(field, weights):
-    one, tenth = (pz.blind_test(**field, weights=f * np.array(weights)) for f in (1, 0.1))
+    # The ties see only which weights are zero, so the quickest wavelets serve.
+    given = field | {"tie": field["tie"] | {"wavelet": "statistical"}}
+    one, tenth = (pz.blind_test(**given, weights=f * np.array(weights)) for f in (1, 0.1))
     np.testing.assert_allclose(tenth.error, one.error, rtol=1e-3)
 
 

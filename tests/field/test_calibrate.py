@@ -14,11 +14,6 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(disagrees|tie is poor)")
 
 
 @pytest.fixture(scope="module")
-def f():
-    return fields.field(0, rocks="generated")
-
-
-@pytest.fixture(scope="module")
 def field(f):
     horizons = dict(zip(("upper", "sand", "lower"), f.horizons, strict=True))
     return pz.calibrate(fields.stacks(f), fields.wells(f, f.short_logs), horizons=horizons)
@@ -36,6 +31,11 @@ def small(shape=(4, 9), keep=slice(None), nt0=120):
     return pz.Stacks(data, trials.THETA, time, 0.002, *places), wells
 
 
+@pytest.fixture(scope="module")
+def small_field():
+    return pz.calibrate(*small())
+
+
 def test_short_logs_give_a_better_model_between_the_wells_and_honest_bands(f, field):
     result = field.invert()
     assert (fields.errors(result.model, f) < [0.85, 1, 0.95] * fields.errors(result.m0, f)).all()
@@ -48,6 +48,14 @@ def test_short_logs_give_a_better_model_between_the_wells_and_honest_bands(f, fi
     assert share[20, 35] > 1.3 * share[250, 35] > 1.3 * share[250, f.wells[0]]
 
 
+def test_it_estimates_a_gain_that_evens_out_the_wells(f, field):
+    true = np.log(f.gain.mean(axis=0))
+    left, whole = (np.sqrt(x.var(axis=1).mean()) for x in (true - np.log(field.gain), true))
+    assert left < 0.5 * whole
+    for tie, k in zip(field.ties.values(), f.wells, strict=True):
+        np.testing.assert_allclose(tie.data, f.data[..., k] / field.gain[:, k])
+
+
 def test_it_prints_a_row_for_each_well(f, field):
     rows = repr(field).splitlines()
     assert [row.split()[0] for row in rows[1:5]] == list(field.ties) == ["W0", "W1", "W2", "W3"]
@@ -58,9 +66,8 @@ def test_it_prints_a_row_for_each_well(f, field):
     assert 14 < float(odd.split()[-1].strip("%")) < 26
 
 
-def test_its_parts_are_those_of_invert_and_can_be_replaced():
-    stacks, wells = small()
-    field = pz.calibrate(stacks, wells)
+def test_its_parts_are_those_of_invert_and_can_be_replaced(small_field):
+    stacks, field = small_field.stacks, dataclasses.replace(small_field)
     field.prior = pz.Prior.generic()
     m0 = field.background.at(stacks.inline, stacks.crossline)
     given = {"noise": field.noise, "prior": field.prior, "post_critical": "phase"}
@@ -71,24 +78,22 @@ def test_its_parts_are_those_of_invert_and_can_be_replaced():
     assert field.invert(reflectivity="akirichards", niter=1).options["post_critical"] == "real"
 
 
-@pytest.mark.parametrize("chunk_size", [1, 7, None])
-def test_a_survey_equals_the_result_in_memory_on_a_ragged_outline(tmp_path, chunk_size):
-    stacks, wells = small(keep=np.setdiff1d(np.arange(36), [0, 1, 20]))
-    field = pz.calibrate(stacks, wells)
-    given = {"chunk_size": chunk_size, "outputs": ["std"], "show": False}
-    done = field.invert_survey(tmp_path, lateral=None, **given)
+def test_a_survey_equals_the_result_in_memory_on_a_ragged_outline(tmp_path):
+    field = pz.calibrate(*small(keep=np.setdiff1d(np.arange(36), [0, 1, 20])))
     result = field.invert(lateral=None)
-    np.testing.assert_allclose(model_in(tmp_path), result.model, rtol=1e-6)
-    np.testing.assert_allclose(samples(done.paths["vs_std"]), pz.posterior(result).std[:, 1], 1e-4)
+    std = pz.posterior(result).std[:, 1]
+    for chunk_size in (1, 7, None):
+        given = {"chunk_size": chunk_size, "outputs": ["std"], "show": False}
+        done = field.invert_survey(out := tmp_path / str(chunk_size), lateral=None, **given)
+        np.testing.assert_allclose(model_in(out), result.model, rtol=1e-6)
+        np.testing.assert_allclose(samples(done.paths["vs_std"]), std, rtol=1e-4)
     assert field.invert().model.shape == (120, 3, 33)
 
 
-def test_opened_files_give_what_stacks_in_memory_do(tmp_path):
+def test_opened_files_give_what_stacks_in_memory_do(small_field, tmp_path):
     stacks, wells = small()
     opened = pz.calibrate(pz.io.save_stacks(stacks, tmp_path), wells)
-    np.testing.assert_allclose(
-        opened.invert().model, pz.calibrate(stacks, wells).invert().model, 1e-6
-    )
+    np.testing.assert_allclose(opened.invert().model, small_field.invert().model, 1e-6)
 
 
 def test_a_window_between_named_horizons(f, field):
@@ -116,9 +121,10 @@ def test_a_deviated_well_is_tied_and_spread_along_its_path(f):
 
 
 def test_a_blind_test_learns_nothing_from_the_well_that_is_left_out(f, field, monkeypatch):
-    seen, invert = [], pz.field._evidence.invert
+    seen = []  # No report holds a fold's model.
     monkeypatch.setattr(
-        pz.field._evidence, "invert", lambda *a, **k: seen.append(invert(*a, **k)) or seen[-1]
+        "pylops_zoeppritz.field._blind_test.invert",
+        lambda *a, **k: seen.append(pz.invert(*a, **k)) or seen[-1],
     )
     report = field.blind_test()
     assert report.wells == list(field.ties)
@@ -220,10 +226,10 @@ def test_printing_many_wells_fits_only_a_few_at_a_time(monkeypatch):
     assert max(sizes) < len(wells) / 2
 
 
-def test_a_refused_run_leaves_the_stacks_of_the_running_one(tmp_path):
-    stacks, wells = small()
+def test_a_refused_run_leaves_the_stacks_of_the_running_one(small_field, tmp_path):
+    stacks = small_field.stacks
     pz.io.save_stacks(dataclasses.replace(stacks, data=2 * stacks.data), tmp_path / "stacks")
-    before, field = (tmp_path / "stacks/stack_1.sgy").read_bytes(), pz.calibrate(stacks, wells)
+    before = (tmp_path / "stacks/stack_1.sgy").read_bytes()
     with pz.survey.sole_use(tmp_path), pytest.raises(RuntimeError, match="Another run"):
-        field.invert_survey(tmp_path, overwrite=True, show=False)
+        small_field.invert_survey(tmp_path, overwrite=True, show=False)
     assert (tmp_path / "stacks/stack_1.sgy").read_bytes() == before

@@ -37,12 +37,18 @@ def field(given):
 
 
 @pytest.fixture(scope="module")
+def appraised(given):
+    """The field with all its wells."""
+    return pz.calibrate(**given)
+
+
+@pytest.fixture(scope="module")
 def result(field):
     return field.invert(niter=12)
 
 
-def test_the_wells_log_or_bracket_each_sands_own_contacts(given):
-    contacts = pz.calibrate(**given).contacts
+def test_the_wells_log_or_bracket_each_sands_own_contacts(appraised):
+    contacts = appraised.contacts
     np.testing.assert_allclose(contacts["A", "gas"].limits, 2072, atol=1)
     assert contacts["A", "oil"].depth == pytest.approx(2108, abs=1.5)
     assert contacts["B", "oil"].depth is None
@@ -123,11 +129,10 @@ def test_wells_that_disagree_are_not_averaged(given):
     assert contact.logged["flank"] - contact.logged["north"] == pytest.approx(12, abs=1)
 
 
-def test_the_blind_test_takes_its_contacts_from_the_other_wells(given):
-    field = pz.calibrate(**given)
+def test_the_blind_test_takes_its_contacts_from_the_other_wells(appraised):
     errors = []
     for contacts in (True, False):
-        report = field.blind_test(contacts=contacts)
+        report = appraised.blind_test(contacts=contacts)
         errors.append(np.abs(report.thickness - report.logged_thickness).sum())
     assert errors[0] < errors[1]
 

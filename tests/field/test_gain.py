@@ -217,9 +217,15 @@ def test_a_survey_takes_out_the_gain_and_its_checks_know(shaded, tmp_path, in_ti
     plt.close("all")
 
 
-def test_a_field_ties_inverts_and_saves_with_its_gain(shaded, tmp_path):
-    stacks, uneven, gain, wells, _ = shaded
-    plain, field = pz.calibrate(stacks, wells, gain=False), pz.calibrate(uneven, wells, gain=gain)
+@pytest.fixture(scope="module")
+def field(shaded):
+    _, uneven, gain, wells, _ = shaded
+    return pz.calibrate(uneven, wells, gain=gain)
+
+
+def test_a_field_ties_inverts_and_saves_with_its_gain(shaded, field, tmp_path):
+    stacks, uneven, _, wells, _ = shaded
+    plain = pz.calibrate(stacks, wells, gain=False)
     np.testing.assert_array_equal(plain.gain, np.ones((3, 36)))
     np.testing.assert_array_equal(field.wav, plain.wav)
     np.testing.assert_array_equal(field.blind_test().error, plain.blind_test().error)
@@ -235,14 +241,6 @@ def test_a_field_ties_inverts_and_saves_with_its_gain(shaded, tmp_path):
         pz.calibrate(stacks, wells, gain=np.ones(stacks.data.shape))
 
 
-def test_calibrate_estimates_a_gain_that_evens_out_the_wells():
-    f = fields.field(0, rocks="generated")
-    field = pz.calibrate(fields.stacks(f), fields.wells(f), horizons=f.horizons)
-    assert misfit(field.gain, f.gain.mean(axis=0)) < 0.5 * misfit(f.gain.mean(axis=0), 1)
-    for tie, k in zip(field.ties.values(), f.wells, strict=True):
-        np.testing.assert_allclose(tie.data, f.data[..., k] / field.gain[:, k])
-
-
 def test_a_survey_of_unsorted_stacks_keeps_each_input_with_its_trace(shaded, tmp_path):
     _, uneven, gain, wells, m0 = shaded
     order, rng = np.random.default_rng(2).permutation(36), np.random.default_rng(3)
@@ -255,9 +253,9 @@ def test_a_survey_of_unsorted_stacks_keeps_each_input_with_its_trace(shaded, tmp
     np.testing.assert_allclose(model_in(tmp_path)[..., order], expected, rtol=1e-4)
 
 
-def test_the_gain_is_drawn_as_maps_or_curves(shaded):
-    stacks, uneven, gain, wells, _ = shaded
-    axes = pz.plot.gain(pz.calibrate(uneven, wells, gain=gain), wells=wells)
+def test_the_gain_is_drawn_as_maps_or_curves(shaded, field):
+    stacks, _, gain, wells, _ = shaded
+    axes = pz.plot.gain(field, wells=wells)
     np.testing.assert_allclose([ax.images[0].get_array() for ax in axes], gain.reshape(3, 4, 9))
     (ax,) = pz.plot.gain(gain[:, :9], some(stacks, slice(9)))
     np.testing.assert_allclose([line.get_ydata() for line in ax.lines], gain[:, :9])

@@ -61,9 +61,12 @@ def resampled(given, dt, stretch):
 @pytest.mark.parametrize(
     ("hz", "intervals"), [(29, (4, 2, 1)), (19, (4, 2)), (12, (4, 2)), (45, (4, 2, 1))]
 )
-def test_the_volume_is_the_same_at_any_sampling(dome, hz, intervals):
+def test_the_volume_is_the_same_at_any_sampling(dome, usual, hz, intervals):
     stretch = round(32 * 29 / hz) / 32
-    found = [gas(resampled(dome[0], ms / 1000, stretch)) for ms in intervals]
+    found = [
+        usual if (hz, ms) == (29, 4) else gas(resampled(dome[0], ms / 1000, stretch))
+        for ms in intervals
+    ]
     low, middle, high = np.transpose(found) / (stretch * dome[1])
     assert middle.max() < 1.06 * middle.min()
     assert (high - low).max() < 1.5 * (high - low).min()

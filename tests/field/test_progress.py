@@ -1,10 +1,10 @@
 """Long work shows its progress when asked, and only then."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from tqdm.auto import tqdm
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz._support import _progress
@@ -23,11 +23,22 @@ def shown(capsys, call):
     return set(re.findall(r"(\w[\w ]*): 100%[^\r\n]*<00:00", capsys.readouterr().err))
 
 
-def test_calibration_and_the_blind_test(capsys):
-    f = fields.field(0, rocks="generated")
-    stacks, wells = fields.stacks(f), {f"W{x}": (1, x, f.true[..., x]) for x in (10, 40)}
-    assert shown(capsys, lambda **o: pz.calibrate(stacks, wells, **o)) == {"Gain", "Ties"}
-    assert shown(capsys, pz.calibrate(stacks, wells).blind_test) == {"Blind test"}
+def test_calibration_and_the_blind_test(f, capsys, monkeypatch):
+    found, steps, update = [], [], tqdm.update
+    stacks, wells = fields.stacks(f), {f"W{x}": (1, x, f.true[..., x]) for x in (10, 40, 70)}
+
+    def calibrate(**options):
+        found.append(pz.calibrate(stacks, wells, tie={"wavelet": "statistical"}, **options))
+
+    def spy(bar, count=1):
+        if getattr(bar, "desc", None) == "Ties":
+            steps.append(count)
+        return update(bar, count)
+
+    monkeypatch.setattr(tqdm, "update", spy)
+    assert shown(capsys, calibrate) == {"Gain", "Ties"}
+    assert steps == [1, 1, 1, 3, 3]  # The ties advance well by well.
+    assert shown(capsys, found[0].blind_test) == {"Blind test"}
 
 
 def test_coupled_facies_and_their_draws(capsys):
@@ -40,13 +51,6 @@ def test_coupled_facies_and_their_draws(capsys):
     assert shown(capsys, invert) == {"Inverting", "Facies", "Coupling"}
     assert shown(capsys, lambda **o: invert(lateral=None, **o)) == {"Inverting"}
     assert shown(capsys, pz.posterior(invert()).sample) == {"Drawing"}
-
-
-def test_ties_advance_well_by_well():
-    f, steps = fields.field(0, rocks="generated"), []
-    wells = {f"W{x}": (1, x, f.true[..., x]) for x in (10, 40, 70)}
-    replace(pz.calibrate(fields.stacks(f), wells)._evidence).learn(advance=steps.append)
-    assert steps == [1, 1, 1, 3, 3]
 
 
 @pytest.mark.parametrize("lateral", ["smooth", "dip"])

@@ -101,14 +101,14 @@ def test_wells_may_lack_a_curve_or_differ_in_its_unit_and_a_saved_field_keeps_it
 
     calibrated(change).save(tmp_path / "field.npz")
     field = pz.load_field(tmp_path / "field.npz", C.stacks)
-    assert field._evidence.wells["A"].logs.units == {"PHIE": "p.u."}
     np.testing.assert_allclose(field.predict(exact, "PHIE"), PHIE[C.facies], atol=1e-9)
     np.testing.assert_allclose(field.predict(exact, "SW"), 100 * SW[C.facies], atol=1e-7)
     np.testing.assert_allclose(field.pore_volume(exact, "gas").mean, 0.21 * GAS, atol=1e-7)
 
 
-def test_a_stated_unit_beats_the_values_with_a_warning(exact):
-    field = calibrated(lambda name, logs: {"units": {"PHIE": "%"}})
+def test_a_stated_unit_is_saved_and_beats_the_values_with_a_warning(exact, tmp_path):
+    calibrated(lambda name, logs: {"units": {"PHIE": "%"}}).save(tmp_path / "field.npz")
+    field = pz.load_field(tmp_path / "field.npz", C.stacks)
     with pytest.warns(UserWarning, match="PHIE is stated to be in %"):
         column = field.pore_volume(exact, "gas")
     np.testing.assert_allclose(column.mean, 0.0021 * GAS, atol=1e-9)
@@ -178,7 +178,7 @@ def test_a_survey_writes_the_curve_and_agrees_with_memory(result, tmp_path):
         np.testing.assert_array_equal(file.attributes(189)[:], C.stacks.inline)
     np.testing.assert_allclose(field.predict(tmp_path, "PHIE"), expected, atol=1e-4)
     assert {"PHIE", "vp_vs"} <= set(pz.open_survey(tmp_path))
-    assert survey._run.is_current()
+    assert "have changed" not in " ".join(pz.check_wells(survey, field.wells).notes)
     on_disk, in_memory = (field.pore_volume(found, "gas") for found in (survey, result))
     np.testing.assert_allclose(on_disk.totals, in_memory.totals, rtol=1e-3)
     field.invert_survey(tmp_path, lateral=None, show=False, overwrite=True)

@@ -30,8 +30,13 @@ def volume(result, **options):
 
 
 @pytest.fixture(scope="module")
-def right():
-    return volume(calibrated().invert())
+def metric():
+    return calibrated()
+
+
+@pytest.fixture(scope="module")
+def right(metric):
+    return volume(metric.invert())
 
 
 @pytest.fixture(scope="module")
@@ -44,20 +49,20 @@ def result(field):
     return field.invert()
 
 
-def test_feet_give_the_background_and_the_volume_of_metres(field, result, right):
-    assert field.background.range == pytest.approx(calibrated().background.range)
+def test_feet_give_the_background_and_the_volume_of_metres(field, result, metric, right):
+    assert field.background.range == pytest.approx(metric.background.range)
     np.testing.assert_allclose(volume(result), right, rtol=0.01)
     for same in ({"xy_unit": "ft"}, {"time": FEET}):
         np.testing.assert_array_equal(volume(result, **same), volume(result))
 
 
-def test_the_unit_is_saved_with_the_field_and_the_result(field, result, tmp_path):
+def test_the_unit_is_saved_with_the_field_and_the_result(field, result, metric, tmp_path):
     field.save(tmp_path / "field.npz")
     loaded = pz.load_field(tmp_path / "field.npz", FEET)
     loaded.stacks = FEET
     pz.save_result(loaded.invert(), tmp_path / "result.npz")
     np.testing.assert_allclose(volume(pz.load_result(tmp_path / "result.npz")), volume(result))
-    np.testing.assert_allclose(loaded.blind_test().error, calibrated().blind_test().error, 0.01)
+    np.testing.assert_allclose(loaded.blind_test().error, metric.blind_test().error, 0.01)
     with pytest.warns(match=r"xy_unit is 'ft'.*stated to be in m"):
         assert pz.load_field(tmp_path / "field.npz", replace(FEET, xy_unit="m")).xy_unit == "ft"
 

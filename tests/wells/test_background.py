@@ -69,8 +69,11 @@ def test_wells_are_honoured_whatever_the_order_the_unit_and_the_chunks(order, un
     other = from_ends(earth, horizon=[horizons[k] for k in order], velocity=cube_of(earth, unit))
     chunks = [other.at(1, lines) for lines in np.split(LINES, [cut])]
     np.testing.assert_allclose(np.concatenate(chunks, axis=2), usual, rtol=1e-9)
-    # Each well is resampled onto the levels that all share, and back.
-    np.testing.assert_allclose(usual[:, :, ::100], from_ends(earth).at(1, [0, 100]), rtol=2e-3)
+    logged = from_ends(earth).at(1, [0, 100])
+    np.testing.assert_allclose(usual[:, :, 0], logged[:, :, 0], rtol=1e-9)
+    # The second well's horizons lie between samples, so its logs are interpolated onto the levels
+    # that the wells share, and back. That blurs them a little.
+    np.testing.assert_allclose(usual[:, :, 100], logged[:, :, 1], rtol=2e-3)
 
 
 def test_a_biased_cube_with_holes_supplies_what_the_wells_miss():

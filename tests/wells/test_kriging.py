@@ -25,10 +25,18 @@ def test_below_a_short_log_the_other_wells_give_the_background(missing):
     np.testing.assert_allclose(background.at(1, 50)[30:270], ROCK[30:270], rtol=0.015)
 
 
-def test_a_well_without_shear_is_used_for_the_rest():
-    wells = {"A": ROCK, "B": 1.1 * ROCK * [1, np.nan, 1]}
-    model = pz.Background(TIME, wells, positions={"B": (1, 50), "A": (1, 0)}).at(1, 50)
-    np.testing.assert_allclose(model[50:250], 1.1 * ROCK[50:250], rtol=0.03)
+@pytest.mark.parametrize(("factor", "of_vs"), [(1, 0.01), (1.1, 0.03)])
+def test_a_well_without_shear_is_used_for_the_rest(factor, of_vs):
+    """Wells that differ by a tenth are taken to be unlike, so B shares less of A's vs / vp.
+
+    It keeps nearer to the trend, whose slope is drawn towards that of ordinary compaction, a third
+    of this rock's. The stated uncertainty must then hold the error.
+    """
+    wells = {"A": ROCK, "B": factor * ROCK * [1, np.nan, 1]}
+    background = pz.Background(TIME, wells, positions={"B": (1, 50), "A": (1, 0)})
+    error = np.abs(background.at(1, 50) / (factor * ROCK) - 1)[50:250]
+    assert (error < [0.01, of_vs, 0.01]).all()
+    assert (error[:, 1] < np.sqrt(background.covariance(1, 50)[50:250, 1, 1])).all()
 
 
 def test_the_trend_continues_beyond_the_logs_and_stays_a_rock():

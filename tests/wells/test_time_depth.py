@@ -4,15 +4,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pylops_zoeppritz.io import (
+from pylops_zoeppritz import (
     Checkshots,
     Deviation,
+    TimeLogs,
     Well,
+    logs_to_time,
     read_checkshots,
     read_deviation,
     read_well,
 )
-from pylops_zoeppritz.wells._time import TimeLogs, logs_to_time
 
 DEPTH = np.arange(1000, 1400.1, 0.25)
 ANCHOR = (1000, 1.0)

@@ -1,3 +1,9 @@
 """The smooth model between the wells."""
 
-from ._background import Background, background_arguments, background_loader, on_ground, with_wells
+from ._background import (
+    Background,
+    background_arguments,
+    background_loader,
+    background_points,
+    with_wells,
+)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..._support import PARAMETERS, Array, finite_array, first, positive_number
 from ...io import Cube, as_picks, cube_traces, survey_points
-from .._logs import complete, sampled_logs, time_axis, without_gaps
+from .._logs import complete, impossible, sampled_logs, time_axis, without_gaps
 from .._named import NamedWells
 from .._zones import Zones
 from ._spreading import Locations, pooled, spread, uncertainty, with_velocity
@@ -153,12 +153,7 @@ class Background:
         """Place ``(n, 2)`` line numbers. ``what`` names them in a warning."""
         tops = self._zones(what, lines) if self._zones else np.zeros((1, len(lines)))
         patch = self._cube.around(what, lines) if self._cube else None
-        # A well of unknown place is taken to be a range away from every trace.
-        unknown = self._places is None and what != "the well"
-        points = (
-            np.tile([self.range, 0], (len(lines), 1)) if unknown else _placed(lines, self._metric)
-        )
-        return Locations(points, tops, patch)
+        return Locations(background_points(self, lines), tops, patch)
 
     def at(self, inline: ArrayLike | None = None, crossline: ArrayLike | None = None) -> Array:
         """Return the model at some traces.
@@ -245,6 +240,8 @@ def background_loader(
     It holds only what those traces need.
     """
     at = background._traces("the trace", np.column_stack([inline, crossline]).astype(np.float64))
+    if background._places is None:  # A well of unknown place is a range away from every trace.
+        at = at._replace(points=np.tile([background.range, 0], (len(at.points), 1)))
     return partial(uncertainty if covariance else spread, background._wells, at, rows)
 
 
@@ -255,9 +252,9 @@ def with_wells(background: Background, logs: Any, positions: Any) -> Background:
     return other
 
 
-def on_ground(background: Background, lines: Array) -> Array:
+def background_points(background: Background, lines: Array) -> Array:
     """Return the positions of ``(n, 2)`` line numbers, in the unit of its ``range``."""
-    return _placed(lines, background._metric)
+    return lines[:, :1] * background._metric[0] + lines[:, 1:] * background._metric[1]
 
 
 def background_arguments(background: Background) -> dict[str, Any]:
@@ -282,11 +279,6 @@ def _metric(known: Array | None) -> Array:
     return _BIN * np.eye(2)
 
 
-def _placed(lines: Array, metric: Array) -> Array:
-    """Turn rows of inline and crossline into positions on the ground."""
-    return lines[:, :1] * metric[0] + lines[:, 1:] * metric[1]
-
-
 def _seconds(name: str, value: Any) -> float:
     """Return a positive duration, unless it is so long that it must be in ms."""
     seconds = positive_number(name, value)
@@ -304,7 +296,7 @@ def _checked(name: str, given: Any, time: Array) -> Array:
         )
     if complete(logs).any():
         without_gaps(name, logs)  # It checks the rock.
-    if (wrong := np.isinf(logs) | (logs < 0) | ((logs == 0) & [True, False, True])).any():
+    if (wrong := impossible(logs)).any():
         row, k = first(wrong)
         raise ValueError(f"{name}[{row}, {k}] is {logs[row, k]:g}. Mark gaps with NaN.")
     return logs
@@ -321,11 +313,8 @@ def _check_together(logged: dict[str, Array]) -> None:
                 f"logs has no sample with vp, vs and rho within time: no well has {name}. "
                 "Check the time-depth relation, or widen the window."
             )
-        means = {
-            n: log[rows, k].mean()
-            for n, log, rows in zip(logged, logs, known, strict=True)
-            if rows.any()
-        }
+        wells = zip(logged, logs, known, strict=True)
+        means = {label: log[rows, k].mean() for label, log, rows in wells if rows.any()}
         least, most = (extreme(means, key=means.__getitem__) for extreme in (min, max))
         if k != 1 and means[most] > 3 * means[least]:
             raise ValueError(

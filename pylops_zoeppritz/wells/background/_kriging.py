@@ -27,7 +27,8 @@ _CORRELATION = np.array([[1, 0.5, 0.5], [0.5, 1, 0.2], [0.5, 0.2, 1]])
 _USUAL_RANGE = 2500.0
 # A Gaussian leaves one independent sample in this many of its deviations.
 _SPAN = 2 * np.sqrt(np.pi)
-_PASSES, _MOST_ALIKE = 4, 0.995
+_PASSES = 4  # The slope and the wells' likeness depend on each other, and are fitted in turn.
+_MOST_ALIKE = 0.995  # The greatest correlation between wells. At 1 their likelihood is singular.
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter1d
 
 from ..._support import FOOT, Array, corresponding, warn
 from ...io import Patch
+from .._logs import resampled
 from ._kriging import Kriging, krige
 
 # How vp, vs and rho follow a factor on vp: at constant vp / vs, and by Gardner's relation.
@@ -64,7 +65,8 @@ def pooled(logs: Array, time: Array, at: Locations, width: float) -> Wells:
     rows, fluid = np.round((times - time[0]) / dt, 9), logs[:, :, 1] == 0
     rock = np.log(np.where((fluid & ~fluid.all())[..., None], np.nan, logs).clip(1e-300))
     rock[..., 1] -= rock[..., 0]
-    rock = np.array([_sampled(*pair) for pair in zip(rock, rows, strict=True)])
+    samples = np.arange(len(time), dtype=float)
+    rock = np.array([resampled(log, samples, own) for log, own in zip(rock, rows, strict=True)])
     # A well at which a zone has pinched out leaves that zone to the other wells.
     gone = np.pad(thickness < np.minimum(_PINCHED, np.diff(tops)[:, None] / 2), ((1, 1), (0, 0)))
     gone = gone[np.searchsorted(tops, levels)].T
@@ -72,7 +74,7 @@ def pooled(logs: Array, time: Array, at: Locations, width: float) -> Wells:
     assumed = _with_held_ratio(rock, width)
     for k in np.flatnonzero(gone.any(axis=1)):
         shares = 1 / (np.sum((at.points - at.points[k]) ** 2, axis=1) + 1)[:, None, None]
-        total, count = (np.nansum(shares * a, axis=0) for a in (rock, 0 * rock + 1))
+        total, count = (np.nansum(shares * a, axis=0) for a in (rock, np.isfinite(rock)))
         np.divide(total, count, out=assumed[k], where=gone[k, :, None] & (count > 0))
     kriging = krige(rock, assumed, times, at.points, width)
     hardest = max(np.log(_HARDEST), np.nanmax(rock[..., 1]))
@@ -82,11 +84,6 @@ def pooled(logs: Array, time: Array, at: Locations, width: float) -> Wells:
 
 def _step(time: Array) -> float:
     return float((time[-1] - time[0]) / (len(time) - 1))
-
-
-def _sampled(logs: Array, rows: Array) -> Array:
-    """Interpolate the columns at fractional rows, with NaN in gaps and beyond the ends."""
-    return np.column_stack([np.interp(rows, range(len(x)), x, np.nan, np.nan) for x in logs.T])
 
 
 def _with_held_ratio(rock: Array, width: float) -> Array:

@@ -16,7 +16,8 @@ from ...operators import Acquisition, hilbert_transform
 from .._logs import complete, synthetics
 from ..ties import rotation_mix
 
-# Times are in periods of the wavelets' mean frequency.
+# In periods of the wavelets' mean frequency: the step of the search, and how far it goes for the
+# shift of all stacks, and for each one's lag beyond that.
 _STEP, _MOST_SHIFT, _MOST_LAG = 1 / 64, 1.5, 0.5
 _PHASES = np.arange(-165.0, 181.0, 15.0)
 # In a narrow band, a shift, a turn and a reversal look alike. So each must earn its place: these
@@ -36,9 +37,8 @@ class WaveletBand(NamedTuple):
 
 def wavelet_band(wavelets: tuple[Array, ...]) -> WaveletBand:
     length = 2 * max(512, *map(len, wavelets))
-    power = np.sum(
-        [np.abs(scipy.fft.rfft(w / np.linalg.norm(w), length)) ** 2 for w in wavelets], 0
-    )
+    spectra = [scipy.fft.rfft(w / np.linalg.norm(w), length) for w in wavelets]
+    power = np.sum(np.abs(spectra) ** 2, axis=0)
     share, frequency = power / power.sum(), scipy.fft.rfftfreq(length)
     top = frequency[np.searchsorted(share.cumsum(), 0.99)]
     return WaveletBand(float(share @ frequency), float(top), float(1 / (length * share @ share)))
@@ -88,7 +88,7 @@ def match(
     enough = (norms > 0) & (used.sum(axis=1) >= used[reach].sum(axis=0) / 2)
     correlation = np.divide(products, norms, out=np.zeros_like(norms), where=enough)
 
-    turn, common, own, flipped = _cheapest(correlation, delays)
+    turn, own, flipped = _cheapest(correlation, delays)
     sign = np.where(flipped, -1, 1)
     # The costs chose the cycle. Within it, each stack goes to its own peak.
     curves = correlation[turn] * sign
@@ -108,10 +108,8 @@ def match(
     )
 
 
-def _cheapest(
-    correlation: Array, delays: Array
-) -> tuple[int, int, NDArray[np.intp], NDArray[np.bool_]]:
-    """Return the indices of the phase, the shift and each stack's delay, and who is flipped."""
+def _cheapest(correlation: Array, delays: Array) -> tuple[int, NDArray[np.intp], NDArray[np.bool_]]:
+    """Return the indices of the phase and of each stack's delay, and which stacks are flipped."""
     reach = round(_MOST_LAG / _STEP)
     lags = np.arange(-reach, reach + 1)
     windows = np.lib.stride_tricks.sliding_window_view(misfit(correlation), len(lags), axis=1)
@@ -123,7 +121,7 @@ def _cheapest(
     turn, shift = np.unravel_index(total.argmin(), total.shape)
     flips = flipped[turn, shift] < lagged[turn, shift].min(axis=1)
     own = shift + np.where(flips, reach, lagged[turn, shift].argmin(axis=1))
-    return int(turn), int(shift + reach), own, flips
+    return int(turn), own, flips
 
 
 def _typical(delays: NDArray[np.intp], angles: Array) -> int:

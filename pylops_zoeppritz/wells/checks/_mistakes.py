@@ -21,9 +21,11 @@ from ._match import Match, match, misfit, wavelet_band
 # In independent samples: fewer than this match anything.
 _FEWEST = 6
 # Logs from elsewhere reach a correlation of about this over the root of their independent samples.
-_CHANCE, _POOR = 2.4, 0.45
+_CHANCE = 2.4
+_POOR = 0.45  # A lower correlation explains under a fifth of the data, and names no mistake.
 # The logarithm of the odds at which the data are taken to favour an explanation.
 _EVIDENCE, _EVIDENCE_OF_SWAP = 2.0, 3.0
+# A scale is wrong from these factors: that of all the wavelets, and the less certain one of each.
 _WRONG_GAIN, _WRONG_STACK_GAIN = 1.7, 2.0
 # A lag or a shift matters from this share of a period, or from this many seconds.
 _LEAST_LAG, _LONG_LAG = 0.1, 0.005
@@ -95,7 +97,9 @@ def _exchanged(acquisition: Acquisition) -> Iterator[Acquisition]:
     rank = np.argsort(acquisition.ranges.mean(axis=1))
     ends, mirrored = np.arange(len(rank)), np.arange(len(rank))
     ends[rank[[0, -1]]], mirrored[rank] = rank[[-1, 0]], rank[::-1]
-    for order in [ends, mirrored][: (len(rank) > 1) + (len(rank) > 3)]:
+    if len(rank) < 2:
+        return
+    for order in [ends, mirrored] if len(rank) > 3 else [ends]:  # Up to three, they are the same.
         # Wavelets that were taken from the files stay with them. Others stay with their angles.
         yield replace(acquisition, ranges=acquisition.ranges[order])
         yield _stacks(acquisition, order)
@@ -117,14 +121,12 @@ def _odds_of_swap(given: Match, swapped: Match, near: int, far: int, count: floa
 
 def _of_phase(found: Match, names: list[str]) -> list[str]:
     """Return sentences on a wavelet whose phase or polarity looks wrong."""
-    problems, turned = [], 45 <= abs(found.phase) <= 135
-    opposite = found.flipped ^ (abs(found.phase) > 135)
-    if turned:
+    problems, opposite = [], found.flipped ^ (abs(found.phase) > 135)
+    if 45 <= abs(found.phase) <= 135:
         problems.append(
             f"the wavelet's phase looks wrong by about {found.phase:.0f} degrees. Invert with the "
             "wav of tie_well(..., max_phase=90)."
         )
-        opposite = found.flipped
     if opposite.all():
         problems.append(
             "the polarity looks reversed: the data correlate with the synthetic of the logs at "
@@ -172,9 +174,8 @@ def _two_figures(value: float) -> str:
 def _of_time(found: Match, names: list[str], count: float, least: float, ms: float) -> list[str]:
     """``least`` is the smallest lag that matters, in samples of ``ms`` milliseconds."""
     problems, best = [], misfit(found.correlation)
-    sure = (count / 2 * (misfit(found.without_lag) - best) > _EVIDENCE) & (
-        found.correlation > _POOR
-    )
+    odds_of_lag = count / 2 * (misfit(found.without_lag) - best)
+    sure = (odds_of_lag > _EVIDENCE) & (found.correlation > _POOR)
     for word, lagging in (("late", found.lag >= least), ("early", found.lag <= -least)):
         if (which := lagging & sure).any():
             lags = np.abs(found.lag[which]) * ms

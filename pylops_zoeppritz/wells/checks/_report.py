@@ -1,6 +1,7 @@
 """How close an inversion comes to the logs."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,19 +10,20 @@ from numpy.typing import NDArray
 
 from ..._support import DENSITY_UNITS, PARAMETERS, VELOCITY_UNITS, Array, unit_names
 from ...inversion import DataSet
+from .._logs import impossible
 from .._named import well_label
 from ._match import wavelet_band
 from ._mistakes import diagnose
 from ._sites import Site
 
 _PROPERTIES = ("Ip", "Vp/Vs", "density")
-_FEWEST_SAMPLES, _BAND_90, _ORDER = 8, 1.6449, 8
+_FEWEST_SAMPLES = 8  # An error or a correlation over fewer is chance.
+_BAND_90 = 1.6449  # Standard deviations to either side, which hold 90 % of a Gaussian.
 # Harm is a problem when the error grows by this factor, and by these shares of Ip, Vp/Vs and
 # density. Where a property barely varies, any move multiplies an error that is of no account.
 _WORSE, _MATERIAL = 1.2, np.array([0.01, 0.02, 0.005])
 # Data tell most about Ip, so sound ones bring its error below this share of the start's.
 _BETTER = 0.9
-_UNITS = VELOCITY_UNITS, DENSITY_UNITS
 # No start is further than these factors from a well's vp, vs and rho.
 _FURTHEST = (1.7, 2.5, 1.4)
 
@@ -95,10 +97,7 @@ class WellReport:
         ]
         figures = self.start_error, self.error, self.start_correlation, self.correlation
         for k, j in np.ndindex(self.error.shape):
-            values = zip(
-                (*figures, self.coverage), (".3g", ".3g", ".2f", ".2f", ".0%"), strict=True
-            )
-            cells = ("-" if np.isnan(a[k, j]) else format(a[k, j], form) for a, form in values)
+            cells = _cells((*figures, self.coverage), k, j, ".3g .3g .2f .2f .0%")
             lines.append(row("" if j else self.wells[k], _PROPERTIES[j], *cells))
         lines += self._facies_table(width) if self.facies else []
         lines += self._curve_table(width) if self.curves else []
@@ -118,8 +117,7 @@ class WellReport:
         figures = self.logged_thickness, self.thickness, self.thickness_p90, self.thickness_p10
         for k, j in np.ndindex(self.overlap.shape):
             logged, mean, low, high = (f"{1000 * a[k, j]:.1f}" for a in figures)
-            overlap = "-" if np.isnan(self.overlap[k, j]) else f"{self.overlap[k, j]:.2f}"
-            cells = [overlap, logged, mean, f"{low} to {high}"]
+            cells = [*_cells([self.overlap], k, j, ".2f"), logged, mean, f"{low} to {high}"]
             cells = ["-"] * 4 if np.isnan(self.thickness[k, j]) else cells
             lines.append(row("" if j else self.wells[k], self.facies[j], *cells))
         return lines
@@ -133,10 +131,15 @@ class WellReport:
         ]
         figures = self.curve_start_error, self.curve_error, self.curve_correlation
         for k, j in np.ndindex(self.curve_error.shape):
-            values = zip(figures, (".3g", ".3g", ".2f"), strict=True)
-            cells = ("-" if np.isnan(a[k, j]) else format(a[k, j], form) for a, form in values)
+            cells = _cells(figures, k, j, ".3g .3g .2f")
             lines.append(row("" if j else self.wells[k], self.curves[j], *cells))
         return lines
+
+
+def _cells(figures: Sequence[Array], row: int, column: int, forms: str) -> list[str]:
+    """Print one item of each figure in its own form, or a dash if it is unknown."""
+    items = zip((figure[row, column] for figure in figures), forms.split(), strict=True)
+    return ["-" if np.isnan(item) else format(item, form) for item, form in items]
 
 
 def curve_scores(predicted: Array, usual: float, logged: Array, wav: Array) -> Array:
@@ -170,7 +173,8 @@ def well_report(logs: dict[str, Array], sites: list[Site], time: Array) -> WellR
                 counted = DataSet(site.data[:, :, None]).counted()[:, :, 0]
             mistakes, unchecked = diagnose(site.data, counted, well, site.acquisition, dt)
         for found, sentences in (
-            (problems, [*(mistakes + harm or idle), *site.problems]),
+            # A lack of gain is named only where nothing else explains it.
+            (problems, [*((mistakes + harm) or idle), *site.problems]),
             (notes, [*remarks, *site.notes, *gaps, *unchecked]),
         ):
             for sentence in sentences:
@@ -195,8 +199,7 @@ def _sentences(found: dict[str, list[str]], wells: list[str]) -> list[str]:
 
 
 def _check_logs(name: str, logs: Array, time: Array) -> None:
-    wrong = np.isinf(logs) | (logs < 0) | ((logs == 0) & [True, False, True])
-    if wrong.any():
+    if (wrong := impossible(logs)).any():
         row, k = np.argwhere(wrong)[0]
         raise ValueError(
             f"{name} has a {PARAMETERS[k]} of {logs[row, k]:g} at {time[row]:g} s. "
@@ -215,7 +218,8 @@ def in_units(name: str, logs: Array, model: Array) -> tuple[Array, list[str]]:
     for k in range(3):
         if (both := (logs[:, k] > 0) & (model[:, k] > 0)).any():
             ratios[k] = np.median(model[both, k] / logs[both, k])
-    for columns, sizes, ours in zip(([0, 1], [2]), _UNITS, unit_names(model, None), strict=True):
+    velocity, density = unit_names(model, None)
+    for columns, sizes, ours in (([0, 1], VELOCITY_UNITS, velocity), ([2], DENSITY_UNITS, density)):
         ratio = ratios[columns[0]] * sizes[ours]
         theirs = min(sizes, key=lambda unit: abs(np.log(sizes[unit] / ratio)))
         if theirs != ours:
@@ -243,7 +247,8 @@ def _filtered(values: Array, known: NDArray[np.intp], top: float | None) -> Arra
         return np.asarray(values[known])
     samples = np.arange(known[0], known[-1] + 1)
     spectrum = scipy.fft.dct(np.interp(samples, known, values[known]))
-    response = 1 / (1 + (np.arange(len(samples)) / (2 * len(samples) * top)) ** _ORDER)
+    # That of a fourth-order Butterworth filter, run both ways.
+    response = 1 / (1 + (np.arange(len(samples)) / (2 * len(samples) * top)) ** 8)
     return np.asarray(scipy.fft.idct(spectrum * response)[known - known[0]])
 
 

@@ -68,7 +68,6 @@ def logs_on(wells: NamedWells, time: Array, wanted: Array) -> dict[str, Array]:
 
 
 def _sampled(name: str, logs: Any, time: Array, wanted: Array) -> Array:
-    """Return ``TimeLogs``, a ``Tie`` or an array of logs on the ``wanted`` times."""
     if hasattr(logs, "sampled"):
         return sampled_logs(name, logs, wanted)
     if isinstance(logs, Tie):

@@ -1,7 +1,6 @@
 """The gather at a well, against the synthetics of its logs."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +11,9 @@ from ..._support import Array, check_samples, dominant_period, finite_array, rea
 from ...inversion import DataSet
 from ...operators import Acquisition
 from .._logs import complete, time_axis, without_gaps
-from .._named import for_each_well
+from .._named import for_each_well, naming_well
 from .._shear import lacks_shear
-from ._shifted_logs import ShiftedLogs, check_max_shift, trial_shifts
+from ._shifted_logs import ShiftedLogs, trial_shifts
 from ._tie import Tie
 
 Mask = NDArray[np.bool_]
@@ -45,8 +44,8 @@ class Comparison:
 
     def __init__(
         self,
-        data: ArrayLike,
-        time: ArrayLike,
+        data: Array,
+        time: Array,
         logs: ShiftedLogs,
         window: Any,
         acquisition: Acquisition,
@@ -55,20 +54,19 @@ class Comparison:
         period: float,
     ) -> None:
         self.period, self._fewest = period, max(_FEWEST_SAMPLES, round(period))
-        self.data, self.shifts, self._ranges = _checked_gather(data), shifts, acquisition.ranges
-        self.time = axis = time_axis(time, len(self.data))
-        self.dt = float(axis[1] - axis[0])
+        self.data, self.time, self.dt = data, time, float(time[1] - time[0])
+        self.shifts, self._ranges = shifts, acquisition.ranges
         if len(acquisition) != self.data.shape[1]:
             raise ValueError(
                 f"data has shape {self.data.shape}. Give (nt0, {len(acquisition)}): time first."
             )
-        limits = finite_array("window", (axis[0], axis[-1]) if window is None else window)
+        limits = finite_array("window", (time[0], time[-1]) if window is None else window)
         if limits.shape != (2,):
             raise ValueError(f"window is {window!r}. Give (start, end) in seconds.")
-        inside = (axis >= limits[0] - 1e-9) & (axis <= limits[1] + 1e-9)
+        inside = (time >= limits[0] - 1e-9) & (time <= limits[1] + 1e-9)
         self.live = DataSet(self.data[:, :, None]).counted()[:, :, 0] & wanted
         self._logs, unshifted = logs, self._lag(0.0)
-        rock, used = self._logs.values[unshifted], inside & ~np.isnan(self._logs.values).any(axis=2)
+        rock, used = logs.values[unshifted], inside & ~np.isnan(logs.values).any(axis=2)
         self.predicted, self.blurred = logs.lacks_shear, logs.blurred
         compared = _compared(used[unshifted], self.live, self._fewest)
         highest = self.data.max(axis=0, where=compared, initial=-np.inf)
@@ -76,7 +74,7 @@ class Comparison:
         self.counts = np.sum(compared & self.live, axis=0)
         self._compared = _compared(used, self.live, self._fewest)
         self._check_overlap(used[unshifted])
-        without_gaps("logs", rock)
+        without_gaps("logs", rock)  # It checks the rock.
         if not np.ptp(rock[complete(rock)], axis=0).any():
             raise ValueError("logs has no contrast in the window. Pass the unsmoothed logs.")
 
@@ -138,6 +136,11 @@ class Comparison:
         scores[~masks.any(axis=(1, 2))] = -1
         return scores.transpose(0, 2, 1)
 
+    def best_shift(self, wav: Array) -> float:
+        """Return the delay of the logs at which these wavelets tie best, in s."""
+        scores = self.correlations(wav[None], np.ones((1, 1)))
+        return float(self.shifts[np.argmax(scores[:, 0] @ self.counts)])
+
     def tie(self, shift: float, wav: Array, scale: Array, phases: Array, polarity: int) -> Tie:
         """Compare the data with the synthetic of wavelets that have their scale already."""
         compared, synthetic, ranges = self.compared(shift), self.synthetic(shift, wav), self._ranges
@@ -183,26 +186,24 @@ def comparisons(
     A missing vs is predicted from all the wells, but for the one at the index ``without``.
     The ``period``, in samples, is by default that of the same wells' gathers.
     """
-    check_max_shift(max_shift)
     keys, wells = names or ["0"], list[Comparison]()
     times, windows = for_each_well("time", time, keys), for_each_well("window", window, keys)
-    axes, periods, shifted = [], [], []
+    data, axes, shifted = [], [], []
     for k, name in enumerate(keys):
-        with _naming(name if names else None):
-            gather = _checked_gather(gathers[k])
-            axes.append(time_axis(times[k], len(gather)))
-            periods.append(dominant_period((gather * wanted).T))
-    period = period or float(np.median([p for k, p in enumerate(periods) if k != without]))
+        with naming_well(name if names else None):
+            data.append(_checked_gather(gathers[k]))
+            axes.append(time_axis(times[k], len(data[k])))
+    if period is None:
+        periods = [dominant_period((own * wanted).T) for k, own in enumerate(data) if k != without]
+        period = float(np.median(periods))
     shifts = trial_shifts(max_shift, axes[0], period)
     for k, name in enumerate(keys):
-        with _naming(name if names else None):
+        with naming_well(name if names else None):
             shifted.append(ShiftedLogs(logs[k], labels[k], axes[k], shifts, acquisition, period))
     for k, name in enumerate(keys):
-        with _naming(name if names else None):
-            own = shifted[k].with_shear_of(
-                [s for j, s in enumerate(shifted) if j == k or j != without]
-            )
-            given = gathers[k], times[k], own, windows[k]
+        with naming_well(name if names else None):
+            sources = [other for j, other in enumerate(shifted) if j == k or j != without]
+            given = data[k], axes[k], shifted[k].with_shear_of(sources), windows[k]
             wells.append(Comparison(*given, acquisition, wanted, shifts, period))
         if not np.isclose(wells[k].dt, wells[0].dt, rtol=1e-3):
             raise ValueError(
@@ -210,17 +211,6 @@ def comparisons(
                 f"{wells[0].dt:g} s. One wavelet serves one sample interval: resample the gathers."
             )
     return wells
-
-
-@contextmanager
-def _naming(well: str | None) -> Iterator[None]:
-    """Put a well's name, if it has one, before any error of its input."""
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        if well is None:
-            raise
-        raise type(error)(f"Well {well}: {error}") from None
 
 
 def check_stacks(missing: Mask, theta: Array, names: list[str] | None) -> None:
@@ -308,9 +298,8 @@ def _checked_gather(data: ArrayLike) -> Array:
 def centred(values: Array, compared: Mask) -> Array:
     """Take from ``(..., nt0, ntheta)`` each stack's mean where compared, and zero the rest."""
     total = np.sum(values * compared, axis=-2, keepdims=True)
-    return np.asarray(
-        (values - total / np.maximum(compared.sum(axis=-2, keepdims=True), 1)) * compared
-    )
+    count = np.maximum(compared.sum(axis=-2, keepdims=True), 1)
+    return np.asarray((values - total / count) * compared)
 
 
 def deviation(values: Array, compared: Mask) -> Array:

@@ -9,7 +9,7 @@ from ._comparison import deviation, stack_name
 from ._rotation import TieScan, folded
 from ._tie import Tie
 
-_POOR = 0.6
+_POOR = 0.6  # A lower correlation explains little more than a third of the data.
 # Of two polarities that correlate within this much, neither is established.
 _CLOSE = 0.03
 # A well disagrees if a rotation this far from the shared one gains it this much correlation,
@@ -44,9 +44,8 @@ def _gain(tie: Tie) -> float:
     """Return the factor on the wavelets that a well asks for, as a mean over its stacks."""
     live = tie.compared.any(axis=0)
     data, synthetic = (deviation(a, tie.compared)[live] for a in (tie.data, tie.synthetic))
-    return float(
-        np.mean(tie.stack_correlation[live] * data / np.where(synthetic, synthetic, np.inf))
-    )
+    gains = tie.stack_correlation[live] * data / np.where(synthetic, synthetic, np.inf)
+    return float(gains.mean())
 
 
 def warn_of_doubts(ties: list[Tie], scan: TieScan, names: list[str] | None) -> None:

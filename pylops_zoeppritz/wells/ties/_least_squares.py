@@ -103,7 +103,7 @@ def _reshaped(
         mean, covariance = _posterior(fits, gram)
         wav = rotated + trust * (mean - rotated)
         # With one well, a shift of the logs is only a shift of the wavelet.
-        lags = [best_shift(w, wav) for w in wells] if len(wells) > 1 else [first.shift]
+        lags = [well.best_shift(wav) for well in wells] if len(wells) > 1 else [first.shift]
         ties = scaled_ties(wells, np.array(lags), wav, first.stack_phase, first.polarity)
     # The error adds to the noise elsewhere, and fitting it took as much again from the residual.
     covariance *= (1 + trust)[:, None, None]
@@ -125,12 +125,6 @@ def _on_whole_samples(
     wav = scipy.fft.irfft(ramp * scipy.fft.rfft(wav, nfft, axis=0), axis=0)[: len(wav)]
     lags = wells[0].shifts[np.abs(wells[0].shifts[:, None] - shifts + part * dt).argmin(axis=0)]
     return wav, scaled_ties(wells, lags, wav, ties[0].stack_phase, ties[0].polarity)
-
-
-def best_shift(well: Comparison, wav: Array) -> float:
-    """Return the delay of a well's logs at which these wavelets tie best, in s."""
-    scores = well.correlations(wav[None], np.ones((1, 1)))
-    return float(well.shifts[np.argmax(scores[:, 0] @ well.counts)])
 
 
 def _reflectivity_power(wells: list[Comparison], ties: list[Tie], nfft: int) -> Array:

@@ -36,13 +36,11 @@ def with_scale_std(wells: list[Comparison], ties: list[Tie]) -> list[Tie]:
 
 def normal_equations(wells: list[Comparison], ties: list[Tie], nwav: int) -> tuple[Array, Array]:
     """Return ``(ntheta, nwav, nwav)`` and ``(ntheta, nwav)``, summed over the wells."""
-    products = np.sum(
-        [
-            _whitened_products(tie, well.lagged(tie.shift, nwav), well.period)
-            for well, tie in zip(wells, ties, strict=True)
-        ],
-        axis=0,
-    )
+    each = [
+        _whitened_products(tie, well.lagged(tie.shift, nwav), well.period)
+        for well, tie in zip(wells, ties, strict=True)
+    ]
+    products = np.sum(each, axis=0)
     return products[:, :-1, :-1], products[:, :-1, -1]
 
 

@@ -11,7 +11,7 @@ from ...operators import hilbert_transform
 from ._comparison import Comparison, scaled_ties
 from ._tie import Tie
 
-_SWEEPS = 5
+_SWEEPS = 5  # Over the wells, whose shifts and the stacks' phases are fitted in turn.
 
 
 class TieScan:
@@ -47,10 +47,6 @@ class TieScan:
         self._counts = counts = np.array([well.counts for well in wells])
         self.well_scores = np.einsum("wspj,wj->wsp", self.scores, counts / counts.sum(1)[:, None])
 
-    @property
-    def _shares(self) -> Array:
-        return np.asarray(self._counts / self._counts.sum())
-
     def of(self, kept: list[int]) -> "TieScan":
         """Return the scan of some of the wells."""
         scan = copy.copy(self)
@@ -60,7 +56,8 @@ class TieScan:
 
     def by_phase(self) -> Array:
         """Return the mean correlation at each phase, with each well at its best shift."""
-        return np.asarray(self._shares.sum(axis=1) @ self.well_scores.max(axis=1))
+        shares = self._counts / self._counts.sum()
+        return np.asarray(shares.sum(axis=1) @ self.well_scores.max(axis=1))
 
     def ties(self, phase_per_stack: bool) -> list[Tie]:
         best = int(np.argmax(self.by_phase()))
@@ -68,13 +65,14 @@ class TieScan:
         phases, sign = np.full(self.scores.shape[3], self.phases[best]), int(self.signs[best])
         if phase_per_stack:
             lags, own = self._each_stack(lags, sign)
-            phases = np.where(self._shares.any(axis=0), own, phases)
+            phases = np.where(self._counts.any(axis=0), own, phases)
         wavelets = np.einsum("jk,ktj->tj", rotation_mix(phases), self._pair)
         return scaled_ties(self.wells, self.shifts[lags], wavelets, folded(phases), sign)
 
     def _each_stack(self, start: NDArray[np.intp], sign: int) -> tuple[NDArray[np.intp], Array]:
         """Move one well at a time, with every stack's phase free to follow its shift."""
-        scores = self._shares[:, None, None] * self.scores[:, :, self.signs == sign]
+        shares = self._counts / self._counts.sum()
+        scores = shares[:, None, None] * self.scores[:, :, self.signs == sign]
         lags, wells = start.copy(), np.arange(len(start))
         for k in np.tile(wells, _SWEEPS):
             others = scores[wells, lags].sum(axis=0) - scores[k, lags[k]]

@@ -105,13 +105,10 @@ class ShiftedLogs:
         return self._series[:, :, spare : self._series.shape[2] - spare]
 
 
-def check_max_shift(max_shift: float) -> None:
-    if positive_number("max_shift", max_shift, or_zero=True) > 1:
-        raise ValueError(f"max_shift is {max_shift:g}. Give it in seconds, not milliseconds.")
-
-
 def trial_shifts(max_shift: float, time: Array, period: float) -> Array:
     """Return the shifts to try on this time axis, in s. The middle one is zero."""
+    if positive_number("max_shift", max_shift, or_zero=True) > 1:
+        raise ValueError(f"max_shift is {max_shift:g}. Give it in seconds, not milliseconds.")
     dt = float(time[1] - time[0])
     parts = next((n for n in (1, 2) if n * period >= _SHIFTS_PER_PERIOD), 4)
     reach = int(max_shift / dt * parts + 1e-6)

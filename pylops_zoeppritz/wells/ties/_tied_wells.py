@@ -12,12 +12,7 @@ from ..._support import Advance, Array, check_choice, dominant_period, unseen
 from ...operators import Acquisition, wavelet_list
 from ._comparison import Comparison, Mask, check_stacks, comparisons
 from ._doubts import trusted, warn_of_doubts
-from ._least_squares import (
-    best_shift,
-    cautious_ties,
-    least_squares_ties,
-    warn_of_short_logs,
-)
+from ._least_squares import cautious_ties, least_squares_ties, warn_of_short_logs
 from ._normal_equations import with_scale_std
 from ._rotation import TieScan, trial_phases
 from ._tie import Tie
@@ -82,9 +77,7 @@ class TiedWells:
         A stack that is live at none of them is an error, unless none of it is wanted. Then its
         wavelet is left unscaled. ``advance`` is told of each well that is scanned.
         """
-        kept = list(range(len(self._wells)))
-        if without is not None:
-            del kept[without]
+        kept = [k for k in range(len(self._wells)) if k != without]
         # The shear log and the period of a well that is left out must not reach the others.
         shared = self._period is None or any(self._wells[k].predicted for k in kept)
         anew = without is not None and shared
@@ -144,9 +137,8 @@ class TiedWells:
 
 def _follower(well: Comparison, lead: Tie) -> Tie:
     """Tie a well to the wavelets of another tie, in which it had no say."""
-    tie = well.tie(
-        best_shift(well, lead.wav), lead.wav, lead.scale, lead.stack_phase, lead.polarity
-    )
+    shift = well.best_shift(lead.wav)
+    tie = well.tie(shift, lead.wav, lead.scale, lead.stack_phase, lead.polarity)
     noise = np.where(tie.compared.any(axis=0), tie.stack_noise, lead.stack_noise)
     return replace(
         tie, stack_noise=noise, scale_std=lead.scale_std, wav_noise=lead.wav_noise, trusted=False

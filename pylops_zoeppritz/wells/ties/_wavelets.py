@@ -78,9 +78,15 @@ def live_spectra(traces: Array, live: NDArray[np.bool_], nwav: int) -> Array:
 def zero_phase(amplitude: Array, nwav: int) -> Array:
     """Return wavelets with a peak of one, from an amplitude spectrum in each column."""
     taper = np.hanning(nwav + 2)[1:-1, None]  # In frequency, this is the smoothing.
-    wavelets = np.roll(scipy.fft.irfft(amplitude, axis=0), nwav // 2, axis=0)[:nwav] * taper
-    wavelets -= taper * wavelets.sum(axis=0) / taper.sum()  # Seismic data have no mean.
-    return np.asarray(wavelets / wavelets[nwav // 2])
+    wavelets = np.roll(scipy.fft.irfft(amplitude, axis=0), nwav // 2, axis=0)[:nwav]
+    return _normalised(wavelets * taper)
+
+
+def _normalised(wavelets: Array) -> Array:
+    """Give wavelets a peak of one, and no mean, since seismic data have none."""
+    taper = np.hanning(len(wavelets) + 2)[1:-1, None]
+    wavelets = wavelets - taper * wavelets.sum(axis=0) / taper.sum()
+    return np.asarray(wavelets / wavelets[len(wavelets) // 2])
 
 
 def pooled_wavelets(wavelets: Array, counts: NDArray[np.intp]) -> Array:
@@ -102,7 +108,5 @@ def pooled_wavelets(wavelets: Array, counts: NDArray[np.intp]) -> Array:
         floor = _FAINT * whole.max()
         spectra = scipy.fft.rfft(pooled[:, short], 2 * nwav, axis=0)
         filtered = scipy.fft.irfft(spectra * (whole[:, None] + floor) / (seen + floor), axis=0)
-        taper = np.hanning(nwav + 2)[1:-1, None]
-        filtered = filtered[:nwav] - taper * filtered[:nwav].sum(axis=0) / taper.sum()
-        pooled[:, short] = filtered / filtered[nwav // 2]
+        pooled[:, short] = _normalised(filtered[:nwav])
     return np.asarray(pooled)
