@@ -36,18 +36,30 @@ def from_files_to_a_map(project, out):
     return blind, checked, pay
 
 
-@pytest.mark.parametrize(("discovery", "tolerance"), [(True, 0.1), (False, 0.25)])
-def test_a_short_listing_finds_the_volume_of_gas(tmp_path, discovery, tolerance):
-    project = pz.datasets.project(tmp_path / "in", seed=1, discovery=discovery)
-    blind, checked, pay = from_files_to_a_map(project, tmp_path / "out")
+@pytest.mark.parametrize(("discovery", "worst"), [(True, 0.2), (False, 0.25)])
+def test_a_short_listing_finds_the_volume_of_gas(tmp_path, discovery, worst):
+    """The first three seeds. The default has a wide, thin rim of gas, which passes for brine.
+
+    It is the worst of the first eight: 16 % low, or 21 % without the discovery. Its range misses,
+    as one in five should.
+    """
     assert len(inspect.getsourcelines(from_files_to_a_map)[0]) <= 25
-    assert pay.range[1] == pytest.approx(project.gas_volume, rel=tolerance)
-    assert np.corrcoef(pay.mean, project.gas_thickness)[0, 1] > 0.95
-    assert len(np.loadtxt(tmp_path / "out/gas.txt")) == len(project.gas_thickness)
-    for report in (blind, checked):
-        assert report.problems == []
-        assert report.wells == list("ABCD" if discovery else "BCD")
-        assert (report.error[:, 0] < report.start_error[:, 0]).all()
+    ranges = []
+    for seed in range(3):
+        project = pz.datasets.project(tmp_path / f"in{seed}", seed=seed, discovery=discovery)
+        blind, checked, pay = from_files_to_a_map(project, out := tmp_path / f"out{seed}")
+        ranges.append(pay.range / project.gas_volume)
+        assert np.corrcoef(pay.mean, project.gas_thickness)[0, 1] > 0.95
+        assert len(np.loadtxt(out / "gas.txt")) == len(project.gas_thickness)
+        for report in (blind, checked):
+            assert report.problems == []
+            assert report.wells == list("ABCD" if discovery else "BCD")
+            assert (report.error[:, 0] < report.start_error[:, 0]).all()
+    low, middle, high = np.transpose(ranges)
+    assert np.median(np.abs(middle - 1)) < 0.1
+    assert np.abs(middle - 1).max() < worst
+    assert np.sum((low < 1) & (high > 1)) >= 2
+    assert (high - low).max() < 0.35  # A range must not hold the truth by being useless.
 
 
 @pytest.fixture(scope="module")
