@@ -4,7 +4,6 @@ import doctest
 import importlib
 import pkgutil
 import re
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -26,27 +25,30 @@ def readme_examples():
 def test_the_readme_pipeline_improves_the_model():
     names = {}
     exec(readme_examples()[0], names)
-    true, m0, model = names["true"], names["m0"], names["x"].reshape(-1, 3)
-    assert np.abs(model / true - 1).mean() < 0.75 * np.abs(m0 / true - 1).mean()
+    true, m0 = names["true"], names["m0"]
+    for model in (names["x"].reshape(-1, 3), names["result"].model):
+        assert np.abs(model / true - 1).mean() < 0.75 * np.abs(m0 / true - 1).mean()
+    # An estimated noise also allows for errors of the model, which adds about a fifth here.
+    np.testing.assert_allclose(names["result"].noise.std, 1.2 * 0.005, rtol=0.1)
+    assert 0.8 < np.mean((names["lower"] < true) & (true < names["upper"])) < 0.99
 
 
-@pytest.mark.filterwarnings("ignore:The stacks differ in their traces", "ignore:.*has no shear log")
-def test_the_readme_field_maps_the_gas(tmp_path, monkeypatch):
+@pytest.mark.filterwarnings("ignore:The stacks differ in their traces|.*(no shear log|few samples)")
+def test_the_readme_field_ends_with_the_oil_in_place(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec(readme_examples()[1], names)
-    true, found = names["project"].gas_thickness, names["pay"].mean
-    assert np.abs(found - true).sum() < 0.3 * true.sum()
-    assert (tmp_path / "gas.png").exists()
+    project, oil = names["project"], names["oil"]
+    assert oil.range[1] == pytest.approx(project.oil_pore_volume / 1.2, rel=0.25)
+    assert np.corrcoef(oil.mean, project.oil_thickness)[0, 1] > 0.8
+    assert "P90" in capsys.readouterr().out
 
 
-def test_the_home_page_has_the_examples_and_the_figures_of_the_readme():
+def test_the_home_page_shows_the_whole_examples_of_the_readme():
     readme, home = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/index.rst"))
-    listings = re.findall(r"code-block:: python\n\n((?:   .*\n|\n)*)", home)
-    assert [textwrap.dedent(code).rstrip() + "\n" for code in listings] == readme_examples()
-    ours, theirs = (re.findall(r"\| ?(\d+\.\d+)", text) for text in (home, readme))
-    assert ours
-    assert ours == theirs
+    ends = re.findall(r":start-at: (.*)\n +:end-at: (.*)", home)
+    shown = [re.search(f"(?s){re.escape(a)}.*?{re.escape(b)}.*?\n", readme)[0] for a, b in ends]
+    assert shown == readme_examples()
 
 
 @pytest.mark.parametrize("name", [name for name in MODULES if "_kernels" not in name])

@@ -75,7 +75,7 @@ def calibrate(
         from 0, and -1 where unknown.
     fluids : list of str, optional
         The facies that are one rock under different fluids, the lightest first. They then lie in
-        that order, with level contacts: see :doc:`/contacts`. Any that no well met is added
+        that order, with level contacts: see :doc:`/oil`. Any that no well met is added
         afterwards, by `FaciesPrior.with_fluid`.
     depths : dict, optional
         With ``fluids``: ``{horizon: (map, error)}``. Each map, as rows of inline, crossline and

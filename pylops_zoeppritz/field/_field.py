@@ -180,7 +180,7 @@ class Field:
         curve such as ``SW`` is only the wells' mean in each facies, times its probability.
 
         A survey is read a block at a time. If one volume does not fit in memory, name the curve
-        among the ``outputs`` of `invert_survey`. See :doc:`/properties`.
+        among the ``outputs`` of `invert_survey`. See :doc:`/oil`.
         """
         return predict(well_curve(self._evidence, curve), self.ties, self.prior, result)
 
@@ -224,7 +224,7 @@ class Field:
         porosity also allows for the stringers that are too thin to have a sample of their own.
 
         A facies from ``with_fluid`` has the porosity of its rock, and needs ``water`` as a number.
-        See :doc:`/properties`.
+        See :doc:`/oil`.
         """
         horizons = self._evidence.background["horizon"]
         ends = picks_of(top, horizons, "top"), picks_of(base, horizons, "base")
