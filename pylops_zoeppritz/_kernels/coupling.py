@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .jit import Array, Indices, entry, kernel, scalar, variable
 from .penalty import TracePrior, logarithm, tikhonov
+from .simd import LANES, load, splat, store
 from .vectors import add_scaled, set_scaled
 
 # The strengths of links are multiples of one over this, so what follows from them is tabulated.
@@ -84,7 +85,7 @@ def level_coupling(
 
 @kernel
 def _whiten(phi: float, departure: Array, rows: Array) -> None:
-    """Take the correlation in time out of ``(3, nt)`` departures, into ``(nt, 3)`` rows."""
+    """Take the correlation in time out of ``(3, nt)`` departures, into a row for each sample."""
     gain = 1.0 / math.sqrt(1.0 - phi * phi)
     for k in range(3):
         x, later, row = departure[k], departure[k, 1:], rows[1:]
@@ -133,11 +134,6 @@ def _four(i: int, step: int, last: int) -> Any:
     return _inside(i, last), _inside(j, last), _inside(k, last), _inside(m, last)
 
 
-@scalar
-def _add(rows: Array, i: Any, x0: float, x1: float, x2: float) -> None:
-    rows[i, 0], rows[i, 1], rows[i, 2] = rows[i, 0] + x0, rows[i, 1] + x1, rows[i, 2] + x2
-
-
 @kernel
 def _link_force(
     slopes: Any, strengths: Any, factors: Array, a: Array, b: Array, on_a: Array, on_b: Array
@@ -152,14 +148,12 @@ def _link_force(
         w = _cubic(half - whole, factors[np.uintp(strengths[i] * GRADES)])
         # One trace is read as far back as the other is ahead, so by the same weights in reverse.
         early, late = _four(i - whole + 1, -1, last), _four(i + whole - 1, 1, last)
-        s0 = s1 = s2 = 0.0
+        step = splat(0.0)
         for n in range(4):
-            s0 += w[n] * (b[late[n], 0] - a[early[n], 0])
-            s1 += w[n] * (b[late[n], 1] - a[early[n], 1])
-            s2 += w[n] * (b[late[n], 2] - a[early[n], 2])
+            step = step + splat(w[n]) * (load(b[late[n]], 0) - load(a[early[n]], 0))
         for n in range(4):
-            _add(on_b, late[n], w[n] * s0, w[n] * s1, w[n] * s2)
-            _add(on_a, early[n], -w[n] * s0, -w[n] * s1, -w[n] * s2)
+            store(on_b[late[n]], 0, load(on_b[late[n]], 0) + splat(w[n]) * step)
+            store(on_a[early[n]], 0, load(on_a[early[n]], 0) - splat(w[n]) * step)
 
 
 @kernel
@@ -197,7 +191,9 @@ def linked_coupling(
     (count, _, nt), held = model.shape, 1
     for link in range(len(order)):
         held = max(held, links.other[link] - links.one[link] + 1)
-    rows, force, slopes = np.empty((held, nt, 3)), np.empty((held, nt, 3)), np.empty((held, 3, nt))
+    # A sample's three parameters are the start of one vector.
+    rows, force = np.zeros((held, nt, LANES)), np.zeros((held, nt, LANES))
+    slopes = np.empty((held, 3, nt))
     departure, means = np.empty((3, nt)), np.empty((own.first[-1] + 1, 2, 3))
     total, done = 0.0, 0
     for t in range(count + held):

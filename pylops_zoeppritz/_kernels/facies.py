@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import Array, Indices, entry, hot, kernel, scalar
+from .vectors import add_scaled
 
 Labels = NDArray[np.int8]
 
@@ -150,16 +151,28 @@ def _sweep(
 
 @hot
 def _gather_bonds(bonds: Bonds, t: int, weight: float, z: Labels, bonus: Array) -> None:
-    """Set what each facies gains at each sample by agreeing with the neighbours."""
-    nt = z.shape[1]
+    """Set what each facies gains at each sample by agreeing with the neighbours.
+
+    Most of those are host rock, so it first gets all, and gives back what the others take.
+    """
+    nt, host = z.shape[1], bonus[0]
     bonus.fill(0.0)
     for side in range(bonds.traces.shape[1]):
-        other = bonds.traces[t, side]
-        for i in range(nt if other >= 0 else 0):
-            at = min(max(i + np.float64(bonds.slopes[t, side, i]), 0.0), nt - 1.0)
-            below, strength = min(int(at), nt - 2), weight * bonds.strengths[t, side, i]
-            bonus[z[other, below], i] += strength * (below + 1 - at)
-            bonus[z[other, below + 1], i] += strength * (at - below)
+        if bonds.traces[t, side] < 0:
+            continue
+        other, slopes = z[bonds.traces[t, side]], bonds.slopes[t, side]
+        strengths = bonds.strengths[t, side]
+        for i in range(nt):
+            host[i] += weight * strengths[i]
+        for i in range(nt):
+            at = min(max(i + np.float64(slopes[i]), 0.0), nt - 1.0)
+            below = min(int(at), nt - 2)
+            upper, lower = other[np.uintp(below)], other[np.uintp(below + 1)]
+            if upper | lower:
+                strength = weight * strengths[i]
+                host[i] -= strength
+                bonus[upper, i] += strength * (below + 1 - at)
+                bonus[lower, i] += strength * (at - below)
 
 
 @kernel
@@ -167,12 +180,15 @@ def _set_force(pull: Array, taps: Array, force: Array) -> None:
     """Set it to the pull, under a short filter that is centred on time zero."""
     nt, half = pull.shape[1], taps.size // 2
     reach = (force.shape[1] - nt) // 2
+    force.fill(0.0)
     for k in range(3):
-        for i in range(nt):
-            total = 0.0
-            for lag in range(taps.size):
-                total += taps[lag] * pull[k, min(max(i + half - lag, 0), nt - 1)]
-            force[k, reach + i] = total
+        for lag in range(taps.size):
+            shift = half - lag
+            add_scaled(taps[lag], pull[k], force[k, reach - shift :])
+            for i in range(-shift):  # The end samples stand for those beyond them.
+                force[k, reach + i] += taps[lag] * pull[k, 0]
+            for i in range(shift):
+                force[k, reach + nt - 1 - i] += taps[lag] * pull[k, -1]
 
 
 @kernel

@@ -132,7 +132,10 @@ def _paired(half: Array, count: int) -> Array:
 def _waves(places: Array, reach: float, count: int) -> Array:
     """Return ``(n, count)`` of unit fields with `_matern`'s correlation, alike in any block."""
     numbers, phases = _wavenumbers(reach, (count + 1) // 2)
-    total = np.cos(np.einsum("xk,wkd->wxd", places, numbers) + phases).sum(axis=0)
+    angles = places[:, :1] * numbers[:, :1] + places[:, 1:] * numbers[:, 1:] + phases
+    # In single precision a cosine is many times as quick, once its whole turns are taken out.
+    angles -= 2 * np.pi * np.rint(angles / (2 * np.pi))
+    total = np.cos(angles.astype(np.float32)).sum(axis=0, dtype=float)
     return _paired(total * np.sqrt(2 / _WAVES), count)
 
 
