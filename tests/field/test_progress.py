@@ -7,7 +7,6 @@ import pytest
 from tqdm.auto import tqdm
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz._support import _progress
 from pylops_zoeppritz._support._progress import _expected_iterations
 from tests.support import fields, problems
 from tests.support.surveys import gas_cube
@@ -55,13 +54,14 @@ def test_coupled_facies_and_their_draws(capsys):
 
 @pytest.mark.parametrize("lateral", ["smooth", "dip"])
 def test_halfway_through_a_coupled_solve_its_end_is_foreseen(monkeypatch, lateral):
-    totals = []
+    totals, update = [], tqdm.update
 
-    def spy(*arguments):
-        totals.append(_expected_iterations(*arguments))
-        return totals[-1]
+    def spy(bar, count=1):
+        if getattr(bar, "desc", None) == "Coupling":
+            totals.append(bar.total)
+        return update(bar, count)
 
-    monkeypatch.setattr(_progress, "_expected_iterations", spy)
+    monkeypatch.setattr(tqdm, "update", spy)
     pz.invert(*problems.section(40, nt0=200).args, lateral=lateral, show=True)
     assert totals[len(totals) // 2] == pytest.approx(len(totals), rel=0.35)
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz.io import save_stacks
-from pylops_zoeppritz.survey import _job, invert_stacks, read_realizations
-from tests.support.surveys import gas_cube
+from pylops_zoeppritz.survey import invert_stacks, read_realizations
+from tests.support.surveys import gas_cube, watch_chunks
 
 C = gas_cube()
 OPTIONS = {"prior": C.prior, "noise": pz.Noise(0.02)}
@@ -197,15 +197,13 @@ def test_a_survey_serves_horizons_by_chunk_and_resumes_only_with_the_same(tmp_pa
     prior = pz.FaciesPrior.from_well(
         logs, smooth, labels=C.facies[:, wells], horizons=[samples[wells]]
     )
-    write = _job.write_chunk
 
-    def fail(work, arrays):
-        write(work, arrays)
+    def fail(_path):
         raise OSError("The disk is full.")
 
     options = {"prior": prior, "chunk_size": 10, "threads": 1}
     with monkeypatch.context() as patch:
-        patch.setattr(_job, "write_chunk", fail)
+        watch_chunks(patch, fail)
         with pytest.raises(OSError, match="full"):
             survey(tmp_path, horizons=[C.top], **options)
     with pytest.raises(ValueError, match="unfinished run with other"):

@@ -7,7 +7,6 @@ import pylops
 import pytest
 
 import pylops_zoeppritz as pz
-from pylops_zoeppritz.inversion.solvers import _descent
 from tests.support import oracles
 from tests.support.problems import carbonates, layers, rms_error, section
 
@@ -100,8 +99,3 @@ def test_coupling_that_would_do_nothing_is_refused():
         pz.invert(*layers(30).args, lateral="tv")
     with pytest.raises(ValueError, match="which is zero"):
         pz.invert(*layers(30, 3).args, lateral="tv", regularization=pz.Regularization(1.0))
-
-
-def test_coupling_far_from_a_critical_angle_solves_no_trace_alone(monkeypatch):
-    monkeypatch.setattr(_descent, "solve_traces", lambda *_: pytest.fail("A lone descent ran."))
-    assert pz.invert(*layers(40, 4).args, lateral="smooth").converged.all()

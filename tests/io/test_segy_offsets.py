@@ -10,7 +10,7 @@ import pylops_zoeppritz as pz
 from pylops_zoeppritz.survey import _job
 from tests.support.problems import layers
 from tests.support.segy_files import grid, write_gathers, write_segy
-from tests.support.surveys import assert_same, model_in, samples
+from tests.support.surveys import assert_same, model_in, samples, watch_chunks
 
 RANGES, OFFSETS = [(5, 15), (15, 25), (25, 35)], np.arange(100, 2501, 100)
 TIME, OWN = 1.5 + 0.004 * np.arange(60), 0.02 * np.arange(101)
@@ -157,22 +157,22 @@ def test_a_null_marks_its_location_invalid(s):
 
 
 def test_a_survey_resumes_only_with_the_same_velocity(s, monkeypatch):
-    options, saved, save = {"snr": 10, "chunk_size": 2}, [], _job.write_chunk
+    options = {"snr": 10, "chunk_size": 2}
 
-    def fail_at_the_second(*arguments):
-        saved.append(arguments)
-        if len(saved) == 2:
-            raise OSError("The disk is full.")
-        save(*arguments)
+    def fail(_path):
+        raise OSError("The disk is full.")
 
     survey(s, "whole", velocity=write_cube(s), **options)
-    monkeypatch.setattr(_job, "write_chunk", fail_at_the_second)
-    with pytest.raises(OSError, match="disk is full"):
-        survey(s, velocity=write_cube(s), **options)
+    with monkeypatch.context() as patch:
+        first = watch_chunks(patch, fail)
+        with pytest.raises(OSError, match="disk is full"):
+            survey(s, velocity=write_cube(s), **options)
+    later = watch_chunks(monkeypatch)
     with pytest.raises((ValueError, FileExistsError), match="overwrite"):
         survey(s, velocity=write_cube(s, 1.01), **options)
     survey(s, velocity=write_cube(s), **options)
-    assert sum(0 in arrays["traces"] for _, arrays in saved) == 1
+    assert first
+    assert not set(first) & set(later)
     np.testing.assert_array_equal(model_in(s.folder / "out"), model_in(s.folder / "whole"))
 
 

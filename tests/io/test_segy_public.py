@@ -5,7 +5,7 @@ import pytest
 import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pylops_zoeppritz.io import open_stacks, read_gathers, read_stacks
+from pylops_zoeppritz.io import open_stacks, output_headers, read_gathers, read_stacks
 
 
 def assert_like_segyio(path, read, column):
@@ -63,7 +63,7 @@ def test_a_shot_gather_lacks_lines_and_angles(public):
 
 def test_both_byte_orders_give_one_header(public):
     big, little = (open_stacks({10: public / "segy" / f"{n}.sgy"}) for n in ("f3", "Format5lsb"))
-    assert_array_equal(big._headers(), little._headers())
+    assert_array_equal(output_headers(big)[0], output_headers(little)[0])
 
 
 def test_poseidon(public):

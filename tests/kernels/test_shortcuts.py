@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import pylops_zoeppritz as pz
 from pylops_zoeppritz._kernels import jit, solver, whitened_squares_traces
+from pylops_zoeppritz.inversion.solvers import _descent
 from pylops_zoeppritz.operators import Acquisition, misfit, predict
 from tests.support import oracles
 from tests.support.problems import layers, synthetic
@@ -114,3 +115,8 @@ def test_a_terminal_is_told_once_of_compiling(terminal, monkeypatch):
     for _ in range(2):
         notice.on_start(SimpleNamespace(data={"dispatcher": solver.solve_traces}))
     assert stream.getvalue().count("compiling") == terminal
+
+
+def test_coupling_far_from_a_critical_angle_solves_no_trace_alone(monkeypatch):
+    monkeypatch.setattr(_descent, "solve_traces", lambda *_: pytest.fail("A lone descent ran."))
+    assert pz.invert(*layers(40, 4).args, lateral="smooth").converged.all()
