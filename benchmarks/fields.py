@@ -26,6 +26,11 @@ def deviations(result: pz.Result) -> np.ndarray:
     return np.stack([*parts, spread.std[:, 2] / result.rho], axis=1)
 
 
+def in_band(model: np.ndarray, std: np.ndarray, f: Any) -> np.ndarray:
+    """Tell where the truth lies within the 90 % band."""
+    return np.abs(fields.attributes(model) - fields.attributes(f.true)) < 1.645 * std
+
+
 def compare(title: str, cases: list[Any], error: Callable, logs: str = "logs") -> None:
     """Invert each field beside the peers, which get the same gain, wavelets, logs and start."""
     errors, bands = defaultdict(list), defaultdict(list)
@@ -49,8 +54,8 @@ def compare(title: str, cases: list[Any], error: Callable, logs: str = "logs") -
             "Bayesian linear": (peer, peer_std),
             "ours": (result.model, deviations(result)),
         }.items():
-            held = np.abs(fields.attributes(model) - fields.attributes(f.true)) < 1.645 * std
-            bands[label].append(100 * np.delete(held, f.wells, axis=2).mean(axis=(0, 2)))
+            held = np.delete(in_band(model, std, f), f.wells, axis=2)
+            bands[label].append(100 * held.mean(axis=(0, 2)))
     table(f"{title}: error in %, of Ip, Vp/Vs and density", errors)
     table(f"{title}: % of the truth in the 90 % band", bands, 0)
 
@@ -104,7 +109,7 @@ def gas_scores(result: pz.Result, f: Any) -> np.ndarray:
 
 
 def gas() -> None:
-    rows, thickest = defaultdict(list), []
+    rows, bands, thickest = defaultdict(list), defaultdict(list), []
     for f in map(generate, GAS_SEEDS):
         if np.sum(np.equal(f.labels, fields.GAS)) < 3:  # calibrate refuses to learn from so few.
             continue
@@ -115,8 +120,13 @@ def gas() -> None:
         }
         calibrate = partial(pz.calibrate, fields.stacks(f), wells, horizons=f.horizons, **facies)
         field = calibrate()
+        usual = field.invert(honour_wells=False)
+        plain = calibrate(names=None, labels=None).invert(honour_wells=False)
+        for label, result in {"with facies": usual, "without": plain}.items():
+            held = in_band(result.model, deviations(result), f).swapaxes(1, 2)
+            bands[label].append(100 * held[f.facies == fields.GAS].mean(axis=0))
         for label, result in {
-            "defaults": field.invert(honour_wells=False),
+            "defaults": usual,
             "lateral=None": field.invert(lateral=None, honour_wells=False),
             "gain=False": calibrate(gain=False).invert(honour_wells=False),
             "no horizons": calibrate(horizons=None).invert(honour_wells=False),
@@ -129,6 +139,7 @@ def gas() -> None:
         "% of fields within P90 to P10; its width, %",
         rows,
     )
+    table("% of the gas sand within the 90 % band, of Ip, Vp/Vs and density", bands, 0)
 
 
 if __name__ == "__main__":

@@ -98,7 +98,10 @@ def volumes(earth: Any) -> np.ndarray:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = sys.argv[1:] or ["usual", "recordings"]
-    report([kind for kind in EARTHS if kind in parts], WELLS, SEEDS)
+    parts = sys.argv[1:] or ["usual", "others", "recordings"]
+    if "usual" in parts:
+        report(["usual"], WELLS, SEEDS)
+    if "others" in parts:
+        report(["sealed", "other contacts"], ["four wells"], SEEDS)
     if "recordings" in parts:
-        recordings(SEEDS[:4])
+        recordings(SEEDS)
