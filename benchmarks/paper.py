@@ -7,6 +7,7 @@ from tests.support import problems
 
 from .tables import PUBLIC, table
 
+SEED = 2000  # No default was chosen on it.
 # The mean squared errors and R² of the paper's tables, in km/s and g/cm³.
 TABLES = {
     "Table 1, SNR 10": ([0.0304, 0.0114, 0.0024], [0.471, 0.609, 0.699]),
@@ -15,8 +16,8 @@ TABLES = {
 
 
 def well_log() -> None:
-    p, clean = problems.well(PUBLIC, 10), problems.well(PUBLIC, 1e5, draws=1)
-    ps = problems.synthetic(p.true, p.theta, p.wav, 10, 10, seed=1, wave="ps")
+    p, clean = problems.well(PUBLIC, 10, seed=SEED), problems.well(PUBLIC, 1e5, draws=1)
+    ps = problems.synthetic(p.true, p.theta, p.wav, 10, 10, seed=SEED + 1, wave="ps")
     weights, second = {"regularization": p.prior}, {"parameterization": "vp_ratio_rho"}
     rows = {"start": problems.r_squared(p.m0, p.true)}
     for label, options in {
@@ -40,7 +41,7 @@ def well_log() -> None:
 
 
 def ensemble() -> None:
-    p, rows = problems.well(PUBLIC, 10), {}
+    p, rows = problems.well(PUBLIC, 10, seed=SEED), {}
     log, m0 = p.true[:, :, 0], p.m0[:, :, 0]
     well = {"noise": pz.Noise(p.sigma), "prior": pz.Prior.from_well(log, m0)}
     starts = {"covariance": np.cov(np.log(log / m0).T), "members": 500, "niter": 800}

@@ -72,10 +72,11 @@ def rough_model(nt0, seed=0):
     return np.column_stack([vp, vp * rng.uniform(0.3, 0.62, nt0), rng.uniform(1.8, 2.9, nt0)])
 
 
-def well(public, snr, draws=20):
+def well(public, snr, draws=20, seed=0):
     """The log of the paper's examples, with one trace for each draw of the noise."""
     log = np.loadtxt(public / "grana/data3log.dat")[:, :3]
-    problem = synthetic(np.repeat(log[:, :, None], draws, 2), WIDE, ricker(45, 0.001, 81), snr, 10)
+    true = np.repeat(log[:, :, None], draws, 2)
+    problem = synthetic(true, WIDE, ricker(45, 0.001, 81), snr, 10, seed)
     problem.prior = pz.Regularization.from_well(log, problem.m0[:, :, 0], problem.sigma)
     return problem
 
