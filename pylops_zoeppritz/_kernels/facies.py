@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import Array, Indices, entry, hot, kernel, scalar
+from .jit import Array, Indices, entry, hot, kernel, scalar, variable
 from .vectors import add_scaled
 
 Labels = NDArray[np.int8]
@@ -29,7 +29,7 @@ class Likelihood(NamedTuple):
     """The first axis of each array is the trace."""
 
     pull: Array  # (3, nt)
-    curvature: Array  # (3, 3, nlags)
+    ramps: Array  # (3, 3, nlags): the curvature, summed up to each lag.
     # (longest + 1, 3, 3): half the curvature, summed over a run of each length that a move tries.
     runs: Array
     # (nt,): a bed's top is tried within the host rock only once in so many sweeps. It is then
@@ -66,26 +66,38 @@ def _uniform(key: int, count: int) -> float:
 
 
 @hot
-def _push(curvature: Array, d0: float, d1: float, d2: float, i: int, force: Array) -> None:
-    """Take the effect of a change of one sample's contrasts from ``force``, which has margins."""
+def _push(ramps: Array, d0: float, d1: float, d2: float, i: int, force: Array) -> None:
+    """Take the effect of a step in the contrasts at ``i`` from ``force``, which has margins."""
     for k in range(3):
-        row, c0, c1, c2 = force[k, i:], curvature[k, 0], curvature[k, 1], curvature[k, 2]
+        row, c0, c1, c2 = force[k, i:], ramps[k, 0], ramps[k, 1], ramps[k, 2]
         for lag in range(c0.size):
             row[lag] -= d0 * c0[lag] + d1 * c1[lag] + d2 * c2[lag]
 
 
 @kernel
-def _relabel(
-    curvature: Array, steps: Array, levels: Indices, i: int, new: int, z: Labels, force: Array
+def _swap(
+    ramps: Array, steps: Array, levels: Indices, start: int, old: int, new: int, force: Array
 ) -> None:
-    a, b = steps[levels[i], z[i]], steps[levels[i], new]
-    _push(curvature, b[0] - a[0], b[1] - a[1], b[2] - a[2], i, force)
-    z[i] = new
+    """Update ``force`` for a run from ``start``, which has these ``levels`` and changes label.
+
+    The change is mostly the same all along the run, and then costs only a push at each end.
+    """
+    p0 = p1 = p2 = 0.0
+    for i, level in enumerate(levels):
+        a, b = steps[level, old], steps[level, new]
+        d0, d1, d2 = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+        if (d0, d1, d2) != (p0, p1, p2):
+            _push(ramps, d0 - p0, d1 - p1, d2 - p2, start + i, force)
+        for k in range(3):  # A ramp keeps its last value beyond its lags.
+            last = d0 * ramps[k, 0, -1] + d1 * ramps[k, 1, -1] + d2 * ramps[k, 2, -1]
+            force[k, start + i + ramps.shape[2]] -= last
+        p0, p1, p2 = d0, d1, d2
+    _push(ramps, -p0, -p1, -p2, start + len(levels), force)
 
 
 @hot
 def _sweep(
-    curvature: Array,
+    ramps: Array,
     runs: Array,
     thinning: Array,
     jitter: float,
@@ -101,7 +113,7 @@ def _sweep(
 ) -> None:
     """Try a run of each length from each sample. ``heat`` is the weight of the data."""
     chain, at = layering.chain, levels.view(np.uint64)  # Unsigned indices need no check of sign.
-    count, nt, reach = chain.shape[2], z.size, curvature.shape[2] // 2
+    count, nt, reach = chain.shape[2], z.size, ramps.shape[2] // 2
     f0, f1, f2 = force[0, reach:], force[1, reach:], force[2, reach:]
     for start in range(nt):
         above, first, stop = np.int64(z[start - 1]) if start else count, levels[start], start
@@ -143,9 +155,9 @@ def _sweep(
                     # The first test is a bound on the second, and spares most exponentials.
                     accepted = chance * max(cost, 0.0) ** 4 < 5.0 and chance < math.exp(-cost)
                     if accepted:
+                        _swap(ramps, steps, levels[start : i + 1], start, old, new, force)
                         old, new, stop = new, old, i + 1
-                        for j in range(start, stop):
-                            _relabel(curvature, steps, levels, j, old, z, force)
+                        z[start:stop].fill(old)
                         break
 
 
@@ -220,26 +232,28 @@ def sample_facies(
     that it works towards. ``rocks`` has each draw's steps, ``(nlevels, nfacies, 3)``, and
     ``delays`` the taps of a filter that shifts the data by part of a sample.
     """
-    (ntraces, _, nt), reach = data.pull.shape, data.curvature.shape[3] // 2
+    (ntraces, _, nt), reach = data.pull.shape, data.ramps.shape[3] // 2
     z, bonus = np.empty((ntraces, nt), np.int8), np.zeros((rocks.shape[2], nt))
-    force, key = np.zeros((ntraces, 3, nt + 2 * reach)), int(_uniform(seed, 0) * 2.0**62)
+    force, key = np.zeros((ntraces, 3, nt + 2 * reach + 1)), int(_uniform(seed, 0) * 2.0**62)
     for t in range(ntraces):
         _draw_from_chain(layering.chain, layering.levels[t], key, z[t])
     for sweep in range(len(schedule)):
         heat, weight, draw = schedule[sweep, 0], schedule[sweep, 1], int(schedule[sweep, 2])
         steps, key = rocks[draw], int(_uniform(seed, sweep + 1) * 2.0**62)
         for t in range(0 if stop[0] else ntraces):
-            levels, curvature = layering.levels[t], data.curvature[t]
+            levels, ramps = layering.levels[t], data.ramps[t]
             if not sweep or draw != schedule[sweep - 1, 2]:
                 _set_force(data.pull[t], delays[draw], force[t])
-                for i in range(nt):
-                    if z[t, i]:  # The host has no contrast with itself.
-                        c = steps[levels[i], z[t, i]]
-                        _push(curvature, c[0], c[1], c[2], i, force[t])
+                top = variable(0)
+                while top < nt:
+                    base, label = top + _bed_length(z[t], top), np.int64(z[t, top])
+                    if label:  # The host has no contrast with itself.
+                        _swap(ramps, steps, levels[top:base], top, variable(0), label, force[t])
+                    top = base
             if weight > 0.0:
                 _gather_bonds(bonds, t, weight, z, bonus)
             _sweep(
-                curvature,
+                ramps,
                 data.runs[t],
                 data.thinning[t],
                 data.jitter[t],

@@ -117,7 +117,8 @@ def _drawn(
     own = 256 * np.log(np.where(part.energy > 0, part.energy, 1.0)) % 1
     count, ncells = coarse.levels.shape
     pulls, thinnings = np.empty((count, 3, ncells)), np.empty((count, ncells))
-    data = Likelihood(pulls, lags, run_costs(lags, cells), thinnings, _JITTER * own)
+    runs, ramps = run_costs(lags, cells), lags.cumsum(axis=3)
+    data = Likelihood(pulls, ramps, runs, thinnings, _JITTER * own)
 
     thorough = descent_alone(apart, replace(lone, slack=_SLACK * lone.slack))
     batches = [slice(0, count)] if apart.couples else groups
@@ -132,7 +133,7 @@ def _drawn(
             model[some] = _unstuck(thorough, centred).model
             pull = cells.sums(slope(problem, facies, centred, model[some]))
             pulls[some] = np.round(pull + convolved(lags[some], mean), 6)
-            thinnings[some] = thinning(pulls[some], data.runs[some], usual[1:], cells)
+            thinnings[some] = thinning(pulls[some], runs[some], usual[1:], cells)
 
         solved = in_threads(work, batches, threads, lone.stop)
         list(progress(solved, "Inverting", len(batches), "block", show))
