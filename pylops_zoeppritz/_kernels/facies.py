@@ -117,7 +117,7 @@ def _sweep(
     f0, f1, f2 = force[0, reach:], force[1, reach:], force[2, reach:]
     for start in range(nt):
         above, first, stop = np.int64(z[start - 1]) if start else count, levels[start], start
-        old, accepted = np.int64(z[start]), True
+        old, accepted = variable(z[start]), True
         if above == old == 0 and _uniform(key, start) * thinning[start] > 1.0:
             continue
         # The two labels swap, so that each move is its own reverse.
@@ -246,7 +246,7 @@ def sample_facies(
                 _set_force(data.pull[t], delays[draw], force[t])
                 top = variable(0)
                 while top < nt:
-                    base, label = top + _bed_length(z[t], top), np.int64(z[t, top])
+                    base, label = top + _bed_length(z[t], top), variable(z[t, top])
                     if label:  # The host has no contrast with itself.
                         _swap(ramps, steps, levels[top:base], top, variable(0), label, force[t])
                     top = base
