@@ -8,7 +8,7 @@ import numpy as np
 from . import lbfgs
 from .jit import Array
 
-_BRIEF = 4
+_BRIEF = 4  # The steps in a brief memory.
 
 
 class Objective(NamedTuple):

@@ -16,12 +16,12 @@ from .vectors import add_scaled_and_dot, combine, dot, set_scaled
 
 CONVERGED, ITERATION_LIMIT, NO_DESCENT, INTERRUPTED = range(4)
 
-MEMORY = 6
+MEMORY = 6  # The steps that are kept. Each costs two passes over the unknowns an iteration.
 # One short step is no proof of convergence, so the decrease is averaged.
 WINDOW = 3
-_SETTLED = 0.02
-_TRIALS = 30
-_SUFFICIENT_DECREASE, _CURVATURE = 1e-4, 0.9
+_SETTLED = 0.02  # Of the whole gain so far: see `has_converged`.
+_TRIALS = 30  # In one line search. Halving so often leaves a billionth of the step.
+_SUFFICIENT_DECREASE, _CURVATURE = 1e-4, 0.9  # The usual constants of Wolfe's conditions.
 
 
 class Stopping(NamedTuple):

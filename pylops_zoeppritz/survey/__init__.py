@@ -2,7 +2,7 @@
 
 from ..io import places_of
 from ._chunks import compact_cells, live_traces
-from ._derived import Rule, applied, derived_file, open_outputs, with_derived
+from ._derived import applied, derived_file, open_outputs, with_derived
 from ._finished import Volumes, open_survey, trace_at
 from ._folder import read_record
 from ._inputs import gain_at_traces
