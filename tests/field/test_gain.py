@@ -131,11 +131,12 @@ def test_a_diagonal_line_is_a_line():
     np.testing.assert_array_equal(pz.estimate_gain(diagonal), pz.estimate_gain(stacks))
 
 
-def test_files_give_the_same_in_any_blocks(tmp_path):
-    stacks = cube((30, 40))  # A million samples, which are read in several blocks.
+def test_files_give_the_same_in_any_blocks(tmp_path, monkeypatch):
+    stacks = cube((6, 20))
     stacks = times(stacks, 1 + stacks.crossline / 20)
     picks = np.column_stack([stacks.inline, stacks.crossline, 1.5 + stacks.crossline / 1000])
     whole = pz.estimate_gain(stacks, horizons=[picks])
+    monkeypatch.setattr("pylops_zoeppritz.field._gain._BLOCK_SAMPLES", 7000)
     files = save_stacks(stacks, tmp_path)
     np.testing.assert_allclose(pz.estimate_gain(files, horizons=[picks]), whole, rtol=1e-6)
 
