@@ -32,6 +32,7 @@ from ._coordinates import GEOGRAPHIC_UNITS, XY_UNITS, agreed_xy_unit, in_degrees
 from ._files import later_format, load_archive, save_archive, whole_file
 from ._grid import MAX_CELLS_PER_TRACE, grid_cells, line_axis
 from ._layering import corresponding
+from ._lots import GOLDEN, even_shares, interleaved
 from ._progress import Advance, descent_progress, progress, unseen
 from ._seismic import (
     between_mutes,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array, progress, weight_array
-from ..inversion import FaciesPrior, Prior, Result, invert, usual_weight, with_rock
+from ..inversion import FaciesPrior, Prior, Result, facies_of, invert, usual_weight, with_rock
 from ..wells import (
     NamedWells,
     WellReport,
@@ -24,7 +24,6 @@ from ._evidence import (
     Evidence,
     FieldWell,
     Learnt,
-    facies_of,
     field_logs,
     fluids_of,
     has_zones,

@@ -103,8 +103,7 @@ class Evidence:
     facies: list[str] = field(default_factory=list)  # Their names, if facies are wanted.
     wanted: NDArray[np.bool_] | bool = True  # False for samples that ties must leave out.
     fluids: list[str] = field(default_factory=list)  # The facies that are one rock.
-    # The first background that was built, with the logs that it has.
-    _built: list[tuple[Background, dict[str, Array]]] = field(default_factory=list, init=False)
+    _built: list[Background] = field(default_factory=list, init=False)
 
     @cached_property
     def tied(self) -> TiedWells:
@@ -211,15 +210,12 @@ class Evidence:
 
     def background_of(self, logs: dict[str, Array]) -> Background:
         """Return the background of some wells, given their tied logs."""
-        if self._built and _same_logs(logs, self._built[0][1]):
-            return self._built[0][0]
         places = [self.wells[name].place(log) for name, log in logs.items()]
         upright = {name: self._upright(self.wells[name], log) for name, log in logs.items()}
         if self._built:  # Horizons and velocities are slow to check.
-            return with_wells(self._built[0][0], upright, places)
-        background = Background(self.time, upright, positions=places, **self.background)
-        self._built.append((background, {name: log.copy() for name, log in logs.items()}))
-        return background
+            return with_wells(self._built[0], upright, places)
+        self._built.append(Background(self.time, upright, positions=places, **self.background))
+        return self._built[0]
 
     def impedance_offsets(self, logs: dict[str, Array]) -> dict[str, float]:
         """Return each well's mean ln(impedance) over the background of its nearest neighbours."""
@@ -254,12 +250,6 @@ class Evidence:
         return resampled(logs[order], times[order], self.time)
 
 
-def _same_logs(one: dict[str, Array], other: dict[str, Array]) -> bool:
-    if list(one) != list(other):
-        return False
-    return all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)
-
-
 def kept_logs(wells: NamedWells, time: Array) -> dict[str, Any]:
     """Put logs on ``time``, but for `TimeLogs`, which move by part of a sample without blurring."""
     sampled = logs_on(wells, time, time)
@@ -281,11 +271,6 @@ def tied_period(ties: dict[str, Tie]) -> float:
 def _gaussian_prior(ties: dict[str, Tie], logs: Array, smooth: Array) -> Prior:
     sheared = (logs > 0).all(axis=1).any(axis=0)
     return Prior.from_well(logs[..., sheared], smooth[..., sheared], period=tied_period(ties))
-
-
-def facies_of(prior: Any) -> list[str]:
-    """Return the names of a prior's facies, if it has any."""
-    return list(prior.names) if isinstance(prior, FaciesPrior) else []
 
 
 def fluids_of(prior: Any) -> list[Any]:

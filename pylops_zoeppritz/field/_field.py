@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import Array, thread_count
-from ..inversion import FaciesPrior, Noise, Places, Prior, Result, guarded, usual_weight
+from ..inversion import FaciesPrior, Noise, Places, Prior, Result, facies_of, guarded, usual_weight
 from ..io import SeismicFiles, Stacks, places_of, save_stacks, with_xy_unit
 from ..survey import Revision, SurveyResult, invert_stacks, invert_survey, revise_result, sole_use
 from ..wells import Background, Tie, WellReport
 from ._blind_test import blind_report
 from ._contacts import Contacts, Filling
 from ._curves import scored_curves, well_curve
-from ._evidence import Evidence, facies_of, has_zones
+from ._evidence import Evidence, has_zones
 from ._honour import Honouring
 from ._levelling import Levelling
 from ._options import (

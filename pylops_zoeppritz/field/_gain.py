@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array, corresponding, dominant_period, progress, split
+from .._support import (
+    GOLDEN,
+    MAX_CELLS_PER_TRACE,
+    Array,
+    corresponding,
+    dominant_period,
+    progress,
+    split,
+)
 from ..conditioning import gain_of_levels, gain_windows, window_levels
 from ..inversion import DataSet, credit_from
 from ..io import SeismicFiles, Stacks, as_picks, open_stacks
 from ..survey import compact_cells, live_traces
 from ..wells import Zones, time_axis
-from ._lots import GOLDEN
 
 _BLOCK_SAMPLES = 500_000  # So many are read at once: 4 MB in double precision.
-_CELLS_PER_TRACE = 100  # Traces on a grid that is emptier than this are a crooked line.
 _SAMPLED_TRACES = 256  # So many, from all over the survey, give the spectrum of the data.
 
 
@@ -90,7 +96,7 @@ def estimate_gain(
     cells = compact_cells((stacks.inline, stacks.crossline))
     grid = tuple(int(axis.max()) + 1 for axis in cells)
     repeated = len(np.unique(np.ravel_multi_index(cells, grid))) < shape[1]
-    if repeated or math.prod(grid) > _CELLS_PER_TRACE * shape[1]:
+    if repeated or math.prod(grid) > MAX_CELLS_PER_TRACE * shape[1]:  # As on a crooked line.
         cells = (np.argsort(np.lexsort(cells[::-1])),)
     return gain_of_levels(levels, cells)
 

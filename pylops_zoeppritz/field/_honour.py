@@ -14,13 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_closing, gaussian_filter1d
 
-from .._support import Array, corresponding
+from .._support import Array, corresponding, interleaved
 from ..inversion import Places
 from ..io import location_keys
 from ..survey import Block, Blocks
 from ..wells import Tie, background_points, in_units
 from ._evidence import Evidence, FieldWell, tied_period
-from ._lots import interleaved
 from ._reservoirs import Ints
 
 # The misfit lies in beds finer than the result's, which lose their likeness sooner. So likeness is

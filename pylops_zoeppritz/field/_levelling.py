@@ -15,14 +15,13 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
-from .._support import Array, warn
-from ..inversion import NDRAWS, Places, Result, shares_of
+from .._support import GOLDEN, Array, even_shares, warn
+from ..inversion import NDRAWS, Places, Result, facies_of, shares_of
 from ..survey import Block, Blocks
 from ..wells import Tie
 from ._contacts import Contacts, Filling
 from ._depth import check_map
-from ._evidence import Evidence, facies_of
-from ._lots import GOLDEN, even_shares
+from ._evidence import Evidence
 from ._reservoirs import FluidLog, Ints, Reservoirs
 from ._sand import Depths, Sand
 from ._seismic_contacts import by_depth, drawn_contacts

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import FOOT, Array, positive_number
+from .._support import FOOT, Array, even_shares, positive_number
 from ..wells import Tie, TimeLogs, within_samples
 from ._curves import Curve, WellCurve, well_curve
 from ._drawn import drawn_in, facies_numbers, interval_ends
 from ._evidence import Evidence, fluids_of
 from ._kriged import Beds, kriged
-from ._lots import even_shares
 from ._thickness import Thickness, measured
 
 _BARREL = 0.158987294928  # m³

@@ -19,7 +19,7 @@ from .._support import (
     unit_names,
     warn,
 )
-from ..inversion import Result
+from ..inversion import Result, facies_of
 from ..io import curve_key
 from ..survey import (
     OUTPUTS,
@@ -33,7 +33,7 @@ from ..survey import (
 from ..wells import Tie, curve_scores, interval_means, on_time
 from ._curves import Curve, curve_names, well_curve
 from ._drawn import survey_folder, units_of
-from ._evidence import Evidence, facies_of, fluids_of
+from ._evidence import Evidence, fluids_of
 
 # Of an inverted ln(vp, vs, rho): a few per cent. Logs alone would lean on density, and on
 # differences between the three, that seismic data do not resolve.

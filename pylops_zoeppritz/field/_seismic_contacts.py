@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtri
 
-from .._support import Array
+from .._support import Array, even_shares
 from ._contacts import Contacts
-from ._lots import even_shares
 from ._reservoirs import Ints
 from ._sand import Sand
 

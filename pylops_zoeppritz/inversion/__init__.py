@@ -45,6 +45,7 @@ from .priors import (
     ThinRock,
     added_fluids,
     as_one_rock,
+    facies_of,
     guarded,
     model_units,
     with_rock,

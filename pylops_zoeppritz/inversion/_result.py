@@ -15,7 +15,7 @@ from ._data import DataSet, as_traces, batches
 from ._places import Places
 from ._problem import Problem
 from .noise import Noise
-from .priors import FaciesPrior, Prior, Regularization, model_units
+from .priors import FaciesPrior, Prior, Regularization, facies_of, model_units
 
 # A descent is stuck if it gains less than this share of its cost, and explains less than this
 # share of the data. A smooth start may itself explain a few per cent.
@@ -219,7 +219,7 @@ class Result:
             self.model.shape[2:],
             units=model_units(self.model, self.prior, units),
             angles=angles,
-            facies=self.prior.names if isinstance(self.prior, FaciesPrior) else (),
+            facies=facies_of(self.prior),
         )
 
     def __repr__(self) -> str:

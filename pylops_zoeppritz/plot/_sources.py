@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support import PARAMETERS, Array, Indices, flatten_traces, real_array
 from ..field import Thickness
-from ..inversion import FaciesPrior, Result, Status
+from ..inversion import Result, Status, facies_of
 from ..io import SeismicFiles, Stacks, location_keys, read_samples, select
 from ..survey import SurveyResult
 from ..wells import Background, Tie, TimeLogs, on_time
@@ -82,8 +82,7 @@ class Models:
 
 
 def facies_names(model: Any) -> list[str]:
-    prior = getattr(model, "prior", None)
-    return list(prior.names) if isinstance(prior, FaciesPrior) else []
+    return facies_of(getattr(model, "prior", None))
 
 
 def thicknesses(models: Any, **unused: Any) -> tuple[dict[str, Thickness], SharedAxes] | None:

@@ -21,6 +21,7 @@ from ..inversion import (
     Options,
     check_proper,
     examined_traces,
+    facies_of,
     model_units,
     warn_of_mistakes,
 )
@@ -110,7 +111,7 @@ class Plan:
             self.files = files = _open(stacks, reading)
         time_scalar(files.time[0])  # Refuses now a first time that no output could hold.
         self.acquisition = options.acquisition(files.theta, wav)
-        self.facies = list(getattr(options.prior, "names", ()))
+        self.facies = facies_of(options.prior)
         self.volumes = volumes(outputs, self.acquisition.ranges, self.facies)
         header_bytes = {name: value for name, value in reading.items() if "line_byte" in name}
         self._varying = Varying(m0, options, files, header_bytes, window, margin)

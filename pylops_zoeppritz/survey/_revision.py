@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Array, in_threads, split
-from ..inversion import Places, Result, revised
+from ..inversion import Places, Result, facies_of, revised
 
 Outcome = TypeVar("Outcome")
 
@@ -69,7 +69,7 @@ def revise_result(result: Result, revisions: Sequence[Revision], threads: int) -
         return result
     assert result.places
     whole = [Block(np.arange(result.model.shape[2]), result.model, result.realizations)]
-    names = list(getattr(result.prior, "names", ()))
+    names = facies_of(result.prior)
     for revision in revisions:
         blocks = Blocks(whole.copy, threads)
         whole = list(blocks.revised(revision(result.places, names, blocks)).read())

@@ -15,6 +15,7 @@ import pytest
 import pylops_zoeppritz as pz
 from pylops_zoeppritz._kernels import jit
 from tests.support import oracles
+from tests.support.programs import LEAN
 
 THETA, WAV = [8, 22, 37], np.array([-0.1, -0.4, 0.3, 1, 0.3, -0.4, -0.1])
 TRUE = np.repeat([[2.4, 1.1, 2.2], [3.4, 1.9, 2.5], [2.6, 1.3, 2.3]], 8, axis=0)
@@ -33,12 +34,6 @@ for step in sys.argv[1:]:
         else:
             given = dict(regularization=pz.Regularization(1), reflectivity=kind, niter=0)
             print(pz.invert(data, theta, wav, true, wide_angles="plain", **given).cost[0])
-"""
-# PyLops imports these if it finds them, which takes most of a short program's time.
-LEAN = """
-from importlib import util
-find = util.find_spec
-util.find_spec = lambda name, *rest: None if name in ("torch", "jax") else find(name, *rest)
 """
 
 

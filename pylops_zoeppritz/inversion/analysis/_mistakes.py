@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import golden
 
-from ..._support import Array, warn
+from ..._support import GOLDEN, Array, warn
 from ...operators import Acquisition
 from .._preparation import Inputs
 from ..priors import FaciesPrior, host_mistake
@@ -52,7 +51,7 @@ def examined_traces(count: int, most: int = _MOST_TRACES) -> NDArray[np.int64]:
     """Choose traces at uneven steps, since even ones could all fall on the edge of a cube."""
     if count <= most:
         return np.arange(count)
-    return np.sort(((0.5 + (golden - 1) * np.arange(most)) % 1 * count).astype(np.int64))
+    return np.sort(((0.5 + GOLDEN * np.arange(most)) % 1 * count).astype(np.int64))
 
 
 def _spaced_stacks(acquisition: Acquisition) -> NDArray[np.int64]:

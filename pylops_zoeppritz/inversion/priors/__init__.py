@@ -2,7 +2,7 @@
 
 from ._along_time import TimePenalty
 from ._dip import dip_penalty
-from ._facies import FaciesPrior, with_rock, within
+from ._facies import FaciesPrior, facies_of, with_rock, within
 from ._facies_host import check_suits, high_pass, host_mistake, host_model, model_units, ranking
 from ._facies_layout import FaciesLayout, facies_layout, field_errors, prior_shares
 from ._facies_logs import FEWEST_LABELS

@@ -345,6 +345,11 @@ def with_rock(prior: FaciesPrior, fluid: Fluid) -> FaciesPrior:
     return FaciesPrior(**vars(prior) | changed)
 
 
+def facies_of(prior: Any) -> list[str]:
+    """Return the names of a prior's facies, if it has any."""
+    return list(prior.names) if isinstance(prior, FaciesPrior) else []
+
+
 def first_is_host(prior: FaciesPrior) -> bool:
     """Tell whether the background is taken to be the first facies."""
     return prior.means.ndim == 2 and prior.reference is None and prior.smoothing is None

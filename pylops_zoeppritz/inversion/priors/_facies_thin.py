@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from ..._support import Array
+from ..._support import Array, Indices
 from ._facies import FaciesPrior
 from ._facies_layout import facies_layout, prior_shares
-from ._facies_zones import Indices, levels_of
+from ._facies_zones import levels_of
 from ._prior import Prior, cell_width
 
 _STRAY = 1.5  # In cells: how far a thin bed lies from its level at the wells, as a deviation.

@@ -7,12 +7,9 @@ import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from ..._support import Array, corresponding, real_array
-
-Indices = NDArray[np.int64]
+from ..._support import Array, Indices, corresponding, real_array
 
 _PICK = 0.8  # In cells: the deviation of a pick, which is a tenth of a period.
 _GIVEN_LEVELS = 48  # A user's zone is cut into so many levels, whatever its thickness.

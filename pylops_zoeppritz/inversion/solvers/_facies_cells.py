@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import golden
 
 from ..._kernels import Bonds, place_edges
-from ..._support import Array
+from ..._support import GOLDEN, Array
 from .._problem import Part, Problem
 from ..priors import FaciesLayout
 
@@ -86,8 +85,7 @@ class Cells(NamedTuple):
         An edge that should move by a third of a sample moves by a whole one at a third of the
         traces. Each trace's ``own`` number, from 0 to 1, chooses those.
         """
-        # Multiples of the golden ratio have evenly spread fractions.
-        dither = (own + (golden - 1) * np.arange(len(draws))[:, None]) % 1
+        dither = (own + GOLDEN * np.arange(len(draws))[:, None]) % 1
         shifts = -np.rint(delays * self.width).astype(np.int64)
         out = np.empty((*draws.shape[:2], self.nt0), np.int8)
         place_edges(draws, self.width, shifts, edges * self.period * self.width, dither, out)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Array
+from ._checks import Array
 
 GOLDEN = (5**0.5 - 1) / 2  # Its multiples have evenly spread fractions.
 
